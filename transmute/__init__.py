@@ -1,0 +1,1 @@
+"""Turn recursion into while loops, and show why the loops are right."""

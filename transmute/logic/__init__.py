@@ -1,0 +1,1 @@
+"""Evaluate, prove, infer and drag claims about a loop."""

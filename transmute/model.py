@@ -1,0 +1,107 @@
+"""What the passes hand on.
+
+Terms and statements are `ast` nodes. No pass changes a node: it builds new ones around the parts that it
+keeps, so a kept part still points to the text that the author wrote.
+"""
+
+import ast
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Function = ast.FunctionDef | ast.AsyncFunctionDef
+Scope = Function | ast.ClassDef
+
+# On the way through a loop's body: a condition that was found true, or a statement that ran.
+Step = ast.expr | ast.stmt
+
+Notation = Literal["python", "math"]
+Form = Literal["accumulative", "state", "while"]
+AssertionMode = Literal["default", "all", "comments", "none"]
+CycleMode = Literal["temp", "tuple"]
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user asked for."""
+
+    functions: tuple[str, ...] = ()
+    invariant: str | None = None
+    to: Form = "while"
+    assertions: AssertionMode = "default"
+    cycles: CycleMode = "temp"
+    notation: Notation = "python"
+    strict: bool = False
+    limit: int | None = None
+    line_length: int = 88
+    # (class, method) for each method that a subclass in another of the files given overrides.
+    overridden: frozenset[tuple[str, str]] = frozenset()
+
+
+@dataclass(frozen=True)
+class Type:
+    """As much of a type as the logic tells apart. A tuple is `tuple[element, ...]`."""
+
+    kind: Literal["int", "bool", "float", "str", "list", "tuple", "other"]
+    element: "Type | None" = None
+    natural: bool = False
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One thing that the author states. `term` is None for prose, which is not checked."""
+
+    text: str
+    term: ast.expr | None
+    place: Literal["comment", "docstring", "code", "option"]
+    line: int = 0
+    end_line: int = 0
+    column: int = 0
+
+
+@dataclass(frozen=True)
+class Claims:
+    """Everything stated about one function or loop. The returned value's type stands under `return`."""
+
+    invariants: tuple[Claim, ...] = ()
+    requires: tuple[Claim, ...] = ()
+    ensures: tuple[Claim, ...] = ()
+    decreases: tuple[Claim, ...] = ()
+    types: Mapping[str, Type] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A function, and the functions and classes around it, outermost first."""
+
+    node: Function
+    scopes: tuple[Scope, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return ".".join(scope.name for scope in (*self.scopes, self.node))
+
+    @property
+    def parent(self) -> Scope | None:
+        return self.scopes[-1] if self.scopes else None
+
+
+@dataclass(frozen=True)
+class Program:
+    """A module's tree, which a pass may have rewritten, and what its author states of each function."""
+
+    tree: ast.Module
+    claims_of: Callable[[Function], Claims]
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A `while` loop in its function, which stands in `program.tree`.
+
+    `claims` holds what is stated of the loop itself; the function's contract is in `program.claims_of`.
+    """
+
+    program: Program
+    definition: Definition
+    node: ast.While
+    claims: Claims

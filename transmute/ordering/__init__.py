@@ -1,0 +1,1 @@
+"""Put the simultaneous updates of a call in sequence, and judge each order."""
