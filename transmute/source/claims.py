@@ -1,0 +1,305 @@
+"""Read what the author states of a function or a loop: invariants, contracts, measures and types.
+
+    # Inv: k ≥ 0 ∧ accum = Π(i=k+1..n) i    becomes a Claim whose term is Python
+
+Takes the file's lines and a node of its tree, and gives `Claims`. Prose is a claim without a term.
+"""
+
+import ast
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Literal
+
+from transmute.model import Claim, Claims, Function, Scope
+from transmute.report import Diagnostic, TransmuteError
+from transmute.source.claims_remarks import (
+    Kind,
+    Passage,
+    comments_above,
+    comments_inside,
+    docstring_lines,
+    first_line,
+    indent_of,
+    last_line,
+    passages,
+)
+from transmute.source.claims_tokens import UnreadableError
+from transmute.source.claims_types import declared_types
+from transmute.source.syntax import FUNCTIONS, docstring_of, free_names, parameters, statements
+from transmute.source.textbook import MATH_FUNCTIONS, parse_claim, read_formula
+
+Side = Literal["before", "after"]
+
+_LOOPS = (ast.While, ast.For, ast.AsyncFor)
+_JUMPS = (ast.Return, ast.Raise, ast.Break, ast.Continue)
+# How far from a function to look for a top-level wrapper's names. The cost must not grow with the file.
+_NEARBY_LINES = 200
+_BINDING = re.compile(r"\s*def (\w+\(.*)|(\w+) *[:=]")
+
+
+def read_claims(lines: Sequence[str], function: Function, scopes: tuple[Scope, ...] = ()) -> Claims:
+    """The function's own claims: not those of the functions or the loops in it."""
+    reader = _Reader(lines, function, scopes)
+    stated = [(kind, claim) for kind, claim in reader.stated if reader.is_about_function(kind, claim)]
+    guards = [("requires", claim) for claim in _guards(function)]
+    types = declared_types(function, (passage.start.text for passage in reader.passages if not passage.kind))
+    return Claims(**_by_kind([*stated, *guards]), types=types)
+
+
+def read_loop_claims(
+    lines: Sequence[str], function: Function, loop: ast.While, scopes: tuple[Scope, ...] = ()
+) -> Claims:
+    """The claims above or inside a loop. An invariant that stands further up belongs to the next loop."""
+    reader = _Reader(lines, function, scopes)
+    loops = [statement for statement in reader.body if isinstance(statement, ast.While)]
+
+    def is_about_loop(kind: Kind, claim: Claim) -> bool:
+        if kind in ("requires", "ensures"):
+            return reader.loop_of(claim) is loop and not reader.is_about_function(kind, claim)
+        later = (other for other in loops if len(loops) == 1 or first_line(other) > claim.line)
+        return (reader.loop_of(claim) or next(later, None)) is loop
+
+    stated = _by_kind([(kind, claim) for kind, claim in reader.stated if is_about_loop(kind, claim)])
+    return Claims(stated["invariants"], (), stated["ensures"], stated["decreases"])
+
+
+def read_option(text: str, function: Function, scopes: tuple[Scope, ...] = ()) -> Claim:
+    """The invariant given on the command line, which must be a formula."""
+    reader = _Reader((), function, scopes)
+    text = text.strip()
+    try:
+        return Claim(text, read_formula(text, reader.names, reader.caret_is_power, reader.numbers), "option")
+    except UnreadableError as error:
+        where = f" at character {error.column}" if error.column else ""
+        shown = text if len(text) <= 80 else text[:77] + "..."
+        message = f"the invariant `{shown}` cannot be read{where}: {error.reason}"
+        hint = "Write a Python expression, such as `0 <= k <= n and acc == x**k`, or `0 ≤ k ≤ n ∧ acc = x^k`."
+        raise TransmuteError(Diagnostic("bad-invariant", 0, 0, message, hint)) from None
+
+
+def assertions_in(
+    lines: Sequence[str], loop: ast.While, function: Function | None = None, scopes: tuple[Scope, ...] = ()
+) -> list[tuple[ast.stmt, Side, Claim]]:
+    """The unlabelled comments in a loop's body that are formulas, each with the statement that it borders."""
+    reader = _Reader(lines, function or loop, scopes)
+    body = list(statements(loop))
+    found = []
+    for passage in passages(comments_inside(lines, loop), reader.is_formula):
+        text = re.sub(r"(?i)^assert(?:ion)?: *|^\{(.*)\}$", lambda match: match[1] or "", passage.start.text)
+        if passage.kind or _is_code(text):
+            continue
+        claim = reader.claim(passage, text)
+        if claim.term and _is_assertion(claim.term) and free_names(claim.term) & reader.names:
+            if border := _border(lines, body, passage):
+                found.append((*border, claim))
+    return found
+
+
+class _Reader:
+    """One function's remarks, and what is needed to read them, worked out only if there is a claim."""
+
+    def __init__(self, lines: Sequence[str], node: Function | ast.While, scopes: tuple[Scope, ...]) -> None:
+        self.lines = lines
+        self.node = node
+        self.functions = [scope for scope in (*scopes, node) if isinstance(scope, FUNCTIONS)]
+        self.body = list(statements(node))
+
+    @cached_property
+    def _nodes(self) -> list[ast.AST]:
+        return list(ast.walk(self.functions[0] if self.functions else self.node))
+
+    @cached_property
+    def names(self) -> set[str]:
+        """The source's names. Inside `def gcd`, a claim's `gcd` is the mathematical one, or it says nothing."""
+        names = {node.id for node in self._nodes if isinstance(node, ast.Name)}
+        names |= {node.arg for node in self._nodes if isinstance(node, ast.arg)}
+        top = first_line(self.node)
+        for line in self.lines[max(top - _NEARBY_LINES, 0) : top + _NEARBY_LINES]:
+            if binding := _BINDING.match(line):
+                names.update(re.findall(r"\w+", (binding[1] or binding[2]).partition("#")[0]))
+        circular = {function.name for function in self.functions}.intersection(MATH_FUNCTIONS)
+        return (names - circular) | {"result"}
+
+    @cached_property
+    def caret_is_power(self) -> bool:
+        return not any(isinstance(node, ast.BitXor) for node in self._nodes)
+
+    @cached_property
+    def numbers(self) -> set[str]:
+        """Names that are declared as numbers, or used as only numbers are."""
+        declared = (pair for function in self.functions for pair in declared_types(function, ()).items())
+        numbers = {variable for variable, kind in declared if kind.kind in ("int", "float")}
+        for node in self._nodes:
+            match node:
+                case ast.BinOp(left, ast.Sub() | ast.FloorDiv() | ast.Div() | ast.Pow(), right):
+                    sides = [left, right]
+                case ast.BinOp(left, ast.Add() | ast.Mod(), ast.Constant(int())):
+                    sides = [left]
+                case ast.Compare(left, _, [ast.Constant(int())]) | ast.UnaryOp(ast.USub(), left):
+                    sides = [left]
+                case _:
+                    continue
+            numbers.update(side.id for side in sides if isinstance(side, ast.Name))
+        return numbers
+
+    def parse(self, text: str) -> ast.expr | None:
+        return parse_claim(text, self.names, self.caret_is_power, self.numbers if "|" in text else ())
+
+    def is_formula(self, text: str) -> bool:
+        return self.parse(text) is not None
+
+    def claim(self, passage: Passage, text: str | None = None) -> Claim:
+        start = passage.start
+        text = text or start.text
+        return Claim(text, self.parse(text), start.place, start.line, passage.end_line, start.column)
+
+    @cached_property
+    def passages(self) -> list[Passage]:
+        function = self.functions[-1]
+        above = passages(comments_above(self.lines, function), self.is_formula)
+        if len(self.functions) > 1:
+            above = [passage for passage in above if not self._is_outer(passage, *self.functions[-2:])]
+        inside = passages(comments_inside(self.lines, function), self.is_formula)
+        for inner in (statement for statement in self.body if inside and isinstance(statement, Scope)):
+            theirs = {remark.line for remark in comments_above(self.lines, inner)}
+            theirs.update(range(first_line(inner), last_line(inner) + 1))
+            theirs.update(remark.line for remark in comments_inside(self.lines, inner))
+            inside = [p for p in inside if p.start.line not in theirs or self._is_outer(p, function, inner)]
+        return [*above, *passages(docstring_lines(self.lines, function), self.is_formula), *inside]
+
+    def _is_outer(self, passage: Passage, outer: Function, inner: Scope) -> bool:
+        """Whether a remark over a nested function is about the function around it."""
+        top = first_line(inner)
+        if passage.kind in ("invariants", "decreases") or passage.end_line >= top:
+            return False
+        if not self.lines[top - 2].strip():
+            return True
+        opens_body = inner is outer.body[1 if docstring_of(outer) and len(outer.body) > 1 else 0]
+        if passage.kind != "requires" or not opens_body or not isinstance(inner, FUNCTIONS):
+            return False
+        words = set(re.findall(r"\w+", passage.start.text))
+        return not words.intersection(parameters(inner)) and bool(words.intersection(parameters(outer)))
+
+    @cached_property
+    def stated(self) -> list[tuple[Kind, Claim]]:
+        stated: list[tuple[Kind, Claim]]
+        stated = [(passage.kind, self.claim(passage)) for passage in self.passages if passage.kind]
+        asserted = (statement for statement in self.body if isinstance(statement, ast.Assert))
+        stated += [("invariants", _in_code(found.test, found)) for found in asserted if _is_invariant(found)]
+        return sorted(stated, key=lambda pair: pair[1].line)
+
+    def loop_of(self, claim: Claim) -> ast.stmt | None:
+        """The loop that a claim stands directly above, else the innermost one that it stands in."""
+        if claim.place == "docstring" or not first_line(self.node) < claim.line <= len(self.lines):
+            return None
+        line = self.lines[claim.line - 1]
+        alone = claim.place == "code" or line.lstrip().startswith("#")
+        later = (s for s in self.body if first_line(s) > claim.end_line and not isinstance(s, ast.Assert))
+        following = next(later, None) if alone else None
+        if isinstance(following, _LOOPS) and following.col_offset >= indent_of(line):
+            return following
+        for loop in reversed(self.body):
+            if isinstance(loop, _LOOPS) and 0 < first_line(loop) <= claim.line:
+                if claim.line <= last_line(loop) or any(
+                    remark.line == claim.line for remark in comments_inside(self.lines, loop)
+                ):
+                    return loop
+        return None
+
+    def is_about_function(self, kind: Kind, claim: Claim) -> bool:
+        loop = self.loop_of(claim)
+        if loop is None:
+            return True
+        function = self.functions[-1]
+        used = free_names(claim.term) if claim.term else set()
+        assigned = {
+            n.id for n in ast.walk(function) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
+        }
+        if kind == "ensures":
+            return "result" in used - assigned
+        if kind == "requires":
+            return claim.line < first_line(loop) and not used & assigned - set(parameters(function))
+        opening = next(
+            s for s in function.body if s is not docstring_of(function) and not isinstance(s, ast.Assert)
+        )
+        return loop is opening and claim.line < first_line(loop)
+
+
+def _by_kind(stated: Sequence[tuple[str, Claim]]) -> dict[str, tuple[Claim, ...]]:
+    kinds = ("invariants", "requires", "ensures", "decreases")
+    return {wanted: tuple(claim for kind, claim in stated if kind == wanted) for wanted in kinds}
+
+
+def _is_invariant(statement: ast.Assert) -> bool:
+    match statement.msg:
+        case ast.Constant(str(message)):
+            return bool(re.fullmatch(r"(?i)\s*(?:(?:loop|accum|accumulator) )?inv(?:ariant)?\W*", message))
+    return False
+
+
+def _in_code(term: ast.expr, statement: ast.stmt) -> Claim:
+    column = getattr(statement, "col_offset", -1) + 1
+    return Claim(ast.unparse(term), term, "code", first_line(statement), last_line(statement), column)
+
+
+def _guards(function: Function) -> Iterator[Claim]:
+    """What the function's leading `assert` and `if ...: raise` statements demand."""
+    pending = function.body[1:] if docstring_of(function) else function.body
+    while pending:
+        statement, *pending = pending
+        match statement:
+            case ast.Assert(test):
+                if not _is_invariant(statement):
+                    yield _in_code(test, statement)
+            case ast.If(ast.UnaryOp(ast.Not(), test), [ast.Raise()], orelse):
+                yield _in_code(test, statement)
+                pending = [*orelse, *pending]
+            case ast.If(test, [ast.Raise()], orelse):
+                yield _in_code(ast.UnaryOp(ast.Not(), test), statement)
+                pending = [*orelse, *pending]
+            case ast.Import() | ast.ImportFrom() | ast.Global() | ast.Nonlocal():
+                pass
+            case _:
+                return
+
+
+def _is_code(text: str) -> bool:
+    """Whether a comment is an assignment that was put out of action, like `k = k - 1`."""
+    assignment = re.match(r"[\w.]+(?:\[[^=]*\])?(?: *, *[\w.]+(?:\[[^=]*\])?)* *=(?!=)(.*)", text[:500])
+    return bool(assignment) and not re.search(r"[=<>!ΠΣ∏∑∧≤≥]|\.\.", assignment[1] if assignment else "")
+
+
+def _is_assertion(term: ast.expr) -> bool:
+    match term:
+        case ast.BoolOp(values=parts):
+            return any(map(_is_assertion, parts))
+        case ast.UnaryOp(ast.Not(), part):
+            return _is_assertion(part)
+        case ast.Compare() | ast.Call(ast.Name("all" | "any")):
+            return True
+    return False
+
+
+def _border(lines: Sequence[str], body: Sequence[ast.stmt], passage: Passage) -> tuple[ast.stmt, Side] | None:
+    """The statement that a comment stands just before or just after, in the block that it is indented to."""
+    line = passage.start.line
+    earlier = [statement for statement in body if first_line(statement) <= line]
+    following = next((statement for statement in body if first_line(statement) > line), None)
+    if passage.start.trailing:
+        if earlier and last_line(earlier[-1]) >= line and not hasattr(earlier[-1], "body"):
+            # Beside one branch of a one-line `if`, or inside a long statement, it could mean several things.
+            alone = indent_of(lines[line - 1]) == earlier[-1].col_offset and last_line(earlier[-1]) == line
+            return (earlier[-1], "before" if isinstance(earlier[-1], _JUMPS) else "after") if alone else None
+        return (following, "before") if following else None
+    indent = indent_of(lines[line - 1])
+    for statement in reversed(earlier):
+        if statement.col_offset <= indent:
+            between = lines[line : first_line(following) - 1] if following else ()
+            same_block = all(text.lstrip()[:1] in ("#", "") for text in between)
+            ends_block = not following or following.col_offset < indent or not same_block
+            is_elif = following and lines[first_line(following) - 1].lstrip().startswith("elif")
+            if last_line(statement) < line and (ends_block or is_elif):
+                return statement, "after"
+            break
+    return (following, "before") if following else None
