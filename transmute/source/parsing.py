@@ -45,14 +45,16 @@ _LONGEST_LINE_STUDIED = 500
 
 def parse(text: str) -> ast.Module:
     """The tree of `text`, whose lines end in "\\n"."""
+    not_text = Diagnostic("binary-file", 0, 0, "this is not Python source: it holds bytes that are not text")
+    if "\0" in text:
+        raise TransmuteError(not_text)
     try:
         with warnings.catch_warnings(action="ignore"):
             return ast.parse(text)
     except SyntaxError as error:
         raise TransmuteError(_explain(error, text)) from None
-    except ValueError:
-        message = "this is not Python source: it holds characters that text cannot"
-        raise TransmuteError(Diagnostic("binary-file", 0, 0, message)) from None
+    except UnicodeError:
+        raise TransmuteError(not_text) from None
     except (RecursionError, MemoryError):  # The parser reports its own full stack as a MemoryError.
         message = "an expression in this file is nested past the limit of what Python can read"
         raise TransmuteError(Diagnostic("too-deep", 0, 0, message, _SPLIT_IT)) from None

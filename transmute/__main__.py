@@ -1,0 +1,6 @@
+"""`python -m transmute`."""
+
+from transmute.cli.app import main
+
+if __name__ == "__main__":
+    main()
