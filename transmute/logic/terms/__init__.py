@@ -1,0 +1,1 @@
+"""Terms as a teacher writes them: simplified, and shown in Python, textbook, LaTeX or MathML notation."""

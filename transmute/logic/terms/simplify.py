@@ -1,0 +1,220 @@
+"""Rewrite a term as a teacher would write it, without a solver.
+
+    math.prod(range(k - 1 + 1, n + 1))    becomes    math.prod(range(k, n + 1))
+
+Wherever the facts hold and the term has a value in Python, the result has an equal one. The result may have
+a value where the term raises. A name whose type is "other" is taken to hide the builtin of that name.
+"""
+
+import ast
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from transmute.logic.terms.arithmetic import tidy_integer
+from transmute.logic.terms.bounds import merge_bounds
+from transmute.logic.terms.folds import has_no_elements
+from transmute.logic.terms.knowledge import OPPOSITES, SEQUENCES, Knowledge, claims_in, is_empty
+from transmute.logic.terms.nodes import compare, is_too_large, key, links, number_of, size
+from transmute.logic.terms.polynomial import Polynomial, collected
+from transmute.logic.terms.sequences import empty, tidy_call, tidy_concatenation, tidy_subscript
+from transmute.model import Type
+from transmute.source.syntax import COMPREHENSIONS, changed, conjoin, is_old, map_children, substitute
+
+
+def simplify(term: ast.expr, types: Mapping[str, Type], facts: Sequence[ast.expr] = ()) -> ast.expr:
+    return term if is_too_large(term) else _tidy(term, _knowledge(types, facts))
+
+
+def simplify_claim(
+    claim: ast.expr, types: Mapping[str, Type], facts: Sequence[ast.expr] = (), *, settle: bool = True
+) -> ast.expr:
+    """A claim that is true just when this one is, with its bounds merged, chained and put first.
+
+    With `settle`, a variable that the bounds pin down, as in `k == 0`, is replaced by its value in the rest.
+    """
+    if is_too_large(claim):
+        return claim
+    known = _knowledge(types, facts)
+    typed = Knowledge({name: Type(kind.kind, kind.element) for name, kind in types.items()})
+    parts = [found for part in claims_in(claim) for found in claims_in(_tidy_condition(part, typed))]
+    merged = merge_bounds(parts, known)
+    pinned, chains, others = merged.pinned, merged.chains, merged.others
+    values = {fact.left.id: fact.comparators[0] for fact in pinned if isinstance(fact.left, ast.Name)}
+    if settle and values:
+        rest = [_tidy(substitute(part, values), typed) for bound in chains for part in links(bound)]
+        merged = merge_bounds(rest, known)
+        chains = [*merged.pinned, *merged.chains]
+        others = [*merged.others, *(substitute(part, values) for part in others)]
+    kept: dict[str, ast.expr] = {key(part): part for part in (*pinned, *chains)}
+    for part in others:
+        here = known.assuming(*kept.values())
+        if settle and (emptied := _emptied(part, others, here)):
+            part = substitute(part, emptied)
+        for piece in _pieces(_tidy_condition(part, here), here):
+            kept.setdefault(key(piece), piece)
+    if any(isinstance(part, ast.Constant) and not part.value for part in kept.values()):
+        return ast.Constant(False)
+    return conjoin(part for part in kept.values() if not isinstance(part, ast.Constant))
+
+
+def _knowledge(types: Mapping[str, Type], facts: Sequence[ast.expr]) -> Knowledge:
+    return Knowledge(types, [fact for fact in facts if not is_too_large(fact)])
+
+
+def _pieces(claim: ast.expr, known: Knowledge) -> list[ast.expr]:
+    """The conjuncts of a claim, less disequalities and truth tests that are known already."""
+    parts = claims_in(claim)
+    return [part for part in parts if isinstance(part, ast.Compare) or not known.decide(part)]
+
+
+def _emptied(part: ast.expr, claims: Sequence[ast.expr], known: Knowledge) -> dict[str, ast.expr]:
+    """The sequences that another of the claims says are empty, and their value."""
+    found = {}
+    for claim in claims:
+        match claim:
+            case (
+                ast.UnaryOp(ast.Not(), ast.Name() as sequence)
+                | ast.Compare(ast.Name() as sequence, [ast.Eq()])
+                | ast.Compare(ast.Call(ast.Name("len"), [ast.Name() as sequence]), [ast.Eq()])
+            ):
+                if known.kind(sequence) in SEQUENCES and has_no_elements(
+                    sequence, Knowledge(known.types, [claim])
+                ):
+                    if claim is part:
+                        return {}
+                    found[sequence.id] = empty(known.kind(sequence))
+    return found
+
+
+def _tidy(node: Any, known: Knowledge) -> Any:
+    """Tidy the parts, then the whole."""
+    match node:
+        case ast.Name() | ast.Constant() | ast.JoinedStr() | ast.Lambda():
+            return node
+        case ast.Call() if is_old(node):
+            return node
+        case ast.BoolOp():
+            return _connective(node, known)
+        case ast.UnaryOp(ast.Not(), operand):
+            return _negation(_tidy_condition(operand, known), known)
+        case ast.IfExp(test, body, orelse):
+            test = _tidy_condition(test, known)
+            if (verdict := known.decide(test)) is not None:
+                return _tidy(body if verdict else orelse, known)
+            return ast.IfExp(test, _tidy(body, known), _tidy(orelse, known))
+    if isinstance(node, COMPREHENSIONS):
+        return _comprehension(node, known)
+    node = map_children(node, lambda child: _tidy(child, known) if child._fields else child)
+    match node:
+        case ast.BinOp() | ast.UnaryOp() if known.is_int(node):
+            return tidy_integer(node, known, _tidy)
+        case ast.BinOp(_, ast.Add()) if known.kind(node) in SEQUENCES:
+            return tidy_concatenation(node, known, _tidy)
+        case ast.BinOp(left, ast.Mult(), right) if _is_one_times_number(left, right, known):
+            return left if number_of(right) == 1 else right
+        case ast.Subscript():
+            return tidy_subscript(node, known, _tidy)
+        case ast.Call():
+            return tidy_call(node, known, _tidy)
+        case ast.Compare(_, [_], [_]):
+            return _comparison(node, known)
+    return node
+
+
+def _is_one_times_number(left: ast.expr, right: ast.expr, known: Knowledge) -> bool:
+    """`1 * x**n`, where the power is a float if `n` is negative."""
+
+    def is_number(node: ast.expr) -> bool:
+        is_power = (
+            isinstance(node, ast.BinOp)
+            and isinstance(node.op, ast.Pow)
+            and known.is_int(node.left, node.right)
+        )
+        return is_power or known.kind(node) == "float"
+
+    return (number_of(right) == 1 and is_number(left)) or (number_of(left) == 1 and is_number(right))
+
+
+def _tidy_condition(node: ast.expr, known: Knowledge) -> ast.expr:
+    """Like `_tidy`, where only the truth of the value matters."""
+    match node:
+        case ast.UnaryOp(ast.Not(), ast.UnaryOp(ast.Not(), inner)):
+            return _tidy_condition(inner, known)
+    tidy: ast.expr = _tidy(node, known)
+    return tidy
+
+
+def _comprehension(node: Any, known: Knowledge) -> ast.expr:
+    first, *later = node.generators
+    node = changed(node, generators=[changed(first, iter=_tidy(first.iter, known)), *later])
+    if isinstance(node, ast.ListComp) and has_no_elements(node, known):
+        return empty("list")
+    if later or isinstance(node, ast.DictComp):
+        return node
+    inner = known.inside(node)
+    clause = changed(node.generators[0], ifs=[_tidy_condition(test, inner) for test in first.ifs])
+    return changed(node, elt=_tidy(node.elt, inner), generators=[clause])
+
+
+def _connective(node: ast.BoolOp, known: Knowledge) -> ast.expr:
+    is_or = isinstance(node.op, ast.Or)
+    parts = [_tidy(part, known) for part in node.values]
+    kept: list[ast.expr] = []
+    for part in parts:
+        is_last = part is parts[-1] and not (kept and known.kind(kept[-1]) == known.kind(part) == "bool")
+        if not isinstance(part, ast.Constant) or bool(part.value) == is_or or is_last:
+            kept += part.values if isinstance(part, ast.BoolOp) and type(part.op) is type(node.op) else [part]
+        if isinstance(part, ast.Constant) and bool(part.value) == is_or:
+            break
+    return kept[0] if len(kept) == 1 else ast.BoolOp(node.op, kept)
+
+
+def _negation(operand: ast.expr, known: Knowledge) -> ast.expr:
+    match operand:
+        case ast.Constant(value):
+            return ast.Constant(not value)
+        case ast.List([]) | ast.Tuple([]):
+            return ast.Constant(True)
+        case ast.UnaryOp(ast.Not(), inner) if known.kind(inner) == "bool":
+            return inner
+        case ast.Compare(left, [sign], [right]):
+            # Sets and NaN are neither below nor at least each other, and a class may define `!=` as it likes.
+            kinds = {known.kind(left), known.kind(right)}
+            has_literal = isinstance(left, ast.Constant) or isinstance(right, ast.Constant | ast.List)
+            is_equation = isinstance(sign, ast.Eq | ast.NotEq) and ("other" not in kinds or has_literal)
+            is_opposite = isinstance(sign, ast.In | ast.NotIn | ast.Is | ast.IsNot)
+            if is_opposite or is_equation or kinds in ({"int"}, {"str"}):
+                return compare(left, OPPOSITES[type(sign)](), right)
+        case ast.BoolOp(operator, parts):
+            negated = [_negation(part, known) for part in parts]
+            if sum(isinstance(part, ast.UnaryOp) for part in negated) < 2:
+                return ast.BoolOp(ast.And() if isinstance(operator, ast.Or) else ast.Or(), negated)
+    return ast.UnaryOp(ast.Not(), operand)
+
+
+def _comparison(node: ast.Compare, known: Knowledge) -> ast.expr:
+    left, sign, right = node.left, node.ops[0], node.comparators[0]
+    if isinstance(sign, ast.In | ast.NotIn) and is_empty(right) and not isinstance(right, ast.Constant):
+        return ast.Constant(isinstance(sign, ast.NotIn)) if known.type_of(left) else node
+    if isinstance(sign, ast.Eq | ast.NotEq) and key(left) == key(right) and _equals_itself(left, known):
+        return ast.Constant(isinstance(sign, ast.Eq))
+    relation = known.relation(node) if known.is_int(left, right) else None
+    if relation is None:
+        return node
+    if relation[1].is_constant:
+        return ast.Constant(known.decide(node))
+    # What both sides have cancels, and two constants become one.
+    near, far = collected(left), collected(right)
+    shared = Polynomial({m: f for m, f in near.terms.items() if m and far.terms.get(m) == f})
+    shared += near.constant if far.constant or far.is_constant else 0
+    if not shared.terms or near.is_constant:
+        return node
+    return min(node, compare((near - shared).written(), sign, (far - shared).written()), key=size)
+
+
+def _equals_itself(node: ast.expr, known: Knowledge) -> bool:
+    """NaN does not."""
+    found = known.type_of(node)
+    while found and found.kind in ("list", "tuple"):
+        found = found.element
+    return is_empty(node) or (found is not None and found.kind in ("int", "bool", "str"))
