@@ -6,6 +6,6 @@ code is never handed to Python, and cannot reach files, input, the network or th
 
 from transmute.logic.evaluator.comparing import first_difference
 from transmute.logic.evaluator.machine import MAX_STEPS
-from transmute.logic.evaluator.running import Frame, Outcome, evaluate, run
+from transmute.logic.evaluator.running import Frame, Outcome, evaluate, run, values_of
 
-__all__ = ["MAX_STEPS", "Frame", "Outcome", "evaluate", "first_difference", "run"]
+__all__ = ["MAX_STEPS", "Frame", "Outcome", "evaluate", "first_difference", "run", "values_of"]

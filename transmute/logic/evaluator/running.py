@@ -1,9 +1,10 @@
 """Run a call or evaluate a claim, and say what came of it."""
 
 import ast
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import islice
 from typing import Any, Literal
 
 from transmute.logic.evaluator.expressions import Compiled, expression
@@ -22,7 +23,7 @@ from transmute.logic.evaluator.machine import (
 from transmute.logic.evaluator.snapshots import export, export_all, restoring, show
 from transmute.logic.evaluator.statements import block
 from transmute.logic.evaluator.toplevel import TopLevel
-from transmute.logic.evaluator.values import ATOMS, Scope
+from transmute.logic.evaluator.values import ATOMS, Scope, is_data
 from transmute.source import syntax
 
 _NOTHING: Mapping[Any, Any] = {}
@@ -105,10 +106,11 @@ class _ClaimScope(Scope):
 
     def resolve(self, name: str) -> Any:
         if name.startswith("old("):
-            if name[4:-1] in self.old:
-                return export(self.old[name[4:-1]], {})
             name = name[4:-1]
-            if not callable(value := self.resolve(name)) and value is not MATH:
+            if name in self.old:
+                return export(self.old[name], {})
+            # In `old(len(v))`, only v has an old value.
+            if is_data(value := self.resolve(name)):
                 raise unsupported(f"old({name})")
             return value
         return MATH if name == "math" else self.module.load(name)
@@ -250,3 +252,28 @@ def evaluate(
 
     with machine.fresh(steps, {}):
         return _outcome(work)
+
+
+def values_of(
+    term: ast.expr, states: Iterable[Mapping[str, object]], tree: ast.Module, *, steps: int
+) -> Iterator[object]:
+    """The value of `term` in each state, or the `Outcome` where it has none. Quicker than `evaluate`."""
+    compiled, names = expression(term), syntax.free_names(term)
+    outside = _ClaimScope(TopLevel(tree), {})
+
+    def value_in(state: Mapping[str, object]) -> object:
+        machine.left = steps
+        try:
+            return export(compiled(Scope(export_all({n: state[n] for n in names if n in state}), outside)), {})
+        except Stop as stop:
+            return Outcome("gave-up", reason=str(stop), out_of_steps=isinstance(stop, PastLimit))
+        except Exception as error:
+            return Outcome("raised", shown=f"raises {type(error).__name__}")
+
+    # Batches grow, since most terms are rejected on the first few states.
+    pending, size = iter(states), 4
+    while batch := list(islice(pending, size)):
+        with machine.fresh(steps, {}):
+            values = [value_in(state) for state in batch]
+        yield from values
+        size *= 3
