@@ -1,0 +1,134 @@
+"""Give the assertion that holds before, between and after some updates.
+
+    0 < k <= n and accum == math.prod(range(k + 1, n + 1))
+        accum = accum * k
+    0 < k <= n and accum == math.prod(range(k, n + 1))
+
+Any order is dragged forwards. A right order ends in the invariant, so its assertions may also be found
+backwards from there, which needs no name for a value that an update has lost.
+"""
+
+import ast
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from transmute.logic.dragging.actions import Action, Reader, reads
+from transmute.logic.dragging.forwards import Fact, State, advance, survives
+from transmute.logic.terms.bounds import is_linear
+from transmute.logic.terms.knowledge import Knowledge, claims_in
+from transmute.logic.terms.nodes import is_too_large, size
+from transmute.logic.terms.simplify import simplify, simplify_claim
+from transmute.model import Step
+from transmute.report import Verdict
+from transmute.source.syntax import conjoin, substitute
+
+if TYPE_CHECKING:
+    from transmute.logic.study import Study
+
+# Whether a claim is proved to hold after these steps from the top of the body.
+Proves = Callable[[Sequence[Step], ast.expr], bool]
+
+
+@dataclass(frozen=True)
+class Drag:
+    # One more than there are updates.
+    assertions: tuple[ast.expr, ...]
+    # Each name in them that the source lacks, and the variable whose value at the top of the body it has.
+    snapshots: Mapping[str, str]
+
+
+def drag(study: "Study", path: Sequence[Step], updates: Sequence[ast.stmt], *, right: bool) -> Drag:
+    """`path` leads from the top of the body to the updates, and starts with the driver.
+
+    `right` says that the order does what the call does, so that the invariant holds again after it.
+    """
+    setting, invariant = study.setting, study.invariant or ast.Constant(True)
+    reader = Reader(setting.loop, setting.types, setting.at_start, [invariant, *path, *updates])
+    restores = right and study.proof.restored != Verdict.REFUTED
+    return drag_invariant(invariant, reader, path, updates, restores, study.holds_after)
+
+
+def drag_invariant(
+    invariant: ast.expr,
+    reader: Reader,
+    path: Sequence[Step],
+    updates: Sequence[ast.stmt],
+    restores: bool,
+    proves: Proves,
+) -> Drag:
+    parts = [part for part in claims_in(invariant) if not is_too_large(part)]
+    steps = [*path, *updates]
+    actions = [reader.action(step) for step in steps]
+    states = [State(tuple(Fact(part, part) for part in parts))]
+    for done, action in enumerate(actions):
+        known = Knowledge(reader.types, states[-1].claims)
+        # A helper promises nothing to a caller that breaks its `Requires:`.
+        needs = [part for need in action.requires for part in claims_in(simplify(need, reader.types))]
+        if action.gives and not all(map(known.decide, needs)) and not proves(steps[:done], conjoin(needs)):
+            action = replace(action, gives=())
+        states.append(advance(states[-1], action, reader))
+
+    assertions = []
+    for done in range(len(path), len(steps) + 1):
+        state = states[done]
+        claims = _on_course(parts, state, actions[done:], reader) if restores else state.claims
+        assertions.append(simplify_claim(conjoin(claims), reader.types, settle=False))
+    used = {word for assertion in assertions for word in reads(assertion)}
+    return Drag(tuple(assertions), {word: of for word, of in states[-1].snapshots.items() if word in used})
+
+
+def _on_course(
+    parts: list[ast.expr], state: State, ahead: Sequence[Action], reader: Reader
+) -> list[ast.expr]:
+    """What holds at a point from which the actions `ahead` lead to the invariant, whose conjuncts are `parts`."""
+    known = Knowledge(reader.types, state.claims)
+    facts = [fact for fact in state.facts if reads(fact.claim).isdisjoint(state.snapshots)]
+    forwards = {fact.source: fact.claim for fact in facts}
+    claims, is_complete = [], True
+    for part in parts:
+        carried = forwards.get(part)
+        needed = part if carried is part else _needed(part, ahead, reader)
+        is_plain = carried is not None and reads(carried) <= reads(part)
+        if carried and ahead and (not needed or (is_plain and size(carried) < size(needed))):
+            claims.append(carried)
+        elif needed:
+            claims.append(needed)
+        is_complete &= needed is not None
+
+    def is_worth_saying(fact: Fact) -> bool:
+        if _is_limit(fact.claim, known) and reads(fact.claim) == reads(fact.source):
+            return True
+        is_untouched = fact.claim is fact.source and not _defines_any(fact.claim, state, parts)
+        return fact.source not in parts and bool(ahead) and (is_untouched or not is_complete)
+
+    extras = [fact.claim for fact in facts if is_worth_saying(fact)]
+    # The conditions of the path come first, as they do in the code; what the updates have found comes last.
+    conditions = [claim for claim in extras if reads(claim).isdisjoint(state.changed)]
+    bounds = [claim for claim in claims if _is_limit(claim, known)]
+    return [*bounds, *conditions, *claims, *extras]
+
+
+def _is_limit(claim: ast.expr, known: Knowledge) -> bool:
+    """Whether this is a bound, or a test such as `k != 0` that may sharpen one."""
+    return isinstance(claim, ast.Compare) and not isinstance(claim.ops[0], ast.Eq) and is_linear(claim, known)
+
+
+def _defines_any(claim: ast.expr, state: State, parts: list[ast.expr]) -> bool:
+    """Whether a claim only repeats an update of one of the invariant's variables, as `a == b` does `a = b`."""
+    match claim:
+        case ast.Compare(ast.Name(variable), [ast.Eq()]):
+            return variable in state.changed and any(variable in reads(part) for part in parts)
+    return False
+
+
+def _needed(claim: ast.expr, ahead: Sequence[Action], reader: Reader) -> ast.expr | None:
+    """What must be true now for the claim to be true after the actions; None if that cannot be said."""
+    for action in reversed(ahead):
+        if not survives(claim, action, reader, Knowledge(reader.types)):
+            return None
+        if reads(claim) & set(action.values):
+            claim = simplify(substitute(claim, action.values), reader.types)
+        if is_too_large(claim):
+            return None
+    return claim
