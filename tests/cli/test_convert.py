@@ -97,7 +97,7 @@ def test_a_subclass_in_another_file_is_seen(tmp_path):
 
 
 def test_the_projects_line_length_is_used(tmp_path):
-    source = "def f(node, other):\n    return f(node.first_child_of_this_node(other, other), other) if node else 0\n"
+    source = "def f(node):\n    return f(node.first_child_of_this_node(node.left, node.right)) if node else 0"
     create(tmp_path, {"a.py": source, "pyproject.toml": "[tool.black]\nline-length = 50\n"})
     run = transmute(tmp_path, "convert", "a.py", "--assertions", "none")
     assert "while" in run.out and max(map(len, run.out.splitlines())) <= 50
