@@ -10,7 +10,7 @@ from transmute.report import Diagnostic, TransmuteError
 
 Paths = Annotated[
     list[str],
-    typer.Argument(metavar="PATH", help="Python files, notebooks or folders; - reads standard input."),
+    typer.Argument(metavar="PATH...", help="Python files, notebooks or folders; - reads standard input."),
 ]
 Functions = Annotated[
     list[str] | None,

@@ -129,10 +129,10 @@ def write_atomically(path: StrPath, data: bytes) -> None:
         else:
             _replace(os.path.realpath(path), data, before)
     except OSError as error:
-        message = f"{os.fspath(path)} cannot be written: {reason(error)}"
+        message = f"transmute cannot write {os.fspath(path)}: {reason(error)}"
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         remedy = "Free some space" if full else "Check the path and its permissions"
-        hint = f"It was left as it was. {remedy}, or write somewhere else with -o."
+        hint = f"Nothing was changed there. {remedy}, or write somewhere else with -o."
         raise TransmuteError(Diagnostic("cannot-write", 0, 0, message, hint)) from None
 
 
