@@ -9,10 +9,10 @@ import ast
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Literal
 
 from transmute.model import Claim, Claims, Function, Scope
 from transmute.report import Diagnostic, TransmuteError
+from transmute.source.claims_between import assertions_in
 from transmute.source.claims_remarks import (
     Kind,
     Passage,
@@ -26,16 +26,13 @@ from transmute.source.claims_remarks import (
 )
 from transmute.source.claims_tokens import UnreadableError
 from transmute.source.claims_types import declared_types
+from transmute.source.claims_vocabulary import Vocabulary
 from transmute.source.syntax import FUNCTIONS, docstring_of, free_names, parameters, statements
-from transmute.source.textbook import MATH_FUNCTIONS, parse_claim, read_formula
+from transmute.source.textbook import read_formula
 
-Side = Literal["before", "after"]
+__all__ = ["assertions_in", "read_claims", "read_loop_claims", "read_option"]
 
 _LOOPS = (ast.While, ast.For, ast.AsyncFor)
-_JUMPS = (ast.Return, ast.Raise, ast.Break, ast.Continue)
-# How far from a function to look for a top-level wrapper's names. The cost must not grow with the file.
-_NEARBY_LINES = 200
-_BINDING = re.compile(r"\s*def (\w+\(.*)|(\w+) *[:=]")
 
 
 def read_claims(lines: Sequence[str], function: Function, scopes: tuple[Scope, ...] = ()) -> Claims:
@@ -66,7 +63,7 @@ def read_loop_claims(
 
 def read_option(text: str, function: Function, scopes: tuple[Scope, ...] = ()) -> Claim:
     """The invariant given on the command line, which must be a formula."""
-    reader = _Reader((), function, scopes)
+    reader = Vocabulary((), function, scopes)
     text = text.strip()
     try:
         return Claim(text, read_formula(text, reader.names, reader.caret_is_power, reader.numbers), "option")
@@ -78,81 +75,12 @@ def read_option(text: str, function: Function, scopes: tuple[Scope, ...] = ()) -
         raise TransmuteError(Diagnostic("bad-invariant", 0, 0, message, hint)) from None
 
 
-def assertions_in(
-    lines: Sequence[str], loop: ast.While, function: Function | None = None, scopes: tuple[Scope, ...] = ()
-) -> list[tuple[ast.stmt, Side, Claim]]:
-    """The unlabelled comments in a loop's body that are formulas, each with the statement that it borders."""
-    reader = _Reader(lines, function or loop, scopes)
-    body = list(statements(loop))
-    found = []
-    for passage in passages(comments_inside(lines, loop), reader.is_formula):
-        text = re.sub(r"(?i)^assert(?:ion)?: *|^\{(.*)\}$", lambda match: match[1] or "", passage.start.text)
-        if passage.kind or _is_code(text):
-            continue
-        claim = reader.claim(passage, text)
-        if claim.term and _is_assertion(claim.term) and free_names(claim.term) & reader.names:
-            if border := _border(lines, body, passage):
-                found.append((*border, claim))
-    return found
-
-
-class _Reader:
-    """One function's remarks, and what is needed to read them, worked out only if there is a claim."""
-
-    def __init__(self, lines: Sequence[str], node: Function | ast.While, scopes: tuple[Scope, ...]) -> None:
-        self.lines = lines
-        self.node = node
-        self.functions = [scope for scope in (*scopes, node) if isinstance(scope, FUNCTIONS)]
-        self.body = list(statements(node))
+class _Reader(Vocabulary):
+    """One function's remarks, and whom each is about."""
 
     @cached_property
-    def _nodes(self) -> list[ast.AST]:
-        return list(ast.walk(self.functions[0] if self.functions else self.node))
-
-    @cached_property
-    def names(self) -> set[str]:
-        """The source's names. Inside `def gcd`, a claim's `gcd` is the mathematical one, or it says nothing."""
-        names = {node.id for node in self._nodes if isinstance(node, ast.Name)}
-        names |= {node.arg for node in self._nodes if isinstance(node, ast.arg)}
-        top = first_line(self.node)
-        for line in self.lines[max(top - _NEARBY_LINES, 0) : top + _NEARBY_LINES]:
-            if binding := _BINDING.match(line):
-                names.update(re.findall(r"\w+", (binding[1] or binding[2]).partition("#")[0]))
-        circular = {function.name for function in self.functions}.intersection(MATH_FUNCTIONS)
-        return (names - circular) | {"result"}
-
-    @cached_property
-    def caret_is_power(self) -> bool:
-        return not any(isinstance(node, ast.BitXor) for node in self._nodes)
-
-    @cached_property
-    def numbers(self) -> set[str]:
-        """Names that are declared as numbers, or used as only numbers are."""
-        declared = (pair for function in self.functions for pair in declared_types(function, ()).items())
-        numbers = {variable for variable, kind in declared if kind.kind in ("int", "float")}
-        for node in self._nodes:
-            match node:
-                case ast.BinOp(left, ast.Sub() | ast.FloorDiv() | ast.Div() | ast.Pow(), right):
-                    sides = [left, right]
-                case ast.BinOp(left, ast.Add() | ast.Mod(), ast.Constant(int())):
-                    sides = [left]
-                case ast.Compare(left, _, [ast.Constant(int())]) | ast.UnaryOp(ast.USub(), left):
-                    sides = [left]
-                case _:
-                    continue
-            numbers.update(side.id for side in sides if isinstance(side, ast.Name))
-        return numbers
-
-    def parse(self, text: str) -> ast.expr | None:
-        return parse_claim(text, self.names, self.caret_is_power, self.numbers if "|" in text else ())
-
-    def is_formula(self, text: str) -> bool:
-        return self.parse(text) is not None
-
-    def claim(self, passage: Passage, text: str | None = None) -> Claim:
-        start = passage.start
-        text = text or start.text
-        return Claim(text, self.parse(text), start.place, start.line, passage.end_line, start.column)
+    def body(self) -> list[ast.stmt]:
+        return list(statements(self.node))
 
     @cached_property
     def passages(self) -> list[Passage]:
@@ -199,13 +127,13 @@ class _Reader:
         following = next(later, None) if alone else None
         if isinstance(following, _LOOPS) and following.col_offset >= indent_of(line):
             return following
-        for loop in reversed(self.body):
-            if isinstance(loop, _LOOPS) and 0 < first_line(loop) <= claim.line:
-                if claim.line <= last_line(loop) or any(
-                    remark.line == claim.line for remark in comments_inside(self.lines, loop)
-                ):
-                    return loop
-        return None
+        loops = (found for found in reversed(self.body) if isinstance(found, _LOOPS))
+        return next((loop for loop in loops if self._stands_in(claim, loop)), None)
+
+    def _stands_in(self, claim: Claim, loop: ast.stmt) -> bool:
+        if claim.line <= last_line(loop):
+            return first_line(loop) <= claim.line
+        return any(remark.line == claim.line for remark in comments_inside(self.lines, loop))
 
     def is_about_function(self, kind: Kind, claim: Claim) -> bool:
         loop = self.loop_of(claim)
@@ -262,44 +190,3 @@ def _guards(function: Function) -> Iterator[Claim]:
                 pass
             case _:
                 return
-
-
-def _is_code(text: str) -> bool:
-    """Whether a comment is an assignment that was put out of action, like `k = k - 1`."""
-    assignment = re.match(r"[\w.]+(?:\[[^=]*\])?(?: *, *[\w.]+(?:\[[^=]*\])?)* *=(?!=)(.*)", text[:500])
-    return bool(assignment) and not re.search(r"[=<>!ΠΣ∏∑∧≤≥]|\.\.", assignment[1] if assignment else "")
-
-
-def _is_assertion(term: ast.expr) -> bool:
-    match term:
-        case ast.BoolOp(values=parts):
-            return any(map(_is_assertion, parts))
-        case ast.UnaryOp(ast.Not(), part):
-            return _is_assertion(part)
-        case ast.Compare() | ast.Call(ast.Name("all" | "any")):
-            return True
-    return False
-
-
-def _border(lines: Sequence[str], body: Sequence[ast.stmt], passage: Passage) -> tuple[ast.stmt, Side] | None:
-    """The statement that a comment stands just before or just after, in the block that it is indented to."""
-    line = passage.start.line
-    earlier = [statement for statement in body if first_line(statement) <= line]
-    following = next((statement for statement in body if first_line(statement) > line), None)
-    if passage.start.trailing:
-        if earlier and last_line(earlier[-1]) >= line and not hasattr(earlier[-1], "body"):
-            # Beside one branch of a one-line `if`, or inside a long statement, it could mean several things.
-            alone = indent_of(lines[line - 1]) == earlier[-1].col_offset and last_line(earlier[-1]) == line
-            return (earlier[-1], "before" if isinstance(earlier[-1], _JUMPS) else "after") if alone else None
-        return (following, "before") if following else None
-    indent = indent_of(lines[line - 1])
-    for statement in reversed(earlier):
-        if statement.col_offset <= indent:
-            between = lines[line : first_line(following) - 1] if following else ()
-            same_block = all(text.lstrip()[:1] in ("#", "") for text in between)
-            ends_block = not following or following.col_offset < indent or not same_block
-            is_elif = following and lines[first_line(following) - 1].lstrip().startswith("elif")
-            if last_line(statement) < line and (ends_block or is_elif):
-                return statement, "after"
-            break
-    return (following, "before") if following else None

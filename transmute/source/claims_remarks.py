@@ -110,7 +110,7 @@ def _comment(line: str, number: int, offset: int) -> Remark:
 
 
 def docstring_lines(lines: Sequence[str], function: Function) -> list[Remark]:
-    """The docstring as it stands in the file, so that positions are exact and `\\prod` keeps its backslash."""
+    """The docstring as it stands in the file, so that positions are exact and backslashes stay."""
     docstring = docstring_of(function)
     if not docstring or not 0 < first_line(docstring) <= last_line(docstring) <= len(lines):
         return []
@@ -130,7 +130,8 @@ def passages(remarks: Sequence[Remark], is_formula: Callable[[str], bool]) -> li
     """Join lines that continue each other. Each item of a list under one label is a passage of that kind."""
     found: list[Passage] = []
     margin = 0
-    for kind, remark, label_column in (part for remark in remarks for part in _labelled_parts(remark)):
+    parts = (part for line in remarks for part in _labelled_parts(line))
+    for kind, remark, label_column in parts:
         last = found[-1] if found else None
         text = remark.text
         adjacent = last and remark.line == last.end_line + 1 and remark.place == last.start.place

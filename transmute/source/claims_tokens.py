@@ -38,7 +38,6 @@ _MEANINGS = {spelling: token for token, spellings in _SPELLINGS.items() for spel
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹ⁿⁱ"
 _LEVELLED = str.maketrans(_RAISED + "₀₁₂₃₄₅₆₇₈₉", "0123456789ni0123456789")
 
-# The function's own spelling of a power, kept apart from `^`, which may be exclusive or.
 POWER = "**"
 
 _TOKEN = re.compile(
@@ -47,8 +46,8 @@ _TOKEN = re.compile(
     | (?P<string>  [rRbB]{{0,2}} (?: "(?:[^"\\]|\\.)*" | '(?:[^'\\]|\\.)*' ) )
     | (?P<number>  0[xXoObB][0-9a-fA-F_]+ | [0-9][0-9_]* (?:\.[0-9]+)? (?:[eE][-+]?[0-9]+)? )
     | (?P<raised>  [{_RAISED}]+ )
-    | (?P<symbol>  [ΠΣ] | \\[A-Za-z]+ | <==?> | ==> | \.\.\.? | [=!<>]= | => | <> | << | >> | \*\* | // | && | \|\|
-                   | \+\+ | /\\ | \\/ )
+    | (?P<symbol>  [ΠΣ] | \\[A-Za-z]+ | <==?> | ==> | \.\.\.? | [=!<>]= | => | <> | << | >>
+                   | \*\* | // | && | \|\| | \+\+ | /\\ | \\/ )
     | (?P<word>    [^\W{_RAISED}]+ )
     | (?P<other>   . )
     """,
@@ -94,7 +93,7 @@ def tokens(text: str) -> list[tuple[str, int]]:
             found.append((token, column))
         elif match.lastgroup == "raised":
             found += [(POWER, column), (token.translate(_LEVELLED), column)]
-        elif token == "!=" and re.match(r"=", text[match.end() : match.end() + 1]):
+        elif token == "!=" and text.startswith("=", match.end()):
             found.append(("!", column))  # `n!==x` is `n! == x`; the `=` that is left follows.
         elif match.lastgroup != "skip":
             found.append((_MEANINGS.get(token) or token.translate(_LEVELLED), column))

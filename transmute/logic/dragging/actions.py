@@ -10,7 +10,7 @@ from functools import cached_property
 
 from transmute.logic.dragging.effects import Effects, effects_of, is_fresh, is_repeatable
 from transmute.logic.scopes import arguments, bindings, names_in, own_nodes
-from transmute.logic.terms.knowledge import Knowledge, claims_in
+from transmute.logic.terms.knowledge import Knowledge, claims_in, without_naturals
 from transmute.logic.terms.nodes import is_too_large, item, key, number, sliced
 from transmute.model import Definition, Loop, Step, Type
 from transmute.source.syntax import free_names, is_old, map_children, name, parameters, statements, substitute
@@ -53,7 +53,7 @@ class Reader:
         self.nodes = [node for root in (*code, *loop.node.body) for node in ast.walk(root)]
         self.words = {node.id for node in self.nodes if isinstance(node, ast.Name)} | set(types)
         # A variable that is declared natural may be anything between updates.
-        self.types = {word: Type(kind.kind, kind.element) for word, kind in types.items()}
+        self.types = without_naturals(types)
         self.functions = {"math"}
         for node in self.nodes:
             match node:
@@ -222,7 +222,7 @@ class Reader:
         )
 
     def _sharing(self, variables: Iterable[str]) -> set[str]:
-        """What else may change when these lists do. Two lists that a caller passes are taken to be distinct."""
+        """What else may change when these lists do. Lists that a caller passes are taken to be distinct."""
         found = {
             word for word in self.words - self.functions if not (self._is_scalar(word) or self._is_flat(word))
         }
@@ -234,7 +234,9 @@ class Reader:
     def _alias_groups(self) -> list[set[str]]:
         flows = list(self.start.items())
         for node in (*self.nodes, *own_nodes(self.place.node.body)):
-            if isinstance(node, ast.Assign):
+            if isinstance(node, ast.AnnAssign | ast.NamedExpr) and node.value:
+                flows += [(word, node.value) for word in _ids(node.target)]
+            elif isinstance(node, ast.Assign):
                 pairs = [pair for target in node.targets for pair in _pairs(target, node.value)]
                 flows += [(word, value) for place, value in pairs for word in _ids(place)]
                 flows += [(word, other) for word in _ids(node.targets[0]) for other in node.targets[1:]]

@@ -17,7 +17,7 @@ from transmute.logic.dragging.actions import Action, Reader, reads
 from transmute.logic.dragging.forwards import Fact, State, advance, survives
 from transmute.logic.terms.bounds import is_linear
 from transmute.logic.terms.knowledge import Knowledge, claims_in
-from transmute.logic.terms.nodes import is_too_large, size
+from transmute.logic.terms.nodes import is_equation, is_too_large
 from transmute.logic.terms.simplify import simplify, simplify_claim
 from transmute.model import Step
 from transmute.report import Verdict
@@ -81,7 +81,7 @@ def drag_invariant(
 def _on_course(
     parts: list[ast.expr], state: State, ahead: Sequence[Action], reader: Reader
 ) -> list[ast.expr]:
-    """What holds at a point from which the actions `ahead` lead to the invariant, whose conjuncts are `parts`."""
+    """What holds where the actions `ahead` lead to the invariant, whose conjuncts are `parts`."""
     known = Knowledge(reader.types, state.claims)
     facts = [fact for fact in state.facts if reads(fact.claim).isdisjoint(state.snapshots)]
     forwards = {fact.source: fact.claim for fact in facts}
@@ -89,8 +89,7 @@ def _on_course(
     for part in parts:
         carried = forwards.get(part)
         needed = part if carried is part else _needed(part, ahead, reader)
-        is_plain = carried is not None and reads(carried) <= reads(part)
-        if carried and ahead and (not needed or (is_plain and size(carried) < size(needed))):
+        if carried and ahead and (not needed or _reads_better(carried, needed, part)):
             claims.append(carried)
         elif needed:
             claims.append(needed)
@@ -109,13 +108,22 @@ def _on_course(
     return [*bounds, *conditions, *claims, *extras]
 
 
+def _reads_better(carried: ast.expr, needed: ast.expr, part: ast.expr) -> bool:
+    """Whether only `carried` still says what a variable is: `acc == x ** (i - 1)`, not `acc * x == x**i`."""
+    defines = [
+        is_equation(claim) and isinstance(getattr(claim, "left", None), ast.Name)
+        for claim in (carried, needed)
+    ]
+    return defines == [True, False] and reads(carried) <= reads(part)
+
+
 def _is_limit(claim: ast.expr, known: Knowledge) -> bool:
     """Whether this is a bound, or a test such as `k != 0` that may sharpen one."""
-    return isinstance(claim, ast.Compare) and not isinstance(claim.ops[0], ast.Eq) and is_linear(claim, known)
+    return not is_equation(claim) and is_linear(claim, known)
 
 
 def _defines_any(claim: ast.expr, state: State, parts: list[ast.expr]) -> bool:
-    """Whether a claim only repeats an update of one of the invariant's variables, as `a == b` does `a = b`."""
+    """Whether a claim only repeats an update of a variable of the invariant, as `a == b` does `a = b`."""
     match claim:
         case ast.Compare(ast.Name(variable), [ast.Eq()]):
             return variable in state.changed and any(variable in reads(part) for part in parts)

@@ -57,7 +57,7 @@ def survives(claim: ast.expr, action: Action, reader: Reader, known: Knowledge) 
 
 
 def _is_out_of_reach(node: ast.AST, word: str, action: Action, known: Knowledge) -> bool:
-    """Whether `node` looks only at the length of the list `word`, or at items that the action leaves alone."""
+    """Whether `node` looks only at the length of the list `word`, or at items that are left alone."""
     indices = action.indices.get(word)
     match node:
         case ast.Name(found):

@@ -1,6 +1,6 @@
 """Tidy one operation on integers, whose operands are tidy already.
 
-    k - 1 + 1  becomes  k        x**i * x  becomes  x ** (i + 1)        sum(xs[:i]) + xs[i]  becomes  sum(xs[: i + 1])
+    k - 1 + 1  becomes  k        sum(xs[:i]) + xs[i]  becomes  sum(xs[: i + 1])
 
 The author's arrangement stays unless another is shorter.
 """

@@ -9,10 +9,9 @@ import ast
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from transmute.logic.terms.knowledge import SEQUENCES, Knowledge
+from transmute.logic.terms.knowledge import SEQUENCES, Knowledge, without_naturals
 from transmute.logic.terms.nodes import compare, key, number_of, size
 from transmute.logic.terms.polynomial import Atom, Polynomial, expanded
-from transmute.model import Type
 
 _MAX_BOUNDS = 24
 _FLIPPED = {ast.Lt: ast.Gt, ast.LtE: ast.GtE, ast.Gt: ast.Lt, ast.GtE: ast.LtE}
@@ -63,10 +62,6 @@ def is_linear(claim: ast.expr, known: Knowledge) -> bool:
     return False
 
 
-def is_bound(claim: ast.expr, known: Knowledge) -> bool:
-    return isinstance(claim, ast.Compare) and type(claim.ops[0]) in _FLIPPED and is_linear(claim, known)
-
-
 def merge_bounds(claims: Sequence[ast.expr], known: Knowledge) -> Merged:
     """Takes single comparisons and other conjuncts. What `known` entails of the bounds is left out."""
     comparisons = [claim for claim in claims if isinstance(claim, ast.Compare) and is_linear(claim, known)]
@@ -75,11 +70,9 @@ def merge_bounds(claims: Sequence[ast.expr], known: Knowledge) -> Merged:
         return Merged([], [], list(claims))
     used: set[ast.expr] = {bound.source for bound in bounds}
     # A declared natural is still worth saying of a state variable, so it does not make a bound redundant.
-    plain = Knowledge(
-        {name: Type(kind.kind, kind.element) for name, kind in known.types.items()}, known.facts
-    )
+    plain = Knowledge(without_naturals(known.types), known.facts)
     for claim in comparisons:
-        if claim not in used and (more := _sharpened(claim, bounds, plain)) is not None:
+        if claim not in used and (more := _sharpened(claim, bounds, plain, claim is claims[-1])) is not None:
             bounds += more
             used.add(claim)
     bounds = _strongest(bounds)
@@ -98,14 +91,19 @@ def merge_bounds(claims: Sequence[ast.expr], known: Knowledge) -> Merged:
     return Merged(pinned, chains, [claim for claim in claims if claim not in used])
 
 
-def _sharpened(claim: ast.Compare, bounds: Sequence[_Bound], known: Knowledge) -> list[_Bound] | None:
-    """The bounds that an `==` or a `!=` amounts to beside the others; None if it is to stay as it is."""
+def _sharpened(
+    claim: ast.Compare, bounds: Sequence[_Bound], known: Knowledge, is_last: bool
+) -> list[_Bound] | None:
+    """The bounds that an `==` or a `!=` amounts to beside the others; None if it is to stay as it is.
+
+    A last conjunct such as `k == 0` is how a loop ended, so it counts even where `k` has no bound.
+    """
     gap = expanded(claim.left) - expanded(claim.comparators[0])
     if isinstance(claim.ops[0], ast.Eq):
         related = any(bound.shape in (gap - gap.constant, -gap + gap.constant) for bound in bounds)
         is_value = isinstance(claim.left, ast.Name) and number_of(claim.comparators[0]) is not None
-        bounded = is_value and any(gap.atoms[0] in bound.slack.atoms for bound in bounds)
-        return [_Bound(gap, claim, False), _Bound(-gap, claim, False)] if related or bounded else None
+        both = [_Bound(gap, claim, exact=False), _Bound(-gap, claim, exact=False)]
+        return both if related or (is_value and is_last) else None
     known = known.assuming(*(compare(bound.slack.written(), ast.GtE(), ast.Constant(0)) for bound in bounds))
     for side in (gap, -gap):
         if known.entails(side):
@@ -126,11 +124,12 @@ def _strongest(bounds: Sequence[_Bound]) -> list[_Bound]:
 
 
 def _subject(bound: _Bound, bounds: Sequence[_Bound]) -> Atom:
-    """What a bound is about: a name that has a constant bound too, else what its author wrote first."""
+    """What a bound is about: a name that has a constant bound too, or stands alone, or was written first."""
     fenced = [other.slack.atoms[0] for other in bounds if len(other.slack.atoms) == 1]
     written = [*expanded(bound.source.left).atoms, *expanded(bound.source.comparators[0]).atoms]
     atoms = [atom for atom in written if atom in bound.slack.atoms]
-    return min(atoms, key=lambda atom: (not isinstance(atom.node, ast.Name), atom not in fenced))
+    alone = (key(bound.source.left), key(bound.source.comparators[0]))
+    return min(atoms, key=lambda a: (not isinstance(a.node, ast.Name), a not in fenced, a.key not in alone))
 
 
 def _sides(slack: Polynomial, subject: Atom) -> tuple[Polynomial, Polynomial, bool]:

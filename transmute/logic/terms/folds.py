@@ -56,9 +56,9 @@ def span_of(node: ast.expr, known: Knowledge) -> Span | None:
     if known.kind(node) not in SEQUENCES:
         return None
     match node:
-        case ast.Subscript(sequence, ast.Slice(low, high, None)):
-            if all(known.is_natural(limit) for limit in (low, high) if limit):
-                return Span(sequence, low or number(0), high)
+        case ast.Subscript(sequence, ast.Slice(start, stop, None)):
+            if all(known.is_natural(limit) for limit in (start, stop) if limit):
+                return Span(sequence, start or number(0), stop)
     return Span(node, number(0), None)
 
 

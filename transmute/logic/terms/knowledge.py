@@ -8,6 +8,7 @@ Every answer is safe: None or False means only that it could not be told.
 import ast
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import pairwise
 
 from transmute.logic.terms.nodes import call, called, key, links, number, number_of
 from transmute.logic.terms.polynomial import ZERO, Atom, Polynomial, contradictory, expanded
@@ -18,8 +19,16 @@ INT, BOOL, STR = Type("int"), Type("bool"), Type("str")
 SEQUENCES = ("list", "str", "tuple")
 
 OPPOSITES: dict[type[ast.cmpop], type[ast.cmpop]] = {
-    **{ast.Eq: ast.NotEq, ast.In: ast.NotIn, ast.Is: ast.IsNot, ast.Lt: ast.GtE, ast.Gt: ast.LtE},
-    **{ast.NotEq: ast.Eq, ast.NotIn: ast.In, ast.IsNot: ast.Is, ast.GtE: ast.Lt, ast.LtE: ast.Gt},
+    ast.Eq: ast.NotEq,
+    ast.In: ast.NotIn,
+    ast.Is: ast.IsNot,
+    ast.Lt: ast.GtE,
+    ast.Gt: ast.LtE,
+    ast.NotEq: ast.Eq,
+    ast.NotIn: ast.In,
+    ast.IsNot: ast.Is,
+    ast.GtE: ast.Lt,
+    ast.LtE: ast.Gt,
 }
 _NATURAL_FUNCTIONS = ("len", "abs", "math.factorial", "math.gcd", "math.lcm", "math.isqrt", "math.comb")
 _LITERALS = {int: INT, bool: BOOL, str: STR, float: Type("float")}
@@ -154,7 +163,7 @@ class Knowledge:
 
     def at_most(self, *nodes: ast.expr) -> bool:
         """Whether these are integers in order, each at most the next."""
-        steps = (expanded(high) - expanded(low) for low, high in zip(nodes, nodes[1:], strict=False))
+        steps = (expanded(high) - expanded(low) for low, high in pairwise(nodes))
         return self.is_int(*nodes) and all(map(self.entails, steps))
 
     def same_value(self, left: ast.expr, right: ast.expr) -> bool:
@@ -271,6 +280,10 @@ def claims_in(claim: ast.expr) -> list[ast.expr]:
         case ast.UnaryOp(ast.Not(), ast.UnaryOp(ast.Not(), inner)):
             return claims_in(inner)
     return [claim]
+
+
+def without_naturals(types: Mapping[str, Type]) -> dict[str, Type]:
+    return {word: Type(kind.kind, kind.element) for word, kind in types.items()}
 
 
 def is_empty(node: ast.expr) -> bool:

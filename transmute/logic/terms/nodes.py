@@ -49,6 +49,10 @@ def is_sum(node: ast.AST) -> bool:
     return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
 
 
+def is_equation(node: ast.AST) -> bool:
+    return isinstance(node, ast.Compare) and isinstance(node.ops[0], ast.Eq)
+
+
 def number(value: int) -> ast.expr:
     return ast.Constant(value) if value >= 0 else ast.UnaryOp(ast.USub(), ast.Constant(-value))
 
@@ -68,7 +72,8 @@ def shifted(node: ast.expr, amount: int) -> ast.expr:
     if (value := number_of(node)) is not None:
         return number(value + amount)
     if isinstance(node, ast.BinOp) and is_sum(node) and (value := number_of(node.right)) is not None:
-        node, amount = node.left, amount + (value if isinstance(node.op, ast.Add) else -value)
+        amount += value if isinstance(node.op, ast.Add) else -value
+        node = node.left
     return ast.BinOp(node, ast.Add() if amount > 0 else ast.Sub(), number(abs(amount))) if amount else node
 
 

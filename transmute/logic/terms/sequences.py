@@ -6,7 +6,6 @@ A negative bound counts from the end, so a rule about bounds applies only where 
 """
 
 import ast
-import math
 
 from transmute.logic.terms.folds import Simplify, growths, has_no_elements, span_of
 from transmute.logic.terms.knowledge import SEQUENCES, Knowledge, is_empty
@@ -140,7 +139,7 @@ def tidy_call(node: ast.Call, known: Knowledge, simplify: Simplify) -> ast.expr:
         case "abs", [value] if known.is_natural(value):
             return value
         case "math.factorial", [value] if number_of(value) in (0, 1):
-            return number(math.factorial(number_of(value) or 0))
+            return number(1)
         case "math.gcd", [value, zero] if number_of(zero) == 0 and known.is_int(value):
             return value if known.is_natural(value) else call("abs", value)
     return node

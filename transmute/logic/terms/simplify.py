@@ -13,12 +13,36 @@ from typing import Any
 from transmute.logic.terms.arithmetic import tidy_integer
 from transmute.logic.terms.bounds import merge_bounds
 from transmute.logic.terms.folds import has_no_elements
-from transmute.logic.terms.knowledge import OPPOSITES, SEQUENCES, Knowledge, claims_in, is_empty
-from transmute.logic.terms.nodes import compare, is_too_large, key, links, number_of, size
+from transmute.logic.terms.knowledge import (
+    OPPOSITES,
+    SEQUENCES,
+    Knowledge,
+    claims_in,
+    is_empty,
+    without_naturals,
+)
+from transmute.logic.terms.nodes import compare, is_equation, is_too_large, key, links, number_of, size
 from transmute.logic.terms.polynomial import Polynomial, collected
 from transmute.logic.terms.sequences import empty, tidy_call, tidy_concatenation, tidy_subscript
 from transmute.model import Type
-from transmute.source.syntax import COMPREHENSIONS, changed, conjoin, is_old, map_children, substitute
+from transmute.source.syntax import (
+    COMPREHENSIONS,
+    changed,
+    conjoin,
+    free_names,
+    is_old,
+    map_children,
+    name,
+    substitute,
+)
+
+# `x >= c` is `x > c - 1`, and so on.
+_NEIGHBOURS: dict[type[ast.cmpop], tuple[type[ast.cmpop], int]] = {
+    ast.GtE: (ast.Gt, -1),
+    ast.Gt: (ast.GtE, 1),
+    ast.LtE: (ast.Lt, 1),
+    ast.Lt: (ast.LtE, -1),
+}
 
 
 def simplify(term: ast.expr, types: Mapping[str, Type], facts: Sequence[ast.expr] = ()) -> ast.expr:
@@ -35,7 +59,7 @@ def simplify_claim(
     if is_too_large(claim):
         return claim
     known = _knowledge(types, facts)
-    typed = Knowledge({name: Type(kind.kind, kind.element) for name, kind in types.items()})
+    typed = Knowledge(without_naturals(types))
     parts = [found for part in claims_in(claim) for found in claims_in(_tidy_condition(part, typed))]
     merged = merge_bounds(parts, known)
     pinned, chains, others = merged.pinned, merged.chains, merged.others
@@ -46,10 +70,12 @@ def simplify_claim(
         chains = [*merged.pinned, *merged.chains]
         others = [*merged.others, *(substitute(part, values) for part in others)]
     kept: dict[str, ast.expr] = {key(part): part for part in (*pinned, *chains)}
+    if settle and others and (emptied := _emptied(others[-1], known)):
+        others = [others[-1], *(substitute(part, emptied) for part in others[:-1])]
     for part in others:
-        here = known.assuming(*kept.values())
-        if settle and (emptied := _emptied(part, others, here)):
-            part = substitute(part, emptied)
+        # An equation such as `high == len(v) - 1` would only trade the author's words for others.
+        here = known.assuming(*(fact for fact in kept.values() if fact in pinned or not is_equation(fact)))
+
         for piece in _pieces(_tidy_condition(part, here), here):
             kept.setdefault(key(piece), piece)
     if any(isinstance(part, ast.Constant) and not part.value for part in kept.values()):
@@ -67,23 +93,13 @@ def _pieces(claim: ast.expr, known: Knowledge) -> list[ast.expr]:
     return [part for part in parts if isinstance(part, ast.Compare) or not known.decide(part)]
 
 
-def _emptied(part: ast.expr, claims: Sequence[ast.expr], known: Knowledge) -> dict[str, ast.expr]:
-    """The sequences that another of the claims says are empty, and their value."""
-    found = {}
-    for claim in claims:
-        match claim:
-            case (
-                ast.UnaryOp(ast.Not(), ast.Name() as sequence)
-                | ast.Compare(ast.Name() as sequence, [ast.Eq()])
-                | ast.Compare(ast.Call(ast.Name("len"), [ast.Name() as sequence]), [ast.Eq()])
-            ):
-                if known.kind(sequence) in SEQUENCES and has_no_elements(
-                    sequence, Knowledge(known.types, [claim])
-                ):
-                    if claim is part:
-                        return {}
-                    found[sequence.id] = empty(known.kind(sequence))
-    return found
+def _emptied(claim: ast.expr, known: Knowledge) -> dict[str, ast.expr]:
+    """The sequence that a claim such as `not rest` says is empty, and its value."""
+    if any(isinstance(part, ast.Subscript | ast.BinOp) for part in ast.walk(claim)):
+        return {}  # It might raise, so it cannot move to the front.
+    sequences = [word for word in sorted(free_names(claim)) if known.kind(name(word)) in SEQUENCES]
+    alone = Knowledge(known.types, [claim])
+    return {word: empty(known.kind(name(word))) for word in sequences if has_no_elements(name(word), alone)}
 
 
 def _tidy(node: Any, known: Knowledge) -> Any:
@@ -144,7 +160,7 @@ def _tidy_condition(node: ast.expr, known: Knowledge) -> ast.expr:
     return tidy
 
 
-def _comprehension(node: Any, known: Knowledge) -> ast.expr:
+def _comprehension(node: Any, known: Knowledge) -> Any:
     first, *later = node.generators
     node = changed(node, generators=[changed(first, iter=_tidy(first.iter, known)), *later])
     if isinstance(node, ast.ListComp) and has_no_elements(node, known):
@@ -209,7 +225,11 @@ def _comparison(node: ast.Compare, known: Knowledge) -> ast.expr:
     shared += near.constant if far.constant or far.is_constant else 0
     if not shared.terms or near.is_constant:
         return node
-    return min(node, compare((near - shared).written(), sign, (far - shared).written()), key=size)
+    near, far = near - shared, far - shared
+    other_sign, step = _NEIGHBOURS.get(type(sign), (type(sign), 0))
+    if abs(far.constant + step) < abs(far.constant):
+        sign, far = other_sign(), far + step
+    return min(node, compare(near.written(), sign, far.written()), key=size)
 
 
 def _equals_itself(node: ast.expr, known: Knowledge) -> bool:

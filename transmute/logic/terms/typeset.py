@@ -1,7 +1,7 @@
 """Typeset a term for print or for a browser.
 
-`latex` gives math mode that needs only amsmath and amssymb, in ASCII. `mathml` gives MathML Core, one `<math>`
-for each conjunct so that a line can wrap between them.
+`latex` gives math mode that needs only amsmath and amssymb, in ASCII. `mathml` gives MathML Core, with one
+`<math>` for each conjunct so that a line can wrap between them.
 """
 
 import ast
@@ -16,20 +16,34 @@ from transmute.source.syntax import conjuncts
 from transmute.source.syntax import term as parsed
 
 _COMMANDS = {
-    **{"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge", "and": r"\;\land\;", "or": r"\;\lor\;"},
-    **{"not": r"\lnot", "in": r"\in", "not in": r"\notin", "*": r"\cdot", "%": r"\bmod", "^": r"\oplus"},
-    **{"//": r"\mathbin{/\!/}", "&": r"\mathbin{\&}", "|": r"\mathbin{|}", "<<": r"\ll", ">>": r"\gg"},
-    **{
-        "~": r"{\sim}",
-        "..": r"\,.\,.\,",
-        ":": r"{:}",
-        "Π": r"\prod",
-        "Σ": r"\sum",
-        "∀": r"\forall",
-        "∃": r"\exists",
-    },
+    "==": "=",
+    "!=": r"\ne",
+    "<=": r"\le",
+    ">=": r"\ge",
+    "and": r"\;\land\;",
+    "or": r"\;\lor\;",
+    "not": r"\lnot",
+    "in": r"\in",
+    "not in": r"\notin",
+    "*": r"\cdot",
+    "%": r"\bmod",
+    "^": r"\oplus",
+    "//": r"\mathbin{/\!/}",
+    "&": r"\mathbin{\&}",
+    "|": r"\mathbin{|}",
+    "<<": r"\ll",
+    ">>": r"\gg",
+    "~": r"{\sim}",
+    "..": r"\,.\,.\,",
+    ":": r"{:}",
+    "Π": r"\prod",
+    "Σ": r"\sum",
+    "∀": r"\forall",
+    "∃": r"\exists",
 }
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi psi omega"
+)
 _GLYPHS = {**SYMBOLS, "not": "¬", "in": "∈", "*": "⋅", "-": "−", "Π": "∏", "Σ": "∑"}
 
 
@@ -73,7 +87,8 @@ class _LatexWriter(TextbookWriter):
         return text if text.isdigit() and text.isascii() else _typewriter(text)
 
     def infix(self, operator: str) -> str:
-        return f" {_COMMANDS.get(operator) or (self.phrase(operator + ' ') if operator[0].isalpha() else operator)} "
+        plain = self.phrase(operator + " ") if operator[0].isalpha() else operator
+        return f" {_COMMANDS.get(operator, plain)} "
 
     def prefix(self, operator: str) -> str:
         return _COMMANDS.get(operator, operator) + " " * (operator == "not")

@@ -1,0 +1,77 @@
+"""Read a claim in the light of the code around it.
+
+The code decides whether `n0` is a variable or `old(n)`, `^` a power, and `|x|` a length.
+"""
+
+import ast
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from transmute.model import Claim, Function, Scope
+from transmute.source.claims_remarks import Passage, first_line
+from transmute.source.claims_types import declared_types
+from transmute.source.syntax import FUNCTIONS
+from transmute.source.textbook import MATH_FUNCTIONS, parse_claim
+
+# How far from a function to look for a top-level wrapper's names. The cost must not grow with the file.
+_NEARBY_LINES = 200
+_BINDING = re.compile(r"\s*def (\w+\(.*)|(\w+) *[:=]")
+
+
+class Vocabulary:
+    """What a function's names and operators mean, worked out only if there is a claim to read."""
+
+    def __init__(self, lines: Sequence[str], node: Function | ast.While, scopes: tuple[Scope, ...]) -> None:
+        self.lines = lines
+        self.node = node
+        self.functions = [scope for scope in (*scopes, node) if isinstance(scope, FUNCTIONS)]
+
+    @cached_property
+    def _nodes(self) -> list[ast.AST]:
+        return list(ast.walk(self.functions[0] if self.functions else self.node))
+
+    @cached_property
+    def names(self) -> set[str]:
+        """The source's names. Inside `def gcd`, a claim's `gcd` can only mean the mathematical one."""
+        names = {node.id for node in self._nodes if isinstance(node, ast.Name)}
+        names |= {node.arg for node in self._nodes if isinstance(node, ast.arg)}
+        top = first_line(self.node)
+        for line in self.lines[max(top - _NEARBY_LINES, 0) : top + _NEARBY_LINES]:
+            if binding := _BINDING.match(line):
+                names.update(re.findall(r"\w+", (binding[1] or binding[2]).partition("#")[0]))
+        circular = {function.name for function in self.functions}.intersection(MATH_FUNCTIONS)
+        return (names - circular) | {"result"}
+
+    @cached_property
+    def caret_is_power(self) -> bool:
+        return not any(isinstance(node, ast.BitXor) for node in self._nodes)
+
+    @cached_property
+    def numbers(self) -> set[str]:
+        """Names that are declared as numbers, or used as only numbers are."""
+        declared = (pair for function in self.functions for pair in declared_types(function, ()).items())
+        numbers = {variable for variable, kind in declared if kind.kind in ("int", "float")}
+        for node in self._nodes:
+            match node:
+                case ast.BinOp(left, ast.Sub() | ast.FloorDiv() | ast.Div() | ast.Pow(), right):
+                    sides = [left, right]
+                case ast.BinOp(left, ast.Add() | ast.Mod(), ast.Constant(int())):
+                    sides = [left]
+                case ast.Compare(left, _, [ast.Constant(int())]) | ast.UnaryOp(ast.USub(), left):
+                    sides = [left]
+                case _:
+                    continue
+            numbers.update(side.id for side in sides if isinstance(side, ast.Name))
+        return numbers
+
+    def parse(self, text: str) -> ast.expr | None:
+        return parse_claim(text, self.names, self.caret_is_power, self.numbers if "|" in text else ())
+
+    def is_formula(self, text: str) -> bool:
+        return self.parse(text) is not None
+
+    def claim(self, passage: Passage, text: str | None = None) -> Claim:
+        start = passage.start
+        text = text or start.text
+        return Claim(text, self.parse(text), start.place, start.line, passage.end_line, start.column)
