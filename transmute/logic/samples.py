@@ -41,7 +41,7 @@ class _Hints:
     numbers: tuple[int, ...]
     letters: str
     # A function that divides gets through large numbers in few rounds, and needs them to show its ways.
-    divides: bool
+    large: bool
     # For each parameter that is called, how many arguments it is given.
     called: Mapping[str, int]
 
@@ -52,8 +52,13 @@ def sample_calls(
     types: Mapping[str, Type],
     requires: Sequence[ast.expr] = (),
     count: int = 40,
+    *,
+    large: bool = False,
 ) -> tuple[str, ...]:
-    """At most `count` calls of `entry`. Parameters that have defaults are left out."""
+    """At most `count` calls of `entry`. Parameters that have defaults are left out.
+
+    Numbers stay small unless the function divides, or `large` ones are asked for.
+    """
     callee = _callee(entry)
     if callee is None:
         return ()
@@ -82,8 +87,8 @@ def sample_calls(
     for values in _written(program.tree, entry.node, list(kinds)):
         if len(sizes) < count // 4 and allowed(values):
             sizes[text(values)] = _size(list(values.values()))
-    hints, refused = _hints(entry.node, requires), set()
-    for source, quota in ((_smallest(kinds, hints), _SMALLEST), (_varied(kinds, hints, count), count)):
+    hints, refused = _hints(entry.node, requires, large), set()
+    for source, quota in ((_smallest(kinds, hints), _SMALLEST), (_varied(kinds, hints), count)):
         for values in itertools.islice(source, _TRIES_PER_CALL * quota):
             if len(sizes) >= min(quota, count):
                 break
@@ -121,8 +126,8 @@ def _size(value: Any) -> int:
     return 2 * len(value) if isinstance(value, str) else 0
 
 
-def _hints(function: Function, requires: Sequence[ast.expr]) -> _Hints:
-    numbers, letters, divides, called = [], "", False, {}
+def _hints(function: Function, requires: Sequence[ast.expr], large: bool) -> _Hints:
+    numbers, letters, called = [], "", {}
     for node in (part for root in (function, *requires) for part in ast.walk(root)):
         if isinstance(node, ast.Compare):
             for side in (node.left, *node.comparators):
@@ -133,9 +138,9 @@ def _hints(function: Function, requires: Sequence[ast.expr]) -> _Hints:
                         letters += value[:3]
         elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
             called[node.func.id] = len(node.args)
-            divides |= node.func.id == "divmod"
-        divides |= isinstance(node, _SHRINKING)
-    return _Hints(tuple(dict.fromkeys(numbers)), "".join(dict.fromkeys(letters)), divides, called)
+            large |= node.func.id == "divmod"
+        large |= isinstance(node, _SHRINKING)
+    return _Hints(tuple(dict.fromkeys(numbers)), "".join(dict.fromkeys(letters)), large, called)
 
 
 def _simplest(kind: Type, arity: int | None = None) -> list[Any]:
@@ -166,10 +171,10 @@ def _smallest(kinds: Mapping[str, Type], hints: _Hints) -> Iterator[dict[str, An
         yield from (dict(zip(kinds, values, strict=True)) for values in ranked(pools, total))
 
 
-def _varied(kinds: Mapping[str, Type], hints: _Hints, count: int) -> Iterator[dict[str, Any]]:
+def _varied(kinds: Mapping[str, Type], hints: _Hints) -> Iterator[dict[str, Any]]:
     if [kind.kind for kind in kinds.values()] == ["int"]:
-        large = (25, 36, 49, 64, 97, 100, 121, 255, 407, 1000, 1234, 9081, 12321, 70605) * hints.divides
-        numbers = (*hints.numbers, 12, 13, -1, 15, 16, -2, 20, *large, *range(21, count - 20))
+        large = (25, 36, 49, 64, 97, 100, 121, 255, 407, 1000, 1234, 9081, 12321, 70605) * hints.large
+        numbers = (*hints.numbers, 12, 13, -1, 15, 16, -2, 20, *large)
         yield from (dict.fromkeys(kinds, number) for number in numbers)
         return
     chance = random.Random(0)
@@ -205,12 +210,13 @@ def _random(kind: Type, hints: _Hints, chance: random.Random, length: int | None
         length = chance.randint(1, 6)
     if kind.kind in ("list", "tuple", "str"):
         element = kind.element or _INT
+        items: list[Any]
         if kind.kind == "str":
             alphabet = chance.choice(("ab", "abcde", "aeHlo t1", "012")) + hints.letters * 2
             items = chance.choices(alphabet, k=length)
         elif element.kind == "int":
             lowest = 0 if element.natural else chance.choice((-5, -3, 1, 1))
-            items = chance.choices([*range(lowest, 10), *hints.numbers[:6]], k=length)  # type: ignore[arg-type]
+            items = chance.choices([*range(lowest, 10), *hints.numbers[:6]], k=length)
         else:
             items = [_random(element, hints, chance, chance.randint(0, 3)) for _ in range(length)]
         shape = chance.random()
@@ -228,7 +234,7 @@ def _random(kind: Type, hints: _Hints, chance: random.Random, length: int | None
         return -chance.randint(1, 4)
     if roll < 0.2 and hints.numbers:
         return chance.choice(hints.numbers)
-    return chance.randint(1, 9) if roll < 0.7 else chance.randint(2, 60 if hints.divides else 24)
+    return chance.randint(1, 9) if roll < 0.7 else chance.randint(2, 60 if hints.large else 24)
 
 
 def _written(tree: ast.Module, function: Function, names: list[str]) -> Iterator[dict[str, Any]]:

@@ -13,11 +13,9 @@ from transmute.logic.evaluator.library import call
 from transmute.logic.evaluator.machine import unsupported
 from transmute.logic.evaluator.values import Instance, Scope
 
-_SPECIAL_METHODS = frozenset(
-    f"__{name}__"
-    for name in """init repr str eq ne lt le gt ge hash bool len iter next contains getitem setitem delitem call
-    neg abs add sub mul truediv floordiv mod pow radd rsub rmul iadd isub imul""".split()  # noqa: SIM905
-)
+_SPECIAL_NAMES = """init repr str eq ne lt le gt ge hash bool len iter next contains getitem setitem delitem
+    call neg abs add sub mul truediv floordiv mod pow radd rsub rmul iadd isub imul"""
+_SPECIAL_METHODS = frozenset(f"__{name}__" for name in _SPECIAL_NAMES.split())
 
 
 def _no_text(_: Any) -> str:

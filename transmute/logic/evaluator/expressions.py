@@ -12,7 +12,7 @@ from transmute.logic.evaluator.library import ITERATOR_STEPS, call
 from transmute.logic.evaluator.machine import machine, unsupported
 from transmute.logic.evaluator.sizes import admit, allow_length, drain, each, key
 from transmute.logic.evaluator.values import ATOMS, MISSING, Scope
-from transmute.source.syntax import bound_in_term, defaults
+from transmute.source.syntax import bound_in_term
 
 Compiled = Callable[[Scope], Any]
 Target = Callable[[Scope, Any], None]
@@ -99,13 +99,12 @@ def expression(node: ast.expr | None) -> Compiled:
 
 
 def closure_maker(code: Code) -> Compiled:
-    values = {name: expression(value) for name, value in defaults(code.node).items()}  # type: ignore[arg-type]
-    return lambda scope: Closure(code, scope, {name: value(scope) for name, value in _in_order(values, code)})
-
-
-def _in_order(values: dict[str, Compiled], code: Code) -> Iterator[tuple[str, Compiled]]:
-    names = dict.fromkeys((*code.positional, *code.by_keyword)) if values else {}
-    return ((name, values[name]) for name in names if name in values)
+    given = code.node.args
+    optional = code.positional[len(code.positional) - len(given.defaults) :]
+    names = [*optional, *(parameter.arg for parameter in given.kwonlyargs)]
+    nodes = zip(names, [*given.defaults, *given.kw_defaults], strict=True)
+    defaults = {name: expression(node) for name, node in nodes if node}
+    return lambda scope: Closure(code, scope, {name: value(scope) for name, value in defaults.items()})
 
 
 def _applied(operate: operators.Binary, first: ast.expr, second: ast.expr) -> Compiled:
@@ -287,7 +286,7 @@ def target(node: ast.expr) -> Target:
 
 
 def split(values: list[Any], count: int, star: int | None) -> list[Any] | None:
-    """`values` shared among `count` places, of which the starred one takes a list. None if they do not fit."""
+    """`values` shared among `count` places, the starred one taking a list. None if they do not fit."""
     if star is None:
         return values if len(values) == count else None
     end = len(values) - (count - star - 1)

@@ -58,7 +58,7 @@ class Code:
     @cached_property
     def prepared(self) -> tuple[Callable[[Scope], Any], frozenset[str], dict[str, str]]:
         """The body, the names that are local to it, and those declared to be someone else's."""
-        own, declared = set(parameters(self.node)), {}
+        own, declared = set(parameters(self.node)), dict[str, str]()
         for node in own_nodes(self.node.body if isinstance(self.node.body, list) else [self.node.body]):
             if isinstance(node, ast.Yield | ast.YieldFrom):
                 raise unsupported("`yield`")

@@ -37,8 +37,11 @@ def call(function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
         raise TypeError("not callable")
     if function not in _GUARDS:
         raise unsupported(f"calling {getattr(function, '__name__', 'this value')}")
-    if any(type(argument) is Record for argument in arguments):
-        raise unsupported("a copy of an object as an argument")
+    for argument in arguments:
+        if type(argument) is int:
+            admit(argument)
+        elif type(argument) is Record:
+            raise unsupported("a copy of an object as an argument")
     return admit(_GUARDS[function](*arguments, **keywords))
 
 
@@ -180,8 +183,8 @@ def _ignore_recursion_limit(limit: Any, /) -> None:
     """The evaluator keeps to its own limit on depth."""
 
 
-_PLAIN_MATH = """acos asin atan atan2 cbrt ceil copysign cos cosh degrees exp fabs floor fmod gcd hypot isclose
-    isfinite isinf isnan isqrt log log10 log2 modf pow radians sin sinh sqrt tan tanh trunc"""
+_PLAIN_MATH = """acos asin atan atan2 cbrt ceil copysign cos cosh degrees exp fabs floor fmod gcd hypot
+    isclose isfinite isinf isnan isqrt log log10 log2 modf pow radians sin sinh sqrt tan tanh trunc"""
 _ALPHABETS = "ascii_letters ascii_lowercase ascii_uppercase digits hexdigits punctuation whitespace"
 _PLAIN: list[Any] = [abs, bin, bool, chr, divmod, hex, len, next, oct, ord, range, reversed, slice]
 _MATH: dict[Any, Guard] = {

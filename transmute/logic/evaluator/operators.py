@@ -50,19 +50,26 @@ def _guarded(work: Binary, before: Binary = _before_any, *, grows_fast: bool = F
     return apply
 
 
+def _dividing(work: Binary) -> Binary:
+    """A division costs by what it takes, since what it gives may be small."""
+    return lambda left, right: work(admit(left), right)
+
+
 def _remainder(work: Binary) -> Binary:
-    return lambda left, right: percent(left, right) if type(left) is str else work(left, right)
+    return lambda left, right: percent(left, right) if type(left) is str else work(admit(left), right)
 
 
 def _add_in_place(left: Any, right: Any) -> Any:
     if type(left) is list:
         if isinstance(right, Instance):
             raise unsupported("`+=` of an object to a list")
-        return extend(left, right) or left
-    return admit(operator.iadd(left, right))
+        extend(left, right)
+        return left
+    left += right
+    return admit(left)
 
 
-def extend(items: list[Any], more: Any, /) -> Any:
+def extend(items: list[Any], more: Any, /) -> None:
     if type(more) in SIZED or type(more) is range:
         items.extend(drain(more))
     else:
@@ -80,7 +87,7 @@ def _table(prefix: str) -> dict[type[ast.operator], Binary]:
         ast.Sub: _guarded(work("sub")),
         ast.Mult: _guarded(work("mul"), _before_product),
         ast.Div: work("truediv"),
-        ast.FloorDiv: work("floordiv"),
+        ast.FloorDiv: _dividing(work("floordiv")),
         ast.Mod: _remainder(work("mod")),
         ast.Pow: _guarded(work("pow"), _before_power, grows_fast=True),
         ast.LShift: _guarded(work("lshift"), _before_shift, grows_fast=True),

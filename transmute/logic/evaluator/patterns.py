@@ -1,4 +1,4 @@
-"""Compile a `case` pattern to a closure that says whether a value fits, and collects the names it captures."""
+"""Compile a `case` pattern to a closure that says whether a value fits, and collects what it captures."""
 
 import ast
 from collections.abc import Callable, Iterable

@@ -142,7 +142,7 @@ class Frame:
         return found
 
     def variables(self) -> dict[str, object]:
-        """Copies of the data in view: locals, then enclosing functions', then callers' that are not hidden."""
+        """Copies of the data in view: locals, then enclosing functions', then callers' unless hidden."""
         return export_all(self._visible())
 
     def old(self) -> dict[str, object]:
@@ -264,7 +264,8 @@ def values_of(
     def value_in(state: Mapping[str, object]) -> object:
         machine.left = steps
         try:
-            return export(compiled(Scope(export_all({n: state[n] for n in names if n in state}), outside)), {})
+            variables = export_all({name: state[name] for name in names if name in state})
+            return export(compiled(Scope(variables, outside)), {})
         except Stop as stop:
             return Outcome("gave-up", reason=str(stop), out_of_steps=isinstance(stop, PastLimit))
         except Exception as error:

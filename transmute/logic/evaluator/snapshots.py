@@ -1,6 +1,6 @@
 """Look at the state of a run without running any of the program: show it, copy it, compare it, restore it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from types import MethodType
 from typing import Any
@@ -9,7 +9,13 @@ from transmute.logic.evaluator.machine import machine, unsupported
 from transmute.logic.evaluator.sizes import admit, allow_length, weigh
 from transmute.logic.evaluator.values import ATOMS, VIEWS, Instance, Record, Routine, Scope, is_data
 
-_BRACKETS = {list: "[]", tuple: "()", set: "{}", frozenset: ("frozenset({", "})"), dict: "{}"}
+_BRACKETS: dict[type, Sequence[str]] = {
+    list: "[]",
+    tuple: "()",
+    set: "{}",
+    frozenset: ("frozenset({", "})"),
+    dict: "{}",
+}
 
 
 def show(value: Any, around: frozenset[int] = frozenset()) -> str:

@@ -37,7 +37,7 @@ def block(nodes: Sequence[ast.stmt]) -> Compiled:
     def run(scope: Scope) -> Any:
         for node, step in compiled:
             machine.spend(1)
-            if node in machine.watches:
+            if node and node in machine.watches:
                 machine.watches[node](scope)
             if signal := step(scope):
                 return signal
@@ -184,7 +184,7 @@ def _raise(node: ast.Raise) -> Compiled:
 
 def _try(node: ast.Try) -> Compiled:
     body, orelse, final = block(node.body), block(node.orelse), block(node.finalbody)
-    handlers = [(h.type and expression(h.type), h.name, block(h.body)) for h in node.handlers]
+    handlers = [(expression(h.type) if h.type else None, h.name, block(h.body)) for h in node.handlers]
 
     def handle(scope: Scope, error: Exception) -> Any:
         for kinds, name, handler in handlers:

@@ -11,7 +11,7 @@ from transmute.logic.evaluator.machine import unsupported
 
 MISSING: Any = object()
 ATOMS = frozenset({int, bool, float, complex, str, type(None)})
-VIEWS = (type({}.keys()), type({}.values()), type({}.items()))
+VIEWS: tuple[type, ...] = (type({}.keys()), type({}.values()), type({}.items()))
 
 
 class Scope:

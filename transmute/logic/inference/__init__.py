@@ -1,4 +1,4 @@
-"""Propose the parts of a loop's invariant. Nothing here is proved: each part only held on every traced state."""
+"""Propose the parts of a loop's invariant. Nothing is proved here: each only held on the traced states."""
 
 from transmute.logic.inference.rounds import proposals, simple_bounds
 

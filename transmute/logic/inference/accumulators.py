@@ -7,12 +7,13 @@ import ast
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from transmute.logic.inference.algebra import build, combine, mentions, operands, opposite, text_of
+from transmute.logic.inference.algebra import build, mentions, opposite, rewrite, text_of
 from transmute.logic.inference.evidence import Evidence
+from transmute.logic.inference.sweeps import ALWAYS
+from transmute.logic.terms.nodes import chain, operands
 from transmute.source.syntax import conjoin, name, substitute
 
 Operation = Literal["sum", "product", "append", "prepend", "max", "min", "any", "all"]
-ALWAYS: ast.expr = ast.Constant(True)
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,19 @@ def fold_of(evidence: Evidence, variable: str) -> Fold | None:
     fold = update and _read(update, variable, evidence.kind(name(variable)))
     if not fold or mentions(fold.piece, variable) or mentions(fold.when, variable):
         return None
-    return fold
+    return replace(fold, piece=_single_item(evidence, fold.piece))
+
+
+def _single_item(evidence: Evidence, piece: ast.expr) -> ast.expr:
+    """`rest[:1]` as `[rest[0]]`, which it is whenever the loop goes round."""
+
+    def rule(part: ast.expr) -> ast.expr | None:
+        if isinstance(part, ast.Subscript) and text_of(part.slice) in (":1", "0:1", "-1:"):
+            template = "S[I]" if evidence.kind(part.value) is str else "[S[I]]"
+            return build(template, S=part.value, I=-1 if text_of(part.slice) == "-1:" else 0)
+        return None
+
+    return rewrite(piece, rule)
 
 
 def _read(update: ast.expr, variable: str, kind: type | None) -> Fold | None:
@@ -58,9 +71,9 @@ def _read(update: ast.expr, variable: str, kind: type | None) -> Fold | None:
         case ast.List([*others, ast.Starred(ast.Name(last))]) if last == variable:
             return Fold("prepend", subject, ast.List(others, ast.Load()))
         case ast.BinOp(_, ast.Mult()) if others := _besides(variable, operands(update, ast.Mult)):
-            return Fold("product", subject, combine(others, ast.Mult))
+            return Fold("product", subject, chain(others, ast.Mult))
         case ast.BinOp(_, ast.Add()) if others := _besides(variable, operands(update, ast.Add)):
-            return Fold("sum", subject, combine(others, ast.Add))
+            return Fold("sum", subject, chain(others, ast.Add))
         case ast.BinOp(ast.Name(left), ast.Sub(), right) if left == variable:
             return Fold("sum", subject, ast.UnaryOp(ast.USub(), right))
         case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
@@ -86,9 +99,9 @@ def _besides(variable: str, parts: list[ast.expr]) -> list[ast.expr]:
 
 def _concatenation(parts: list[ast.expr], variable: str) -> Fold | None:
     if text_of(parts[0]) == variable:
-        return Fold("append", parts[0], combine(parts[1:], ast.Add))
+        return Fold("append", parts[0], chain(parts[1:], ast.Add))
     if text_of(parts[-1]) == variable:
-        return Fold("prepend", parts[-1], combine(parts[:-1], ast.Add))
+        return Fold("prepend", parts[-1], chain(parts[:-1], ast.Add))
     return None
 
 

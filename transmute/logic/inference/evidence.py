@@ -4,20 +4,25 @@ Inside this package `old(x)` is a variable of that name, so that it is plainly a
 """
 
 import ast
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from transmute.logic.evaluator import Outcome, values_of
-from transmute.logic.inference.algebra import positive, rewrite, text_of
-from transmute.logic.setting import Path, Setting, old
+from transmute.logic.inference.algebra import mentions, poly, positive, rewrite, text_of
+from transmute.logic.samples import sample_calls
+from transmute.logic.setting import Path, Run, Setting, old
+from transmute.logic.terms.polynomial import Polynomial
 from transmute.source.syntax import conjuncts, free_names, is_old, name, substitute
 
 State = Mapping[str, Any]
 
 # A claim is about one small state, so one that takes longer than this is not worth waiting for.
-_CLAIM_STEPS = 1500
-_PATIENCE = 6
+_CLAIM_STEPS = 800
+_PATIENCE = 3
+# A polynomial of the highest degree needs a run this long, or many different ones, to be told from chance.
+_LONG_RUN = 12
+_MORE_CALLS = 60
 
 
 def inward(term: ast.expr) -> ast.expr:
@@ -33,51 +38,71 @@ class Evidence:
     def __init__(self, setting: Setting):
         self.setting = setting
         self.tree = setting.loop.program.tree
+        self.initial = {key: inward(value) for key, value in setting.initial.items()}
+        self.states: list[State] = []
+        # For each state, whether its run went round at all.
+        self.entered: list[bool] = []
+        self._longest = 0
         # A call that never stops, or raises, is likely outside the precondition.
         traced = [run for run in setting.runs if run.states]
-        traced = [run for run in traced if run.outcome.kind == "returned"] or traced
-        self.runs: list[list[State]] = []
-        for run in traced:
-            olds = {f"old({key})": value for key, value in run.old.items()}
-            self.runs.append([{**state, **olds} for state in run.states])
-        # The larger calls come first here, since they refute a wrong guess soonest.
-        self.states = [state for run in reversed(self.runs) for state in run]
+        self._add([run for run in traced if run.outcome.kind == "returned"] or traced)
         self.changing = [key for key in setting.changing if self.kind(name(key))]
-        self.initial = {key: inward(value) for key, value in setting.initial.items()}
+
+    def _add(self, runs: Iterable[Run]) -> None:
+        for run in runs:
+            olds = {f"old({key})": value for key, value in run.old.items()}
+            self.states += [{**state, **olds} for state in run.states]
+            self.entered += [len(run.states) > 1] * len(run.states)
+            self._longest = max(self._longest, len(run.states))
         self._columns: dict[str, list[Any] | None] = {}
+        self._kinds: dict[str, type | None] = {}
+
+    def widen(self) -> None:
+        """Trace some larger calls too, if the usual ones are all soon over."""
+        setting = self.setting
+        if self._longest < _LONG_RUN:
+            program, types = setting.loop.program, setting.entry_types
+            calls = sample_calls(program, setting.entry, types, setting.requires, _MORE_CALLS, large=True)
+            runs = (setting.trace(call) for call in calls if call not in setting.calls)
+            self._add(run for run in runs if run.outcome.kind == "returned")
 
     def column(self, term: ast.expr) -> list[Any] | None:
         """The value of `term` in every state, if it has one in each."""
         text = text_of(term)
         if text not in self._columns:
-            self._columns[text] = values = []
+            values = []
             for value in self._values(term, self.states):
                 if isinstance(value, Outcome):
-                    self._columns[text] = None
                     break
                 values.append(value)
+            self._columns[text] = values if len(values) == len(self.states) else None
         return self._columns[text]
 
     def _values(self, term: ast.expr, states: Sequence[State]) -> Iterator[Any]:
+        if isinstance(term, ast.Constant):
+            return (term.value for _ in states)
         if isinstance(term, ast.Name) and all(term.id in state for state in states):
             return (state[term.id] for state in states)
         return values_of(term, states, self.tree, steps=_CLAIM_STEPS)
 
     def kind(self, term: ast.expr) -> type | None:
         """The type that `term` has in every state; `object` if that varies, and None if it has no value."""
-        if isinstance(term, ast.Name):
-            kinds = {type(state[term.id]) if term.id in state else None for state in self.states}
-        else:
-            kinds = set(map(type, self.column(term) or ()))
-        return None if None in kinds or not kinds else kinds.pop() if len(kinds) == 1 else object
+        text = text_of(term)
+        if text not in self._kinds:
+            is_known = not isinstance(term, ast.Name) or all(term.id in state for state in self.states)
+            kinds = set(map(type, self.column(term) or ())) if is_known else set()
+            self._kinds[text] = None if not kinds else kinds.pop() if len(kinds) == 1 else object
+        return self._kinds[text]
 
     def holds(self, claim: ast.expr) -> bool:
-        """Whether `claim` is true in every state where it is not too costly to tell, and there are some."""
-        used = sorted(free_names(claim))
+        """Whether `claim` is true in every state where it is not too costly to tell, and most are not."""
+        used = free_names(claim)
         if any(link.node.name in used and not self.kind(name(link.node.name)) for link in self.setting.chain):
             return False
+        variables = [key for key in self.states[0] if key in used]
+        distinct = {repr([state.get(key) for key in variables]): state for state in self.states}
         confirmed = costly = 0
-        for value in self._values(claim, self._probes):
+        for value in self._values(claim, list(distinct.values())):
             if isinstance(value, Outcome) and value.out_of_steps:
                 costly += 1
                 if costly > _PATIENCE:
@@ -88,26 +113,45 @@ class Evidence:
                 confirmed += 1
         return confirmed > costly
 
-    @cached_property
-    def _probes(self) -> list[State]:
-        """Every state: a few from middling calls first, and then the cheapest first."""
-        return [run[-1] for run in self.runs[len(self.runs) // 2 :][:3]] + self.states[::-1]
-
     def is_constant(self, term: ast.expr) -> bool:
-        return not free_names(term) & set(self.setting.changing)
+        return free_names(term).isdisjoint(self.setting.changing)
+
+    def stride(self, variable: str) -> Polynomial:
+        """How much an integer variable grows in a round; zero where that is not known."""
+        return poly(self.updates.get(variable, variable)) - poly(variable)
 
     def of_kind(self, *kinds: type) -> list[str]:
         """The changing variables of these types."""
         return [key for key in self.changing if self.kind(name(key)) in kinds]
 
-    def constants(self, *kinds: type) -> list[ast.expr]:
+    def constants(self, *kinds: type) -> list[ast.Name]:
         """The constants of these types, and the `old(x)` that initial values speak of."""
         olds = [used for value in self.initial.values() for used in sorted(free_names(value)) if "(" in used]
-        return [
-            name(key)
-            for key in dict.fromkeys((*self.setting.constants, *olds))
-            if self.kind(name(key)) in kinds
-        ]
+        names = map(name, dict.fromkeys((*self.setting.constants, *olds)))
+        return [constant for constant in names if self.kind(constant) in kinds]
+
+    def unused_name(self, choices: str, terms: Sequence[ast.expr]) -> str:
+        """One of these letters for a comprehension's variable, that hides nothing."""
+        taken = {*self.setting.types, *self.states[0]}
+        free = (c for c in choices if c not in taken and not any(mentions(term, c) for term in terms))
+        return next(free, f"{choices[0]}_")
+
+    def tests(self, *variables: str) -> bool:
+        """Whether going round depends on any of these."""
+        return any(mentions(test, *variables) for test in self.staying)
+
+    def feeds_others(self, variable: str) -> bool:
+        return any(mentions(value, variable) for key, value in self.updates.items() if key != variable)
+
+    def is_promised_by(self, function: str) -> bool:
+        """Whether a postcondition speaks of this function."""
+        return any(mentions(promise, function) for promise in self.promises)
+
+    @cached_property
+    def promises(self) -> list[ast.expr]:
+        loop = self.setting.loop
+        contracts = (loop.claims, *(loop.program.claims_of(link.node) for link in self.setting.chain))
+        return [claim.term for contract in contracts for claim in contract.ensures if claim.term]
 
     @cached_property
     def updates(self) -> dict[str, ast.expr]:
@@ -132,6 +176,11 @@ class Evidence:
         """Every test that the loop makes."""
         tests = (positive(condition) for path in self.setting.paths for condition in path.conditions)
         return list({text_of(test): test for test in (*self.staying, *tests)}.values())
+
+    @cached_property
+    def subscripts(self) -> list[ast.Subscript]:
+        roots = (*self.conditions, *self.updates.values(), self.setting.loop.node)
+        return [node for root in roots for node in ast.walk(root) if isinstance(node, ast.Subscript)]
 
 
 def _decision(variable: str, paths: Sequence[Path], depth: int) -> ast.expr:

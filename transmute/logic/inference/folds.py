@@ -7,117 +7,91 @@ import ast
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from transmute.logic.inference.accumulators import ALWAYS, Fold
-from transmute.logic.inference.algebra import Polynomial, build, mentions, rewrite, text_of
-from transmute.logic.inference.cursors import Cursor, passed, remaining, sliced
+from transmute.logic.inference.accumulators import Fold, Operation
+from transmute.logic.inference.algebra import as_number, build, mentions, poly, terms_with, text_of
+from transmute.logic.inference.cursors import Cursor
 from transmute.logic.inference.evidence import Evidence
+from transmute.logic.inference.sweeps import ALWAYS, Sweep, digits_to_come, items_to_come, passed
 from transmute.logic.inference.totals import is_unit, joined, total
+from transmute.logic.terms.nodes import backwards, called, reversal_of
+from transmute.logic.terms.polynomial import Polynomial
 from transmute.source.syntax import name, substitute
 
-
-def in_step(cursor: Cursor, variable: str) -> ast.expr:
-    """A companion counter in terms of the cursor: `odd == 2 * root + 1`, `i + j == n - 1`."""
-    start, step = cursor.companions[variable]
-    if step % cursor.step:
-        moved = (Polynomial.of(name(variable)) - start) * abs(cursor.step)
-        return build(
-            "A == B", A=moved, B=(cursor.position - cursor.start) * (step * abs(cursor.step) // cursor.step)
-        )
-    value = start + (cursor.position - cursor.start) * (step // cursor.step)
-    moving = value.where(lambda monomial: any(mentions(value.unknowns[u], cursor.variable) for u in monomial))
-    if all(coefficient < 0 for coefficient in moving.coefficients.values()):
-        return build("A == B", A=Polynomial.of(name(variable)) - moving, B=value - moving)
-    return build("A == B", A=name(variable), B=value)
+_EXTREMES = ("max", "min")
 
 
-def slice_of_whole(cursor: Cursor) -> ast.expr:
-    """What is left of a shrinking slice: `rest == xs[i:]`."""
-    assert cursor.whole
-    length = Polynomial.of(build("len(S)", S=cursor.whole))
-    lower = cursor.position * bool(cursor.front)
-    upper = length - lower * bool(cursor.back) if cursor.front else cursor.position
-    return build("A == B", A=name(cursor.variable), B=sliced(cursor.whole, lower, upper))
-
-
-def so_far(evidence: Evidence, variable: str, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]:
+def so_far(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]:
     """`acc == sum(xs[:i])`"""
-    kind, start = evidence.kind(name(variable)), evidence.initial[variable]
-    start = substitute(fold.subject, {variable: start})
-    fold = replace(fold, piece=_single_item(evidence, fold.piece))
-    if fold.when is ALWAYS and evidence.is_constant(fold.piece) and fold.operation not in ("max", "min"):
+    start = substitute(fold.subject, evidence.initial)
+    if fold.when is ALWAYS and evidence.is_constant(fold.piece) and fold.operation not in _EXTREMES:
         yield _equation(fold, fold.subject, _repeated(fold, start, cursor.rounds))
         return
     # An accumulator that starts as the first item has, in effect, been round once already.
     seeded = fold.when is ALWAYS and not is_unit(fold.operation, start)
     seeded = seeded and text_of(cursor.value_at(fold.piece, cursor.start - cursor.step)) == text_of(start)
-    terms = [fold.piece, fold.when]
-    sweep = passed(
-        evidence, cursor.earlier() if seeded else cursor, terms, ordered=fold.operation == "append"
-    )
+    cursor = cursor.earlier() if seeded else cursor
+    sweep = passed(evidence, cursor, fold.piece, fold.when, ordered=fold.operation == "append")
     if not sweep:
         return
-    whole = total(evidence, fold.operation, sweep, kind)
-    yield _equation(fold, fold.subject, whole if seeded else joined(fold.operation, start, whole))
-    if fold.operation in ("max", "min"):
-        # For a file that has its own `max`, and for items that are not in a list.
-        beats = build("A <= B" if fold.operation == "max" else "A >= B", A=sweep.terms[0], B=fold.subject)
-        equals = build("A == B", A=sweep.terms[0], B=fold.subject)
-        bound = total(evidence, "all", replace(sweep, terms=(beats, sweep.terms[1])), bool)
-        met = total(evidence, "any", replace(sweep, terms=(equals, sweep.terms[1])), bool)
-        yield build("A and B" if seeded else "A and (V == S or B)", A=bound, B=met, V=fold.subject, S=start)
-    elif text_of(whole).startswith("math.factorial("):
-        product = build("math.prod(A)", A=sweep.items)
-        yield _equation(fold, fold.subject, product if seeded else joined("product", start, product))
+    totals = [total(evidence, fold.operation, sweep, evidence.kind(fold.subject))]
+    if called(totals[0])[0] == "math.factorial":
+        totals.append(build("math.prod(A)", A=sweep.items))
+    for whole in totals:
+        yield _equation(fold, fold.subject, whole if seeded else joined(fold.operation, start, whole))
+    if fold.operation in _EXTREMES:
+        yield _unbeaten(evidence, fold, sweep, None if seeded else start)
 
 
-def to_come(
-    evidence: Evidence, variable: str, fold: Fold, rest: str, cursor: Cursor | None
-) -> Iterator[ast.expr]:
+def _unbeaten(evidence: Evidence, fold: Fold, sweep: Sweep, start: ast.expr | None) -> ast.expr:
+    """An extreme without the word for it, which the file may have taken for a variable."""
+    order = "A <= B" if fold.operation == "max" else "A >= B"
+    bound = total(evidence, "all", replace(sweep, piece=build(order, A=sweep.piece, B=fold.subject)))
+    met = total(evidence, "any", replace(sweep, piece=build("A == B", A=sweep.piece, B=fold.subject)))
+    if start:
+        return build(f"{order} and C and (B == A or D)", A=start, B=fold.subject, C=bound, D=met)
+    return build("A and B", A=bound, B=met)
+
+
+def with_rest(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]:
     """`acc + sum(rest) == sum(xs)`: with what is still to come, the accumulator makes the answer."""
-    sweep = remaining(evidence, rest, cursor, [_single_item(evidence, fold.piece), fold.when])
-    if not sweep or rest not in evidence.initial or (cursor and fold.operation in ("max", "min")):
+    sweep = items_to_come(evidence, cursor, fold.piece, fold.when)
+    if not sweep or fold.operation in _EXTREMES:
         return
-    kind, operation = evidence.kind(name(variable)), fold.operation
-    start = substitute(fold.subject, {variable: evidence.initial[variable]})
-
-    def claim(accumulator: ast.expr, future: ast.expr) -> ast.expr:
-        at_first = joined(operation, start, substitute(future, {rest: evidence.initial[rest]}))
-        return _equation(fold, joined(operation, accumulator, future), at_first)
-
-    future = total(evidence, operation, sweep, kind)
-    if cursor and text_of(future).endswith("[::-1]") and is_unit(operation, start):
+    kind = evidence.kind(fold.subject)
+    future = total(evidence, fold.operation, sweep, kind)
+    if reversal_of(future) and is_unit(fold.operation, substitute(fold.subject, evidence.initial)):
         # Turning the accumulator round takes one reversal, where turning both sides takes two.
-        operation = "append" if operation == "prepend" else "prepend"
-        yield claim(build("A[::-1]", A=fold.subject), total(evidence, operation, sweep, kind))
-        operation = fold.operation
-    yield claim(fold.subject, future)
-    if not cursor:
-        # Zero is written with a digit, though the loop finds none in it.
-        digits = build("D if N else ''", D=sweep.items, N=name(rest))
-        yield claim(fold.subject, total(evidence, operation, replace(sweep, items=digits), kind))
+        other: Operation = "append" if fold.operation == "prepend" else "prepend"
+        turned = replace(fold, operation=other)
+        yield _balance(evidence, turned, backwards(fold.subject), total(evidence, other, sweep, kind))
+    yield _balance(evidence, fold, fold.subject, future)
 
 
-def _single_item(evidence: Evidence, piece: ast.expr) -> ast.expr:
-    """`rest[:1]` as `[rest[0]]`, which it is whenever the loop goes round."""
+def with_digits(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.expr]:
+    """The same for the digits that are left in a number."""
+    if sweep := digits_to_come(evidence, number, fold.piece, fold.when):
+        # Zero is written with a digit, though the loop may find none in it.
+        for digits in (sweep.items, build("D.lstrip('0')", D=sweep.items)):
+            future = total(
+                evidence, fold.operation, replace(sweep, items=digits), evidence.kind(fold.subject)
+            )
+            yield _balance(evidence, fold, fold.subject, future)
 
-    def rule(part: ast.expr) -> ast.expr | None:
-        if isinstance(part, ast.Subscript) and text_of(part.slice) in (":1", "0:1", "-1:"):
-            template = "S[I]" if evidence.kind(part.value) is str else "[S[I]]"
-            return build(template, S=part.value, I=-1 if text_of(part.slice) == "-1:" else 0)
-        return None
 
-    return rewrite(piece, rule)
+def _balance(evidence: Evidence, fold: Fold, accumulator: ast.expr, future: ast.expr) -> ast.expr:
+    start, whole = (substitute(term, evidence.initial) for term in (fold.subject, future))
+    return _equation(fold, joined(fold.operation, accumulator, future), joined(fold.operation, start, whole))
 
 
 def _repeated(fold: Fold, start: ast.expr, rounds: Polynomial) -> ast.expr:
-    if fold.operation == "sum":
-        if rounds.degree == 1 and len(rounds.coefficients) > 1:
-            return joined("sum", start, build("A * B", A=fold.piece, B=rounds))
-        return (Polynomial.of(start) + Polynomial.of(fold.piece) * rounds).term()
+    if fold.operation == "sum" and (poly(fold.piece).is_constant or len(rounds.terms) == 1):
+        return (poly(start) + poly(fold.piece) * rounds).written()
     if fold.operation == "product" and text_of(start) == text_of(fold.piece):
         return build("A ** B", A=fold.piece, B=rounds + 1)
-    power = build("A ** B" if fold.operation == "product" else "A * B", A=fold.piece, B=rounds)
-    return joined(fold.operation, start, power)
+    if fold.operation == "sum" and isinstance(fold.piece, ast.UnaryOp):
+        return build("S - A * B", S=start, A=fold.piece.operand, B=rounds)
+    repeated = build("A ** B" if fold.operation == "product" else "A * B", A=fold.piece, B=rounds)
+    return joined(fold.operation, start, repeated)
 
 
 def _equation(fold: Fold, left: ast.expr, right: ast.expr) -> ast.expr:
@@ -128,21 +102,17 @@ def _equation(fold: Fold, left: ast.expr, right: ast.expr) -> ast.expr:
 
 def positional(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
     """For `acc * b + piece`: each piece so far, times b for each round since."""
-    update = Polynomial.of(evidence.updates[variable])
-    piece = update.where(lambda monomial: variable not in monomial)
-    base = Polynomial.of(substitute((update - piece).term(), {variable: ast.Constant(1)}))
-    is_linear = all(monomial.count(variable) < 2 for monomial in update.coefficients)
-    if not is_linear or base.constant in (0, 1) or abs(cursor.step) != 1 or cursor.whole:
+    update = poly(evidence.updates[variable])
+    piece = update - terms_with(update, variable)
+    base = poly(substitute((update - piece).written(), {variable: ast.Constant(1)}))
+    if as_number(base) in (0, 1) or abs(cursor.step) != 1 or cursor.whole:
         return
-    now = Polynomial.of(name("(now)"))
-    weighted = build("P * B ** E", P=piece, B=base, E=(now - cursor.position) * cursor.step - 1)
-    if sweep := passed(evidence, cursor, [weighted, ALWAYS]):
-        whole = substitute(total(evidence, "sum", sweep, int), {"(now)": cursor.position.term()})
-        start = evidence.initial[variable]
-        grown = joined("product", start, build("B ** E", B=base, E=cursor.rounds))
-        yield build(
-            "A == B", A=name(variable), B=whole if is_unit("sum", start) else joined("sum", grown, whole)
-        )
+    weighted = build("P * B ** E", P=piece, B=base, E=(poly("(now)") - cursor.position) * cursor.step - 1)
+    if sweep := passed(evidence, cursor, weighted):
+        whole = substitute(total(evidence, "sum", sweep), {"(now)": cursor.position.written()})
+        if not is_unit("sum", start := evidence.initial[variable]):
+            whole = joined("sum", joined("product", start, build("B ** E", B=base, E=cursor.rounds)), whole)
+        yield build("A == B", A=name(variable), B=whole)
 
 
 def trailing(evidence: Evidence, variable: str, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
@@ -153,3 +123,20 @@ def trailing(evidence: Evidence, variable: str, cursors: Sequence[Cursor]) -> It
             claim = build("A == B", A=name(variable), B=value)
             yield claim
             yield build("P == S or C", P=cursor.position, S=cursor.start, C=claim)
+
+
+def kept_together(evidence: Evidence, variable: str, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
+    """For a variable that notes the position whenever another notes what is there: `best == xs[where]`."""
+    match evidence.updates[variable]:
+        case ast.IfExp(test, ast.Name(noted), ast.Name()) | ast.IfExp(test, ast.Name(), ast.Name(noted)):
+            for other, update in evidence.updates.items():
+                if (
+                    isinstance(update, ast.IfExp)
+                    and other != variable
+                    and text_of(update.test) == text_of(test)
+                ):
+                    value = update.orelse if mentions(update.body, other) else update.body
+                    for cursor in cursors:
+                        if mentions(value, cursor.variable) and noted in (variable, cursor.variable):
+                            there = substitute(value, {cursor.variable: name(variable)})
+                            yield build("A == B", A=name(other), B=there)

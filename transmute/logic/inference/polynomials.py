@@ -6,12 +6,21 @@ A variable that an equality can be solved for is then left out, which keeps the 
 
 import ast
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations_with_replacement
 
-from transmute.logic.inference.algebra import Monomial, Polynomial, build, text_of
+from transmute.logic.inference.algebra import (
+    build,
+    degree,
+    length,
+    mentions,
+    poly,
+    terms_where,
+    terms_with,
+)
+from transmute.logic.inference.elimination import Basis
 from transmute.logic.inference.evidence import Evidence
-from transmute.source.syntax import free_names
+from transmute.logic.terms.polynomial import Atom, Monomial, Polynomial
 
 MAX_DEGREE = 6
 # Past this degree, only counters and constants are multiplied together.
@@ -20,176 +29,137 @@ _MOST_MONOMIALS = 125
 _MOST_STATES = 170
 # States beyond the number of columns. Without them, any column would depend on the others.
 _SPARE_STATES = 3
-# Elimination works modulo this prime, and small fractions are recovered from the result.
-_PRIME = 2**61 - 1
-_LARGEST_COEFFICIENT = 100_000
+# An equality with more terms is a coincidence, or of no use to a reader.
+_MOST_TERMS = 9
+
+Columns = Mapping[Atom, Sequence[int]]
 
 
-def equalities(
-    evidence: Evidence, unknown: Sequence[ast.expr], known: Sequence[ast.expr], degree: int = MAX_DEGREE
-) -> list[ast.expr]:
+def equalities(evidence: Evidence, unknown: Sequence[ast.expr], known: Sequence[ast.expr]) -> list[ast.expr]:
     """Equalities that tie the `unknown` terms to each other, to the `known` ones and to the constants."""
-    terms = {text_of(term): term for term in (*_constants(evidence), *known, *unknown)}
-    columns = {text: evidence.column(term) or [] for text, term in terms.items()}
-    columns = {text: column for text, column in columns.items() if len(set(column)) > 1}
-    loose = [text for text in map(text_of, unknown) if text in columns]
-    found: list[ast.expr] = []
+    atoms = [atom for term in (*_constants(evidence), *known, *unknown) for atom in poly(term).atoms]
+    columns = {atom: column for atom in atoms if len(set(column := evidence.column(atom.node) or [])) > 1}
+    loose = [atom for term in unknown for atom in poly(term).atoms if atom in columns]
+    found: list[Polynomial] = []
+    claims: list[ast.expr] = []
     while loose:
-        relations: list[Polynomial] = []
-        for coefficients in _relations(columns, loose, degree):
-            relations.append(Polynomial(coefficients, dict(reversed(terms.items()))))
-        solvable = [(r, text) for r in relations for text in reversed(loose) if _stands_alone(text, r)]
+        # Once every variable is in some equality, only those that are as simple are worth the search.
+        covered = all(any(atom in relation.atoms for relation in found) for atom in loose)
+        relations = list(_relations(columns, loose, max(map(degree, found)) if covered else MAX_DEGREE))
+        solvable = [
+            (relation, atom) for relation in relations for atom in loose if _stands_alone(atom, relation)
+        ]
         if not solvable:
-            return [*found, *(_equation(evidence, relation, loose) for relation in relations)]
-        relation, text = min(solvable, key=lambda pair: _awkwardness(*pair, loose))
-        found.append(_equation(evidence, relation, loose))
-        loose.remove(text)
-        del columns[text]
-    return found
+            return [*claims, *(_equation(evidence, relation, loose) for relation in relations)]
+        relation, atom = min(solvable, key=lambda pair: _awkwardness(pair[0], pair[1], loose))
+        found.append(relation)
+        claims.append(_equation(evidence, relation, loose))
+        loose.remove(atom)
+        del columns[atom]
+    return claims
 
 
 def _constants(evidence: Evidence) -> list[ast.expr]:
     """Those that the variables are computed from. One that only stops the loop is in no equality."""
     sources = [*evidence.updates.values(), *evidence.initial.values()]
-    used = {identifier for source in sources for identifier in free_names(source)}
-    everything = len(evidence.updates) < len(evidence.changing)
-    numbers = [term for term in evidence.constants(int) if everything or text_of(term) in used]
-    sequences = [term for term in evidence.constants(list, str, tuple) if text_of(term) in used]
-    return [*numbers, *(build("len(S)", S=sequence) for sequence in sequences)]
+
+    def is_source(constant: ast.Name) -> bool:
+        return not evidence.updates or any(mentions(source, constant.id) for source in sources)
+
+    sequences = filter(is_source, evidence.constants(list, str, tuple))
+    return [*filter(is_source, evidence.constants(int)), *(length(whole).written() for whole in sequences)]
 
 
-def _stands_alone(unknown: str, relation: Polynomial) -> bool:
-    return [monomial for monomial in relation.coefficients if unknown in monomial] == [(unknown,)]
+def _stands_alone(atom: Atom, relation: Polynomial) -> bool:
+    return [monomial for monomial in relation.terms if atom in monomial] == [(atom,)]
 
 
-def _awkwardness(relation: Polynomial, unknown: str, loose: Collection[str]) -> tuple[int, int, int]:
-    others = sum(text in loose for text in relation.used)
-    return others, abs(relation.coefficients[unknown,]), len(relation.coefficients)
+def _awkwardness(relation: Polynomial, atom: Atom, loose: Collection[Atom]) -> tuple[int, int, int]:
+    return sum(other in loose for other in relation.atoms), abs(relation.terms[atom,]), len(relation.terms)
 
 
-def _relations(
-    columns: dict[str, list[int]], loose: list[str], highest: int
-) -> Iterator[dict[Monomial, int]]:
+def _relations(columns: Columns, loose: Sequence[Atom], highest: int) -> Iterator[Polynomial]:
     """The equalities of the lowest degree that has any. None is a multiple of an earlier one."""
     rows = list(dict.fromkeys(zip(*columns.values(), strict=True)))
-    rows = rows[:: max(1, len(rows) // _MOST_STATES)] if len(rows) > 2 * _MOST_STATES else rows
-    values = dict(zip(columns, zip(*rows, strict=True), strict=True))
-    basis, leading = _Basis(), []  # type: tuple[_Basis, list[Monomial]]
-    for degree in range(highest + 1):
-        pool = [text for text in columns if degree <= _MIXED_DEGREE or text not in loose]
-        found = False
-        for monomial in combinations_with_replacement(pool, degree):
-            if any(all(monomial.count(u) >= lead.count(u) for u in lead) for lead in leading):
+    rows = rows[:: max(1, len(rows) // _MOST_STATES)]
+    sample = dict(zip(columns, zip(*rows, strict=True), strict=True))
+    basis, found = Basis(), False
+    independent: list[Monomial] = []
+    dependent: list[Monomial] = []
+    for size in range(highest + 1):
+        pool = [atom for atom in columns if size <= _MIXED_DEGREE or atom not in loose]
+        for factors in combinations_with_replacement(pool, size):
+            if len(basis) >= min(_MOST_MONOMIALS, len(rows) - _SPARE_STATES):
+                return
+            monomial = tuple(sorted(factors))
+            if any(
+                all(monomial.count(atom) >= earlier.count(atom) for atom in earlier) for earlier in dependent
+            ):
                 continue
-            if len(basis.monomials) >= min(_MOST_MONOMIALS, len(rows) - _SPARE_STATES):
-                break
-            column = [
-                math.prod(row) % _PRIME
-                for row in zip([1] * len(rows), *map(values.get, monomial), strict=True)
-            ]
-            if (dependence := basis.add(tuple(sorted(monomial)), column)) is not None:
-                leading.append(monomial)
-                relation = _whole_numbers(dependence)
-                if relation and _is_telling(relation, loose) and _is_true(relation, columns):
-                    found = True
-                    yield relation
+            multiples = basis.add(_products(monomial, sample, len(rows)))
+            if multiples is None:
+                independent.append(monomial)
+                continue
+            dependent.append(monomial)
+            relation = Polynomial(dict(zip([*independent, monomial], multiples, strict=False))) + 0
+            if _is_telling(relation, loose) and _is_true(relation, columns):
+                found = True
+                yield relation
         if found:
             return
 
 
-def _is_telling(relation: dict[Monomial, int], loose: Collection[str]) -> bool:
-    """Whether it fixes some loose variable, given the others."""
-    return any(max(monomial.count(text) for monomial in relation) == 1 for text in loose) and not any(
-        all(text in monomial for monomial in relation) for text in next(iter(relation))
+def _products(monomial: Monomial, columns: Columns, height: int) -> list[int]:
+    return [math.prod(row) for row in zip([1] * height, *(columns[atom] for atom in monomial), strict=True)]
+
+
+def _is_telling(relation: Polynomial, loose: Collection[Atom]) -> bool:
+    """Whether it is short, has no common factor, and fixes some loose variable once the others are given."""
+    monomials = relation.terms
+    if not 0 < len(monomials) <= _MOST_TERMS or any(
+        all(atom in m for m in monomials) for atom in relation.atoms
+    ):
+        return False
+    return any(max(monomial.count(atom) for monomial in monomials) == 1 for atom in loose)
+
+
+def _is_true(relation: Polynomial, columns: Columns) -> bool:
+    height = len(next(iter(columns.values())))
+    terms = (
+        [factor * value for value in _products(m, columns, height)] for m, factor in relation.terms.items()
     )
+    return not any(map(sum, zip(*terms, strict=True)))
 
 
-def _is_true(relation: dict[Monomial, int], columns: dict[str, list[int]]) -> bool:
-    count = len(next(iter(columns.values())))
-    return not any(
-        sum(
-            value * math.prod(columns[text][row] for text in monomial) for monomial, value in relation.items()
-        )
-        for row in range(count)
-    )
-
-
-class _Basis:
-    """Independent columns in echelon form. Each ends with how it is made of the monomials' own columns."""
-
-    def __init__(self) -> None:
-        self.monomials: list[Monomial] = []
-        self.reduced: list[tuple[int, list[int]]] = []
-
-    def add(self, monomial: Monomial, column: list[int]) -> dict[Monomial, int] | None:
-        """Take in an independent column; for any other, give the combination that makes zero."""
-        height = len(column)
-        column = [*column, *[0] * len(self.monomials), 1]
-        for pivot, other in self.reduced:
-            if factor := column[pivot] % _PRIME:
-                column[: len(other)] = [a - factor * b for a, b in zip(column, other, strict=False)]
-        column = [value % _PRIME for value in column]
-        pivot = next(place for place, value in enumerate(column) if value)
-        if pivot >= height:
-            return {key: v for key, v in zip([*self.monomials, monomial], column[height:], strict=True) if v}
-        inverse = pow(column[pivot], -1, _PRIME)
-        self.monomials.append(monomial)
-        self.reduced.append((pivot, [value * inverse % _PRIME for value in column]))
-        return None
-
-
-def _whole_numbers(residues: dict[Monomial, int]) -> dict[Monomial, int] | None:
-    """The same combination in small whole numbers, if it has such a form."""
-    fractions = {}
-    for monomial, residue in residues.items():
-        # Euclid's algorithm, stopped early, finds the small fraction that has this residue.
-        before, numerator, earlier, denominator = _PRIME, residue, 0, 1
-        while numerator > _LARGEST_COEFFICIENT:
-            quotient = before // numerator
-            before, numerator = numerator, before - quotient * numerator
-            earlier, denominator = denominator, earlier - quotient * denominator
-        if abs(denominator) > _LARGEST_COEFFICIENT:
-            return None
-        fractions[monomial] = numerator, denominator
-    scale = math.lcm(*(denominator for _, denominator in fractions.values()))
-    return {monomial: top * scale // bottom for monomial, (top, bottom) in fractions.items()}
-
-
-def _equation(evidence: Evidence, relation: Polynomial, loose: Collection[str]) -> ast.expr:
-    """Solved for a variable where it is the only loose one; else as a quantity that keeps its value."""
-    mine = [text for text in relation.used if text in loose]
-    alone = [text for text in mine if _stands_alone(text, relation)]
-    fixed = relation.where(lambda m: all(evidence.is_constant(relation.unknowns[text]) for text in m))
-    if len(mine) == 1:
-        left = relation.where(lambda monomial: mine[0] in monomial)
-    elif alone and not fixed.coefficients:
-        left = relation.where(lambda monomial: alone[0] in monomial)
+def _equation(evidence: Evidence, relation: Polynomial, loose: Collection[Atom]) -> ast.expr:
+    """Solved for a variable where that is natural; else as a quantity that keeps its value."""
+    mine = [atom for atom in relation.atoms if atom in loose]
+    alone = [atom for atom in mine if _stands_alone(atom, relation)]
+    moving = terms_with(relation, *evidence.changing)
+    if len(mine) == 1 or (alone and moving == relation):
+        left = terms_where(relation, lambda monomial: (alone or mine)[0] in monomial)
+        leading = left
     else:
-        left = relation - fixed
+        left, leading = moving, moving - relation if (moving - relation).terms else moving
     right = left - relation
-    leader = (right if len(mine) > 1 and right.coefficients else left).coefficients
-    if leader[max(leader, key=len)] < 0:
-        left, right = left * -1, right * -1
-    return build("A == B", A=_accumulator_first(left, alone), B=_as_power(right))
+    if leading.terms[max(leading.terms, key=len)] < 0:
+        left, right = -left, -right
+    return build("A == B", A=_accumulator_first(left), B=_as_power(right))
 
 
-def _accumulator_first(side: Polynomial, alone: Sequence[str]) -> ast.expr:
-    first = side.where(lambda monomial: len(alone) == 1 and monomial == (alone[0],))
-    rest = side - first
-    if len(first.coefficients) == len(rest.coefficients) == 1 and min(side.coefficients.values()) > 0:
-        return build("A + B", A=first, B=rest)
-    return side.term()
+def _accumulator_first(side: Polynomial) -> ast.expr:
+    """`acc + a * b`: what is done, and then what is left to do."""
+    single = terms_where(side, lambda monomial: len(monomial) == 1)
+    if len(single.terms) == len((side - single).terms) == 1 and min(side.terms.values()) > 0:
+        return build("A + B", A=single, B=side - single)
+    return side.written()
 
 
 def _as_power(side: Polynomial) -> ast.expr:
     """`r ** 2 + 2 * r + 1` as `(r + 1) ** 2`."""
-    if len(side.used) == 1 and side.degree > 1:
-        [text] = side.used
-        base = (
-            Polynomial.of(side.unknowns[text])
-            + side.coefficients.get((text,) * (side.degree - 1), 0) // side.degree
-        )
-        power = build("B ** E", B=base, E=side.degree)
-        if (side - power).constant == 0:
-            return power
-    return side.term()
+    if len(side.atoms) == 1 and (power := degree(side)) > 1:
+        [atom] = side.atoms
+        base = poly(atom.node) + side.terms.get((atom,) * (power - 1), 0) // power
+        if poly(factored := build("B ** E", B=base, E=power)) == side:
+            return factored
+    return side.written()

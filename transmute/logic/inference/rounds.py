@@ -1,36 +1,37 @@
-"""Put the methods together: for each variable that changes, the first way to tie it down that the traces bear out.
+"""Put the methods together: for each variable that changes, take the first claim that the traces bear out.
 
 The cheap methods go first, and a costly one is tried only on the variables that are still loose.
 """
 
 import ast
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 
 from transmute.logic.inference import bounds, conserved, folds, searches
-from transmute.logic.inference.accumulators import ALWAYS, Fold, fold_of
-from transmute.logic.inference.algebra import Polynomial, build, mentions, text_of
-from transmute.logic.inference.cursors import Cursor, counters, divisor_of, slices
+from transmute.logic.inference.accumulators import Fold, fold_of
+from transmute.logic.inference.algebra import branches, build, contains, length, mentions, poly, text_of
+from transmute.logic.inference.cursors import counters, slices
 from transmute.logic.inference.evidence import Evidence, outward
+from transmute.logic.inference.items import assigned_items
 from transmute.logic.inference.polynomials import equalities
+from transmute.logic.inference.specifications import specified, usable_functions
+from transmute.logic.inference.sweeps import ALWAYS
 from transmute.logic.setting import Setting
+from transmute.logic.terms.nodes import operands
 from transmute.source.syntax import conjuncts, free_names, name
 
 
 def simple_bounds(setting: Setting) -> list[ast.expr]:
     """The bounds that people leave out, such as `k <= n`, that are true on the traces."""
     evidence = Evidence(setting)
-    if not evidence.states:
-        return []
     return [outward(bound) for bound in bounds.bounds_on(evidence, evidence.changing, generous=True)]
 
 
 def proposals(setting: Setting) -> Iterator[list[ast.expr]]:
-    """Rounds of conjuncts. The first is a whole invariant; the later ones offer other ways to say its parts."""
+    """Rounds of conjuncts. The first is a whole invariant; the second has other ways to say its parts."""
     evidence = Evidence(setting)
-    if not evidence.states:
+    if not evidence.changing:
         return
-    search, offered = _Search(evidence), set()
+    search, offered = _Search(evidence), set[str]()
     for find in (search.first_choices, search.second_choices):
         parts = {text_of(part): part for claim in find() for part in conjuncts(claim)}
         if new := [outward(part) for text, part in parts.items() if text not in offered]:
@@ -42,177 +43,182 @@ class _Search:
     def __init__(self, evidence: Evidence):
         self.evidence = evidence
         self.counters = counters(evidence)
-        self.slices = [self._indexed(cursor) for cursor in slices(evidence, self.counters)]
+        self.slices = list(slices(evidence, self.counters))
         self.cursors = [*self.slices, *self.counters]
-        moving = {cursor.variable for cursor in self.cursors}
-        self.loose = [key for key in evidence.changing if key not in moving]
+        self.loose = [key for key in evidence.changing if key not in (c.variable for c in self.cursors)]
         self.claims: list[ast.expr] = []
         # The variables that have a claim `variable == value`, with the value.
         self.solved: dict[str, ast.expr] = {}
         # For each claim that was chosen, the other ways to say it, not yet checked.
         self.reserves: list[Iterator[ast.expr]] = []
 
-    def _indexed(self, cursor: Cursor) -> Cursor:
-        """A slice's position is best told by a counter, if the loop has one that does more than count."""
-        evidence = self.evidence
-        for counter in self.counters:
-            others = [value for key, value in evidence.updates.items() if key != counter.variable]
-            is_used = any(mentions(term, counter.variable) for term in (*others, *evidence.conditions))
-            if abs(counter.step) == 1 and (is_used or len(evidence.staying) > 1):
-                return replace(cursor, position=cursor.start + counter.rounds * cursor.step)
-        return cursor
-
-    def choose(self, ways: Iterable[ast.expr]) -> bool:
-        """Take the first of these claims that holds."""
-        ways = iter(ways)
-        claim = next(filter(self.evidence.holds, ways), None)
-        if claim:
-            self.claims.append(claim)
-            self.reserves.append(ways)
-            match claim:
-                case ast.Compare(ast.Name(variable), [ast.Eq()], [value]) if not mentions(value, variable):
-                    self.solved[variable] = value
-        return claim is not None
-
     def first_choices(self) -> list[ast.expr]:
-        evidence = self.evidence
-        self._relate_counters()
-        for method in (self._folds, self._conserved):
-            self._tie(method)
+        self._relate_cursors()
+        if self.evidence.promises:
+            self._tie(self._as_promised)
+        self._tie(self._folds)
+        self._tie(self._products)
+        self._assigned_items()
         self._polynomials()
-        for method in (self._specified, self._other_folds):
-            self._tie(method)
+        self._tie(self._specified)
+        self._tie(self._last_resorts)
         self._place_slices()
         self._searches()
-        return [*self._bounds(), *self.claims] if evidence.changing else []
+        return [*self._bounds(), *self.claims]
 
     def second_choices(self) -> list[ast.expr]:
         evidence = self.evidence
         reserves = [next(filter(evidence.holds, ways), None) for ways in self.reserves]
-        base = [name(cursor.variable) for cursor in self.counters[:1]]
-        counted = {cursor.variable for cursor in self.counters}
-        numbers = [name(key) for key in evidence.of_kind(int) if key not in counted]
-        tied = any(text_of(number) not in self.loose for number in numbers)
-        return [*filter(None, reserves), *(equalities(evidence, numbers, base) if tied else ())]
+        numbers = [key for key in self._arithmetical() if key not in (c.variable for c in self.counters)]
+        known = [cursor.position.written() for cursor in self.counters[:1]]
+        closed = equalities(evidence, [*map(name, numbers)], known) if self.solved.keys() & numbers else []
+        return [*filter(None, reserves), *closed]
 
-    def _tie(self, method: Callable[[str], Iterator[ast.expr]]) -> None:
-        for variable in list(self.loose):
-            if (
-                variable in self.loose
-                and variable in self.evidence.updates
-                and variable in self.evidence.initial
-            ):
-                if self.choose(method(variable)):
-                    self.loose.remove(variable)
-                    if variable not in self.solved and method == self._conserved:
-                        self._settle(self.claims[-1])
+    def _choose(self, ways: Iterable[ast.expr]) -> ast.expr | None:
+        """Take the first of these claims that holds."""
+        ways = iter(ways)
+        if claim := next(filter(self.evidence.holds, ways), None):
+            self.claims.append(claim)
+            self.reserves.append(ways)
+            match claim:
+                case ast.Compare(ast.Name(variable), [ast.Eq()], [value]) if not mentions(value, variable):
+                    self.solved.setdefault(variable, value)
+        return claim
+
+    def _tie(self, method: Callable[[str], Iterable[ast.expr]]) -> None:
+        for variable in [key for key in self.evidence.updates if key in self.evidence.initial]:
+            if variable in self.loose and (claim := self._choose(method(variable))):
+                self._settle(claim)
 
     def _settle(self, claim: ast.expr) -> None:
         self.loose = [key for key in self.loose if not mentions(claim, key)]
 
-    def _relate_counters(self) -> None:
+    def _relate_cursors(self) -> None:
         for counter in self.counters[:1]:
-            for other in counter.companions:
-                self.choose([folds.in_step(counter, other)])
+            for companion in counter.companions:
+                self._choose([counter.in_step(companion)])
             for cursor in self.slices[:1]:
-                if not mentions(cursor.position.term(), *cursor.companions):
-                    self.choose([folds.in_step(cursor, counter.variable)])
-                    self.solved[counter.variable] = cursor.rounds.term()
+                if mentions(cursor.position, cursor.variable):
+                    self._choose([cursor.in_step(counter.variable)])
+        for first, other in zip(self.slices, self.slices[1:], strict=False):
+            if first.rounds != other.rounds:
+                self._choose([build("A == B", A=first.rounds, B=other.rounds)])
 
     def _place_slices(self) -> None:
+        """Say which part of the whole each slice is, unless a claim such as `acc + rest == xs` does."""
+        lefts = [claim.left for claim in self.claims if isinstance(claim, ast.Compare)]
+        pieces = {text_of(part) for left in lefts for part in operands(left, ast.Add)}
         for cursor in self.slices:
-            whole = {f"{cursor.variable} +", f"+ {cursor.variable} =="}
-            if not any(part in text_of(claim) for claim in self.claims for part in whole):
-                self.choose([folds.slice_of_whole(cursor)])
-        for first, other in zip(self.slices, self.slices[1:], strict=False):
-            if text_of(first.rounds.term()) != text_of(other.rounds.term()):
-                self.choose([build("A == B", A=first.rounds, B=other.rounds)])
-
-    def _fold_claims(self, variable: str, fold: Fold) -> Iterator[ast.expr]:
-        evidence = self.evidence
-        for cursor in self.slices:
-            if mentions(cursor.position.term(), cursor.variable):
-                yield from folds.to_come(evidence, variable, fold, cursor.variable, cursor)
-        used = free_names(fold.piece) | free_names(fold.when)
-        for cursor in sorted(self.cursors, key=lambda cursor: cursor.variable not in used):
-            yield from folds.so_far(evidence, variable, fold, cursor)
+            if cursor.variable not in pieces:
+                self._choose([cursor.what_is_left()])
 
     def _folds(self, variable: str) -> Iterator[ast.expr]:
-        fold = fold_of(self.evidence, variable)
-        if fold and not self._wants_closed_form(fold):
-            yield from self._fold_claims(variable, fold)
+        if (fold := fold_of(self.evidence, variable)) and not self._wants_closed_form(variable, fold):
+            yield from self._totals(fold)
 
-    def _wants_closed_form(self, fold: Fold) -> bool:
-        """A sum of a polynomial is written with Σ only if it runs over the counter that drives the loop."""
-        piece = Polynomial.of(fold.piece)
-        if fold.operation != "sum" or fold.when is not ALWAYS or self.evidence.is_constant(fold.piece):
-            return False
-        if not all(isinstance(piece.unknowns[text], ast.Name) for text in piece.used):
-            return False
-        setting = self.evidence.setting
-        promised = [
-            c.term for link in setting.chain for c in setting.loop.program.claims_of(link.node).ensures
-        ]
-        if any(claim and not mentions(claim, "sum") for claim in promised):
-            return True
-        return not any(mentions(test, *piece.used) for test in self.evidence.staying)
+    def _totals(self, fold: Fold) -> Iterator[ast.expr]:
+        for cursor in self.slices:
+            if mentions(cursor.position, cursor.variable):
+                yield from folds.with_rest(self.evidence, fold, cursor)
+        for cursor in sorted(self.cursors, key=lambda cursor: not mentions(fold.piece, cursor.variable)):
+            yield from folds.so_far(self.evidence, fold, cursor)
 
-    def _conserved(self, variable: str) -> Iterator[ast.expr]:
-        evidence = self.evidence
-        if evidence.kind(name(variable)) is int:
-            yield from conserved.powers(evidence, variable)
-            yield from conserved.quotients(evidence, variable, self.counters)
+    def _wants_closed_form(self, variable: str, fold: Fold) -> bool:
+        """A sum of a polynomial is written with Σ only if it is a result, over the driver's counter."""
+        evidence, atoms = self.evidence, poly(fold.piece).atoms
+        if fold.operation != "sum" or fold.when is not ALWAYS or evidence.is_constant(fold.piece):
+            return False
+        if not all(isinstance(atom.node, ast.Name) for atom in atoms):
+            return False
+        is_promised_closed = bool(evidence.promises) and not evidence.is_promised_by("sum")
+        return (
+            is_promised_closed
+            or evidence.tests(variable)
+            or not evidence.tests(*(atom.key for atom in atoms))
+        )
+
+    def _products(self, variable: str) -> Iterator[ast.expr]:
+        if self.evidence.kind(name(variable)) is int:
+            yield from conserved.powers(self.evidence, variable)
+            yield from conserved.quotients(self.evidence, variable, self.counters)
+
+    def _assigned_items(self) -> None:
+        for variable in self.evidence.of_kind(list):
+            for claim in assigned_items(self.evidence, variable, self.counters):
+                self._choose([claim])
+
+    def _arithmetical(self) -> list[str]:
+        """The integer variables that do not take in the items of a sequence, nor the values of calls."""
+        updates = self.evidence.updates
+        values = {key: branches(updates[key]) if key in updates else [] for key in self.evidence.of_kind(int)}
+        return [key for key in values if not any(contains(v, ast.Subscript, ast.Call) for v in values[key])]
 
     def _polynomials(self) -> None:
         evidence = self.evidence
-        numbers = [key for key in evidence.of_kind(int) if key in self.loose]
-        divisors = [claim for claim in conserved.common_divisors(evidence, numbers) if self.choose([claim])]
-        unknown = [name(key) for key in numbers]
-        known = [name(key) for key in evidence.of_kind(int) if key not in (*numbers, *self._linear())]
-        for claim in equalities(evidence, unknown, known) if unknown else ():
-            self.choose([claim])
-            self._settle(claim)
-        for claim in divisors:
+        numbers = [key for key in self._arithmetical() if key in self.loose]
+        steering = [key for key in bounds.steering(evidence) if key in numbers]
+        found = [self._choose([claim]) for claim in conserved.common_divisors(evidence, steering)]
+        if numbers and not all(any(claim and mentions(claim, key) for claim in found) for key in numbers):
+            evidence.widen()
+            sizes = [length(name(key)).written() for key in evidence.of_kind(list, str, tuple)]
+            known = [
+                name(key) for key in self._arithmetical() if key not in numbers and not self._is_derived(key)
+            ]
+            found += [
+                self._choose([c]) for c in equalities(evidence, [*map(name, numbers)], [*known, *sizes])
+            ]
+        for claim in filter(None, found):
             self._settle(claim)
 
-    def _linear(self) -> list[str]:
-        """The variables that are just other names for a polynomial in the rest."""
-        values = {key: Polynomial.of(value) for key, value in self.solved.items()}
-        plain = [k for k, v in values.items() if all(isinstance(v.unknowns[u], ast.Name) for u in v.used)]
-        return [*plain, *(cursor.variable for cursor in self.counters[1:])]
+    def _is_derived(self, variable: str) -> bool:
+        """Whether the variable is just another name for a polynomial in the others."""
+        if variable in self.solved:
+            return all(isinstance(atom.node, ast.Name) for atom in poly(self.solved[variable]).atoms)
+        return variable in (cursor.variable for cursor in self.counters[1:])
+
+    def _as_promised(self, variable: str) -> Iterator[ast.expr]:
+        functions = [f for f in usable_functions(self.evidence) if self.evidence.is_promised_by(f.name)]
+        return specified(self.evidence, variable, self.cursors, functions)
 
     def _specified(self, variable: str) -> Iterator[ast.expr]:
-        return conserved.specified(self.evidence, variable, self.cursors)
+        return specified(self.evidence, variable, self.cursors, usable_functions(self.evidence))
 
-    def _other_folds(self, variable: str) -> Iterator[ast.expr]:
+    def _last_resorts(self, variable: str) -> Iterator[ast.expr]:
         evidence = self.evidence
         if fold := fold_of(evidence, variable):
-            yield from self._fold_claims(variable, fold)
+            yield from self._totals(fold)
             for number in evidence.of_kind(int):
-                if divisor_of(evidence, number):
-                    yield from folds.to_come(evidence, variable, fold, number, None)
+                yield from folds.with_digits(evidence, fold, number)
         if evidence.kind(name(variable)) is int:
             for cursor in self.counters:
                 yield from folds.positional(evidence, variable, cursor)
             yield from conserved.remainders(evidence, variable)
+            yield from folds.kept_together(evidence, variable, self.counters)
         yield from folds.trailing(evidence, variable, self.cursors)
 
     def _searches(self) -> None:
         evidence = self.evidence
-        found = [self.choose(ways) for ways in searches.ruled_out(evidence, self.cursors)]
+        found = [self._choose(ways) for ways in searches.ruled_out(evidence, self.cursors)]
         for variable in evidence.of_kind(int):
-            found += [self.choose(ways) for ways in searches.narrowed(evidence, variable)]
-        if not any(found):
-            for ways in bounds.from_last_round(evidence, self.counters, self.solved):
-                self.choose(ways)
+            found += [self._choose(ways) for ways in searches.narrowed(evidence, variable)]
+        if self.counters and not any(found):
+            for ways in bounds.from_last_round(evidence, self.counters[0], self.solved):
+                self._choose(ways)
 
     def _bounds(self) -> list[ast.expr]:
         """Bounds on the variables that steer the loop, or that the claims count on."""
         evidence = self.evidence
-        steering = bounds.steering(evidence)
-        wanted = {*steering, *(cursor.variable for cursor in self.counters[:1])}
-        tested = {used for test in evidence.staying for used in free_names(test)}
-        linear = self._linear()
-        wanted = {key for key in wanted if key not in self.solved or (key in tested and key in linear)}
-        aligned = [claim for cursor in self.counters[:1] for claim in bounds.alignment(cursor)]
-        return [*bounds.bounds_on(evidence, wanted), *aligned]
+        wanted = [*bounds.steering(evidence), *(cursor.variable for cursor in self.counters[:1])]
+        aligned = [claim for cursor in self.cursors[:1] for claim in bounds.alignment(cursor)]
+        simple = bounds.bounds_on(evidence, [key for key in wanted if self._needs_bounds(key)])
+        return [*simple, *filter(evidence.holds, aligned)]
+
+    def _needs_bounds(self, variable: str) -> bool:
+        """Not if the variable is solved for, unless the driver tests it and its value hides its bounds."""
+        if variable not in self.solved:
+            return True
+        moving = free_names(self.solved[variable]) & set(self.evidence.changing)
+        is_steady = self.evidence.is_constant(self.evidence.stride(variable).written())
+        return self.evidence.tests(variable) and (
+            is_steady or len(moving) > 1 or not self._is_derived(variable)
+        )

@@ -2,64 +2,71 @@
 
 import ast
 from collections.abc import Iterator, Sequence
+from functools import partial
 
-from transmute.logic.inference.accumulators import ALWAYS
-from transmute.logic.inference.algebra import Polynomial, build, mentions, positive, rewrite, text_of
-from transmute.logic.inference.cursors import Cursor, Sweep, passed, sliced, unused_name
+from transmute.logic.inference.algebra import (
+    build,
+    contains,
+    length,
+    mentions,
+    poly,
+    positive,
+    rewrite,
+    text_of,
+)
+from transmute.logic.inference.cursors import Cursor, between
 from transmute.logic.inference.evidence import Evidence
+from transmute.logic.inference.sweeps import Sweep, item_name, passed
 from transmute.logic.inference.totals import total
+from transmute.logic.terms.polynomial import ZERO, Polynomial
 from transmute.source.syntax import conjuncts, name
+
+_STRICTER: dict[type[ast.cmpop], ast.cmpop] = {ast.LtE: ast.Lt(), ast.GtE: ast.Gt()}
 
 
 def _looks_at_data(test: ast.expr) -> bool:
     """Whether a test does more than compare positions and lengths."""
-    return any(
-        isinstance(part, ast.Subscript | ast.Mod | ast.In | ast.NotIn)
-        or (isinstance(part, ast.Call) and text_of(part.func) != "len")
-        for part in ast.walk(test)
+    calls = (part for part in ast.walk(test) if isinstance(part, ast.Call))
+    return contains(test, ast.Subscript, ast.Mod, ast.In, ast.NotIn) or any(
+        text_of(c.func) != "len" for c in calls
     )
 
 
 def ruled_out(evidence: Evidence, cursors: Sequence[Cursor]) -> Iterator[list[ast.expr]]:
     """For each test of a search that goes item by item, ways to say that it held: `x not in xs[:i]`."""
     for test in filter(_looks_at_data, evidence.staying):
-        moved = (cursor for cursor in cursors if mentions(test, cursor.variable))
-        sweeps = (passed(evidence, cursor, [test, ALWAYS]) for cursor in moved)
-        yield [total(evidence, "all", sweep, bool) for sweep in sweeps if sweep]
+        sweeps = (passed(evidence, cursor, test) for cursor in cursors if mentions(test, cursor.variable))
+        yield [total(evidence, "all", sweep) for sweep in sweeps if sweep]
 
 
 def narrowed(evidence: Evidence, variable: str) -> Iterator[list[ast.expr]]:
     """For an end that jumps to a probe, as in bisection: what the probe showed is still true at that end."""
+    others = [key for key in evidence.changing if key != variable]
     for path in evidence.setting.paths:
-        value = Polynomial.of(path.values.get(variable, name(variable)))
-        probe = (value - value.offset).term()
-        if not isinstance(probe, ast.BinOp) or not any(
-            isinstance(p, ast.FloorDiv | ast.RShift) for p in ast.walk(probe)
-        ):
-            continue
-        edge = Polynomial.of(name(variable)) - value.offset
+        value = poly(path.values.get(variable, name(variable)))
+        if mentions(value, *others) and contains(value.written(), ast.FloorDiv, ast.RShift):
+            to_edge = partial(_from_edge, value, variable)
+            tests = [rewrite(part, to_edge) for test in path.conditions for part in conjuncts(positive(test))]
+            for test in _sharpened([t for t in tests if mentions(t, variable) and not mentions(t, *others)]):
+                yield list(_beyond(evidence, variable, test))
 
-        def to_edge(part: ast.expr, probe: ast.expr = probe, edge: Polynomial = edge) -> ast.expr | None:
-            if isinstance(part, ast.BinOp) and (offset := (Polynomial.of(part) - probe).constant) is not None:
-                return (edge + offset).term()
-            return None
 
-        tests = [rewrite(part, to_edge) for test in path.conditions for part in conjuncts(positive(test))]
-        others = [key for key in evidence.changing if key != variable]
-        for test in _sharpened([t for t in tests if mentions(t, variable) and not mentions(t, *others)]):
-            yield list(_beyond(evidence, variable, test))
+def _from_edge(value: Polynomial, variable: str, part: ast.expr) -> ast.expr | None:
+    """The probe, told from the end that has just been set to `value`."""
+    if isinstance(part, ast.BinOp) and (offset := poly(part) - value).is_constant:
+        return (poly(variable) + offset).written()
+    return None
 
 
 def _sharpened(tests: list[ast.expr]) -> list[ast.expr]:
     """`a != b` and `a >= b` together are `a > b`."""
     compares = [test for test in tests if isinstance(test, ast.Compare) and len(test.ops) == 1]
-    sides = [{text_of(test.left), text_of(test.comparators[0])} for test in compares]
-    unequal = [pair for test, pair in zip(compares, sides, strict=True) if isinstance(test.ops[0], ast.NotEq)]
-    stricter: dict[type[ast.cmpop], ast.cmpop] = {ast.LtE: ast.Lt(), ast.GtE: ast.Gt()}
+    sides = {test: {text_of(test.left), text_of(test.comparators[0])} for test in compares}
+    unequal = [sides[test] for test in compares if isinstance(test.ops[0], ast.NotEq)]
     found = [test for test in tests if test not in compares]
-    for test, pair in zip(compares, sides, strict=True):
+    for test in compares:
         if not isinstance(order := test.ops[0], ast.NotEq):
-            order = stricter.get(type(order), order) if pair in unequal else order
+            order = _STRICTER.get(type(order), order) if sides[test] in unequal else order
             found.append(ast.Compare(test.left, [order], test.comparators))
     return found
 
@@ -73,14 +80,11 @@ def _beyond(evidence: Evidence, variable: str, test: ast.expr) -> Iterator[ast.e
         if variable in evidence.initial:
             yield build("V == S or T", V=name(variable), S=evidence.initial[variable], T=test)
         return
-    whole, index = picks[0].value, Polynomial.of(picks[0].slice)
-    item = unused_name(evidence, [test], "xyzwe")
+    whole, index = picks[0].value, poly(picks[0].slice)
+    item = item_name(evidence, whole, [test])
     about_item = rewrite(test, lambda part: name(item) if part is picks[0] else None)
-    parts = (
-        sliced(whole, Polynomial.of(0), index + 1),
-        sliced(whole, index, Polynomial.of(build("len(S)", S=whole))),
-    )
-    claims = [total(evidence, "all", Sweep(item, (about_item, ALWAYS), part, False), bool) for part in parts]
+    sides = (between(whole, ZERO, index + 1), between(whole, index, length(whole)))
+    claims = [total(evidence, "all", Sweep(item, side, about_item)) for side in sides]
     yield from claims
     # Nobody said that the list is sorted, but that is when the search means something.
     yield from (build("S != sorted(S) or C", S=whole, C=claim) for claim in claims)

@@ -1,136 +1,139 @@
 """Write the fold of a sweep as a person would: `sum(xs[:i])`, `s.count(c)`, `x not in xs[:i]`, `xs[::-1]`."""
 
 import ast
+from dataclasses import replace
 
 from transmute.logic.inference.accumulators import Operation
-from transmute.logic.inference.algebra import Polynomial, build, mentions, opposite, text_of
-from transmute.logic.inference.cursors import Sweep, unused_name
+from transmute.logic.inference.algebra import build, length, mentions, opposite, poly, text_of
 from transmute.logic.inference.evidence import Evidence
+from transmute.logic.inference.sweeps import ALWAYS, Sweep
+from transmute.logic.terms.nodes import backwards, called
 from transmute.source.syntax import conjoin, name
 
-_UNITS = {"sum": ["0"], "product": ["1"], "any": ["False"], "all": ["True"]}
+_UNITS = {"sum": ["0"], "product": ["1"], "any": ["False"], "all": ["True"], "max": [], "min": []}
 _EMPTY = ["[]", "''", "()", "list()"]
+_JOINS = {"product": "A * B", "prepend": "B + A", "any": "A or B", "all": "A and B"}
 
 
 def is_unit(operation: Operation, value: ast.expr) -> bool:
-    return operation not in ("max", "min") and text_of(value) in _UNITS.get(operation, _EMPTY)
+    return text_of(value) in _UNITS.get(operation, _EMPTY)
 
 
 def joined(operation: Operation, earlier: ast.expr, later: ast.expr) -> ast.expr:
-    """An accumulator that was `earlier`, once `later` has gone into it."""
+    """An accumulator that was `earlier`, once the total `later` has gone into it."""
     if is_unit(operation, earlier):
         return later
-    if operation == "sum" and isinstance(later, ast.UnaryOp) and isinstance(later.op, ast.USub):
-        return build("A - B", A=earlier, B=later.operand)
-    templates = {"product": "A * B", "prepend": "B + A", "any": "A or B", "all": "A and B"}
-    if operation not in ("max", "min"):
-        return build(templates.get(operation, "A + B"), A=earlier, B=later)
-    assert isinstance(later, ast.Call)
-    items = later.args[0]
-    if isinstance(items, ast.GeneratorExp):
-        items = ast.ListComp(items.elt, items.generators)
-    return build(f"{operation}([A] + B)", A=earlier, B=items)
+    match operation, later:
+        case "sum", ast.UnaryOp(ast.USub(), subtracted):
+            return build("A - B", A=earlier, B=subtracted)
+        case "max" | "min", ast.Call(_, [items]):
+            listed = (
+                ast.ListComp(items.elt, items.generators) if isinstance(items, ast.GeneratorExp) else items
+            )
+            return build(f"{operation}([A] + B)", A=earlier, B=listed)
+    return build(_JOINS.get(operation, "A + B"), A=earlier, B=later)
 
 
-def _clauses(sweep: Sweep, items: ast.expr | None = None) -> list[ast.comprehension]:
-    when = sweep.terms[1]
-    filters = [] if isinstance(when, ast.Constant) else [when]
-    return [ast.comprehension(ast.Name(sweep.variable, ast.Store()), items or sweep.items, filters, 0)]
-
-
-def _is_plain(sweep: Sweep, piece: ast.expr) -> bool:
-    return text_of(piece) == sweep.variable and isinstance(sweep.terms[1], ast.Constant)
-
-
-def _each(sweep: Sweep, piece: ast.expr) -> ast.expr:
-    return sweep.items if _is_plain(sweep, piece) else ast.GeneratorExp(piece, _clauses(sweep))
-
-
-def _sought(evidence: Evidence, sweep: Sweep, test: ast.expr) -> ast.expr | None:
-    """t, if the test is `item == t` and `in` or `count` would find just such items."""
-    match test:
-        case ast.Compare(left, [ast.Eq()], [right]) if not text_of(sweep.items).startswith("range("):
-            for item, sought in ((left, right), (right, left)):
-                if text_of(item) == sweep.variable and not mentions(sought, sweep.variable):
-                    # In a string they would find longer pieces too.
-                    is_letter = isinstance(sought, ast.Constant) and len(str(sought.value)) == 1
-                    return sought if is_letter or evidence.kind(sweep.items) is not str else None
-    return None
-
-
-def total(evidence: Evidence, operation: Operation, sweep: Sweep, kind: type | None) -> ast.expr:
-    """The fold of a sweep whose terms are a piece and the condition on it."""
-    piece, when = sweep.terms
+def total(evidence: Evidence, operation: Operation, sweep: Sweep, kind: type | None = None) -> ast.expr:
+    """`kind` is the accumulator's type, which matters for a concatenation."""
     match operation:
         case "sum":
             return _sum(evidence, sweep)
         case "product":
             return _product(sweep)
         case "max" | "min":
-            return build(f"{operation}(A)", A=_each(sweep, piece))
+            return build(f"{operation}(A)", A=_each(sweep))
         case "any" | "all":
             return _quantified(evidence, operation, sweep)
     turned = sweep.backwards != (operation == "prepend")
-    items = build("S[::-1]", S=sweep.items) if turned else sweep.items
-    if kind is str:
-        if _is_plain(sweep, piece) and evidence.kind(sweep.items) is str:
-            return items
-        return build(
-            "''.join(A)",
-            A=items if _is_plain(sweep, piece) else ast.GeneratorExp(piece, _clauses(sweep, items)),
-        )
-    listed: ast.expr
-    if isinstance(piece, ast.List | ast.Tuple) and len(piece.elts) == 1:
-        if _is_plain(sweep, piece.elts[0]):
-            wrapper = (
-                "A" if evidence.kind(sweep.items) is kind else "tuple(A)" if kind is tuple else "list(A)"
-            )
-            return build(wrapper + "[::-1]" * turned, A=sweep.items)
-        listed = build("A" + "[::-1]" * turned, A=ast.ListComp(piece.elts[0], _clauses(sweep)))
-    else:
-        inner = unused_name(evidence, [piece, when, name(sweep.variable)], "yzwe")
-        flattened = ast.comprehension(ast.Name(inner, ast.Store()), piece, [], 0)
-        listed = ast.ListComp(name(inner), [*_clauses(sweep, items), flattened])
-    return build("tuple(A)", A=listed) if kind is tuple else listed
+    return _text(evidence, sweep, turned) if kind is str else _sequence(evidence, sweep, turned, kind)
+
+
+def _clause(variable: str, items: ast.expr, when: ast.expr = ALWAYS) -> ast.comprehension:
+    return ast.comprehension(ast.Name(variable, ast.Store()), items, [] if when is ALWAYS else [when], 0)
+
+
+def _is_plain(sweep: Sweep) -> bool:
+    return text_of(sweep.piece) == sweep.variable and sweep.when is ALWAYS
+
+
+def _is_repetition(sweep: Sweep) -> bool:
+    return not mentions(sweep.piece, sweep.variable) and sweep.when is ALWAYS
+
+
+def _each(sweep: Sweep) -> ast.expr:
+    clause = _clause(sweep.variable, sweep.items, sweep.when)
+    return sweep.items if _is_plain(sweep) else ast.GeneratorExp(sweep.piece, [clause])
+
+
+def _sought(evidence: Evidence, sweep: Sweep, test: ast.expr) -> ast.expr | None:
+    """t, if the test is `item == t`."""
+    match test:
+        case ast.Compare(left, [ast.Eq()], [right]) if called(sweep.items)[0] != "range":
+            for item, sought in ((left, right), (right, left)):
+                if text_of(item) == sweep.variable and not mentions(sought, sweep.variable):
+                    # In a string, `in` and `count` would find longer pieces too.
+                    is_letter = isinstance(sought, ast.Constant) and len(str(sought.value)) == 1
+                    return sought if is_letter or evidence.kind(sweep.items) is not str else None
+    return None
+
+
+def _text(evidence: Evidence, sweep: Sweep, turned: bool) -> ast.expr:
+    items = backwards(sweep.items) if turned else sweep.items
+    if _is_plain(sweep) and evidence.kind(sweep.items) is str:
+        return items
+    return build("''.join(A)", A=_each(replace(sweep, items=items)))
+
+
+def _sequence(evidence: Evidence, sweep: Sweep, turned: bool, kind: type | None) -> ast.expr:
+    whole: ast.expr
+    match sweep.piece:
+        case ast.List([item]) | ast.Tuple([item]):
+            whole = ast.ListComp(item, [_clause(sweep.variable, sweep.items, sweep.when)])
+            if _is_plain(replace(sweep, piece=item)):
+                whole = sweep.items if evidence.kind(sweep.items) is kind else build("list(A)", A=sweep.items)
+            whole = backwards(whole) if turned else whole
+        case _:
+            inner = evidence.unused_name("yzwe", [sweep.piece, sweep.when, name(sweep.variable)])
+            outer = _clause(sweep.variable, backwards(sweep.items) if turned else sweep.items, sweep.when)
+            whole = ast.ListComp(name(inner), [outer, _clause(inner, sweep.piece)])
+    return build("tuple(A)", A=whole) if kind is tuple and evidence.kind(whole) is not tuple else whole
 
 
 def _sum(evidence: Evidence, sweep: Sweep) -> ast.expr:
-    piece, when = sweep.terms
-    if isinstance(piece, ast.UnaryOp) and isinstance(piece.op, ast.USub):
-        positive = Sweep(sweep.variable, (piece.operand, when), sweep.items, sweep.backwards)
-        return build("-A", A=_sum(evidence, positive))
-    match piece:
-        case ast.Compare() | ast.Call(ast.Name("int"), [ast.Compare()]) if isinstance(when, ast.Constant):
-            test = piece.args[0] if isinstance(piece, ast.Call) else piece
-            return _sum(
-                evidence, Sweep(sweep.variable, (ast.Constant(1), test), sweep.items, sweep.backwards)
-            )
-        case ast.IfExp(test, body, ast.Constant(0)) if isinstance(when, ast.Constant):
-            return _sum(evidence, Sweep(sweep.variable, (body, test), sweep.items, sweep.backwards))
-    if not mentions(piece, sweep.variable) and isinstance(when, ast.Constant):
-        return (Polynomial.of(piece) * build("len(S)", S=sweep.items)).term()
-    if text_of(piece) == "1" and (sought := _sought(evidence, sweep, when)):
+    match sweep.piece:
+        case ast.UnaryOp(ast.USub(), subtracted):
+            return build("-A", A=_sum(evidence, replace(sweep, piece=subtracted)))
+        case (ast.Compare() as test) | ast.Call(ast.Name("int"), [ast.Compare() as test]) if (
+            sweep.when is ALWAYS
+        ):
+            sweep = replace(sweep, piece=ast.Constant(1), when=test)
+        case ast.IfExp(test, piece, ast.Constant(0)) if sweep.when is ALWAYS:
+            sweep = replace(sweep, piece=piece, when=test)
+        case ast.IfExp(test, ast.Constant(0), piece) if sweep.when is ALWAYS:
+            sweep = replace(sweep, piece=piece, when=opposite(test))
+    if _is_repetition(sweep):
+        return (poly(sweep.piece) * length(sweep.items)).written()
+    if text_of(sweep.piece) == "1" and (sought := _sought(evidence, sweep, sweep.when)):
         return build("S.count(T)", S=sweep.items, T=sought)
-    return build("sum(A)", A=_each(sweep, piece))
+    return build("sum(A)", A=_each(sweep))
 
 
 def _product(sweep: Sweep) -> ast.expr:
-    piece, when = sweep.terms
-    if not mentions(piece, sweep.variable) and isinstance(when, ast.Constant):
-        return build("B ** len(S)", B=piece, S=sweep.items)
+    if _is_repetition(sweep):
+        return build("B ** len(S)", B=sweep.piece, S=sweep.items)
     match sweep.items:
-        case ast.Call(ast.Name("range"), [ast.Constant(1 | 2), end]) if _is_plain(sweep, piece):
-            return build("math.factorial(N)", N=Polynomial.of(end) - 1)
-    return build("math.prod(A)", A=_each(sweep, piece))
+        case ast.Call(ast.Name("range"), [ast.Constant(1 | 2), end]) if _is_plain(sweep):
+            return build("math.factorial(N)", N=poly(end) - 1)
+    return build("math.prod(A)", A=_each(sweep))
 
 
 def _quantified(evidence: Evidence, operation: Operation, sweep: Sweep) -> ast.expr:
-    piece, when = sweep.terms
-    if isinstance(piece, ast.Constant) and not isinstance(when, ast.Constant):
-        piece = when if operation == "any" else opposite(when)
-    elif not isinstance(when, ast.Constant):
-        piece = conjoin([when, piece]) if operation == "any" else build("A or B", A=opposite(when), B=piece)
-    if sought := _sought(evidence, sweep, piece if operation == "any" else opposite(piece)):
+    test, when = sweep.piece, sweep.when
+    if when is not ALWAYS and operation == "any":
+        test = when if isinstance(test, ast.Constant) else conjoin([when, test])
+    elif when is not ALWAYS:
+        test = opposite(when) if isinstance(test, ast.Constant) else build("A or B", A=opposite(when), B=test)
+    if sought := _sought(evidence, sweep, test if operation == "any" else opposite(test)):
         return build("T in S" if operation == "any" else "T not in S", T=sought, S=sweep.items)
-    unfiltered = Sweep(sweep.variable, (piece, ast.Constant(True)), sweep.items, sweep.backwards)
-    return build(f"{operation}(A)", A=_each(unfiltered, piece))
+    return build(f"{operation}(A)", A=_each(replace(sweep, piece=test, when=ALWAYS)))
