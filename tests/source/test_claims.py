@@ -81,6 +81,20 @@ def test_claims_over_several_lines(comment, expected):
     assert terms(claims_of(f"# {comment}\ndef f(k, n): pass").invariants) == expected
 
 
+@pytest.mark.parametrize(
+    ("source", "is_checked"),
+    [
+        ("# Inv: sum = Σ(i=1..k) i\ndef f(k, sum): pass", False),
+        ("# Inv: max == max(xs)\ndef f(xs):\n    max = 0", False),
+        ("def sum(n): pass\n# Inv: acc = Σ(i=1..k) i\ndef f(k, acc): pass", False),
+        ("def sum(n): pass\n# Inv: acc = sum(k)\ndef f(k, acc): pass", True),
+        ("def g(sum): pass\n# Inv: acc = Σ(i=1..k) i\ndef f(k, acc): return sum([])", True),
+    ],
+)
+def test_a_claim_that_needs_a_hidden_builtin_is_not_checked(source, is_checked):
+    assert (claims_of(source).invariants[0].term is not None) == is_checked
+
+
 def test_a_hash_in_a_string_is_no_comment():
     source = (
         'x = """\n# Inv: k > 2"""\ndef f(k):\n    a = "# Inv: k > 0"\n    b = """\n    # Inv: k > 1\n    """'
@@ -143,6 +157,7 @@ def test_the_code_decides_what_a_caret_and_bars_and_n0_mean():
             "# Signature: f(str, list[int]) → bool\ndef f(a, b): pass",
             {"a": Type("str"), "b": Type("list", INT), "return": Type("bool")},
         ),
+        ("def f(a):\n a += 1\n # int -> str\n return str(a)", {}),
         ("# f: Nat -> X\ndef f(a: int): pass", {"a": NATURAL}),
         ("# g: int -> int\n# int int -> int\n# input -> output\ndef f(a): pass", {}),
         (

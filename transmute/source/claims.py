@@ -28,7 +28,6 @@ from transmute.source.claims_tokens import UnreadableError
 from transmute.source.claims_types import declared_types
 from transmute.source.claims_vocabulary import Vocabulary
 from transmute.source.syntax import FUNCTIONS, docstring_of, free_names, parameters, statements
-from transmute.source.textbook import read_formula
 
 __all__ = ["assertions_in", "read_claims", "read_loop_claims", "read_option"]
 
@@ -40,7 +39,12 @@ def read_claims(lines: Sequence[str], function: Function, scopes: tuple[Scope, .
     reader = _Reader(lines, function, scopes)
     stated = [(kind, claim) for kind, claim in reader.stated if reader.is_about_function(kind, claim)]
     guards = [("requires", claim) for claim in _guards(function)]
-    types = declared_types(function, (passage.start.text for passage in reader.passages if not passage.kind))
+    # Further down, a comment such as `int -> str` is about a statement.
+    opening = last_line(function.body[0]) if docstring_of(function) else first_line(function.body[0])
+    heading = (
+        found.start.text for found in reader.passages if not found.kind and found.start.line <= opening
+    )
+    types = declared_types(function, heading)
     return Claims(**_by_kind([*stated, *guards]), types=types)
 
 
@@ -61,12 +65,13 @@ def read_loop_claims(
     return Claims(stated["invariants"], (), stated["ensures"], stated["decreases"])
 
 
-def read_option(text: str, function: Function, scopes: tuple[Scope, ...] = ()) -> Claim:
+def read_option(
+    text: str, function: Function, scopes: tuple[Scope, ...] = (), lines: Sequence[str] = ()
+) -> Claim:
     """The invariant given on the command line, which must be a formula."""
-    reader = Vocabulary((), function, scopes)
     text = text.strip()
     try:
-        return Claim(text, read_formula(text, reader.names, reader.caret_is_power, reader.numbers), "option")
+        return Claim(text, Vocabulary(lines, function, scopes).read(text), "option")
     except UnreadableError as error:
         where = f" at character {error.column}" if error.column else ""
         shown = text if len(text) <= 80 else text[:77] + "..."

@@ -10,13 +10,16 @@ from functools import cached_property
 
 from transmute.model import Claim, Function, Scope
 from transmute.source.claims_remarks import Passage, first_line
+from transmute.source.claims_tokens import UnreadableError
 from transmute.source.claims_types import declared_types
 from transmute.source.syntax import FUNCTIONS
-from transmute.source.textbook import MATH_FUNCTIONS, parse_claim
+from transmute.source.textbook import MATH_FUNCTIONS, read_formula
 
 # How far from a function to look for a top-level wrapper's names. The cost must not grow with the file.
 _NEARBY_LINES = 200
 _BINDING = re.compile(r"\s*def (\w+\(.*)|(\w+) *[:=]")
+# Those that claims call, and that students also take for names of their own.
+_BUILTINS = ("sum", "max", "min", "len", "abs", "all", "any", "list", "range", "sorted")
 
 
 class Vocabulary:
@@ -32,14 +35,18 @@ class Vocabulary:
         return list(ast.walk(self.functions[0] if self.functions else self.node))
 
     @cached_property
+    def _nearby_bindings(self) -> list[list[str]]:
+        """The words of each `def` line near the function, and each name assigned at the top level there."""
+        top = first_line(self.node)
+        found = map(_BINDING.match, self.lines[max(top - _NEARBY_LINES, 0) : top + _NEARBY_LINES])
+        return [re.findall(r"\w+", (match[1] or match[2]).partition("#")[0]) for match in found if match]
+
+    @cached_property
     def names(self) -> set[str]:
         """The source's names. Inside `def gcd`, a claim's `gcd` can only mean the mathematical one."""
         names = {node.id for node in self._nodes if isinstance(node, ast.Name)}
         names |= {node.arg for node in self._nodes if isinstance(node, ast.arg)}
-        top = first_line(self.node)
-        for line in self.lines[max(top - _NEARBY_LINES, 0) : top + _NEARBY_LINES]:
-            if binding := _BINDING.match(line):
-                names.update(re.findall(r"\w+", (binding[1] or binding[2]).partition("#")[0]))
+        names.update(word for words in self._nearby_bindings for word in words)
         circular = {function.name for function in self.functions}.intersection(MATH_FUNCTIONS)
         return (names - circular) | {"result"}
 
@@ -65,8 +72,31 @@ class Vocabulary:
             numbers.update(side.id for side in sides if isinstance(side, ast.Name))
         return numbers
 
+    def read(self, text: str) -> ast.expr:
+        """The claim as a term. Raises UnreadableError for prose, and for a builtin that the code hides."""
+        formula = read_formula(text, self.names, self.caret_is_power, self.numbers if "|" in text else ())
+        for node in ast.walk(formula):
+            match node:
+                case ast.Call(ast.Name(word)) if word in _BUILTINS and self._hides(word, text):
+                    raise UnreadableError(f"it needs Python's `{word}`, which your own `{word}` hides")
+        return formula
+
+    def _hides(self, builtin: str, text: str) -> bool:
+        """A variable always does. A function does unless the claim calls it by name, which a Σ does not."""
+        for node in self._nodes:
+            match node:
+                case ast.Name(word, ast.Store()) | ast.arg(word) if word == builtin:
+                    return True
+        defined = {function.name for function in self.functions} | {
+            words[0] for words in self._nearby_bindings
+        }
+        return builtin in defined and not re.search(rf"\b{builtin} *\(", text)
+
     def parse(self, text: str) -> ast.expr | None:
-        return parse_claim(text, self.names, self.caret_is_power, self.numbers if "|" in text else ())
+        try:
+            return self.read(text)
+        except UnreadableError:
+            return None
 
     def is_formula(self, text: str) -> bool:
         return self.parse(text) is not None

@@ -122,6 +122,15 @@ def _joined(left: ast.expr, right: ast.expr, known: Knowledge, simplify: Simplif
 
 
 def tidy_call(node: ast.Call, known: Knowledge, simplify: Simplify) -> ast.expr:
+    match node:
+        case ast.Call(ast.Attribute(ast.List([]) | ast.Tuple([]), "count"), [sought], []) if known.type_of(
+            sought
+        ):
+            return number(0)
+        case ast.Call(ast.Attribute(ast.Constant(str()), "join"), [parts], []) if has_no_elements(
+            parts, known
+        ):
+            return empty("str")
     function, arguments = known.called(node)
     match function, arguments:
         case _, [elements] if function in _OF_NOTHING and has_no_elements(elements, known):
