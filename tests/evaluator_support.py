@@ -10,24 +10,29 @@ from transmute.logic.evaluator import Outcome, run
 
 # In a template, I is an integer, L a list, S a string, B a condition and A any of these.
 _EXPRESSIONS = {
-    "I": """I + I; I - I; I * I; I // I; I % I; -I; abs(I); I ** 2; I >> 1; I & I; len(L); len(S); L[I]; L[0]; sum(L)
-        max(L); min(I, I); L.count(I); L.index(I); S.find(S); I if B else I; int(B); I or I; (m := I); L.pop()
-        math.gcd(I, I); math.prod(L); divmod(I, I)[1]; round(I / 3); (lambda p, q=I: p - q)(I); helper(I); ord(S[0])
-        helper(*L); helper(I, step=I); table.get(I, I); table[I]; len(set(L) | {I}); max(L, key=abs, default=I)
-        sum(v * I for v in L if B); next(iter(L), I); box.grow(I); box.size; late; int(S)""",
+    "I": """I + I; I - I; I * I; I // I; I % I; -I; abs(I); I ** 2; I >> 1; I & I; len(L); len(S); L[I]; L[0]
+        sum(L); max(L); min(I, I); L.count(I); L.index(I); S.find(S); I if B else I; int(B); I or I
+        (m := I); L.pop(); math.gcd(I, I); math.prod(L); divmod(I, I)[1]; round(I / 3)
+        (lambda p, q=I: p - q)(I); helper(I); ord(S[0]); helper(*L); helper(I, step=I); table.get(I, I)
+        table[I]; len(set(L) | {I}); max(L, key=abs, default=I); sum(v * I for v in L if B)
+        next(iter(L), I); box.grow(I); box.size; late; int(S)""",
     "L": """[]; [I, I]; L + L; L[I:]; L[:I]; L[::-1]; L[I:I:2]; L * 2; sorted(L); list(range(I % 5)); [*L, I]
         [v + I for v in L]; [v for w in [L, L] for v in w if v > I]; list(map(helper, L)); list(table)
-        [p * q for p, q in zip(L, L)]; [p for p, _ in enumerate(L, I)]; list(reversed(L)); list({v % 3 for v in L})
-        sorted(L, key=lambda v: -v, reverse=B); list(filter(None, L)); [f() for f in [lambda: v for v in L]]""",
-    "S": """S + S; S[I:]; S[::-1]; S.upper(); str(A); repr(A); f'{n:>3}{s!r}{xs}'; '%s %3d' % (A, I); S.strip()
-        '{} {:.1f}'.format(A, I); S.join(map(str, L)); S.replace(S, S); ''.join(sorted(S)); S * 2; str(box)""",
-    "B": """I < I; I == I; I <= I < I; A == A; A != A; not A; B and B; B or B; I in L; S in S; L < L; A is None
-        all(v > I for v in L); any(L); isinstance(A, (int, str)); I in table; type(A) is list; S.isalpha()""",
+        [p * q for p, q in zip(L, L)]; [p for p, _ in enumerate(L, I)]; list(reversed(L))
+        list({v % 3 for v in L}); sorted(L, key=lambda v: -v, reverse=B); list(filter(None, L))
+        [f() for f in [lambda: v for v in L]]""",
+    "S": """S + S; S[I:]; S[::-1]; S.upper(); str(A); repr(A); f'{n:>3}{s!r}{xs}'; '%s %3d' % (A, I)
+        S.strip(); '{} {:.1f}'.format(A, I); S.join(map(str, L)); S.replace(S, S); ''.join(sorted(S))
+        S * 2; str(box)""",
+    "B": """I < I; I == I; I <= I < I; A == A; A != A; not A; B and B; B or B; I in L; S in S; L < L
+        A is None; all(v > I for v in L); any(L); isinstance(A, (int, str)); I in table; type(A) is list
+        S.isalpha()""",
 }
 _LEAVES = {"I": "n; m; 0; 1; 2; -3", "L": "xs; ys; [1, 2]", "S": "s; 'ab'; ''", "B": "True; n > 1; xs"}
-_SIMPLE = """n = I; m += I; n, m = I, I; xs = L; ys += L; ys = xs; s = S; xs.append(I); xs[I] = I; xs[I] -= I; late = I
-    xs[0], xs[-1] = xs[-1], xs[0]; m, *ys = L; n, m = L; xs[I:I] = L; del xs[I]; xs.sort(); ys.insert(I, I)
-    table[I] = I; print(A, A, sep=S); assert B; bump(); box.size *= I; ys.extend(L); xs.remove(I); del m"""
+_SIMPLE = """n = I; m += I; n, m = I, I; xs = L; ys += L; ys = xs; s = S; xs.append(I); xs[I] = I; xs[I] -= I
+    late = I; xs[0], xs[-1] = xs[-1], xs[0]; m, *ys = L; n, m = L; xs[I:I] = L; del xs[I]; xs.sort()
+    ys.insert(I, I); table[I] = I; print(A, A, sep=S); assert B; bump(); box.size *= I; ys.extend(L)
+    xs.remove(I); del m"""
 _COMPOUND = (
     ("if B:", "elif B:", "else:"),
     ("if B:",),

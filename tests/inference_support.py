@@ -1,4 +1,4 @@
-"""Loops for the tests of inference, made from the cases' tail-recursive helpers without the recursion layer."""
+"""Loops for the tests of inference, made from the cases without the recursion layer."""
 
 import ast
 import tomllib

@@ -112,7 +112,7 @@ AGREED = {
     "a local is not yet set": "x = 1\ndef f():\n    x += 1",
     "a class body is not in view": "class A:\n    x = 1\n    def m(self): return x\ndef f(): return A().m()",
     "wrong arguments": "def g(a): pass\ndef f(): return g(1, a=2)",
-    "deep recursion": "def g(n): return 0 if n == 0 else 1 + sum([g(n - 1) for _ in 'x'])\ndef f(): return g(300)",
+    "deep recursion": "def g(n): return n and 1 + sum([g(n - 1) for _ in [0]])\ndef f(): return g(300)",
     "sets of words": function("return sorted(set('hello')), len({'a', 'b'}), 'a' in {'a', 'b'}"),
     "a list that holds itself": function("xs = [1]\nxs.append(xs)\nreturn len(xs[1][1])"),
     "huge but lazy": function("return 10**11 in range(10**12), next(iter(range(10**12))), 1 ** 10**20"),

@@ -14,6 +14,11 @@ from transmute.logic.terms.nodes import chain, operands
 from transmute.source.syntax import conjoin, name, substitute
 
 Operation = Literal["sum", "product", "append", "prepend", "max", "min", "any", "all"]
+_WEAKER: dict[type[ast.cmpop], tuple[type[ast.cmpop], ...]] = {
+    ast.Lt: (ast.LtE, ast.NotEq),
+    ast.Gt: (ast.GtE, ast.NotEq),
+    ast.Eq: (ast.LtE, ast.GtE),
+}
 
 
 @dataclass(frozen=True)
@@ -116,7 +121,16 @@ def _guarded(test: ast.expr, update: ast.expr, variable: str, kind: type | None)
         if len(others) == len(tests) - 1 and (fold := _extreme(part, update, variable)):
             return replace(fold, when=conjoin(others)) if others else fold
     fold = _read(update, variable, kind)
-    return fold and replace(fold, when=_both(test, fold.when))
+    return fold and replace(fold, when=fold.when if _implies(fold.when, test) else _both(test, fold.when))
+
+
+def _implies(condition: ast.expr, other: ast.expr) -> bool:
+    """Just the case that an `elif` makes: `x < 0` says that `x <= 0` too."""
+    match condition, other:
+        case ast.Compare(left, [strict], [right]), ast.Compare(same_left, [weak], [same_right]):
+            alike = (text_of(left), text_of(right)) == (text_of(same_left), text_of(same_right))
+            return alike and type(weak) in _WEAKER.get(type(strict), ())
+    return False
 
 
 def _extreme(test: ast.expr, update: ast.expr, variable: str) -> Fold | None:

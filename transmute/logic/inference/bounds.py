@@ -1,7 +1,7 @@
 """Find the bounds that the traced states keep to: `k <= n`, `lo <= hi + 1`, `root ** 2 <= n`."""
 
 import ast
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 
 from transmute.logic.inference.algebra import (
     as_number,

@@ -63,6 +63,7 @@ def quotients(evidence: Evidence, variable: str, counters: Sequence[Cursor]) -> 
     if base := divisor_of(evidence, variable):
         start = evidence.initial[variable]
         for cursor in counters[:1]:
+            yield build("A * B ** E == S", A=name(variable), S=start, B=base, E=cursor.rounds)
             yield build("A == S // B ** E", A=name(variable), S=start, B=base, E=cursor.rounds)
         for other in evidence.of_kind(int):
             if text_of(evidence.initial.get(other, start)) == "1":

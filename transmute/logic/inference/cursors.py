@@ -12,6 +12,7 @@ from transmute.logic.inference.algebra import (
     mentions,
     moved,
     poly,
+    positive,
     rewrite,
     terms_with,
     text_of,
@@ -91,7 +92,8 @@ class Cursor:
         value = start * scale + (self.position - self.start) * (step * scale // self.step)
         left, moving = poly(companion) * scale, terms_with(value, self.variable)
         if all(factor < 0 for factor in moving.terms.values()):
-            left, value = (left - moving if self.whole else -moving + left), value - moving
+            sides = sorted((left, -moving), key=lambda side: text_of(side.atoms[0].node))
+            left, value = sides[0] + sides[1], value - moving
         return build("A == B", A=left, B=value)
 
     def what_is_left(self) -> ast.expr:
@@ -120,6 +122,18 @@ def counters(evidence: Evidence) -> list[Cursor]:
 def _accompanied(cursor: Cursor, others: Sequence[Cursor]) -> Cursor:
     companions = {other.variable: (other.start, other.step) for other in others if other is not cursor}
     return replace(cursor, companions=companions)
+
+
+def pausing_counters(evidence: Evidence) -> Iterator[tuple[Cursor, list[ast.expr]]]:
+    """Those that take their step on one path and stay put on the others, with that path's conditions."""
+    paths = evidence.setting.paths
+    for key in (key for key in evidence.of_kind(int) if key in evidence.updates and key in evidence.initial):
+        moves = [path for path in paths if text_of(path.values[key]) != key]
+        if len(moves) == 1 < len(paths) and (step := as_number(poly(moves[0].values[key]) - poly(key))):
+            yield (
+                Cursor(key, poly(key), poly(evidence.initial[key]), step),
+                [*map(positive, moves[0].conditions)],
+            )
 
 
 def slices(evidence: Evidence, counting: Sequence[Cursor]) -> Iterator[Cursor]:
@@ -158,6 +172,14 @@ def _trimmed(update: ast.expr | None, variable: str) -> tuple[int, int] | None:
             if front is not None and back is not None and front >= 0 >= back and front != back:
                 return front, -back
     return None
+
+
+def part_of_start(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
+    """A sequence that shrinks in no steady way may still be one end of what it was."""
+    whole, rest = evidence.initial[variable], name(variable)
+    if not isinstance(whole, ast.List | ast.Tuple | ast.Constant):
+        yield build("A == B", A=rest, B=between(whole, length(whole) - length(rest), length(whole)))
+        yield build("A == B", A=rest, B=between(whole, ZERO, length(rest)))
 
 
 def divisor_of(evidence: Evidence, variable: str) -> ast.expr | None:

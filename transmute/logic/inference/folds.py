@@ -107,12 +107,28 @@ def positional(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[as
     base = poly(substitute((update - piece).written(), {variable: ast.Constant(1)}))
     if as_number(base) in (0, 1) or abs(cursor.step) != 1 or cursor.whole:
         return
+    if base.is_constant and evidence.is_constant(piece.written()):
+        # A geometric series has a closed form.
+        scale = base - 1
+        first = poly(evidence.initial[variable]) * scale + piece
+        grown = joined("product", first.written(), build("B ** E", B=base, E=cursor.rounds))
+        yield build("A == B", A=poly(variable) * scale, B=poly(grown) - piece)
     weighted = build("P * B ** E", P=piece, B=base, E=(poly("(now)") - cursor.position) * cursor.step - 1)
     if sweep := passed(evidence, cursor, weighted):
         whole = substitute(total(evidence, "sum", sweep), {"(now)": cursor.position.written()})
         if not is_unit("sum", start := evidence.initial[variable]):
             whole = joined("sum", joined("product", start, build("B ** E", B=base, E=cursor.rounds)), whole)
         yield build("A == B", A=name(variable), B=whole)
+
+
+def toggled(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
+    """For a flag that is turned over each round, and so tells whether their number is even."""
+    if text_of(evidence.updates[variable]) == f"not {variable}":
+        for parity in (0, 1):
+            yield build("V == (R % 2 == P)", V=name(variable), R=cursor.rounds, P=parity)
+        yield build(
+            "(V == S) == (R % 2 == 0)", V=name(variable), S=evidence.initial[variable], R=cursor.rounds
+        )
 
 
 def trailing(evidence: Evidence, variable: str, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:

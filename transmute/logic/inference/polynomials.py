@@ -35,7 +35,9 @@ _MOST_TERMS = 9
 Columns = Mapping[Atom, Sequence[int]]
 
 
-def equalities(evidence: Evidence, unknown: Sequence[ast.expr], known: Sequence[ast.expr]) -> list[ast.expr]:
+def equalities(
+    evidence: Evidence, unknown: Sequence[ast.expr], known: Sequence[ast.expr], highest: int = MAX_DEGREE
+) -> list[ast.expr]:
     """Equalities that tie the `unknown` terms to each other, to the `known` ones and to the constants."""
     atoms = [atom for term in (*_constants(evidence), *known, *unknown) for atom in poly(term).atoms]
     columns = {atom: column for atom in atoms if len(set(column := evidence.column(atom.node) or [])) > 1}
@@ -45,7 +47,7 @@ def equalities(evidence: Evidence, unknown: Sequence[ast.expr], known: Sequence[
     while loose:
         # Once every variable is in some equality, only those that are as simple are worth the search.
         covered = all(any(atom in relation.atoms for relation in found) for atom in loose)
-        relations = list(_relations(columns, loose, max(map(degree, found)) if covered else MAX_DEGREE))
+        relations = list(_relations(columns, loose, max(map(degree, found)) if covered else highest))
         solvable = [
             (relation, atom) for relation in relations for atom in loose if _stands_alone(atom, relation)
         ]

@@ -5,11 +5,12 @@ The cheap methods go first, and a costly one is tried only on the variables that
 
 import ast
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from transmute.logic.inference import bounds, conserved, folds, searches
 from transmute.logic.inference.accumulators import Fold, fold_of
 from transmute.logic.inference.algebra import branches, build, contains, length, mentions, poly, text_of
-from transmute.logic.inference.cursors import counters, slices
+from transmute.logic.inference.cursors import counters, part_of_start, slices
 from transmute.logic.inference.evidence import Evidence, outward
 from transmute.logic.inference.items import assigned_items
 from transmute.logic.inference.polynomials import equalities
@@ -17,7 +18,7 @@ from transmute.logic.inference.specifications import specified, usable_functions
 from transmute.logic.inference.sweeps import ALWAYS
 from transmute.logic.setting import Setting
 from transmute.logic.terms.nodes import operands
-from transmute.source.syntax import conjuncts, free_names, name
+from transmute.source.syntax import conjuncts, free_names, name, substitute
 
 
 def simple_bounds(setting: Setting) -> list[ast.expr]:
@@ -46,6 +47,7 @@ class _Search:
         self.slices = list(slices(evidence, self.counters))
         self.cursors = [*self.slices, *self.counters]
         self.loose = [key for key in evidence.changing if key not in (c.variable for c in self.cursors)]
+        self.counted = [cursor.variable for cursor in self.counters]
         self.claims: list[ast.expr] = []
         # The variables that have a claim `variable == value`, with the value.
         self.solved: dict[str, ast.expr] = {}
@@ -63,13 +65,14 @@ class _Search:
         self._tie(self._specified)
         self._tie(self._last_resorts)
         self._place_slices()
+        self._other_sequences()
         self._searches()
         return [*self._bounds(), *self.claims]
 
     def second_choices(self) -> list[ast.expr]:
         evidence = self.evidence
         reserves = [next(filter(evidence.holds, ways), None) for ways in self.reserves]
-        numbers = [key for key in self._arithmetical() if key not in (c.variable for c in self.counters)]
+        numbers = [key for key in self._arithmetical() if key not in self.counted]
         known = [cursor.position.written() for cursor in self.counters[:1]]
         closed = equalities(evidence, [*map(name, numbers)], known) if self.solved.keys() & numbers else []
         return [*filter(None, reserves), *closed]
@@ -112,6 +115,22 @@ class _Search:
             if cursor.variable not in pieces:
                 self._choose([cursor.what_is_left()])
 
+    def _other_sequences(self) -> None:
+        """Where nothing better is known: which end of its first value each is, and how the lengths add up."""
+        evidence = self.evidence
+        loose = [
+            key for key in evidence.of_kind(list, str, tuple) if key in self.loose and key in evidence.initial
+        ]
+        for variable in loose:
+            self._choose(part_of_start(evidence, variable))
+        if loose:
+            known = [cursor.position.written() for cursor in self.counters[:1]]
+            known += [length(name(cursor.variable)).written() for cursor in self.slices[:1]]
+            for claim in equalities(
+                evidence, [length(name(key)).written() for key in loose], known, highest=1
+            ):
+                self._choose([claim])
+
     def _folds(self, variable: str) -> Iterator[ast.expr]:
         if (fold := fold_of(self.evidence, variable)) and not self._wants_closed_form(variable, fold):
             yield from self._totals(fold)
@@ -145,7 +164,8 @@ class _Search:
     def _assigned_items(self) -> None:
         for variable in self.evidence.of_kind(list):
             for claim in assigned_items(self.evidence, variable, self.counters):
-                self._choose([claim])
+                if self._choose([claim]):
+                    self._settle(claim)
 
     def _arithmetical(self) -> list[str]:
         """The integer variables that do not take in the items of a sequence, nor the values of calls."""
@@ -174,7 +194,7 @@ class _Search:
         """Whether the variable is just another name for a polynomial in the others."""
         if variable in self.solved:
             return all(isinstance(atom.node, ast.Name) for atom in poly(self.solved[variable]).atoms)
-        return variable in (cursor.variable for cursor in self.counters[1:])
+        return variable in self.counted[1:]
 
     def _as_promised(self, variable: str) -> Iterator[ast.expr]:
         functions = [f for f in usable_functions(self.evidence) if self.evidence.is_promised_by(f.name)]
@@ -186,7 +206,9 @@ class _Search:
     def _last_resorts(self, variable: str) -> Iterator[ast.expr]:
         evidence = self.evidence
         if fold := fold_of(evidence, variable):
-            yield from self._totals(fold)
+            yield from self._totals(
+                replace(fold, piece=self._spelled(fold.piece), when=self._spelled(fold.when))
+            )
             for number in evidence.of_kind(int):
                 yield from folds.with_digits(evidence, fold, number)
         if evidence.kind(name(variable)) is int:
@@ -194,11 +216,22 @@ class _Search:
                 yield from folds.positional(evidence, variable, cursor)
             yield from conserved.remainders(evidence, variable)
             yield from folds.kept_together(evidence, variable, self.counters)
+        for cursor in self.cursors[:1]:
+            yield from folds.toggled(evidence, variable, cursor)
         yield from folds.trailing(evidence, variable, self.cursors)
+        yield from searches.witnessed(evidence, variable)
+
+    def _spelled(self, term: ast.expr) -> ast.expr:
+        """`term` in terms of the first cursor, as far as the claims so far allow."""
+        for other in self.slices[1:]:
+            if mentions(term, other.variable):
+                term = other.value_at(term, other.start + self.slices[0].rounds * other.step)
+        return substitute(term, {key: self.solved[key] for key in self.solved if key not in self.counted})
 
     def _searches(self) -> None:
         evidence = self.evidence
         found = [self._choose(ways) for ways in searches.ruled_out(evidence, self.cursors)]
+        found += [self._choose(ways) for ways in searches.ruled_out_with_pauses(evidence)]
         for variable in evidence.of_kind(int):
             found += [self._choose(ways) for ways in searches.narrowed(evidence, variable)]
         if self.counters and not any(found):
@@ -208,7 +241,9 @@ class _Search:
     def _bounds(self) -> list[ast.expr]:
         """Bounds on the variables that steer the loop, or that the claims count on."""
         evidence = self.evidence
-        wanted = [*bounds.steering(evidence), *(cursor.variable for cursor in self.counters[:1])]
+        wanted = [*bounds.steering(evidence), *self.counted[:1]]
+        picks = (p for claim in self.claims for p in ast.walk(claim) if isinstance(p, ast.Subscript))
+        wanted += [pick.slice.id for pick in picks if isinstance(pick.slice, ast.Name)]
         aligned = [claim for cursor in self.cursors[:1] for claim in bounds.alignment(cursor)]
         simple = bounds.bounds_on(evidence, [key for key in wanted if self._needs_bounds(key)])
         return [*simple, *filter(evidence.holds, aligned)]

@@ -14,12 +14,12 @@ from transmute.logic.inference.algebra import (
     rewrite,
     text_of,
 )
-from transmute.logic.inference.cursors import Cursor, between
+from transmute.logic.inference.cursors import Cursor, between, pausing_counters
 from transmute.logic.inference.evidence import Evidence
 from transmute.logic.inference.sweeps import Sweep, item_name, passed
 from transmute.logic.inference.totals import total
 from transmute.logic.terms.polynomial import ZERO, Polynomial
-from transmute.source.syntax import conjuncts, name
+from transmute.source.syntax import conjoin, conjuncts, name, substitute
 
 _STRICTER: dict[type[ast.cmpop], ast.cmpop] = {ast.LtE: ast.Lt(), ast.GtE: ast.Gt()}
 
@@ -37,6 +37,27 @@ def ruled_out(evidence: Evidence, cursors: Sequence[Cursor]) -> Iterator[list[as
     for test in filter(_looks_at_data, evidence.staying):
         sweeps = (passed(evidence, cursor, test) for cursor in cursors if mentions(test, cursor.variable))
         yield [total(evidence, "all", sweep) for sweep in sweeps if sweep]
+
+
+def ruled_out_with_pauses(evidence: Evidence) -> Iterator[list[ast.expr]]:
+    """The same for a search that stays where it is once it has found something."""
+    for cursor, conditions in pausing_counters(evidence):
+        if evidence.tests(cursor.variable):
+            sweeps = (passed(evidence, cursor, test) for test in conditions if _looks_at_data(test))
+            yield from ([total(evidence, "all", sweep)] for sweep in sweeps if sweep)
+
+
+def witnessed(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
+    """For a flag or a position that is set when something is found: it is unset, or the thing is there."""
+    start = evidence.initial[variable]
+    setting = [path for path in evidence.setting.paths if text_of(path.values[variable]) != variable]
+    if len(setting) == 1 and setting[0].conditions:
+        found, value = conjoin(map(positive, setting[0].conditions)), setting[0].values[variable]
+        if isinstance(value, ast.Name):
+            there = substitute(found, {value.id: name(variable)})
+            yield build("V == S or F", V=name(variable), S=start, F=there)
+        elif isinstance(value, ast.Constant) and isinstance(value.value, bool):
+            yield build("not V or F" if value.value else "V or F", V=name(variable), F=found)
 
 
 def narrowed(evidence: Evidence, variable: str) -> Iterator[list[ast.expr]]:

@@ -118,10 +118,11 @@ def items_to_come(evidence: Evidence, cursor: Cursor, piece: ast.expr, when: ast
 def digits_to_come(evidence: Evidence, variable: str, piece: ast.expr, when: ast.expr) -> Sweep | None:
     """The rounds to come, over the digits of a number that loses its last one each round."""
     base, rest = as_number(poly(divisor_of(evidence, variable) or 0)), name(variable)
-    if base not in (2, 10):
+    if base not in (2, 10) or not any(mentions(term, variable) for term in (piece, when)):
         return None
     digit = evidence.unused_name("dcxy", [piece, when])
     picks = [build("N % B", N=rest, B=base), *[build("N & 1", N=rest)] * (base == 2)]
+    piece = name(digit) if text_of(piece) == f"str({text_of(picks[0])})" else piece
     sweep = Sweep(digit, build("str(N)" if base == 10 else "bin(N)[2:]", N=rest), piece, when, backwards=True)
     return _picked(evidence, sweep, picks, build("int(D)", D=name(digit)))
 
