@@ -81,6 +81,14 @@ def test_a_helper_promises_nothing_unless_its_precondition_holds(proved):
     assert ("sorted" in last) == proved
 
 
+def test_a_pure_function_of_the_file_is_dragged_like_any_term():
+    helper = "def fib(n):\n    return n if n < 2 else fib(n - 1) + fib(n - 2)"
+    last = shown(
+        "a == fib(i) and b == fib(i + 1)", ["True"], ["i = i + 1", "a = b"], right=False, helpers=helper
+    )[-1]
+    assert last == "a == b and b == fib(i)"
+
+
 def test_an_unknown_call_may_change_any_list_but_no_local_number():
     assert shown("i >= 0 and acc == sum(xs)", ["True"], ["mystery()"], right=False)[-1] == "i >= 0"
 

@@ -90,6 +90,7 @@ def test_a_huge_sum_is_left_as_it_is():
         ("k - 1 >= 0", "k > 0"),
         ("1 <= i <= len(xs)", "1 <= i <= len(xs)"),
         ("k >= n - 1", "k >= n - 1"),
+        ("k + 1 >= i and k + 1 <= n", "i - 1 <= k < n"),
         ("k >= 0 and i == sum(range(k + 1, n)) and not k != 0", "k == 0 and i == sum(range(1, n))"),
         ("0 <= i <= len(xs) and k == sum(xs[:i]) and i >= len(xs)", "i == len(xs) and k == sum(xs)"),
         ("k + sum(ys) == sum(xs) and not ys", "not ys and k == sum(xs)"),

@@ -25,6 +25,7 @@ _PHRASES = {
     ("there", "exists"): "∃",
     ("such", "that"): ":",
     ("is", "sorted"): "is sorted",
+    ("in", "ℕ"): ">= 0",
 }
 _KEYWORD_ARGUMENTS = ("key", "reverse", "default", "start")
 _PRODUCT_OPERATORS = ("*", "/", "//", "%", POWER, "^", "!", ".", *_FOLDS)

@@ -10,6 +10,7 @@ import re
 import warnings
 from collections.abc import Collection
 from itertools import pairwise
+from keyword import iskeyword
 
 from transmute.source.claims_spelling import BARS, Speller
 from transmute.source.claims_tokens import UnreadableError, grouped, is_operand, tokens
@@ -21,6 +22,8 @@ MAX_DEPTH = 60
 MATH_FUNCTIONS = ("gcd", "lcm", "factorial", "prod", "isqrt", "comb", "sqrt", "floor", "ceil", "log2")
 
 _NOT_IN_CLAIMS = (ast.NamedExpr, ast.Await, ast.Yield, ast.YieldFrom)
+_FACTORIAL = re.compile(r"[\w)]!(?!=)")
+_ASIDE = re.compile(r"(?P<before>\b\w{1,40}|[])!]) +\((?P<words>[a-z]+(?: [a-z]+)+|always)\)$")
 _CONSTANTS = {"true": True, "false": False}
 
 
@@ -41,7 +44,10 @@ def read_formula(
     text: str, names: Collection[str], caret_is_power: bool, numbers: Collection[str] = ()
 ) -> ast.expr:
     """Like `parse_claim`, but raises UnreadableError, which says why, in place of giving None."""
-    text = text.strip().removesuffix(".").rstrip(",; ")
+    text = _without_aside(text.strip().removesuffix(".").rstrip(",; "), names)
+    if text.count("=") == 1 and _FACTORIAL.search(text):
+        # The only `=` of `acc*k!=n!` belongs to an equation between factorials.
+        text = re.sub(r"(?<=[\w)])!=", "! =", text)
     items = grouped(text)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -61,10 +67,21 @@ def read_formula(
     return formula
 
 
+def _without_aside(text: str, names: Collection[str]) -> str:
+    """`k >= 0` for `k >= 0 (it counts down)`."""
+    aside = _ASIDE.search(text)
+    if not aside or iskeyword(aside["before"]):
+        return text
+    is_english = any(
+        len(word) > 2 and word not in names and not iskeyword(word) for word in aside["words"].split()
+    )
+    return text[: aside.end("before")] if is_english else text
+
+
 def _as_python(text: str) -> ast.expr | None:
     try:
         # Python would read `xⁿ` and `a·b` as names, `a ++ b` as `a + (+b)` and `v[1..n]` as `v[(1.).n]`.
-        return None if re.search(r"[ⁿⁱΠΣ·]|\+\+|\.\.", text) else term(text)
+        return None if re.search(r"[ⁿⁱΠΣℕ·]|\+\+|\.\.", text) else term(text)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return None
 

@@ -35,7 +35,7 @@ _PURE_METHODS = {
 }
 # These change nothing, but what they give is used up by reading it.
 _ITERATORS = ("zip", "enumerate", "reversed")
-_MAX_CALL_DEPTH = 6
+_MAX_HELPERS = 6
 
 
 @dataclass
@@ -62,16 +62,16 @@ def effects_of(code: Iterable[ast.AST], place: Definition, names: Names) -> Effe
 
 
 def _gather(
-    found: Effects, code: Iterable[ast.AST], place: Definition, names: Names, callers: list[Function]
+    found: Effects, code: Iterable[ast.AST], place: Definition, names: Names, entered: list[Function]
 ) -> None:
-    own = bindings(place.node)
-    private = set(own.binders) - own.nonlocals - own.globals if callers else set()
-    fresh = _fresh_locals(place.node) & private if callers else set()
+    own, is_helper = bindings(place.node), bool(entered)
+    private = set(own.binders) - own.nonlocals - own.globals if is_helper else set()
+    fresh = _fresh_locals(place.node) & private if is_helper else set()
     for node in own_nodes(code):
         match node:
             case ast.Name(word, ast.Store() | ast.Del()) if word not in private:
                 found.rebinds.add(word)
-            case ast.Name(word) if callers and word not in private:
+            case ast.Name(word) if is_helper and word not in private:
                 found.reaches.add(word)
             case ast.AugAssign(target, operator, value) if getattr(target, "id", None) not in fresh:
                 if not (isinstance(operator, ast.Add | ast.Sub) and number_of(value) is not None):
@@ -86,7 +86,7 @@ def _gather(
                     found.mutates = True
                     found.resizes |= method not in ("sort", "reverse")
             case ast.Call():
-                _gather_call(found, node, place, names, callers)
+                _gather_call(found, node, place, names, entered)
             case ast.Attribute(ctx=ast.Store() | ast.Del()) | ast.Await() | ast.Yield() | ast.YieldFrom():
                 found.opaque = True
             case ast.With() | ast.Match() | ast.Try() | ast.Import() | ast.ImportFrom() | ast.ClassDef():
@@ -99,14 +99,14 @@ def _gather(
 
 
 def _gather_call(
-    found: Effects, call: ast.Call, place: Definition, names: Names, callers: list[Function]
+    found: Effects, call: ast.Call, place: Definition, names: Names, entered: list[Function]
 ) -> None:
     builtin = names.library_name(place, call.func, in_claim=True) or ""
     helper = names.function(place, call.func.id) if isinstance(call.func, ast.Name) else None
-    if helper and len(callers) < _MAX_CALL_DEPTH:
-        if helper.node not in callers:
-            callers.append(helper.node)
-            _gather(found, helper.node.body, helper, names, callers)
+    if helper and len(entered) < _MAX_HELPERS:
+        if helper.node not in entered:
+            entered.append(helper.node)
+            _gather(found, helper.node.body, helper, names, entered)
     elif builtin == "print":
         found.prints = True
     elif any(keyword.arg == "key" for keyword in call.keywords):

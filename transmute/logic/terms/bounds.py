@@ -87,7 +87,7 @@ def merge_bounds(claims: Sequence[ast.expr], known: Knowledge) -> Merged:
         facts = [compare(other.slack.written(), ast.GtE(), ast.Constant(0)) for other in rest]
         if (known if pinned else plain).assuming(*pinned, *facts).entails(bound.slack):
             bounds = rest
-    chains = _chained([_written(bound, _subject(bound, bounds)) for bound in bounds])
+    chains = _chained([_written(bound, bounds) for bound in bounds])
     return Merged(pinned, chains, [claim for claim in claims if claim not in used])
 
 
@@ -124,12 +124,21 @@ def _strongest(bounds: Sequence[_Bound]) -> list[_Bound]:
 
 
 def _subject(bound: _Bound, bounds: Sequence[_Bound]) -> Atom:
-    """What a bound is about: a name that has a constant bound too, or stands alone, or was written first."""
+    """What a bound is about: by preference a name that is bounded by a constant too, or bounded often."""
     fenced = [other.slack.atoms[0] for other in bounds if len(other.slack.atoms) == 1]
-    written = [*expanded(bound.source.left).atoms, *expanded(bound.source.comparators[0]).atoms]
-    atoms = [atom for atom in written if atom in bound.slack.atoms]
-    alone = (key(bound.source.left), key(bound.source.comparators[0]))
-    return min(atoms, key=lambda a: (not isinstance(a.node, ast.Name), a not in fenced, a.key not in alone))
+    sides = (bound.source.left, bound.source.comparators[0])
+
+    def rank(atom: Atom) -> tuple[bool, bool, int, bool]:
+        is_name, is_alone = isinstance(atom.node, ast.Name), atom.key in map(key, sides)
+        return is_name, atom in fenced, _mentions(atom, bounds), is_alone
+
+    return max(
+        (atom for side in sides for atom in expanded(side).atoms if atom in bound.slack.atoms), key=rank
+    )
+
+
+def _mentions(atom: Atom, bounds: Sequence[_Bound]) -> int:
+    return sum(atom in bound.slack.atoms for bound in bounds)
 
 
 def _sides(slack: Polynomial, subject: Atom) -> tuple[Polynomial, Polynomial, bool]:
@@ -146,8 +155,9 @@ def _equality(bound: _Bound, twin: _Bound, bounds: Sequence[_Bound]) -> ast.Comp
     return compare(near.written(), ast.Eq(), far.written())
 
 
-def _written(bound: _Bound, subject: Atom) -> ast.Compare:
+def _written(bound: _Bound, bounds: Sequence[_Bound]) -> ast.Compare:
     """As the author wrote it, unless there is a plainer way: `k + 1 > 0` is `k >= 0`."""
+    subject = _subject(bound, bounds)
     near, far, greater = _sides(bound.slack, subject)
     strictly = far + (-1 if greater else 1)
     sign: ast.cmpop = ast.GtE() if greater else ast.LtE()
@@ -155,8 +165,10 @@ def _written(bound: _Bound, subject: Atom) -> ast.Compare:
         far, sign = strictly, ast.Gt() if greater else ast.Lt()
     plain = compare(near.written(), sign, far.written())
     sides = [expanded(side) for side in (bound.source.left, *bound.source.comparators)]
-    lags = any(subject in side.atoms and side.constant < 0 for side in sides)
-    return bound.source if bound.exact and not lags and size(bound.source) <= size(plain) else plain
+    offset = next(side.constant for side in sides if subject in side.atoms)
+    # `i + 1 < n` reads well, but cannot be chained with another bound on `i`.
+    is_awkward = offset < 0 or (offset > 0 and _mentions(subject, bounds) > 1)
+    return bound.source if bound.exact and not is_awkward and size(bound.source) <= size(plain) else plain
 
 
 def _ascending(bound: ast.Compare) -> ast.Compare:

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from transmute.logic.terms.nodes import called, is_sum, key, number, number_of, shifted
+from transmute.logic.terms.nodes import called, key, number, number_of, shifted
 from transmute.logic.terms.python_writer import Level, PythonWriter, Written
 from transmute.source.syntax import fresh, name
 
@@ -82,12 +82,11 @@ class TextbookWriter(PythonWriter):
         return self.superscript(self.write(base, Level.ATOM), exponent)
 
     def left_operand(self, node: ast.expr, level: Level) -> str:
-        """A Σ or a Π takes in the factors after it, so it is bracketed before one."""
+        """What ends in a Σ or a Π is bracketed, or the operand after it would seem to be summed too."""
         last = node
-        while isinstance(last, ast.BinOp | ast.UnaryOp) and not is_sum(last):
+        while isinstance(last, ast.BinOp | ast.UnaryOp):
             last = last.right if isinstance(last, ast.BinOp) else last.operand
-        is_open = level == Level.PRODUCT and self._parts(last) is not None
-        return self.write(node, Level.ATOM if is_open else level)
+        return self.write(node, Level.ATOM if self._parts(last) else level)
 
     def limits(self, index: ast.Slice) -> str:
         low, high = index.lower, index.upper
