@@ -82,3 +82,25 @@ def test_the_same_calls_every_time_and_no_more_than_asked():
     source = "def f(words: list[str], n: int): pass"
     assert calls_of(source, count=25) == calls_of(source, count=25)
     assert len(set(calls_of(source, count=25))) == 25
+
+
+NODE = "class Node:\n    def __init__(self, value, rest=None):\n        self.value, self.rest = value, rest\n"
+TREE = "class T:\n    def __init__(self, key, left=None, right=None): pass\n"
+
+
+@pytest.mark.parametrize(
+    ("source", "call"),
+    [
+        (
+            NODE + "def f(node):\n    return node.value + f(node.rest) if node else 0",
+            "f(Node(1, Node(2, None)))",
+        ),
+        (
+            NODE + "    def last(self):\n        return self.rest.last() if self.rest else self",
+            "Node(1, None).last()",
+        ),
+        (TREE + "def f(t):\n    return f(t.left) if t.left else t.key", "f(T(2, T(1, None, None), None))"),
+    ],
+)
+def test_linked_structures_are_built_from_the_files_class(source, call):
+    assert call in calls_of(source)

@@ -11,7 +11,9 @@ from typing import Any
 from transmute.logic.evaluator import Outcome, values_of
 from transmute.logic.inference.algebra import mentions, poly, positive, rewrite, text_of
 from transmute.logic.samples import sample_calls
+from transmute.logic.scopes import bindings
 from transmute.logic.setting import Path, Run, Setting, old
+from transmute.logic.terms.nodes import is_too_large
 from transmute.logic.terms.polynomial import Polynomial
 from transmute.source.syntax import conjuncts, free_names, is_old, name, substitute
 
@@ -44,7 +46,7 @@ class Evidence:
         self.entered: list[bool] = []
         self._longest = 0
         # A call that never stops, or raises, is likely outside the precondition.
-        traced = [run for run in setting.runs if run.states]
+        traced = [] if is_too_large(setting.loop.node) else [run for run in setting.runs if run.states]
         self._add([run for run in traced if run.outcome.kind == "returned"] or traced)
         self.changing = [key for key in setting.changing if self.kind(name(key))]
 
@@ -97,7 +99,7 @@ class Evidence:
     def holds(self, claim: ast.expr) -> bool:
         """Whether `claim` is true in every state where it is not too costly to tell, and most are not."""
         used = free_names(claim)
-        if any(link.node.name in used and not self.kind(name(link.node.name)) for link in self.setting.chain):
+        if any(not self.kind(name(word)) for word in used & self._taken):
             return False
         variables = [key for key in self.states[0] if key in used]
         distinct = {repr([state.get(key) for key in variables]): state for state in self.states}
@@ -146,6 +148,13 @@ class Evidence:
     def is_promised_by(self, function: str) -> bool:
         """Whether a postcondition speaks of this function."""
         return any(mentions(promise, function) for promise in self.promises)
+
+    @cached_property
+    def _taken(self) -> set[str]:
+        """The functions under study and their own names, any of which may hide a builtin such as `sum`."""
+        return {
+            word for link in self.setting.chain for word in (link.node.name, *bindings(link.node).binders)
+        }
 
     @cached_property
     def promises(self) -> list[ast.expr]:
