@@ -115,6 +115,7 @@ AGREED = {
     "deep recursion": "def g(n): return n and 1 + sum([g(n - 1) for _ in [0]])\ndef f(): return g(300)",
     "sets of words": function("return sorted(set('hello')), len({'a', 'b'}), 'a' in {'a', 'b'}"),
     "a list that holds itself": function("xs = [1]\nxs.append(xs)\nreturn len(xs[1][1])"),
+    "the text of an error": function("try: raise TypeError('no')\nexcept TypeError as e: return f'{e}', int"),
     "huge but lazy": function("return 10**11 in range(10**12), next(iter(range(10**12))), 1 ** 10**20"),
 }
 
@@ -192,6 +193,8 @@ def test_a_limit_is_named(body, limit):
         ("list({'a', 'b'})", "order of a set"),
         ("1000 is 999 + 1", "`is`"),
         ("class A: pass\nprint(A())", "address"),
+        ("try: a, b = [1]\nexcept ValueError as error: print(error)", "text of a ValueError"),
+        ("try: f(1)\nexcept TypeError as error: print(error)", "text of a TypeError"),
     ],
 )
 def test_gives_up_on_what_is_unsafe_or_varies(body, reason):

@@ -302,7 +302,7 @@ def _unpacking(nodes: list[ast.expr]) -> Target:
         if type(value) is not tuple or star is not None or len(value) != count:
             value = split(list(islice(each(value), count + 1)) if star is None else drain(value), count, star)
             if value is None:
-                raise ValueError("wrong number of values to unpack")
+                raise ValueError(MISSING)
         for assign, item in zip(targets, value, strict=True):
             assign(scope, item)
 

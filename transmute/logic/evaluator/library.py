@@ -32,7 +32,10 @@ def call(function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
     if isinstance(function, Instance):
         return function(*arguments, **keywords)  # type: ignore[operator]
     if isinstance(function, type) and issubclass(function, Instance | Exception):
-        return function(*arguments, **keywords)
+        made = function(*arguments, **keywords)
+        if not isinstance(made, Instance):
+            vars(made)["made_by_program"] = True
+        return made
     if not callable(function) and not isinstance(function, Record):
         raise TypeError("not callable")
     if function not in _GUARDS:

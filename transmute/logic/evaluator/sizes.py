@@ -13,12 +13,13 @@ from transmute.logic.evaluator.machine import (
     machine,
     unsupported,
 )
-from transmute.logic.evaluator.values import ATOMS, VIEWS, Instance, Record
+from transmute.logic.evaluator.values import ATOMS, MISSING, VIEWS, Instance, Record
 
 SIZED = frozenset({str, list, tuple, dict, set, frozenset})
 _CONTAINERS = (SIZED - {str}) | set(VIEWS)
 _BITS_PER_ITEM = 16
-# The evaluator words these errors itself, or they name its own classes.
+# The evaluator words these errors itself, or they name its own classes. So it does any that
+# it raises with MISSING for a message.
 _OWN_WORDING = (TypeError, NameError, AttributeError)
 
 
@@ -81,7 +82,8 @@ def _inside(value: Any, as_text: bool) -> Iterable[Any]:
     if not as_text or isinstance(value, range):
         return ()
     if isinstance(value, BaseException):
-        if isinstance(value, _OWN_WORDING) and not isinstance(value, Instance):
+        is_the_programs = isinstance(value, Instance) or hasattr(value, "made_by_program")
+        if (isinstance(value, _OWN_WORDING) and not is_the_programs) or any(a is MISSING for a in value.args):
             raise unsupported(f"the text of a {type(value).__name__}")
         return value.args
     if isinstance(value, Instance):

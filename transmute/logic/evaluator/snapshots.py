@@ -7,6 +7,7 @@ from typing import Any
 
 from transmute.logic.evaluator.machine import machine, unsupported
 from transmute.logic.evaluator.sizes import admit, allow_length, weigh
+from transmute.logic.evaluator.text import printable
 from transmute.logic.evaluator.values import ATOMS, VIEWS, Instance, Record, Routine, Scope, is_data
 
 _BRACKETS: dict[type, Sequence[str]] = {
@@ -35,10 +36,12 @@ def show(value: Any, around: frozenset[int] = frozenset()) -> str:
     elif kind in _BRACKETS:
         parts = [show(item, around) for item in value]
     elif isinstance(value, Exception):
-        return f"{kind.__name__}({', '.join(show(item, around) for item in value.args)})"
+        return f"{kind.__name__}({', '.join(show(item, around) for item in printable(value).args)})"
     elif isinstance(value, Instance):
         fields = (f"{name}={show(item, around)}" for name, item in sorted(vars(value).items()))
         return f"{kind.__name__}({', '.join(fields)})"
+    elif kind is type and not issubclass(value, Instance):
+        return repr(value)
     else:
         return "<iterator>" if isinstance(value, Iterator) else "<object>" if is_data(value) else "<function>"
     if kind in (set, frozenset):
