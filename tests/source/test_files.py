@@ -107,12 +107,13 @@ def test_restoring_line_ends_changes_nothing_else(original, new_text):
     [
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary-file"),
         (b"\0" * 100, "binary-file"),
+        (b"\0\1" * 50, "binary-file"),
         (bytes(range(1, 256)), "binary-file"),
         (b"# coding: klingon\n", "bad-encoding"),
         (b"# coding: hex\n", "bad-encoding"),
         (codecs.BOM_UTF16_LE + b"x\0y", "bad-encoding"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_is_not_text_is_refused(saved, data, code):
     assert code_of(lambda: saved(data)) == code

@@ -95,7 +95,7 @@ def _decode_as(data: bytes, encoding: Encoding) -> tuple[str, Encoding]:
 def _unmarked_utf16(sample: bytes) -> str:
     """Source is mostly ASCII, so in UTF-16 most characters have a zero byte, always on the same side."""
     for codec, high_bytes in (("utf-16-le", sample[1::2]), ("utf-16-be", sample[::2])):
-        if high_bytes.count(0) > len(sample) // 4:
+        if high_bytes.count(0) > len(sample) // 4 and b" " in sample:
             return codec
     raise _binary()
 
