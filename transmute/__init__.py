@@ -1,1 +1,84 @@
 """Turn recursion into while loops, and show why the loops are right."""
+
+from collections.abc import Iterable
+
+from transmute.model import AssertionMode, CycleMode, Form, Notation, Options
+from transmute.report import (
+    Call,
+    Counterexample,
+    Dependency,
+    Diagnostic,
+    FileReport,
+    FunctionReport,
+    Invariant,
+    Order,
+    Proof,
+    Report,
+    Verdict,
+)
+
+__all__ = [
+    "Call",
+    "Counterexample",
+    "Dependency",
+    "Diagnostic",
+    "FileReport",
+    "FunctionReport",
+    "Invariant",
+    "Order",
+    "Proof",
+    "Report",
+    "Verdict",
+    "convert",
+    "orders",
+]
+
+
+def convert(
+    source: str,
+    *,
+    functions: Iterable[str] | str = (),
+    invariant: str | None = None,
+    to: Form = "while",
+    assertions: AssertionMode = "default",
+    cycles: CycleMode = "temp",
+    notation: Notation = "python",
+    strict: bool = False,
+    line_length: int = 88,
+    path: str = "<source>",
+) -> Report:
+    """Convert the recursive functions in the text of a module. The new text is the report's `output`.
+
+    What is wrong with the text is reported as diagnostics. An unknown choice raises ValueError.
+    """
+    from transmute.pipeline import convert_text
+
+    options = Options(
+        _names(functions), invariant, to, assertions, cycles, notation, strict, None, line_length
+    )
+    return Report(files=(convert_text(_plain(source), options, path),))
+
+
+def orders(
+    source: str,
+    *,
+    functions: Iterable[str] | str = (),
+    invariant: str | None = None,
+    limit: int | None = None,
+    notation: Notation = "python",
+    strict: bool = False,
+    path: str = "<source>",
+) -> Report:
+    """Judge the orders of each recursive call's updates, listing at most `limit` for each."""
+    from transmute.pipeline import orders_text
+
+    options = Options(_names(functions), invariant, notation=notation, strict=strict, limit=limit)
+    return Report(files=(orders_text(_plain(source), options, path),))
+
+
+def _names(functions: Iterable[str] | str) -> tuple[str, ...]:
+    return (functions,) if isinstance(functions, str) else tuple(functions)
+
+
+def _plain(source: str) -> str:
+    return source.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

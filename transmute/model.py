@@ -7,7 +7,7 @@ keeps, so a kept part still points to the text that the author wrote.
 import ast
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 Function = ast.FunctionDef | ast.AsyncFunctionDef
 Scope = Function | ast.ClassDef
@@ -36,6 +36,14 @@ class Options:
     line_length: int = 88
     # (class, method) for each method that a subclass in another of the files given overrides.
     overridden: frozenset[tuple[str, str]] = frozenset()
+
+    def __post_init__(self) -> None:
+        choices = {"to": Form, "assertions": AssertionMode, "cycles": CycleMode, "notation": Notation}
+        for option, kind in choices.items():
+            if getattr(self, option) not in get_args(kind):
+                raise ValueError(f"{option} must be one of {', '.join(get_args(kind))}")
+        if self.limit is not None and self.limit < 1:
+            raise ValueError("limit must be at least 1")
 
 
 @dataclass(frozen=True)
@@ -84,6 +92,11 @@ class Definition:
     @property
     def parent(self) -> Scope | None:
         return self.scopes[-1] if self.scopes else None
+
+    @property
+    def outermost(self) -> Function:
+        """The outermost function that it is or stands in."""
+        return next((scope for scope in self.scopes if isinstance(scope, Function)), self.node)
 
 
 @dataclass(frozen=True)

@@ -152,6 +152,15 @@ class Report:
     def exit_code(self) -> int:
         return max((file.exit_code for file in self.files), default=0)
 
+    @property
+    def output(self) -> str | None:
+        """The converted text, where the report is of one file."""
+        return self.files[0].output if len(self.files) == 1 else None
+
+    @property
+    def functions(self) -> tuple[FunctionReport, ...]:
+        return tuple(function for file in self.files for function in file.functions)
+
     def to_dict(self) -> dict[str, Any]:
         """The report as `--json` prints it."""
         return dict(plain(self))

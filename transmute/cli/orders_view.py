@@ -1,0 +1,130 @@
+"""Draw the orders of a report: side by side where the terminal is wide enough, else one below another."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from transmute.model import Notation
+from transmute.report import Call, Counterexample, FileReport, FunctionReport, Order
+
+_GAP = 4
+_VERDICTS = {"right": ("✓ right", "green"), "wrong": ("✗ wrong", "red"), "unknown": ("? unknown", "yellow")}
+
+
+def print_orders(console: Console, file: FileReport, notation: Notation) -> None:
+    for function in file.functions:
+        if function.status == "converted":
+            console.print(Text.assemble((function.name, "bold"), f"  ({file.path}, line {function.line})"))
+            for line in _premises(function, notation):
+                console.print(line)
+            for call in function.calls:
+                console.print()
+                _print_call(console, call)
+            console.print()
+
+
+def _premises(function: FunctionReport, notation: Notation) -> Iterator[str]:
+    from transmute.logic.terms.notation import show
+    from transmute.source.syntax import term
+
+    if (invariant := function.invariant) is None:
+        yield "There is no invariant to drag, so the dependency graph decides."
+        return
+    added = " and ".join(show(term(bound), notation) for bound in invariant.added)
+    origin = invariant.origin + (f", with {added} added" if added else "")
+    yield f"Invariant ({origin}; {invariant.verdict}): {show(term(invariant.text), notation)}"
+    yield from (f"Assuming: {assumption}" for assumption in function.assumptions)
+
+
+def _print_call(console: Console, call: Call) -> None:
+    console.print(Text(f"The call on line {call.line} {_tally(call)}", "bold"))
+    if not call.updates:
+        return
+    widest = max(
+        len(line)
+        for order in call.orders
+        for line in ("." * 36, *order.assertions, *_indented(order.updates))
+    )
+    across = max(1, min(3, (console.width + _GAP) // (widest + _GAP)))
+    numbered = list(enumerate(call.orders, 1))
+    for start in range(0, len(numbered), across):
+        console.print()
+        _print_row(console, numbered[start : start + across], min(widest, console.width))
+    if len(call.orders) < call.total:
+        console.print(
+            f"\n{len(call.orders)} of the {call.total:,} orders are shown. --limit N shows more or fewer."
+        )
+    if call.cycle and not call.right:
+        console.print("\nNo order works: these updates need each other's old values.")
+        console.print(Padding("\n".join(call.cycle), (0, 0, 0, 4), expand=False))
+        console.print("Save an old value first:")
+        console.print(Padding("\n".join(call.chosen), (0, 0, 0, 4), expand=False))
+
+
+def _tally(call: Call) -> str:
+    if len(call.updates) < 2:
+        return f"makes {'one update' if call.updates else 'no update'}, so there is no order to choose."
+    size = f"makes {len(call.updates)} updates: {call.total:,} orders"
+    if call.right is None:
+        return f"{size}. Too many updates depend on each other to count the right ones."
+    return f"{size}, of which {call.right or 'none':{',' if call.right else ''}} {'are' if call.right > 1 else 'is'} right."
+
+
+def _indented(updates: Sequence[str]) -> list[str]:
+    return [f"    {update}" for update in updates]
+
+
+def _print_row(console: Console, orders: Sequence[tuple[int, Order]], width: int) -> None:
+    table = Table.grid(padding=(0, _GAP, 0, 0))
+    for _ in orders:
+        table.add_column(width=width if len(orders) > 1 else None, overflow="fold")
+    table.add_row(*(Text(f"Order {number}", "underline") for number, _ in orders))
+    for cells in zip(*(_steps(order) for _, order in orders), strict=True):
+        table.add_row(*cells)
+    table.add_row(*(_verdict(order) for _, order in orders))
+    lines = console.render_lines(table, pad=False)
+    for line in lines:
+        text = Text.assemble(*((segment.text, segment.style or "") for segment in line))
+        text.rstrip()
+        console.print(text, soft_wrap=True)
+
+
+def _steps(order: Order) -> Iterator[Text]:
+    for index, update in enumerate(_indented(order.updates)):
+        if order.assertions:
+            yield Text(order.assertions[index], "cyan")
+        yield Text(update, "bold red" if order.step == index + 1 else "bold")
+    if order.assertions:
+        yield Text(order.assertions[-1], "cyan")
+
+
+def _verdict(order: Order) -> Text:
+    label, colour = _VERDICTS[order.verdict]
+    if order.verdict == "wrong":
+        label += f" at step {order.step}"
+    lines = [order.reason]
+    if order.verdict == "wrong" and order.decided_by == "dragging":
+        lines.insert(0, "The invariant is not restored.")
+    if order.counterexample:
+        lines += _failure(order.counterexample)
+    if order.repair:
+        lines += ["To keep this order, write:", *_indented(order.repair)]
+    return Text.assemble((label, f"bold {colour}"), *(f"\n{line}" for line in lines))
+
+
+def _failure(found: Counterexample) -> Iterator[str]:
+    if found.got != found.expected:
+        got = found.got if found.got.startswith(("raises ", "does not")) else f"gives {found.got}"
+        wanted = (
+            f"raise {found.expected[7:]}"
+            if found.expected.startswith("raises ")
+            else f"give {found.expected}"
+        )
+        yield f"{found.call} {got}, but should {wanted}."
+    elif found.got_printed is not None:
+        yield f"{found.call} prints {found.got_printed!r}, but should print {found.expected_printed!r}."
+    else:
+        yield f"{found.call} leaves {found.got_arguments}, but should leave {found.expected_arguments}."

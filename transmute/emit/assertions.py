@@ -1,0 +1,199 @@
+"""Write what was proved into the loop: as `assert`s where they are harmless, and otherwise as comments."""
+
+import ast
+import builtins
+import re
+import textwrap
+from collections.abc import Mapping
+from functools import cached_property
+
+from transmute.emit.fold import Fold
+from transmute.logic.terms.notation import show
+from transmute.ordering.judge import drag_case
+from transmute.ordering.plan import Plan
+from transmute.recursion.flow import Block, breaks
+from transmute.recursion.registerize import Case
+from transmute.report import Verdict
+from transmute.source.remarks import remark
+from transmute.source.scopes import bindings, local_names, owner_of
+from transmute.source.syntax import (
+    FUNCTIONS,
+    assign,
+    changed,
+    conjoin,
+    conjuncts,
+    free_names,
+    is_old,
+    map_children,
+    name,
+    parameters,
+    substitute,
+)
+
+# A guess at the indentation that a comment will stand at, for wrapping it.
+_MARGIN = 12
+
+
+class Annotator:
+    def __init__(self, plan: Plan, fold: Fold | None) -> None:
+        self._plan, self._study, self._fold = plan, plan.study, fold
+        self._context = plan.draft.context
+        self._options = self._context.options
+        self._renamed: Mapping[str, ast.expr] = fold.renamed if fold else {}
+        self._kept: dict[str, str] = {}
+        self.uses_math = False
+        summary, mode = plan.study.summary, self._options.assertions
+        self._is_proved = summary is not None and summary.verdict == Verdict.PROVED
+        # An invariant that is not proved stays as its author wrote it, unless `assert`s are to put it to the test.
+        self.writes_invariant = summary is not None and mode != "none" and (self._is_proved or mode == "all")
+
+    def updates(self, case: Case) -> Block:
+        """A case's updates in their order, with the dragged assertion before, between and after them."""
+        updates = [*case.before, *self._plan.sequences[case]]
+        first = min(getattr(one, "lineno", 0) or case.line for one in (case.statement, *updates))
+        call_place = changed(remark(""), lineno=case.line, end_lineno=case.line)
+        places = {len(case.before): call_place} if case.before and first < case.line else {0: call_place}
+        dragged = (
+            drag_case(self._plan, case, updates, right=True) if self.writes_invariant and updates else None
+        )
+        block: Block = []
+        for index, update in enumerate([*updates, None]):
+            block += [places[0]] if index == 0 and 0 in places else []
+            block += self._assertion(dragged.assertions[index], dragged.snapshots) if dragged else []
+            block += [places[index]] if index and index in places else []
+            block += [update] if update else []
+        if dragged and dragged.snapshots:
+            meanings = (
+                f"{key} is {value} at the top of the round" for key, value in dragged.snapshots.items()
+            )
+            block.insert(0, remark(self._in_new_names(f"Below, {' and '.join(meanings)}.")))
+        return block
+
+    def before_loop(self) -> Block:
+        invariant = self._study.invariant
+        if invariant is None or not self.writes_invariant:
+            return []
+        if self._may_assert(invariant):
+            return [self._assert(invariant, ast.Constant("invariant"))]
+        return [self.comment(invariant, "Invariant: "), *self._assumptions()]
+
+    def restored(self) -> Block:
+        """The invariant again, for the end of the body."""
+        invariant = self._study.invariant
+        return [self.comment(invariant)] if invariant and self.writes_invariant else []
+
+    def after_loop(self) -> Block:
+        if self._options.assertions == "none":
+            return []
+        study, loop = self._study, self._plan.draft.loop.node
+        block: Block = []
+        if study.termination:
+            block.append(self._prose(f"The loop ends: {study.termination}"))
+        if study.exit_claim and self.writes_invariant and not breaks(loop.body):
+            asserts = self._may_assert(study.exit_claim)
+            block.append(
+                self._assert(study.exit_claim) if asserts else self.comment(study.exit_claim, "Now ")
+            )
+        return block
+
+    def entry_values(self) -> Block:
+        """Copies of the first values that `assert`s speak of. Ask for these last."""
+        types = {**self._study.setting.types, **self._study.setting.entry_types}
+
+        def copy_of(variable: str) -> ast.expr:
+            is_list = variable in types and types[variable].kind == "list"
+            return ast.Subscript(name(variable), ast.Slice(), ast.Load()) if is_list else name(variable)
+
+        return [assign(keeper, copy_of(variable)) for variable, keeper in self._kept.items()]
+
+    def comment(self, claim: ast.expr, label: str = "") -> ast.stmt:
+        """One comment, broken before an `and` where it would be too long."""
+        notation, width = self._options.notation, self._options.line_length - _MARGIN
+        claim = substitute(claim, self._renamed)
+        lines: list[list[ast.expr]] = [[]]
+        for part in conjuncts(claim):
+            if lines[-1] and len(label + show(conjoin([*lines[-1], part]), notation)) > width:
+                lines.append([])
+            lines[-1].append(part)
+        if len(lines) == 1:
+            return remark(label + show(claim, notation))
+        # A part is shown as the tail of a conjunction, so that it gets the brackets which it needs there.
+        texts = [show(conjoin([name("_"), *parts]), notation)[2:] for parts in lines]
+        return remark("\n    ".join([label + texts[0].partition(" ")[2], *texts[1:]]))
+
+    def _assumptions(self) -> Block:
+        given = self._study.assumptions
+        return [self._prose(f"This holds if: {' '.join(given)}")] if given else []
+
+    def _prose(self, text: str) -> ast.stmt:
+        width = self._options.line_length - len("    # ")
+        return remark("\n".join(textwrap.wrap(self._in_new_names(text), width, break_on_hyphens=False)))
+
+    def _in_new_names(self, text: str) -> str:
+        return re.sub(
+            r"\w+",
+            lambda word: ast.unparse(self._renamed[word[0]]) if word[0] in self._renamed else word[0],
+            text,
+        )
+
+    def _assertion(self, claim: ast.expr, snapshots: Mapping[str, str]) -> Block:
+        asserts = self._options.assertions == "all" and not snapshots.keys() & free_names(claim)
+        return [self._assert(claim) if asserts and self._can_evaluate(claim) else self.comment(claim)]
+
+    def _may_assert(self, claim: ast.expr) -> bool:
+        if self._options.assertions == "all":
+            return self._can_evaluate(claim)
+        return (
+            self._options.assertions == "default" and self._holds_on_every_call and self._is_harmless(claim)
+        )
+
+    @cached_property
+    def _holds_on_every_call(self) -> bool:
+        setting = self._study.setting
+        reached_one_way = len(setting.chain) == 1 + bool(self._fold)
+        unassumed = not (self._study.assumptions or setting.guessed or setting.defaulted)
+        return self._is_proved and unassumed and reached_one_way
+
+    def _is_harmless(self, claim: ast.expr) -> bool:
+        """It calls only builtins and `math`, and needs no value to be kept for it."""
+        called = {
+            node.func.id
+            for node in ast.walk(claim)
+            if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+        }
+        return all(map(self._context.effects.is_builtin, called)) and self._can_evaluate(claim)
+
+    def _can_evaluate(self, claim: ast.expr) -> bool:
+        loop = self._plan.draft.loop
+        inside, module = (*loop.definition.scopes, loop.definition.node), self._context.facts.document.tree
+        entry = self._study.setting.entry.node
+        host = self._fold.context.definition.node if self._fold else loop.definition.node
+        for node in ast.walk(claim):
+            if is_old(node) and not (entry is host and free_names(node) - {"old"} <= {*parameters(host)}):
+                return False
+        for variable in free_names(claim) - {"old"}:
+            owner = owner_of(variable, inside, module)
+            if variable == "math":
+                found = bindings(owner).get("math", ()) if owner else ()
+                if isinstance(owner, FUNCTIONS) or not all(
+                    getattr(one, "name", "") == "math" and isinstance(one, ast.alias) for one in found
+                ):
+                    return False
+            elif not isinstance(owner, FUNCTIONS):
+                of_wrapper = any(variable in local_names(link.node) for link in self._study.setting.chain)
+                if of_wrapper or not (owner or hasattr(builtins, variable)):
+                    return False
+        return True
+
+    def _assert(self, claim: ast.expr, message: ast.expr | None = None) -> ast.stmt:
+        def with_kept_values(node: ast.AST) -> ast.AST:
+            if isinstance(node, ast.Call) and is_old(node):
+                for variable in free_names(node.args[0]) - self._kept.keys():
+                    self._kept[variable] = self._context.new_name(f"first_{variable}")
+                return substitute(node.args[0], {key: name(value) for key, value in self._kept.items()})
+            return map_children(node, with_kept_values)
+
+        self.uses_math |= "math" in free_names(claim)
+        # The text stands in for the term, so that it is spaced as in the comments.
+        text = show(map_children(ast.Expr(substitute(claim, self._renamed)), with_kept_values).value)
+        return ast.Assert(name(text), message)

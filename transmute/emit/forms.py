@@ -1,0 +1,177 @@
+"""A plan as statements, in the form that was asked for: accumulative, state or while."""
+
+import ast
+from dataclasses import dataclass
+
+from transmute.emit.assertions import Annotator
+from transmute.emit.branches import with_shared_ending
+from transmute.emit.fold import Fold, find_fold, folded
+from transmute.model import Function, Type
+from transmute.ordering.plan import Plan
+from transmute.recursion.flow import Block, Jump, rewrite, walk
+from transmute.recursion.registerize import define
+from transmute.recursion.sites import running
+from transmute.source.remarks import note_of, noted, remark
+from transmute.source.scopes import bindings_in, declarations, identifiers
+from transmute.source.syntax import (
+    changed,
+    conjoin,
+    conjuncts,
+    docstring_of,
+    free_names,
+    name,
+    parameters,
+    replace,
+    substitute,
+)
+
+
+@dataclass(frozen=True)
+class Rewritten:
+    """The function's new body; or, for a helper that is folded away, what replaces its call."""
+
+    statements: Block
+    fold: Fold | None
+    annotator: Annotator
+
+
+def rewritten(plan: Plan) -> Rewritten | None:
+    """None if the function is in that form already."""
+    draft = plan.draft
+    form = draft.context.options.to
+    if form == "accumulative":
+        return _accumulative(plan) if draft.route == "accumulator" else None
+    if form == "state" and not _state_variables(plan):
+        return None
+    fold = find_fold(draft)
+    annotator = Annotator(plan, fold)
+    statements = (_loop if form == "while" else _state)(plan, fold, annotator)
+    if fold:
+        statements = annotator.entry_values() + statements
+    if draft.route != "accumulator":
+        return Rewritten(statements, fold, annotator)
+    helper, wrapper = draft.loop.definition.node, draft.loop.definition.scopes[-1]
+    changes = {helper: [], fold.holder: statements} if fold else {helper: changed(helper, body=statements)}
+    return Rewritten(replace(wrapper, changes).body, None, annotator)
+
+
+def check_form(plan: Plan) -> None:
+    """Refuse a function that does not pass through the earlier form that was asked for."""
+    context, route = plan.draft.context, plan.draft.route
+    form, function = context.options.to, context.definition.node
+    hint = "Leave out --to: it still becomes a loop."
+    if form != "while" and route == "pending":
+        message = f"the work that waits for each call of {function.name} cannot be gathered in an accumulator"
+        context.refuse("no-such-form", f"{message}, so it has no {form} form", hint)
+    if form == "state" and (route in ("mutual", "isolated") or "super" in identifiers([function])):
+        context.refuse(
+            "no-such-form", f"{function.name} cannot hand its work to a helper without parameters", hint
+        )
+
+
+def _accumulative(plan: Plan) -> Rewritten:
+    helper, wrapper = plan.draft.context.definition.node, plan.draft.context.definition.scopes[-1]
+    annotator = Annotator(plan, None)
+    said = [note_of(helper)]
+    if plan.study.invariant and annotator.writes_invariant:
+        said.append(getattr(annotator.comment(plan.study.invariant, "Invariant: "), "text", ""))
+    return Rewritten(
+        replace(wrapper, {helper: noted(helper, "\n".join(filter(None, said)))}).body, None, annotator
+    )
+
+
+def _with_updates(plan: Plan, block: Block, annotator: Annotator) -> Block:
+    changes: dict[ast.stmt, Block] = {one: [] for case in plan.draft.cases for one in case.before}
+    changes |= {case.statement: annotator.updates(case) for case in plan.draft.cases}
+    return rewrite(block, changes.get)
+
+
+def _after_docstring(function: Function, new: Block) -> Block:
+    body = function.body
+    start = sum(one is docstring_of(function) or isinstance(one, ast.Global | ast.Nonlocal) for one in body)
+    return [*body[:start], *new, *body[start:]]
+
+
+def _loop(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
+    loop, function = plan.draft.loop.node, plan.draft.loop.definition.node
+    [final] = _with_updates(plan, [loop], annotator)
+    assert isinstance(final, ast.While)
+    if plan.draft.context.options.assertions != "all":
+        final = changed(final, body=with_shared_ending(final.body, plan, annotator.restored()))
+    before, after = annotator.before_loop(), annotator.after_loop()
+    if final.orelse:
+        final, after = changed(final, orelse=after + final.orelse), []
+    elif isinstance(
+        final.test, ast.Constant
+    ):  # Nothing after `while True` runs, so this is said ahead of it.
+        before, after = after + before, []
+    function = replace(function, {loop: [*before, final, *after]})
+    if any(isinstance(one, ast.Return) and one.value for one in walk(function.body)):
+        function = changed(function, body=rewrite(function.body, _with_explicit_none))
+    return folded(fold, function.body) if fold else _after_docstring(function, annotator.entry_values())
+
+
+def _with_explicit_none(statement: ast.stmt) -> Block | None:
+    """Where the author fell off the end of a function that returns values elsewhere."""
+    is_added = isinstance(statement, ast.Return) and not statement.value and not hasattr(statement, "lineno")
+    return [ast.Return(ast.Constant(None))] if is_added else None
+
+
+def _state_variables(plan: Plan) -> list[str]:
+    assigned = bindings_in(plan.draft.one_round)
+    return [
+        parameter for parameter in parameters(plan.draft.context.definition.node) if parameter in assigned
+    ]
+
+
+def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
+    context = plan.draft.context
+    function = context.definition.node
+    helper = function.name if fold else context.new_name(f"{function.name.lstrip('_')}_state")
+    renamed = fold.renamed if fold else {}
+    variables = _state_variables(plan)
+
+    def call() -> ast.expr:
+        return running(function, ast.Call(name(helper), [], []))
+
+    body = rewrite(plan.draft.one_round, lambda one: [ast.Return(call())] if isinstance(one, Jump) else None)
+    body = [substitute(one, renamed, in_claim=False) for one in _with_updates(plan, body, annotator)]
+    if isinstance(body[-1], ast.Return) and body[-1].value is None:
+        body.pop()
+    shared = ast.Nonlocal([ast.unparse(renamed.get(variable, name(variable))) for variable in variables])
+    docstring = list(filter(None, [docstring_of(function)]))
+    declared = [*dict.fromkeys(declarations(function).values()), shared]
+    inner = define(helper, (), [*(docstring if fold else []), *declared, *body], like=function)
+    described = [
+        _declaration(plan, annotator, variable, renamed.get(variable, name(variable)))
+        for variable in variables
+    ]
+    invariant = plan.study.invariant if annotator.writes_invariant else None
+    stated = [annotator.comment(invariant, "Invariant: ")] if invariant else []
+    if not fold:
+        return [*docstring, *annotator.entry_values(), *described, *stated, inner, ast.Return(call())]
+
+    def build(first: ast.Call, rest: Block, result: str, _: bool) -> Block:
+        going_on = [substitute(one, {result: call()}, in_claim=False) for one in rest] or [ast.Expr(call())]
+        place = changed(remark(note_of(function)), lineno=function.lineno, end_lineno=function.lineno)
+        return [place, *described, *fold.initial_values(first), *stated, inner, *going_on]
+
+    return fold.around_call(build)
+
+
+def _declaration(plan: Plan, annotator: Annotator, variable: str, new_name: ast.expr) -> ast.stmt:
+    """A state variable's type, and the part of the invariant that speaks of it."""
+    study = plan.study
+    label = f"State variable {ast.unparse(new_name)}: {type_name(study.setting.types.get(variable))}"
+    parts = conjuncts(study.invariant) if study.invariant and annotator.writes_invariant else []
+    alone = [part for part in parts if free_names(part) & {*study.setting.changing} == {variable}]
+    about = alone or [part for part in parts if variable in free_names(part)]
+    return annotator.comment(conjoin(about), f"{label}, with ") if about else remark(label)
+
+
+def type_name(known: Type | None) -> str:
+    if known is None or known.kind == "other":
+        return "object"
+    if known.element is None or known.kind == "str":
+        return known.kind
+    return f"{known.kind}[{type_name(known.element)}{', ...' * (known.kind == 'tuple')}]"

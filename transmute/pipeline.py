@@ -1,0 +1,36 @@
+"""The whole journey: find the recursion, draft a loop, study it, order its updates, and write it out."""
+
+from dataclasses import replace
+
+from transmute.analysis import Analysis, analyse
+from transmute.emit.splice import splice
+from transmute.model import Options
+from transmute.report import FileReport, TransmuteError
+from transmute.source.document import Document
+
+
+def convert_text(text: str, options: Options, path: str) -> FileReport:
+    try:
+        document = Document(text)
+        analyses = analyse(document, options)
+        output = _written(document, analyses, options)
+    except TransmuteError as error:
+        return FileReport(path, (error.diagnostic,))
+    return FileReport(path, (), tuple(analysis.report() for analysis in analyses), output)
+
+
+def orders_text(text: str, options: Options, path: str) -> FileReport:
+    try:
+        analyses = analyse(Document(text), options)
+    except TransmuteError as error:
+        return FileReport(path, (error.diagnostic,))
+    return FileReport(path, (), tuple(analysis.report(with_orders=True) for analysis in analyses))
+
+
+def _written(document: Document, analyses: list[Analysis], options: Options) -> str:
+    """A function that holds another one is converted in a later pass, from the text that the inner one left."""
+    while True:
+        document, waiting = splice(document, [(one.definition, one.plan) for one in analyses if one.plan])
+        if not waiting:
+            return document.text
+        analyses = analyse(document, replace(options, functions=tuple(waiting)))

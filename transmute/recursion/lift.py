@@ -1,0 +1,165 @@
+"""Take a call out of the statement that it stands in, keeping the order of evaluation.
+
+    return xs[0] + f(xs[1:])      becomes      item = xs[0];  <the call>;  return item + result
+
+A call that runs only on a condition first gets an `if` of its own.
+"""
+
+import ast
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from transmute.recursion.context import Context
+from transmute.recursion.flow import Block, falls_through
+from transmute.recursion.negation import negate
+from transmute.source.syntax import COMPREHENSIONS, assign, changed, name, replace
+
+_COMPARISON_METHODS = {"__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__"}
+_HOLDERS = (ast.Return, ast.Expr, ast.Assign, ast.AnnAssign, ast.AugAssign, ast.If, ast.For, ast.Match)
+
+
+@dataclass(frozen=True)
+class Lifted:
+    # What ran before the call and may not wait until after it, by the names that now stand for it.
+    operands: tuple[tuple[str, ast.expr], ...]
+    # The statement, with the call's result in the call's place.
+    rest: Block
+
+
+class NotLiftable(Exception):
+    """The call runs later, more than once, or on a condition that an `if` cannot stand in for."""
+
+
+def head_of(statement: ast.stmt) -> ast.expr | None:
+    """The expression that a statement evaluates first, and once."""
+    if isinstance(statement, _HOLDERS):
+        field = next(field for field in ("value", "test", "iter", "subject") if hasattr(statement, field))
+        head: ast.expr | None = getattr(statement, field)
+        return head
+    return None
+
+
+def lift(context: Context, statement: ast.stmt, call: ast.expr, result: str) -> Lifted | Block:
+    """The statement around its call; or, if the call is conditional, statements to lift it from instead."""
+    node = head_of(statement)
+    if node is None or call not in ast.walk(node):
+        raise NotLiftable
+    if isinstance(statement, ast.AugAssign) and not context.effects.is_inert(statement.target):
+        return _read_target_first(context, statement)
+    earlier: list[ast.expr] = []
+    while node is not call:
+        parts = _in_evaluation_order(node)
+        index = next((index for index, part in enumerate(parts) if call in ast.walk(part)), None)
+        if index is None:
+            raise NotLiftable
+        if index and isinstance(node, ast.IfExp | ast.BoolOp):
+            operands, stand_ins = _save(context, earlier)
+            saving: Block = [ast.copy_location(assign(*operand), statement) for operand in operands]
+            return saving + _split(context, replace(statement, stand_ins), node)
+        earlier += parts[:index]
+        node = parts[index]
+    operands, stand_ins = _save(context, earlier)
+    rest = replace(statement, {**stand_ins, call: name(result)})
+    return Lifted(operands, [] if isinstance(statement, ast.Expr) and statement.value is call else [rest])
+
+
+def _in_evaluation_order(node: ast.expr) -> Sequence[ast.expr]:
+    match node:
+        case ast.Lambda():
+            return []
+        case ast.IfExp(test, body, orelse):
+            return [test, body, orelse]
+        case ast.Compare(left, _, others):
+            return [left, others[0]]
+        case ast.Call(function, arguments, keywords) if all(keyword.arg for keyword in keywords):
+            called = function.value if isinstance(function, ast.Attribute) else function
+            return [called, *arguments, *(keyword.value for keyword in keywords)]
+        case ast.Dict(keys, values) if all(keys):
+            return [part for pair in zip(keys, values, strict=True) for part in pair if part]
+        case ast.Call() | ast.Dict():
+            return []
+    if isinstance(node, COMPREHENSIONS):
+        return [node.generators[0].iter]
+    return [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
+
+
+def _save(
+    context: Context, earlier: list[ast.expr]
+) -> tuple[tuple[tuple[str, ast.expr], ...], dict[ast.AST, ast.expr]]:
+    operands: list[tuple[str, ast.expr]] = []
+    stand_ins: dict[ast.AST, ast.expr] = {}
+    for part in earlier:
+        if context.effects.is_inert(part):
+            continue
+        if isinstance(part, ast.Slice) or any(isinstance(inner, ast.NamedExpr) for inner in ast.walk(part)):
+            raise NotLiftable
+        variable = context.new_name("item", "operand")
+        if isinstance(part, ast.Starred):
+            value, stand_in = ast.List([part], ast.Load()), changed(part, value=name(variable))
+            operands.append((variable, value))
+            stand_ins[part] = stand_in
+        elif isinstance(part, ast.FormattedValue):
+            operands.append((variable, ast.JoinedStr([part])))
+            stand_ins[part] = ast.FormattedValue(name(variable), -1, None)
+        else:
+            operands.append((variable, part))
+            stand_ins[part] = name(variable)
+    return tuple(operands), stand_ins
+
+
+def _read_target_first(context: Context, statement: ast.AugAssign) -> Block:
+    """`total += f()` reads `total` before the call, which may change it."""
+    target = statement.target
+    parts = (part for part in ast.iter_child_nodes(target) if isinstance(part, ast.expr))
+    if not all(map(context.effects.is_inert, parts)):
+        raise NotLiftable
+    old = context.new_name("item", "operand")
+    steps = [
+        assign(old, changed(target, ctx=ast.Load())),
+        changed(statement, target=ast.Name(old, ast.Store())),
+        ast.Assign([target], name(old)),
+    ]
+    return [ast.copy_location(step, statement) for step in steps]
+
+
+def _split(context: Context, statement: ast.stmt, node: ast.IfExp | ast.BoolOp) -> Block:
+    """The statement twice, once for each way that the condition in `node` goes."""
+    is_test = isinstance(statement, ast.If) and statement.test is node
+
+    def using(value: ast.expr) -> Block:
+        if is_test and isinstance(statement, ast.If) and isinstance(value, ast.Constant):
+            return statement.body if value.value else statement.orelse
+        copy = replace(statement, {node: value})
+        return [ast.copy_location(copy, value) if isinstance(copy, ast.Return) else copy]
+
+    if isinstance(node, ast.IfExp):
+        test, taken, other = node.test, using(node.body), using(node.orelse)
+    else:
+        first, *others = node.values
+        stops_on = isinstance(node.op, ast.Or)
+        value: ast.expr = ast.Constant(stops_on)
+        test = first
+        if not (is_test or _is_true_or_false(context, first)):
+            value = first if isinstance(first, ast.Name) else name(context.new_name("value", "outcome"))
+            if value is not first:
+                test = ast.NamedExpr(changed(value, ctx=ast.Store()), first)
+        test = test if stops_on else ast.UnaryOp(ast.Not(), test)
+        taken, other = using(value), using(changed(node, values=others) if others[1:] else others[0])
+    if not taken:
+        test, taken, other = negate(test), other, []
+    choice = ast.copy_location(ast.If(test, taken, other), statement)
+    return [choice] if falls_through(taken) else [changed(choice, orelse=[]), *other]
+
+
+def _is_true_or_false(context: Context, value: ast.expr) -> bool:
+    match value:
+        case ast.BoolOp(_, values):
+            return all(_is_true_or_false(context, part) for part in values)
+        case ast.Compare(_, operators) if context.kinds.kind(value) != "bool":
+            if all(isinstance(operator, ast.Is | ast.IsNot | ast.In | ast.NotIn) for operator in operators):
+                return True
+            redefined = (
+                _COMPARISON_METHODS & context.facts.methods.keys() or "numpy" in context.facts.document.text
+            )
+            return not redefined and context.assume("Comparisons give True or False.")
+    return context.kinds.kind(value) == "bool"

@@ -1,0 +1,27 @@
+"""A program, or a loop in one, with a part replaced."""
+
+import ast
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+from transmute.model import Definition, Function, Loop, Program
+from transmute.source.syntax import changed, definitions, replace, statements
+
+
+def install(
+    program: Program, old: Function, new: Function, wanted: Function | None = None
+) -> tuple[Program, Definition]:
+    """The program with `new` in place of `old`, and where `new` (or `wanted`, inside it) then stands."""
+    tree = program.tree
+    outermost = next(one for one in tree.body if one is old or old in statements(one, nested=True))
+    rebuilt = replace(outermost, {old: new})
+    found = next(one for one in definitions(changed(tree, body=[rebuilt])) if one.node is (wanted or new))
+    body = [rebuilt if one is outermost else one for one in tree.body]
+    return dataclasses.replace(program, tree=changed(tree, body=body)), found
+
+
+def with_statements(loop: Loop, replacements: Mapping[ast.stmt, Sequence[ast.stmt]]) -> Loop:
+    """The loop with some statements of its body replaced."""
+    node = replace(loop.node, {old: list(new) for old, new in replacements.items()})
+    function = replace(loop.definition.node, {loop.node: node})
+    return Loop(*install(loop.program, loop.definition.node, function), node, loop.claims)
