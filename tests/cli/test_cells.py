@@ -4,10 +4,10 @@ import json
 
 import pytest
 from cli_support import FACTORIAL, FIB, GCD, LAST, create, transmute
-from transmute.pipeline import convert_text
 
 from transmute.cli.inputs import study_files
 from transmute.model import Options
+from transmute.pipeline import convert_text
 
 METHOD = "class A:\n    def f(self, n):\n        return n if n == 0 else self.f(n - 1)\n"
 
