@@ -35,7 +35,7 @@ def steering(evidence: Evidence) -> list[str]:
     return [key for key in evidence.changing if key in found]
 
 
-def _compared_with(evidence: Evidence, variable: str) -> Iterator[Polynomial]:
+def compared_with(evidence: Evidence, variable: str) -> Iterator[Polynomial]:
     for node in (part for test in evidence.conditions for part in ast.walk(test)):
         for link in links(node) if isinstance(node, ast.Compare) else ():
             if isinstance(link.ops[0], (*_ORDERS, ast.Eq, ast.NotEq)) and not contains(link, ast.Subscript):
@@ -49,7 +49,7 @@ def _limits(evidence: Evidence, variable: str, generous: bool) -> Iterator[Polyn
     update = evidence.updates.get(variable, name(variable))
     if variable in evidence.initial and (generous or evidence.stride(variable).is_constant):
         yield poly(evidence.initial[variable])
-    yield from _compared_with(evidence, variable)
+    yield from compared_with(evidence, variable)
     yield ZERO
     yield from (length(pick.value) for pick in evidence.subscripts if mentions(pick.slice, variable))
     copied = set(map(text_of, branches(update))) if isinstance(update, ast.IfExp) else set()

@@ -65,6 +65,8 @@ def quotients(evidence: Evidence, variable: str, counters: Sequence[Cursor]) -> 
         for cursor in counters[:1]:
             yield build("A * B ** E == S", A=name(variable), S=start, B=base, E=cursor.rounds)
             yield build("A == S // B ** E", A=name(variable), S=start, B=base, E=cursor.rounds)
+            bracket = "A * B ** E <= S and S < (A + 1) * B ** E"
+            yield build(bracket, A=name(variable), S=start, B=base, E=cursor.rounds)
         for other in evidence.of_kind(int):
             if text_of(evidence.initial.get(other, start)) == "1":
                 yield build("A == S // P", A=name(variable), S=start, P=name(other))

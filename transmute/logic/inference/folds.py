@@ -8,13 +8,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from transmute.logic.inference.accumulators import Fold, Operation
-from transmute.logic.inference.algebra import as_number, build, mentions, poly, terms_with, text_of
+from transmute.logic.inference.algebra import (
+    as_number,
+    build,
+    length,
+    mentions,
+    moved,
+    poly,
+    terms_with,
+    text_of,
+)
+from transmute.logic.inference.bounds import compared_with
 from transmute.logic.inference.cursors import Cursor
 from transmute.logic.inference.evidence import Evidence
 from transmute.logic.inference.sweeps import ALWAYS, Sweep, digits_to_come, items_to_come, passed
 from transmute.logic.inference.totals import is_unit, joined, total
 from transmute.logic.terms.nodes import backwards, called, reversal_of
-from transmute.logic.terms.polynomial import Polynomial
+from transmute.logic.terms.polynomial import ZERO, Polynomial
 from transmute.source.syntax import name, substitute
 
 _EXTREMES = ("max", "min")
@@ -102,23 +112,40 @@ def _equation(fold: Fold, left: ast.expr, right: ast.expr) -> ast.expr:
 
 def positional(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
     """For `acc * b + piece`: each piece so far, times b for each round since."""
-    update = poly(evidence.updates[variable])
+    update, start = poly(evidence.updates[variable]), evidence.initial[variable]
     piece = update - terms_with(update, variable)
     base = poly(substitute((update - piece).written(), {variable: ast.Constant(1)}))
-    if as_number(base) in (0, 1) or abs(cursor.step) != 1 or cursor.whole:
+    if as_number(base) in (0, 1) or abs(cursor.step) != 1:
         return
+
+    def power(rounds: Polynomial) -> ast.expr:
+        return build("B ** E", B=base, E=rounds)
+
     if base.is_constant and evidence.is_constant(piece.written()):
         # A geometric series has a closed form.
-        scale = base - 1
-        first = poly(evidence.initial[variable]) * scale + piece
-        grown = joined("product", first.written(), build("B ** E", B=base, E=cursor.rounds))
-        yield build("A == B", A=poly(variable) * scale, B=poly(grown) - piece)
-    weighted = build("P * B ** E", P=piece, B=base, E=(poly("(now)") - cursor.position) * cursor.step - 1)
-    if sweep := passed(evidence, cursor, weighted):
-        whole = substitute(total(evidence, "sum", sweep), {"(now)": cursor.position.written()})
-        if not is_unit("sum", start := evidence.initial[variable]):
-            whole = joined("sum", joined("product", start, build("B ** E", B=base, E=cursor.rounds)), whole)
-        yield build("A == B", A=name(variable), B=whole)
+        grown = joined("product", (poly(start) * (base - 1) + piece).written(), power(cursor.rounds))
+        yield build("A == B", A=poly(variable) * (base - 1), B=poly(grown) - piece)
+    # Weights counted from where the loop will end stay the same from round to round, which suits a proof.
+    for end in (cursor.position, *_ends(evidence, cursor)):
+        weighted = build("P * W", P=piece, W=power((poly("(end)") - cursor.position) * cursor.step - 1))
+        if sweep := passed(evidence, cursor, weighted):
+            whole = moved(total(evidence, "sum", sweep), "(end)", end)
+            if not is_unit("sum", start):
+                whole = joined(
+                    "sum", joined("product", start, power((end - cursor.start) * cursor.step)), whole
+                )
+            left = (end - cursor.position) * cursor.step
+            yield build("A * W == B" if left.terms else "A == B", A=name(variable), W=power(left), B=whole)
+
+
+def _ends(evidence: Evidence, cursor: Cursor) -> list[Polynomial]:
+    """Where the cursor may come to rest."""
+    if cursor.whole:
+        return [length(cursor.whole) if cursor.step > 0 else ZERO]
+    limits = (
+        limit for limit in compared_with(evidence, cursor.variable) if evidence.is_constant(limit.written())
+    )
+    return [limit + beyond for limit in limits for beyond in (0, cursor.step)]
 
 
 def toggled(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[ast.expr]:

@@ -212,7 +212,7 @@ class _Search:
             for number in evidence.of_kind(int):
                 yield from folds.with_digits(evidence, fold, number)
         if evidence.kind(name(variable)) is int:
-            for cursor in self.counters:
+            for cursor in self.cursors:
                 yield from folds.positional(evidence, variable, cursor)
             yield from conserved.remainders(evidence, variable)
             yield from folds.kept_together(evidence, variable, self.counters)
@@ -241,7 +241,12 @@ class _Search:
     def _bounds(self) -> list[ast.expr]:
         """Bounds on the variables that steer the loop, or that the claims count on."""
         evidence = self.evidence
-        wanted = [*bounds.steering(evidence), *self.counted[:1]]
+        wanted = bounds.steering(evidence)
+        # A counter that keeps in step with something bounded needs no bounds of its own.
+        if not any(key in wanted for key in self.counted) and not any(
+            mentions(cursor.position, cursor.variable) for cursor in self.slices
+        ):
+            wanted += self.counted[:1]
         picks = (p for claim in self.claims for p in ast.walk(claim) if isinstance(p, ast.Subscript))
         wanted += [pick.slice.id for pick in picks if isinstance(pick.slice, ast.Name)]
         aligned = [claim for cursor in self.cursors[:1] for claim in bounds.alignment(cursor)]
