@@ -58,6 +58,10 @@ def test_a_lost_value_gets_a_fresh_name():
     assert show(found.assertions[-1]) == "acc + prev_b2 == prev_b and b == prev_b2 // 2"
 
 
+def test_a_bound_stays_about_its_variable():
+    assert shown("h >= low - 1", ["not h < low"], ["h = h - 1"], right=False) == ["h >= low", "h >= low - 1"]
+
+
 def test_a_temporary_is_explained():
     invariant = "math.gcd(a, b) == g"
     assert shown(invariant, ["b > 0"], ["old_a = a", "a = b", "b = old_a % b"], right=True)[1:] == [

@@ -13,8 +13,10 @@ from dataclasses import dataclass, field, replace
 
 from transmute.logic.dragging.actions import Action, Reader, reads
 from transmute.logic.dragging.undoing import old_value
+from transmute.logic.terms.bounds import is_linear
 from transmute.logic.terms.knowledge import Knowledge, claims_in
-from transmute.logic.terms.nodes import called, compare, is_too_large, key, number, shifted
+from transmute.logic.terms.nodes import called, compare, is_too_large, key, number, number_of, shifted
+from transmute.logic.terms.polynomial import expanded
 from transmute.logic.terms.simplify import simplify
 from transmute.source.syntax import fresh, is_old, name, substitute
 
@@ -101,7 +103,9 @@ def _assigned(state: State, action: Action, reader: Reader) -> State:
         if not (used := reads(claim) & set(values)):
             return claim
         moved = substitute(claim, before) if used <= set(before) else None
-        return None if not moved or is_too_large(moved) else simplify(moved, types)
+        if not moved or is_too_large(moved):
+            return None
+        return simplify(_with_variable_alone(claim, moved, Knowledge(types)), types)
 
     def equation(variable: str) -> ast.expr | None:
         value = values[variable]
@@ -121,6 +125,18 @@ def _assigned(state: State, action: Action, reader: Reader) -> State:
     facts += [(claim, claim) for claim in new if claim]
     kept = tuple(Fact(claim, source) for claim, source in facts if claim)
     return State(kept, state.changed | set(values), snapshots)
+
+
+def _with_variable_alone(claim: ast.expr, moved: ast.expr, known: Knowledge) -> ast.expr:
+    """A bound on a variable stays one: `h >= low` becomes `h >= low - 1`, not `h + 1 >= low`."""
+    match claim, moved:
+        case ast.Compare(ast.Name() as variable), ast.Compare(left, [sign], [limit]) if is_linear(
+            moved, known
+        ):
+            step = expanded(left) - expanded(variable)
+            if step.is_constant and number_of(limit) is None:
+                return compare(variable, sign, shifted(limit, -step.constant))
+    return moved
 
 
 def _definition(
