@@ -11,11 +11,10 @@ from transmute.model import Definition, Options
 from transmute.ordering.judge import Judge
 from transmute.ordering.plan import Plan, plan_loop
 from transmute.recursion.context import Context, Refusal
-from transmute.recursion.draft import draft_loop
 from transmute.recursion.find import Recursion, find_recursion
-from transmute.recursion.guards import drop_repeated_guards
 from transmute.recursion.module_facts import ModuleFacts
 from transmute.recursion.obstacles import LARGEST_GROUP
+from transmute.recursion.routes import draft_loop
 from transmute.report import Diagnostic, FunctionReport, TransmuteError, Verdict
 from transmute.source.claims import read_option
 from transmute.source.document import Document
@@ -65,7 +64,7 @@ class Analysis:
 
 
 def _way_in(study: Study) -> list[str]:
-    """A helper that stands on its own can be called with any values, but was studied with its wrapper's."""
+    """A helper that stands alone can get any values, but was studied with its wrapper's."""
     helper, wrapper = study.setting.loop.definition, study.setting.wrapper
     if wrapper is None or wrapper.node is helper.parent:
         return []
@@ -78,21 +77,21 @@ def analyse(document: Document, options: Options) -> list[Analysis]:
         raise TransmuteError(unknown)
     recursive = {found.definition: found for found in find_recursion(document)}
     chosen = [found for found in recursive.values() if is_selected(found.definition, options.functions)]
-    facts, fitting = ModuleFacts(document), _fitting(chosen, options)
+    facts, fitting = ModuleFacts(document), _fitting(chosen, options, document.lines)
     return [
         _analysis(facts, found, recursive, options if found in fitting else replace(options, invariant=None))
         for found in chosen
     ]
 
 
-def _fitting(chosen: list[Recursion], options: Options) -> list[Recursion]:
+def _fitting(chosen: list[Recursion], options: Options, lines: list[str]) -> list[Recursion]:
     """The functions that `--invariant` is meant for: those that have all its variables, if any has."""
     if options.invariant is None:
         return chosen
     fitting = []
     for found in chosen:
         definition = found.definition
-        claim = read_option(options.invariant, definition.node, definition.scopes)
+        claim = read_option(options.invariant, definition.node, definition.scopes, lines)
         wanted = free_names(claim.term) - {"math", "old", *dir(builtins)} if claim.term else set()
         fitting.append((len(wanted & identifiers([definition.outermost])), found))
     most = max((count for count, _ in fitting), default=0)
@@ -108,11 +107,10 @@ def _analysis(
         check_depth(function)
     context = Context(facts, facts.document.program_around(definition), definition, options, written)
     try:
-        plan = plan_loop(drop_repeated_guards(draft_loop(context, found, recursive)))
+        plan = plan_loop(draft_loop(context, found, recursive))
         check_form(plan)
     except Refusal as refusal:
-        context.assumptions.clear()
         return Analysis(definition, context, None, None, refusal.diagnostic)
     summary = plan.study.summary
     is_refuted = summary is not None and summary.origin == "stated" and summary.verdict == Verdict.REFUTED
-    return Analysis(definition, context, None if is_refuted else plan, plan.study)
+    return Analysis(definition, plan.draft.context, None if is_refuted else plan, plan.study)

@@ -28,7 +28,7 @@ def orders_text(text: str, options: Options, path: str) -> FileReport:
 
 
 def _written(document: Document, analyses: list[Analysis], options: Options) -> str:
-    """A function that holds another one is converted in a later pass, from the text that the inner one left."""
+    """A function that holds another is converted in a later pass, from the text that the inner one left."""
     while True:
         document, waiting = splice(document, [(one.definition, one.plan) for one in analyses if one.plan])
         if not waiting:

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from transmute.cli import batch
-from transmute.cli.selection import Step, run_on_selected, unknown_functions
+from transmute.cli.selection import Step, run_on_selected
 from transmute.model import Options
 from transmute.recursion.overrides import overridden_methods
 from transmute.report import Diagnostic, FileReport, Severity, TransmuteError
 from transmute.source.encoding import escape
 from transmute.source.files import STANDARD_INPUT, SourceFile, read
+from transmute.source.selection import unknown_functions
 from transmute.source.walking import line_length, walk
 
 

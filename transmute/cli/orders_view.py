@@ -70,7 +70,9 @@ def _tally(call: Call) -> str:
     size = f"makes {len(call.updates)} updates: {call.total:,} orders"
     if call.right is None:
         return f"{size}. Too many updates depend on each other to count the right ones."
-    return f"{size}, of which {call.right or 'none':{',' if call.right else ''}} {'are' if call.right > 1 else 'is'} right."
+    if call.right < 2:
+        return f"{size}, of which {call.right or 'none'} is right."
+    return f"{size}, of which {call.right:,} are right."
 
 
 def _indented(updates: Sequence[str]) -> list[str]:

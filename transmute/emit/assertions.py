@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from transmute.emit.fold import Fold
+from transmute.emit.printer import INDENT
 from transmute.logic.terms.notation import show
 from transmute.ordering.judge import drag_case
 from transmute.ordering.plan import Plan
@@ -19,7 +20,6 @@ from transmute.source.scopes import bindings, local_names, owner_of
 from transmute.source.syntax import (
     FUNCTIONS,
     assign,
-    changed,
     conjoin,
     conjuncts,
     free_names,
@@ -30,9 +30,6 @@ from transmute.source.syntax import (
     substitute,
 )
 
-# A guess at the indentation that a comment will stand at, for wrapping it.
-_MARGIN = 12
-
 
 class Annotator:
     def __init__(self, plan: Plan, fold: Fold | None) -> None:
@@ -42,26 +39,26 @@ class Annotator:
         self._renamed: Mapping[str, ast.expr] = fold.renamed if fold else {}
         self._kept: dict[str, str] = {}
         self.uses_math = False
+        levels = len(plan.draft.loop.definition.scopes) + (not fold)
+        self._width = max(self._options.line_length - len(INDENT * levels + "# "), 40)
         summary, mode = plan.study.summary, self._options.assertions
         self._is_proved = summary is not None and summary.verdict == Verdict.PROVED
-        # An invariant that is not proved stays as its author wrote it, unless `assert`s are to put it to the test.
+        # An unproved invariant stays as its author wrote it, unless `assert`s are to put it to the test.
         self.writes_invariant = summary is not None and mode != "none" and (self._is_proved or mode == "all")
 
     def updates(self, case: Case) -> Block:
         """A case's updates in their order, with the dragged assertion before, between and after them."""
         updates = [*case.before, *self._plan.sequences[case]]
-        first = min(getattr(one, "lineno", 0) or case.line for one in (case.statement, *updates))
-        call_place = changed(remark(""), lineno=case.line, end_lineno=case.line)
-        places = {len(case.before): call_place} if case.before and first < case.line else {0: call_place}
-        dragged = (
-            drag_case(self._plan, case, updates, right=True) if self.writes_invariant and updates else None
-        )
+        dragged = None
+        if self.writes_invariant and updates:
+            dragged = drag_case(self._plan, case, updates, right=True)
+        steps: list[Block] = [[update] for update in updates] + [[]]
+        # The comments that stood above the call go above the first of its own updates.
+        steps[len(case.before)].insert(0, remark("", line=case.line))
         block: Block = []
-        for index, update in enumerate([*updates, None]):
-            block += [places[0]] if index == 0 and 0 in places else []
-            block += self._assertion(dragged.assertions[index], dragged.snapshots) if dragged else []
-            block += [places[index]] if index and index in places else []
-            block += [update] if update else []
+        for index, step in enumerate(steps):
+            said = self._assertion(dragged.assertions[index], dragged.snapshots) if dragged else []
+            block += [*step[:1], *said, *step[1:]] if index == len(case.before) == 0 else said + step
         if dragged and dragged.snapshots:
             meanings = (
                 f"{key} is {value} at the top of the round" for key, value in dragged.snapshots.items()
@@ -80,7 +77,7 @@ class Annotator:
     def restored(self) -> Block:
         """The invariant again, for the end of the body."""
         invariant = self._study.invariant
-        return [self.comment(invariant)] if invariant and self.writes_invariant else []
+        return [self.comment(invariant, depth=1)] if invariant and self.writes_invariant else []
 
     def after_loop(self) -> Block:
         if self._options.assertions == "none":
@@ -106,9 +103,9 @@ class Annotator:
 
         return [assign(keeper, copy_of(variable)) for variable, keeper in self._kept.items()]
 
-    def comment(self, claim: ast.expr, label: str = "") -> ast.stmt:
+    def comment(self, claim: ast.expr, label: str = "", depth: int = 0) -> ast.stmt:
         """One comment, broken before an `and` where it would be too long."""
-        notation, width = self._options.notation, self._options.line_length - _MARGIN
+        notation, width = self._options.notation, self._width - len(INDENT) * depth
         claim = substitute(claim, self._renamed)
         lines: list[list[ast.expr]] = [[]]
         for part in conjuncts(claim):
@@ -123,11 +120,10 @@ class Annotator:
 
     def _assumptions(self) -> Block:
         given = self._study.assumptions
-        return [self._prose(f"This holds if: {' '.join(given)}")] if given else []
+        return [self._prose(f"Assumed: {' '.join(given)}")] if given else []
 
     def _prose(self, text: str) -> ast.stmt:
-        width = self._options.line_length - len("    # ")
-        return remark("\n".join(textwrap.wrap(self._in_new_names(text), width, break_on_hyphens=False)))
+        return remark("\n".join(textwrap.wrap(self._in_new_names(text), self._width, break_on_hyphens=False)))
 
     def _in_new_names(self, text: str) -> str:
         return re.sub(
@@ -138,7 +134,9 @@ class Annotator:
 
     def _assertion(self, claim: ast.expr, snapshots: Mapping[str, str]) -> Block:
         asserts = self._options.assertions == "all" and not snapshots.keys() & free_names(claim)
-        return [self._assert(claim) if asserts and self._can_evaluate(claim) else self.comment(claim)]
+        if asserts and self._can_evaluate(claim):
+            return [self._assert(claim)]
+        return [self.comment(claim, depth=min(len(self._plan.draft.cases), 2))]
 
     def _may_assert(self, claim: ast.expr) -> bool:
         if self._options.assertions == "all":

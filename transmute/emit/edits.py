@@ -154,10 +154,9 @@ def _unit_of(document: Document) -> str:
 def import_of_math(document: Document, before: int) -> list[Edit]:
     """The edit that imports `math`, unless the file does so ahead of this line."""
     body = document.tree.body
-    for statement in body:
-        if isinstance(statement, ast.Import) and statement.lineno < before:
-            if any(alias.name == "math" and alias.asname is None for alias in statement.names):
-                return []
+    earlier = (one for one in body if isinstance(one, ast.Import) and one.lineno < before)
+    if any(alias.name == "math" and not alias.asname for one in earlier for alias in one.names):
+        return []
     fixed = [
         one
         for index, one in enumerate(body)

@@ -92,13 +92,7 @@ class Fold:
     def introduction(self) -> Block:
         """What was said of the helper: the comments above it, its docstring, and a note of transmute's."""
         said = [note_of(self.helper), ast.get_docstring(self.helper) or ""]
-        return [
-            changed(
-                remark("\n".join(filter(None, said))),
-                lineno=self.helper.lineno,
-                end_lineno=self.helper.lineno,
-            )
-        ]
+        return [remark("\n".join(filter(None, said)), self.helper.lineno)]
 
 
 def find_fold(draft: Draft) -> Fold | None:
@@ -125,18 +119,12 @@ def find_fold(draft: Draft) -> Fold | None:
     renamed = _clashes_renamed(context, helper, statement, call)
     if renamed is None:
         return None
-    fold, taken, assumed = (
-        Fold(context, helper, holder, renamed),
-        set(context.taken),
-        list(context.assumptions),
-    )
+    fold = Fold(context, helper, holder, renamed)
     try:
-        fold.around_call(lambda *_: [ast.Pass()])
+        with context.trying_names():
+            fold.around_call(lambda *_: [ast.Pass()])
     except NotLiftable:
-        context.assumptions[:] = assumed
         return None
-    finally:
-        context.taken.intersection_update(taken)
     return fold
 
 

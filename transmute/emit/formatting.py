@@ -17,6 +17,7 @@ _HEADER = "async def _():\n"
 def formatted(text: str, indent: str, unit: str, line_length: int) -> list[str]:
     """`text` is a block indented by one level. The lines given back start at `indent`, and nest by `unit`."""
     import black
+    from black.parsing import InvalidInput
 
     masked, hidden = _mask(_HEADER + text)
     width = line_length - len(indent.expandtabs(len(INDENT))) + len(INDENT)
@@ -24,7 +25,7 @@ def formatted(text: str, indent: str, unit: str, line_length: int) -> list[str]:
         tidy = black.format_str(
             masked, mode=black.Mode(line_length=max(width, 30), string_normalization=False)
         )
-    except black.InvalidInput:
+    except InvalidInput:
         # Python accepts a few things that black's own grammar does not; the text is sound as it stands.
         tidy = masked
     lines = tidy.removeprefix(_HEADER).strip("\n").split("\n")

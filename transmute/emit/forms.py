@@ -134,7 +134,9 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     def call() -> ast.expr:
         return running(function, ast.Call(name(helper), [], []))
 
-    body = rewrite(plan.draft.one_round, lambda one: [ast.Return(call())] if isinstance(one, Jump) else None)
+    body = rewrite(
+        list(plan.draft.one_round), lambda one: [ast.Return(call())] if isinstance(one, Jump) else None
+    )
     body = [substitute(one, renamed, in_claim=False) for one in _with_updates(plan, body, annotator)]
     if isinstance(body[-1], ast.Return) and body[-1].value is None:
         body.pop()
@@ -153,7 +155,7 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
 
     def build(first: ast.Call, rest: Block, result: str, _: bool) -> Block:
         going_on = [substitute(one, {result: call()}, in_claim=False) for one in rest] or [ast.Expr(call())]
-        place = changed(remark(note_of(function)), lineno=function.lineno, end_lineno=function.lineno)
+        place = remark(note_of(function), function.lineno)
         return [place, *described, *fold.initial_values(first), *stated, inner, *going_on]
 
     return fold.around_call(build)

@@ -22,7 +22,7 @@ _CALLS_COMPARED = 6
 
 
 def splice(document: Document, plans: Sequence[tuple[Definition, Plan]]) -> tuple[Document, list[str]]:
-    """The new file, and the functions that must wait for another pass because they overlap one that changed."""
+    """The new file, and the functions that overlap a changed one and so must wait for another pass."""
     changes: dict[int, list[tuple[Change, Plan]]] = {}
     waiting: list[str] = []
     ends = [last_line(statement) for statement in document.tree.body]

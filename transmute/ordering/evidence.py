@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from transmute.logic.evaluator import Frame, first_difference, run
@@ -58,17 +59,11 @@ def try_orders(
         if not waiting or states_in_call >= _MOST_STATES_A_CALL:
             raise _Enough
 
+    watch = {(*case.before, case.statement)[0]: compare}
     for call in plan.study.setting.calls if orders else ():
         states_in_call = 0
-        try:
-            run(
-                plan.draft.loop.program.tree,
-                call,
-                watch={(*case.before, case.statement)[0]: compare},
-                steps=TRACE_STEPS,
-            )
-        except _Enough:
-            pass
+        with suppress(_Enough):
+            run(plan.draft.loop.program.tree, call, watch=watch, steps=TRACE_STEPS)
         if not waiting or states >= _MOST_STATES:
             break
     return found

@@ -194,7 +194,7 @@ class Judge:
             "effect": f"{before} now runs after {after}, and one of them has an effect.",
         }[edge.kind]
         if ruling == "unknown":
-            return f"{fault} No call shows that this matters, and no proof that it does not, so it is never used."
+            return f"{fault} No call shows that this matters, and no proof that it does not."
         if restores:
             return (
                 f"{fault} The invariant is restored all the same, so it is too weak to tell the orders apart."

@@ -30,7 +30,9 @@ def repair(graph: Graph, order: Order, types: Mapping[str, Type]) -> list[ast.st
             if not needed <= old.keys() or footprint.reads_unseen:
                 return None
             update = substitute(update, {variable: old[variable] for variable in needed}, in_claim=False)
-            if not footprint.acts and (value := getattr(update, "value", None)):
+            # Simplifying keeps a value but not its identity, which matters for a list.
+            value = getattr(update, "value", None)
+            if value and not footprint.acts and _is_on_integers(value, types):
                 update = changed(update, value=simplify(value, types))
         repaired.append(update)
         undone = dict(filter(None, [None if footprint.acts else undo(update, types)]))

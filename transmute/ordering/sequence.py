@@ -39,7 +39,8 @@ def in_sequence(
 
     def preference(group: int) -> tuple[bool, int]:
         first = members[group][0]
-        return moves_freely and _is_counting(assignments[first]), first
+        # Of several counters, the first parameter is most often the one that drives the loop.
+        return (True, -first) if moves_freely and _is_counting(assignments[first]) else (False, first)
 
     order = [members[group] for group in networkx.lexicographical_topological_sort(groups, key=preference)]
     _note_crossings(context, graph, [index for group in order for index in group])
@@ -83,7 +84,7 @@ def _fewest_to_save(graph: Graph) -> list[str]:
     candidates = [variable for index in graph.cycle for variable in graph.footprints[index].writes]
     if len(candidates) <= _MOST_SEARCHED:
         subsets = (chosen for size in range(len(candidates) + 1) for chosen in combinations(candidates, size))
-        return list(next(filter(suffices, subsets)))
+        return list(next(subset for subset in subsets if suffices(subset)))
     for variable in reversed(candidates[:]):
         if suffices(fewer := [other for other in candidates if other != variable]):
             candidates = fewer

@@ -47,7 +47,7 @@ class SharedVariable(Exception):
 def pin_closures(
     context: Context, body: Block, constant: Collection[str], used_late: Collection[str] = ()
 ) -> Block:
-    """`used_late` has the names that a round mentions after its recursive call, when later rounds have run."""
+    """`used_late` has the names that a round mentions after its call, when later rounds have run."""
     function = context.definition.node
     changing = local_names(function) - set(constant)
     # A comprehension's variable is shared by the closures made in it, and may hide one of the function's.
@@ -89,7 +89,7 @@ def captured_by(closure: ast.AST) -> set[str]:
         return names_used([closure.body]) - bound_in_term(closure)
     assert isinstance(closure, COMPREHENSIONS)
     first, *others = closure.generators
-    return names_used([changed(closure, generators=[changed(first, iter=ast.Constant(())), *others])])
+    return names_used([changed(closure, generators=[changed(first, iter=ast.Constant(None)), *others])])
 
 
 def _used_up(context: Context, body: Block) -> set[ast.AST]:

@@ -1,6 +1,8 @@
 """What the passes over one function share: its surroundings, the names taken, and what they assume."""
 
 import ast
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NoReturn
@@ -46,6 +48,15 @@ class Context:
         chosen = next((one for one in choices if one not in self.taken), fresh(choices[0], self.taken))
         self.taken.add(chosen)
         return chosen
+
+    @contextmanager
+    def trying_names(self) -> Iterator[None]:
+        """The names taken inside are free again afterwards."""
+        taken = set(self.taken)
+        try:
+            yield
+        finally:
+            self.taken.intersection_update(taken)
 
     def assume(self, assumption: str) -> bool:
         """List an assumption, unless `--strict` forbids it."""

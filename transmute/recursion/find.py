@@ -75,7 +75,8 @@ def _cycles(graph: Mapping[Definition, set[Definition]]) -> dict[Definition, fro
         import networkx
 
         edges = [(caller, callee) for caller, callees in others.items() for callee in callees]
-        for component in networkx.strongly_connected_components(networkx.DiGraph(edges)):
+        network: networkx.DiGraph[Definition] = networkx.DiGraph(edges)
+        for component in networkx.strongly_connected_components(network):
             if len(component) > 1:
                 groups.update(dict.fromkeys(component, frozenset(component)))
     return groups

@@ -14,7 +14,7 @@ LOOPS = (ast.For, ast.AsyncFor, ast.While)
 class Jump(ast.stmt):
     """A statement that control does not come back from. It stands in a tree only between passes."""
 
-    _fields: tuple[str, ...] = ()
+    _fields = ()
 
 
 def blocks_of(statement: ast.stmt) -> Iterator[Block]:

@@ -144,7 +144,7 @@ def check_partners(context: Context, group: list[Recursion]) -> None:
         if other.scopes != own.scopes or not alike or len(group) > LARGEST_GROUP:
             context.refuse(
                 "mutual-recursion",
-                f"{own.node.name} comes back to itself by way of {other.node.name}, and the two cannot share a loop",
+                f"{own.node.name} recurses by way of {other.node.name}, and the two cannot share a loop",
                 f"Up to {LARGEST_GROUP} functions can, if they are of one kind and defined side by side. "
                 "Otherwise merge them into one function, and convert that.",
                 *group[0].calls,
@@ -155,7 +155,7 @@ def check_partners(context: Context, group: list[Recursion]) -> None:
         for clash in sorted(outer_names(function) & own_variables):
             context.refuse(
                 "mutual-recursion",
-                f"{clash} means something else in {function.name} than in the functions that it calls in turn",
+                f"{clash} means something else in {function.name} than in the functions that it calls",
                 f"They are to share one loop, so rename the variable {clash}, and convert again.",
                 *recursion.calls,
             )

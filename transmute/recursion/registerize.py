@@ -54,7 +54,9 @@ class Registerizer:
         """The statements that stand for a call. `also` holds further assignments to make with it."""
         given = bind(self._context, call, callee)
         if given is None:
-            targets = [ast.Name(parameter, ast.Store()) for parameter in parameters(callee.node)]
+            targets: list[ast.expr] = [
+                ast.Name(parameter, ast.Store()) for parameter in parameters(callee.node)
+            ]
             unpacking = ast.Assign([ast.Tuple(targets, ast.Store())], self.packed(call, callee))
             return [self.record(call, unpacking, [unpacking]), *(assign(*pair) for pair in also)]
         # An argument that assigns a variable makes it matter when each of the others is read.

@@ -114,7 +114,7 @@ def _unplaced(literal: ast.expr) -> ast.expr:
 
 
 def _kind(context: Context, operation: Operation, bases: list[ast.expr], operands: list[ast.expr]) -> str:
-    """What is combined: a kind, `sequence` for one of those, `unknown`, or `mixed` if it must not be regrouped."""
+    """What is combined: a kind, some `sequence`, `unknown`, or `mixed` if it must not be regrouped."""
     kinds = context.kinds
     found = {kinds.kind(base) for base in bases} | {
         "int" if kinds.is_int(one) else kinds.kind(one) for one in operands

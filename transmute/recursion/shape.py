@@ -15,6 +15,7 @@ from transmute.model import Step
 from transmute.recursion.context import Context
 from transmute.recursion.control import as_loop_body
 from transmute.recursion.flow import Block, Jump, blocks_of, falls_through, holds, outside_loops, walk
+from transmute.recursion.guards import condition_of
 from transmute.recursion.negation import driver, negate
 from transmute.recursion.registerize import Case
 from transmute.source.scopes import bindings_in
@@ -41,7 +42,7 @@ class Shaped:
 
 def shape(context: Context, one_round: Block) -> Shaped:
     """`one_round` ends in a `return` or a jump on every path."""
-    one_round = _guards_flattened(one_round)
+    one_round = guards_flattened(one_round)
     for count in (_count_leading(context, one_round), 0):
         leading = one_round[:count]
         exits, rest = _peel(context, one_round[count:])
@@ -58,18 +59,11 @@ def shape(context: Context, one_round: Block) -> Shaped:
     return Shaped([loop], loop)
 
 
-def is_guard(statement: ast.stmt) -> bool:
-    match statement:
-        case ast.Assert() | ast.If(_, [ast.Raise()], []):
-            return True
-    return False
-
-
-def _guards_flattened(block: Block) -> Block:
+def guards_flattened(block: Block) -> Block:
     """`if bad: raise ... elif ...` as a guard, and what follows it."""
     match block:
         case [ast.If(_, [ast.Raise()], [_, *_] as orelse) as first, *rest]:
-            return [changed(first, orelse=[]), *_guards_flattened(orelse + rest)]
+            return [changed(first, orelse=[]), *guards_flattened(orelse + rest)]
     return block
 
 
@@ -86,7 +80,7 @@ def _count_leading(context: Context, block: Block) -> int:
             disturbs |= not bindings_in([statement]).keys().isdisjoint(parameters(function))
             if plain > _MOST_REPEATED or (stated and disturbs):
                 return 0
-        elif not is_guard(statement):
+        elif not condition_of(statement):
             return count
     return 0
 

@@ -26,7 +26,7 @@ from transmute.recursion.flow import (
 )
 from transmute.recursion.lift import Lifted, NotLiftable, lift
 from transmute.source.scopes import all_nodes, is_generator, local_names, own_nodes
-from transmute.source.syntax import COMPREHENSIONS
+from transmute.source.syntax import COMPREHENSIONS, changed
 
 _SEVERAL_CALLS_HINT = (
     "A loop does one thing next. Carry the values that you still need as extra parameters, "
@@ -149,7 +149,7 @@ class SiteFinder:
             times = "twice" if len(calls) == 2 else f"{len(calls)} times"
             message = f"{self._name} calls itself {times} here, so one loop cannot stand in for it"
             self._context.refuse("tree-recursion", message, _SEVERAL_CALLS_HINT, *calls)
-        site = ast.copy_location(Site(call), statement)
+        site = ast.copy_location(changed(Site(), call=call), statement)
         site.callee = next(callee for known, callee in self._calls.items() if known.func is call.func)
         site.operands = lifted.operands
         site.then = [] if self._is_tail(then, call) else then or [ast.Return(None)]
@@ -171,7 +171,7 @@ class SiteFinder:
             self._context.warn(
                 "missing-return",
                 f"the value of this call is dropped, though {self._name} returns a value elsewhere",
-                "A `return` may be missing before the call. The loop drops the value too, as your function does.",
+                "A `return` may be missing before the call. The loop drops the value just as it does.",
                 call,
             )
             return False
@@ -183,10 +183,13 @@ class SiteFinder:
         if not (is_async or yields):
             return call
         kind, keyword = (ast.Await, "await") if is_async else (ast.YieldFrom, "yield from")
-        for node in ast.walk(statement):
-            if isinstance(node, kind) and node.value is call and not (is_async and yields):
-                return node
-        if is_async and yields:
+        runs = [node for node in ast.walk(statement) if isinstance(node, kind) and node.value is call]
+        if not runs or (is_async and yields):
+            self._refuse_not_run(call, keyword, is_async and yields)
+        return runs[0]
+
+    def _refuse_not_run(self, call: ast.Call, keyword: str, is_async_generator: bool) -> NoReturn:
+        if is_async_generator:
             hint = "Gather the items in a list and return it with `return await`, and convert that."
         else:
             hint = f"If the call is meant to carry on the work, write `{keyword}` before it."
@@ -237,7 +240,7 @@ class SiteFinder:
     def _refuse_buried(self, statement: ast.stmt, call: ast.Call) -> NoReturn:
         holders = [node for node in ast.walk(statement) if call in ast.walk(node)]
         if isinstance(statement, ast.While) or any(isinstance(node, COMPREHENSIONS) for node in holders):
-            message = f"{self._name} calls itself once for each item or round here, so one loop cannot stand in for it"
+            message = f"{self._name} calls itself again and again here, so one loop cannot stand in for it"
             self._context.refuse("tree-recursion", message, _SEVERAL_CALLS_HINT, call)
         self._context.refuse(
             "buried-call",

@@ -11,8 +11,8 @@ class Remark(ast.Pass):
     text = ""
 
 
-def remark(text: str) -> Remark:
-    return changed(Remark(), text=text)
+def remark(text: str, line: int = 0) -> Remark:
+    return changed(Remark(), text=text, lineno=line, end_lineno=line)
 
 
 def noted(statement: Node, text: str) -> Node:

@@ -20,7 +20,7 @@ class Speller:
     def __init__(
         self, document: Document, written: Iterable[ast.AST], *, literals_only: bool = False
     ) -> None:
-        """`written` holds the roots of the author's own nodes. With `literals_only`, spacing is made uniform."""
+        """`written` holds the roots of the author's nodes. `literals_only` makes the spacing uniform."""
         self._document = document
         self._literals_only = literals_only
         self._written: set[ast.AST] = set()

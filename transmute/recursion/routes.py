@@ -1,0 +1,153 @@
+"""Choose the way from a recursive function to the draft of its loop, and take it.
+
+tail calls only                 the parameters become state variables
+an associative operation waits  an accumulator first, and then the same
+other work waits                a list of pending work, and a second loop
+a closure shares a variable     each round stays a call of its own
+"""
+
+import ast
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import takewhile
+
+from transmute.model import Claims, Definition, Loop
+from transmute.recursion.accumulate import introduce_accumulator
+from transmute.recursion.closures import SharedVariable, pin_closures
+from transmute.recursion.context import Context, Refusal
+from transmute.recursion.control import without_returns
+from transmute.recursion.draft import Draft, declared_by, stated_of_rounds, with_body, working_body
+from transmute.recursion.find import Recursion, calls_in
+from transmute.recursion.flow import Block, walk, with_explicit_end
+from transmute.recursion.guards import condition_of, stay_true
+from transmute.recursion.isolate import isolate_rounds
+from transmute.recursion.mutual import draft_mutual
+from transmute.recursion.obstacles import check_calls, check_same_scope
+from transmute.recursion.pending import Unwound, keep_pending
+from transmute.recursion.registerize import Registerizer, constant_parameters
+from transmute.recursion.regrouping import Regrouping, plan_regrouping
+from transmute.recursion.rounds import Member, one_round, stale_locals
+from transmute.recursion.shape import guards_flattened, place, shape
+from transmute.recursion.sites import SiteFinder, returns_value, sites_in
+from transmute.source.programs import install, with_statements
+from transmute.source.scopes import identifiers
+from transmute.source.syntax import substitute
+
+Calls = Mapping[ast.Call, Definition]
+
+
+def draft_loop(context: Context, recursion: Recursion, recursive: Mapping[Definition, Recursion]) -> Draft:
+    """`recursive` has the function's partners. Raises Refusal."""
+    own = context.definition
+    direct = {call: callee for call, callee in recursion.calls.items() if callee == own}
+    if recursion.partners:
+        try:
+            apart = replace(context, assumptions=[], warnings=[])
+            return draft_mutual(apart, [recursion, *(recursive[one] for one in recursion.partners)])
+        except Refusal:
+            if not direct:
+                raise
+    check_calls(context, Recursion(own, direct))
+    draft = _draft(context, direct, stated_of_rounds(context))
+    if indirect := [call for call in recursion.calls if call not in direct]:
+        context.warn(
+            "still-recursive",
+            f"{own.node.name} also recurses by way of {recursion.calls[indirect[0]].node.name}, and that stays",
+            "Only its direct calls of itself became a loop, so deep input can still end in a RecursionError.",
+            *indirect,
+        )
+    return draft
+
+
+def _draft(context: Context, calls: Calls, claims: Claims, *, numbers_are_ints: bool = False) -> Draft:
+    function = context.definition.node
+    body, constant = working_body(function), constant_parameters(context, calls)
+    valued, result = returns_value(function, calls), context.new_name("result", "answer", "value")
+    finder = SiteFinder(context, calls, result, valued)
+
+    # Sites are found twice, since the work that waits at them decides which closures must be pinned.
+    with context.trying_names():
+        unpinned = with_explicit_end(finder.find(body))
+    waiting = [statement for site in sites_in(unpinned) for statement in site.then]
+    try:
+        pinned = pin_closures(context, body, constant, identifiers(waiting))
+    except SharedVariable as shared:
+        if waiting:
+            message = (
+                f"this closure sees {shared.variable} change after it is made, and each call has its own"
+            )
+            hint = f"Pass {shared.variable} to it as an argument, and convert again."
+            context.refuse("shared-variable", message, hint, shared.closure)
+        context.taken.discard(result)
+        return _isolated(context, with_explicit_end(finder.find(body)), shared.variable, claims)
+    marked = with_explicit_end(finder.find(pinned))
+
+    if not waiting:
+        return _looped(context, marked, None, claims, numbers_are_ints)
+    if regrouping := plan_regrouping(context, marked, result):
+        return _accumulated(context, marked, regrouping, constant, claims)
+    unwound = keep_pending(context, marked, result, constant, valued)
+    return _looped(context, unwound.descent, unwound, claims, numbers_are_ints)
+
+
+def _looped(
+    context: Context, body: Block, unwound: Unwound | None, claims: Claims, numbers_are_ints: bool
+) -> Draft:
+    own, registerizer = context.definition, Registerizer(context)
+    _, block = one_round(context, {own: Member(registerizer, body, stale_locals(own, body))})
+    shaped = shape(context, block)
+    cases = tuple(place(case, shaped) for case in registerizer.cases)
+    statements, node = shaped.statements, shaped.loop
+    if unwound:
+        statements = (
+            unwound.start + without_returns(statements, unwound.result, context.new_name) + unwound.ascent
+        )
+        node = next(one for one in walk(statements) if isinstance(one, ast.While) and one.test is node.test)
+    function = with_body(own.node, declared_by(own.node) + registerizer.preamble + statements)
+    check_same_scope(context, function)
+    loop = Loop(*install(context.program, own.node, function), node, claims)
+    if guards_hold := stay_true(context, loop, shaped.repeated, numbers_are_ints=numbers_are_ints):
+        loop = with_statements(loop, dict.fromkeys(shaped.repeated, ()))
+        cases = tuple(replace(case, after=()) for case in cases)
+    if unwound:
+        return Draft("pending", context, loop, cases)
+    return Draft("tail", context, loop, cases, registerizer.preamble + block, guards_hold)
+
+
+def _accumulated(
+    context: Context, body: Block, regrouping: Regrouping, constant: Collection[str], claims: Claims
+) -> Draft:
+    """A helper made for an accumulator goes the way of one that the author wrote."""
+    function = context.definition.node
+
+    def attempt(in_wrapper: Block, in_helper: Block) -> Draft:
+        with context.trying_names():
+            made = introduce_accumulator(context, declared_by(function) + in_helper, regrouping, constant)
+        program, helper = install(
+            context.program, function, with_body(function, in_wrapper + made.body), made.helper
+        )
+        measures = (
+            replace(one, term=one.term and substitute(one.term, made.renamed)) for one in claims.decreases
+        )
+        draft = _draft(
+            replace(context, program=program, definition=helper),
+            calls_in(helper, program.tree, {made.helper: helper}),
+            replace(claims, decreases=tuple(measures)),
+            numbers_are_ints=regrouping.assumption is not None,
+        )
+        return replace(draft, route="accumulator")
+
+    draft = attempt([], body)
+    if not draft.guards_hold or declared_by(function):
+        return draft
+    body = guards_flattened(body)
+    guards = list(takewhile(condition_of, body))
+    return attempt(guards, body[len(guards) :])
+
+
+def _isolated(context: Context, body: Block, shared: str, claims: Claims) -> Draft:
+    own, registerizer = context.definition.node, Registerizer(context)
+    shaped = isolate_rounds(context, registerizer, declared_by(own) + body, shared)
+    function = with_body(own, registerizer.preamble + shaped.statements)
+    loop = Loop(*install(context.program, own, function), shaped.loop, claims)
+    return Draft("isolated", context, loop, tuple(registerizer.cases))
