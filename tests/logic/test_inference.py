@@ -68,6 +68,67 @@ def loop(header: str, start: str, driver: str, body: str) -> Setting:
     return setting_of(loop_in(f"def {header}:\n    {start}\n    while {driver}:\n        {indented}\n"))
 
 
+OVER_A_LIST = ("f(xs: list[int], x: int)", "i < len(xs)")
+DOWNWARDS = ("f(n: int)", "n > 0")
+
+
+@pytest.mark.parametrize(
+    ("shape", "start", "body", "claim"),
+    [
+        (DOWNWARDS, "acc = 0", "n, acc = n - 1, 2 * acc + 1", "acc == 2 ** (old(n) - n) - 1"),
+        (DOWNWARDS, "even = True", "n, even = n - 1, not even", "even == ((old(n) - n) % 2 == 0)"),
+        (DOWNWARDS, "acc = []", "n, acc = n - 1, [n] + acc", "acc == list(range(n + 1, old(n) + 1))"),
+        (OVER_A_LIST, "i, at = 0, -1", "if xs[i] == x:\n    at = i\ni += 1", "at == -1 or xs[at] == x"),
+        (OVER_A_LIST, "i, last = 0, 0", "last = xs[i]\ni += 1", "i == 0 or last == xs[i - 1]"),
+        (
+            OVER_A_LIST,
+            "i, seen = 0, False",
+            "if xs[i] == x:\n    seen = True\ni += 1",
+            "seen == (x in xs[:i])",
+        ),
+        (
+            OVER_A_LIST,
+            "i, power, acc = 0, 1, 0",
+            "acc += power * xs[i]\npower *= x\ni += 1",
+            "acc == sum((x ** j * xs[j] for j in range(i)))",
+        ),
+        (
+            OVER_A_LIST,
+            "i, best, at = 1, xs[0], 0",
+            "if xs[i] > best:\n    best, at = xs[i], i\ni += 1",
+            "best == xs[at]",
+        ),
+        (
+            ("f(xs: list[int], x: int)", "i < len(xs) and not found"),
+            "i, found = 0, False",
+            "if xs[i] == x:\n    found = True\nelse:\n    i += 1",
+            "x not in xs[:i]",
+        ),
+        (
+            ("f(xs: list[int], ys: list[int])", "a and b"),
+            "a, b, acc = xs, ys, 0",
+            "a, b, acc = a[1:], b[1:], acc + a[0] * b[0]",
+            "acc == sum((xs[i] * ys[i] for i in range(len(xs) - len(a))))",
+        ),
+        (
+            ("f(s: str)", "rest"),
+            "rest, acc = s[1:], s[0]",
+            "rest, acc = rest[1:], rest[0] + acc",
+            "acc[::-1] + rest == s",
+        ),
+        (("f(a: int, b: int)", "a >= b"), "assert a >= 0 and b > 0", "a -= b", "a % b == old(a) % b"),
+    ],
+)
+def test_loops_as_students_write_them(shape, start, body, claim):
+    header, driver = shape
+    assert claim in first_round(loop(header, start, driver, body))
+
+
+def test_a_promise_in_closed_form_gets_an_invariant_in_closed_form():
+    start = "# Ensures: 2 * result == n * (n + 1)\n    i, acc = 0, 0"
+    assert "2 * acc == i ** 2 + i" in first_round(loop("f(n: int)", start, "i < n", "i += 1\nacc += i"))
+
+
 def test_with_no_initial_values_it_speaks_of_old():
     found = first_round(loop("f(k: int, acc: int)", "assert k >= 0", "k != 0", "k, acc = k - 1, acc * k"))
     assert "acc == old(acc) * math.prod(range(k + 1, old(k) + 1))" in found

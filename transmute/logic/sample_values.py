@@ -210,7 +210,7 @@ class Chooser:
     def _random(self, kind: Type, length: int | None = None) -> Any:
         chance = self.chance
         if kind.kind in _SEQUENCES:
-            items = self._items(kind, chance.randint(1, 6) if length is None else length)
+            items = self._items(kind, chance.randint(2, 6) if length is None else length)
             return "".join(items) if kind.kind == "str" else items if kind.kind == "list" else tuple(items)
         if kind.kind == "bool":
             return chance.random() < 0.5

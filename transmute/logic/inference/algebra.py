@@ -43,6 +43,14 @@ def contains(node: ast.AST, *kinds: type[ast.AST]) -> bool:
     return any(isinstance(part, kinds) for part in ast.walk(node))
 
 
+def subscripts(node: ast.AST) -> list[ast.Subscript]:
+    return [part for part in ast.walk(node) if isinstance(part, ast.Subscript)]
+
+
+def is_polynomial(node: ast.expr) -> bool:
+    return all(isinstance(atom.node, ast.Name) for atom in expanded(node).atoms)
+
+
 def branches(node: ast.expr) -> list[ast.expr]:
     """The values that a chain of `if` and `else` chooses among."""
     return [*branches(node.body), *branches(node.orelse)] if isinstance(node, ast.IfExp) else [node]

@@ -29,7 +29,7 @@ _ORDERS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
 def steering(evidence: Evidence) -> list[str]:
     """The changing variables that decide the loop's course, or that such a variable is computed from."""
     found = {used for test in evidence.conditions for used in free_names(test)}
-    found = found.union(*(free_names(pick.slice) for pick in evidence.subscripts))
+    found = found.union(*(free_names(pick.slice) for pick in evidence.picks))
     for _ in evidence.changing:
         found = found.union(*(free_names(value) for key, value in evidence.updates.items() if key in found))
     return [key for key in evidence.changing if key in found]
@@ -47,11 +47,16 @@ def compared_with(evidence: Evidence, variable: str) -> Iterator[Polynomial]:
 def _limits(evidence: Evidence, variable: str, generous: bool) -> Iterator[Polynomial]:
     """What the variable is likely to be bounded by, give or take a little."""
     update = evidence.updates.get(variable, name(variable))
-    if variable in evidence.initial and (generous or evidence.stride(variable).is_constant):
+    is_steady = evidence.stride(variable).is_constant
+    # The ends of a range that is narrowed, as in bisection, keep within where they began.
+    narrowing = [
+        key for key in evidence.changing if key != variable and contains(update, ast.FloorDiv, ast.RShift)
+    ]
+    if variable in evidence.initial and (generous or is_steady or mentions(update, *narrowing)):
         yield poly(evidence.initial[variable])
     yield from compared_with(evidence, variable)
     yield ZERO
-    yield from (length(pick.value) for pick in evidence.subscripts if mentions(pick.slice, variable))
+    yield from (length(pick.value) for pick in evidence.picks if mentions(pick.slice, variable))
     copied = set(map(text_of, branches(update))) if isinstance(update, ast.IfExp) else set()
     yield from (poly(other) for other in evidence.of_kind(int) if generous or other in copied)
     if generous:
@@ -100,7 +105,14 @@ def _tightest(
     usual = extreme((g for g, entered in zip(gaps, evidence.entered, strict=True) if entered), default=gap)
     start = evidence.initial.get(variable)
     starts_beyond = usual in offsets and (abs(gap - usual) > 1 or gap not in offsets)
-    if start and starts_beyond and evidence.is_constant(term) and not (poly(start) - base).is_constant:
+    is_counter = evidence.is_constant(evidence.stride(variable).written())
+    if (
+        start
+        and is_counter
+        and starts_beyond
+        and evidence.is_constant(term)
+        and not (poly(start) - base).is_constant
+    ):
         return poly(build(f"{extreme.__name__}(L, S)", L=base + usual, S=start))
     return base + gap if gap in offsets else None
 

@@ -67,6 +67,9 @@ class Cursor:
     def _slice_at_place(self, part: ast.expr) -> ast.expr | None:
         assert self.whole
         match part:
+            case ast.Subscript(ast.Name(self.variable), ast.Slice(lower, ast.Constant(int(upper)), None)):
+                front, _ = self.ends(poly(PLACE))
+                return between(self.whole, front + poly(lower or 0), front + upper)
             case ast.Subscript(ast.Name(self.variable), index):
                 front, back = self.ends(poly(PLACE))
                 offset = as_number(poly(index) - terms_with(poly(index), self.variable))
@@ -75,6 +78,8 @@ class Cursor:
             case ast.Call(ast.Name("len"), [ast.Name(self.variable)]):
                 front, back = self.ends(poly(PLACE))
                 return (back - front).written()
+            case ast.Name(self.variable):
+                return between(self.whole, *self.ends(poly(PLACE)))
         return None
 
     def value_at(self, term: ast.expr, position: Polynomial) -> ast.expr:

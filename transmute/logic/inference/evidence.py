@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from transmute.logic.evaluator import Outcome, values_of
-from transmute.logic.inference.algebra import mentions, poly, positive, rewrite, text_of
+from transmute.logic.inference.algebra import mentions, poly, positive, rewrite, subscripts, text_of
 from transmute.logic.samples import sample_calls
 from transmute.logic.scopes import bindings
 from transmute.logic.setting import Path, Run, Setting, old
@@ -44,6 +44,8 @@ class Evidence:
         self.states: list[State] = []
         # For each state, whether its run went round at all.
         self.entered: list[bool] = []
+        # And whether it comes after the first round.
+        self.is_later: list[bool] = []
         self._longest = 0
         # A call that never stops, or raises, is likely outside the precondition.
         traced = [] if is_too_large(setting.loop.node) else [run for run in setting.runs if run.states]
@@ -55,6 +57,7 @@ class Evidence:
             olds = {f"old({key})": value for key, value in run.old.items()}
             self.states += [{**state, **olds} for state in run.states]
             self.entered += [len(run.states) > 1] * len(run.states)
+            self.is_later += [place > 0 for place in range(len(run.states))]
             self._longest = max(self._longest, len(run.states))
         self._columns: dict[str, list[Any] | None] = {}
         self._kinds: dict[str, type | None] = {}
@@ -187,9 +190,9 @@ class Evidence:
         return list({text_of(test): test for test in (*self.staying, *tests)}.values())
 
     @cached_property
-    def subscripts(self) -> list[ast.Subscript]:
+    def picks(self) -> list[ast.Subscript]:
         roots = (*self.conditions, *self.updates.values(), self.setting.loop.node)
-        return [node for root in roots for node in ast.walk(root) if isinstance(node, ast.Subscript)]
+        return [pick for root in roots for pick in subscripts(root)]
 
 
 def _decision(variable: str, paths: Sequence[Path], depth: int) -> ast.expr:

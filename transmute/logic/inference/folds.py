@@ -15,6 +15,7 @@ from transmute.logic.inference.algebra import (
     mentions,
     moved,
     poly,
+    rewrite,
     terms_with,
     text_of,
 )
@@ -23,7 +24,7 @@ from transmute.logic.inference.cursors import Cursor
 from transmute.logic.inference.evidence import Evidence
 from transmute.logic.inference.sweeps import ALWAYS, Sweep, digits_to_come, items_to_come, passed
 from transmute.logic.inference.totals import is_unit, joined, total
-from transmute.logic.terms.nodes import backwards, called, reversal_of
+from transmute.logic.terms.nodes import backwards, called, number_of, reversal_of
 from transmute.logic.terms.polynomial import ZERO, Polynomial
 from transmute.source.syntax import name, substitute
 
@@ -36,9 +37,7 @@ def so_far(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]
     if fold.when is ALWAYS and evidence.is_constant(fold.piece) and fold.operation not in _EXTREMES:
         yield _equation(fold, fold.subject, _repeated(fold, start, cursor.rounds))
         return
-    # An accumulator that starts as the first item has, in effect, been round once already.
-    seeded = fold.when is ALWAYS and not is_unit(fold.operation, start)
-    seeded = seeded and text_of(cursor.value_at(fold.piece, cursor.start - cursor.step)) == text_of(start)
+    seeded = _is_seeded(fold, start, cursor)
     cursor = cursor.earlier() if seeded else cursor
     sweep = passed(evidence, cursor, fold.piece, fold.when, ordered=fold.operation == "append")
     if not sweep:
@@ -65,16 +64,42 @@ def _unbeaten(evidence: Evidence, fold: Fold, sweep: Sweep, start: ast.expr | No
 def with_rest(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]:
     """`acc + sum(rest) == sum(xs)`: with what is still to come, the accumulator makes the answer."""
     sweep = items_to_come(evidence, cursor, fold.piece, fold.when)
-    if not sweep or fold.operation in _EXTREMES:
+    if not sweep:
         return
-    kind = evidence.kind(fold.subject)
-    future = total(evidence, fold.operation, sweep, kind)
-    if reversal_of(future) and is_unit(fold.operation, substitute(fold.subject, evidence.initial)):
+    kind, start = evidence.kind(fold.subject), substitute(fold.subject, evidence.initial)
+    operation, accumulator = fold.operation, fold.subject
+    if reversal_of(total(evidence, operation, sweep, kind)):
         # Turning the accumulator round takes one reversal, where turning both sides takes two.
-        other: Operation = "append" if fold.operation == "prepend" else "prepend"
-        turned = replace(fold, operation=other)
-        yield _balance(evidence, turned, backwards(fold.subject), total(evidence, other, sweep, kind))
-    yield _balance(evidence, fold, fold.subject, future)
+        other: Operation = "append" if operation == "prepend" else "prepend"
+        turned_start = start if is_unit(operation, start) else backwards(start)
+        ways = [(other, backwards(accumulator), turned_start), (operation, accumulator, start)]
+    else:
+        ways = [(operation, accumulator, start)]
+    for operation, accumulator, at_first in ways:
+        future = total(evidence, operation, sweep, kind)
+        if cursor.whole and _is_seeded(fold, start, cursor):
+            answer = substitute(future, {cursor.variable: cursor.whole})
+        else:
+            answer = joined(operation, at_first, substitute(future, evidence.initial))
+        yield _equation(fold, joined(operation, accumulator, future), answer)
+
+
+def _is_seeded(fold: Fold, start: ast.expr, cursor: Cursor) -> bool:
+    """An accumulator that starts as the item before the cursor has, in effect, been round once already."""
+    if fold.when is not ALWAYS or is_unit(fold.operation, start):
+        return False
+    return text_of(cursor.value_at(fold.piece, cursor.start - cursor.step)) == text_of(_from_the_front(start))
+
+
+def _from_the_front(term: ast.expr) -> ast.expr:
+    """`xs[-1]` as `xs[len(xs) - 1]`, which is how a cursor spells it."""
+
+    def rule(part: ast.expr) -> ast.expr | None:
+        if isinstance(part, ast.Subscript) and number_of(part.slice) == -1:
+            return build("S[I]", S=part.value, I=length(part.value) - 1)
+        return None
+
+    return rewrite(term, rule)
 
 
 def with_digits(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.expr]:
@@ -85,19 +110,17 @@ def with_digits(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.exp
             future = total(
                 evidence, fold.operation, replace(sweep, items=digits), evidence.kind(fold.subject)
             )
-            yield _balance(evidence, fold, fold.subject, future)
-
-
-def _balance(evidence: Evidence, fold: Fold, accumulator: ast.expr, future: ast.expr) -> ast.expr:
-    start, whole = (substitute(term, evidence.initial) for term in (fold.subject, future))
-    return _equation(fold, joined(fold.operation, accumulator, future), joined(fold.operation, start, whole))
+            start, whole = (substitute(term, evidence.initial) for term in (fold.subject, future))
+            yield _equation(
+                fold, joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole)
+            )
 
 
 def _repeated(fold: Fold, start: ast.expr, rounds: Polynomial) -> ast.expr:
     if fold.operation == "sum" and (poly(fold.piece).is_constant or len(rounds.terms) == 1):
         return (poly(start) + poly(fold.piece) * rounds).written()
-    if fold.operation == "product" and text_of(start) == text_of(fold.piece):
-        return build("A ** B", A=fold.piece, B=rounds + 1)
+    if text_of(start) == text_of(fold.piece):
+        return build("A ** B" if fold.operation == "product" else "A * B", A=fold.piece, B=rounds + 1)
     if fold.operation == "sum" and isinstance(fold.piece, ast.UnaryOp):
         return build("S - A * B", S=start, A=fold.piece.operand, B=rounds)
     repeated = build("A ** B" if fold.operation == "product" else "A * B", A=fold.piece, B=rounds)

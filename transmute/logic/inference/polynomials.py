@@ -7,10 +7,11 @@ A variable that an equality can be solved for is then left out, which keeps the 
 import ast
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, compress
 
 from transmute.logic.inference.algebra import (
     build,
+    contains,
     degree,
     length,
     mentions,
@@ -25,8 +26,9 @@ from transmute.logic.terms.polynomial import Atom, Monomial, Polynomial
 MAX_DEGREE = 6
 # Past this degree, only counters and constants are multiplied together.
 _MIXED_DEGREE = 3
+_MOST_FACTORS = 9
 _MOST_MONOMIALS = 125
-_MOST_STATES = 170
+_MOST_STATES = 180
 # States beyond the number of columns. Without them, any column would depend on the others.
 _SPARE_STATES = 3
 # An equality with more terms is a coincidence, or of no use to a reader.
@@ -42,12 +44,17 @@ def equalities(
     atoms = [atom for term in (*_constants(evidence), *known, *unknown) for atom in poly(term).atoms]
     columns = {atom: column for atom in atoms if len(set(column := evidence.column(atom.node) or [])) > 1}
     loose = [atom for term in unknown for atom in poly(term).atoms if atom in columns]
+    # Where a list's items steer the loop, a product could only hold by chance.
+    if len(columns) > _MOST_FACTORS or any(contains(test, ast.Subscript) for test in evidence.conditions):
+        highest = 1
     found: list[Polynomial] = []
     claims: list[ast.expr] = []
     while loose:
         # Once every variable is in some equality, only those that are as simple are worth the search.
         covered = all(any(atom in relation.atoms for relation in found) for atom in loose)
-        relations = list(_relations(columns, loose, max(map(degree, found)) if covered else highest))
+        relations = list(
+            _relations(evidence, columns, loose, max(map(degree, found)) if covered else highest)
+        )
         solvable = [
             (relation, atom) for relation in relations for atom in loose if _stands_alone(atom, relation)
         ]
@@ -80,10 +87,16 @@ def _awkwardness(relation: Polynomial, atom: Atom, loose: Collection[Atom]) -> t
     return sum(other in loose for other in relation.atoms), abs(relation.terms[atom,]), len(relation.terms)
 
 
-def _relations(columns: Columns, loose: Sequence[Atom], highest: int) -> Iterator[Polynomial]:
+def _relations(
+    evidence: Evidence, columns: Columns, loose: Sequence[Atom], highest: int
+) -> Iterator[Polynomial]:
     """The equalities of the lowest degree that has any. None is a multiple of an earlier one."""
-    rows = list(dict.fromkeys(zip(*columns.values(), strict=True)))
-    rows = rows[:: max(1, len(rows) // _MOST_STATES)]
+    every = list(zip(*columns.values(), strict=True))
+    # Much is true before the first round that is not true afterwards, so those states do not count.
+    affordable = min(_MOST_MONOMIALS, len(set(compress(every, evidence.is_later))) - _SPARE_STATES)
+    rows = list(dict.fromkeys(every))
+    if len(rows) > _MOST_STATES:
+        rows = [rows[place * len(rows) // _MOST_STATES] for place in range(_MOST_STATES)]
     sample = dict(zip(columns, zip(*rows, strict=True), strict=True))
     basis, found = Basis(), False
     independent: list[Monomial] = []
@@ -91,7 +104,7 @@ def _relations(columns: Columns, loose: Sequence[Atom], highest: int) -> Iterato
     for size in range(highest + 1):
         pool = [atom for atom in columns if size <= _MIXED_DEGREE or atom not in loose]
         for factors in combinations_with_replacement(pool, size):
-            if len(basis) >= min(_MOST_MONOMIALS, len(rows) - _SPARE_STATES):
+            if len(basis) >= affordable:
                 return
             monomial = tuple(sorted(factors))
             if any(

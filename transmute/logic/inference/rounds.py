@@ -9,7 +9,15 @@ from dataclasses import replace
 
 from transmute.logic.inference import bounds, conserved, folds, searches
 from transmute.logic.inference.accumulators import Fold, fold_of
-from transmute.logic.inference.algebra import branches, build, contains, length, mentions, poly, text_of
+from transmute.logic.inference.algebra import (
+    branches,
+    build,
+    contains,
+    is_polynomial,
+    mentions,
+    subscripts,
+    text_of,
+)
 from transmute.logic.inference.cursors import counters, part_of_start, slices
 from transmute.logic.inference.evidence import Evidence, outward
 from transmute.logic.inference.items import assigned_items
@@ -17,8 +25,7 @@ from transmute.logic.inference.polynomials import equalities
 from transmute.logic.inference.specifications import specified, usable_functions
 from transmute.logic.inference.sweeps import ALWAYS
 from transmute.logic.setting import Setting
-from transmute.logic.terms.nodes import operands
-from transmute.source.syntax import conjuncts, free_names, name, substitute
+from transmute.source.syntax import conjuncts, free_names, name, same, substitute
 
 
 def simple_bounds(setting: Setting) -> list[ast.expr]:
@@ -40,7 +47,13 @@ def proposals(setting: Setting) -> Iterator[list[ast.expr]]:
         offered |= parts.keys()
 
 
+def _lengths(sequences: Iterable[str]) -> list[ast.expr]:
+    return [build("len(S)", S=name(sequence)) for sequence in sequences]
+
+
 class _Search:
+    """The claims chosen so far, and the variables that they leave loose."""
+
     def __init__(self, evidence: Evidence):
         self.evidence = evidence
         self.counters = counters(evidence)
@@ -64,9 +77,9 @@ class _Search:
         self._polynomials()
         self._tie(self._specified)
         self._tie(self._last_resorts)
-        self._place_slices()
         self._other_sequences()
         self._searches()
+        self._place_slices()
         return [*self._bounds(), *self.claims]
 
     def second_choices(self) -> list[ast.expr]:
@@ -89,12 +102,15 @@ class _Search:
         return claim
 
     def _tie(self, method: Callable[[str], Iterable[ast.expr]]) -> None:
-        for variable in [key for key in self.evidence.updates if key in self.evidence.initial]:
-            if variable in self.loose and (claim := self._choose(method(variable))):
-                self._settle(claim)
+        for variable in self.evidence.updates:
+            if variable in self.loose and variable in self.evidence.initial:
+                self._settle(self._choose(method(variable)))
 
-    def _settle(self, claim: ast.expr) -> None:
-        self.loose = [key for key in self.loose if not mentions(claim, key)]
+    def _take(self, claim: ast.expr) -> None:
+        self._settle(self._choose([claim]))
+
+    def _settle(self, claim: ast.expr | None) -> None:
+        self.loose = [key for key in self.loose if not (claim and mentions(claim, key))]
 
     def _relate_cursors(self) -> None:
         for counter in self.counters[:1]:
@@ -108,28 +124,26 @@ class _Search:
                 self._choose([build("A == B", A=first.rounds, B=other.rounds)])
 
     def _place_slices(self) -> None:
-        """Say which part of the whole each slice is, unless a claim such as `acc + rest == xs` does."""
-        lefts = [claim.left for claim in self.claims if isinstance(claim, ast.Compare)]
-        pieces = {text_of(part) for left in lefts for part in operands(left, ast.Add)}
-        for cursor in self.slices:
-            if cursor.variable not in pieces:
-                self._choose([cursor.what_is_left()])
+        """Say which part of the whole each slice is, unless a claim like `acc + rest == xs` does without."""
+        for cursor in reversed(self.slices):
+            picks = (pick for claim in self.claims for pick in subscripts(claim) if free_names(pick.slice))
+            is_indexed = any(cursor.whole and same(pick.value, cursor.whole) for pick in picks)
+            placing = cursor.what_is_left()
+            if not is_indexed and any(mentions(claim, cursor.variable) for claim in self.claims):
+                self.reserves.append(iter([placing]))
+            elif self.evidence.holds(placing):
+                self.claims.insert(0, placing)
 
     def _other_sequences(self) -> None:
         """Where nothing better is known: which end of its first value each is, and how the lengths add up."""
         evidence = self.evidence
-        loose = [
-            key for key in evidence.of_kind(list, str, tuple) if key in self.loose and key in evidence.initial
-        ]
+        loose = [key for key in evidence.of_kind(list, str, tuple) if key in self.loose]
         for variable in loose:
-            self._choose(part_of_start(evidence, variable))
-        if loose:
-            known = [cursor.position.written() for cursor in self.counters[:1]]
-            known += [length(name(cursor.variable)).written() for cursor in self.slices[:1]]
-            for claim in equalities(
-                evidence, [length(name(key)).written() for key in loose], known, highest=1
-            ):
-                self._choose([claim])
+            if variable in evidence.initial:
+                self._choose(part_of_start(evidence, variable))
+        known = [*map(name, self.counted[:1]), *_lengths(cursor.variable for cursor in self.slices[:1])]
+        for claim in equalities(evidence, _lengths(loose), known, highest=1) if loose else ():
+            self._choose([claim])
 
     def _folds(self, variable: str) -> Iterator[ast.expr]:
         if (fold := fold_of(self.evidence, variable)) and not self._wants_closed_form(variable, fold):
@@ -144,17 +158,13 @@ class _Search:
 
     def _wants_closed_form(self, variable: str, fold: Fold) -> bool:
         """A sum of a polynomial is written with Σ only if it is a result, over the driver's counter."""
-        evidence, atoms = self.evidence, poly(fold.piece).atoms
-        if fold.operation != "sum" or fold.when is not ALWAYS or evidence.is_constant(fold.piece):
+        evidence = self.evidence
+        is_sum = fold.operation == "sum" and fold.when is ALWAYS
+        if not is_sum or evidence.is_constant(fold.piece) or not is_polynomial(fold.piece):
             return False
-        if not all(isinstance(atom.node, ast.Name) for atom in atoms):
-            return False
-        is_promised_closed = bool(evidence.promises) and not evidence.is_promised_by("sum")
-        return (
-            is_promised_closed
-            or evidence.tests(variable)
-            or not evidence.tests(*(atom.key for atom in atoms))
-        )
+        if evidence.promises and not evidence.is_promised_by("sum"):
+            return True
+        return evidence.tests(variable) or not evidence.tests(*free_names(fold.piece))
 
     def _products(self, variable: str) -> Iterator[ast.expr]:
         if self.evidence.kind(name(variable)) is int:
@@ -164,8 +174,7 @@ class _Search:
     def _assigned_items(self) -> None:
         for variable in self.evidence.of_kind(list):
             for claim in assigned_items(self.evidence, variable, self.counters):
-                if self._choose([claim]):
-                    self._settle(claim)
+                self._take(claim)
 
     def _arithmetical(self) -> list[str]:
         """The integer variables that do not take in the items of a sequence, nor the values of calls."""
@@ -174,26 +183,22 @@ class _Search:
         return [key for key in values if not any(contains(v, ast.Subscript, ast.Call) for v in values[key])]
 
     def _polynomials(self) -> None:
-        evidence = self.evidence
-        numbers = [key for key in self._arithmetical() if key in self.loose]
-        steering = [key for key in bounds.steering(evidence) if key in numbers]
-        found = [self._choose([claim]) for claim in conserved.common_divisors(evidence, steering)]
-        if numbers and not all(any(claim and mentions(claim, key) for claim in found) for key in numbers):
+        evidence, numbers = self.evidence, self._arithmetical()
+        unknown = [key for key in numbers if key in self.loose]
+        known: list[ast.expr] = [name(k) for k in numbers if k not in unknown and not self._is_derived(k)]
+        steering = [key for key in bounds.steering(evidence) if key in unknown]
+        for claim in conserved.common_divisors(evidence, steering):
+            self._take(claim)
+        if any(key in self.loose for key in unknown):
             evidence.widen()
-            sizes = [length(name(key)).written() for key in evidence.of_kind(list, str, tuple)]
-            known = [
-                name(key) for key in self._arithmetical() if key not in numbers and not self._is_derived(key)
-            ]
-            found += [
-                self._choose([c]) for c in equalities(evidence, [*map(name, numbers)], [*known, *sizes])
-            ]
-        for claim in filter(None, found):
-            self._settle(claim)
+            known += _lengths(evidence.of_kind(list, str, tuple))
+            for claim in equalities(evidence, [*map(name, unknown)], known):
+                self._take(claim)
 
     def _is_derived(self, variable: str) -> bool:
         """Whether the variable is just another name for a polynomial in the others."""
         if variable in self.solved:
-            return all(isinstance(atom.node, ast.Name) for atom in poly(self.solved[variable]).atoms)
+            return is_polynomial(self.solved[variable])
         return variable in self.counted[1:]
 
     def _as_promised(self, variable: str) -> Iterator[ast.expr]:
@@ -206,9 +211,8 @@ class _Search:
     def _last_resorts(self, variable: str) -> Iterator[ast.expr]:
         evidence = self.evidence
         if fold := fold_of(evidence, variable):
-            yield from self._totals(
-                replace(fold, piece=self._spelled(fold.piece), when=self._spelled(fold.when))
-            )
+            piece, when = map(self._spelled, (fold.piece, fold.when))
+            yield from self._totals(replace(fold, piece=piece, when=when))
             for number in evidence.of_kind(int):
                 yield from folds.with_digits(evidence, fold, number)
         if evidence.kind(name(variable)) is int:
@@ -242,13 +246,11 @@ class _Search:
         """Bounds on the variables that steer the loop, or that the claims count on."""
         evidence = self.evidence
         wanted = bounds.steering(evidence)
-        # A counter that keeps in step with something bounded needs no bounds of its own.
-        if not any(key in wanted for key in self.counted) and not any(
-            mentions(cursor.position, cursor.variable) for cursor in self.slices
-        ):
+        # A counter that keeps in step with a length, or with a bounded counter, needs no bounds of its own.
+        follows_length = any(mentions(cursor.position, cursor.variable) for cursor in self.slices)
+        if not follows_length and not any(key in wanted for key in self.counted):
             wanted += self.counted[:1]
-        picks = (p for claim in self.claims for p in ast.walk(claim) if isinstance(p, ast.Subscript))
-        wanted += [pick.slice.id for pick in picks if isinstance(pick.slice, ast.Name)]
+        wanted += [text_of(pick.slice) for claim in self.claims for pick in subscripts(claim)]
         aligned = [claim for cursor in self.cursors[:1] for claim in bounds.alignment(cursor)]
         simple = bounds.bounds_on(evidence, [key for key in wanted if self._needs_bounds(key)])
         return [*simple, *filter(evidence.holds, aligned)]
@@ -259,6 +261,5 @@ class _Search:
             return True
         moving = free_names(self.solved[variable]) & set(self.evidence.changing)
         is_steady = self.evidence.is_constant(self.evidence.stride(variable).written())
-        return self.evidence.tests(variable) and (
-            is_steady or len(moving) > 1 or not self._is_derived(variable)
-        )
+        hides_bounds = is_steady or len(moving) > 1 or not self._is_derived(variable)
+        return hides_bounds and self.evidence.tests(variable)

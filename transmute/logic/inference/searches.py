@@ -9,14 +9,16 @@ from transmute.logic.inference.algebra import (
     contains,
     length,
     mentions,
+    opposite,
     poly,
     positive,
     rewrite,
     text_of,
 )
+from transmute.logic.inference.conserved import kept
 from transmute.logic.inference.cursors import Cursor, between, pausing_counters
 from transmute.logic.inference.evidence import Evidence
-from transmute.logic.inference.sweeps import Sweep, item_name, passed
+from transmute.logic.inference.sweeps import ALWAYS, Sweep, item_name, items_to_come, passed
 from transmute.logic.inference.totals import total
 from transmute.logic.terms.polynomial import ZERO, Polynomial
 from transmute.source.syntax import conjoin, conjuncts, name, substitute
@@ -35,8 +37,28 @@ def _looks_at_data(test: ast.expr) -> bool:
 def ruled_out(evidence: Evidence, cursors: Sequence[Cursor]) -> Iterator[list[ast.expr]]:
     """For each test of a search that goes item by item, ways to say that it held: `x not in xs[:i]`."""
     for test in filter(_looks_at_data, evidence.staying):
-        sweeps = (passed(evidence, cursor, test) for cursor in cursors if mentions(test, cursor.variable))
-        yield [total(evidence, "all", sweep) for sweep in sweeps if sweep]
+        ways = []
+        for cursor in (cursor for cursor in cursors if mentions(test, cursor.variable)):
+            if cursor.both_ends:
+                # Ends that match can be dropped without changing whether the rest is its own mirror image.
+                ways.append(kept(evidence, build("S == S[::-1]", S=name(cursor.variable))))
+            elif ahead := _still_ahead(evidence, cursor, test):
+                ways.append(kept(evidence, ahead))
+            if sweep := passed(evidence, cursor, test):
+                ways.append(total(evidence, "all", sweep))
+        yield ways
+
+
+def _still_ahead(evidence: Evidence, cursor: Cursor, test: ast.expr) -> ast.expr | None:
+    """The search's question, asked of what is left of a slice. Its answer is the same all along."""
+    is_only_a_slice = (
+        cursor.whole and mentions(cursor.position, cursor.variable) and len(evidence.changing) == 1
+    )
+    sweep = items_to_come(evidence, cursor, test, ALWAYS) if is_only_a_slice else None
+    if not sweep:
+        return None
+    question = total(evidence, "all", sweep)
+    return opposite(question) if isinstance(question, ast.Compare) else question
 
 
 def ruled_out_with_pauses(evidence: Evidence) -> Iterator[list[ast.expr]]:
