@@ -122,7 +122,13 @@ def alignment(cursor: Cursor) -> Iterator[ast.expr]:
     if (stride := abs(cursor.step)) > 1:
         start = as_number(cursor.start)
         remainder = build("S % D", S=cursor.start, D=stride) if start is None else start % stride
-        yield build("P % D == R", P=cursor.position, D=stride, R=remainder)
+        claim = build("P % D == R", P=cursor.position, D=stride, R=remainder)
+        # A slice's last step may be a short one.
+        yield (
+            build("not S or C", S=name(cursor.variable), C=claim)
+            if cursor.whole and not cursor.both_ends
+            else claim
+        )
 
 
 def from_last_round(
