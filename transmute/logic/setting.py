@@ -112,24 +112,23 @@ class Setting:
 
     def trace(self, call: str) -> Run:
         states: list[dict[str, object]] = []
-        passed: dict[str, object] = {}
+        earlier: dict[str, object] = {}
         activations: list[int] = []
 
-        def at_entry(frame: Frame) -> None:
-            if not passed:
-                seen = frame.variables()
-                passed.update({key: seen[key] for key in parameters(self.entry.node) if key in seen})
-
         def at_head(frame: Frame) -> None:
-            if self.entry.node.body[0] is self.loop.node:
-                at_entry(frame)
-            activations.append(frame.activation)
+            if not activations:
+                earlier.update(frame.old())
+                activations.append(frame.activation)
             if len(states) < _MOST_STATES and frame.activation == activations[0]:
                 states.append(frame.variables())
 
-        watch = {self.entry.node.body[0]: at_entry, self.loop.node: at_head}
-        outcome = run(self.loop.program.tree, call, watch=watch, steps=TRACE_STEPS)
-        return Run(call, outcome, tuple(states), {**(states[0] if states else {}), **passed})
+        outcome = run(self.loop.program.tree, call, watch={self.loop.node: at_head}, steps=TRACE_STEPS)
+        return Run(call, outcome, tuple(states), earlier)
+
+
+def bare_setting(loop: Loop) -> Setting:
+    """The setting of a loop of which nothing could be made out."""
+    return Setting(loop, (loop.definition,), {}, {}, (), (), (), {}, ())
 
 
 def setting_of(loop: Loop, strict: bool = False) -> Setting:

@@ -1,0 +1,138 @@
+"""Work out what is true when a loop ends, and what it returns, in closed form.
+
+    0 <= k <= n and accum == math.prod(range(k + 1, n + 1)),  and not k != 0
+    gives      k == 0 and accum == math.prod(range(1, n + 1))
+
+The algebra here only proposes. Whatever it hands back has been proved.
+"""
+
+import ast
+from collections.abc import Iterator, Mapping
+
+from transmute.logic.obligations.conditions import build, distinct, is_bound, of_kind, present_names, staying, steering
+from transmute.logic.obligations.judge import Conjuncts, Judge
+from transmute.logic.paths import negated
+from transmute.logic.setting import Setting
+from transmute.logic.terms.simplify import simplify, simplify_claim
+from transmute.source.syntax import conjoin, conjuncts, name, same, substitute, term
+
+_EMPTY = {"list": "[]", "str": '""', "tuple": "()"}
+_RESULT = "<result>"
+
+
+def _last_values(setting: Setting) -> Iterator[tuple[str, ast.expr]]:
+    """For each variable that the driver tests, the value that it is likely to have at the exit."""
+    driver = present_names(setting.loop.node.test)
+    for low, operator, high in staying(setting):
+        edge = build("A == B + 1" if operator is ast.LtE else "A == B", A=low, B=high)
+        for key in of_kind(setting, setting.changing, "int"):
+            if key in driver and (value := solve_for(key, edge)) and _is_linear(edge):
+                yield key, simplify(value, setting.types)
+                break
+    for key in of_kind(setting, steering(setting), *_EMPTY):
+        if key in driver and all(key in path.values for path in setting.paths):
+            yield key, term(_EMPTY[setting.types[key].kind])
+
+
+def _is_linear(node: ast.expr) -> bool:
+    return not any(isinstance(part, ast.Mult | ast.Pow | ast.FloorDiv) for part in ast.walk(node))
+
+
+def pins(judge: Judge, invariant: Conjuncts) -> dict[str, ast.expr] | None:
+    """The variables whose values at the exit are proved. None if one was hoped for, and none was found."""
+    exits, hoped = judge.events(invariant, "exit"), list(_last_values(judge.setting))
+    found: dict[str, ast.expr] = {}
+    for key, value in hoped:
+        if key not in found and judge.holds(build("V == X", V=name(key), X=value), exits):
+            found[key] = value
+    return found if found or not hoped else None
+
+
+def exit_claim(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> ast.expr | None:
+    """The invariant and the negated driver, tidied. None for a loop that never leaves by its driver."""
+    setting, exits = judge.setting, judge.events(invariant, "exit")
+    if not exits:
+        return None
+    plain = conjoin([shown, negated(setting.loop.node.test)])
+    pinned = pins(judge, invariant) or {}
+    equations = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
+    facts = [*equations, *conjuncts(shown)]
+    steady = [claim for claim in setting.requires if not present_names(claim) & set(setting.changing)]
+    parts = [simplify(substitute(part, pinned), setting.types, [*steady, *filter(is_bound, facts)]) for part in conjuncts(shown)]
+    parts = [part for whole in parts for part in conjuncts(whole) if present_names(part) & set(setting.changing) or not is_bound(part) and present_names(part)]
+    tidy = conjoin([*equations, *(_solved(setting, part) for part in parts)])
+    options = [*([tidy] if pinned else []), simplify_claim(plain, setting.types), plain]
+    return next((option for option in options if judge.holds(option, exits)), None)
+
+
+def _solved(setting: Setting, claim: ast.expr) -> ast.expr:
+    """`acc[::-1] == xs` reads better as `acc == xs[::-1]`."""
+    match claim:
+        case ast.Compare(ast.Subscript(ast.Name(key)) | ast.Call(_, [ast.Name(key), ast.Constant()]), [ast.Eq()]):
+            if key in setting.changing and (value := solve_for(key, claim)):
+                return build("V == X", V=name(key), X=simplify(value, setting.types))
+    return claim
+
+
+def solve_for(key: str, claim: ast.expr) -> ast.expr | None:
+    """The likely value of a variable that stands once in an equation."""
+    match claim:
+        case ast.Compare(left, [ast.Eq()], [right]):
+            side, value = (left, right) if key in present_names(left) else (right, left)
+        case _:
+            return None
+    while key in present_names(side) and key not in present_names(value):
+        match side:
+            case ast.Name():
+                return value
+            case ast.BinOp(a, ast.Add() | ast.Sub() | ast.Mult() as operator, b):
+                first = key in present_names(a)
+                undoing = {ast.Add: "V - O", ast.Mult: "V // O", ast.Sub: "V + O" if first else "O - V"}
+                side, value = a if first else b, build(undoing[type(operator)], V=value, O=b if first else a)
+            case ast.Subscript(base) if same(side, build("X[::-1]", X=base)):
+                side, value = base, build("X[::-1]", X=value)
+            case ast.Call(ast.Name("abs") | ast.Attribute(_, "gcd"), [inner, *rest]) if all(isinstance(x, ast.Constant) or same(x, inner) for x in rest):
+                side = inner
+            case _:
+                return None
+    return None
+
+
+def result_of(judge: Judge, invariant: Conjuncts, at_exit: ast.expr | None, shown: ast.expr) -> ast.expr | None:
+    """What the loop's function returns whenever it gets to the loop, over values that do not change."""
+    setting = judge.setting
+    returns = [e for e in judge.returns(invariant, setting.loop.definition) if e.state.phase == "after"]
+    if not returns or judge.beyond_model(invariant, after=True):
+        return None
+    for option in distinct(_likely_results(setting, at_exit, shown))[:6]:
+        claim = build("R == X", R=name(_RESULT), X=option)
+        if not present_names(option) & set(setting.changing) and all(
+            judge.holds_in(event.state, claim, {_RESULT: event.value}) for event in returns
+        ):
+            return option
+    return None
+
+
+def _likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr) -> Iterator[ast.expr]:
+    for path in setting.exits:
+        if path.result is None or same(path.result, ast.Constant(None)):
+            continue
+        by_driver = at_exit and path.conditions and same(path.conditions[0], negated(setting.loop.node.test))
+        known = at_exit if at_exit and by_driver else simplify_claim(conjoin([shown, *path.conditions]), setting.types)
+        if isinstance(path.result, ast.Constant) and isinstance(path.result.value, bool):
+            # A search: it answers one way just when the claim about everything that it has seen is true.
+            for part in (part for part in conjuncts(known) if not present_names(part) & set(setting.changing)):
+                if not is_bound(part):
+                    yield part if path.result.value else simplify(negated(part), setting.types)
+        elif present_names(path.result) & set(setting.changing):
+            yield simplify(_in_closed_form(setting, path.result, conjuncts(known)), setting.types)
+
+
+def _in_closed_form(setting: Setting, result: ast.expr, known: list[ast.expr]) -> ast.expr:
+    values: Mapping[str, ast.expr] = {}
+    for _ in range(3):
+        for claim in (substitute(claim, values) for claim in known):
+            unknown = present_names(claim) & set(setting.changing)
+            if len(unknown) == 1 and (value := solve_for(key := min(unknown), claim)):
+                values = {key: value, **values}
+    return substitute(result, values)

@@ -1,0 +1,152 @@
+"""Find what must be added to some claims for the proof to go through, and no more than that.
+
+    k >= 0 and accum == math.prod(range(k + 1, n + 1))      needs      k <= n
+
+Many candidates are tried together, those that survive together are kept, and then each is dropped again
+unless the proof would be the poorer for it.
+"""
+
+import ast
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from transmute.logic import inference
+from transmute.logic.obligations import measures
+from transmute.logic.obligations.conditions import distinct, is_bound, likely_bounds, loose_variables
+from transmute.logic.obligations.exits import pins
+from transmute.logic.obligations.judge import Conjuncts, Judge
+from transmute.logic.obligations.measures import Measure
+
+Supply = Callable[[], Iterable[ast.expr]]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far the proof gets with `claims`, which are established and restored. Each answer is lazy."""
+
+    judge: Judge
+    claims: Conjuncts
+    measures: Sequence[Measure]
+
+    @cached_property
+    def is_modelled(self) -> bool:
+        return self.judge.beyond_model(self.claims) is None
+
+    @cached_property
+    def meets_needs(self) -> bool:
+        return self.judge.unmet_need(self.claims) is None
+
+    @cached_property
+    def is_safe(self) -> bool:
+        return self.judge.hazard(self.claims, "inside", "after") is None
+
+    @cached_property
+    def keeps_promises(self) -> bool:
+        judge = self.judge
+        if judge.promises and judge.beyond_model(self.claims, after=True):
+            return False
+        return all(judge.keeps(promise, self.claims) for promise in judge.promises)
+
+    @cached_property
+    def measure(self) -> Measure | None:
+        if not self.is_modelled or self.judge.endless_part(self.claims):
+            return None
+        return next((each for each in self.measures if measures.decreases(self.judge, self.claims, each)), None)
+
+    @cached_property
+    def is_pinned(self) -> bool:
+        """Whether the counter's last value is known, which a result in closed form needs."""
+        return bool(self.judge.promises) or pins(self.judge, self.claims) is not None
+
+    def merits(self) -> Iterator[bool]:
+        yield self.is_modelled
+        yield self.meets_needs
+        yield self.is_safe
+        yield self.measure is not None
+        yield self.is_pinned
+        yield self.keeps_promises
+
+
+def standing_of(judge: Judge, candidates: Sequence[ast.expr]) -> Standing:
+    setting = judge.setting
+    stated = measures.stated_measure(setting)
+    options = [*([stated] if stated else []), *measures.candidates(setting)]
+    return Standing(judge, judge.surviving([*judge.carried, *candidates]), options)
+
+
+def bound_supplies(judge: Judge) -> list[Supply]:
+    """Where to look for simple bounds, cheapest first."""
+    return [lambda: likely_bounds(judge.setting), lambda: inference.simple_bounds(judge.setting)]
+
+
+def strengthen(judge: Judge, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
+    """As many of the wanted claims as can be proved, with whatever else from the supplies is of use."""
+    standing = standing_of(judge, wanted)
+    candidates = list(wanted)
+    for supply in supplies:
+        if all(claim in standing.claims for claim in wanted) and _is_complete(standing):
+            break
+        known = {ast.unparse(claim) for claim in candidates}
+        candidates += [claim for claim in distinct(supply()) if ast.unparse(claim) not in known]
+        standing = standing_of(judge, candidates)
+    return trim(standing, [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)])
+
+
+def _is_complete(standing: Standing) -> bool:
+    stated = measures.stated_measure(standing.judge.setting)
+    return all(standing.merits()) and (stated is None or standing.measure == stated)
+
+
+def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
+    """Drop each optional claim, the last first, that the proof and the other claims can do without."""
+    judge = standing.judge
+    if not optional:
+        return standing
+    merits = list(standing.merits())
+    measure = [standing.measure] if standing.measure else []
+    for claim in reversed(optional):
+        rest = tuple(other for other in standing.claims if other is not claim)
+        trial = Standing(judge, rest, measure)
+        if not is_bound(claim) and loose_variables(judge.setting, rest) != loose_variables(judge.setting, standing.claims):
+            continue
+        if _plainly_follows(judge, claim, rest) or (
+            all(judge.is_restored(other, rest) for other in rest) and _is_as_good(trial, merits)
+        ):
+            standing = trial
+    return standing
+
+
+def _plainly_follows(judge: Judge, claim: ast.expr, others: Conjuncts) -> bool:
+    heads = [event.state for event in judge.events(others, "head")]
+    return is_bound(claim) and all(state.facts.show(judge.world.machine(state).goal(claim)) for state in heads)
+
+
+def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
+    return all(has or not had for had, has in zip(merits, trial.merits(), strict=True))
+
+
+def infer(judge: Judge) -> Standing:
+    """The inferred invariant: each round of proposals in turn, until nothing is loose and the promises follow."""
+    rounds = inference.proposals(judge.setting)
+    wanted = next(rounds, [])
+    standing = strengthen(judge, wanted, bound_supplies(judge))
+    while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
+        spare = [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)]
+        wider = standing_of(judge, [*wanted, *spare, *likely_bounds(judge.setting), *more])
+        standing = trim(wider, [claim for claim in wider.claims if claim not in (*wanted, *judge.carried)])
+    return standing
+
+
+def missing_parts(judge: Judge, stated: Sequence[ast.expr]) -> list[ast.expr]:
+    """What would complete a stated invariant, as a suggestion. Nothing, if nothing that is found would."""
+    supplies = [*bound_supplies(judge), lambda: [part for found in inference.proposals(judge.setting) for part in found]]
+    standing = strengthen(judge, stated, supplies)
+    if not (all(claim in standing.claims for claim in stated) and standing.keeps_promises):
+        return []
+    return [claim for claim in standing.claims if claim not in (*stated, *judge.carried)]
+
+
+def _falls_short(standing: Standing, wanted: Sequence[ast.expr]) -> bool:
+    lost = any(claim not in standing.claims for claim in wanted)
+    return lost or bool(loose_variables(standing.judge.setting, standing.claims)) or not standing.keeps_promises

@@ -1,0 +1,266 @@
+"""Evaluate an expression on symbols, in Python's order and with Python's short cuts."""
+
+import ast
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from transmute.logic.prover import calls, operators, sequences
+from transmute.logic.prover import formulas as f
+from transmute.logic.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
+from transmute.logic.prover.sequences import Seq, Stretch
+from transmute.logic.prover.state import FLOATS, NONE, Opaque, Value, as_integer, as_sequence
+from transmute.logic.types import BOOL, STR
+
+if TYPE_CHECKING:
+    from transmute.logic.prover.machine import Machine
+
+_LONGEST_QUOTE = 50
+
+
+def quote(node: ast.AST) -> str:
+    text = ast.unparse(node).partition("\n")[0]
+    return f"`{text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + '...'}`"
+
+
+def evaluate(m: "Machine", node: ast.expr) -> Value:
+    m.tick()
+    match node:
+        case ast.Name(identifier):
+            return m.lookup(identifier)
+        case ast.Constant(value):
+            return literal(value)
+        case ast.BinOp(left, operator, right):
+            return operators.arithmetic(m, node, operator, evaluate(m, left), evaluate(m, right))
+        case ast.UnaryOp(ast.Not(), operand):
+            return f.negate(truth(m, operand))
+        case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
+            operator = ast.Sub() if isinstance(sign, ast.USub) else ast.Add()
+            return operators.arithmetic(m, node, operator, ZERO, evaluate(m, operand))
+        case ast.Compare(left, comparisons, rights):
+            return _chain(m, node, evaluate(m, left), list(zip(comparisons, rights, strict=True)))
+        case ast.BoolOp(operator, [first, *others]):
+            rest = others[0] if len(others) == 1 else ast.BoolOp(operator, others)
+            value = evaluate(m, first)
+            arms = (lambda: evaluate(m, rest), lambda: value)
+            return _either(m, node, truth_of(m, value), *(arms if isinstance(operator, ast.And) else arms[::-1]))
+        case ast.IfExp(test, yes, no):
+            return _either(m, node, truth(m, test), lambda: evaluate(m, yes), lambda: evaluate(m, no))
+        case ast.List(items) | ast.Tuple(items):
+            return display("list" if isinstance(node, ast.List) else "tuple", [evaluate(m, x) for x in items])
+        case ast.ListComp():
+            return comprehension(m, node)
+        case ast.Subscript(base, ast.Slice() as bounds):
+            return _slice(m, evaluate(m, base), bounds)
+        case ast.Subscript(base, index):
+            return item_at(m, node, evaluate(m, base), evaluate(m, index))
+        case ast.Call():
+            return calls.call(m, node)
+        case ast.JoinedStr(parts):
+            for part in parts:
+                if isinstance(part, ast.FormattedValue):
+                    require_plain(evaluate(m, part.value))
+                    m.demand(truth_of(m, m.made_up(BOOL, quote(node))) if part.format_spec else TRUE, node)
+            return m.made_up(STR, quote(node))
+    raise UnmodelledError(quote(node))
+
+
+def literal(value: object) -> Value:
+    match value:
+        case None:
+            return NONE
+        case bool():
+            return TRUE if value else FALSE
+        case int():
+            return f.number(value)
+        case float():
+            return Opaque(FLOATS, number=True)
+        case str() if len(value) <= 64:
+            return sequences.listed("str", [f.number(ord(character)) for character in value])
+        case str():
+            return sequences.spelling(f.make("apply", data=value))
+        case list() | tuple():
+            return display("list" if isinstance(value, list) else "tuple", [literal(item) for item in value])
+    return Opaque(f"values of type {type(value).__name__}")
+
+
+def require_plain(value: Value) -> None:
+    """Showing or comparing an object of the user's own class could run any code."""
+    if isinstance(value, Opaque) and not value.number and value is not NONE:
+        raise UnmodelledError(value.what)
+
+
+def display(kind: sequences.Kind, values: list[Value]) -> Value:
+    if all(isinstance(value, Term) for value in values):
+        return sequences.listed(kind, [as_integer(value) for value in values])
+    if all(isinstance(value, Seq) and value.kind == "str" for value in values):
+        return sequences.listed(kind, [sequences.number_for(as_sequence(value)) for value in values], True)
+    return Opaque(f"a {kind} whose items are not all integers or all strings")
+
+
+def truth(m: "Machine", node: ast.expr) -> Term:
+    if not isinstance(node, ast.BoolOp) or (not m.provisos and calls.may_have_effects(m, node)):
+        return truth_of(m, evaluate(m, node))
+    sign: Callable[[Term], Term] = (lambda t: t) if isinstance(node.op, ast.And) else f.negate
+    so_far = sign(truth(m, node.values[0]))
+    for part in node.values[1:]:
+        so_far = f.both(so_far, sign(m.only_if(so_far, part, partial(truth, m, part))))
+    return sign(so_far)
+
+
+def truth_of(m: "Machine", value: Value) -> Term:
+    match m.state.contents(value):
+        case Term() as term:
+            return term if term.is_formula else f.negate(f.is_zero(term))
+        case Seq() as sequence:
+            return f.less(ZERO, sequences.length(sequence))
+        case Opaque(what) as opaque:
+            require_plain(opaque)
+            return FALSE if opaque is NONE else truth_of(m, m.made_up(BOOL, what))
+
+
+def _either(m: "Machine", node: ast.expr, test: Term, yes: Callable[[], Value], no: Callable[[], Value]) -> Value:
+    if not m.provisos:
+        return yes() if m.branch(test) else no()
+    if test in (TRUE, FALSE):
+        return yes() if test is TRUE else no()
+    one, other = m.only_if(test, node, yes), m.only_if(f.negate(test), node, no)
+    if isinstance(one, Term) and isinstance(other, Term):
+        mixed = one.is_formula != other.is_formula
+        return f.choose(test, as_integer(one), as_integer(other)) if mixed else f.choose(test, one, other)
+    return sequences.choose(test, as_sequence(m.state.contents(one)), as_sequence(m.state.contents(other)))
+
+
+def _chain(m: "Machine", node: ast.expr, left: Value, links: list[tuple[ast.cmpop, ast.expr]]) -> Term:
+    (operator, operand), *rest = links
+    searches = isinstance(operator, ast.In | ast.NotIn) and not rest
+    right = items_of(m, operand, lazily=True) if searches else evaluate(m, operand)
+    first = operators.compare(m, operator, left, right)
+    return f.both(first, m.only_if(first, node, lambda: _chain(m, node, right, rest))) if rest else first
+
+
+def position(m: "Machine", node: ast.AST, sequence: Seq, index: Value) -> Term:
+    """Where an index points, counted from 0."""
+    given, size = as_integer(index), sequences.length(sequence)
+    m.demand(f.at_most(-size, given, size - 1), node)
+    return m.state.facts.pick(f.not_negative(given), given, given + size)
+
+
+def item_at(m: "Machine", node: ast.AST, base: Value, index: Value) -> Value:
+    sequence = as_sequence(m.state.contents(base))
+    return member(sequence, sequences.at(sequence, position(m, node, sequence, index)))
+
+
+def member(sequence: Seq, item: Term) -> Value:
+    if sequence.kind == "str":
+        return sequences.listed("str", [item])
+    return sequences.text_for(item) if sequence.of_text else item
+
+
+def _slice(m: "Machine", base: Value, bounds: ast.Slice) -> Seq:
+    start, stop, step = (
+        None if part is None else as_integer(evaluate(m, part)) for part in (bounds.lower, bounds.upper, bounds.step)
+    )
+    if step is not None and f.constant(step) not in (1, -1):
+        raise UnmodelledError("a slice with a step other than 1 or -1")
+    return sequences.sliced(as_sequence(m.state.contents(base)), start, stop, step not in (None, ONE), m.state.facts)
+
+
+def items_of(m: "Machine", node: ast.expr, *, lazily: bool = False) -> Seq:
+    """What iterating gives. A consumer that may stop early takes the items `lazily`."""
+    match node, calls.library_name(m, node):
+        case ast.GeneratorExp(), _:
+            return comprehension(m, node, lazily=lazily)
+        case ast.Call(_, given, []), "range" if 1 <= len(given) <= 3:
+            return _range(m, [as_integer(evaluate(m, part)) for part in given])
+        case ast.Call(_, [source], []), "reversed" if not isinstance(source, ast.GeneratorExp):
+            inner = calls.library_name(m, source)
+            items = items_of(m, source) if inner == "range" else as_sequence(m.state.contents(evaluate(m, source)))
+            return as_list(sequences.reverse(items))
+    return as_sequence(m.state.contents(evaluate(m, node)))
+
+
+def as_list(sequence: Seq) -> Seq:
+    if sequence.kind != "str":
+        return replace(sequence, kind="list")
+
+    def letters(part: Stretch) -> Stretch:
+        return replace(part, item=sequences.function(lambda j: f.make("letter", f.apply(part.item, j))))
+
+    return Seq("list", tuple(map(letters, sequence.stretches)), of_text=True)
+
+
+def _range(m: "Machine", given: list[Term]) -> Seq:
+    start, stop = (ZERO, given[0]) if len(given) == 1 else given[:2]
+    step = f.constant(given[2]) if len(given) == 3 else 1
+    if not step:
+        raise UnmodelledError("a range whose step is not a fixed number")
+    low, high = (start, stop) if step > 0 else (stop + 1, start + 1)
+    [part] = sequences.counting(low, high, m.state.facts).stretches
+    keep = sequences.function(lambda j: f.is_zero(f.remainder(j - start, f.number(abs(step)))))
+    return Seq("list", (replace(part, keep=keep, backwards=step < 0),))
+
+
+def comprehension(m: "Machine", node: ast.ListComp | ast.GeneratorExp, *, lazily: bool = False) -> Seq:
+    clause = node.generators[0]
+    if len(node.generators) > 1 or clause.is_async:
+        raise UnmodelledError("a comprehension with more than one `for`")
+    parts, kinds = [], set()
+    for source, values_at in _sources(m, clause):
+        index = f.make("index", data=("comprehension", m.binders))
+        inside = f.both(f.at_most(source.low, index, source.high - 1), f.apply(source.keep, index))
+        (keep, item), demands, limits = _for_one(m, node, inside, values_at(index))
+        if lazily:
+            demands, limits = TRUE, f.both(demands, limits)
+        needs = [f.every(f.each(index, f.implies(f.apply(source.keep, index), need)), source.low, source.high)
+                 for need in (limits, demands)]
+        m.limit(needs[0], quote(node) if limits is not TRUE else "")
+        m.demand(needs[1], node)
+        [unit] = (single := as_sequence(display("list", [item]))).stretches
+        kinds.add(single.of_text)
+        keep = f.both(f.apply(source.keep, index), keep)
+        parts.append(replace(source, item=f.each(index, unit.at(ZERO)), keep=f.each(index, keep)))
+    return Seq("list", tuple(parts), of_text=True in kinds)
+
+
+def _for_one(
+    m: "Machine", node: ast.ListComp | ast.GeneratorExp, inside: Term, values: dict[str, Value]
+) -> tuple[tuple[Term, Value], Term, Term]:
+    """Whether the comprehension keeps one item, and what it makes of it."""
+    tests = node.generators[0].ifs
+
+    def compute() -> tuple[Term, Value]:
+        keep = truth(m, ast.BoolOp(ast.And(), tests)) if tests else TRUE
+        return keep, m.only_if(keep, node.elt, lambda: evaluate(m, node.elt))
+
+    outer, m.local = m.local, m.local | values
+    m.binders += 1
+    try:
+        return m.aside(inside, compute)
+    finally:
+        m.local = outer
+        m.binders -= 1
+
+
+def _sources(m: "Machine", clause: ast.comprehension) -> list[tuple[Stretch, Callable[[Term], dict[str, Value]]]]:
+    """The stretches that a `for` runs over, each with the values of its variables at an index."""
+    match clause.target, clause.iter, calls.library_name(m, clause.iter):
+        case ast.Name(target), source, _:
+            items = items_of(m, source, lazily=True)
+
+            def values_in(part: Stretch) -> Callable[[Term], dict[str, Value]]:
+                return lambda j: {target: member(items, f.apply(part.item, j))}
+
+            return [(part, values_in(part)) for part in items.stretches]
+        case ast.Tuple([ast.Name(first), ast.Name(second)]), ast.Call(_, given, []), "zip" | "enumerate" as called:
+            if len(given) == (2 if called == "zip" else 1):
+                lists = m.only_if(TRUE, clause.iter, lambda: [items_of(m, x, lazily=True) for x in given])
+                size = m.state.facts.smaller(sequences.length(lists[0]), sequences.length(lists[-1]))
+
+                def pair_at(j: Term) -> dict[str, Value]:
+                    *before, last = (member(items, sequences.at(items, j)) for items in lists)
+                    return {first: before[0] if before else j, second: last}
+
+                return [(Stretch(ZERO, size, f.always(ZERO)), pair_at)]
+    raise UnmodelledError(quote(clause.iter))

@@ -1,0 +1,300 @@
+"""Spell out what the sums, powers, quantifiers and other functions in some formulas mean.
+
+    product(k, n)      gives      k < n  implies  product(k, n) == k * product(k + 1, n)
+
+Each lemma is true outright. They are made only for the terms that occur, and for the terms in those
+lemmas down to a given depth, so that the solver gets a finite problem without quantifiers.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from transmute.logic.prover import formulas as f
+from transmute.logic.prover import sequences
+from transmute.logic.prover.formulas import ONE, ZERO, Term
+
+# For a term that applies one of the file's functions: what always holds of it, and its body unfolded once.
+Unfolder = Callable[[Term, bool], Iterable[Term]]
+
+_MOST_LEMMAS = 500
+_MOST_ROUNDS = 8
+_READS = frozenset({"item", "kept", "glued", "character", "call", "returns"})
+
+
+class Lemmas:
+    def __init__(self, formulas: Iterable[Term], depth: int, unfold: Unfolder) -> None:
+        self.depth = depth
+        self.unfold = unfold
+        self.found: dict[Term, None] = {}
+        # Whether a greater depth would give more.
+        self.held_back = False
+        self._age: dict[Term, int] = {}
+        self._family: dict[Any, list[Term]] = {}
+        self._seen: set[tuple[Term, bool]] = set()
+        self._new: list[Term] = []
+        self._universals: dict[Term, set[Term]] = {}
+        self._witnesses: list[Term] = []
+        self._waiting = [(formula, 0) for formula in formulas]
+        for _ in range(_MOST_ROUNDS):
+            if not self._waiting:
+                break
+            self._round()
+
+    def _round(self) -> None:
+        waiting, self._waiting, self._new = self._waiting, [], []
+        for formula, age in waiting:
+            self._visit(formula, True, age)
+        for term in self._new:
+            age = self._age[term]
+            self._add(self._meaning(term), age)
+            if age < self.depth:
+                self._add(self._unfolding(term), age + 1)
+            elif term.op in ("total", "product", "**", "gcd", "returns"):
+                self.held_back = True
+        for universal in self._universals:
+            self._instantiate(universal)
+
+    def _add(self, lemmas: Iterable[Term], age: int) -> None:
+        for lemma in lemmas:
+            if lemma is not f.TRUE and lemma not in self.found and len(self.found) < _MOST_LEMMAS:
+                self.found[lemma] = None
+                self._waiting.append((lemma, age))
+
+    def _visit(self, term: Term, positive: bool, age: int) -> None:
+        if term.op == "each" or (term, positive) in self._seen:
+            return
+        self._seen.add((term, positive))
+        if term not in self._age and term.op not in ("+", "*", "and", "not", ">=0", "=0"):
+            self._age[term] = age
+            self._family.setdefault(f.symbol(term), []).append(term)
+            self._new.append(term)
+        if term.op == "all":
+            self._quantifier(term, positive, age)
+        elif term.op == "if":
+            self._visit(term.args[0], False, age)
+        for arg in term.args:
+            self._visit(arg, positive != (term.op == "not") if term.op in ("and", "not") else True, age)
+
+    def _quantifier(self, term: Term, positive: bool, age: int) -> None:
+        """One that may be relied on is instantiated. One that may be denied gets a witness against it."""
+        if positive:
+            self._universals[term] = set()
+            return
+        test, low, high = term.args
+        witness = f.make("witness", test, low, high)
+        self._witnesses.append(witness)
+        self._age.setdefault(witness, age)
+        self._add([f.either(term, f.both(f.at_most(low, witness, high - 1), f.negate(f.apply(test, witness))))], age)
+
+    def _instantiate(self, universal: Term) -> None:
+        test, low, high = universal.args
+        for point, age in list(self._points(universal)):
+            if point in self._universals[universal]:
+                continue
+            if age > self.depth:
+                self.held_back = True
+                continue
+            self._universals[universal].add(point)
+            inside = f.both(universal, f.at_most(low, point, high - 1))
+            if inside is not f.FALSE:
+                self._add([f.implies(inside, f.apply(test, point))], max(age + 1, self._age[universal]))
+
+    def _points(self, universal: Term) -> Iterator[tuple[Term, int]]:
+        """The indexes at which the quantifier speaks of an item that occurs elsewhere."""
+        test, low, high = universal.args
+        index, matched = test.args[0], False
+        for read in f.subterms(test.args[1]):
+            if read.op in _READS and read.free == {index}:
+                position = read.args[-1]
+                sign = f.monomials(position).get(index, 0)
+                offset = position - index * sign
+                if abs(sign) == 1 and not offset.free:
+                    matched = True
+                    for known in self._family.get(f.symbol(read), ()):
+                        yield (known.args[-1] - offset) * sign, self._age[known]
+        if not matched:
+            yield from ((end, self._age[universal]) for end in (low, high - 1))
+            yield from ((witness, self._age[witness]) for witness in self._witnesses)
+            divisors = (term for term in self._age if term.op == "%")
+            yield from ((term.args[1], self._age[term]) for term in divisors)
+
+    def _meaning(self, term: Term) -> Iterable[Term]:
+        """The lemmas that bring in no more terms of the same sort, and so are given at any depth."""
+        match term.op:
+            case "//" | "%":
+                return _division(*term.args)
+            case "largest":
+                return [_largest(term)]
+            case "size":
+                return [f.not_negative(term)]
+            case "letter":
+                return [sequences.same_items(sequences.spelling(term), sequences.listed("str", term.args))]
+            case "text":
+                text = sequences.unflatten(term.data, iter(term.args))
+                same = sequences.same_items(sequences.spelling(term), text)
+                return [f.implies(sequences.is_well_formed(text), same)]
+            case "total":
+                return self._total(term)
+            case "kept" | "glued":
+                counts = self._family.get(("total", None, 2, term.args[0]), ())
+                return [_numbering(term, count) for count in counts]
+            case "product":
+                return _product_values(term)
+            case "**":
+                return _power_values(term)
+            case "gcd":
+                return _gcd_values(term)
+            case "isqrt":
+                [n] = term.args
+                return [f.implies(f.not_negative(n), f.at_most(ZERO, term, term * term, n, term * (term + 2)))]
+            case "call" | "returns":
+                return self.unfold(term, False)
+        return ()
+
+    def _unfolding(self, term: Term) -> Iterator[Term]:
+        match term.op:
+            case "total":
+                addend, end = term.args
+                for j in (end - 1, end):
+                    yield f.equal(f.make("total", addend, j + 1), f.make("total", addend, j) + f.apply(addend, j))
+            case "product":
+                factor, low, high = term.args
+                first = f.apply(factor, low) * f.product(factor, low + 1, high)
+                last = f.product(factor, low, high - 1) * f.apply(factor, high - 1)
+                yield f.implies(f.less(low, high), f.both(f.equal(term, first), f.equal(term, last)))
+                yield from self._splits(term)
+            case "**":
+                yield from _power_steps(term)
+            case "gcd":
+                a, b = term.args
+                for pair in ((b, a), (a - b, b), (a, b - a)):
+                    yield f.equal(term, f.make("gcd", *pair))
+                for x, y in ((a, b), (b, a)):
+                    yield f.either(f.is_zero(y), f.equal(term, f.make("gcd", y, f.remainder(x, y))))
+            case "returns":
+                yield from self.unfold(term, True)
+
+    def _splits(self, whole: Term) -> Iterator[Term]:
+        factor, low, high = whole.args
+        family = [other for other in self._family[f.symbol(whole)] if self._age[other] == 0]
+        for middle in (other.args[2] for other in family if other.args[1] is low):
+            if (rest := f.product(factor, middle, high)) in family:
+                yield f.implies(f.at_most(low, middle, high), f.equal(whole, f.product(factor, low, middle) * rest))
+
+    def _total(self, term: Term) -> Iterator[Term]:
+        addend, end = term.args
+        if closed := _closed_sum(addend, end):
+            yield f.equal(term * closed[0], closed[1])
+        for family in list(self._family.values()):
+            if family[0].op in ("kept", "glued") and family[0].args[0] is addend:
+                yield _numbering(family[0], term)
+        least, most = _limits(addend.args[1])
+        for other in self._family[f.symbol(term)] if least is not None and self._age[term] == 0 else ():
+            for low, high in ((other, term), (term, other)) if self._age[other] == 0 else ():
+                span = high.args[1] - low.args[1]
+                cap = f.TRUE if most is None else f.at_most(high - low, span * most)
+                yield f.implies(f.not_negative(span), f.both(f.at_most(span * (least or 0), high - low), cap))
+
+
+def _limits(term: Term) -> tuple[int | None, int | None]:
+    """The least and the greatest value that the term plainly can have."""
+    if term.op == "if":
+        (a, b), (c, d) = _limits(term.args[1]), _limits(term.args[2])
+        return None if a is None or c is None else min(a, c), None if b is None or d is None else max(b, d)
+    return (0, None) if term.op == "size" else (f.constant(term), f.constant(term))
+
+
+def _closed_sum(addend: Term, end: Term) -> tuple[int, Term] | None:
+    """A multiple of the sum of a polynomial below `end`, by Newton's differences. It fixes the start at 0."""
+    index, body = addend.args
+    atoms = [f.factors(part) for part in f.monomials(body)]
+    degree = max((part.count(index) for part in atoms), default=0)
+    if degree > 6 or any(index in atom.free and atom is not index for part in atoms for atom in part):
+        return None
+    scale, total, falling = math.factorial(degree + 1), ZERO, ONE
+    values = [f.apply(addend, f.number(j)) for j in range(degree + 1)]
+    for order in range(degree + 1):
+        falling *= end - order
+        total += values[0] * falling * (scale // math.factorial(order + 1))
+        values = [after - before for before, after in zip(values, values[1:], strict=False)]
+    return scale, total
+
+
+def _numbering(read: Term, count: Term) -> Term:
+    """Where the item at the end of a running count stands among those that were kept or glued."""
+    counter, item, _ = read.args
+    j = count.args[1]
+    size = f.apply(counter, j)
+    if read.op == "kept":
+        return f.either(f.is_zero(size), f.equal(f.make("kept", counter, item, count), f.apply(item, j)))
+
+    def matches(k: Term) -> Term:
+        return f.equal(f.make("glued", counter, item, count + k), f.make("character", f.apply(item, j), k))
+
+    return f.every(sequences.function(matches), ZERO, size)
+
+
+def _division(top: Term, bottom: Term) -> Iterator[Term]:
+    whole, rest = f.quotient(top, bottom), f.remainder(top, bottom)
+    if (divisor := f.constant(bottom)) is not None:
+        yield f.at_most(ZERO, rest, bottom - 1)
+        if divisor <= 3:
+            # As equations, which `products` can multiply.
+            yield f.either(*[f.equal(rest, value) for value in range(divisor)])
+        return
+    yield f.either(f.is_zero(bottom), f.equal(top, whole * bottom + rest))
+    yield f.implies(f.less(ZERO, bottom), f.at_most(ZERO, rest, bottom - 1))
+    yield f.implies(f.less(bottom, ZERO), f.at_most(bottom + 1, rest, ZERO))
+    yield f.implies(f.at_most(ZERO, top, bottom - 1), f.both(f.is_zero(whole), f.equal(rest, top)))
+    yield f.implies(f.at_most(ONE, bottom, top), f.at_most(ONE, whole, top))
+    yield f.implies(f.at_most(f.number(2), bottom, top), f.at_most(whole * 2, top))
+
+
+def _largest(term: Term) -> Term:
+    item, keep, low, high = term.args
+    items = sequences.Seq("list", (sequences.Stretch(low, high, item, keep),))
+    reached = sequences.for_some(items, lambda value: f.equal(value, term))
+    return f.both(
+        sequences.for_all(items, lambda value: f.at_most(value, term)),
+        f.implies(sequences.for_some(items, lambda _: f.TRUE), reached),
+    )
+
+
+def _product_values(term: Term) -> Iterator[Term]:
+    factor, low, high = term.args
+    yield f.implies(f.at_most(high, low), f.equal(term, 1))
+    if factor.args[0] is factor.args[1]:
+        yield f.implies(f.less(ZERO, low), f.less(ZERO, term))
+
+
+def _power_values(term: Term) -> Iterator[Term]:
+    base, exponent = term.args
+    yield f.implies(f.at_most(exponent, ZERO), f.equal(term, 1))
+    yield f.implies(f.less(ZERO, base), f.less(ZERO, term))
+    yield f.implies(f.less(ONE, base), f.less(exponent, term))
+
+
+def _power_steps(term: Term) -> Iterator[Term]:
+    base, exponent = term.args
+    yield f.implies(f.less(ZERO, exponent), f.equal(term, base * f.power(base, exponent - 1)))
+    if (root := _square_root(base)) is not None:
+        doubled = f.power(root, exponent * 2)
+        yield f.equal(term, doubled)
+        yield f.implies(f.not_negative(exponent), f.equal(f.power(root, exponent * 2 + 1), root * doubled))
+
+
+def _square_root(term: Term) -> Term | None:
+    if len(parts := f.monomials(term)) != 1:
+        return None
+    [(part, weight)] = parts.items()
+    root = f.monomial(f.factors(part)[::2]) * math.isqrt(abs(weight))
+    return root if root * root is term else None
+
+
+def _gcd_values(term: Term) -> Iterator[Term]:
+    a, b = term.args
+    yield f.not_negative(term)
+    yield f.implies(f.is_zero(term), f.both(f.is_zero(a), f.is_zero(b)))
+    for x, y in ((a, b), (b, a)):
+        yield f.implies(f.is_zero(y), f.equal(term, f.absolute(x)))

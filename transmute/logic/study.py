@@ -1,0 +1,87 @@
+"""Study a `while` loop: find or complete its invariant, and judge the four obligations.
+
+`proved` comes from the prover alone, and `refuted` from a real call alone. All else is `unknown`, with a
+diagnostic that says why.
+"""
+
+import ast
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from transmute.logic.obligations import steps as part_way
+from transmute.logic.obligations.inquiry import Inquiry
+from transmute.logic.obligations.judge import Conjuncts, Judge
+from transmute.logic.obligations.wording import Wording
+from transmute.logic.prover.formulas import UnmodelledError
+from transmute.logic.setting import Setting, bare_setting, setting_of
+from transmute.model import Loop, Step
+from transmute.report import Counterexample, Diagnostic, Invariant, Proof, Verdict
+
+
+@dataclass(frozen=True)
+class Study:
+    setting: Setting
+    # In full, with what was added.
+    invariant: ast.expr | None = None
+    summary: Invariant | None = None
+    proof: Proof = field(default_factory=Proof)
+    # What the proof rests on that the source neither declares nor enforces.
+    assumptions: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
+    # The smallest real call that refutes an obligation.
+    counterexample: Counterexample | None = None
+    # Proved to hold whenever the driver is false.
+    exit_claim: ast.expr | None = None
+    # What the loop's function returns, in closed form.
+    result: ast.expr | None = None
+    termination: str | None = None
+    # An inferred precondition, over the entry's parameters, outside which no call returns.
+    precondition: ast.expr | None = None
+    # What is assumed at the head of the loop when part of the body is asked about, and who is asked.
+    premises: Conjuncts = field(default=(), repr=False)
+    judge: Judge | None = field(default=None, repr=False, compare=False)
+
+    def holds_after(self, steps: Sequence[Step], claim: ast.expr) -> bool:
+        """Whether the claim is proved to hold after these steps from the loop's head, given the invariant."""
+        return self._ask(lambda judge: part_way.holds_after(judge, self.premises, steps, claim))
+
+    def same_effect(self, path: Sequence[Step], one: Sequence[ast.stmt], other: Sequence[ast.stmt]) -> bool:
+        """Whether the two are proved to leave the same state, with the same effects, at the end of `path`."""
+        return self._ask(lambda judge: part_way.same_effect(judge, self.premises, path, one, other))
+
+    def _ask(self, question: Callable[[Judge], bool]) -> bool:
+        if self.judge is None:
+            return False
+        self.judge.world.solver.renew()
+        try:
+            return question(self.judge)
+        except (UnmodelledError, RecursionError):
+            return False
+
+
+def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
+    """`strict` guesses, adds and infers nothing. Without `infer`, no invariant is sought where none is stated."""
+    setting = bare_setting(loop)
+    try:
+        setting = setting_of(loop, strict)
+        inquiry = Inquiry(setting, infer=infer and not strict)
+        inquiry.conduct()
+    except (UnmodelledError, RecursionError) as problem:
+        wording = Wording(loop)
+        wording.not_covered(None, str(problem) if isinstance(problem, UnmodelledError) else "code as deeply nested as this")
+        return Study(setting, proof=Proof(terminates=Verdict.UNKNOWN), diagnostics=tuple(wording.said))
+    return Study(
+        setting=inquiry.judge.setting,
+        invariant=inquiry.invariant,
+        summary=inquiry.summary,
+        proof=Proof(**inquiry.verdicts),
+        assumptions=inquiry.assumptions(),
+        diagnostics=tuple(inquiry.wording.said),
+        counterexample=inquiry.counterexample,
+        exit_claim=inquiry.exit_claim,
+        result=inquiry.result,
+        termination=inquiry.termination,
+        precondition=inquiry.precondition.claim if inquiry.precondition and inquiry.precondition.is_exact else None,
+        premises=inquiry.premises,
+        judge=inquiry.judge if inquiry.standing else None,
+    )
