@@ -1,0 +1,80 @@
+"""A function's text in each form that it passes through, from the recursion as written to the loop."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from transmute.analysis import Analysis
+from transmute.model import Definition, Form
+from transmute.pipeline import convert_text
+from transmute.source.document import Document, first_line, last_line
+
+_LATER_FORMS: dict[Form, tuple[str, str]] = {
+    "accumulative": ("Accumulative", "An accumulator carries the work so far, so the call comes last."),
+    "state": ("State", "The parameters are state variables, and the arguments have become updates."),
+    "while": ("While", "The driver is the negated halting condition, and the body makes the updates."),
+}
+_AS_WRITTEN = {
+    "tail": ("Accumulative", "The call comes last: its arguments carry all that is known so far."),
+    "accumulator": ("Structural", "An operation is delayed until the call has returned."),
+    "pending": ("Structural", "Work is delayed until the call has returned."),
+}
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    remark: str
+    # Each line with its number in the text that it was cut from; 0 for a gap between functions.
+    lines: tuple[tuple[int, str], ...]
+
+    @property
+    def text(self) -> str:
+        return "\n".join(line for _, line in self.lines)
+
+
+def as_written(document: Document, analysis: Analysis) -> Listing:
+    route = analysis.plan.draft.route if analysis.plan else ""
+    title, remark = _AS_WRITTEN.get(route, ("Recursive", "The function as it was written."))
+    return Listing(title, remark, _lines_of(document, _involved(document, analysis)))
+
+
+def forms_of(document: Document, analysis: Analysis) -> Iterator[Listing]:
+    """The function as written, then each later form that it has."""
+    yield as_written(document, analysis)
+    involved = _involved(document, analysis)
+    options = replace(analysis.context.options, functions=(analysis.definition.name,), assertions="none")
+    for form, (title, remark) in _LATER_FORMS.items():
+        if form == "accumulative" and analysis.plan and analysis.plan.draft.route != "accumulator":
+            continue
+        output = convert_text(document.text, replace(options, to=form), "").output
+        if output is not None and output != document.text:
+            converted = Document(output)
+            twins = [twin for one in involved if (twin := _counterpart(one, document, converted))]
+            yield Listing(title, remark, _lines_of(converted, twins))
+
+
+def _involved(document: Document, analysis: Analysis) -> list[Definition]:
+    """The outermost functions that hold the recursion, and the wrappers that lead to it."""
+    holders = {function.lineno for function in analysis.context.written}
+    wrappers = analysis.study.setting.chain if analysis.study else ()
+    holders |= {wrapper.outermost.lineno for wrapper in wrappers}
+    return [one for one in document.definitions if one.node is one.outermost and one.node.lineno in holders]
+
+
+def _counterpart(definition: Definition, before: Document, after: Document) -> Definition | None:
+    """The same function after conversion. A file may define one name twice."""
+    old, new = ([one for one in side.definitions if one.name == definition.name] for side in (before, after))
+    return dict(zip(old, new, strict=False)).get(definition)
+
+
+def _lines_of(document: Document, functions: Sequence[Definition]) -> tuple[tuple[int, str], ...]:
+    """With the comments just above each function, since its claims may stand there."""
+    lines: list[tuple[int, str]] = []
+    for function in functions:
+        first, last = first_line(function.node), last_line(function.node)
+        while first > 1 and document.lines[first - 2].lstrip().startswith("#"):
+            first -= 1
+        text = textwrap.dedent("\n".join(document.lines[first - 1 : last])).expandtabs(4)
+        lines += [(0, ""), *enumerate(text.split("\n"), first)]
+    return tuple(lines[1:])
