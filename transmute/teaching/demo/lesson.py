@@ -1,0 +1,53 @@
+"""Gather what the page shows of each recursive function in a text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from transmute.analysis import Analysis, analyse
+from transmute.logic.study import Study
+from transmute.model import Options
+from transmute.ordering.plan import Plan
+from transmute.report import FileReport, FunctionReport, TransmuteError
+from transmute.source.document import Document
+from transmute.teaching.calls import runs_of
+from transmute.teaching.demo.question import MOST_SIDE_BY_SIDE, Question, question_of
+from transmute.teaching.forms import Listing, as_written, forms_of
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A refused function has only its report and its first form."""
+
+    report: FunctionReport
+    forms: tuple[Listing, ...]
+    plan: Plan | None = None
+    questions: tuple[Question, ...] = ()
+
+    @property
+    def study(self) -> Study | None:
+        return self.plan.study if self.plan else None
+
+    @property
+    def has_choice(self) -> bool:
+        return any(question.summary.total > 1 for question in self.questions)
+
+
+def gather(text: str, options: Options, path: str, calls: Sequence[str]) -> tuple[FileReport, list[Lesson]]:
+    """Never raises: errors are diagnostics, as from `pipeline.orders_text`."""
+    try:
+        document = Document(text)
+        analyses = analyse(document, replace(options, limit=2 * MOST_SIDE_BY_SIDE))
+        lessons = [_lesson(document, analysis, calls) for analysis in analyses]
+    except TransmuteError as error:
+        return FileReport(path, (error.diagnostic,)), []
+    return FileReport(path, (), tuple(lesson.report for lesson in lessons)), lessons
+
+
+def _lesson(document: Document, analysis: Analysis, calls: Sequence[str]) -> Lesson:
+    plan = analysis.plan
+    if plan is None:
+        return Lesson(analysis.report(), (as_written(document, analysis),))
+    asked = runs_of(plan, calls)
+    cases = sorted((case for case in plan.draft.cases if case.updates), key=lambda case: case.line)
+    questions = tuple(question_of(plan, case, list(asked)) for case in cases)
+    return Lesson(analysis.report(), tuple(forms_of(document, analysis)), plan, questions)
