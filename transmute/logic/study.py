@@ -27,6 +27,9 @@ class Study:
     proof: Proof = field(default_factory=Proof)
     # What the proof rests on that the source neither declares nor enforces.
     assumptions: tuple[str, ...] = ()
+    # The preconditions among them, as terms over the entry's parameters, and the sentences about the rest.
+    taken: tuple[ast.expr, ...] = ()
+    assumed_otherwise: tuple[str, ...] = ()
     diagnostics: tuple[Diagnostic, ...] = ()
     # The smallest real call that refutes an obligation.
     counterexample: Counterexample | None = None
@@ -60,7 +63,7 @@ class Study:
 
 
 def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
-    """`strict` guesses, adds and infers nothing. Without `infer`, no invariant is sought where none is stated."""
+    """`strict` guesses, adds and infers nothing. Without `infer`, only a stated invariant counts."""
     setting = bare_setting(loop)
     try:
         setting = setting_of(loop, strict)
@@ -68,20 +71,27 @@ def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
         inquiry.conduct()
     except (UnmodelledError, RecursionError) as problem:
         wording = Wording(loop)
-        wording.not_covered(None, str(problem) if isinstance(problem, UnmodelledError) else "code as deeply nested as this")
+        wording.not_covered(
+            None, str(problem) if isinstance(problem, UnmodelledError) else "code as deeply nested as this"
+        )
         return Study(setting, proof=Proof(terminates=Verdict.UNKNOWN), diagnostics=tuple(wording.said))
+    assumed = inquiry.assumed()
     return Study(
         setting=inquiry.judge.setting,
         invariant=inquiry.invariant,
         summary=inquiry.summary,
         proof=Proof(**inquiry.verdicts),
-        assumptions=inquiry.assumptions(),
+        assumptions=assumed.sentences,
+        taken=assumed.taken,
+        assumed_otherwise=assumed.otherwise,
         diagnostics=tuple(inquiry.wording.said),
         counterexample=inquiry.counterexample,
         exit_claim=inquiry.exit_claim,
         result=inquiry.result,
         termination=inquiry.termination,
-        precondition=inquiry.precondition.claim if inquiry.precondition and inquiry.precondition.is_exact else None,
+        precondition=inquiry.precondition.claim
+        if inquiry.precondition and inquiry.precondition.is_exact
+        else None,
         premises=inquiry.premises,
         judge=inquiry.judge if inquiry.standing else None,
     )

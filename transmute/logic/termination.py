@@ -1,6 +1,6 @@
 """Prove that a call never stops: that it reaches a state from which the loop can only go round.
 
-    fact(-1), with `while k != 0: k = k - 1`      gets to      k <= -1, which stays true and keeps k != 0
+fact(-1), with `while k != 0: k = k - 1`      gets to      k <= -1, which stays true and keeps k != 0
 """
 
 import ast
@@ -48,7 +48,9 @@ def _never_stops(setting: Setting, run: Run) -> bool:
     state, tree = states[-1], setting.loop.program.tree
     true = [claim for claim in distinct(_traps(setting, state)) if evaluate(claim, state, tree).holds]
     trap = judge.restored_together(tuple(claim for claim in true if not judge.why_not_covered(claim)))
-    return has_no_way_out(judge, trap) and judge.hazard(trap, "inside") is None and not _may_raise(judge, trap)
+    return (
+        has_no_way_out(judge, trap) and judge.hazard(trap, "inside") is None and not _may_raise(judge, trap)
+    )
 
 
 def has_no_way_out(judge: Judge, invariant: Conjuncts) -> bool:
@@ -72,7 +74,8 @@ def _traps(setting: Setting, state: Mapping[str, object]) -> Iterator[ast.expr]:
     for low, _, high in staying(setting):
         yield from (build(template, A=low, B=high) for template in ("A < B", "A > B"))
     for key in setting.changing:
-        value, term = state.get(key), name(key)
+        value = state.get(key)
+        term: ast.expr = name(key)
         if isinstance(value, list | str | tuple):
             value, term = len(value), build("len(X)", X=term)
         if isinstance(value, int):

@@ -1,1 +1,1 @@
-"""The steps of `logic.study`: judge a loop's obligations, strengthen its invariant, and explain the outcome."""
+"""From a loop and the prover to the four verdicts: what to ask, what to add, and what to say."""

@@ -50,7 +50,9 @@ def _comparisons(setting: Setting, test: ast.expr, holds: bool) -> Iterator[Comp
                 yield from _comparisons(setting, value, holds)
         case ast.Compare(first, operators, rest):
             for left, operator, right in zip([first, *rest], map(type, operators), rest, strict=False):
-                if operator in _OPPOSITE and not (_is_sequence(setting, left) or _is_sequence(setting, right)):
+                if operator in _OPPOSITE and not (
+                    _is_sequence(setting, left) or _is_sequence(setting, right)
+                ):
                     yield left, operator if holds else _OPPOSITE[operator], right
         case ast.Name(key) if of_kind(setting, [key], "int"):
             yield test, ast.NotEq if holds else ast.Eq, ast.Constant(0)
@@ -60,7 +62,9 @@ def staying(setting: Setting) -> list[Comparison]:
     """The comparisons of changing numbers that hold on a way round, the driver's first, as <, <= or !=."""
     tests = [setting.loop.node.test, *(test for path in setting.paths for test in path.conditions)]
     found: list[Comparison] = []
-    for left, operator, right in (each for test in distinct(tests) for each in _comparisons(setting, test, True)):
+    for left, operator, right in (
+        each for test in distinct(tests) for each in _comparisons(setting, test, True)
+    ):
         whole = ast.Tuple([left, right], ast.Load())
         is_plain = not any(isinstance(part, ast.Subscript | ast.Mod) for part in ast.walk(whole))
         if is_plain and operator is not ast.Eq and free_names(whole) & set(setting.changing):
@@ -71,7 +75,10 @@ def staying(setting: Setting) -> list[Comparison]:
 
 def steering(setting: Setting) -> list[str]:
     """The changing variables that the driver or a condition in the body looks at."""
-    tests = [setting.loop.node.test, *(test for path in (*setting.paths, *setting.exits) for test in path.conditions)]
+    tests = [
+        setting.loop.node.test,
+        *(test for path in (*setting.paths, *setting.exits) for test in path.conditions),
+    ]
     return [key for key in setting.changing if any(key in free_names(test) for test in tests)]
 
 
@@ -113,10 +120,7 @@ def loose_variables(setting: Setting, invariant: Iterable[ast.expr]) -> tuple[st
     """The changing variables that no more than a bound is stated of, unless all they do is steer the loop."""
     counters = steering(setting)
     tied = {
-        key
-        for claim in invariant
-        for key in present_names(claim)
-        if not is_bound(claim) or key in counters
+        key for claim in invariant for key in present_names(claim) if not is_bound(claim) or key in counters
     }
     return tuple(key for key in setting.changing if key not in tied)
 

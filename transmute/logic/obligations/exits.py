@@ -9,7 +9,15 @@ The algebra here only proposes. Whatever it hands back has been proved.
 import ast
 from collections.abc import Iterator, Mapping
 
-from transmute.logic.obligations.conditions import build, distinct, is_bound, of_kind, present_names, staying, steering
+from transmute.logic.obligations.conditions import (
+    build,
+    distinct,
+    is_bound,
+    of_kind,
+    present_names,
+    staying,
+    steering,
+)
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.paths import negated
 from transmute.logic.setting import Setting
@@ -58,8 +66,16 @@ def exit_claim(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> ast.expr 
     equations = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
     facts = [*equations, *conjuncts(shown)]
     steady = [claim for claim in setting.requires if not present_names(claim) & set(setting.changing)]
-    parts = [simplify(substitute(part, pinned), setting.types, [*steady, *filter(is_bound, facts)]) for part in conjuncts(shown)]
-    parts = [part for whole in parts for part in conjuncts(whole) if present_names(part) & set(setting.changing) or not is_bound(part) and present_names(part)]
+    parts = [
+        simplify(substitute(part, pinned), setting.types, [*steady, *filter(is_bound, facts)])
+        for part in conjuncts(shown)
+    ]
+    parts = [
+        part
+        for whole in parts
+        for part in conjuncts(whole)
+        if present_names(part) & set(setting.changing) or (not is_bound(part) and present_names(part))
+    ]
     tidy = conjoin([*equations, *(_solved(setting, part) for part in parts)])
     options = [*([tidy] if pinned else []), simplify_claim(plain, setting.types), plain]
     return next((option for option in options if judge.holds(option, exits)), None)
@@ -68,7 +84,9 @@ def exit_claim(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> ast.expr 
 def _solved(setting: Setting, claim: ast.expr) -> ast.expr:
     """`acc[::-1] == xs` reads better as `acc == xs[::-1]`."""
     match claim:
-        case ast.Compare(ast.Subscript(ast.Name(key)) | ast.Call(_, [ast.Name(key), ast.Constant()]), [ast.Eq()]):
+        case ast.Compare(
+            ast.Subscript(ast.Name(key)) | ast.Call(_, [ast.Name(key), ast.Constant()]), [ast.Eq()]
+        ):
             if key in setting.changing and (value := solve_for(key, claim)):
                 return build("V == X", V=name(key), X=simplify(value, setting.types))
     return claim
@@ -91,14 +109,18 @@ def solve_for(key: str, claim: ast.expr) -> ast.expr | None:
                 side, value = a if first else b, build(undoing[type(operator)], V=value, O=b if first else a)
             case ast.Subscript(base) if same(side, build("X[::-1]", X=base)):
                 side, value = base, build("X[::-1]", X=value)
-            case ast.Call(ast.Name("abs") | ast.Attribute(_, "gcd"), [inner, *rest]) if all(isinstance(x, ast.Constant) or same(x, inner) for x in rest):
+            case ast.Call(ast.Name("abs") | ast.Attribute(_, "gcd"), [inner, *rest]) if all(
+                isinstance(x, ast.Constant) or same(x, inner) for x in rest
+            ):
                 side = inner
             case _:
                 return None
     return None
 
 
-def result_of(judge: Judge, invariant: Conjuncts, at_exit: ast.expr | None, shown: ast.expr) -> ast.expr | None:
+def result_of(
+    judge: Judge, invariant: Conjuncts, at_exit: ast.expr | None, shown: ast.expr
+) -> ast.expr | None:
     """What the loop's function returns whenever it gets to the loop, over values that do not change."""
     setting = judge.setting
     returns = [e for e in judge.returns(invariant, setting.loop.definition) if e.state.phase == "after"]
@@ -118,10 +140,16 @@ def _likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr)
         if path.result is None or same(path.result, ast.Constant(None)):
             continue
         by_driver = at_exit and path.conditions and same(path.conditions[0], negated(setting.loop.node.test))
-        known = at_exit if at_exit and by_driver else simplify_claim(conjoin([shown, *path.conditions]), setting.types)
+        known = (
+            at_exit
+            if at_exit and by_driver
+            else simplify_claim(conjoin([shown, *path.conditions]), setting.types)
+        )
         if isinstance(path.result, ast.Constant) and isinstance(path.result.value, bool):
             # A search: it answers one way just when the claim about everything that it has seen is true.
-            for part in (part for part in conjuncts(known) if not present_names(part) & set(setting.changing)):
+            for part in (
+                part for part in conjuncts(known) if not present_names(part) & set(setting.changing)
+            ):
                 if not is_bound(part):
                     yield part if path.result.value else simplify(negated(part), setting.types)
         elif present_names(path.result) & set(setting.changing):

@@ -4,11 +4,19 @@ import ast
 from functools import cached_property
 
 from transmute.logic.obligations import exits, measures, preconditions, wording
+from transmute.logic.obligations.assumptions import Assumed, assumed_by
 from transmute.logic.obligations.conditions import likely_bounds, loose_variables, present_names
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.obligations.preconditions import Precondition
 from transmute.logic.obligations.refutation import Breach, Fault, breaches
-from transmute.logic.obligations.strengthening import Standing, bound_supplies, infer, missing_parts, standing_of, strengthen
+from transmute.logic.obligations.strengthening import (
+    Standing,
+    bound_supplies,
+    infer,
+    missing_parts,
+    standing_of,
+    strengthen,
+)
 from transmute.logic.obligations.weakness import Weakness
 from transmute.logic.setting import Setting
 from transmute.logic.termination import endless_call
@@ -53,23 +61,17 @@ class Inquiry:
         self._judge_exit()
         self._judge_termination()
 
-    def assumptions(self) -> tuple[str, ...]:
+    def assumed(self) -> Assumed:
         if not self.standing or PROVED not in self.verdicts.values():
-            return ()
-        setting, apart = self.setting, self.judge.lists_taken_apart(self.standing.claims)
+            return Assumed()
         stopping = [self.precondition.claim] if self.precondition else []
-        return (
-            *(() if setting.strict else wording.guessed_types(setting)),
-            *wording.defaults_taken(setting),
-            *(wording.precondition_taken(setting, claim, for_stopping=False) for claim in self.indexes),
-            *(wording.precondition_taken(setting, claim, for_stopping=True) for claim in stopping),
-            *map(wording.contract_taken, self.judge.world.contracts),
-            *([wording.lists_apart(apart)] if apart else []),
-        )
+        return assumed_by(self.judge, self.standing.claims, [*self.indexes, *stopping])
 
     def _note_prose(self) -> None:
         loop = self.setting.loop
-        ensures = [claim for link in self.setting.chain for claim in loop.program.claims_of(link.node).ensures]
+        ensures = [
+            claim for link in self.setting.chain for claim in loop.program.claims_of(link.node).ensures
+        ]
         groups = {
             "invariant": loop.claims.invariants,
             "postcondition": tuple(dict.fromkeys((*loop.claims.ensures, *ensures))),
@@ -109,7 +111,10 @@ class Inquiry:
         has_claims = bool(self.stated or self.judge.promises)
         if not has_claims and (indexes := preconditions.for_indexes(self.setting)):
             self.indexes, self.judge = indexes, preconditions.assuming(self.judge, *indexes)
-        if not preconditions.may_be_needed(self.setting) or standing_of(self.judge, likely_bounds(self.setting)).measure:
+        if (
+            not preconditions.may_be_needed(self.setting)
+            or standing_of(self.judge, likely_bounds(self.setting)).measure
+        ):
             return
         found = preconditions.for_stopping(self.judge)
         if found and has_claims and not found.is_exact:
@@ -125,7 +130,7 @@ class Inquiry:
         return breaches(self.setting, list(self.stated), self.judge.promises, measure)
 
     def _breach(self, fault: Fault, proved: bool) -> Breach | None:
-        """A call that shows the fault. A proof makes looking needless, unless it takes a helper at its word."""
+        """A call that shows the fault. A proof spares the search, unless it takes a helper at its word."""
         return None if proved and not self.judge.world.contracts else self._breaches.get(fault)
 
     def _refuted(self, obligation: str, example: Counterexample) -> None:
@@ -152,7 +157,13 @@ class Inquiry:
         parts = [*self.stated, *added] if self.stated else extras
         self.invariant = self._tidied(conjoin(parts), verdict)
         loose = loose_variables(self.setting, parts)
-        self.summary = Invariant(show(self.invariant), "stated" if self.stated else "inferred", tuple(map(show, added)), verdict, loose)
+        self.summary = Invariant(
+            show(self.invariant),
+            "stated" if self.stated else "inferred",
+            tuple(map(show, added)),
+            verdict,
+            loose,
+        )
         if added:
             self.wording.bounds_added(self.place, added)
         if loose and verdict is not REFUTED:
@@ -166,7 +177,9 @@ class Inquiry:
 
     def _judge_stated(self, proved: Conjuncts) -> None:
         judge = self.judge
-        uncovered = {part: why for part in self.stated if self.standing and (why := judge.why_not_covered(part))}
+        uncovered = {
+            part: why for part in self.stated if self.standing and (why := judge.why_not_covered(part))
+        }
         established = restored = False
         if self.standing:
             self.premises = (*proved, *(part for part in self.stated if part not in (*proved, *uncovered)))
@@ -175,7 +188,9 @@ class Inquiry:
             restored = not judge.beyond_model(self.premises) and all(
                 judge.is_restored(part, self.premises) for part in self.stated
             )
-        self.verdicts.update(established=PROVED if established else UNKNOWN, restored=PROVED if restored else UNKNOWN)
+        self.verdicts.update(
+            established=PROVED if established else UNKNOWN, restored=PROVED if restored else UNKNOWN
+        )
         outcomes: dict[Fault, bool] = {"established": established, "restored": restored}
         for fault, is_proved in outcomes.items():
             if breach := self._breach(fault, is_proved):
@@ -215,8 +230,13 @@ class Inquiry:
         elif self.summary:
             self.verdicts["exit"] = self._own_statement(self.summary) if is_sound else UNKNOWN
         if standing and is_sound and (judge.promises or self.verdicts.get("exit") is PROVED):
-            if hazard := judge.hazard(standing.claims, "inside", "after") or judge.hazard(standing.claims, "before"):
-                self.wording.may_raise(hazard, self._breaches.get("raises") if hazard.state.phase != "before" else None)
+            self._note_hazard(standing.claims)
+
+    def _note_hazard(self, claims: Conjuncts) -> None:
+        if hazard := self.judge.hazard(claims, "inside", "after"):
+            self.wording.may_raise(hazard, self._breaches.get("raises"))
+        elif hazard := self.judge.hazard(claims, "before"):
+            self.wording.may_raise(hazard, None)
 
     def _own_statement(self, summary: Invariant) -> Verdict | None:
         """With no postcondition: whether the tool can say what comes out."""
@@ -236,7 +256,12 @@ class Inquiry:
             claim = next(promise.claim for promise in judge.promises if promise.term is breach.claim)
             self.wording.promise_refuted(claim, self.setting, breach)
             self._refuted("exit", wording.counterexample(breach))
-        elif standing and not is_safe and not judge.events(standing.claims, "raise") and (breach := self._breaches.get("raises")):
+        elif (
+            standing
+            and not is_safe
+            and not judge.events(standing.claims, "raise")
+            and (breach := self._breaches.get("raises"))
+        ):
             self._refuted("exit", wording.counterexample(breach))
         elif standing and not standing.keeps_promises:
             self._explain_promise(standing)
@@ -252,7 +277,9 @@ class Inquiry:
             self.wording.not_covered(promise.claim, why, "the postcondition is not proved")
         elif self.stated and (state := Weakness(self.setting, claims).misses(promise)):
             shown = wording.state_text(self.setting, state, [*claims, promise.term])
-            self.wording.too_weak(self.place, shown, f"there the loop ends without `{promise.claim.text}`", self._missing)
+            self.wording.too_weak(
+                self.place, shown, f"there the loop ends without `{promise.claim.text}`", self._missing
+            )
         else:
             self._unproved(promise.claim, "the postcondition holds at the exit", self._missing)
 

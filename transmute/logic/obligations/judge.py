@@ -40,14 +40,18 @@ def promises_of(setting: Setting) -> list[Promise]:
     ]
     for claim in loop.claims.ensures:
         if claim.term and all((claim.text, claim.line) != (p.claim.text, p.claim.line) for p in found):
-            found.append(Promise(claim, claim.term, loop.definition if "result" in free_names(claim.term) else None))
+            found.append(
+                Promise(claim, claim.term, loop.definition if "result" in free_names(claim.term) else None)
+            )
     return found
 
 
 class Judge:
     """With `given`, the entry is called on those very arguments, whatever its precondition."""
 
-    def __init__(self, setting: Setting, world: World | None = None, given: Mapping[str, object] | None = None):
+    def __init__(
+        self, setting: Setting, world: World | None = None, given: Mapping[str, object] | None = None
+    ):
         self.setting = setting
         self.world = world or World(setting)
         self.given = given
@@ -95,7 +99,9 @@ class Judge:
 
     def holds_in(self, state: State, claim: ast.expr, local: dict[str, Value] | None = None) -> bool:
         try:
-            return all(self.proves(state, self.world.machine(state).goal(part, local)) for part in conjuncts(claim))
+            return all(
+                self.proves(state, self.world.machine(state).goal(part, local)) for part in conjuncts(claim)
+            )
         except UnmodelledError:
             return False
 
@@ -133,7 +139,9 @@ class Judge:
         def size(term: ast.expr) -> ast.expr:
             return ast.Call(name("len"), [term], [])
 
-        lists = [key for key in self.setting.changing if self.setting.types.get(key, Type("int")).kind == "list"]
+        lists = [
+            key for key in self.setting.changing if self.setting.types.get(key, Type("int")).kind == "list"
+        ]
         return tuple(
             ast.Compare(size(name(key)), [ast.Eq()], [size(ast.Call(name(calls.AT_START), [name(key)], []))])
             for key in lists
@@ -154,7 +162,7 @@ class Judge:
         return True
 
     def stuck(self, invariant: Conjuncts = (), *, after: bool = False) -> Event | None:
-        """Where the machine met something that it has no model of. What follows the loop counts if `after`."""
+        """Where the machine met what it has no model of. What follows the loop counts if `after`."""
         return next((event for event in self.events(invariant, "stuck") if self._counts(event, after)), None)
 
     def beyond_model(self, invariant: Conjuncts, *, after: bool = False) -> Event | None:
@@ -177,7 +185,9 @@ class Judge:
 
     def endless_part(self, invariant: Conjuncts) -> Event | None:
         """An inner loop, or a call, that is not known to come to an end."""
-        inside = [event for event in self.events(invariant, "loop", "hazard") if event.state.phase == "inside"]
+        inside = [
+            event for event in self.events(invariant, "loop", "hazard") if event.state.phase == "inside"
+        ]
         doubts = (event for event in inside if any(term.op == "returns" for term in subterms(event.goal)))
         return next((event for event in inside if event.kind == "loop"), None) or self.first_unproved(doubts)
 
@@ -195,19 +205,25 @@ class Judge:
     def why_not_readable(self, promise: Promise, invariant: Conjuncts) -> str | None:
         """What the prover has no model of in a postcondition."""
         try:
-            for event in self.returns(invariant, promise.owner) if promise.owner else self.events(invariant, "left"):
-                self.world.machine(event.state).goal(promise.term, promised_values(event) if promise.owner else None)
+            for event in (
+                self.returns(invariant, promise.owner) if promise.owner else self.events(invariant, "left")
+            ):
+                self.world.machine(event.state).goal(
+                    promise.term, promised_values(event) if promise.owner else None
+                )
         except UnmodelledError as problem:
             return str(problem)
         return None
 
     def lists_taken_apart(self, invariant: Conjuncts) -> list[str]:
-        """The entry's list parameters, if there are several and one is changed: the machine gave each its own."""
+        """The entry's lists, if there are several and one is changed: the machine took them to differ."""
         entry = self.setting.entry.node
         for state in (event.state for event in self.walk(invariant) if entry in event.state.passed):
             lists = {key: value for key, value in state.passed[entry].items() if isinstance(value, Ref)}
             free = [key for key in lists if key not in self.setting.defaulted]
-            if len(free) > 1 and any(state.contents(lists[key]) != state.earlier["entry"][key] for key in free):
+            if len(free) > 1 and any(
+                state.contents(lists[key]) != state.earlier["entry"][key] for key in free
+            ):
                 return free
         return []
 

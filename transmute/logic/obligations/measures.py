@@ -1,6 +1,6 @@
 """Find a measure that proves that a loop ends, and say why in one sentence.
 
-    while k != 0: k = k - 1      gives      "k drops by 1 each time round and never goes below 0."
+while k != 0: k = k - 1      gives      "k drops by 1 each time round and never goes below 0."
 """
 
 import ast
@@ -69,14 +69,22 @@ def _singles(setting: Setting) -> Iterator[ast.expr]:
     yield from (build("abs(X)", X=name(key)) for key in numbers)
     yield from (build("abs(X)", X=gap) for gap in gaps[:1])
     for key in numbers:
-        yield from (build("len(X) - I", X=name(x), I=name(key)) for x in of_kind(setting, setting.constants, "list", "str"))
-        yield from (build("N - I", N=name(n), I=name(key)) for n in of_kind(setting, setting.constants, "int"))
+        yield from (
+            build("len(X) - I", X=name(x), I=name(key))
+            for x in of_kind(setting, setting.constants, "list", "str")
+        )
+        yield from (
+            build("N - I", N=name(n), I=name(key)) for n in of_kind(setting, setting.constants, "int")
+        )
 
 
 def _changes(judge: Judge, invariant: Conjuncts, measure: Measure) -> list[_Change]:
     def values(state: State) -> list[Term]:
         readings = [judge.world.machine(state).read(part) for part in measure]
-        return [f.choose(f.both(demands, limits), as_integer(value), f.number(-1)) for value, demands, limits in readings]
+        return [
+            f.choose(f.both(demands, limits), as_integer(value), f.number(-1))
+            for value, demands, limits in readings
+        ]
 
     rounds = [event.state for event in judge.events(invariant, "round")]
     return [_Change(state, values(state.head or state), values(state)) for state in rounds]
@@ -96,7 +104,10 @@ def decreases(judge: Judge, invariant: Conjuncts, measure: Measure) -> bool:
         changes = _changes(judge, invariant, measure)
     except UnmodelledError:
         return False
-    if any(change.state.facts.show(f.at_most(change.before[0] + (len(measure) > 1), change.after[0])) for change in changes):
+    if any(
+        change.state.facts.show(f.at_most(change.before[0] + (len(measure) > 1), change.after[0]))
+        for change in changes
+    ):
         return False
     return all(judge.proves(change.state, _drops(change)) for change in changes)
 
@@ -117,7 +128,11 @@ def argument(judge: Judge, invariant: Conjuncts, measure: Measure) -> str:
     steps = {f.constant(change.before[0] - change.after[0]) for change in changes}
     if len(steps) == 1 and None not in steps:
         how = f"drops by {steps.pop()}"
-    elif steps == {None} and any(term.op == "//" for c in changes for term in f.subterms(c.after[0])) and always(lambda before, after: f.at_most(after * 2, before)):
+    elif (
+        steps == {None}
+        and any(term.op == "//" for c in changes for term in f.subterms(c.after[0]))
+        and always(lambda before, after: f.at_most(after * 2, before))
+    ):
         how = "drops to half or less"
     else:
         how = "gets smaller"

@@ -1,6 +1,6 @@
 """Find the precondition that an author left unsaid, where a loop stops only on some inputs.
 
-    while k != 0: k = k - 1,  starting at k = n      gives      n >= 0
+while k != 0: k = k - 1,  starting at k = n      gives      n >= 0
 """
 
 import ast
@@ -8,7 +8,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from transmute.logic.obligations.conditions import bound, build, distinct, likely_bounds, of_kind, staying, steering
+from transmute.logic.obligations.conditions import (
+    bound,
+    build,
+    distinct,
+    likely_bounds,
+    of_kind,
+    staying,
+    steering,
+)
 from transmute.logic.obligations.judge import Judge
 from transmute.logic.obligations.strengthening import standing_of
 from transmute.logic.paths import negated
@@ -39,7 +47,7 @@ def may_be_needed(setting: Setting) -> bool:
 
 
 def for_stopping(judge: Judge) -> Precondition | None:
-    """The first simple precondition under which the loop is proved to end, if outside it the loop does not."""
+    """The first simple precondition under which the loop is proved to end, and outside which it does not."""
     setting = judge.setting
     for on_state, claim in islice(_candidates(setting), _MOST_CANDIDATES):
         narrowed = assuming(judge, claim)
@@ -57,15 +65,30 @@ def for_stopping(judge: Judge) -> Precondition | None:
 def for_indexes(setting: Setting) -> list[ast.expr]:
     """That an index which the caller supplies is not negative, as its author surely means."""
     picks = [node.slice for node in own_nodes([setting.loop.node]) if isinstance(node, ast.Subscript)]
-    indexes = [key for key in of_kind(setting, setting.changing, "int") if any(getattr(pick, "id", None) == key for pick in picks)]
-    rising = [key for key in indexes if any(getattr(low, "id", None) == key or operator is ast.NotEq for low, operator, _ in staying(setting))]
-    starts = [setting.initial[key] for key in rising if key in setting.initial and is_old(setting.initial[key])]
+    indexes = [
+        key
+        for key in of_kind(setting, setting.changing, "int")
+        if any(getattr(pick, "id", None) == key for pick in picks)
+    ]
+    rising = [
+        key
+        for key in indexes
+        if any(
+            getattr(low, "id", None) == key or operator is ast.NotEq for low, operator, _ in staying(setting)
+        )
+    ]
+    starts = [
+        setting.initial[key] for key in rising if key in setting.initial and is_old(setting.initial[key])
+    ]
     return [claim for start in starts if (claim := _at_entry(setting, build("X >= 0", X=start)))]
 
 
 def _does_some_work(setting: Setting) -> bool:
     """A precondition that just keeps the loop from starting would excuse any loop."""
-    return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in map(setting.trace, setting.calls[:24]))
+    return any(
+        len(traced.states) > 2 and traced.outcome.kind == "returned"
+        for traced in map(setting.trace, setting.calls[:24])
+    )
 
 
 def _returns_early(judge: Judge) -> bool:
@@ -82,7 +105,9 @@ def _candidates(setting: Setting) -> Iterator[tuple[ast.expr, ast.expr]]:
         for pair in ((high, low), (low, high))
     ]
     counters = [name(key) for key in of_kind(setting, steering(setting), "int")]
-    used = names_read(value for path in setting.paths for key, value in path.values.items() if key in steering(setting))
+    used = names_read(
+        value for path in setting.paths for key, value in path.values.items() if key in steering(setting)
+    )
     strides = [name(key) for key in of_kind(setting, used, "int") if key not in setting.changing]
     floors = [build(f"X >= {low}", X=each) for each in (*strides, *counters) for low in (1, 2)]
     groups: list[Sequence[ast.expr]] = [[edge] for edge in edges]
@@ -106,7 +131,12 @@ def _at_entry(setting: Setting, claim: ast.expr) -> ast.expr | None:
     used, given = free_names(plain) - {"len"}, set(parameters(setting.entry.node)) - setting.defaulted.keys()
     spoken = {key for key in given if setting.entry_types[key].natural}
     declared = setting.loop.program.claims_of(setting.entry.node).requires
-    spoken |= {key for each in declared if each.term and not _is_type_test(each.term) for key in free_names(each.term)}
+    spoken |= {
+        key
+        for each in declared
+        if each.term and not _is_type_test(each.term)
+        for key in free_names(each.term)
+    }
     return plain if used and used <= given and not used <= spoken else None
 
 

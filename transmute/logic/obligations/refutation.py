@@ -8,8 +8,8 @@ from typing import Any, Literal
 from transmute.logic.evaluator import Frame, Outcome, evaluate, run
 from transmute.logic.obligations.judge import Promise
 from transmute.logic.obligations.measures import Measure
-from transmute.logic.setting import TRACE_STEPS, Setting
 from transmute.logic.scopes import arguments
+from transmute.logic.setting import TRACE_STEPS, Setting
 from transmute.source.syntax import changed, defaults, free_names, parameters, statements, term
 
 Fault = Literal["established", "restored", "promise", "measure", "raises"]
@@ -63,7 +63,9 @@ class _Watcher:
             return
         for claim in self.invariant:
             if is_broken(outcome := frame.evaluate(claim)):
-                self.note("restored" if self.rounds else "established", claim, frame.variables(), outcome.shown)
+                self.note(
+                    "restored" if self.rounds else "established", claim, frame.variables(), outcome.shown
+                )
         if self.measure:
             self._check_measure(frame, self.measure)
         loop, function = self.setting.loop.node, self.setting.loop.definition
@@ -73,7 +75,8 @@ class _Watcher:
                 self._at_end(frame, None)
 
     def _check_measure(self, frame: Frame, measure: Measure) -> None:
-        before, after = self.heights, [frame.evaluate(part).value for part in measure]
+        before = self.heights
+        after: list[Any] = [frame.evaluate(part).value for part in measure]
         self.heights = after if all(isinstance(height, int) for height in after) else None
         if before and self.heights:
             a, b = next(((a, b) for a, b in zip(before, self.heights, strict=True) if a != b), (0, 0))
@@ -140,16 +143,22 @@ def literal_arguments(setting: Setting, call: str) -> dict[str, object] | None:
 def breaches(
     setting: Setting, invariant: Sequence[ast.expr], promises: Sequence[Promise], measure: Measure | None
 ) -> dict[Fault, Breach]:
-    """The smallest sample call for each kind of fault. A call that breaks the invariant counts for that only."""
+    """The smallest sample call for each kind of fault. One that breaks the invariant counts only so."""
     found: dict[Fault, Breach] = {}
     returns = [s for s in statements(setting.loop.definition.node) if isinstance(s, ast.Return)]
     unfinished = 0
     for call in setting.calls:
         watcher = _Watcher(setting, call, invariant, promises, measure)
         watch: dict[ast.stmt, Callable[[Frame], None]] = {setting.loop.node: watcher.at_head}
-        watch |= {statement: watcher.at_return(statement.value) for statement in returns if setting.wrapper and promises}
+        watch |= {
+            statement: watcher.at_return(statement.value)
+            for statement in returns
+            if setting.wrapper and promises
+        }
         watcher.after(outcome := run(setting.loop.program.tree, call, watch=watch, steps=TRACE_STEPS))
-        first = {fault: breach for fault, breach in watcher.found.items() if fault in ("established", "restored")}
+        first = {
+            fault: breach for fault, breach in watcher.found.items() if fault in ("established", "restored")
+        }
         found = (first or watcher.found) | found
         unfinished += outcome.kind == "gave-up"
         if unfinished >= _MOST_UNFINISHED:

@@ -19,7 +19,11 @@ def holds_after(judge: Judge, invariant: Conjuncts, steps: Sequence[Step], claim
 
 
 def same_effect(
-    judge: Judge, invariant: Conjuncts, path: Sequence[Step], one: Sequence[ast.stmt], other: Sequence[ast.stmt]
+    judge: Judge,
+    invariant: Conjuncts,
+    path: Sequence[Step],
+    one: Sequence[ast.stmt],
+    other: Sequence[ast.stmt],
 ) -> bool:
     heads = judge.events(invariant, "head")
     for start in (end.state for head in heads for end in _ends(judge, head.state, path)):
@@ -45,7 +49,9 @@ def _ends(judge: Judge, start: State, steps: Sequence[Step], *, must_not_raise: 
             raise UnmodelledError("a jump among the updates") from None
 
     events = judge.world.explore(start, follow)
-    doubts = [event for event in events if event.kind == "limit" or (must_not_raise and event.kind == "hazard")]
+    doubts = [
+        event for event in events if event.kind == "limit" or (must_not_raise and event.kind == "hazard")
+    ]
     fatal = ("stuck", "raise", "loop") if must_not_raise else ("stuck",)
     if any(event.kind in fatal for event in events) or judge.first_unproved(doubts):
         raise UnmodelledError("these steps")

@@ -52,7 +52,9 @@ class Standing:
     def measure(self) -> Measure | None:
         if not self.is_modelled or self.judge.endless_part(self.claims):
             return None
-        return next((each for each in self.measures if measures.decreases(self.judge, self.claims, each)), None)
+        return next(
+            (each for each in self.measures if measures.decreases(self.judge, self.claims, each)), None
+        )
 
     @cached_property
     def is_pinned(self) -> bool:
@@ -108,7 +110,9 @@ def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
     for claim in reversed(optional):
         rest = tuple(other for other in standing.claims if other is not claim)
         trial = Standing(judge, rest, measure)
-        if not is_bound(claim) and loose_variables(judge.setting, rest) != loose_variables(judge.setting, standing.claims):
+        if not is_bound(claim) and loose_variables(judge.setting, rest) != loose_variables(
+            judge.setting, standing.claims
+        ):
             continue
         if _plainly_follows(judge, claim, rest) or (
             all(judge.is_restored(other, rest) for other in rest) and _is_as_good(trial, merits)
@@ -119,7 +123,9 @@ def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
 
 def _plainly_follows(judge: Judge, claim: ast.expr, others: Conjuncts) -> bool:
     heads = [event.state for event in judge.events(others, "head")]
-    return is_bound(claim) and all(state.facts.show(judge.world.machine(state).goal(claim)) for state in heads)
+    return is_bound(claim) and all(
+        state.facts.show(judge.world.machine(state).goal(claim)) for state in heads
+    )
 
 
 def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
@@ -127,7 +133,7 @@ def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
 
 
 def infer(judge: Judge) -> Standing:
-    """The inferred invariant: each round of proposals in turn, until nothing is loose and the promises follow."""
+    """The inferred invariant: proposals are added until nothing is loose and the promises follow."""
     rounds = inference.proposals(judge.setting)
     wanted = next(rounds, [])
     standing = strengthen(judge, wanted, bound_supplies(judge))
@@ -140,7 +146,10 @@ def infer(judge: Judge) -> Standing:
 
 def missing_parts(judge: Judge, stated: Sequence[ast.expr]) -> list[ast.expr]:
     """What would complete a stated invariant, as a suggestion. Nothing, if nothing that is found would."""
-    supplies = [*bound_supplies(judge), lambda: [part for found in inference.proposals(judge.setting) for part in found]]
+    supplies = [
+        *bound_supplies(judge),
+        lambda: [part for found in inference.proposals(judge.setting) for part in found],
+    ]
     standing = strengthen(judge, stated, supplies)
     if not (all(claim in standing.claims for claim in stated) and standing.keeps_promises):
         return []
@@ -149,4 +158,6 @@ def missing_parts(judge: Judge, stated: Sequence[ast.expr]) -> list[ast.expr]:
 
 def _falls_short(standing: Standing, wanted: Sequence[ast.expr]) -> bool:
     lost = any(claim not in standing.claims for claim in wanted)
-    return lost or bool(loose_variables(standing.judge.setting, standing.claims)) or not standing.keeps_promises
+    return (
+        lost or bool(loose_variables(standing.judge.setting, standing.claims)) or not standing.keeps_promises
+    )

@@ -1,4 +1,4 @@
-"""Find a state that shows an invariant to be too weak: the invariant allows it, and the loop goes wrong from it.
+"""Find a state that shows an invariant too weak: it is allowed, and the loop goes wrong from it.
 
 Such a state is sought near those of real calls, so that everything but the state variables is as the wrapper
 would have left it, and it is checked by evaluation. No real call need reach it.
@@ -49,7 +49,13 @@ class Weakness:
             if (path := self._taken(exits, state)) and (after := self._after(path, state)):
                 result = self._value(path.result or ast.Constant(None), state)
                 rebound = parameters(promise.owner.node) if promise.owner else ()
-                passed = {key: self.old[key] for key in rebound if key in self.old and key in self.setting.changing and not isinstance(state.get(key), list)}
+                passed = {
+                    key: self.old[key]
+                    for key in rebound
+                    if key in self.old
+                    and key in self.setting.changing
+                    and not isinstance(state.get(key), list)
+                }
                 values = {**after, **passed, "result": result.value}
                 if result.kind == "returned" and is_broken(self._value(promise.term, values)):
                     return state
@@ -72,7 +78,9 @@ class Weakness:
         return self._value(claim, state).holds
 
     def _taken(self, paths: Sequence[Path], state: Values) -> Path | None:
-        return next((path for path in paths if all(self._holds(test, state) for test in path.conditions)), None)
+        return next(
+            (path for path in paths if all(self._holds(test, state) for test in path.conditions)), None
+        )
 
     def _after(self, path: Path, state: Values) -> Values | None:
         outcomes = {key: self._value(value, state) for key, value in path.values.items()}

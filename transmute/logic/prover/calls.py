@@ -38,12 +38,14 @@ def call(m: "Machine", node: ast.Call) -> Value:
     match node:
         case ast.Call(ast.Name("old" | "<start>" as called), [term]) if m.in_claim:
             return _earlier(m, term, ("loop",) if called == AT_START else ("loop", "function", "entry"))
-        case _ if called := library_name(m, node):
-            return library.call(m, node, called)
+        case _ if builtin := library_name(m, node):
+            return library.call(m, node, builtin)
         case ast.Call(ast.Attribute(owner, method)):
             return library.method(m, node, expressions.evaluate(m, owner), method)
         case ast.Call(ast.Name(called)) if called not in m.local:
-            if m.variable(called) not in m.state.variables and (callee := m.world.names.function(m.place, called)):
+            if m.variable(called) not in m.state.variables and (
+                callee := m.world.names.function(m.place, called)
+            ):
                 return _call_function(m, node, callee, _bind(m, node, callee))
     raise UnmodelledError(f"the call {expressions.quote(node)}")
 
@@ -67,7 +69,9 @@ def _bind(m: "Machine", node: ast.Call, callee: Definition) -> dict[str, Value]:
         for key, value in defaults(function).items()
         if all(isinstance(part, ast.Constant | ast.UnaryOp | ast.USub) for part in ast.walk(value))
     }
-    plain = len(given) == len(node.args) + len(node.keywords) and not (function.args.vararg or function.args.kwarg)
+    plain = len(given) == len(node.args) + len(node.keywords) and not (
+        function.args.vararg or function.args.kwarg
+    )
     if not plain or {*given, *literals} != {*parameters(function)}:
         raise UnmodelledError(f"the arguments of {expressions.quote(node)}")
     if any(isinstance(part, ast.Yield | ast.YieldFrom) for part in own_nodes(function.body)):
@@ -86,7 +90,11 @@ def _call_function(m: "Machine", node: ast.Call, callee: Definition, values: dic
     except UnmodelledError:
         if m.provisos:
             raise
-        return _by_contract(m, node, callee, values, None) if promises and not m.pure else enter(m, callee, values)
+        return (
+            _by_contract(m, node, callee, values, None)
+            if promises and not m.pure
+            else enter(m, callee, values)
+        )
     if promises and not known and not m.provisos and not m.pure:
         return _by_contract(m, node, callee, values, result)
     return result
@@ -144,7 +152,9 @@ def _by_contract(
         value = _forget_effects(m, callee, values) if result is None else result
         for claim in claims.ensures:
             for part in conjuncts(claim.term) if claim.term else ():
-                state.assume(f.implies(f.TRUE if outside.show(met) else met, m.premise(part, {"result": value})))
+                state.assume(
+                    f.implies(f.TRUE if outside.show(met) else met, m.premise(part, {"result": value}))
+                )
         state.earlier = earlier
         return value
 

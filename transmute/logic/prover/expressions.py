@@ -42,9 +42,10 @@ def evaluate(m: "Machine", node: ast.expr) -> Value:
             return _chain(m, node, evaluate(m, left), list(zip(comparisons, rights, strict=True)))
         case ast.BoolOp(operator, [first, *others]):
             rest = others[0] if len(others) == 1 else ast.BoolOp(operator, others)
-            value = evaluate(m, first)
-            arms = (lambda: evaluate(m, rest), lambda: value)
-            return _either(m, node, truth_of(m, value), *(arms if isinstance(operator, ast.And) else arms[::-1]))
+            head = evaluate(m, first)
+            arms = (lambda: evaluate(m, rest), lambda: head)
+            yes_arm, no_arm = arms if isinstance(operator, ast.And) else arms[::-1]
+            return _either(m, node, truth_of(m, head), yes_arm, no_arm)
         case ast.IfExp(test, yes, no):
             return _either(m, node, truth(m, test), lambda: evaluate(m, yes), lambda: evaluate(m, no))
         case ast.List(items) | ast.Tuple(items):
@@ -120,7 +121,9 @@ def truth_of(m: "Machine", value: Value) -> Term:
             return FALSE if opaque is NONE else truth_of(m, m.made_up(BOOL, what))
 
 
-def _either(m: "Machine", node: ast.expr, test: Term, yes: Callable[[], Value], no: Callable[[], Value]) -> Value:
+def _either(
+    m: "Machine", node: ast.expr, test: Term, yes: Callable[[], Value], no: Callable[[], Value]
+) -> Value:
     if not m.provisos:
         return yes() if m.branch(test) else no()
     if test in (TRUE, FALSE):
@@ -160,11 +163,14 @@ def member(sequence: Seq, item: Term) -> Value:
 
 def _slice(m: "Machine", base: Value, bounds: ast.Slice) -> Seq:
     start, stop, step = (
-        None if part is None else as_integer(evaluate(m, part)) for part in (bounds.lower, bounds.upper, bounds.step)
+        None if part is None else as_integer(evaluate(m, part))
+        for part in (bounds.lower, bounds.upper, bounds.step)
     )
     if step is not None and f.constant(step) not in (1, -1):
         raise UnmodelledError("a slice with a step other than 1 or -1")
-    return sequences.sliced(as_sequence(m.state.contents(base)), start, stop, step not in (None, ONE), m.state.facts)
+    return sequences.sliced(
+        as_sequence(m.state.contents(base)), start, stop, step not in (None, ONE), m.state.facts
+    )
 
 
 def items_of(m: "Machine", node: ast.expr, *, lazily: bool = False) -> Seq:
@@ -176,7 +182,11 @@ def items_of(m: "Machine", node: ast.expr, *, lazily: bool = False) -> Seq:
             return _range(m, [as_integer(evaluate(m, part)) for part in given])
         case ast.Call(_, [source], []), "reversed" if not isinstance(source, ast.GeneratorExp):
             inner = calls.library_name(m, source)
-            items = items_of(m, source) if inner == "range" else as_sequence(m.state.contents(evaluate(m, source)))
+            items = (
+                items_of(m, source)
+                if inner == "range"
+                else as_sequence(m.state.contents(evaluate(m, source)))
+            )
             return as_list(sequences.reverse(items))
     return as_sequence(m.state.contents(evaluate(m, node)))
 
@@ -213,8 +223,10 @@ def comprehension(m: "Machine", node: ast.ListComp | ast.GeneratorExp, *, lazily
         (keep, item), demands, limits = _for_one(m, node, inside, values_at(index))
         if lazily:
             demands, limits = TRUE, f.both(demands, limits)
-        needs = [f.every(f.each(index, f.implies(f.apply(source.keep, index), need)), source.low, source.high)
-                 for need in (limits, demands)]
+        needs = [
+            f.every(f.each(index, f.implies(f.apply(source.keep, index), need)), source.low, source.high)
+            for need in (limits, demands)
+        ]
         m.limit(needs[0], quote(node) if limits is not TRUE else "")
         m.demand(needs[1], node)
         [unit] = (single := as_sequence(display("list", [item]))).stretches
@@ -243,7 +255,9 @@ def _for_one(
         m.binders -= 1
 
 
-def _sources(m: "Machine", clause: ast.comprehension) -> list[tuple[Stretch, Callable[[Term], dict[str, Value]]]]:
+def _sources(
+    m: "Machine", clause: ast.comprehension
+) -> list[tuple[Stretch, Callable[[Term], dict[str, Value]]]]:
     """The stretches that a `for` runs over, each with the values of its variables at an index."""
     match clause.target, clause.iter, calls.library_name(m, clause.iter):
         case ast.Name(target), source, _:
@@ -253,7 +267,9 @@ def _sources(m: "Machine", clause: ast.comprehension) -> list[tuple[Stretch, Cal
                 return lambda j: {target: member(items, f.apply(part.item, j))}
 
             return [(part, values_in(part)) for part in items.stretches]
-        case ast.Tuple([ast.Name(first), ast.Name(second)]), ast.Call(_, given, []), "zip" | "enumerate" as called:
+        case ast.Tuple([ast.Name(first), ast.Name(second)]), ast.Call(
+            _, given, []
+        ), "zip" | "enumerate" as called:
             if len(given) == (2 if called == "zip" else 1):
                 lists = m.only_if(TRUE, clause.iter, lambda: [items_of(m, x, lazily=True) for x in given])
                 size = m.state.facts.smaller(sequences.length(lists[0]), sequences.length(lists[-1]))

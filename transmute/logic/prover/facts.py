@@ -41,7 +41,9 @@ class Facts:
                 bounds += [monomials(part.args[0]), monomials(-part.args[0])]
             elif part.op == "not" and part.args[0].op == "=0":
                 nonzero.append(part.args[0].args[0])
-        facts = Facts((*self.known, *new), tuple(b for b in bounds if len(b) <= _LONGEST_BOUND), tuple(nonzero))
+        facts = Facts(
+            (*self.known, *new), tuple(b for b in bounds if len(b) <= _LONGEST_BOUND), tuple(nonzero)
+        )
         return facts._sharpened()
 
     def _sharpened(self) -> "Facts":
@@ -94,7 +96,15 @@ class Facts:
         return no if self.show(negate(condition)) else choose(condition, yes, no)
 
     def larger(self, one: Term, other: Term) -> Term:
-        return other if self.show(not_negative(other - one)) else self.pick(not_negative(one - other), one, other)
+        return (
+            other
+            if self.show(not_negative(other - one))
+            else self.pick(not_negative(one - other), one, other)
+        )
 
     def smaller(self, one: Term, other: Term) -> Term:
-        return other if self.show(not_negative(one - other)) else self.pick(not_negative(other - one), one, other)
+        return (
+            other
+            if self.show(not_negative(one - other))
+            else self.pick(not_negative(other - one), one, other)
+        )

@@ -8,6 +8,7 @@ Every operation is total: Python's errors are separate conditions, which the mac
 import math
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -162,7 +163,7 @@ def equal(left: Term, right: Term | int) -> Term:
 
 
 def at_most(*chain: Term) -> Term:
-    return both(*[not_negative(high - low) for low, high in zip(chain, chain[1:], strict=False)])
+    return both(*[not_negative(high - low) for low, high in pairwise(chain)])
 
 
 def less(low: Term, high: Term) -> Term:

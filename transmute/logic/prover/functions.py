@@ -28,7 +28,7 @@ Argument = Term | Seq
 
 @dataclass
 class _Pure:
-    """A function, for arguments of certain types, that was found to have no effects and one type of result."""
+    """A function, for arguments of certain types, found to have no effects and one type of result."""
 
     label: str
     definition: Definition
@@ -51,7 +51,9 @@ class PureFunctions:
         self._by_label: dict[str, _Pure] = {}
         self._unfolded: dict[Term, list[Term]] = {}
 
-    def apply(self, m: "Machine", node: ast.Call, callee: Definition, values: dict[str, Value]) -> tuple[Value, bool]:
+    def apply(
+        self, m: "Machine", node: ast.Call, callee: Definition, values: dict[str, Value]
+    ) -> tuple[Value, bool]:
         """The value of a call, and whether the function's body tells all about it in one unfolding."""
         outer = calls.captured(self._world.names, callee)
         if missing := [variable for variable in outer if variable not in m.state.variables]:
@@ -99,7 +101,9 @@ class PureFunctions:
             raise UnmodelledError(f"what `{name}` returns")
         events = self._run(pure, arguments, blank.facts)
         for event in events:
-            if event.kind == "stuck" or (event.kind == "limit" and not self._proves(event.state.facts, event.goal)):
+            if event.kind == "stuck" or (
+                event.kind == "limit" and not self._proves(event.state.facts, event.goal)
+            ):
                 raise UnmodelledError(event.reason)
         ends = [event for event in events if event.kind == "done"]
         if not all(fits(end.state.type_of(end.value), pure.result) for end in ends):
@@ -108,7 +112,12 @@ class PureFunctions:
         pure.exact = not any(event.state.inexact for event in events)
         whole = f.either(*[f.both(*end.state.facts.known) for end in ends])
         inner = [term for term in f.subterms(whole) if term.op == "returns"]
-        pure.recursive = any(not self._by_label[term.data[0]].exact or term.data[0] == pure.label or self._by_label[term.data[0]].recursive for term in inner)
+        pure.recursive = any(
+            not self._by_label[term.data[0]].exact
+            or term.data[0] == pure.label
+            or self._by_label[term.data[0]].recursive
+            for term in inner
+        )
         if pure.exact:
             own = [term for term in inner if term.data[0] == pure.label and not term.free]
             pure.floors = self._domain(arguments, blank.facts, whole, own)
@@ -116,7 +125,9 @@ class PureFunctions:
     def _proves(self, facts: Facts, goal: Term) -> bool:
         return self._world.solver.proves(facts, goal)
 
-    def _domain(self, given: list[Argument], facts: Facts, whole: Term, own: list[Term]) -> dict[int, int] | None:
+    def _domain(
+        self, given: list[Argument], facts: Facts, whole: Term, own: list[Term]
+    ) -> dict[int, int] | None:
         """Arguments for which the function returns, by induction on one of them."""
         numbers = [n for n, value in enumerate(given) if isinstance(value, Term) and not value.is_formula]
         options = [{}, *({n: low} for low in (0, 1) for n in numbers), dict.fromkeys(numbers, 0)]
@@ -166,7 +177,9 @@ class PureFunctions:
         ways = [(f.both(*end.state.facts.known), end) for end in events if end.kind == "done"]
         yield f.implies(f.both(sound, returns), f.either(*[way for way, _ in ways]))
         for way, end in ways:
-            same = operators.equal(self._world.machine(end.state), _value(pure, returns), end.state.contents(end.value))
+            same = operators.equal(
+                self._world.machine(end.state), _value(pure, returns), end.state.contents(end.value)
+            )
             yield f.implies(way, f.both(returns, same))
 
 
@@ -188,7 +201,11 @@ def _flatten(given: list[Argument]) -> tuple[tuple[Any, ...], list[Term]]:
 def _arguments(returns: Term) -> list[Argument]:
     terms = iter(returns.args)
     return [
-        sequences.unflatten(shape, terms) if isinstance(shape, tuple) else f.equal(next(terms), 1) if shape else next(terms)
+        sequences.unflatten(shape, terms)
+        if isinstance(shape, tuple)
+        else f.equal(next(terms), 1)
+        if shape
+        else next(terms)
         for shape in returns.data[1]
     ]
 

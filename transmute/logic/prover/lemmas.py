@@ -8,6 +8,7 @@ lemmas down to a given depth, so that the solver gets a finite problem without q
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 from transmute.logic.prover import formulas as f
@@ -85,7 +86,9 @@ class Lemmas:
         witness = f.make("witness", test, low, high)
         self._witnesses.append(witness)
         self._age.setdefault(witness, age)
-        self._add([f.either(term, f.both(f.at_most(low, witness, high - 1), f.negate(f.apply(test, witness))))], age)
+        self._add(
+            [f.either(term, f.both(f.at_most(low, witness, high - 1), f.negate(f.apply(test, witness))))], age
+        )
 
     def _instantiate(self, universal: Term) -> None:
         test, low, high = universal.args
@@ -147,7 +150,9 @@ class Lemmas:
                 return _gcd_values(term)
             case "isqrt":
                 [n] = term.args
-                return [f.implies(f.not_negative(n), f.at_most(ZERO, term, term * term, n, term * (term + 2)))]
+                return [
+                    f.implies(f.not_negative(n), f.at_most(ZERO, term, term * term, n, term * (term + 2)))
+                ]
             case "call" | "returns":
                 return self.unfold(term, False)
         return ()
@@ -157,7 +162,9 @@ class Lemmas:
             case "total":
                 addend, end = term.args
                 for j in (end - 1, end):
-                    yield f.equal(f.make("total", addend, j + 1), f.make("total", addend, j) + f.apply(addend, j))
+                    yield f.equal(
+                        f.make("total", addend, j + 1), f.make("total", addend, j) + f.apply(addend, j)
+                    )
             case "product":
                 factor, low, high = term.args
                 first = f.apply(factor, low) * f.product(factor, low + 1, high)
@@ -180,7 +187,9 @@ class Lemmas:
         family = [other for other in self._family[f.symbol(whole)] if self._age[other] == 0]
         for middle in (other.args[2] for other in family if other.args[1] is low):
             if (rest := f.product(factor, middle, high)) in family:
-                yield f.implies(f.at_most(low, middle, high), f.equal(whole, f.product(factor, low, middle) * rest))
+                yield f.implies(
+                    f.at_most(low, middle, high), f.equal(whole, f.product(factor, low, middle) * rest)
+                )
 
     def _total(self, term: Term) -> Iterator[Term]:
         addend, end = term.args
@@ -217,7 +226,7 @@ def _closed_sum(addend: Term, end: Term) -> tuple[int, Term] | None:
     for order in range(degree + 1):
         falling *= end - order
         total += values[0] * falling * (scale // math.factorial(order + 1))
-        values = [after - before for before, after in zip(values, values[1:], strict=False)]
+        values = [after - before for before, after in pairwise(values)]
     return scale, total
 
 

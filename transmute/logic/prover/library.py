@@ -42,7 +42,9 @@ def call(m: "Machine", node: ast.Call, called: str) -> Value:
             return _print(m, [*given, *(keyword.value for keyword in keywords)], keywords)
         case _, given, [] if called in (*_ON_NUMBERS, "ord", "str") or called.startswith("math."):
             values = [expressions.evaluate(m, argument) for argument in given]
-            if (result := _on_values(m, node, called, [m.state.contents(value) for value in values])) is not None:
+            if (
+                result := _on_values(m, node, called, [m.state.contents(value) for value in values])
+            ) is not None:
                 return result
     raise UnmodelledError(f"the call {expressions.quote(node)}")
 
@@ -111,7 +113,9 @@ def _on_integers(m: "Machine", node: ast.Call, called: str, numbers: list[Term])
         case "abs", [n]:
             return m.state.facts.pick(f.not_negative(n), n, -n)
         case "min" | "max", [_, _, *_]:
-            return functools.reduce(lambda a, b: f.choose(f.less(a, b), *((b, a) if called == "max" else (a, b))), numbers)
+            return functools.reduce(
+                lambda a, b: f.choose(f.less(a, b), *((b, a) if called == "max" else (a, b))), numbers
+            )
         case "divmod", [a, b]:
             m.demand(f.negate(f.is_zero(b)), node)
             return sequences.listed("tuple", [f.quotient(a, b), f.remainder(a, b)])
@@ -136,7 +140,11 @@ def _is_instance(m: "Machine", value: Value, kinds: ast.expr) -> Term:
         raise UnmodelledError(f"a test for the type {expressions.quote(kinds)}")
     if found in wanted or (found == "bool" and "int" in wanted):
         return TRUE
-    return operators.unknown_truth(m, "telling a bool from an int") if found == "int" and "bool" in wanted else FALSE
+    return (
+        operators.unknown_truth(m, "telling a bool from an int")
+        if found == "int" and "bool" in wanted
+        else FALSE
+    )
 
 
 def _print(m: "Machine", given: list[ast.expr], keywords: list[ast.keyword]) -> Value:
@@ -195,12 +203,16 @@ def _change(m: "Machine", node: ast.Call, owner: Ref, called: str, given: list[T
         case "insert", [index, value]:
             before = sequences.sliced(items, None, as_integer(index), False, facts)
             after = sequences.sliced(items, as_integer(index), None, False, facts)
-            new = sequences.join(sequences.join(before, as_sequence(expressions.display("list", [value]))), after)
+            new = sequences.join(
+                sequences.join(before, as_sequence(expressions.display("list", [value]))), after
+            )
         case "pop", [] | [_]:
             place = expressions.position(m, node, items, given[0] if given else f.number(-1))
             result = expressions.member(items, sequences.at(items, place))
             before = sequences.between(items, ZERO, place, m.state.facts)
-            new = sequences.join(before, sequences.between(items, place + 1, sequences.length(items), m.state.facts))
+            new = sequences.join(
+                before, sequences.between(items, place + 1, sequences.length(items), m.state.facts)
+            )
         case "reverse", []:
             new = sequences.reverse(items)
         case _:

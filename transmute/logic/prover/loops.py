@@ -6,6 +6,7 @@ that the loop rebinds gets a new cell, which is sound only while no list behind 
 
 import ast
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -96,10 +97,8 @@ def _goes_round(m: "Machine", node: ast.While | ast.For, items: Seq | None) -> b
 
 def _round(m: "Machine", node: ast.While | ast.For, head: _Head) -> None:
     before = dict(m.state.variables)
-    try:
+    with suppress(statements.Continued):
         statements.run_block(m, node.body)
-    except statements.Continued:
-        pass
     state = m.state
     for variable, value in before.items():
         wanted = head.types.get(variable)
@@ -134,7 +133,9 @@ def _forget(m: "Machine", node: ast.While | ast.For) -> _Head:
     in_place = [*changes.mutated, *changes.grown]
     holders = _holders(state, list(state.variables))
     types: dict[Variable, Type] = {}
-    private, shared, changing, exposed = [], [], set(), set()
+    private: list[Variable] = []
+    shared: list[Variable] = []
+    changing, exposed = set(), set()
     for variable in dict.fromkeys((*changes.rebound, *in_place)):
         if variable not in state.variables:
             continue
@@ -191,7 +192,9 @@ def _assume(m: "Machine", claims: list[ast.expr]) -> None:
 
 def _is_bound(claim: ast.expr) -> bool:
     calls = (node for node in ast.walk(claim) if isinstance(node, ast.Call | ast.Subscript | ast.List))
-    return all(isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("len", "old") for node in calls)
+    return all(
+        isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("len", "old") for node in calls
+    )
 
 
 def _defined_by(m: "Machine", claim: ast.expr) -> tuple[Variable, ast.expr] | None:

@@ -49,7 +49,9 @@ class World:
         """A machine for claims about a state, which it leaves as it is."""
         return Machine(self, state.copy())
 
-    def explore(self, start: State, action: Callable[["Machine"], Value | None], **options: Any) -> list[Event]:
+    def explore(
+        self, start: State, action: Callable[["Machine"], Value | None], **options: Any
+    ) -> list[Event]:
         events: list[Event] = []
         pending: list[tuple[bool, ...]] = [()]
         steps = 0
@@ -213,7 +215,10 @@ class Machine:
         owners = [*(caller.node for caller in self.state.active), *around, self.place.node]
         variables = self.state.variables.items()
         return {
-            key: self.state.contents(value) for owner in owners for (home, key), value in variables if home is owner
+            key: self.state.contents(value)
+            for owner in owners
+            for (home, key), value in variables
+            if home is owner
         }
 
     def lookup(self, identifier: str) -> Value:

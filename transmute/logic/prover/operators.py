@@ -39,7 +39,9 @@ def float_result(m: "Machine", node: ast.AST, operands: list[Value], *, may_rais
 def arithmetic(m: "Machine", node: ast.AST, operator: ast.operator, one: Value, other: Value) -> Value:
     left, right = m.state.contents(one), m.state.contents(other)
     if is_float(left) or is_float(right) or isinstance(operator, ast.Div):
-        return float_result(m, node, [left, right], may_raise=not isinstance(operator, ast.Add | ast.Sub | ast.Mult))
+        return float_result(
+            m, node, [left, right], may_raise=not isinstance(operator, ast.Add | ast.Sub | ast.Mult)
+        )
     match left, operator, right:
         case Seq(), ast.Add(), _:
             return sequences.join(left, as_sequence(right))
@@ -92,7 +94,11 @@ def compare(m: "Machine", operator: ast.cmpop, one: Value, other: Value) -> Term
             holds = _less(m, left, right)
         case _:
             holds = _less(m, right, left)
-    return f.negate(holds) if isinstance(operator, ast.NotEq | ast.IsNot | ast.NotIn | ast.GtE | ast.LtE) else holds
+    return (
+        f.negate(holds)
+        if isinstance(operator, ast.NotEq | ast.IsNot | ast.NotIn | ast.GtE | ast.LtE)
+        else holds
+    )
 
 
 def equal(m: "Machine", left: Value, right: Value) -> Term:

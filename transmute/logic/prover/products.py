@@ -76,7 +76,9 @@ def _multiples(products: list[Term], equations: list[Term], rounds: int) -> Iter
     for _ in range(rounds):
         current, products = products, []
         for product in current:
-            for lead, equation in (pair for atom in dict.fromkeys(product.args) for pair in leads.get(atom, ())):
+            for lead, equation in (
+                pair for atom in dict.fromkeys(product.args) for pair in leads.get(atom, ())
+            ):
                 scale = _divide(product, lead)
                 if scale is None or scale is ONE or (scale, equation) in done:
                     continue

@@ -120,7 +120,11 @@ def between(sequence: Seq, start: Term, stop: Term, facts: Facts) -> Seq:
             ends = [facts.larger(end, ZERO) for end in ends]
         first, last = ends if place == len(parts) else [facts.smaller(end, part.size) for end in ends]
         if first is not last:
-            low, high = (part.high - last, part.high - first) if part.backwards else (part.low + first, part.low + last)
+            low, high = (
+                (part.high - last, part.high - first)
+                if part.backwards
+                else (part.low + first, part.low + last)
+            )
             found.append(replace(part, low=low, high=high))
         offset += part.size
     return replace(sequence, stretches=tuple(found))
@@ -185,7 +189,9 @@ def equal(left: Seq, right: Seq) -> Term:
 def same_items(left: Seq, right: Seq) -> Term:
     sizes = length(left), length(right)
     size = sizes[f.constant(sizes[1]) is not None]
-    return f.both(f.equal(*sizes), f.every(function(lambda k: f.equal(at(left, k), at(right, k))), ZERO, size))
+    return f.both(
+        f.equal(*sizes), f.every(function(lambda k: f.equal(at(left, k), at(right, k))), ZERO, size)
+    )
 
 
 def is_sorted(sequence: Seq) -> Term:

@@ -85,7 +85,9 @@ class Solver:
 
 def _without_solved_variables(facts: Facts) -> list[Term]:
     """The facts, newest first, with each variable that an equation gives replaced by its value."""
-    tight = [f.is_zero(p.args[0]) for p in facts.known if p.op == ">=0" and facts.show(f.not_negative(-p.args[0]))]
+    tight = [
+        f.is_zero(p.args[0]) for p in facts.known if p.op == ">=0" and facts.show(f.not_negative(-p.args[0]))
+    ]
     whole = f.both(*facts.known[::-1], *tight)
     while solved := next(filter(None, map(_solution, f.parts_of(whole))), None):
         whole = f.substitute(whole, solved)
@@ -122,7 +124,8 @@ def _script(formulas: Sequence[Term], nonlinear: bool) -> str:
 
     def spell(term: Term) -> str:
         if term.op == "+":
-            return f"(+ 0 {' '.join(_scaled(text(arg), w) for arg, w in zip(term.args, term.data, strict=True))})"
+            parts = (_scaled(text(part), weight) for part, weight in f.monomials(term).items())
+            return f"(+ 0 {' '.join(parts)})"
         args = [text(arg) for arg in f.operands(term)]
         if term.op in (">=0", "=0"):
             return f"({term.op[:-1]} {args[0]} 0)"

@@ -152,7 +152,19 @@ class Event:
     """
 
     kind: Literal[
-        "arrival", "head", "round", "exit", "left", "return", "hazard", "needs", "limit", "stuck", "loop", "raise", "done"
+        "arrival",
+        "head",
+        "round",
+        "exit",
+        "left",
+        "return",
+        "hazard",
+        "needs",
+        "limit",
+        "stuck",
+        "loop",
+        "raise",
+        "done",
     ]
     state: State
     node: ast.AST | None = None

@@ -77,10 +77,11 @@ def _run(m: "Machine", statement: ast.stmt) -> None:
 
 
 def _assert(m: "Machine", statement: ast.Assert, test: ast.expr) -> None:
-    if isinstance(statement.msg, ast.Constant) and statement.msg.value == "invariant":
+    is_invariant = isinstance(statement.msg, ast.Constant) and statement.msg.value == "invariant"
+    stated = (claim.line for claim in m.world.setting.loop.claims.invariants)
+    if is_invariant and getattr(statement, "lineno", None) in stated:
         # This one is the claim under study. To assume it here would establish it for nothing.
-        if any(claim.line == getattr(statement, "lineno", None) for claim in m.world.setting.loop.claims.invariants):
-            return
+        return
     m.demand(expressions.truth(m, test), statement)
 
 
@@ -95,7 +96,9 @@ def _unpacked(m: "Machine", node: ast.expr) -> Unpacked:
 
 
 def _packed(given: Unpacked) -> Value:
-    return expressions.display("tuple", [_packed(item) for item in given]) if isinstance(given, list) else given
+    return (
+        expressions.display("tuple", [_packed(item) for item in given]) if isinstance(given, list) else given
+    )
 
 
 def assign(m: "Machine", target: ast.expr, given: Unpacked) -> None:
@@ -111,7 +114,9 @@ def assign(m: "Machine", target: ast.expr, given: Unpacked) -> None:
                 if any(isinstance(part, ast.Starred) for part in targets):
                     raise UnmodelledError(expressions.quote(target))
                 m.demand(f.equal(sequences.length(items), len(targets)), target)
-                given = [expressions.member(items, sequences.at(items, f.number(n))) for n in range(len(targets))]
+                given = [
+                    expressions.member(items, sequences.at(items, f.number(n))) for n in range(len(targets))
+                ]
             if len(given) != len(targets):
                 raise UnmodelledError(expressions.quote(target))
             for part, value in zip(targets, given, strict=True):
