@@ -4,12 +4,12 @@ import builtins
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from transmute.emit.forms import check_form
+from transmute.emit.forms import check_form, guard_of
 from transmute.logic.study import Study
 from transmute.logic.terms.notation import show
 from transmute.model import Definition, Options
 from transmute.ordering.judge import Judge
-from transmute.ordering.plan import Plan, plan_loop
+from transmute.ordering.plan import Plan, plan_loop, way_in
 from transmute.recursion.context import Context, Refusal
 from transmute.recursion.find import Recursion, find_recursion
 from transmute.recursion.module_facts import ModuleFacts
@@ -39,21 +39,21 @@ class Analysis:
         found = [*filter(None, [self.refusal]), *self.context.warnings, *(study.diagnostics if study else ())]
         if plan:  # What a call refutes is the author's claim. The loop still does what the function does.
             found = [replace(one, severity="warning") if one.severity == "error" else one for one in found]
+            found = [_with_guard(one, plan) if one.code == "never-stops" else one for one in found]
         at_def = self.context.facts.document.diagnostic("", "", "", node)
         diagnostics = tuple(
             one if one.line else replace(one, line=at_def.line, column=at_def.column, marks=at_def.marks)
             for one in found
         )
-        status = "converted" if plan else "refused"
         if study is None:
             return FunctionReport(self.definition.name, node.lineno, "refused", diagnostics)
         cases = sorted(plan.draft.cases, key=lambda case: case.line) if plan else []
         return FunctionReport(
             self.definition.name,
             node.lineno,
-            status,  # type: ignore[arg-type]
+            "converted" if plan else "refused",
             diagnostics,
-            assumptions=(*self.context.assumptions, *study.assumptions, *_way_in(study)),
+            assumptions=(*self.context.assumptions, *study.assumptions, *way_in(study)),
             invariant=study.summary,
             proof=study.proof,
             calls=tuple(Judge(plan, case).summary(listed=with_orders) for case in cases if plan),
@@ -63,16 +63,14 @@ class Analysis:
         )
 
 
-def _way_in(study: Study) -> list[str]:
-    """A helper that stands alone can get any values, but was studied with its wrapper's."""
-    helper, wrapper = study.setting.loop.definition, study.setting.wrapper
-    if wrapper is None or wrapper.node is helper.parent:
-        return []
-    return [f"{helper.node.name} is called only as {wrapper.node.name} calls it."]
+def _with_guard(warning: Diagnostic, plan: Plan) -> Diagnostic:
+    guard = guard_of(plan)
+    hint = f"So the converted function starts with `assert {show(guard)}`." if guard else warning.hint
+    return replace(warning, hint=hint)
 
 
 def analyse(document: Document, options: Options) -> list[Analysis]:
-    """The recursive functions that `options` selects, in source order. Raises TransmuteError for bad input."""
+    """The recursive functions that `options` selects, in source order. Raises TransmuteError."""
     for unknown in unknown_functions(options.functions, [one.name for one in document.definitions], files=1):
         raise TransmuteError(unknown)
     recursive = {found.definition: found for found in find_recursion(document)}

@@ -11,11 +11,11 @@ from transmute.emit.fold import Fold
 from transmute.emit.printer import INDENT
 from transmute.logic.terms.notation import show
 from transmute.ordering.judge import drag_case
-from transmute.ordering.plan import Plan
+from transmute.ordering.plan import Plan, way_in
 from transmute.recursion.flow import Block, breaks
 from transmute.recursion.registerize import Case
 from transmute.report import Verdict
-from transmute.source.remarks import remark
+from transmute.source.remarks import note_of, remark
 from transmute.source.scopes import bindings, local_names, owner_of
 from transmute.source.syntax import (
     FUNCTIONS,
@@ -27,6 +27,7 @@ from transmute.source.syntax import (
     map_children,
     name,
     parameters,
+    same,
     substitute,
 )
 
@@ -72,7 +73,7 @@ class Annotator:
             return []
         if self._may_assert(invariant):
             return [self._assert(invariant, ast.Constant("invariant"))]
-        return [self.comment(invariant, "Invariant: "), *self._assumptions()]
+        return [self.comment(invariant, "Invariant: ")]
 
     def restored(self) -> Block:
         """The invariant again, for the end of the body."""
@@ -93,8 +94,34 @@ class Annotator:
             )
         return block
 
-    def entry_values(self) -> Block:
-        """Copies of the first values that `assert`s speak of. Ask for these last."""
+    def opening(self) -> Block:
+        """What the assertions rest on, and the first values that they speak of. Ask for this last."""
+        return [*self.premises(), *self._entry_values()]
+
+    @cached_property
+    def guard(self) -> ast.expr | None:
+        """A precondition to assert, since without it the recursion never stops and the loop would hang."""
+        claim, setting = self._study.precondition, self._study.setting
+        if claim is None or self._options.assertions not in ("default", "all") or self._options.to != "while":
+            return None
+        is_rebound = self._fold and free_names(claim) & bindings(setting.entry.node).keys()
+        is_sure = self._is_in_entry and not (self._study.assumed_otherwise or setting.guessed or is_rebound)
+        return claim if is_sure and self._is_harmless(claim) else None
+
+    def premises(self) -> Block:
+        """A precondition is written as a claim, so that whoever reads the code next can prove it again."""
+        study, said = self._study, self._plan.draft.loop.definition.node
+        block: Block = [ast.Assert(name(show(self.guard)), None)] if self.guard else []
+        if not self.writes_invariant:
+            return block
+        sentences = [*study.assumed_otherwise, *way_in(study)]
+        if sentences and not note_of(said):  # A note on regrouping has said it already.
+            block.append(self._prose(f"Assumed: {' '.join(sentences)}"))
+        if taken := [claim for claim in study.taken if not (self.guard and same(claim, self.guard))]:
+            block.append(remark(f"Requires: {show(conjoin(taken), self._options.notation)}"))
+        return block
+
+    def _entry_values(self) -> Block:
         types = {**self._study.setting.types, **self._study.setting.entry_types}
 
         def copy_of(variable: str) -> ast.expr:
@@ -117,10 +144,6 @@ class Annotator:
         # A part is shown as the tail of a conjunction, so that it gets the brackets which it needs there.
         texts = [show(conjoin([name("_"), *parts]), notation)[2:] for parts in lines]
         return remark("\n    ".join([label + texts[0].partition(" ")[2], *texts[1:]]))
-
-    def _assumptions(self) -> Block:
-        given = self._study.assumptions
-        return [self._prose(f"Assumed: {' '.join(given)}")] if given else []
 
     def _prose(self, text: str) -> ast.stmt:
         return remark("\n".join(textwrap.wrap(self._in_new_names(text), self._width, break_on_hyphens=False)))
@@ -145,12 +168,17 @@ class Annotator:
             self._options.assertions == "default" and self._holds_on_every_call and self._is_harmless(claim)
         )
 
+    @property
+    def _is_in_entry(self) -> bool:
+        """Whether the code goes into the very function whose calls were studied."""
+        return len(self._study.setting.chain) == 1 + bool(self._fold)
+
     @cached_property
     def _holds_on_every_call(self) -> bool:
-        setting = self._study.setting
-        reached_one_way = len(setting.chain) == 1 + bool(self._fold)
-        unassumed = not (self._study.assumptions or setting.guessed or setting.defaulted)
-        return self._is_proved and unassumed and reached_one_way
+        study, setting = self._study, self._study.setting
+        unguarded = study.taken[1:] if self.guard else study.taken
+        unassumed = not (unguarded or study.assumed_otherwise or setting.guessed or setting.defaulted)
+        return self._is_proved and unassumed and self._is_in_entry
 
     def _is_harmless(self, claim: ast.expr) -> bool:
         """It calls only builtins and `math`, and needs no value to be kept for it."""

@@ -47,12 +47,18 @@ def rewritten(plan: Plan) -> Rewritten | None:
     annotator = Annotator(plan, fold)
     statements = (_loop if form == "while" else _state)(plan, fold, annotator)
     if fold:
-        statements = annotator.entry_values() + statements
+        statements = annotator.opening() + statements
     if draft.route != "accumulator":
         return Rewritten(statements, fold, annotator)
     helper, wrapper = draft.loop.definition.node, draft.loop.definition.scopes[-1]
     changes = {helper: [], fold.holder: statements} if fold else {helper: changed(helper, body=statements)}
     return Rewritten(replace(wrapper, changes).body, None, annotator)
+
+
+def guard_of(plan: Plan) -> ast.expr | None:
+    """The precondition that the converted function will assert, if any."""
+    with plan.draft.context.trying_names():
+        return Annotator(plan, find_fold(plan.draft)).guard if plan.study.precondition else None
 
 
 def check_form(plan: Plan) -> None:
@@ -75,9 +81,8 @@ def _accumulative(plan: Plan) -> Rewritten:
     said = [note_of(helper)]
     if plan.study.invariant and annotator.writes_invariant:
         said.append(getattr(annotator.comment(plan.study.invariant, "Invariant: "), "text", ""))
-    return Rewritten(
-        replace(wrapper, {helper: noted(helper, "\n".join(filter(None, said)))}).body, None, annotator
-    )
+    body = replace(wrapper, {helper: noted(helper, "\n".join(filter(None, said)))})
+    return Rewritten(_after_docstring(body, annotator.premises()), None, annotator)
 
 
 def _with_updates(plan: Plan, block: Block, annotator: Annotator) -> Block:
@@ -108,7 +113,7 @@ def _loop(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     function = replace(function, {loop: [*before, final, *after]})
     if any(isinstance(one, ast.Return) and one.value for one in walk(function.body)):
         function = changed(function, body=rewrite(function.body, _with_explicit_none))
-    return folded(fold, function.body) if fold else _after_docstring(function, annotator.entry_values())
+    return folded(fold, function.body) if fold else _after_docstring(function, annotator.opening())
 
 
 def _with_explicit_none(statement: ast.stmt) -> Block | None:
@@ -151,7 +156,7 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     invariant = plan.study.invariant if annotator.writes_invariant else None
     stated = [annotator.comment(invariant, "Invariant: ")] if invariant else []
     if not fold:
-        return [*docstring, *annotator.entry_values(), *described, *stated, inner, ast.Return(call())]
+        return [*docstring, *annotator.opening(), *described, *stated, inner, ast.Return(call())]
 
     def build(first: ast.Call, rest: Block, result: str, _: bool) -> Block:
         going_on = [substitute(one, {result: call()}, in_claim=False) for one in rest] or [ast.Expr(call())]

@@ -27,3 +27,11 @@ def plan_loop(draft: Draft) -> Plan:
         study(draft.loop, strict=context.options.strict, infer=infer),
         {case: in_sequence(context, case.assignments, temporaries) for case in draft.cases},
     )
+
+
+def way_in(study: Study) -> list[str]:
+    """The assumption made of a helper that stands alone: it can get any values, but has its wrapper's."""
+    helper, wrapper = study.setting.loop.definition, study.setting.wrapper
+    if wrapper is None or wrapper.node is helper.parent:
+        return []
+    return [f"{helper.node.name} is called only as {wrapper.node.name} calls it."]

@@ -50,9 +50,10 @@ def draft_loop(context: Context, recursion: Recursion, recursive: Mapping[Defini
     check_calls(context, Recursion(own, direct))
     draft = _draft(context, direct, stated_of_rounds(context))
     if indirect := [call for call in recursion.calls if call not in direct]:
+        partner = recursion.calls[indirect[0]].node.name
         context.warn(
             "still-recursive",
-            f"{own.node.name} also recurses by way of {recursion.calls[indirect[0]].node.name}, and that stays",
+            f"{own.node.name} also recurses by way of {partner}, and that stays",
             "Only its direct calls of itself became a loop, so deep input can still end in a RecursionError.",
             *indirect,
         )
