@@ -145,6 +145,10 @@ class Frame:
         """Copies of the data in view: locals, then enclosing functions', then callers' unless hidden."""
         return export_all(self._visible())
 
+    def printed(self) -> str:
+        """All that the run has printed so far."""
+        return "".join(machine.printed)
+
     def old(self) -> dict[str, object]:
         """What `old(x)` is here, for each `x` that has such a value."""
         return export_all(self._old())
