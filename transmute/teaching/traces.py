@@ -4,8 +4,9 @@ The draft of a loop makes each call's updates all at once, so its states are tho
 """
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 from transmute.logic.evaluator import Frame, Outcome, run
 from transmute.logic.evaluator.snapshots import show
@@ -27,6 +28,16 @@ class Run:
     states: tuple[State, ...]
     # How often the counted statement was reached.
     visits: int
+    # For each state: all that had been printed by then, and the call of the loop's function that it is in.
+    printed: tuple[str, ...] = ()
+    activations: tuple[int, ...] = ()
+
+    def apart(self) -> Iterator["Run"]:
+        """The same with the states of one run of the loop at a time: a call may run a helper's loop often."""
+        for activation in dict.fromkeys(self.activations):
+            own = [one == activation for one in self.activations]
+            states, printed = tuple(compress(self.states, own)), tuple(compress(self.printed, own))
+            yield Run(self.outcome, states, self.visits, printed, (activation,) * len(states))
 
     @property
     def unhandiness(self) -> tuple[bool, bool, int]:
@@ -38,14 +49,18 @@ class Run:
 def follow(loop: Loop, call: str, steps: int, counted: ast.stmt | None = None) -> Run:
     states: list[State] = []
     visits: list[int] = []
+    printed: list[str] = []
+    activations: list[int] = []
 
     def at_driver(frame: Frame) -> None:
         if len(states) < MOST_STATES:
             states.append({variable: show(value) for variable, value in frame.variables().items()})
+            printed.append(frame.printed())
+            activations.append(frame.activation)
 
     watch = {counted: lambda frame: visits.append(frame.activation)} if counted else {}
     outcome = run(loop.program.tree, call, watch={**watch, loop.node: at_driver}, steps=steps)
-    return Run(outcome, tuple(states), len(visits))
+    return Run(outcome, tuple(states), len(visits), tuple(printed), tuple(activations))
 
 
 def sample_runs(plan: Plan, counted: ast.stmt | None = None) -> dict[str, Run]:
