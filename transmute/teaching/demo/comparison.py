@@ -2,30 +2,21 @@
 
 import ast
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import zip_longest
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
 
 from transmute.logic.evaluator import MAX_STEPS
 from transmute.logic.setting import TRACE_STEPS
 from transmute.logic.termination import never_stops
-from transmute.model import Loop
 from transmute.ordering.plan import Plan
 from transmute.recursion.registerize import Case
 from transmute.source.programs import with_statements
-from transmute.teaching.traces import (
-    MOST_ROWS,
-    MOST_STATES,
-    WIDEST_CELL,
-    Run,
-    columns_of,
-    cut,
-    ending,
-    follow,
-    sample_runs,
-    why_unanswered,
-)
+from transmute.teaching import traces
+from transmute.teaching.traces import MOST_ROWS, MOST_STATES, WIDEST_CELL, Run, cut, ending
 
 _CALLS_OFFERED = 3
+# The heading of the column for output. No variable can have this name.
+_PRINTED = "(printed)"
 
 
 @dataclass(frozen=True)
@@ -48,6 +39,8 @@ class Trace:
     # The first round after which they differ; None if they differ only in their endings, or not at all.
     parting: int | None = None
     endings_differ: bool = False
+    # Which run of the loop the rows are of, where the call runs it more than once.
+    remark: str = ""
 
 
 class Tracer:
@@ -55,65 +48,78 @@ class Tracer:
 
     def __init__(self, plan: Plan, case: Case) -> None:
         self._plan, self._case = plan, case
+        self._samples = traces.sample_runs(plan, case.statement)
         self._recursions: dict[str, Run] = {}
 
-    def loop_with(self, updates: Sequence[ast.stmt]) -> Loop:
-        replacements = {**dict.fromkeys(self._case.before, ()), self._case.statement: updates}
-        return with_statements(self._plan.draft.loop, replacements)
+    def calls_to_offer(self, asked: Sequence[str], wrong: Sequence[Sequence[ast.stmt]]) -> list[str]:
+        """Those asked for, then samples of a handy length, best those on which the `wrong` orders fail."""
 
-    def calls_to_offer(self, asked: Sequence[str], wrong: Sequence[Loop]) -> list[str]:
-        """Those asked for, then sample calls of a handy length, best those on which the `wrong` loops fail."""
-        runs = sample_runs(self._plan, self._case.statement)
-        reaching = [call for call, one in runs.items() if one.visits and one.outcome.answered]
+        def rank(call: str) -> tuple[object, ...]:
+            run = self._samples[call]
+            missed = sum(not self.trace(updates, call).endings_differ for updates in wrong)
+            columns = traces.columns_of(self._plan, run)
+            idle = sum(len({state.get(key) for state in run.states}) == 1 for key in columns)
+            return *run.unhandiness[:2], missed, idle
 
-        def faults_missed(call: str) -> int:
-            return sum(not self.trace(loop, call).endings_differ for loop in wrong)
-
-        handy = reaching[: 4 * _CALLS_OFFERED]
-        handy.sort(key=lambda call: (*runs[call].unhandiness[:2], faults_missed(call)))
-        offered = list(dict.fromkeys([*asked, *handy]))
+        reaching = [call for call, run in self._samples.items() if run.visits and run.outcome.answered]
+        offered = list(dict.fromkeys([*asked, *sorted(reaching[: 4 * _CALLS_OFFERED], key=rank)]))
         return offered[: max(_CALLS_OFFERED, len(asked))]
 
     def why_no_call(self) -> str:
-        runs = sample_runs(self._plan).values()
-        reason = next((one.outcome.reason for one in runs if one.outcome.reason), None)
-        if reason:
+        reasons = (run.outcome.reason for run in self._samples.values() if not run.outcome.out_of_steps)
+        if reason := next(filter(None, reasons), None):
             return f"There is no trace, since transmute cannot run this function by itself: {reason}."
-        return (
-            "There is no trace, since none of the calls that transmute tried gets here. Give one with --call."
-        )
+        return "There is no trace, since transmute found no call that gets here. Give one with `--call`."
 
-    def trace(self, loop: Loop, call: str) -> Trace:
+    def trace(self, updates: Sequence[ast.stmt], call: str) -> Trace:
+        draft, case = self._plan.draft.loop, self._case
         if call not in self._recursions:
-            self._recursions[call] = follow(self._plan.draft.loop, call, MAX_STEPS, self._case.statement)
+            self._recursions[call] = traces.follow(draft, call, MAX_STEPS, case.statement)
         recursion = self._recursions[call]
         if not recursion.outcome.answered:
-            return Trace(f"There is no trace of {call}: {why_unanswered(recursion.outcome)}.")
-        ordered = follow(loop, call, TRACE_STEPS + 4 * recursion.outcome.steps)
-        columns = columns_of(self._plan, recursion, ordered)
-        rows = list(_rows(columns, recursion, ordered))
-        parting = next((row.round for row in rows if row.differing), None)
-        is_endless = ordered.outcome.kind == "endless" or (
-            ordered.outcome.out_of_steps and never_stops(loop, call)
-        )
+            return Trace(f"There is no trace of {call}: {traces.why_unanswered(recursion.outcome)}.")
+        loop = with_statements(draft, {**dict.fromkeys(case.before, ()), case.statement: updates})
+        ordered = traces.follow(loop, call, TRACE_STEPS + 4 * recursion.outcome.steps)
         expected, got = recursion.outcome, ordered.outcome
+        is_endless = got.kind == "endless" or (got.out_of_steps and never_stops(loop, call))
         endings = ending(expected, got), "does not stop" if is_endless else ending(got, expected)
         endings_differ = is_endless or (got.answered and endings[0] != endings[1])
-        return Trace(
-            _summary(recursion, ordered, parting, endings_differ),
-            columns,
-            _worth_showing(rows, parting, len(recursion.states) - 1),
-            tuple(cut(one, 2 * WIDEST_CELL) for one in endings),
-            parting,
-            endings_differ,
+        table = self._table(recursion, ordered)
+        return replace(
+            table,
+            summary=_summary(recursion, ordered, table.parting, endings_differ),
+            endings=tuple(cut(one, 2 * WIDEST_CELL) for one in endings),
+            endings_differ=endings_differ,
         )
+
+    def _table(self, recursion: Run, ordered: Run) -> Trace:
+        """Of the first run of the loop in which they part, or else of the longest."""
+        tables = []
+        pairs = list(zip(recursion.apart(), ordered.apart(), strict=False))
+        for number, pair in enumerate(pairs, 1):
+            prints = any(one.printed[0] != one.printed[-1] for one in pair)
+            columns = (*traces.columns_of(self._plan, *pair), *[_PRINTED] * prints)
+            rows = list(_rows(columns, *pair))
+            parting = next((row.round for row in rows if row.differing), None)
+            remark = f"This call runs the loop more than once. The rows are of run {number}."
+            shown = _worth_showing(rows, parting, len(pair[0].states) - 1)
+            tables.append(Trace("", columns, shown, parting=parting, remark=remark * (len(pairs) > 1)))
+            if parting is not None:
+                return tables[-1]
+        return max(tables, key=lambda table: len(table.rows), default=Trace(""))
+
+
+def _cells(columns: Sequence[str], run: Run) -> Iterator[list[str]]:
+    for state, (before, after) in zip(run.states, pairwise((run.printed[0], *run.printed)), strict=True):
+        printed = repr(after[len(before) :].removesuffix("\n")) if after != before else ""
+        yield [printed if key == _PRINTED else state.get(key, "") for key in columns]
 
 
 def _rows(columns: Sequence[str], recursion: Run, ordered: Run) -> Iterator[Row]:
-    for number, states in enumerate(zip_longest(recursion.states, ordered.states)):
-        if states[1] is None and ordered.outcome.kind == "gave-up":
+    for number, (one, other) in enumerate(zip_longest(_cells(columns, recursion), _cells(columns, ordered))):
+        if other is None and ordered.outcome.kind == "gave-up":
             return  # The loop was not followed this far, which is not to say that it had ended.
-        one, other = ([] if state is None else [state.get(key, "") for key in columns] for state in states)
+        one, other = one or [], other or []
         differing = tuple(index for index, (a, b) in enumerate(zip_longest(one, other)) if a != b)
         yield Row(number, tuple(map(cut, one)), tuple(map(cut, other)), differing)
 
@@ -130,12 +136,13 @@ def _summary(recursion: Run, ordered: Run, parting: int | None, endings_differ: 
     if parting is not None:
         same_end = ordered.outcome.answered and not endings_differ
         return f"They part in round {parting}{', though this call ends the same' * same_end}."
+    is_cut_short = len(recursion.states) == MOST_STATES
     if endings_differ:
-        return "They part at the end."
+        return f"They part after the first {MOST_STATES} rows." if is_cut_short else "They part at the end."
     if not ordered.outcome.answered:
         return f"They agree as far as the loop could be followed: {ordered.outcome.reason}."
     if not recursion.visits:
         return "This call never gets to these updates, so it says nothing about their order."
-    if len(recursion.states) == MOST_STATES:
+    if is_cut_short:
         return f"They agree in the first {MOST_STATES} rows, and at the end."
-    return "They agree in every round of this call. One call is not a proof."
+    return "They agree in every round. One call is not a proof."

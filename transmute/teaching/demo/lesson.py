@@ -10,7 +10,7 @@ from transmute.ordering.plan import Plan
 from transmute.report import FileReport, FunctionReport, TransmuteError
 from transmute.source.document import Document
 from transmute.teaching.calls import runs_of
-from transmute.teaching.demo.question import MOST_SIDE_BY_SIDE, Question, question_of
+from transmute.teaching.demo.question import Question, question_of
 from transmute.teaching.forms import Listing, as_written, forms_of
 
 
@@ -28,15 +28,18 @@ class Lesson:
         return self.plan.study if self.plan else None
 
     @property
-    def has_choice(self) -> bool:
-        return any(question.summary.total > 1 for question in self.questions)
+    def rank(self) -> tuple[bool, ...]:
+        """Least for the function that has most to teach, with which the page opens."""
+        has_choice = any(question.summary.total > 1 for question in self.questions)
+        is_dragged = any(question.is_dragged for question in self.questions)
+        return self.plan is None, not has_choice, not is_dragged
 
 
 def gather(text: str, options: Options, path: str, calls: Sequence[str]) -> tuple[FileReport, list[Lesson]]:
     """Never raises: errors are diagnostics, as from `pipeline.orders_text`."""
     try:
         document = Document(text)
-        analyses = analyse(document, replace(options, limit=2 * MOST_SIDE_BY_SIDE))
+        analyses = analyse(document, replace(options, limit=1))
         lessons = [_lesson(document, analysis, calls) for analysis in analyses]
     except TransmuteError as error:
         return FileReport(path, (error.diagnostic,)), []

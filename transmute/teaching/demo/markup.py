@@ -8,14 +8,15 @@ from functools import lru_cache
 
 from markupsafe import Markup, escape
 from pygments.lexers.python import PythonLexer
-from pygments.token import Token
+from pygments.token import Token, _TokenType
 
 from transmute.logic.terms.notation import show
 from transmute.logic.terms.typeset import mathml
 from transmute.source.syntax import conjuncts
+from transmute.teaching.forms import Listing
 
 _LEXER = PythonLexer(stripnl=False, ensurenl=False, tabsize=4)
-_CLASSES = (
+_CLASSES: tuple[tuple[_TokenType, str], ...] = (
     (Token.Comment, "comment"),
     (Token.Keyword, "keyword"),
     (Token.Operator.Word, "keyword"),
@@ -23,6 +24,7 @@ _CLASSES = (
     (Token.Number, "number"),
     (Token.Name.Function, "defined"),
 )
+_NARROWEST, _WIDEST = 30, 64
 _CLAIM_TOKEN = re.compile(r"\s+|\w+|[<>=!]=|\*\*|//|.")
 
 
@@ -30,12 +32,33 @@ def code_lines(text: str) -> list[Markup]:
     """Each line of some Python, coloured."""
     lines = [Markup()]
     for token, characters in _LEXER.get_tokens(text):
-        kind = next((label for family, label in _CLASSES if token in family), None)
+        kind = next((label for family, label in _CLASSES if _is_a(token, family)), None)
         for index, part in enumerate(characters.split("\n")):
             if index:
                 lines.append(Markup())
             lines[-1] += Markup('<span class="{}">{}</span>').format(kind, part) if kind and part else part
     return lines
+
+
+def _is_a(token: _TokenType, *families: _TokenType) -> bool:
+    return any(token[: len(family)] == family for family in families)
+
+
+def code_width(text: str) -> int:
+    """The columns to make room for. Comments, docstrings and very long lines may wrap."""
+    bare = "".join(
+        "\n" * characters.count("\n") if _is_a(token, Token.Comment, Token.String.Doc) else characters
+        for token, characters in _LEXER.get_tokens(text)
+    )
+    return min(max(_NARROWEST, *(len(line.rstrip()) for line in bare.split("\n"))), _WIDEST)
+
+
+def new_lines(listing: Listing, earlier: Listing) -> list[int]:
+    """The numbers of the lines of code that the earlier form lacks."""
+    known = {line.strip() for _, line in earlier.lines}
+    return [
+        number for number, line in listing.lines if line.strip() not in known and line.strip()[:1] not in "#"
+    ]
 
 
 @lru_cache(maxsize=1024)
@@ -45,7 +68,7 @@ def code(text: str) -> Markup:
 
 def prose(sentence: str) -> Markup:
     """A sentence in which `this` is code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(sentence)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence))))
 
 
 def as_math(claim: ast.expr, previous: ast.expr | None = None) -> list[Markup]:

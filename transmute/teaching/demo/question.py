@@ -1,25 +1,22 @@
-"""The question that one recursive call poses, with an answer for every order that the class can give.
-
-Orders that go against the same edges of the graph do the same thing, so they share a verdict and a trace.
-Likewise, two orders that have made the same updates, against the same edges, share an assertion.
-"""
+"""The question that one recursive call poses, with an answer for the orders that the class can give."""
 
 import ast
-import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import permutations
 
 from transmute import report
+from transmute.logic.dragging import Drag
 from transmute.ordering.graph import Edge, Order
-from transmute.ordering.judge import MOST_ENUMERATED, Judge, Ruling
+from transmute.ordering.judge import Judge, Ruling, drag_case
 from transmute.ordering.plan import Plan
 from transmute.ordering.repair import repair
 from transmute.recursion.registerize import Case
 from transmute.source.syntax import free_names
+from transmute.teaching.demo import choosing
 from transmute.teaching.demo.comparison import Trace, Tracer
 
-MOST_SIDE_BY_SIDE = 3
+# With more updates than this, orders that pass through the same point share its assertion.
+_MOST_DRAGGED_APART = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,19 +27,21 @@ class Assertion:
 
 
 @dataclass(frozen=True, eq=False)
-class Behaviour:
-    """What some orders have in common. `judged` is the report on the first of them."""
+class Answer:
+    """`judged` is the report on some order that goes against the same edges, the same one first."""
 
     judged: report.Order
-    violated: frozenset[Edge]
+    assertions: tuple[Assertion, ...]
     traces: tuple[Trace, ...]
+    repair: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Answer:
-    behaviour: Behaviour
+class WayOut:
+    """Where no order works: the statements that the loop uses, with their temporaries."""
+
     assertions: tuple[Assertion, ...]
-    repair: tuple[str, ...]
+    traces: tuple[Trace, ...]
 
 
 @dataclass(frozen=True)
@@ -52,111 +51,121 @@ class Question:
     conditions: tuple[str, ...]
     edges: tuple[Edge, ...]
     answers: Mapping[Order, Answer]
+    # Whether every order has an answer, or goes against the same edges as one that has.
+    is_complete: bool
     # The orders that stand side by side, and the one that arranging starts from.
     choices: tuple[Order, ...]
-    shuffled: Order | None
+    arrangement: Order | None
     calls: tuple[str, ...]
     why_no_call: str
+    way_out: WayOut | None
 
     @property
-    def is_complete(self) -> bool:
-        return len(self.answers) == self.summary.total
-
-    @property
-    def right_order(self) -> Order | None:
-        return next(
-            (key for key, one in self.answers.items() if one.behaviour.judged.verdict == "right"), None
-        )
+    def right_orders(self) -> list[Order]:
+        return [order for order, answer in self.answers.items() if answer.judged.verdict == "right"]
 
     @property
     def none_works(self) -> Ruling:
         """The verdict on the answer that no order works."""
-        if self.right_order is not None:
+        if self.right_orders:
             return "wrong"
-        verdicts = {answer.behaviour.judged.verdict for answer in self.answers.values()}
+        verdicts = {answer.judged.verdict for answer in self.answers.values()}
         return "right" if self.is_complete and verdicts == {"wrong"} else "unknown"
+
+    @property
+    def is_dragged(self) -> bool:
+        return any(answer.assertions for answer in self.answers.values())
 
 
 def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
-    judge, tracer, size = Judge(plan, case), Tracer(plan, case), len(case.updates)
+    judge, tracer, size = _RememberingJudge(plan, case), Tracer(plan, case), len(case.updates)
     summary = judge.summary(listed=True)
-    if size <= MOST_ENUMERATED:
-        orders = list(permutations(range(size)))
-    else:
-        orders = [_indices(listed.updates, summary.updates) for listed in summary.orders]
-    # By the text, so that the projector and every phone agree on which order is A.
     seed = f"{plan.draft.context.definition.name} {summary.updates}"
-    choices = _choices(judge, _shuffled(orders, f"pick {seed}"))
-    can_arrange = 2 < size <= MOST_ENUMERATED
-    wrong = [tracer.loop_with(judge.statements(one)) for one in choices if judge.ruling(one) == "wrong"]
+    orders, is_complete = choosing.orders_to_hold(judge.graph, seed)
+    choices = choosing.side_by_side(judge, orders, seed)
+    wrong = [judge.statements(order) for order in choices if judge.ruling(order) == "wrong"]
     calls = tracer.calls_to_offer(asked_calls, wrong)
     answers = _Answers(judge, tracer, calls)
     return Question(
         summary=summary,
         conditions=tuple(judge.spell(step) for step in case.path or () if isinstance(step, ast.expr)),
         edges=tuple(judge.graph.edges),
-        answers={order: answers.to(order) for order in (orders if size <= MOST_ENUMERATED else choices)},
-        choices=() if can_arrange and size > MOST_SIDE_BY_SIDE else tuple(_shuffled(choices, seed)),
-        shuffled=_shuffled(orders[1:], f"start {seed}")[0] if can_arrange else None,
+        answers={order: answers.to(order) for order in orders},
+        is_complete=is_complete,
+        choices=tuple(choices) if size <= choosing.MOST_SIDE_BY_SIDE else (),
+        arrangement=choosing.first_arrangement(judge, orders, seed) if size > 2 else None,
         calls=tuple(calls),
         why_no_call="" if calls else tracer.why_no_call(),
+        way_out=None if any(judge.ruling(order) == "right" for order in orders) else answers.way_out(),
     )
 
 
-def _indices(order: Sequence[str], updates: Sequence[str]) -> Order:
-    """Of two updates that read alike, the earlier is taken to come first."""
-    found: list[int] = []
-    for text in order:
-        found.append(next(at for at, update in enumerate(updates) if update == text and at not in found))
-    return tuple(found)
+class _RememberingJudge(Judge):
+    """Judging an order drags it, and the page needs the terms of that drag as well as their text."""
 
+    def __init__(self, plan: Plan, case: Case) -> None:
+        super().__init__(plan, case)
+        self._drags: dict[Order, Drag | None] = {}
 
-def _shuffled(orders: Sequence[Order], seed: str) -> list[Order]:
-    return sorted(orders, key=lambda order: hashlib.sha256(ascii((seed, order)).encode()).digest())
-
-
-def _choices(judge: Judge, orders: Sequence[Order]) -> list[Order]:
-    """A right order if there is one, beside orders that go wrong in different ways."""
-    right = [order for order in orders if judge.ruling(order) == "right"]
-    wrong = {frozenset(judge.graph.violated_by(one)): one for one in orders if judge.ruling(one) == "wrong"}
-    others = [order for order in orders if judge.ruling(order) != "right"]
-    return list(dict.fromkeys([*right[:1], *wrong.values(), *others, *right]))[:MOST_SIDE_BY_SIDE]
+    def dragged(self, order: Order) -> Drag | None:
+        if order not in self._drags:
+            self._drags[order] = super().dragged(order)
+        return self._drags[order]
 
 
 class _Answers:
+    """Orders that go against the same edges do the same thing, so they share the work."""
+
     def __init__(self, judge: Judge, tracer: Tracer, calls: Sequence[str]) -> None:
         self._judge, self._tracer, self._calls = judge, tracer, calls
-        self._behaviours: dict[frozenset[Edge], Behaviour] = {}
+        self._reports: dict[object, report.Order] = {}
+        self._traces: dict[frozenset[Edge], tuple[Trace, ...]] = {}
         self._assertions: dict[object, Assertion] = {}
 
     def to(self, order: Order) -> Answer:
-        judge, behaviour = self._judge, self._behaviour(order)
-        is_right = behaviour.judged.verdict == "right"
+        judge, violated = self._judge, self._judge.graph.violated_by(order)
+        kind = frozenset(violated)
+        fault = kind, *violated[:1]
+        if fault not in self._reports:
+            self._reports[fault] = judge.judge(order)
+        if kind not in self._traces:
+            self._traces[kind] = self._traced(judge.statements(order))
+        judged = self._reports[fault]
+        is_right = judged.verdict == "right"
         repaired = None if is_right else repair(judge.graph, order, judge.plan.study.setting.types)
-        assertions = self._dragged(order, behaviour) if behaviour.judged.assertions else ()
-        return Answer(behaviour, assertions, tuple(map(judge.spell, repaired or ())))
+        assertions = self._dragged(order, list(_points(order, kind, is_right)))
+        return Answer(judged, assertions, self._traces[kind], tuple(map(judge.spell, repaired or ())))
 
-    def _behaviour(self, order: Order) -> Behaviour:
-        violated = frozenset(self._judge.graph.violated_by(order))
-        if violated not in self._behaviours:
-            loop = self._tracer.loop_with(self._judge.statements(order))
-            traces = tuple(self._tracer.trace(loop, call) for call in self._calls)
-            self._behaviours[violated] = Behaviour(self._judge.judge(order), violated, traces)
-        return self._behaviours[violated]
+    def way_out(self) -> WayOut:
+        plan, case = self._judge.plan, self._judge.case
+        statements = [*case.before, *plan.sequences[case]]
+        return WayOut(_assertions(drag_case(plan, case, statements, right=True)), self._traced(statements))
 
-    def _dragged(self, order: Order, behaviour: Behaviour) -> tuple[Assertion, ...]:
-        points = list(_points(order, behaviour))
-        is_known = all(point in self._assertions for point in points)
-        if not is_known and (drag := self._judge.dragged(order)):
-            for point, claim in zip(points, drag.assertions, strict=True):
-                snapshots = {key: one for key, one in drag.snapshots.items() if key in free_names(claim)}
-                self._assertions.setdefault(point, Assertion(claim, snapshots))
-        return tuple(self._assertions[point] for point in points)
+    def _traced(self, statements: Sequence[ast.stmt]) -> tuple[Trace, ...]:
+        return tuple(self._tracer.trace(statements, call) for call in self._calls)
+
+    def _dragged(self, order: Order, points: Sequence[object]) -> tuple[Assertion, ...]:
+        if len(order) > _MOST_DRAGGED_APART and all(point in self._assertions for point in points):
+            return tuple(self._assertions[point] for point in points)
+        assertions = _assertions(self._judge.dragged(order))
+        self._assertions = dict(zip(points, assertions, strict=False)) | self._assertions
+        return assertions
 
 
-def _points(order: Order, behaviour: Behaviour) -> Iterator[object]:
-    """What settles the assertion before, between and after the updates. Right orders may be dragged backwards."""
+def _assertions(drag: Drag | None) -> tuple[Assertion, ...]:
+    if drag is None:
+        return ()
+    return tuple(
+        Assertion(claim, {key: one for key, one in drag.snapshots.items() if key in free_names(claim)})
+        for claim in drag.assertions
+    )
+
+
+def _points(order: Order, violated: frozenset[Edge], is_right: bool) -> Iterator[object]:
+    """What settles each assertion: the updates made, and the edges gone against in making them.
+
+    Right orders are kept apart, since they may be dragged backwards from the invariant.
+    """
     for count in range(len(order) + 1):
         made = frozenset(order[:count])
-        against = frozenset(edge for edge in behaviour.violated if {edge.before, edge.after} <= made)
-        yield made, against, behaviour.judged.verdict == "right"
+        yield made, frozenset(edge for edge in violated if {edge.before, edge.after} <= made), is_right

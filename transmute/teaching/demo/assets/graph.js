@@ -2,7 +2,7 @@
 // An edge that is kept curves down the right side; one that is violated curves up the left.
 
 // In units of the drawing, in which the type is 20 high.
-const GRAPH = { letter: 12.1, box: 40, pitch: 60, padding: 16, reach: 44, lane: 34, longest: 34 };
+const GRAPH = { letter: 12.1, box: 40, pitch: 60, padding: 16, reach: 44, lane: 34, longest: 44 };
 
 function drawGraph(svg, texts, order, edges, violated) {
   const shape = (tag, attributes, ...children) =>

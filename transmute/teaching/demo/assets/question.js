@@ -1,26 +1,28 @@
-// One recursive call: the order that the class chose, and the slides that follow from it.
-// Nothing is judged here. The table from page.py holds:
-//   orders      "1,0" -> [its behaviour, its step for each assertion, the pieces of its repair]
-//   behaviours  {verdict, report: pieces, violated: edges, traces: one for each call}
-//   steps       [pieces in mathematics, pieces in Python, pieces that explain new names]
-//   updates     a piece for each;  edges  [before, after, label];  example  an order, right if any is
+// One recursive call: the order that the class chose, and the verdict on it.
+// Nothing is judged here. The table from table.py holds:
+//   orders   "1,0" -> {verdict, report: pieces, repair: pieces, steps: one an assertion, traces: one a call}
+//   steps    [pieces in mathematics, pieces in Python, pieces that explain new names]
+//   traces   see trace.js;  updates  a piece for each;  edges  [before, after, label]
+//   wayOut   {updates, steps, traces} of the statements with a temporary, where no order works
 
 const NO_ORDER = "none";
+// With more edges than this, only those that are violated are put into words.
+const MOST_REASONS = 3;
+
+const orderOf = (key) => key.split(",").map(Number);
 
 class Question {
   constructor(root, table) {
-    Object.assign(this, { root, table, choice: null, call: 0, tried: new Set() });
+    // `key` is the choice, or an order that stands in for it, or null if the table has neither.
+    Object.assign(this, { root, table, choice: null, key: null, tried: new Set() });
     this.cards = all(".choice", root);
-    this.arranger = root.querySelector(".arranger");
+    this.arranger = this.find(".arranger");
     if (this.arranger) makeArrangeable(this.find(".arranger ol"));
+    this.rightKey = Object.keys(table.orders).find((key) => table.orders[key].verdict === "right");
   }
 
   find(selector) {
     return this.root.querySelector(selector);
-  }
-
-  get hasOrder() {
-    return this.choice !== null && this.choice !== NO_ORDER;
   }
 
   get isArranging() {
@@ -28,35 +30,51 @@ class Question {
   }
 
   get answer() {
-    const key = this.hasOrder ? this.choice : this.table.example.join(",");
-    const [behaviour, steps, repair] = this.table.orders[key];
-    return { order: key.split(",").map(Number), steps, repair, ...this.table.behaviours[behaviour] };
+    const updates = orderOf(this.key).map((update) => this.table.updates[update]);
+    return { updates, ...this.table.orders[this.key] };
+  }
+
+  violatedBy(key) {
+    const order = orderOf(key);
+    return this.table.edges.flatMap(([before, after], at) => (order.indexOf(before) > order.indexOf(after) ? at : []));
+  }
+
+  /** Orders that go against the same edges do the same thing, so a table of many updates has one of each kind. */
+  keyFor(choice) {
+    if (choice === NO_ORDER) return null;
+    if (choice in this.table.orders) return choice;
+    const kind = this.violatedBy(choice).join();
+    return Object.keys(this.table.orders).find((key) => this.violatedBy(key).join() === kind) ?? null;
   }
 
   /** The order that going forwards from the question takes, so that a clicker alone is enough. */
   get proposal() {
     if (this.isArranging) return arrangement(this.find(".arranger ol"));
-    return this.hasOrder ? this.choice : this.cards[0].dataset.order;
+    const keys = this.cards.map((card) => card.dataset.order);
+    return keys.includes(this.choice) ? this.choice : keys[0];
   }
 
-  /** After an order that failed, the next one on show that has not been tried, if any order can work. */
-  get retry() {
-    if (!this.hasOrder || this.isArranging || this.answer.verdict === "right" || this.find(".temporary")) return null;
-    const isRight = (key) => this.table.behaviours[this.table.orders[key][0]].verdict === "right";
-    if ([...this.tried].some(isRight)) return null;
-    return this.cards.map((card) => card.dataset.order).find((key) => !this.tried.has(key)) ?? null;
+  /** What to try after this verdict, so that the class sees both a right order and a wrong one. */
+  get sequel() {
+    if (this.choice === NO_ORDER) return null;
+    if (this.table.wayOut) return NO_ORDER;
+    const isRight = (key) => this.table.orders[key].verdict === "right";
+    const seen = [...this.tried].map(isRight);
+    if (this.isArranging) return seen.includes(true) ? null : this.rightKey;
+    return this.cards.map((card) => card.dataset.order).find((key) => !seen.includes(isRight(key))) ?? null;
   }
 
   nameOf(choice) {
-    if (choice === NO_ORDER) return "“no order works”";
-    const card = this.cards.find((one) => one.dataset.order === choice);
-    return card ? card.querySelector(".letter").textContent.replace(/^./, (c) => c.toLowerCase()) : "your order";
+    if (choice === NO_ORDER) return "";
+    if (this.isArranging) return choice === this.proposal ? "your order" : "a right order";
+    return this.cards.find((card) => card.dataset.order === choice).dataset.name;
   }
 
   choose(choice) {
-    this.choice = choice;
+    [this.choice, this.key] = [choice, this.keyFor(choice)];
     for (const card of this.cards) card.setAttribute("aria-pressed", card.dataset.order === choice);
     for (const name of all(".chosen", this.root)) name.textContent = this.nameOf(choice);
+    for (const note of all(".stand-in", this.root)) note.hidden = this.key === null || this.key === choice;
   }
 
   toggleArranger() {
@@ -66,71 +84,28 @@ class Question {
     this.find("[data-action=arrange]").textContent = arranging ? "Back to A, B and C" : "Arrange another order";
   }
 
-  /** One beat for each assertion, and one more on which the loop runs. */
-  get dragBeats() {
-    return Math.max(this.answer.steps.length, 1) + (this.find(".calls") ? 1 : 0);
-  }
-
-  isRunBeat(beat) {
-    return this.find(".calls") !== null && beat === this.dragBeats - 1;
-  }
-
-  showDrag(beat) {
-    const { order, steps } = this.answer;
-    const made = steps.length ? Math.min(beat, order.length) : order.length;
-    const lines = steps.length ? [this.assertion(steps[0], made === 0)] : [];
-    order.forEach((update, place) => {
-      lines.push(element("li", { class: place < made ? "update" : "update ahead" }, piece(this.table.updates[update])));
-      if (steps.length) {
-        const blank = element("li", { class: "assertion blank", "aria-hidden": true }, "?");
-        lines.push(place < made ? this.assertion(steps[place + 1], place + 1 === made) : blank);
-      }
-    });
-    this.find(".dragging").replaceChildren(...lines);
-    const goal = this.find(".goal");
-    if (goal) goal.hidden = made < order.length;
-    if (this.find(".calls")) this.showTrace(this.isRunBeat(beat));
-
-    const current = this.find(".assertion.current");
-    if (this.isRunBeat(beat)) return this.find(".tracing");
-    if (current) {
-      const when = made ? `After ${current.previousSibling.textContent}` : "At the top of the body";
-      announce(`${when}: ${current.querySelector(".as-python").textContent}`);
-    }
-    return goal && !goal.hidden ? goal : current;
-  }
-
-  assertion(step, isCurrent) {
-    const [math, python, names] = this.table.steps[step];
-    const notations = [
-      element("span", { class: "as-math" }, ...pieces(math)),
-      element("span", { class: "as-python" }, ...pieces(python)),
-    ];
-    const kind = isCurrent ? "assertion current" : "assertion";
-    return element("li", { class: kind }, element("span", { class: "claim" }, ...notations), ...pieces(names));
-  }
-
-  showTrace(hasRun) {
-    const trace = this.answer.traces[this.call];
-    const isTraced = trace.endings.length > 0;
-    all(".calls button", this.root).forEach((button, at) => button.setAttribute("aria-pressed", at === this.call));
-    this.find(".trace").hidden = !isTraced;
-    this.find(".trace").replaceChildren(isTraced ? traceTable(trace, hasRun) : "");
-    this.find(".trace-summary").textContent = hasRun || !isTraced ? trace.summary : "";
-    if (hasRun) announce(trace.summary);
-  }
-
+  /** Gives the words for a screen reader. */
   showVerdict() {
-    const { order, report, repair, violated } = this.answer;
-    if (this.hasOrder) this.tried.add(this.choice);
-    this.find(".report").replaceChildren(...(this.hasOrder ? pieces(report) : []));
-    this.find(".if-none").hidden = this.hasOrder;
-    for (const part of all(".unless-none", this.root)) part.hidden = !this.hasOrder;
-    this.find(".repair").hidden = !this.hasOrder || !repair.length;
+    const isNone = this.choice === NO_ORDER;
+    const { report, repair } = this.key ? this.answer : { report: [], repair: [] };
+    if (this.key) this.tried.add(this.key);
+    this.find(".report").replaceChildren(...pieces(report));
+    this.find(".if-none").hidden = !isNone;
+    this.find(".if-unjudged").hidden = isNone || this.key !== null;
+    for (const part of all(".unless-none", this.root)) part.hidden = isNone;
+    this.find(".repair").hidden = !repair.length;
     this.find(".repair .statements").replaceChildren(...pieces(repair));
-    all(".reasons li", this.root).forEach((line, edge) => line.classList.toggle("violated", violated.includes(edge)));
+    this.showGraph(isNone ? (this.rightKey ?? Object.keys(this.table.orders)[0]) : (this.key ?? this.choice));
+    return this.find(isNone ? ".if-none" : this.key ? ".report" : ".if-unjudged").textContent;
+  }
+
+  showGraph(key) {
+    const violated = this.violatedBy(key);
+    all(".reasons li", this.root).forEach((line, edge) => {
+      line.classList.toggle("violated", violated.includes(edge));
+      line.classList.toggle("spoken", this.table.edges.length > MOST_REASONS && !violated.includes(edge));
+    });
     const texts = this.table.updates.map((update) => piece(update).textContent);
-    drawGraph(this.find(".graph"), texts, order, this.table.edges, violated);
-    announce(this.find(this.hasOrder ? ".report" : ".if-none").textContent);
+    drawGraph(this.find(".graph"), texts, orderOf(key), this.table.edges, violated);
   }
 }

@@ -4,21 +4,29 @@ const byId = (id) => document.getElementById(id);
 const TABLES = JSON.parse(byId("tables").textContent);
 const QUESTIONS = new Map(all(".question").map((root, at) => [root, new Question(root, TABLES[at])]));
 const SLIDES = all(".slide");
+const DRAGGINGS = new Map(all(".drags").map((root) => [root, draggingFor(root)]));
 const OPENINGS = SLIDES.filter((one) => one.dataset.stage === "ask");
 
 let slide = SLIDES[0];
 let beat = 0;
 
-const questionOf = (one) => QUESTIONS.get(one.closest(".question"));
+function questionOf(one) {
+  return QUESTIONS.get(one.closest(".question"));
+}
+
+function draggingFor(root) {
+  const question = questionOf(root);
+  const subject = () => (root.dataset.stage === "drag" ? question.answer : question.table.wayOut);
+  return new Dragging(root, question.table, subject);
+}
 
 function isOpen(one) {
-  if (one.dataset.stage === "drag") return questionOf(one).hasOrder;
-  return one.dataset.stage !== "verdict" || questionOf(one).choice !== null;
+  const { key, choice } = questionOf(one) ?? {};
+  return { drag: key !== null, verdict: choice !== null, temporary: choice === NO_ORDER }[one.dataset.stage] ?? true;
 }
 
 function beatsOf(one) {
-  if (one.dataset.stage === "drag") return questionOf(one).dragBeats;
-  return one.dataset.stage === "forms" ? Math.max(all(".form", one).length - 1, 1) : 1;
+  return DRAGGINGS.get(one)?.beats ?? Math.max(all(".form", one).length - 1, 1);
 }
 
 const earlier = () => SLIDES.slice(0, SLIDES.indexOf(slide)).findLast(isOpen);
@@ -33,22 +41,24 @@ function slideFor(stage) {
 
 function choose(choice) {
   questionOf(slide).choose(choice);
-  show(slideFor(choice === NO_ORDER ? "verdict" : "drag"));
+  show(["drag", "verdict"].map(slideFor).find(isOpen));
 }
 
 /** What going forwards does from here, and the words for it. */
 function wayForward() {
   const [stage, question, next] = [slide.dataset.stage, questionOf(slide), later()];
   if (beat + 1 < beatsOf(slide)) {
-    const label = stage === "forms" ? "Next form" : question.isRunBeat(beat + 1) ? "Run it" : "Next update";
+    const label = stage === "forms" ? "Next form" : DRAGGINGS.get(slide).isRunBeat(beat + 1) ? "Run it" : "Next update";
     return [label, () => show(slide, beat + 1)];
   }
-  const choice = question && { ask: question.proposal, verdict: question.retry }[stage];
+  const choice = question && { ask: question.proposal, verdict: question.sequel }[stage];
+  if (choice === NO_ORDER) return ["Does any work?", () => choose(choice)];
   if (choice) return [`Try ${question.nameOf(choice)}`, () => choose(choice)];
   if (!next) return ["The end", null];
   const labels = {
     ask: next.closest(".lesson") === slide.closest(".lesson") ? "Next call" : "Next function",
     verdict: "Reveal",
+    temporary: "Try it",
     forms: "The loop",
     arguments: "Why it ends",
   };
@@ -62,17 +72,26 @@ function goBack() {
 
 const goForward = () => wayForward()[1]?.();
 
-/** Draws the present beat, and gives the part of it that has to be in view. */
-function draw() {
-  const stage = slide.dataset.stage;
-  if (stage === "drag") return questionOf(slide).showDrag(beat);
-  if (stage === "verdict") questionOf(slide).showVerdict();
-  if (stage !== "forms") return null;
+/** Draws a beat. Gives the part that has to be in view, and the words for a screen reader. */
+function draw(at) {
+  if (DRAGGINGS.has(slide)) return DRAGGINGS.get(slide).show(at);
+  if (slide.dataset.stage === "verdict") return [null, questionOf(slide).showVerdict()];
   const forms = all(".form", slide);
-  forms.forEach((form, at) => (form.hidden = at !== beat && at !== beat + 1));
-  const newest = forms[beat + 1] ?? forms[beat];
-  announce(newest.querySelector("figcaption").textContent);
-  return newest;
+  forms.forEach((form, place) => (form.hidden = place !== at && place !== at + 1));
+  const newest = forms[at + 1] ?? forms[at];
+  return [newest, newest?.querySelector("figcaption").textContent ?? ""];
+}
+
+/** Dragging is fitted to its last beat, which is its fullest, so that nothing jumps on the way there. */
+function redraw() {
+  const scrolled = MAIN.scrollTop;
+  draw(DRAGGINGS.has(slide) ? beatsOf(slide) - 1 : beat);
+  fit(slide);
+  const [focal, words] = draw(beat);
+  wrapClaims(slide);
+  MAIN.scrollTop = scrolled;
+  announce(words);
+  return focal;
 }
 
 function showControls() {
@@ -84,20 +103,19 @@ function showControls() {
   for (const button of all("[data-go]")) {
     const target = slideFor(button.dataset.go);
     button.disabled = !target || !isOpen(target);
-    button.setAttribute("aria-current", target === slide && "step");
+    button.setAttribute("aria-current", target === (slide.dataset.stage === "temporary" ? slideFor("verdict") : slide) && "step");
   }
 }
 
 function show(target, targetBeat = 0) {
-  const isNew = target !== slide;
+  const isNew = target !== slide || targetBeat === beat;
   slide.hidden = true;
   [slide, beat] = [target, targetBeat];
   slide.hidden = false;
-  announce("");
-  const focal = draw();
+  const focal = redraw();
   showControls();
   if (isNew) {
-    document.querySelector("main").scrollTop = 0;
+    MAIN.scrollTop = 0;
     // Whoever is pressing Next keeps the button. Anyone else is taken to the new heading.
     if (!document.activeElement.matches("footer :enabled, select")) slide.querySelector("h2").focus();
   }
@@ -107,7 +125,10 @@ function show(target, targetBeat = 0) {
 function listenToQuestion(question, root) {
   const actions = {
     arranged: () => choose(question.proposal),
-    arrange: () => question.toggleArranger(),
+    arrange() {
+      question.toggleArranger();
+      redraw();
+    },
     none: () => choose(NO_ORDER),
     again: () => show(slideFor("ask")),
   };
@@ -116,12 +137,11 @@ function listenToQuestion(question, root) {
     if (button?.dataset.order) choose(button.dataset.order);
     else if (button?.dataset.action) actions[button.dataset.action]();
     else if (button?.closest(".calls")) {
-      question.call = all(".calls button", root).indexOf(button);
-      question.showTrace(question.isRunBeat(beat));
+      const dragging = DRAGGINGS.get(slide);
+      dragging.call = dragging.calls.indexOf(button);
+      redraw();
     }
   });
-  // The words on the Next button depend on the arrangement.
-  for (const type of ["click", "keyup", "pointerup"]) root.addEventListener(type, showControls);
 }
 
 function onKey(event) {
@@ -131,6 +151,7 @@ function onKey(event) {
   const card = question?.cards[["a", "b", "c"].indexOf(event.key.toLowerCase())];
   if (move) move();
   else if (card && !question.isArranging) choose(card.dataset.order);
+  else if (event.key.toLowerCase() === "n" && question?.table.updates.length > 1) choose(NO_ORDER);
   else return;
   event.preventDefault();
 }
@@ -138,6 +159,7 @@ function onKey(event) {
 function setNotation(notation) {
   document.documentElement.dataset.notation = notation;
   for (const button of all("[data-show]")) button.setAttribute("aria-pressed", button.dataset.show === notation);
+  redraw();
 }
 
 function setDark(isDark) {
@@ -158,7 +180,7 @@ function start() {
   contents.addEventListener("change", () => show(OPENINGS[contents.selectedIndex]));
 
   for (const button of all("[data-show]")) button.addEventListener("click", () => setNotation(button.dataset.show));
-  setNotation(document.documentElement.dataset.notation);
+  addEventListener("resize", redraw);
 
   const system = matchMedia("(prefers-color-scheme: dark)");
   system.addEventListener("change", () => setDark(system.matches));
@@ -166,6 +188,7 @@ function start() {
   setDark(system.matches);
 
   show(slide);
+  setNotation(document.documentElement.dataset.notation);
 }
 
 start();

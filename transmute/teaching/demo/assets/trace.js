@@ -1,45 +1,62 @@
-// Draw a Trace of traces.py as a table. Until the loop has run, only the recursion's side is filled in.
+// Draw a Trace of comparison.py as a table. Until the loop has run, only the recursion is filled in.
 
+// The characters across one side, past which the two sides would not fit beside each other.
+const WIDEST_SIDE = 17;
+
+function widthOf(trace) {
+  const widest = (name, at) => Math.max(name.length, ...trace.rows.map(([, cells]) => cells[at]?.length ?? 0));
+  return trace.columns.reduce((sum, name, at) => sum + widest(name, at) + 1, 0);
+}
+
+/** The two sides stand beside each other. In a wide table, a row of the loop's stands under one that it differs from. */
 function traceTable(trace, hasRun) {
+  const isStacked = widthOf(trace) > WIDEST_SIDE;
   const width = Math.max(trace.columns.length, 1);
   const heading = (scope, text, more = {}) => element("th", { scope, ...more }, text);
-  const across = (text, kind) => element("td", { colspan: width, class: `side ${kind}` }, text);
-  const names = () => trace.columns.map((name, at) => heading("col", name, { class: at ? "" : "side" }));
+  const across = (text, kind = "") => [element("td", { colspan: width, class: `side across ${kind}` }, text)];
+  const breakable = (name) => name.split(/(?<=_)/).flatMap((part) => [part, element("wbr", {})]);
+  const names = () =>
+    trace.columns.map((name, at) => element("th", { scope: "col", class: at ? "" : "side" }, ...breakable(name)));
 
-  function cells(values, differing) {
-    if (!values.length) return [across(trace.columns.length ? "has ended" : "", "over")];
+  function cells(values, differing = []) {
+    if (!values.length) return across(trace.columns.length ? "has ended" : "", "over");
     return values.map((value, at) =>
       element("td", { class: at ? "" : "side" }, differing.includes(at) ? element("mark", {}, value) : value),
     );
   }
 
-  function row(label, isParting, ...sides) {
-    const sign = element("span", { role: "img", "aria-label": "They part here:" }, "✗ ");
-    const start = element("th", { scope: "row" }, ...(isParting ? [sign] : []), label);
-    return element("tr", { class: isParting ? "parting" : "" }, start, ...sides);
+  function row(label, kind, ...sides) {
+    const sign = kind.includes("parting") ? element("span", { role: "img", "aria-label": "They part here:" }, "✗ ") : "";
+    return element("tr", { class: kind }, element("th", { scope: "row" }, sign, label), ...sides);
   }
 
-  const rows = [];
+  function rowsFor(label, recursion, loop, differs, isParting) {
+    const kind = hasRun && isParting ? "parting" : "";
+    if (!isStacked) return [row(label, kind, ...recursion, ...(hasRun ? loop : across("")))];
+    return [row(label, "", ...recursion), ...(hasRun && differs ? [row("this order", `under ${kind}`, ...loop)] : [])];
+  }
+
   let previous = -1;
-  for (const [round, recursion, loop, differing] of trace.rows) {
-    if (!hasRun && !recursion.length) continue;
-    if (round > previous + 1) rows.push(row("⋮", false, across("", ""), across("", "")));
+  const body = trace.rows.flatMap(([round, recursion, loop, differing]) => {
+    if (!hasRun && !recursion.length) return [];
+    const gap = round > previous + 1 ? rowsFor("⋮", across(""), across(""), false, false) : [];
     previous = round;
-    const ours = hasRun ? cells(loop, differing) : [across("", "")];
-    rows.push(row(round || "start", hasRun && round === trace.parting, ...cells(recursion, []), ...ours));
-  }
+    const isParting = round === trace.parting;
+    return [...gap, ...rowsFor(round || "start", cells(recursion), cells(loop, differing), differing.length, isParting)];
+  });
 
-  const differs = hasRun && trace.endings_differ;
-  const ending = differs ? element("mark", {}, trace.endings[1]) : hasRun ? trace.endings[1] : "?";
-  const last = row("end", differs && trace.parting === null, across(trace.endings[0], ""), across(ending, ""));
-  const sides = ["The recursion", "This order"].map((text) =>
-    heading("colgroup", text, { colspan: width, class: "side" }),
-  );
-  return element(
-    "table",
-    {},
-    element("thead", {}, element("tr", {}, heading("col", "Round", { rowspan: 2 }), ...sides), element("tr", {}, ...names(), ...names())),
-    element("tbody", {}, ...rows),
-    element("tfoot", {}, last),
-  );
+  const [expected, got] = trace.endings;
+  const ending = across(trace.endings_differ ? element("mark", {}, got) : got);
+  const partsLast = trace.endings_differ && trace.parting === null;
+  const foot = rowsFor("end", across(expected), ending, got !== expected, partsLast);
+
+  const stackedTitle = hasRun ? "The recursion, and this order where it differs" : "The recursion";
+  const titles = isStacked ? [stackedTitle] : ["The recursion", "This order"];
+  const sides = titles.map((text) => heading("colgroup", text, { colspan: width, class: "side" }));
+  const head = [
+    element("tr", {}, heading("col", "Round", { rowspan: 2 }), ...sides),
+    element("tr", {}, ...titles.flatMap(names)),
+  ];
+  const parts = [element("thead", {}, ...head), element("tbody", {}, ...body), element("tfoot", {}, ...foot)];
+  return element("table", { class: isStacked ? "stacked" : "" }, ...parts);
 }
