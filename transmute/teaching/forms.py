@@ -33,28 +33,42 @@ class Listing:
         return "\n".join(line for _, line in self.lines)
 
 
+@dataclass(frozen=True)
+class Version:
+    """The whole text with one function in a later form, and that function's listing."""
+
+    document: Document
+    listing: Listing
+
+
 def as_written(document: Document, analysis: Analysis) -> Listing:
     route = analysis.plan.draft.route if analysis.plan else ""
     title, remark = _AS_WRITTEN.get(route, ("Recursive", "The function as it was written."))
-    return Listing(title, remark, _lines_of(document, _involved(document, analysis)))
+    return Listing(title, remark, _lines_of(document, involved(document, analysis)))
 
 
 def forms_of(document: Document, analysis: Analysis) -> Iterator[Listing]:
     """The function as written, then each later form that it has."""
     yield as_written(document, analysis)
-    involved = _involved(document, analysis)
-    options = replace(analysis.context.options, functions=(analysis.definition.name,), assertions="none")
-    for form, (title, remark) in _LATER_FORMS.items():
+    for form in _LATER_FORMS:
         if form == "accumulative" and analysis.plan and analysis.plan.draft.route != "accumulator":
             continue
-        output = convert_text(document.text, replace(options, to=form), "").output
-        if output is not None and output != document.text:
-            converted = Document(output)
-            twins = [twin for one in involved if (twin := _counterpart(one, document, converted))]
-            yield Listing(title, remark, _lines_of(converted, twins))
+        if version := in_form(document, analysis, form):
+            yield version.listing
 
 
-def _involved(document: Document, analysis: Analysis) -> list[Definition]:
+def in_form(document: Document, analysis: Analysis, form: Form) -> Version | None:
+    """None if the function does not pass through that form."""
+    options = replace(analysis.context.options, functions=(analysis.definition.name,), assertions="none")
+    output = convert_text(document.text, replace(options, to=form), "").output
+    if output is None or output == document.text:
+        return None
+    converted = Document(output)
+    twins = [twin for one in involved(document, analysis) if (twin := _counterpart(one, document, converted))]
+    return Version(converted, Listing(*_LATER_FORMS[form], _lines_of(converted, twins)))
+
+
+def involved(document: Document, analysis: Analysis) -> list[Definition]:
     """The outermost functions that hold the recursion, and the wrappers that lead to it."""
     holders = {function.lineno for function in analysis.context.written}
     wrappers = analysis.study.setting.chain if analysis.study else ()
