@@ -30,12 +30,13 @@ def main() -> NoReturn:
 def _run() -> str | int | None:
     import typer
 
-    from transmute.cli import convert, demo, diagnostics, options, orders, streams
+    from transmute.cli import convert, demo, diagnostics, explain, options, orders, streams
     from transmute.report import FileReport, TransmuteError
 
     commands = (
         (convert.convert, convert.EXAMPLE),
         (orders.orders, orders.EXAMPLE),
+        (explain.explain, explain.EXAMPLE),
         (demo.demo, demo.EXAMPLE),
     )
     # Help is plain text: drawing it with rich would double the time that it takes.

@@ -1,0 +1,153 @@
+"""Step 2: the signature, the author's purpose statement and contract, and the effects that the code shows."""
+
+import ast
+from collections.abc import Iterator
+from itertools import pairwise
+
+from transmute.logic.scopes import LIST_CHANGERS, names_in
+from transmute.logic.types import is_complete, spell
+from transmute.model import Claim, Definition, Type
+from transmute.recursion.find import receiver_of
+from transmute.source.scopes import all_nodes, is_generator, own_nodes
+from transmute.source.syntax import defaults, definitions, parameters
+from transmute.teaching.worksheet.model import Block, Code, Field, Line, line, listed, names, say
+from transmute.teaching.worksheet.quoting import Quotation, effect_of, purpose_of
+from transmute.teaching.worksheet.subject import Subject
+
+_TALKING = {"print": "prints", "input": "reads input"}
+
+
+def contract_of(subject: Subject) -> Iterator[Block]:
+    entry, document = subject.entry, subject.document
+    yield from _signature(subject)
+    purpose = purpose_of(document, entry)
+    yield Field("Purpose", quoted(purpose) if purpose else ())
+    if not purpose:
+        yield say(
+            "The author gave no purpose statement. Write one: what does {} compute?", Code(entry.node.name)
+        )
+    effect = effect_of(document, entry)
+    yield Field("Effect", quoted(effect) if effect else _effects(subject))
+    claims = document.claims_of(entry.node)
+    for label, stated in (("Precondition", claims.requires), ("Postcondition", claims.ensures)):
+        if stated:
+            yield Field(label, listed(map(stated_claim, stated)))
+
+
+def quoted(quotation: Quotation) -> Line:
+    return (f"“{quotation.text}” (from the author's {quotation.place})",)
+
+
+def stated_claim(claim: Claim) -> Line:
+    return (claim.term,) if claim.term else (f"“{claim.text}”",)
+
+
+def type_name(kind: Type | None) -> str | None:
+    """None where nothing is known."""
+    return spell(kind) if kind and kind.kind != "other" else None
+
+
+def _signature(subject: Subject) -> Iterator[Block]:
+    function, setting = subject.entry.node, subject.setting
+    declared = subject.document.claims_of(function).types
+    guessed: list[Line] = []
+    missing: list[Line] = []
+
+    def kind_of(key: str, annotation: ast.expr | None, found: Type | None, called: Line) -> str | None:
+        if annotation:
+            return ast.unparse(annotation)
+        if is_complete(declared.get(key)):
+            return type_name(declared[key])
+        (guessed if type_name(found) else missing).append(called)
+        return type_name(found)
+
+    def parameter(one: ast.arg, stars: str = "") -> str:
+        is_plain = not one.annotation and (stars or one.arg == receiver_of(subject.entry))
+        found = setting.entry_types.get(one.arg)
+        kind = None if is_plain else kind_of(one.arg, one.annotation, found, (Code(one.arg),))
+        default = defaults(function).get(one.arg)
+        typed = f"{stars}{one.arg}: {kind}" if kind else stars + one.arg
+        return f"{typed} = {subject.spell(default)}" if default else typed
+
+    given = function.args
+    shown = [parameter(one) for one in (*given.posonlyargs, *given.args)]
+    shown += [parameter(given.vararg, "*")] if given.vararg else ["*"] * bool(given.kwonlyargs)
+    shown += [*map(parameter, given.kwonlyargs), *([parameter(given.kwarg, "**")] if given.kwarg else [])]
+    returns = (node for node in own_nodes(function.body) if isinstance(node, ast.Return) and node.value)
+    if function.returns or any(returns) or is_generator(function):
+        # The setting has the type that the loop's function returns, which a wrapper may go on to change.
+        found = setting.types.get("return") if _hands_over(subject) else None
+        result = kind_of("return", function.returns, found, ("the result",))
+    else:
+        result = "None"
+    yield Field(
+        "Signature", (Code(f"{function.name}({', '.join(shown)}){f' -> {result}' if result else ''}"),)
+    )
+    if guessed:
+        yield say(
+            "The author declares no type for {}, so that is a guess from the code.", listed(guessed, " or ")
+        )
+    if missing:
+        yield say("The code does not show the type of {}. Add it.", listed(missing, " or "))
+
+
+def _hands_over(subject: Subject) -> bool:
+    """Whether each wrapper returns just what the next function does."""
+    chain = subject.setting.chain
+    return all(
+        any(
+            isinstance(node, ast.Return)
+            and isinstance(node.value, ast.Call)
+            and getattr(node.value.func, "id", None) == callee.node.name
+            for node in own_nodes(caller.node.body)
+        )
+        for caller, callee in pairwise(chain)
+    )
+
+
+def _effects(subject: Subject) -> Line:
+    entry = subject.entry
+    functions = dict.fromkeys(
+        [entry, subject.recursive, *definitions(entry.node, (*entry.scopes, entry.node))]
+    )
+    found = [*_changes(subject), *(one for function in functions for one in _actions(subject, function))]
+    if not found:
+        return ("None was found: no printing, no input, and no change to an argument or a global variable.",)
+    return line("It {}.", listed(dict.fromkeys(found)))
+
+
+def _changes(subject: Subject) -> Iterator[Line]:
+    """What it does to variables that outlive the call."""
+    entry = subject.entry
+    changes = names_in(subject.analysis.context.program.tree).changes(entry, entry.node.body)
+    outside = (None, *entry.scopes)
+    lists = {key for key, kind in subject.setting.types.items() if kind.kind == "list"}
+    in_place = [
+        key
+        for owner, key in (*changes.mutated, *(one for one in changes.grown if one[1] in lists))
+        if owner in outside or (owner is entry.node and key in parameters(entry.node))
+    ]
+    if in_place:
+        yield line("changes {} in place", names(dict.fromkeys(in_place)))
+    if rebound := [key for owner, key in changes.rebound if owner in outside]:
+        yield line("assigns {} outside the function", names(dict.fromkeys(rebound)))
+
+
+def _actions(subject: Subject, function: Definition) -> Iterator[Line]:
+    effects = subject.analysis.context.effects
+    own = {node.name for one in subject.functions for node in all_nodes([one.node]) if hasattr(node, "name")}
+    for node in own_nodes(function.node.body):
+        match node:
+            case ast.Call(ast.Name(called)) if called in _TALKING and effects.is_builtin(called):
+                yield (_TALKING[called],)
+            case ast.Call(ast.Name(called) | ast.Attribute(attr=called) as callee):
+                is_list_method = isinstance(callee, ast.Attribute) and called in LIST_CHANGERS
+                is_plain = isinstance(callee, ast.Name) and effects.is_builtin(called) and called != "open"
+                if not (called in own or is_list_method or is_plain) and effects.acts(
+                    ast.Call(callee, [], [])
+                ):
+                    yield line("calls {} (which may have an effect)", Code(ast.unparse(callee)))
+            case ast.Attribute(ctx=ast.Store() | ast.Del()):
+                yield line("changes {}", Code(ast.unparse(node)))
+            case ast.Yield() | ast.YieldFrom():
+                yield ("yields values one at a time",)

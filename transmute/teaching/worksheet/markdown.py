@@ -1,0 +1,95 @@
+"""Write worksheets as CommonMark with GitHub's tables. Nothing that the user wrote is read as markup."""
+
+import ast
+import html
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from transmute.logic.terms.notation import show
+from transmute.model import Notation
+from transmute.teaching.worksheet.model import (
+    Block,
+    Bullets,
+    Display,
+    Field,
+    Line,
+    Paragraph,
+    Room,
+    Sheet,
+    Span,
+    Strong,
+    Subheading,
+    Table,
+)
+
+_MARKUP = re.compile(r"[\\`*_\[\]#~$|]")
+_LINE_TO_WRITE_ON = r"\_" * 60
+# Gives an empty cell some width.
+_EMPTY_CELL = "&emsp;" * 6
+
+
+@dataclass(frozen=True)
+class MarkdownWriter:
+    notation: Notation
+
+    def write(self, sheets: Sequence[Sheet]) -> str:
+        return "\n\n".join(part for sheet in sheets for part in self._sheet(sheet)) + "\n"
+
+    def _sheet(self, sheet: Sheet) -> Iterator[str]:
+        yield f"# {_escaped(sheet.title)}"
+        yield from map(self._block, sheet.opening)
+        for heading, blocks in sheet.numbered:
+            yield f"## {heading}"
+            yield from map(self._block, blocks)
+
+    def _block(self, block: Block) -> str:
+        match block:
+            case Paragraph(line):
+                return self._line(line)
+            case Subheading(text):
+                return f"### {_escaped(text)}"
+            case Bullets(items):
+                return "\n".join(f"- {self._line(item)}" for item in items)
+            case Field(label, value):
+                return f"**{_escaped(label)}:** {self._line(value) or _LINE_TO_WRITE_ON}"
+            case Table(header, rows):
+                empty = _EMPTY_CELL if block.is_to_fill_in else ""
+                cells = [
+                    [self._line(cell, in_table=True) or empty for cell in row] for row in (header, *rows)
+                ]
+                cells.insert(1, ["---"] * len(header))
+                return "\n".join(f"| {' | '.join(row)} |" for row in cells)
+            case Display(lines):
+                indent = "    " * block.has_assertions
+                text = "\n".join(
+                    indent + one if isinstance(one, str) else show(one, self.notation) for one in lines
+                )
+                fence = _fence(text, least=3)
+                language = "text" if block.has_assertions else "python"
+                return f"{fence}{language}\n{text}\n{fence}"
+            case Room(lines):
+                return "\n\n".join([_LINE_TO_WRITE_ON] * lines)
+
+    def _line(self, line: Line, *, in_table: bool = False) -> str:
+        return "".join(self._span(span, in_table) for span in line)
+
+    def _span(self, span: Span, in_table: bool) -> str:
+        if isinstance(span, str):
+            return _escaped(span)
+        if isinstance(span, Strong):
+            return f"**{_escaped(span.text)}**"
+        code = show(span, self.notation) if isinstance(span, ast.expr) else span.on_one_line
+        # A table is cut at its bars before code is recognised.
+        code = code.replace("|", r"\|") if in_table else code
+        fence, padding = _fence(code, least=1), " " * ("`" in code or code != code.strip())
+        return f"{fence}{padding}{code}{padding}{fence}"
+
+
+def _escaped(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", html.escape(text, quote=False)).replace("\n", " ")
+
+
+def _fence(code: str, least: int) -> str:
+    """More backticks than stand together anywhere in the code."""
+    return "`" * max([least, *(len(run) + 1 for run in re.findall("`+", code))])

@@ -1,0 +1,96 @@
+"""The function that a worksheet is about, and what several of its steps need to know of it."""
+
+import ast
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from transmute.analysis import Analysis
+from transmute.logic.setting import Setting
+from transmute.logic.study import Study
+from transmute.model import Definition
+from transmute.ordering.plan import Plan
+from transmute.recursion.registerize import Case
+from transmute.report import FunctionReport
+from transmute.source.document import Document
+from transmute.source.scopes import identifiers
+from transmute.source.spelling import Speller
+from transmute.teaching.forms import Version, in_form, involved
+from transmute.teaching.worksheet.model import Code, Paragraph, say
+
+
+@dataclass(frozen=True)
+class Subject:
+    document: Document
+    analysis: Analysis
+    plan: Plan
+    report: FunctionReport
+    # A version of the document's text, to the program that --run runs: a notebook has other cells too.
+    in_context: Callable[[str], str] = str
+
+    @property
+    def study(self) -> Study:
+        return self.plan.study
+
+    @property
+    def setting(self) -> Setting:
+        return self.plan.study.setting
+
+    @property
+    def recursive(self) -> Definition:
+        return self.analysis.definition
+
+    @cached_property
+    def entry(self) -> Definition:
+        """The function that a user calls, as its author wrote it."""
+        wanted = self.setting.entry.node
+        written = (one for one in self.document.definitions if one.node.name == wanted.name)
+        return next((one for one in written if one.node.lineno == wanted.lineno), self.recursive)
+
+    @cached_property
+    def functions(self) -> list[Definition]:
+        """The outermost functions that hold the recursion or lead to it."""
+        return involved(self.document, self.analysis)
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        return sorted(self.plan.draft.cases, key=lambda case: case.line)
+
+    @cached_property
+    def accumulative(self) -> Version | None:
+        """The function with the accumulator that was made for it, if one was."""
+        is_made = self.plan.draft.route == "accumulator"
+        return in_form(self.document, self.analysis, "accumulative") if is_made else None
+
+    @cached_property
+    def finished(self) -> Version | None:
+        return in_form(self.document, self.analysis, "while")
+
+    def updates_of(self, case: Case) -> list[ast.stmt]:
+        """In the order that the loop makes them, with any temporaries."""
+        return [*case.before, *self.plan.sequences[case]]
+
+    @cached_property
+    def spell(self) -> Speller:
+        return Speller(self.document, self.analysis.context.written, literals_only=True)
+
+    @property
+    def store(self) -> str | None:
+        """The variable that the loop adds for the work that waits."""
+        written = identifiers([self.recursive.outermost])
+        return next((key for key in self.setting.changing if key not in written), None)
+
+    @property
+    def title(self) -> str:
+        return f"Designing a while loop for {self.entry.name}"
+
+    @property
+    def introduction(self) -> Paragraph:
+        own = Code(self.recursive.node.name)
+        if self.entry == self.recursive:
+            return say("{} is recursive. The design recipe turns it into a loop in eight steps.", own)
+        return say(
+            "{} uses the recursive helper {}. The design recipe turns that into a loop in eight steps.",
+            Code(self.entry.node.name),
+            own,
+        )
