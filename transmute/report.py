@@ -109,6 +109,26 @@ class Call:
 
 
 @dataclass(frozen=True)
+class Dragged:
+    """One way round a written loop: the conditions and updates on it, and one more assertion than those."""
+
+    steps: tuple[str, ...]
+    assertions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """Where a written loop goes wrong, in the terms of the design recipe."""
+
+    step: int
+    topic: str
+    line: int
+    dragged: Dragged | None = None
+    # The failing call: the names of the state variables, then their values at each test of the driver.
+    trace: tuple[tuple[str, ...], ...] = ()
+
+
+@dataclass(frozen=True)
 class FunctionReport:
     name: str
     line: int
@@ -123,6 +143,9 @@ class FunctionReport:
     termination: str | None = None
     counterexample: Counterexample | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
     cell: int | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
+    # From `check`: where a loop that failed goes wrong, and what `--run` tried, which proves nothing.
+    mistake: Mistake | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
+    tested: str | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
 
 
 @dataclass(frozen=True)
