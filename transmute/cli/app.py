@@ -30,7 +30,7 @@ def main() -> NoReturn:
 def _run() -> str | int | None:
     import typer
 
-    from transmute.cli import convert, demo, diagnostics, explain, options, orders, streams
+    from transmute.cli import check, convert, demo, diagnostics, explain, options, orders, streams, variants
     from transmute.report import FileReport, TransmuteError
 
     commands = (
@@ -38,6 +38,8 @@ def _run() -> str | int | None:
         (orders.orders, orders.EXAMPLE),
         (explain.explain, explain.EXAMPLE),
         (demo.demo, demo.EXAMPLE),
+        (variants.variants, variants.EXAMPLE),
+        (check.check, check.EXAMPLE),
     )
     # Help is plain text: drawing it with rich would double the time that it takes.
     app = typer.Typer(

@@ -1,0 +1,1 @@
+"""Right and wrong loops for a recursive function, with a key, and as quizzes."""
