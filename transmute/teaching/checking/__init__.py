@@ -1,0 +1,1 @@
+"""Judge `while` loops that people wrote, in the terms of the design recipe."""

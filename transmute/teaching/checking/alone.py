@@ -1,0 +1,161 @@
+"""Judge a function's loops by what its author states of them."""
+
+import ast
+import doctest
+from collections.abc import Sequence
+
+from transmute.logic.evaluator import run
+from transmute.logic.obligations.conditions import present_names
+from transmute.logic.obligations.judge import promises_of
+from transmute.logic.obligations.refutation import literal_arguments
+from transmute.logic.obligations.wording import listing
+from transmute.logic.prover.expressions import quote
+from transmute.logic.setting import Setting, setting_of
+from transmute.logic.study import Study
+from transmute.logic.termination import endless_call
+from transmute.logic.terms.notation import show
+from transmute.model import Loop, Options
+from transmute.report import FunctionReport, Verdict
+from transmute.source.document import Document
+from transmute.teaching.checking import faults
+from transmute.teaching.checking.coverage import wasted_variables
+from transmute.teaching.checking.joint import study_all
+from transmute.teaching.checking.recipe import Fault, Topic
+from transmute.teaching.checking.subjects import on_calls
+from transmute.teaching.checking.verdicts import Findings, is_stated
+
+
+def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> FunctionReport:
+    """The loops are those of one function."""
+    studies = study_all(loops, options.strict)
+    findings = Findings(document, loops[0].definition, options, loops, studies)
+    findings.assumptions += [sentence for study in studies for sentence in study.assumptions]
+    settings = (
+        [study.setting for study in studies] if len(loops) == 1 else [setting_of(loop) for loop in loops]
+    )
+    for loop, study, setting in zip(loops, studies, settings, strict=True):
+        if (
+            fault := faults.of_claims(study)
+            or _of_running(findings, study, setting)
+            or findings.judge_assertions(loop, study)
+        ):
+            return findings.failed(fault, [on_calls(setting, study.setting.calls)])
+
+    promised = _promised_names(settings)
+    for study in studies:
+        findings.judge_going_round(study)
+        findings.judge_coverage(study, gives_result=bool(promised) and study.proof.exit is Verdict.PROVED)
+    if not promised and not all(map(is_stated, loops)):
+        _nothing_to_hold_it_to(
+            findings, next(study for study in studies if not is_stated(study.setting.loop))
+        )
+    elif "result" not in promised:
+        _judge_result(findings, settings[-1], has_postcondition=bool(promised))
+    return findings.concluded()
+
+
+def _promised_names(settings: Sequence[Setting]) -> set[str]:
+    """What the postconditions say something of, among the result and the variables that change."""
+    changing = {"result", *(key for setting in settings for key in setting.changing)}
+    lists = {key for setting in settings for key, kind in setting.entry_types.items() if kind.kind == "list"}
+    spoken = {
+        key for setting in settings for promise in promises_of(setting) for key in present_names(promise.term)
+    }
+    return spoken & (changing | lists)
+
+
+def _of_running(findings: Findings, study: Study, setting: Setting) -> Fault | None:
+    """A call that never stops or that raises, where the proof leaves room for one."""
+    driver, judge = setting.loop.node.test, study.judge
+    if study.proof.terminates is not Verdict.PROVED and (call := endless_call(setting)):
+        return faults.of_endless(call, driver)
+    if study.taken and (call := _excused_call(findings, study)):
+        return faults.of_endless(call, driver)
+    is_sound = judge is not None and (study.summary is None or study.summary.verdict is Verdict.PROVED)
+    hazard = judge.hazard(study.premises, "inside", "after") if judge and is_sound else None
+    if fault := faults.of_raising(setting):
+        return fault
+    if hazard and study.proof.exit is Verdict.PROVED:
+        place = hazard.node or driver
+        what = (
+            "this assertion could not be proved"
+            if isinstance(place, ast.Assert)
+            else f"{quote(place)} could not be proved safe"
+        )
+        hint = "The precondition, the invariant and the driver together must rule out an error here."
+        findings.doubt(
+            "may-raise", Topic.INVARIANT, f"{what}, though no call that was tried fails", hint, place
+        )
+        findings.verdicts["exit"] = Verdict.UNKNOWN
+    return None
+
+
+def _excused_call(findings: Findings, study: Study) -> str | None:
+    """A call that never stops, and that the study ruled out. Only negative numbers go without saying."""
+    unassumed = setting_of(study.setting.loop)
+
+    def is_natural(call: str) -> bool:
+        given = literal_arguments(unassumed, call) or {}
+        return not any(isinstance(value, int) and value < 0 for value in given.values())
+
+    if call := endless_call(on_calls(unassumed, filter(is_natural, unassumed.calls))):
+        return call
+    needed = listing(f"`{show(claim)}`" for claim in study.taken)
+    hint = "State it: with `assert`, with a `# Requires:` comment, or with natnum in the signature."
+    findings.note(
+        "precondition-assumed", f"the proof needs the precondition {needed}", hint, study.setting.loop
+    )
+    return None
+
+
+def _nothing_to_hold_it_to(findings: Findings, study: Study) -> None:
+    notation, loop = findings.options.notation, study.setting.loop
+    computes = ""
+    if study.result:
+        computes = f"the loop computes {show(study.result, notation)}, but "
+    elif study.exit_claim:
+        computes = f"the loop ends with {show(study.exit_claim, notation)}, but "
+    message = f"{computes}nothing was given to hold it to: no invariant, postcondition or reference"
+    hint = (
+        "A wrong loop has true invariants too. Write `# Invariant: ...` above the loop or "
+        "`# Ensures: result == ...` above the function, or check with --against."
+    )
+    findings.doubt("no-specification", Topic.INVARIANT, message, hint, loop.node.test)
+
+
+def _judge_result(findings: Findings, setting: Setting, *, has_postcondition: bool) -> None:
+    """Nothing says what the result should be, but it may plainly not be what the loop worked out."""
+    function = setting.loop.definition.node
+    if wasted := wasted_variables(setting):
+        message = f"the loop works out {listing(wasted)}, but the result makes no use of that"
+        findings.doubt(
+            "result-unused",
+            Topic.RESULT,
+            message,
+            "What holds the answer when the loop ends?",
+            function.body[-1],
+        )
+        findings.verdicts["exit"] = Verdict.UNKNOWN
+    elif doubt := _against_examples(setting):
+        hint = "Correct the function or the example. With --run, the examples are run as tests."
+        findings.doubt("example-differs", Topic.TESTS, doubt, hint, setting.entry.node)
+        findings.verdicts["exit"] = Verdict.UNKNOWN
+    elif not has_postcondition:
+        message = "no postcondition is stated, so the loop was held to its invariant alone"
+        hint = "To have the result checked too, write `# Ensures: result == ...` above the function."
+        findings.note("no-postcondition", message, hint, setting.loop)
+
+
+def _against_examples(setting: Setting) -> str | None:
+    """The first example in the docstring whose literal result is not what the evaluator gets."""
+    try:
+        examples = doctest.DocTestParser().get_examples(ast.get_docstring(setting.entry.node) or "")
+    except ValueError:
+        return None
+    for example in examples:
+        call = example.source.strip()
+        if literal_arguments(setting, call) is not None and not example.options:
+            outcome, wanted = run(setting.loop.program.tree, call), example.want.strip()
+            if outcome.kind == "returned" and wanted and not outcome.printed and outcome.shown != wanted:
+                return f"{call} returns {outcome.shown}, but the docstring says {wanted}"
+    return None

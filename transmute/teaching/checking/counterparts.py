@@ -1,0 +1,241 @@
+"""Put a reference beside a submission, under other names, in the forms that the prover can use.
+
+A recursive reference serves as it is written, as a function to unfold, and also as the loop that `convert`
+makes of it, with that loop's invariant.
+"""
+
+import ast
+import builtins
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+from transmute.logic import inference
+from transmute.logic.agreement import Other
+from transmute.logic.obligations.conditions import distinct, likely_bounds
+from transmute.logic.obligations.judge import Conjuncts, Judge
+from transmute.logic.prover.formulas import UnmodelledError
+from transmute.logic.setting import Setting, setting_of
+from transmute.model import Claim, Claims, Definition, Function, Loop, Options, Program
+from transmute.recursion.context import Context, Refusal
+from transmute.recursion.find import find_recursion
+from transmute.recursion.module_facts import ModuleFacts
+from transmute.recursion.routes import draft_loop
+from transmute.source.scopes import bindings_in, identifiers
+from transmute.source.syntax import changed, conjuncts, definitions, name, parameters, statements, substitute
+from transmute.teaching.checking.counting import with_while_loops
+from transmute.teaching.checking.reference import Specification
+from transmute.teaching.checking.subjects import claims_on, gathered, reached_from, twin_of, whiles_in
+
+WRITTEN, LOOPED = "reference_", "looped_reference_"
+
+
+@dataclass(frozen=True)
+class _Copy:
+    """Top-level statements under new names, with what is stated of their functions."""
+
+    body: list[ast.stmt]
+    claims: Mapping[Function, Claims]
+
+
+@dataclass(frozen=True)
+class _Looped:
+    copy: _Copy
+    setting: Setting
+    invariant: Conjuncts
+
+
+@dataclass(frozen=True)
+class Counterpart:
+    specification: Specification
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        return {key: WRITTEN + key for key in bindings_in(self.specification.program.tree.body)}
+
+    @cached_property
+    def requires(self) -> list[ast.expr]:
+        specification = self.specification
+        return [self.renamed(claim) for claim in (*specification.stated, *specification.unsaid)]
+
+    def renamed(self, claim: ast.expr) -> ast.expr:
+        """A claim about the reference's parameters, to be read beside a submission."""
+        own = {"math", *parameters(self.specification.entry.node)}
+        return substitute(claim, {key: name(new) for key, new in self.names.items() if key not in own})
+
+    def can_stand_beside(self, tree: ast.Module) -> bool:
+        """Not if the submission gives a new meaning to a name that the reference relies on."""
+        theirs = identifiers(self.specification.program.tree.body)
+        relied_on = {key for key in theirs - self.names.keys() if hasattr(builtins, key)}
+        taken = bindings_in(tree.body).keys() | identifiers(
+            s for s in statements(tree, nested=True) if isinstance(s, ast.Global)
+        )
+        clashes = any(
+            key.startswith((WRITTEN, LOOPED)) and key.removeprefix("looped_").removeprefix(WRITTEN) in theirs
+            for key in identifiers(tree.body)
+        )
+        return not (self.specification.entry.scopes or clashes or relied_on & taken or "*" in self.names)
+
+    def beside(self, program: Program) -> Program:
+        copies = [self._written, *([self._looped.copy] if self._looped else [])]
+        return _joined(program, copies)
+
+    def forms(self, program: Program, passed: Mapping[str, str]) -> list[Other]:
+        """The ways to hold a submission to the reference, in a program that it stands `beside`."""
+        specification, found = self.specification, []
+        passed = {self.names.get(key, key): value for key, value in passed.items()}
+        raises = specification.deliberate_raises
+        if looped := self._looped:
+            setting = replace(looped.setting, loop=replace(looped.setting.loop, program=program))
+            followed = {
+                s.lineno for link in setting.chain for s in statements(link.node) if isinstance(s, ast.Raise)
+            }
+            if all(statement.lineno in followed for statement in raises):
+                found.append(Other(setting.entry, passed, setting, looped.invariant))
+        entry = Definition(
+            next(node for node in self._written.claims if node.name == self.names[specification.entry.name])
+        )
+        if self._recursions and not raises:
+            found.append(Other(entry, passed, as_term=True))
+        elif not self._recursions and not looped and set(raises) <= set(statements(specification.entry.node)):
+            found.append(Other(entry, passed))
+        return found
+
+    @cached_property
+    def _reached(self) -> list[Definition]:
+        return reached_from(self.specification.program.tree, self.specification.entry)
+
+    @cached_property
+    def _recursions(self) -> list[Definition]:
+        found = find_recursion(self.specification.document)
+        return [recursion.definition for recursion in found if recursion.definition in self._reached]
+
+    @cached_property
+    def _written(self) -> _Copy:
+        program = self.specification.program
+        return _copied(program, program.tree.body, self.names)
+
+    @cached_property
+    def _looped(self) -> _Looped | None:
+        try:
+            loop = self._own_loop() or self._drafted_loop()
+            return self._studied(loop) if loop else None
+        except (Refusal, UnmodelledError, RecursionError):
+            return None
+
+    def _own_loop(self) -> Loop | None:
+        specification = self.specification
+        for holder in self._reached:
+            for node in whiles_in(holder):
+                return Loop(
+                    specification.program, holder, node, claims_on(specification.document, holder, node)
+                )
+        tree = with_while_loops(specification.program.tree)
+        for holder in (twin_of(tree, one) for one in self._reached):
+            for node in whiles_in(holder):
+                return Loop(replace(specification.program, tree=tree), holder, node, Claims())
+        return None
+
+    def _drafted_loop(self) -> Loop | None:
+        specification = self.specification
+        recursive = {found.definition: found for found in find_recursion(specification.document)}
+        own_first = sorted(self._recursions, key=lambda one: one.outermost is not specification.entry.node)
+        for definition in own_first[:1]:
+            recursion = recursive[definition]
+            written = tuple(dict.fromkeys(one.outermost for one in (definition, *recursion.partners)))
+            facts, options = ModuleFacts(specification.document), Options(strict=specification.strict)
+            draft = draft_loop(
+                Context(facts, specification.program, definition, options, written), recursion, recursive
+            )
+            if draft.route in ("tail", "accumulator"):
+                return draft.loop
+        return None
+
+    def _studied(self, loop: Loop) -> _Looped | None:
+        """The loop under new names, with all that can be proved of it on the calls that count."""
+        specification, tree = self.specification, loop.program.tree
+        tree = gathered(tree, twin_of(tree, specification.entry), loop.definition)
+        entry = twin_of(tree, specification.entry)
+        inside = [one for one in statements(entry.node, nested=True) if isinstance(one, ast.While)]
+        if loop.node not in inside:
+            return None
+        moved = {key: LOOPED + key for key in (entry.name, loop.definition.outermost.name)}
+        names = self.names | moved
+        made = _copied(loop.program, [entry.node], names)
+        [function] = made.body
+        assert isinstance(function, ast.FunctionDef)
+        node = [one for one in statements(function, nested=True) if isinstance(one, ast.While)][
+            inside.index(loop.node)
+        ]
+        contract = Claims(
+            requires=tuple(Claim("", claim, "option") for claim in self.requires),
+            types={
+                key: kind
+                for key, kind in specification.types.items()
+                if not (specification.strict and key in specification.guessed)
+            },
+        )
+        made = replace(made, claims={**made.claims, function: contract})
+        program = _joined(Program(ast.Module([], []), lambda _: Claims()), [self._written, made])
+        holder = next(one for one in definitions(program.tree) if node in whiles_in(one))
+        claims = _renamed_claims(loop.claims, names)
+        setting = setting_of(Loop(program, holder, node, claims), specification.strict)
+        left_out = set(parameters(function)) - set(specification.given)
+        if setting.entry.node is not function or not setting.defaulted.keys() <= left_out:
+            return None
+        stated = [part for claim in claims.invariants if claim.term for part in conjuncts(claim.term)]
+        proposed = next(inference.proposals(setting), [])
+        judge = Judge(setting)
+        invariant = judge.surviving(distinct([*judge.carried, *likely_bounds(setting), *stated, *proposed]))
+        if judge.beyond_model(invariant) or not judge.events(invariant, "head"):
+            return None
+        return _Looped(made, setting, invariant)
+
+
+@lru_cache(maxsize=16)
+def counterpart_of(specification: Specification) -> Counterpart:
+    return Counterpart(specification)
+
+
+def _joined(program: Program, copies: list[_Copy]) -> Program:
+    theirs = {function: claims for one in copies for function, claims in one.claims.items()}
+    body = [*(statement for one in copies for statement in one.body), *program.tree.body]
+    return Program(
+        changed(program.tree, body=body), lambda function: theirs.get(function) or program.claims_of(function)
+    )
+
+
+def _copied(program: Program, body: list[ast.stmt], names: Mapping[str, str]) -> _Copy:
+    """Every use of each name is changed, whatever its scope, so that each still finds its own binding."""
+    module = ast.Module(body, [])
+    twin = copy.deepcopy(module)
+    functions = zip(definitions(module), definitions(twin), strict=True)
+    claims = {new.node: _renamed_claims(program.claims_of(old.node), names) for old, new in functions}
+    # A draft shares nodes among its parts, and each must be renamed only once.
+    for node in set(ast.walk(twin)):
+        match node:
+            case ast.Name():
+                node.id = names.get(node.id, node.id)
+            case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
+                node.name = names.get(node.name, node.name)
+            case ast.arg() | ast.keyword() if node.arg in names:
+                node.arg = names[node.arg]
+            case ast.alias():
+                node.asname = names.get(node.asname or node.name, node.asname)
+            case ast.Global() | ast.Nonlocal():
+                node.names = [names.get(key, key) for key in node.names]
+    return _Copy(twin.body, claims)
+
+
+def _renamed_claims(claims: Claims, names: Mapping[str, str]) -> Claims:
+    """Without postconditions, so that it is the code of the reference that counts."""
+    values = {key: name(new) for key, new in names.items() if key != "math"}
+
+    def renamed(stated: tuple[Claim, ...]) -> tuple[Claim, ...]:
+        return tuple(
+            replace(one, term=one.term and substitute(one.term, values, in_claim=False)) for one in stated
+        )
+
+    types = {names.get(key, key): kind for key, kind in claims.types.items()}
+    return Claims(renamed(claims.invariants), renamed(claims.requires), types=types)

@@ -1,0 +1,167 @@
+"""Tell whether a true invariant says enough: `True` and `k >= 0` are restored by right and wrong loops alike.
+
+An invariant ties a variable down if, in the states of real calls, it rules out the values near the real one.
+"""
+
+import ast
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+from transmute.logic import inference
+from transmute.logic.evaluator import evaluate
+from transmute.logic.obligations.conditions import (
+    is_bound,
+    likely_bounds,
+    loose_variables,
+    present_names,
+    steering,
+)
+from transmute.logic.scopes import own_nodes
+from transmute.logic.setting import Setting
+from transmute.source.syntax import conjoin, conjuncts, free_names, parameters, statements
+
+Values = Mapping[str, object]
+
+_MOST_STATES = 16
+
+
+class Coverage:
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        claims = setting.loop.claims.invariants
+        self.stated = [part for claim in claims if claim.term for part in conjuncts(claim.term)]
+        self.variables = [key for key in setting.changing if _is_carried(setting, key)]
+
+    def left_out(self) -> list[str]:
+        """The state variables that the invariant does not mention, or only puts a bound on."""
+        return [key for key in loose_variables(self.setting, self.stated) if key in self.variables]
+
+    def hardly_tied(self) -> list[str]:
+        """Those of which it rules out nothing, or little where an invariant could rule out all."""
+        counters = steering(self.setting)
+        return [
+            key
+            for key in self.variables
+            if self._states and not self._ties(self.stated, key)
+            if self._ties(self._inferred, key)
+            or (key not in counters and not any(self._ruled_out(self.stated, key)))
+        ]
+
+    def says_only_bounds(self) -> bool:
+        """Whether it says no more than where the counters are, though the rounds so far have shown more."""
+        if not set(self.variables) <= set(steering(self.setting)):
+            return False
+        bounds = [
+            bound
+            for bound in likely_bounds(self.setting)
+            if all(self._holds([bound], *at) for at in self._states)
+        ]
+        within = [
+            (other, old)
+            for state, old in self._states
+            for key in self.variables
+            for other in _near(state, key)
+            if self._holds(bounds, other, old)
+        ]
+        if not all(self._holds(self.stated, *at) for at in within):
+            return False
+        return not all(
+            self._holds([part for part in self._inferred if not is_bound(part)], *at) for at in within
+        )
+
+    @cached_property
+    def _inferred(self) -> list[ast.expr]:
+        return next(inference.proposals(self.setting), [])
+
+    @cached_property
+    def _states(self) -> list[tuple[Values, Values]]:
+        """States after at least one round, each with the values on entry."""
+        found = [(s, run.old) for run in self.setting.runs if run.outcome.answered for s in run.states[1:5]]
+        return found[:: max(len(found) // _MOST_STATES, 1)]
+
+    def _holds(self, claims: Sequence[ast.expr], state: Values, old: Values) -> bool:
+        return all(
+            evaluate(claim, state, self.setting.loop.program.tree, old, steps=2000).holds for claim in claims
+        )
+
+    def _ruled_out(self, claims: Sequence[ast.expr], key: str) -> Iterator[float]:
+        """For each state, the share of the values near the variable's that the claims do not allow."""
+        about = [claim for claim in claims if key in present_names(claim)]
+        for state, old in self._states:
+            near = list(_near(state, key))
+            yield sum(not self._holds(about, other, old) for other in near) / len(near) if near else 1
+
+    def _ties(self, claims: Sequence[ast.expr], key: str) -> bool:
+        wanted = max(len(self._states) // 3, 1)
+        for share in self._ruled_out(claims, key):
+            if not (wanted := wanted - (share == 1)):
+                return True
+        return False
+
+
+def _near(state: Values, key: str) -> Iterator[Values]:
+    others: list[object] = []
+    match value := state.get(key):
+        case bool():
+            others = [not value]
+        case int():
+            others = [value + 1, value - 1, value + 2, value - 2]
+        case str():
+            others = [value + "z", value[:-1] + "z"]
+        case list() | tuple():
+            item = type(value)(["z" if any(isinstance(part, str) for part in value) else 99])
+            others = [value + item, value[:-1] + item]  # type: ignore[operator]
+    return ({**state, key: other} for other in others if other != value)
+
+
+def _is_carried(setting: Setting, key: str) -> bool:
+    """Not a temporary, which each round sets before it reads it and which nothing else reads."""
+    loop = setting.loop
+    inside = set(ast.walk(loop.node))
+    outside = (node for node in ast.walk(loop.definition.outermost) if node not in inside)
+    reads = (node for node in outside if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load))
+    if key in free_names(loop.node.test) or any(node.id == key for node in reads):
+        return True
+    match next((statement for statement in loop.node.body if key in free_names(statement)), None):
+        case ast.Assign([ast.Name(target)], value):
+            return target != key or key in free_names(value)
+    return True
+
+
+def wasted_variables(setting: Setting) -> list[str]:
+    """The accumulators, if none of them has a part in the result, in an effect or in a condition."""
+    function = setting.loop.definition.node
+    own = {
+        node.id
+        for node in own_nodes(function.body)
+        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+    }
+    shared = {
+        key for s in statements(function) if isinstance(s, ast.Nonlocal | ast.Global) for key in s.names
+    }
+    numbers = {
+        key for key in parameters(function) if key in setting.types and setting.types[key].kind != "list"
+    }
+    private = (own - set(parameters(function)) | numbers) - shared
+    useful: set[str] = set()
+    feeds: list[tuple[set[str], set[str]]] = []
+    for statement in statements(function):
+        match statement:
+            case ast.Assign([ast.Name(target)], value) | ast.AugAssign(ast.Name(target), _, value) if (
+                target in private
+            ):
+                feeds.append(({target}, free_names(value)))
+            case ast.Expr(ast.Call(ast.Attribute(ast.Name(target), "append"), given)) if target in private:
+                feeds.append(({target}, free_names(conjoin(given))))
+            case ast.Assign([ast.Tuple() as targets], value) if free_names(targets) <= private:
+                feeds.append((free_names(targets), free_names(value)))
+            case ast.If(test) | ast.While(test):
+                useful |= free_names(test)
+            case _ if not isinstance(statement, ast.Assert):
+                useful |= free_names(statement)
+    for _ in feeds:
+        useful |= {source for targets, sources in feeds if targets & useful for source in sources}
+    accumulators = [
+        key for key in setting.changing if key not in steering(setting) and _is_carried(setting, key)
+    ]
+    return [] if useful.intersection(accumulators) else accumulators

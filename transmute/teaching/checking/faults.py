@@ -1,0 +1,202 @@
+"""From a failing call to what the student is told: the recipe's step, the line, a hint, and the evidence."""
+
+import ast
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from transmute.logic.evaluator import run
+from transmute.logic.obligations.judge import promises_of
+from transmute.logic.obligations.refutation import breaches
+from transmute.logic.obligations.wording import listing
+from transmute.logic.scopes import names_in
+from transmute.logic.setting import Setting
+from transmute.logic.study import Study
+from transmute.model import Claim, Notation
+from transmute.report import Counterexample, Diagnostic, Mistake, Verdict
+from transmute.source.document import Document
+from transmute.source.scopes import bindings_in
+from transmute.source.syntax import free_names, statements
+from transmute.teaching.checking import mistakes
+from transmute.teaching.checking.differences import NEVER_STOPS, difference, told
+from transmute.teaching.checking.observing import Observation, dragged, observe
+from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Topic, advised
+from transmute.teaching.checking.reference import Specification
+from transmute.teaching.checking.subjects import on_calls
+
+REFUTATIONS = ("invariant-refuted", "postcondition-refuted", "measure-refuted")
+_UNSET = ("raises NameError", "raises UnboundLocalError")
+_MOST_CALLS = 24
+
+
+def of_claims(study: Study) -> Fault | None:
+    """The first of the student's own claims that a call refutes."""
+    said = next((one for one in study.diagnostics if one.code in REFUTATIONS), None)
+    if said is None:
+        return None
+    obligation: Obligation | None = None
+    topic, example = Topic.TERMINATION, None
+    if said.code == "postcondition-refuted":
+        obligation, topic, example = "exit", Topic.RESULT, study.counterexample
+    elif said.code == "invariant-refuted":
+        at_start = "not established" in said.message
+        obligation, topic = ("established", Topic.INITIAL_VALUES) if at_start else ("restored", Topic.UPDATES)
+        example = study.counterexample
+    places = (Claim("", None, "comment", said.line, said.line, said.column), study.setting.loop.node)
+    return Fault(said.code, said.message, Advice(topic, said.hint, places), example, obligation)
+
+
+def of_difference(example: Counterexample, place: ast.AST) -> Fault:
+    hint = "Make a trace table for this call, and find the first value that is not what you meant."
+    if example.got == NEVER_STOPS:
+        return replace(of_endless(example.call, place), message=told(example), example=example)
+    if example.got == example.expected:
+        hint = "What a function prints, and what it does to its arguments, are part of what it does."
+        return Fault(
+            "differs-from-reference", told(example), Advice(Topic.CONTRACT, hint, (place,)), example, "exit"
+        )
+    return Fault(
+        "differs-from-reference", told(example), Advice(Topic.RESULT, hint, (place,)), example, "exit"
+    )
+
+
+def of_endless(call: str, place: ast.AST) -> Fault:
+    advice = Advice(Topic.TERMINATION, "What gets smaller each time round, and what stops it?", (place,))
+    return Fault(
+        "never-stops",
+        f"{call} never stops",
+        advice,
+        Counterexample(call, "a result", NEVER_STOPS),
+        "terminates",
+    )
+
+
+def of_raising(setting: Setting) -> Fault | None:
+    """A call that ends in an error which the code does not raise on purpose."""
+    some_return = any(traced.outcome.kind == "returned" for traced in setting.runs)
+    for traced in (traced for traced in setting.runs if traced.outcome.kind == "raised"):
+        shown = traced.outcome.shown
+        may_be_our_guess = setting.guessed and shown in ("raises TypeError", "raises AttributeError")
+        is_fault = shown in _UNSET or ((traced.states or not some_return) and not may_be_our_guess)
+        last = observe(setting, traced.call).last if is_fault else None
+        if last and not isinstance(last, ast.Raise) and (traced.states or not isinstance(last, ast.Assert)):
+            hint = "If this call is not meant to be allowed, state a precondition."
+            example = Counterexample(traced.call, "a result", shown)
+            return Fault(
+                "raises", f"{traced.call} {shown}", Advice(Topic.UPDATES, hint, (last,)), example, "exit"
+            )
+    return None
+
+
+def explained(
+    document: Document,
+    fault: Fault,
+    settings: Sequence[Setting],
+    studies: Sequence[Study],
+    specification: Specification | None,
+    notation: Notation,
+) -> tuple[Diagnostic, Mistake]:
+    """`specification` is given if the fault is a difference from it."""
+    advice, seen = fault.advice, None
+    if fault.example and settings:
+        observations = [observe(setting, fault.example.call) for setting in settings]
+        seen = max(observations, key=lambda one: (one.broken_at is not None, bool(one.states)))
+        if fault.obligation:
+            advice = _best_advice(
+                fault, fault.example, [seen, *(o for o in observations if o is not seen)], specification
+            )
+    said = advised(document, fault.code, fault.message, advice, "error")
+    drag = None
+    for study in studies:
+        if seen and study.setting.loop.node.lineno == seen.setting.loop.node.lineno and len(seen.rounds) > 1:
+            is_stated = study.summary is not None and study.summary.origin == "stated"
+            if is_stated and (seen.broken_at or study.proof.established is not Verdict.REFUTED):
+                drag = dragged(study, seen.steps_of((seen.broken_at or 1) - 1), notation)
+    return said, Mistake(*advice.topic.value, said.line, drag, seen.table() if seen else ())
+
+
+def _best_advice(
+    fault: Fault, example: Counterexample, seen: Sequence[Observation], specification: Specification | None
+) -> Advice:
+    if plain := _plain_to_see(example, seen[0]):
+        return plain
+    for one in seen:
+        calls = [example.call, *(specification.calls if specification else one.setting.calls)]
+        is_right = _matches(specification, calls) if specification else _keeps_claims(one.setting, calls)
+        first = Topic.INITIAL_VALUES if one.broken_at == 0 else None
+        if located := mistakes.locate(one.setting, is_right, first):
+            return located
+    last = seen[0].last
+    if example.got.startswith("raises") and seen[0].outcome.kind == "raised" and last:
+        return Advice(Topic.UPDATES, "This is where it raises. What values does it meet here?", (last,))
+    if isinstance(last, ast.Return) and not seen[0].states:
+        return Advice(Topic.RESULT, "This call ends here, before the loop. Is that its result?", (last,))
+    return _never_updated(seen[0].setting) or fault.advice
+
+
+def _plain_to_see(example: Counterexample, seen: Observation) -> Advice | None:
+    setting, last = seen.setting, seen.last
+    loop = setting.loop.node
+    if example.got == "raises TypeError" and last is None:
+        hint = "The function cannot be called like this. Compare its parameters with the assignment's."
+        return Advice(Topic.SIGNATURE, hint, (setting.entry.node,))
+    if example.got in _UNSET and last:
+        hint = "A name here has no value yet. Check its spelling, and that it is given an initial value."
+        return Advice(Topic.VARIABLES, hint, (last,))
+    guards = [
+        s
+        for s in statements(setting.entry.node)
+        if isinstance(s, ast.Assert | ast.Raise) and s.lineno < loop.lineno
+    ]
+    if example.got.startswith("raises") and last in guards and not seen.states and seen.broken_at is None:
+        return Advice(Topic.CONTRACT, "This turns away a call that the function must answer.", (last,))
+    if seen.outcome.answered or len(seen.rounds) < 2 or isinstance(loop.test, ast.Constant):
+        return None
+    tested = [key for key in setting.types if key in free_names(loop.test)]
+    ran = [s for s in seen.rounds[-2] if not hasattr(s, "body")]
+    changes = names_in(setting.loop.program.tree).changes(setting.loop.definition, ran)
+    if tested and not {key for _, key in (*changes.rebound, *changes.mutated)}.intersection(tested):
+        hint = f"The driver tests {listing(tested)}, and a round can go by without changing that."
+        return Advice(Topic.PROGRESS, hint, (loop.test,))
+    return None
+
+
+def _never_updated(setting: Setting) -> Advice | None:
+    """A variable that starts as a literal, and is used as if the loop kept it up to date."""
+    function, loop = setting.loop.definition.node, setting.loop.node
+    for key, binders in bindings_in(function.body).items():
+        start = setting.at_start.get(key)
+        is_seed = isinstance(start, ast.Constant | ast.List) and not key.isupper()
+        if is_seed and len(binders) == 1 and key not in (*setting.changing, *free_names(loop.test)):
+            hint = f"Nothing in the loop changes {key}. Is it a state variable?"
+            return Advice(Topic.UPDATES, hint, (loop, binders[0]))
+    return None
+
+
+def _matches(specification: Specification, calls: Sequence[str]) -> Callable[[Setting], bool]:
+    answers = [(call, expected) for call in calls if (expected := specification.answer(call))]
+
+    def is_right(setting: Setting) -> bool:
+        for call, expected in answers:
+            got = run(setting.loop.program.tree, call, steps=600 + 8 * expected.steps)
+            if not got.answered or difference(call, expected, got):
+                return False
+        return True
+
+    return is_right
+
+
+def _keeps_claims(wrong: Setting, calls: Sequence[str]) -> Callable[[Setting], bool]:
+    invariant = [claim.term for claim in wrong.loop.claims.invariants if claim.term]
+
+    def is_right(setting: Setting) -> bool:
+        goes_round = False
+        for call in calls[:_MOST_CALLS]:
+            traced = setting.trace(call)
+            if traced.outcome.kind != "returned" or breaches(
+                on_calls(setting, [call]), invariant, promises_of(setting), None
+            ):
+                return False
+            goes_round |= len(traced.states) > 2
+        return goes_round
+
+    return is_right

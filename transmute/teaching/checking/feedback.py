@@ -1,0 +1,105 @@
+"""A checked function's report as lines of text, for the terminal and for a grade book."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from transmute.logic.terms.notation import show
+from transmute.model import Notation
+from transmute.report import Diagnostic, FileReport, FunctionReport, Invariant, Mistake
+from transmute.source.syntax import term
+
+RowStatus = Literal["error", "failed", "unknown", "no-loop", "passed"]
+WORST_FIRST: tuple[RowStatus, ...] = ("error", "failed", "unknown", "no-loop", "passed")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One submission, by the function that fared worst and the first thing said of it."""
+
+    file: FileReport
+    status: RowStatus
+    function: FunctionReport | None
+    reason: Diagnostic | None
+
+
+def row_of(file: FileReport) -> Row:
+    if errors := [one for one in file.diagnostics if one.severity == "error"]:
+        return Row(file, "error", None, errors[0])
+    for status in WORST_FIRST:
+        for function in (function for function in file.functions if function.status == status):
+            reasons = (one for one in function.diagnostics if status != "passed")
+            return Row(file, status, function, next(reasons, None))
+    return Row(file, "no-loop", None, next((one for one in file.diagnostics if one.code == "no-loop"), None))
+
+
+def details(function: FunctionReport, notation: Notation = "python") -> Iterator[str]:
+    """What was found, a line at a time, each with its label."""
+    for label, lines in _parts(function, notation):
+        for index, line in enumerate(lines):
+            yield f"{'' if index else label:<11}{line}".rstrip()
+
+
+def _parts(function: FunctionReport, notation: Notation) -> Iterator[tuple[str, list[str]]]:
+    if function.invariant:
+        yield "invariant", [_invariant(function.invariant, notation)]
+    verdicts = [f"{name}: {verdict.value}" for name, verdict in vars(function.proof).items() if verdict]
+    yield "proof", [", ".join(verdicts)] if verdicts else []
+    if function.status != "failed":
+        yield "returns", [function.result] if function.result else []
+        yield "ends", [function.termination] if function.termination else []
+        yield "assuming", list(function.assumptions)
+    yield "tested", [f"{function.tested} (tested, not proved)"] if function.tested else []
+    if mistake := function.mistake:
+        yield (
+            "mistake",
+            [f"step {mistake.step} ({mistake.topic}){f', line {mistake.line}' * bool(mistake.line)}"],
+        )
+        yield "dragged", list(_dragged(mistake))
+    if example := function.counterexample:
+        yield "fails on", [example.call]
+    if mistake:
+        yield "trace", list(_table(mistake.trace))
+
+
+def _invariant(invariant: Invariant, notation: Notation) -> str:
+    text = invariant.text if notation == "python" else show(term(invariant.text), notation)
+    added = f", with {' and '.join(invariant.added)} added" if invariant.added else ""
+    return f"{text}  ({invariant.origin}{added}; {invariant.verdict.value})"
+
+
+def _dragged(mistake: Mistake) -> Iterator[str]:
+    if drag := mistake.dragged:
+        yield drag.assertions[0]
+        for step, assertion in zip(drag.steps, drag.assertions[1:], strict=True):
+            yield from (f"    {step}", assertion)
+
+
+def _table(rows: tuple[tuple[str, ...], ...]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "   ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+
+
+def in_full(file: FileReport, notation: Notation = "python") -> str:
+    """All that is said of a submission, for a student who sees nothing else."""
+    lines = [line for problem in file.diagnostics for line in _said(problem)]
+    for function in file.functions:
+        lines += [
+            f"{function.name}: {function.status}",
+            *(f"    {line}" for line in details(function, notation)),
+        ]
+        lines += [line for problem in function.diagnostics for line in ("", *_said(problem))]
+        lines.append("")
+    return "\n".join(lines).strip()
+
+
+def where(problem: Diagnostic) -> str:
+    return ", ".join(
+        f"{unit} {number}" for unit, number in (("cell", problem.cell), ("line", problem.line)) if number
+    )
+
+
+def _said(problem: Diagnostic) -> Iterator[str]:
+    yield ": ".join(filter(None, [where(problem), problem.message]))
+    yield from [problem.hint] if problem.hint else []

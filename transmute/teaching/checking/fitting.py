@@ -1,0 +1,184 @@
+"""Fit a submission to the reference: the same calls, the same types, and the reference's precondition."""
+
+import ast
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from transmute.logic.obligations.conditions import build
+from transmute.logic.scopes import names_in
+from transmute.logic.terms.notation import show
+from transmute.logic.types import spell
+from transmute.model import Claim, Claims, Definition, Function, Loop, Program, Type
+from transmute.source.document import Document
+from transmute.source.syntax import defaults, name, parameters, same, statements, substitute
+from transmute.teaching.checking.counterparts import Counterpart, counterpart_of
+from transmute.teaching.checking.reference import Specification
+from transmute.teaching.checking.subjects import (
+    claims_on,
+    gathered,
+    needed_by,
+    reached_from,
+    twin_of,
+    whiles_in,
+)
+
+
+@dataclass(frozen=True)
+class Fitting:
+    document: Document
+    written: Definition
+    specification: Specification
+    # What is stated of a loop, given what its author wrote.
+    restated: Callable[[Definition, ast.While, Claims], Claims]
+
+    @cached_property
+    def own_tree(self) -> ast.Module:
+        return needed_by(self.document, self.written)
+
+    @cached_property
+    def holders(self) -> list[Definition]:
+        """The functions, as they were written, that have the loops."""
+        return [one for one in reached_from(self.own_tree, self.written) if whiles_in(one)]
+
+    @cached_property
+    def counterpart(self) -> Counterpart | None:
+        found = counterpart_of(self.specification)
+        return found if found.can_stand_beside(self.own_tree) else None
+
+    @cached_property
+    def passed(self) -> dict[str, str]:
+        """The submission's name for each parameter of the reference that a caller gives."""
+        return dict(zip(self.specification.given, parameters(self.written.node), strict=False))
+
+    @cached_property
+    def program(self) -> Program:
+        tree = self.own_tree
+        for holder in self.holders:
+            tree = gathered(tree, twin_of(tree, self.written), twin_of(tree, holder))
+        program = Program(tree, self._claims_of)
+        return self.counterpart.beside(program) if self.counterpart else program
+
+    @cached_property
+    def entry(self) -> Definition:
+        return twin_of(self.program.tree, self.written)
+
+    @cached_property
+    def loops(self) -> list[Loop]:
+        found = []
+        for holder in self.holders:
+            definition = twin_of(self.program.tree, holder)
+            for written, node in zip(whiles_in(holder), whiles_in(definition), strict=True):
+                claims = self.restated(holder, written, claims_on(self.document, holder, written))
+                claims = replace(
+                    claims, invariants=self._read(claims.invariants), ensures=self._read(claims.ensures)
+                )
+                found.append(Loop(self.program, definition, node, claims))
+        return found
+
+    def _read(self, claims: Sequence[Claim]) -> tuple[Claim, ...]:
+        """In a claim, the function's own name stands for what it is meant to compute."""
+        own = self.written.name
+        meant = {own: name(self.counterpart.names[own])} if self.counterpart else {}
+        return tuple(replace(claim, term=claim.term and substitute(claim.term, meant)) for claim in claims)
+
+    def _claims_of(self, function: Function) -> Claims:
+        stated = self.document.claims_of(function)
+        place = function.name, function.lineno
+        if place == (self.written.node.name, self.written.node.lineno):
+            return replace(
+                stated, requires=self._requires, ensures=self._read(stated.ensures), types=self._types(stated)
+            )
+        # A helper is not taken at its word: it is the student's word.
+        has_loop = any(place == (one.node.name, one.node.lineno) for one in self.holders)
+        return stated if has_loop and len(self.holders) == 1 else replace(stated, ensures=())
+
+    @cached_property
+    def _requires(self) -> tuple[Claim, ...]:
+        specification = self.specification
+        terms = (
+            self.counterpart.requires if self.counterpart else (*specification.stated, *specification.unsaid)
+        )
+        found = [
+            substitute(claim, {key: name(own) for key, own in self.passed.items()}, in_claim=False)
+            for claim in terms
+        ]
+        left_out = {
+            key: value
+            for key, value in defaults(self.written.node).items()
+            if key not in self.passed.values()
+        }
+        found += [
+            build("P == X", P=name(key), X=value)
+            for key, value in left_out.items()
+            if type(getattr(value, "value", None)) in (int, bool, str)
+        ]
+        return tuple(Claim(ast.unparse(claim), claim, "option") for claim in found)
+
+    def _types(self, stated: Claims) -> dict[str, Type]:
+        specification = self.specification
+        unknown = specification.guessed if specification.strict else ()
+        theirs = {own: specification.types[key] for key, own in self.passed.items() if key not in unknown}
+        return {
+            key: kind for key, kind in stated.types.items() if key not in parameters(self.written.node)
+        } | theirs
+
+    def why_unprovable(self) -> str | None:
+        """What keeps a proof about the function's code from being one about the calls that it gets."""
+        own, theirs = self.written.node, self.specification.entry.node
+        if self.counterpart is None:
+            return (
+                "a method" if self.written.scopes else "a file that redefines a name which the reference uses"
+            )
+        if not names_in(self.own_tree).function(self.written, own.name):
+            return f"a function that is decorated, or whose name {own.name} is given another value"
+        mine, others = defaults(own), defaults(theirs)
+        is_plain = not any(f.args.vararg or f.args.kwarg or f.args.kwonlyargs for f in (own, theirs))
+        has_all = len(self.passed) == len(self.specification.given)
+        extras_are_optional = all(key in mine for key in parameters(own) if key not in self.passed.values())
+        options = (
+            (others[key], mine.get(own_name)) for key, own_name in self.passed.items() if key in others
+        )
+        if not (is_plain and has_all and extras_are_optional and all(b and same(a, b) for a, b in options)):
+            return "parameters that differ from those of the reference"
+        return (
+            "a list as a default value, which one call can leave changed for the next"
+            if self.keeps_state
+            else None
+        )
+
+    @cached_property
+    def keeps_state(self) -> bool:
+        """Whether a call may leave something behind for the next, in a default or in a global variable."""
+        names = names_in(self.own_tree)
+        for one in reached_from(self.own_tree, self.written):
+            changes = names.changes(one, one.node.body)
+            lists = {
+                key
+                for key, value in defaults(one.node).items()
+                if not isinstance(value, ast.Constant | ast.UnaryOp)
+            }
+            if any(owner is None or key in lists for owner, key in (*changes.mutated, *changes.grown)):
+                return True
+            if any(isinstance(statement, ast.Global) for statement in statements(one.node)):
+                return True
+        return False
+
+    def assumptions(self) -> list[str]:
+        specification, function = self.specification, self.written.node.name
+        guessed = [
+            (own, specification.types[key])
+            for key, own in self.passed.items()
+            if key in specification.guessed
+        ]
+        said = [
+            f"{own} is {'an' if kind.kind == 'int' else 'a'} {spell(kind)}, going by how the reference uses it."
+            for own, kind in guessed
+            if kind.kind != "other" and not specification.strict
+        ]
+        renamed = {key: name(own) for key, own in self.passed.items()}
+        for claim in specification.unsaid:
+            said.append(
+                f"{function} is called with {show(substitute(claim, renamed))}; the reference answered no other call that was tried."
+            )
+        return said

@@ -1,0 +1,103 @@
+"""Follow a failing call through a loop, for its trace table and for the round in which it goes wrong."""
+
+import ast
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from transmute.logic.dragging import drag
+from transmute.logic.evaluator import Frame, Outcome, run
+from transmute.logic.evaluator.snapshots import show as show_value
+from transmute.logic.obligations.refutation import is_broken
+from transmute.logic.paths import negated
+from transmute.logic.setting import TRACE_STEPS, Setting
+from transmute.logic.study import Study
+from transmute.logic.terms.notation import show
+from transmute.model import Notation, Step
+from transmute.report import Dragged
+from transmute.source.syntax import statements
+from transmute.teaching.traces import MOST_ROWS, cut
+
+_MOST_ROUNDS, _MOST_STEPS_SHOWN = 60, 14
+_NOT_UPDATES = (ast.Assert, ast.Pass, ast.Continue)
+
+
+@dataclass
+class Observation:
+    setting: Setting
+    outcome: Outcome = Outcome("gave-up")
+    states: list[Mapping[str, object]] = field(default_factory=list)
+    # The statements that began after each test of the driver.
+    rounds: list[list[ast.stmt]] = field(default_factory=list)
+    # At which test of the driver the stated invariant was first false.
+    broken_at: int | None = None
+    last: ast.stmt | None = None
+
+    def table(self) -> tuple[tuple[str, ...], ...]:
+        """The state variables at each test of the driver, up to where the invariant breaks."""
+        states = self.states if self.broken_at is None else self.states[: self.broken_at + 1]
+        columns = tuple(key for key in self.setting.changing if any(key in state for state in states))
+        rows = [
+            tuple(cut(show_value(state[key]), 30) if key in state else "" for key in columns)
+            for state in states
+        ]
+        if len(rows) > MOST_ROWS:
+            gap = ("...",) * len(columns)
+            ends = self.outcome.answered and len(rows) < _MOST_ROUNDS
+            rows = [*rows[:3], gap, *rows[-3:]] if ends or self.broken_at else [*rows[:4], gap]
+        return (columns, *rows) if columns else ()
+
+    def steps_of(self, round_: int) -> list[Step]:
+        """The driver, then the conditions that were found true and the updates that ran, in that round."""
+        loop = self.setting.loop.node
+        inside = set(statements(loop))
+        inner = {s for other in inside if not isinstance(other, ast.If) for s in statements(other)}
+        began = [statement for statement in self.rounds[round_] if statement in inside - inner]
+        steps: list[Step] = [loop.test]
+        for statement, following in pairwise([*began, None]):
+            if isinstance(statement, ast.If):
+                steps.append(statement.test if following is statement.body[0] else negated(statement.test))
+            elif statement and not isinstance(statement, _NOT_UPDATES) and statement not in steps:
+                steps.append(statement)
+        return steps
+
+
+def observe(setting: Setting, call: str) -> Observation:
+    seen, loop = Observation(setting), setting.loop
+    invariant = [claim.term for claim in loop.claims.invariants if claim.term]
+
+    def at_driver(frame: Frame) -> None:
+        seen.last = loop.node
+        if len(seen.states) < _MOST_ROUNDS:
+            if seen.broken_at is None and any(is_broken(frame.evaluate(claim)) for claim in invariant):
+                seen.broken_at = len(seen.states)
+            seen.states.append(frame.variables())
+            seen.rounds.append([])
+
+    def before(statement: ast.stmt) -> Callable[[Frame], None]:
+        def note(_: Frame) -> None:
+            seen.last = statement
+            if seen.rounds and statement not in seen.rounds[-1]:
+                seen.rounds[-1].append(statement)
+
+        return note
+
+    watch = {found: before(found) for found in statements(setting.entry.outermost, nested=True)}
+    watch |= {found: before(found) for found in statements(loop.definition.node)}
+    seen.outcome = run(loop.program.tree, call, watch={**watch, loop.node: at_driver}, steps=TRACE_STEPS)
+    return seen
+
+
+def dragged(study: Study, steps: list[Step], notation: Notation) -> Dragged | None:
+    """The student's invariant, dragged forwards through one round as it was written."""
+    if study.invariant is None or not 1 < len(steps) <= _MOST_STEPS_SHOWN:
+        return None
+    drags = [drag(study, steps[:done], [], right=False) for done in range(1, len(steps) + 1)]
+    texts = [show(found.assertions[0], notation) for found in drags]
+    for snapshot, variable in drags[-1].snapshots.items():
+        texts[-1] += f"  ({snapshot} is {variable} at the top of the round)"
+    return Dragged(tuple(map(_as_written, steps[1:])), tuple(texts))
+
+
+def _as_written(step: Step) -> str:
+    return f"if {show(step)}:" if isinstance(step, ast.expr) else ast.unparse(step).partition("\n")[0]

@@ -1,0 +1,112 @@
+"""Find what there is to judge: the loops that a function reaches, each in a module cut down to what it needs."""
+
+import ast
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from transmute.logic.setting import Setting
+from transmute.model import Claims, Definition, Loop, Program
+from transmute.source import syntax
+from transmute.source.claims import read_loop_claims
+from transmute.source.document import Document, words
+from transmute.source.scopes import bindings_in, identifiers, local_names, outer_names
+from transmute.source.syntax import FUNCTIONS, changed, definitions, docstring_of, statements
+
+
+def whiles_in(definition: Definition) -> list[ast.While]:
+    return [statement for statement in statements(definition.node) if isinstance(statement, ast.While)]
+
+
+def claims_on(document: Document, definition: Definition, node: ast.While) -> Claims:
+    return read_loop_claims(document.lines, definition.node, node, definition.scopes)
+
+
+def words_of(document: Document, statement: ast.stmt) -> set[str]:
+    """With those of its comments, since a claim may name a function."""
+    top = statement.lineno - 1
+    while top and document.lines[top - 1].lstrip().startswith("#"):
+        top -= 1
+    return words("\n".join(document.lines[top : statement.end_lineno]))
+
+
+def needed_by(document: Document, entry: Definition) -> ast.Module:
+    """The module without the functions that `entry` has no use for, and without those that are redefined."""
+    body, start = document.tree.body, (*entry.scopes, entry.node)[0]
+    last = {statement.name: statement for statement in body if isinstance(statement, FUNCTIONS)}
+    kept: list[ast.stmt] = [start, *(found for found in body if isinstance(found, ast.ClassDef))]
+    for statement in kept:
+        kept += [
+            last[word] for word in sorted(words_of(document, statement)) if last.get(word, start) not in kept
+        ]
+    chosen = set(kept)
+    return changed(document.tree, body=[s for s in body if s in chosen or not isinstance(s, FUNCTIONS)])
+
+
+def reached_from(tree: ast.Module, entry: Definition) -> list[Definition]:
+    """The entry, the functions inside it, and the file's functions that these mention, in source order."""
+    every = list(definitions(tree))
+    roots = [entry.node]
+    for root in roots:
+        used = outer_names(root)
+        roots += [
+            one.node for one in every if not one.scopes and one.node.name in used and one.node not in roots
+        ]
+    return [one for one in every if one.node in roots or any(scope in roots for scope in one.scopes)]
+
+
+def gathered(tree: ast.Module, entry: Definition, holder: Definition) -> ast.Module:
+    """The module with the top-level helper that has a loop moved into the entry, which alone uses it.
+
+    That is how the prover is told that the entry gives the helper its initial values.
+    """
+    helper, function = holder.outermost, entry.node
+    if helper is function or entry.scopes or helper not in tree.body:
+        return tree
+    others = [
+        other for other in tree.body if other not in (helper, function) and isinstance(other, FUNCTIONS)
+    ]
+    is_clear = not {helper.name, *outer_names(helper)} & local_names(function)
+    if not is_clear or helper.name in identifiers(others) or len(bindings_in(tree.body)[helper.name]) > 1:
+        return tree
+    start = 1 if docstring_of(function) else 0
+    merged = changed(function, body=[*function.body[:start], helper, *function.body[start:]])
+    return changed(tree, body=[merged if one is function else one for one in tree.body if one is not helper])
+
+
+def twin_of(tree: ast.Module, definition: Definition) -> Definition:
+    """The function in a rebuilt module that stands where this one was written."""
+    place = definition.node.name, getattr(definition.node, "lineno", 0)
+    return next(one for one in definitions(tree) if (one.node.name, getattr(one.node, "lineno", 0)) == place)
+
+
+def placed(loop: Loop, program: Program) -> Loop:
+    """The loop as it stands in a rebuilt program that has kept the order of the function's loops."""
+    definition = twin_of(program.tree, loop.definition)
+    return Loop(
+        program, definition, whiles_in(definition)[whiles_in(loop.definition).index(loop.node)], loop.claims
+    )
+
+
+@dataclass(frozen=True)
+class _Replay(Setting):
+    chosen: tuple[str, ...] = ()
+
+    @cached_property
+    def calls(self) -> tuple[str, ...]:
+        return self.chosen
+
+
+def on_calls(setting: Setting, calls: Iterable[str]) -> Setting:
+    """The setting with these for its sample calls."""
+    return _Replay(
+        **{key: getattr(setting, key) for key in Setting.__dataclass_fields__}, chosen=tuple(calls)
+    )
+
+
+def altered(setting: Setting, changes: Mapping[ast.AST, ast.AST | Sequence[ast.stmt]]) -> Setting:
+    """The setting with parts of the code replaced. Only what it runs is brought up to date."""
+    program = setting.loop.program
+    tree = syntax.replace(program.tree, changes)
+    chain = tuple(twin_of(tree, link) for link in setting.chain)
+    return replace(setting, loop=placed(setting.loop, replace(program, tree=tree)), chain=chain)

@@ -1,0 +1,196 @@
+"""One submission in, its report out: pick the functions to judge, and judge each."""
+
+import ast
+import builtins
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from transmute.model import Claims, Definition, Loop, Options
+from transmute.report import (
+    Counterexample,
+    Diagnostic,
+    FileReport,
+    FunctionReport,
+    Mistake,
+    Proof,
+    TransmuteError,
+    Verdict,
+)
+from transmute.source.claims import read_option
+from transmute.source.document import Document
+from transmute.source.parsing import check_depth
+from transmute.source.scopes import bindings_in, identifiers
+from transmute.source.selection import is_selected, unknown_functions
+from transmute.source.syntax import free_names, same, statements
+from transmute.teaching.checking import running
+from transmute.teaching.checking.against import judge_against
+from transmute.teaching.checking.alone import judge_alone
+from transmute.teaching.checking.counterparts import counterpart_of
+from transmute.teaching.checking.fitting import Fitting
+from transmute.teaching.checking.recipe import Topic
+from transmute.teaching.checking.reference import Reference, Specification, read_reference
+from transmute.teaching.checking.subjects import claims_on, whiles_in
+
+MOST_LOOPS = 100
+
+Judged = tuple[FunctionReport, Specification | None]
+Restated = Callable[[Definition, ast.While, Claims], Claims]
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """What every submission is judged by. `against` is the text of the reference."""
+
+    options: Options = Options()
+    against: str | None = None
+    run: bool = False
+
+    @property
+    def reference(self) -> Reference | None:
+        return (
+            None
+            if self.against is None
+            else read_reference(self.against, self.options.functions, self.options.strict)
+        )
+
+    def prepare(self) -> None:
+        """Study the reference once, ahead of all the submissions. Raises TransmuteError if it cannot serve."""
+        for specification in self.reference.required if self.reference else ():
+            counterpart_of(specification).beside(specification.program)
+            if specification.calls and self.run:
+                running.answers(specification)
+
+
+def check_text(text: str, assignment: Assignment, path: str = "<source>") -> FileReport:
+    try:
+        document, reference = Document(text), assignment.reference
+        restated = _with_option(document, assignment.options)
+        if reference:
+            judged = list(_against(document, reference, assignment.options, restated))
+        else:
+            judged = [(report, None) for report in _alone(document, assignment.options, restated)]
+    except TransmuteError as error:
+        return FileReport(path, (error.diagnostic,))
+    reports = running.tested(text, judged) if assignment.run else [report for report, _ in judged]
+    if not reports:
+        return FileReport(path, (_nothing_to_judge(document, assignment.options),))
+    return FileReport(path, (), tuple(sorted(reports, key=lambda report: report.line)))
+
+
+def _alone(document: Document, options: Options, restated: Restated) -> Iterator[FunctionReport]:
+    chosen = [one for one in document.definitions if is_selected(one, options.functions) and whiles_in(one)]
+    _check_size(chosen)
+    for definition in chosen:
+        program = document.program_around(definition)
+        loops = [
+            Loop(program, definition, node, restated(definition, node, claims_on(document, definition, node)))
+            for node in whiles_in(definition)
+        ]
+        yield judge_alone(document, loops, options)
+
+
+def _against(
+    document: Document, reference: Reference, options: Options, restated: Restated
+) -> Iterator[Judged]:
+    latest = {one.name: one for one in document.definitions}
+    fittings = {
+        one: Fitting(document, latest[one.entry.name], one, restated)
+        for one in reference.functions
+        if one.entry.name in latest
+    }
+    required = [fittings[one] for one in reference.required if one in fittings]
+    # A helper that the reference has too is judged by itself only if no required function leads to its loop.
+    covered = {holder for fitting in required for holder in fitting.holders}
+    chosen = [
+        *required,
+        *(one for one in fittings.values() if one not in required and set(one.holders) - covered),
+    ]
+    _check_size([holder for fitting in chosen for holder in fitting.holders])
+    for fitting in chosen:
+        check_depth(fitting.written.node)
+        is_given = not fitting.holders and same(fitting.written.node, fitting.specification.entry.node)
+        if not (is_given and any(other.holders for other in chosen)):
+            yield judge_against(fitting, options), fitting.specification
+    yield from ((_missing(document, one), None) for one in reference.required if one not in fittings)
+
+
+def _check_size(holders: list[Definition]) -> None:
+    if (count := sum(len(whiles_in(one)) for one in holders)) > MOST_LOOPS:
+        message = f"this file has {count} while loops, and {MOST_LOOPS} is the limit for one submission"
+        raise TransmuteError(Diagnostic("too-large", 0, 0, message, "Name the functions to check, with -f."))
+    for holder in holders:
+        check_depth(holder.outermost)
+
+
+def _missing(document: Document, specification: Specification) -> FunctionReport:
+    wanted = specification.entry.name
+    own = [one.name for one in document.definitions if not one.scopes]
+    hint = (
+        f"Check its name. The functions here are: {', '.join(own[:10])}."
+        if own
+        else "No function is defined at all."
+    )
+    if wanted in bindings_in(document.tree.body):
+        message = f"{wanted} is not defined with `def` in this file, so it has no loop to judge"
+        return FunctionReport(
+            wanted,
+            0,
+            "unknown",
+            (Diagnostic("no-loop", 0, 0, Topic.SIGNATURE.says(message), hint, "warning"),),
+        )
+    said = Diagnostic(
+        "missing-function", 0, 0, Topic.SIGNATURE.says(f"there is no function called {wanted}"), hint
+    )
+    answers = (
+        (call, specification.answer(call)) for call in specification.calls if not hasattr(builtins, wanted)
+    )
+    example = next(
+        (Counterexample(call, one.shown, "raises NameError") for call, one in answers if one), None
+    )
+    mistake = Mistake(*Topic.SIGNATURE.value, 0)
+    return FunctionReport(
+        wanted,
+        0,
+        "failed",
+        (said,),
+        proof=Proof(exit=Verdict.REFUTED),
+        counterexample=example,
+        mistake=mistake,
+    )
+
+
+def _nothing_to_judge(document: Document, options: Options) -> Diagnostic:
+    for unknown in unknown_functions(options.functions, [one.name for one in document.definitions], files=1):
+        return unknown
+    if loose := [s for s in statements(document.tree) if isinstance(s, ast.While) and not options.functions]:
+        message = "this loop is not in a function, so there is no call to judge it by"
+        hint = "Put it in a function, with its inputs for parameters."
+        return document.diagnostic("no-loop", message, hint, loose[0].test, severity="note")
+    where = f"in {', '.join(options.functions)}" if options.functions else "here"
+    return Diagnostic(
+        "no-loop", 0, 0, f"there is no while loop {where}, so there is nothing to check", severity="note"
+    )
+
+
+def _with_option(document: Document, options: Options) -> Restated:
+    """`--invariant` is meant for the loops that mention the most of its variables."""
+
+    def fit(definition: Definition, node: ast.While) -> tuple[int, int]:
+        claim = read_option(options.invariant or "", definition.node, definition.scopes, document.lines)
+        wanted = free_names(claim.term) - {"math", "old", *dir(builtins)} if claim.term else set()
+        return len(wanted & identifiers([definition.outermost])), len(wanted & identifiers([node]))
+
+    given = options.invariant
+    selected = (
+        one for one in document.definitions if given is not None and is_selected(one, options.functions)
+    )
+    best = max((fit(one, node) for one in selected for node in whiles_in(one)), default=(0, 0))
+
+    def restated(definition: Definition, node: ast.While, claims: Claims) -> Claims:
+        if given is None or fit(definition, node) < best:
+            return claims
+        return replace(
+            claims, invariants=(read_option(given, definition.node, definition.scopes, document.lines),)
+        )
+
+    return restated

@@ -1,0 +1,192 @@
+"""Gather what was found of a function's loops into its report.
+
+`failed` needs a fault, which a real call shows. `passed` needs every obligation proved, and no doubt left.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
+
+from transmute.logic.obligations.wording import listing
+from transmute.logic.prover.formulas import FALSE
+from transmute.logic.setting import Setting
+from transmute.logic.study import Study
+from transmute.logic.terms.notation import show
+from transmute.model import Definition, Loop, Options
+from transmute.report import Diagnostic, FunctionReport, Invariant, Proof, Severity, Status, Verdict
+from transmute.source.document import Document
+from transmute.teaching.checking import assertions, faults
+from transmute.teaching.checking.coverage import Coverage
+from transmute.teaching.checking.recipe import Advice, Fault, Place, Topic, advised
+from transmute.teaching.checking.reference import Specification
+
+# What the study says of these is said here in other words, or not at all.
+_RESTATED = (*faults.REFUTATIONS, "loose-variables", "never-stops", "may-raise")
+_WEAK = "What else is true each time the driver is tested, that the next round or the result relies on?"
+_WORST_FIRST = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.PROVED)
+_SEVERITIES = ("error", "warning", "note")
+
+
+def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
+    return min(filter(None, verdicts), key=_WORST_FIRST.index, default=None)
+
+
+def is_stated(loop: Loop) -> bool:
+    return any(claim.term for claim in loop.claims.invariants)
+
+
+@dataclass
+class Findings:
+    document: Document
+    definition: Definition
+    options: Options
+    loops: Sequence[Loop]
+    studies: Sequence[Study] = ()
+    said: list[Diagnostic] = field(default_factory=list)
+    # Verdicts that stand in place of the studies'.
+    verdicts: dict[str, Verdict | None] = field(default_factory=dict)
+    assumptions: list[str] = field(default_factory=list)
+    is_doubted: bool = False
+
+    def doubt(self, code: str, topic: Topic, message: str, hint: str, *places: Place) -> None:
+        """Say why the loop cannot pass."""
+        self.is_doubted = True
+        self.said.append(advised(self.document, code, message, Advice(topic, hint, places), "warning"))
+
+    def note(self, code: str, message: str, hint: str, loop: Loop) -> None:
+        self.said.append(self.document.diagnostic(code, message, hint, loop.node.test, severity="note"))
+
+    def judge_coverage(self, study: Study, *, gives_result: bool) -> None:
+        """`gives_result` says that the invariant was proved to give a result that is specified."""
+        loop = study.setting.loop
+        if not is_stated(loop):
+            return
+        coverage, places = (
+            Coverage(study.setting),
+            (*(c for c in loop.claims.invariants if c.term), loop.node),
+        )
+        if loose := coverage.left_out() or ([] if gives_result else coverage.hardly_tied()):
+            message = f"the invariant does not tie down {listing(loose)}, which the loop changes"
+            hint = "Say what each state variable stands for, in terms of the parameters and the others."
+            self.doubt("loose-variables", Topic.INVARIANT, message, hint, *places)
+        elif not gives_result and coverage.says_only_bounds():
+            message = "the invariant says where the loop has got to, but not what it has found on the way"
+            self.doubt(
+                "invariant-too-weak", Topic.INVARIANT, message, "What do the rounds so far tell you?", *places
+            )
+
+    def judge_assertions(self, loop: Loop, study: Study, calls: Sequence[str] | None = None) -> Fault | None:
+        unproved = [
+            one for one in assertions.written_in(self.document, loop) if not assertions.is_proved(study, one)
+        ]
+        if not unproved:
+            return None
+        fault = assertions.first_broken(
+            study.setting, unproved, study.setting.calls if calls is None else calls
+        )
+        for one in [] if fault else unproved[:3]:
+            message = "this assertion could not be proved, though no call that was tried breaks it"
+            hint = "It must follow from the invariant, the driver and the statements above it."
+            self.doubt("assertion-not-proved", Topic.ASSERTIONS, message, hint, one.claim)
+        return fault
+
+    def judge_going_round(self, study: Study) -> None:
+        """Of a loop that never goes round, anything is restored."""
+        setting = study.setting
+        is_idle = bool(setting.runs) and all(
+            run.outcome.answered and len(run.states) < 2 for run in setting.runs
+        )
+        if study.judge and not any(len(run.states) > 1 for run in setting.runs):
+            rounds = study.judge.events(study.premises, "round")
+            is_idle = is_idle or all(study.judge.proves(event.state, FALSE) for event in rounds)
+        if is_idle:
+            hint = "Check the driver against the initial values and the precondition."
+            message = "no call was found that makes the loop go round"
+            self.doubt("never-goes-round", Topic.DRIVER, message, hint, setting.loop.node.test)
+
+    def failed(
+        self, fault: Fault, settings: Sequence[Setting], specification: Specification | None = None
+    ) -> FunctionReport:
+        """`specification` is given if the fault is a difference from it."""
+        notation = self.options.notation
+        said, mistake = faults.explained(
+            self.document, fault, settings, self.studies, specification, notation
+        )
+        if fault.obligation and fault.obligation in ("exit", "terminates"):
+            self.verdicts[fault.obligation] = Verdict.REFUTED
+        report = self._report("failed", [said])
+        invariant = report.invariant if report.invariant and report.invariant.origin == "stated" else None
+        proof = report.proof if invariant else replace(report.proof, established=None, restored=None)
+        return replace(
+            report, invariant=invariant, proof=proof, counterexample=fault.example, mistake=mistake
+        )
+
+    def concluded(self) -> FunctionReport:
+        """The report of a function against which no fault was found."""
+        verdicts = vars(self._proof())
+        is_proved = {verdicts["exit"], verdicts["terminates"], worst(verdicts.values())} == {Verdict.PROVED}
+        status: Status = "passed" if is_proved and not self.is_doubted else "unknown"
+        said = [*self.said, *self._from_studies(status)]
+        for study in self.studies:
+            if study.summary and study.summary.origin == "inferred":
+                message = "no invariant is stated as a formula, so one was inferred"
+                hint = "Step 4 of the recipe asks for one: write `# Invariant: ...` above the loop."
+                said.append(
+                    self.document.diagnostic(
+                        "invariant-inferred", message, hint, study.setting.loop.node.test, severity="note"
+                    )
+                )
+        if status == "unknown" and not any(one.severity == "warning" for one in said):
+            open_ones = [key for key, verdict in verdicts.items() if verdict is not Verdict.PROVED]
+            message = (
+                f"no call that was tried fails, but this was not proved: {listing(open_ones or ['exit'])}"
+            )
+            said.insert(
+                0,
+                self.document.diagnostic(
+                    "not-proved", message, "", self.loops[0].node.test, severity="warning"
+                ),
+            )
+        return self._report(
+            status, sorted(dict.fromkeys(said), key=lambda one: _SEVERITIES.index(one.severity))
+        )
+
+    def _from_studies(self, status: Status) -> Iterator[Diagnostic]:
+        for one in (one for study in self.studies for one in study.diagnostics if one.code not in _RESTATED):
+            is_about_proof = one.code.endswith("not-proved") or one.code == "invariant-too-weak"
+            is_settled = (
+                one.code == "termination-not-proved" and self.verdicts.get("terminates") is Verdict.PROVED
+            )
+            if is_settled or (is_about_proof and status == "passed"):
+                continue
+            if one.code == "invariant-too-weak":  # The study's own hint is the missing part.
+                one = replace(one, message=Topic.INVARIANT.says(one.message), hint=_WEAK)
+            severity: Severity = "warning" if is_about_proof else one.severity
+            yield replace(one, severity=severity)
+
+    def _proof(self) -> Proof:
+        verdicts = {
+            part.name: worst(getattr(study.proof, part.name) for study in self.studies)
+            for part in fields(Proof)
+        }
+        return Proof(**(verdicts | self.verdicts))
+
+    def _invariant(self) -> Invariant | None:
+        """With several loops, that of the first whose invariant fared worst."""
+        summaries = [study.summary for study in self.studies if study.summary]
+        summary = min(summaries, key=lambda one: _WORST_FIRST.index(one.verdict), default=None)
+        verdict = worst([summary and summary.verdict, *map(self.verdicts.get, ("established", "restored"))])
+        return replace(summary, verdict=verdict) if summary and verdict else None
+
+    def _report(self, status: Status, said: Sequence[Diagnostic]) -> FunctionReport:
+        only = self.studies[0] if len(self.studies) == 1 else None
+        return FunctionReport(
+            self.definition.name,
+            self.definition.node.lineno,
+            status,
+            tuple(said),
+            tuple(dict.fromkeys(self.assumptions)),
+            self._invariant(),
+            self._proof(),
+            result=show(only.result, self.options.notation) if only and only.result else None,
+            termination=only.termination if only else None,
+        )
