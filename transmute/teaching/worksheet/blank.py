@@ -11,6 +11,7 @@ from transmute.source.scopes import identifiers
 from transmute.source.syntax import FUNCTIONS, changed, defaults, free_names, map_children, parameters
 from transmute.teaching.traces import MOST_ROWS, columns_of
 from transmute.teaching.worksheet import model
+from transmute.teaching.worksheet.examples import examples_for, longest_part
 from transmute.teaching.worksheet.model import (
     Block,
     Code,
@@ -24,7 +25,6 @@ from transmute.teaching.worksheet.model import (
     source,
 )
 from transmute.teaching.worksheet.subject import Subject
-from transmute.teaching.worksheet.tracing import examples_for, longest_part
 
 _MOST_EMPTY_ROWS = 24
 _TEST_ROWS = 3
@@ -37,7 +37,7 @@ def blank_sheet(subject: Subject, calls: Sequence[str], neighbours: Sequence[Sub
         (Field("Signature"), Field("Purpose"), Field("Effect")),
         (
             say("Write a test for each base case and each recursive case."),
-            _empty([("call",), ("expected outcome",)], max(_TEST_ROWS, len(subject.cases) + 2)),
+            _empty([("call",), ("expected outcome",)], max(_TEST_ROWS, len(subject.cases) + 1)),
         ),
         (
             say("What is true in every row of your trace? Cover every state variable that changes."),
@@ -64,9 +64,7 @@ def _analysis(subject: Subject, calls: Sequence[str], neighbours: Sequence[Subje
         Room(2),
     ]
     written = identifiers([one.node for one in subject.functions])
-    task = (
-        "Trace {}, with a column for each state variable and a row for each time that the driver is tested."
-    )
+    task = "Trace {}, with a column for each state variable and a row for each round."
     for call, run in examples_for(subject, calls, neighbours).traced.items():
         columns = columns_of(subject.plan, run) or subject.setting.changing
         # A variable that the author did not write is for the student to come up with.

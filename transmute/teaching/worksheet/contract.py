@@ -1,7 +1,7 @@
 """Step 2: the signature, the author's purpose statement and contract, and the effects that the code shows."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from transmute.logic.scopes import LIST_CHANGERS, names_in
@@ -15,6 +15,7 @@ from transmute.teaching.worksheet.quoting import Quotation, effect_of, purpose_o
 from transmute.teaching.worksheet.subject import Subject
 
 _TALKING = {"print": "prints", "input": "reads input"}
+_NO_EFFECT = "transmute found none: no printing or input, and no change to an argument or a global."
 
 
 def contract_of(subject: Subject) -> Iterator[Block]:
@@ -23,11 +24,13 @@ def contract_of(subject: Subject) -> Iterator[Block]:
     purpose = purpose_of(document, entry)
     yield Field("Purpose", quoted(purpose) if purpose else ())
     if not purpose:
-        yield say(
-            "The author gave no purpose statement. Write one: what does {} compute?", Code(entry.node.name)
-        )
+        yield say("The author gave no purpose statement. Write one: what is {} for?", Code(entry.node.name))
     effect = effect_of(document, entry)
-    yield Field("Effect", quoted(effect) if effect else _effects(subject))
+    found = _effects(subject)
+    if effect:
+        yield Field("Effect", line("{}. {}", quoted(effect), found) if found else quoted(effect))
+    else:
+        yield Field("Effect", found or (_NO_EFFECT,))
     claims = document.claims_of(entry.node)
     for label, stated in (("Precondition", claims.requires), ("Postcondition", claims.ensures)):
         if stated:
@@ -47,23 +50,32 @@ def type_name(kind: Type | None) -> str | None:
     return spell(kind) if kind and kind.kind != "other" else None
 
 
+def types_seen(values: Iterable[object], guess: str | None) -> str | None:
+    """The guess, unless the sample calls show otherwise: a sum that starts at 0 may go on as a float."""
+    kinds = (type(one).__name__ if type(one).__module__ == "builtins" else "object" for one in values)
+    seen = dict.fromkeys(kind.replace("NoneType", "None") for kind in kinds)
+    if not seen or (guess and seen.keys() == {guess.partition("[")[0]}):
+        return guess
+    return " | ".join(sorted(seen, key=lambda kind: kind == "None"))
+
+
 def _signature(subject: Subject) -> Iterator[Block]:
     function, setting = subject.entry.node, subject.setting
     declared = subject.document.claims_of(function).types
     guessed: list[Line] = []
     missing: list[Line] = []
 
-    def kind_of(key: str, annotation: ast.expr | None, found: Type | None, called: Line) -> str | None:
+    def kind_of(key: str, annotation: ast.expr | None, found: str | None, called: Line) -> str | None:
         if annotation:
             return ast.unparse(annotation)
         if is_complete(declared.get(key)):
             return type_name(declared[key])
-        (guessed if type_name(found) else missing).append(called)
-        return type_name(found)
+        (guessed if found else missing).append(called)
+        return found
 
     def parameter(one: ast.arg, stars: str = "") -> str:
         is_plain = not one.annotation and (stars or one.arg == receiver_of(subject.entry))
-        found = setting.entry_types.get(one.arg)
+        found = type_name(setting.entry_types.get(one.arg))
         kind = None if is_plain else kind_of(one.arg, one.annotation, found, (Code(one.arg),))
         default = defaults(function).get(one.arg)
         typed = f"{stars}{one.arg}: {kind}" if kind else stars + one.arg
@@ -76,7 +88,9 @@ def _signature(subject: Subject) -> Iterator[Block]:
     returns = (node for node in own_nodes(function.body) if isinstance(node, ast.Return) and node.value)
     if function.returns or any(returns) or is_generator(function):
         # The setting has the type that the loop's function returns, which a wrapper may go on to change.
-        found = setting.types.get("return") if _hands_over(subject) else None
+        guess = type_name(setting.types.get("return")) if _hands_over(subject) else None
+        values = (run.outcome.value for run in setting.runs if run.outcome.kind == "returned")
+        found = "Iterator" if is_generator(function) else types_seen(values, guess)
         result = kind_of("return", function.returns, found, ("the result",))
     else:
         result = "None"
@@ -111,9 +125,7 @@ def _effects(subject: Subject) -> Line:
         [entry, subject.recursive, *definitions(entry.node, (*entry.scopes, entry.node))]
     )
     found = [*_changes(subject), *(one for function in functions for one in _actions(subject, function))]
-    if not found:
-        return ("None was found: no printing, no input, and no change to an argument or a global variable.",)
-    return line("It {}.", listed(dict.fromkeys(found)))
+    return line("It {}.", listed(dict.fromkeys(found))) if found else ()
 
 
 def _changes(subject: Subject) -> Iterator[Line]:

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from transmute.logic.scopes import names_in, names_read
 from transmute.logic.setting import old, statements_after
 from transmute.recursion.flow import blocks_of
-from transmute.recursion.negation import negate
+from transmute.report import Verdict
 from transmute.source.syntax import conjoin, free_names, same, substitute
-from transmute.teaching.worksheet import model, verdicts
+from transmute.teaching.worksheet import model
 from transmute.teaching.worksheet.model import (
     Block,
     Bullets,
@@ -18,13 +18,14 @@ from transmute.teaching.worksheet.model import (
     Subheading,
     line,
     listed,
-    names,
     say,
     sentence,
     source,
 )
 from transmute.teaching.worksheet.orders import orders_of
+from transmute.teaching.worksheet.state import meaning_of_old
 from transmute.teaching.worksheet.subject import Subject
+from transmute.teaching.worksheet.verdicts import remarks, verdict_on
 
 
 def derivation_of(subject: Subject) -> Iterator[Block]:
@@ -46,15 +47,9 @@ def derivation_of(subject: Subject) -> Iterator[Block]:
 def termination_of(subject: Subject) -> Iterator[Block]:
     study = subject.study
     if study.termination:
-        yield say("{} That cannot go on for ever.", sentence(study.termination))
-    yield verdicts.verdict_on(study.proof.terminates, f"the loop ends{_proviso(subject)}")
-    yield from verdicts.remarks(subject, on_termination=True)
-
-
-def _proviso(subject: Subject) -> str:
-    return (
-        ", under the assumptions of step 4" if subject.study.assumptions and subject.study.termination else ""
-    )
+        yield say("{} So the loop cannot go round for ever.", sentence(study.termination))
+    yield verdict_on(subject, study.proof.terminates, "the loop ends")
+    yield from remarks(subject, on_termination=True)
 
 
 def _initial_values(subject: Subject) -> Iterator[Block]:
@@ -71,14 +66,20 @@ def _initial_values(subject: Subject) -> Iterator[Block]:
     if not setting.changing:
         yield say("There is no state variable to give a value to.")
         return
-    yield Bullets(tuple(map(start, setting.changing)))
-    if invariant:
-        if free_names(invariant) & set(setting.changing) <= setting.initial.keys():
-            yield say("With these values put in, the invariant reads:")
-            yield Display((substitute(invariant, setting.initial),))
-        yield verdicts.verdict_on(
-            subject.study.proof.established, "the initial values establish the invariant"
-        )
+    spoken = free_names(invariant) if invariant else set()
+    fixed = {
+        key: setting.at_start[key] for key in setting.constants if key in spoken & setting.at_start.keys()
+    }
+    stays = (line("{} is {}, and stays so.", Code(key), value) for key, value in fixed.items())
+    yield Bullets((*map(start, setting.changing), *stays))
+    if invariant is None:
+        return
+    if spoken & set(setting.changing) <= setting.initial.keys():
+        at_start = substitute(invariant, {**setting.initial, **fixed})
+        yield say("With these values put in, the invariant reads:")
+        yield Display((at_start,))
+        yield from meaning_of_old(at_start) if "old" not in spoken else ()
+    yield verdict_on(subject, subject.study.proof.established, "the initial values establish the invariant")
 
 
 def _driver(subject: Subject) -> Iterator[Block]:
@@ -87,23 +88,12 @@ def _driver(subject: Subject) -> Iterator[Block]:
         yield say("No one test at the top of a round says whether the recursion goes on, so the driver is:")
     else:
         yield say(
-            "The recursion halts when {}. The driver is the negation of that:", _negation(subject, loop.test)
+            "The recursion halts when {}. The driver is the negation of that:", subject.negation(loop.test)
         )
     yield source(f"while {subject.spell(loop.test)}:")
     if ways_out := list(_ways_out(subject, loop.body, ())):
         yield say("The loop can end in the middle of a round:")
         yield Bullets(tuple(ways_out))
-
-
-def _negation(subject: Subject, test: ast.expr) -> ast.expr:
-    def may_flip(comparison: ast.Compare) -> bool:
-        """`not a < b` is `a >= b` only where values are totally ordered."""
-        if not isinstance(comparison.ops[0], ast.Lt | ast.LtE | ast.Gt | ast.GtE):
-            return True
-        kinds = (subject.setting.types.get(key) for key in free_names(comparison) - {"len", "abs"})
-        return all(kind and (kind.element or kind).kind in ("int", "str", "list") for kind in kinds)
-
-    return negate(test, may_flip)
 
 
 def _ways_out(subject: Subject, block: Sequence[ast.stmt], tests: tuple[ast.expr, ...]) -> Iterator[Line]:
@@ -112,10 +102,10 @@ def _ways_out(subject: Subject, block: Sequence[ast.stmt], tests: tuple[ast.expr
         match statement:
             case ast.Return() | ast.Break() | ast.Raise():
                 leaving = Code(subject.spell(statement))
-                yield line("{}, on finding {}", leaving, conjoin(tests)) if tests else (leaving,)
+                yield line("{} when {} is true", leaving, conjoin(tests)) if tests else (leaving,)
             case ast.If(test, body, orelse):
                 yield from _ways_out(subject, body, (*tests, test))
-                yield from _ways_out(subject, orelse, (*tests, _negation(subject, test)))
+                yield from _ways_out(subject, orelse, (*tests, subject.negation(test)))
             case ast.Match() | ast.Try() | ast.With():
                 for inner in blocks_of(statement):
                     yield from _ways_out(subject, inner, ())
@@ -123,24 +113,22 @@ def _ways_out(subject: Subject, block: Sequence[ast.stmt], tests: tuple[ast.expr
 
 def _progress(subject: Subject) -> Iterator[Block]:
     loop = subject.plan.draft.loop
-    tested = [key for key in subject.setting.changing if key in names_read([loop.node.test])]
-    if not tested:
-        yield say("The driver tests no state variable. Progress is whatever brings the loop to a way out.")
+    tested = set(names_read([loop.node.test])) & set(subject.setting.changing)
+    changes = {
+        subject.spell(update): names_in(loop.program.tree).changes(loop.definition, [update])
+        for case in subject.cases
+        for update in subject.updates_of(case)
+    }
+    assigning = [text for text, change in changes.items() if any(key in tested for _, key in change.rebound)]
+    in_place = [text for text, change in changes.items() if any(key in tested for _, key in change.mutated)]
+    if isinstance(loop.node.test, ast.Constant):
+        yield say("The driver is never false, so each round must bring the loop closer to a way out.")
         return
-    yield say(
-        "The driver tests {}, so a round must bring that closer to making the driver false.", names(tested)
-    )
-
-    def moves(update: ast.stmt) -> bool:
-        changes = names_in(loop.program.tree).changes(loop.definition, [update])
-        return any(key in tested for _, key in (*changes.rebound, *changes.mutated))
-
-    items = []
-    for case in subject.cases:
-        moving = [Code(subject.spell(update)) for update in subject.updates_of(case) if moves(update)]
-        how = line("by {}", listed(moving)) if moving else ("by none of its own updates",)
-        items.append(line("The call on line {} changes it {}.", str(case.line), how))
-    yield Bullets(tuple(items))
+    aim = "Each round must bring the driver closer to being false."
+    if moving := assigning or in_place:
+        yield say("{} What it tests is changed by {}.", aim, listed(map(Code, moving)))
+    else:
+        yield say("{} No update assigns what it tests, so that is left to the rest of the body.", aim)
 
 
 def _result(subject: Subject) -> Iterator[Block]:
@@ -148,28 +136,23 @@ def _result(subject: Subject) -> Iterator[Block]:
     if study.exit_claim:
         yield say("Once the driver is false, the invariant gives:")
         yield Display((study.exit_claim,))
-    after = [*loop.node.orelse, *(statements_after(loop.definition.node.body, loop.node) or ())]
-    if after:
-        yield say(
-            "After the loop comes what the recursion did last:"
-            if subject.plan.draft.route == "pending"
-            else "After the loop comes the base case:"
-        )
+    if after := [*loop.node.orelse, *(statements_after(loop.definition.node.body, loop.node) or ())]:
+        waiting = " and the work that waited" * (subject.plan.draft.route == "pending")
+        yield say("The loop is followed by the base case{}:", waiting)
         yield source("\n".join(map(subject.spell, after)))
-    else:
+    elif not isinstance(loop.node.test, ast.Constant):
         yield say("Nothing is left to do after the loop.")
+    else:
+        yield say("The result comes from the way out that is taken.")
     if study.result:
         yield say("So the result is {}.", study.result)
-    promised = [
-        claim.term
-        for link in subject.setting.chain
-        for claim in loop.program.claims_of(link.node).ensures
-        if claim.term
-    ]
-    if promised:
+    contracts = (loop.program.claims_of(link.node) for link in subject.setting.chain)
+    if promised := [claim.term for claims in contracts for claim in claims.ensures if claim.term]:
         yield say("The author's postcondition is {}.", conjoin(promised))
-        yield verdicts.verdict_on(study.proof.exit, "the postcondition holds at the exit")
-    elif study.proof.exit and study.result:
-        yield verdicts.verdict_on(study.proof.exit, "this is the result of each call that returns")
-    elif study.invariant:
-        yield say("transmute draws no formula for a result from this.")
+        yield verdict_on(subject, study.proof.exit, "the postcondition holds at the exit")
+    elif study.result:
+        yield verdict_on(subject, study.proof.exit, "this is the result of each call that returns")
+    elif study.proof.exit is Verdict.PROVED and study.exit_claim:
+        yield verdict_on(subject, study.proof.exit, "the assertion above holds once the driver is false")
+    elif study.proof.exit is Verdict.UNKNOWN:
+        yield verdict_on(subject, study.proof.exit, "the invariant gives the result")

@@ -28,9 +28,10 @@ from transmute.teaching.worksheet.model import (
 # In characters: the width of a table, what stands between two columns, and a column that is left to fill in.
 _TABLE_WIDTH, _COLUMN_GAP, _EMPTY_COLUMN = 78, 2, 26
 _DEEPEST_INDENT = 48
-# A display of up to this many lines stays on one page.
-_KEPT_TOGETHER = 16
-# Typeset mathematics cannot break within a literal or a subscript.
+_SHARE_OF_LINE = 0.94
+# What has up to this many lines stays on one page.
+_KEPT_TOGETHER = 24
+# Typeset mathematics cannot break a line within a literal, and has no accented letters.
 _LONGEST_LITERAL = 60
 
 
@@ -65,10 +66,10 @@ class LatexWriter:
                 return self._table(block)
             case Display(lines):
                 rows = [self._displayed(one, indent=4 * block.has_assertions) for one in lines]
-                glue = "\\nopagebreak\n" if len(rows) <= _KEPT_TOGETHER else "\n"
-                return _environment("display", [glue.join(rows)])
+                height = sum(1 + len(self._plain(one)) // _TABLE_WIDTH for one in lines)
+                return _together(_environment("display", rows), height)
             case Room(lines):
-                return "\\nopagebreak\n" + "\n".join([r"\writingline"] * lines)
+                return _together("\n".join([r"\writingline"] * lines), 2 * lines)
 
     def _displayed(self, shown: str | ast.expr, indent: int) -> str:
         if isinstance(shown, ast.expr):
@@ -88,45 +89,51 @@ class LatexWriter:
             case Code():
                 return code(span.on_one_line)
         literals = (node for node in ast.walk(span) if isinstance(node, ast.Constant))
-        if self.notation == "math" and all(len(ast.unparse(one)) <= _LONGEST_LITERAL for one in literals):
+        fits = show(span).isascii() and all(len(ast.unparse(one)) <= _LONGEST_LITERAL for one in literals)
+        if self.notation == "math" and fits:
             return f"${latex(span)}$"
         return code(show(span, self.notation))
 
     def _table(self, table: Table) -> str:
-        columns = [f"L{{{share:.3f}\\linewidth}}" for share in self._shares(table)]
+        widths = self._widths(table)
+        columns = [f"L{{{_SHARE_OF_LINE * width / _TABLE_WIDTH:.3f}\\linewidth}}" for width in widths]
         header = " & ".join(rf"\textbf{{{self._line(cell)}}}" for cell in table.header)
         if table.is_to_fill_in:
-            row = r"\rule[-0.6em]{0pt}{1.9em}" + " & " * (len(columns) - 1) + r"\\ \hline"
-            rows = [
-                rf"\hline \rule[-0.6em]{{0pt}}{{1.9em}}{header} \\ \hline\hline \endhead",
-                *[row] * len(table.rows),
-            ]
-            return _environment("longtable", rows, f"{{|{'|'.join(columns)}|}}")
-        # Braces keep a cell that opens with a bracket from being read as an argument of the `\\` before it.
-        rows = [" & ".join(f"{{}}{self._line(cell)}" for cell in row) for row in table.rows]
-        glue = " \\\\*\n" if len(rows) <= _KEPT_TOGETHER else " \\\\\n"
-        lines = [
-            rf"\toprule {header} \\ \midrule \endhead",
-            r"\bottomrule \endfoot",
-            glue.join(rows) + r" \\",
-        ]
-        return _environment("longtable", lines, f"{{{''.join(columns)}}}")
+            rows = [header, *[" & " * (len(columns) - 1)] * len(table.rows)]
+            lines = [r"\hline", *(rf"\tall{{}}{row} \\ \hline" for row in rows)]
+            layout, height = f"{{|{'|'.join(columns)}|}}", len(rows) * 3 // 2
+        else:
+            # Braces keep a cell that opens with a bracket from being read as an argument of the `\\` before.
+            rows = [" & ".join(f"{{}}{self._line(cell)}" for cell in row) + r" \\" for row in table.rows]
+            lines = [rf"\toprule {header} \\ \midrule", *rows, r"\bottomrule"]
+            layout = f"{{{''.join(columns)}}}"
+            cells = (zip(row, widths, strict=True) for row in table.rows)
+            height = sum(max(1 + self._length(cell) // width for cell, width in row) for row in cells)
+        if height > _KEPT_TOGETHER:
+            return _environment("longtable", lines, layout)
+        return _together(rf"\hspace*{{1.5em}}{_environment('tabular', lines, layout)}", height)
 
-    def _shares(self, table: Table) -> list[float]:
-        """Each column's part of the line: what its longest cell needs, where there is room for that."""
-
-        def length(span: Span) -> int:
-            text = show(span, self.notation) if isinstance(span, ast.expr) else getattr(span, "text", span)
-            return len(str(text).encode("ascii", "backslashreplace"))
-
+    def _widths(self, table: Table) -> list[int]:
+        """In characters: what each column's longest cell needs, where there is room for that."""
         least = _EMPTY_COLUMN if table.is_to_fill_in else 2
         columns = zip(table.header, *table.rows, strict=True)
-        widths = [
-            min(_TABLE_WIDTH, max(least, *(sum(map(length, cell)) + 1 for cell in one))) for one in columns
-        ]
+        widths = [min(_TABLE_WIDTH, max(least, *(self._length(cell) + 1 for cell in one))) for one in columns]
         while sum(widths) + _COLUMN_GAP * len(widths) > _TABLE_WIDTH and max(widths) > 1:
             widths[widths.index(max(widths))] -= 1
-        return [0.94 * width / _TABLE_WIDTH for width in widths]
+        return widths
+
+    def _length(self, cell: Line) -> int:
+        return sum(len(self._plain(span)) for span in cell)
+
+    def _plain(self, span: Span) -> bytes:
+        """About as long as the span will be in print."""
+        text = span.text if isinstance(span, Code | Strong) else span
+        return (text if isinstance(text, str) else show(text)).encode("ascii", "backslashreplace")
+
+
+def _together(text: str, height: int) -> str:
+    """On one page, and with the line that leads up to it, unless it is too tall."""
+    return _environment("together", [text]) if height <= _KEPT_TOGETHER else text
 
 
 def _environment(name: str, lines: Sequence[str], argument: str = "") -> str:

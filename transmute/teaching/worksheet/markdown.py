@@ -24,9 +24,10 @@ from transmute.teaching.worksheet.model import (
 )
 
 _MARKUP = re.compile(r"[\\`*_\[\]#~$|]")
-_LINE_TO_WRITE_ON = r"\_" * 60
-# Gives an empty cell some width.
-_EMPTY_CELL = "&emsp;" * 6
+# By themselves, the underscores would be a break between sections.
+_LINE_TO_WRITE_ON = "&nbsp;" + "_" * 70
+# Gives an empty column some width, and an empty row some height.
+_WIDE_SPACE, _SPACE = "&emsp;" * 6, "&nbsp;"
 
 
 @dataclass(frozen=True)
@@ -54,11 +55,12 @@ class MarkdownWriter:
             case Field(label, value):
                 return f"**{_escaped(label)}:** {self._line(value) or _LINE_TO_WRITE_ON}"
             case Table(header, rows):
-                empty = _EMPTY_CELL if block.is_to_fill_in else ""
+                wide, empty = (_WIDE_SPACE, _SPACE) if block.is_to_fill_in else ("", "")
                 cells = [
-                    [self._line(cell, in_table=True) or empty for cell in row] for row in (header, *rows)
+                    [self._line(cell, in_table=True) + wide for cell in header],
+                    ["---"] * len(header),
+                    *([self._line(cell, in_table=True) or empty for cell in row] for row in rows),
                 ]
-                cells.insert(1, ["---"] * len(header))
                 return "\n".join(f"| {' | '.join(row)} |" for row in cells)
             case Display(lines):
                 indent = "    " * block.has_assertions

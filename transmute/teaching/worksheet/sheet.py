@@ -11,10 +11,11 @@ from transmute.teaching.forms import as_written
 from transmute.teaching.worksheet import testing
 from transmute.teaching.worksheet.contract import contract_of
 from transmute.teaching.worksheet.derivation import derivation_of, termination_of
+from transmute.teaching.worksheet.examples import examples_for
 from transmute.teaching.worksheet.model import Sheet, source
 from transmute.teaching.worksheet.state import invariant_of, state_variables_of
 from transmute.teaching.worksheet.subject import Subject
-from transmute.teaching.worksheet.tracing import analysis_of, examples_for
+from transmute.teaching.worksheet.tracing import analysis_of
 
 # A list of orders that is cut to two has a right one and a wrong one.
 _ORDERS_LISTED = 2
@@ -40,16 +41,15 @@ def worked_sheet(
 ) -> Sheet:
     """`calls` are those that the user asked for. Only with `run` is any of the user's code run."""
     examples = examples_for(subject, calls, neighbours)
-    suggested = testing.suggested_calls(subject, examples)
     steps = (
         analysis_of(subject, examples, run=run),
         contract_of(subject),
-        testing.tests_of(subject, examples, suggested),
+        testing.tests_of(subject, examples),
         invariant_of(subject),
         state_variables_of(subject),
         derivation_of(subject),
         termination_of(subject),
-        testing.test_run(subject, examples, suggested) if run else testing.not_run(subject),
+        testing.run_tests(subject, examples) if run else testing.not_run(subject),
     )
     opening = (subject.introduction, source(as_written(subject.document, subject.analysis).text))
     return Sheet(subject.title, opening, tuple(map(tuple, steps)))

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from transmute.logic.obligations.conditions import present_names
 from transmute.logic.scopes import names_read, own_nodes
-from transmute.source.syntax import conjuncts, free_names, is_old, parameters, term
+from transmute.source.syntax import conjoin, conjuncts, free_names, is_old, parameters, term
 from transmute.teaching.worksheet import verdicts
-from transmute.teaching.worksheet.contract import quoted, stated_claim, type_name
+from transmute.teaching.worksheet.contract import quoted, stated_claim, type_name, types_seen
 from transmute.teaching.worksheet.model import (
     Block,
     Code,
@@ -33,25 +33,28 @@ def invariant_of(subject: Subject) -> Iterator[Block]:
     if study.invariant is None or summary is None:
         yield from _no_invariant(subject)
     else:
-        origin = "The author states this" if summary.origin == "stated" else "transmute found this"
-        yield say("{} invariant, which should be true each time that the driver is tested:", origin)
-        yield Display((study.invariant,))
-        if old := next((node for node in ast.walk(study.invariant) if is_old(node)), None):
-            assert isinstance(old, ast.Call)
-            yield say("{} is the value that {} had at the start.", old, old.args[0])
+        stated = [one.term for one in subject.plan.draft.loop.claims.invariants if one.term]
+        origin = "The author states" if summary.origin == "stated" else "transmute found"
+        yield say("An invariant is true before and after every round. {} this one:", origin)
         if summary.added:
-            yield say(
-                "The author's version lacks {}, which the proof needs.", listed(map(term, summary.added))
-            )
+            yield Display((conjoin(stated),))
+            yield say("The proof also needs {}. In full:", listed(map(term, summary.added)))
+        yield Display((study.invariant,))
+        yield from meaning_of_old(study.invariant)
         if summary.loose:
             yield say(
                 "It does not say what {} {} for. A full invariant covers every state variable that changes.",
                 names(summary.loose),
                 "stands" if len(summary.loose) == 1 else "stand",
             )
-        yield verdicts.verdict_on(summary.verdict, "the invariant holds at every test of the driver")
-    yield from verdicts.remarks(subject, on_termination=False)
+        yield verdicts.verdict_on(subject, summary.verdict, "this is an invariant of the loop")
     yield from verdicts.assumptions(subject)
+    yield from verdicts.remarks(subject, on_termination=False)
+
+
+def meaning_of_old(claim: ast.expr) -> Iterator[Block]:
+    if old := next((node for node in ast.walk(claim) if isinstance(node, ast.Call) and is_old(node)), None):
+        yield say("{} is the value that {} had at the start.", old, old.args[0])
 
 
 def _no_invariant(subject: Subject) -> Iterator[Block]:
@@ -79,7 +82,7 @@ def state_variables_of(subject: Subject) -> Iterator[Block]:
         yield say("No variable carries a value from one round to the next.")
     used = {*names_read([loop.node]), *(free_names(subject.study.invariant or ast.Pass()))}
     if constants := [key for key in setting.constants if key in used]:
-        yield Field("Never assigned by the loop", names(constants))
+        yield Field("Other variables that it uses", names(constants))
     called = {
         node.func.id
         for node in own_nodes([loop.node])
@@ -98,20 +101,16 @@ def state_variables_of(subject: Subject) -> Iterator[Block]:
 
 
 def _type(subject: Subject, key: str) -> Line:
-    """What the sample calls show corrects a guess: a sum that starts at 0 may go on as a float."""
-    values = [state[key] for run in subject.setting.runs for state in run.states if key in state]
-    # An object of the user's own is shown as `Node(...)` or `<Node ...>`.
-    seen = dict.fromkeys(
-        type(value).__name__ if type(value).__module__ == "builtins" else "object" for value in values
+    runs = subject.setting.runs
+    values = [state[key] for run in runs for state in run.states if key in state]
+    kind = types_seen(values, type_name(subject.setting.types.get(key)))
+    if kind is None:
+        return ("not known",)
+    is_confirmed = any(run.outcome.answered and len(run.states) > 1 for run in runs)
+    is_declared = any(
+        key in subject.document.claims_of(one.node).types for one in (subject.entry, subject.recursive)
     )
-    known = type_name(subject.setting.types.get(key))
-    if known and set(seen) <= {known.partition("[")[0]}:
-        return (
-            (Code(known),)
-            if seen or key not in subject.setting.guessed
-            else line("{} (a guess)", Code(known))
-        )
-    return listed((Code(one.removesuffix("Type")) for one in seen), " or ") if seen else ("not known",)
+    return (Code(kind),) if is_confirmed or is_declared else line("{} (a guess)", Code(kind))
 
 
 def _purpose(subject: Subject, key: str) -> Line:

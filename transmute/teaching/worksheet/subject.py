@@ -10,13 +10,15 @@ from transmute.logic.setting import Setting
 from transmute.logic.study import Study
 from transmute.model import Definition
 from transmute.ordering.plan import Plan
+from transmute.recursion.negation import negate
 from transmute.recursion.registerize import Case
 from transmute.report import FunctionReport
 from transmute.source.document import Document
 from transmute.source.scopes import identifiers
 from transmute.source.spelling import Speller
+from transmute.source.syntax import free_names
 from transmute.teaching.forms import Version, in_form, involved
-from transmute.teaching.worksheet.model import Code, Paragraph, say
+from transmute.teaching.worksheet.model import Code, Line, Paragraph, line, say
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,32 @@ class Subject:
     def updates_of(self, case: Case) -> list[ast.stmt]:
         """In the order that the loop makes them, with any temporaries."""
         return [*case.before, *self.plan.sequences[case]]
+
+    def call_of(self, case: Case) -> Line:
+        """The recursive call as the listing has it. Its updates stand at its position, or within it."""
+        own = {one.node.name for one in (self.recursive, *self.functions)}
+        nodes = (node for one in self.functions for node in ast.walk(one.node))
+        calls = [node for node in nodes if isinstance(node, ast.Call) and node.lineno == case.line]
+        calls = [one for one in calls if getattr(one.func, "id", getattr(one.func, "attr", "")) in own]
+        column = getattr(case.statement, "col_offset", 0)
+        found = max(calls, key=lambda call: (call.col_offset <= column, call.col_offset), default=None)
+        where = f"on line {case.line}"
+        return line("{} {}", Code(self.spell(found)), where) if found else (where,)
+
+    def negation(self, test: ast.expr) -> ast.expr:
+        def may_flip(comparison: ast.Compare) -> bool:
+            """`not a < b` is `a >= b` only where values are totally ordered."""
+            if not isinstance(comparison.ops[0], ast.Lt | ast.LtE | ast.Gt | ast.GtE):
+                return True
+            kinds = (self.setting.types.get(key) for key in free_names(comparison) - {"len", "abs"})
+            return all(kind and (kind.element or kind).kind in ("int", "str") for kind in kinds)
+
+        return negate(test, may_flip)
+
+    def plainly(self, test: ast.expr) -> ast.expr:
+        """`a != b` for `not a == b`."""
+        is_negated = isinstance(test, ast.UnaryOp) and isinstance(test.op, ast.Not)
+        return self.negation(negate(test)) if is_negated else test
 
     @cached_property
     def spell(self) -> Speller:

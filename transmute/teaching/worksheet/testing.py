@@ -5,8 +5,8 @@ import doctest
 from collections.abc import Iterator, Sequence
 
 from transmute.logic import child
-from transmute.logic.setting import TRACE_STEPS
-from transmute.teaching.traces import cut, ending, follow
+from transmute.source.syntax import free_names
+from transmute.teaching.worksheet.examples import Examples
 from transmute.teaching.worksheet.model import (
     Block,
     Bullets,
@@ -19,34 +19,15 @@ from transmute.teaching.worksheet.model import (
     say,
     source,
 )
-from transmute.teaching.worksheet.quoting import asserts_on, calls_in_tests, doctests_of
+from transmute.teaching.worksheet.outcomes import value, what_it_does
+from transmute.teaching.worksheet.quoting import asserts_on, doctests_of
 from transmute.teaching.worksheet.subject import Subject
-from transmute.teaching.worksheet.tracing import Examples, ending_when_run, what_it_does
 
-_MOST_SUGGESTED = 6
 _MOST_FAILURES = 10
-_LONGEST_VALUE = 120
+_MOST_SPARE_CALLS = 2
 
 
-def suggested_calls(subject: Subject, examples: Examples) -> list[str]:
-    """Calls that never go round, go round once and go round often, and one for each recursive case."""
-    own = subject.setting.calls
-    pool = {call: examples.others[call] for call in own or examples.others}
-    returning = [call for call, run in pool.items() if run.outcome.kind == "returned" and run.states]
-    rounds = {len(pool[call].states) - 1: call for call in reversed(returning)}
-    chosen = [rounds[number] for number in (0, 1) if number in rounds]
-    chosen += [call for call, run in examples.traced.items() if run.outcome.answered]
-    for case in subject.cases[:_MOST_SUGGESTED]:
-        runs = (
-            (call, follow(subject.plan.draft.loop, call, TRACE_STEPS, case.statement))
-            for call in (*chosen, *returning)
-        )
-        chosen += [next((call for call, run in runs if run.visits), "")]
-    tested = ("", *calls_in_tests(subject.document, subject.functions))
-    return [call for call in dict.fromkeys(chosen) if call not in tested][:_MOST_SUGGESTED]
-
-
-def tests_of(subject: Subject, examples: Examples, suggested: Sequence[str]) -> Iterator[Block]:
+def tests_of(subject: Subject, examples: Examples) -> Iterator[Block]:
     document = subject.document
     written = [_as_written(example) for example in doctests_of(document, subject.functions)]
     written += [subject.spell(one) for one in asserts_on(document, subject.functions)]
@@ -55,16 +36,15 @@ def tests_of(subject: Subject, examples: Examples, suggested: Sequence[str]) -> 
         yield source("\n".join(written))
     else:
         yield say(
-            "The author wrote no tests. A test for each base case and each recursive case is the least."
+            "The file has no tests of it. Write at least one for each base case and each recursive case."
         )
-    if suggested:
-        runs = {**examples.others, **examples.asked}
+    if examples.suggested:
         yield say(
-            "These calls would make {}tests. The outcomes are the recursion's own, so check each by hand.",
-            "further " * bool(written),
+            "Here are some {}calls to test. The outcomes are the recursion's own, so check each by hand.",
+            "more " * bool(written),
         )
-        rows = tuple(((Code(call),), what_it_does(ending(runs[call].outcome))) for call in suggested)
-        yield Table((("call",), ("outcome",)), rows)
+        rows = (((Code(call),), what_it_does(call, run.outcome)) for call, run in examples.suggested.items())
+        yield Table((("call",), ("outcome",)), tuple(rows))
 
 
 def _as_written(example: doctest.Example) -> str:
@@ -79,18 +59,21 @@ def not_run(subject: Subject) -> Iterator[Block]:
         Code("--run"),
     )
     if not doctests_of(subject.document, subject.functions):
-        yield say("No doctest calls {} yet. Write the tests of step 3 as doctests first.", _name(subject))
+        yield say("No doctest calls it yet. Write the tests of step 3 as doctests first.")
 
 
-def test_run(subject: Subject, examples: Examples, suggested: Sequence[str]) -> Iterator[Block]:
+def run_tests(subject: Subject, examples: Examples) -> Iterator[Block]:
     if subject.finished is None:
         yield say("The tests were not run, since the loop could not be written out.")
         return
     programs = [subject.in_context(one.text) for one in (subject.document, subject.finished.document)]
     yield from _doctests(subject, *(child.run_doctests(program) for program in programs))
-    asserted = [ast.unparse(one.test) for one in asserts_on(subject.document, subject.functions)]
-    calls = list(dict.fromkeys([*asserted, *(suggested or subject.setting.calls[:3]), *examples.asked]))
-    if calls:
+    if asserted := _standing_alone(subject):
+        yield say("Python tried the author's {} statements on both versions.", Code("assert"))
+        yield from _results(*(_asserts(program, asserted) for program in programs), noun="assertion")
+    is_followed = any(run.outcome.answered for run in examples.traced.values())
+    spare = () if is_followed or examples.is_asked else examples.spare[:_MOST_SPARE_CALLS]
+    if calls := list(dict.fromkeys([*examples.suggested, *examples.traced, *spare])):
         yield from _calls(*(child.run_calls(program, calls) for program in programs))
 
 
@@ -98,53 +81,73 @@ def _doctests(subject: Subject, recursion: child.Doctests, loop: child.Doctests)
     if not recursion.attempted:
         yield say("The file has no doctests, so none were run.")
         return
-    versions = {"recursion": recursion, "loop": loop}
     yield say("Python ran the file's doctests on both versions.")
-    yield Bullets(tuple(_tally(version, result) for version, result in versions.items()))
+    yield from _results(recursion, loop, noun="example")
     if not doctests_of(subject.document, subject.functions):
-        yield say("None of them calls {} directly, so they may say nothing about its loop.", _name(subject))
-    failures = [
-        (version, one) for version, result in versions.items() for one in result.failures[:_MOST_FAILURES]
+        yield say("None of them calls this function directly, so they may say nothing about its loop.")
+
+
+def _standing_alone(subject: Subject) -> list[ast.Assert]:
+    """The author's assertions that need no variable, and so mean the same when tried by themselves."""
+    nodes = list(ast.walk(subject.document.tree))
+    variables = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    variables |= {node.arg for node in nodes if isinstance(node, ast.arg)}
+    return [
+        one for one in asserts_on(subject.document, subject.functions) if not free_names(one.test) & variables
     ]
+
+
+def _asserts(program: str, asserted: Sequence[ast.Assert]) -> child.Doctests:
+    tests = [ast.unparse(one.test) for one in asserted]
+    outcomes = child.run_calls(program, [f"not not ({test})" for test in tests])
+    failures = (
+        child.DoctestFailure("", one.lineno, test, "True", outcome.shown, outcome.stopped)
+        for one, test, outcome in zip(asserted, tests, outcomes, strict=True)
+        if outcome.shown != "True"
+    )
+    return child.Doctests(len(tests), tuple(failures))
+
+
+def _results(recursion: child.Doctests, loop: child.Doctests, *, noun: str) -> Iterator[Block]:
+    versions = {"recursion": recursion, "loop": loop}
+
+    def tally(version: str, result: child.Doctests) -> Line:
+        score = f"failed {len(result.failures)}" if result.failures else f"passed {result.attempted}"
+        return line("The {} {} of {}.", version, Strong(score), counted(result.attempted, noun))
+
+    def cell(text: str) -> Line:
+        return (value(text),) if text else ("nothing",)
+
+    yield Bullets(tuple(tally(*pair) for pair in versions.items()))
     rows = tuple(
-        (
-            (version,),
-            _value(one.example),
-            _value(one.expected),
-            (one.got,) if one.stopped else _value(one.got),
-        )
-        for version, one in failures
+        ((version,), cell(one.example), cell(one.expected), (one.got,) if one.stopped else cell(one.got))
+        for version, result in versions.items()
+        for one in result.failures[:_MOST_FAILURES]
     )
     if rows:
         yield Table((("version",), ("failed test",), ("expected",), ("got",)), rows)
 
 
-def _tally(version: str, result: child.Doctests) -> Line:
-    failed, examples = len(result.failures), counted(result.attempted, "example")
-    if failed:
-        return line("The {}: {} of {}.", version, Strong(f"failed {failed}"), examples)
-    return line("The {}: {} of {}.", version, Strong(f"passed {result.attempted}"), examples)
-
-
-def _value(text: str) -> Line:
-    return (Code(cut(text, _LONGEST_VALUE)),) if text else ("nothing",)
-
-
 def _calls(recursion: Sequence[child.Outcome], loop: Sequence[child.Outcome]) -> Iterator[Block]:
     pairs = list(zip(recursion, loop, strict=True))
     rows = tuple(
-        ((Code(one.call),), what_it_does(ending_when_run(one)), what_it_does(ending_when_run(other)))
+        (
+            (Code(one.call),),
+            *(
+                what_it_does(one.call, side, in_full=one.arguments != other.arguments)
+                for side in (one, other)
+            ),
+        )
         for one, other in pairs
     )
-    yield say("Python ran each of these on both versions:")
+    yield say("Python made these calls on both versions:")
     yield Table((("call",), ("the recursion",), ("the loop",)), rows)
-    if differing := sum(one != other for one, other in pairs):
+    differing = [one for one, other in pairs if one != other]
+    if differing:
         yield say(
-            "The versions {} on {} of {}.", Strong("differ"), str(differing), counted(len(pairs), "call")
+            "The versions {} on {} of {}.", Strong("differ"), str(len(differing)), counted(len(pairs), "call")
         )
+        if any(one.shown == "raises RecursionError" for one in differing):
+            yield say("Python limits the depth of a recursion, and not the number of rounds of a loop.")
     elif not any(one.stopped or one.shown.startswith("raises ") for one in recursion):
-        yield say("The versions agree on these calls. Tests can find a mistake, but they are not a proof.")
-
-
-def _name(subject: Subject) -> Code:
-    return Code(subject.functions[0].node.name if len(subject.functions) == 1 else subject.entry.node.name)
+        yield say("The outcomes are the same. Tests can find a mistake, but they are not a proof.")

@@ -1,36 +1,22 @@
-"""Step 1: choose a call, and table the state variables as it goes round."""
+"""Step 1: the kind of recursion, and a table of the state variables as a call goes round."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 from transmute.logic import child
-from transmute.logic.setting import TRACE_STEPS
 from transmute.source.syntax import parameters
-from transmute.teaching.calls import runs_of
-from transmute.teaching.traces import (
-    MOST_ROWS,
-    MOST_STATES,
-    Run,
-    State,
-    columns_of,
-    cut,
-    ending,
-    follow,
-    sample_runs,
-    why_unanswered,
-)
-from transmute.teaching.worksheet.model import Block, Code, Line, Table, counted, line, say, source
-from transmute.teaching.worksheet.quoting import calls_in_tests
+from transmute.teaching.traces import MOST_ROWS, MOST_STATES, Run, State, columns_of, cut, why_unanswered
+from transmute.teaching.worksheet.examples import Examples, longest_part
+from transmute.teaching.worksheet.model import Block, Code, Line, Table, counted, say, sentence, source
+from transmute.teaching.worksheet.outcomes import what_it_does
 from transmute.teaching.worksheet.subject import Subject
 
 # A longer table loses its middle.
 _LONGEST_TABLE = 24
-_MOST_RUN_FOR_A_TRACE = 6
-_LONGEST_ENDING = 200
 _PRINTED = "printed so far"
 
 _ROUTES = {
-    "tail": "The recursive call is the last thing that {} does, so its parameters become state variables.",
+    "tail": "The recursive call is the last thing that {} does, so what changes from call to call can be "
+    "kept in state variables.",
     "accumulator": "In {} an operation is delayed until the recursive call has returned. An accumulator can "
     "carry the work done so far, so that the call comes last:",
     "pending": "In {} work is delayed until the recursive call has returned, and it cannot be gathered in an "
@@ -42,40 +28,6 @@ _ROUTES = {
 }
 
 
-@dataclass(frozen=True)
-class Examples:
-    """The calls at hand, with what the evaluator made of each."""
-
-    asked: Mapping[str, Run]
-    # The author's own calls and sample calls, with the best example first.
-    others: Mapping[str, Run]
-
-    @property
-    def traced(self) -> Mapping[str, Run]:
-        """Those that step 1 shows. A call that cannot be followed is better than none."""
-        usable = (pair for pair in self.others.items() if pair[1].outcome.answered and pair[1].states)
-        stuck = (pair for pair in self.others.items() if pair[1].outcome.kind == "gave-up")
-        best = next(usable, None) or next(stuck, None)
-        return self.asked or dict([best] if best else [])
-
-
-def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Subject]) -> Examples:
-    """A helper that only its neighbours call has no sample calls, and borrows theirs."""
-    calls = calls_in_tests(subject.document, subject.functions)
-    if not subject.setting.calls:
-        around = (one for one in neighbours if one.recursive.outermost is subject.recursive.outermost)
-        calls += [call for one in around for call in one.setting.calls]
-    runs = {call: follow(subject.plan.draft.loop, call, TRACE_STEPS) for call in calls}
-    runs |= sample_runs(subject.plan)
-    best_first = sorted(runs.items(), key=lambda pair: longest_part(pair[1]).unhandiness)
-    return Examples(runs_of(subject.plan, asked), dict(best_first))
-
-
-def longest_part(traced: Run) -> Run:
-    """A call may start a helper's loop several times, and a table is of one."""
-    return max(traced.apart(), key=lambda part: len(part.states), default=traced)
-
-
 def analysis_of(subject: Subject, examples: Examples, *, run: bool) -> Iterator[Block]:
     yield say(_ROUTES[subject.plan.draft.route], Code(subject.recursive.node.name))
     if subject.accumulative:
@@ -84,7 +36,7 @@ def analysis_of(subject: Subject, examples: Examples, *, run: bool) -> Iterator[
         if traced.outcome.answered:
             yield from _evaluated(subject, call, traced)
         elif run and traced.outcome.kind != "endless":
-            yield from _really_run(subject, [call] if examples.asked else _worth_running(subject, examples))
+            yield from _really_run(subject, [call] if examples.is_asked else examples.spare)
         else:
             yield from _untraced(call, traced)
     if not examples.traced:
@@ -101,7 +53,7 @@ def _evaluated(subject: Subject, call: str, traced: Run) -> Iterator[Block]:
     if not shown.states:
         yield say("{} does not get to the recursion, so it has no trace table.", Code(call))
     elif columns := columns_of(subject.plan, shown):
-        yield say("The trace of {} has a row for each time that the driver is tested:", Code(call))
+        yield say("The trace of {} has a row for the start and one after each round:", Code(call))
         is_cut = len(traced.states) == MOST_STATES and shown.activations[-1] == traced.activations[-1]
         states = shown.states
         if len(set(shown.printed)) > 1:
@@ -114,32 +66,17 @@ def _evaluated(subject: Subject, call: str, traced: Run) -> Iterator[Block]:
             yield say("This call starts the loop more than once. The table shows one of those times.")
     else:
         yield say("No variable changes from round to round, so {} has no trace table.", Code(call))
-    yield say("{} {}.", Code(call), what_it_does(ending(traced.outcome)))
-
-
-def what_it_does(phrase: str) -> Line:
-    """ "returns 24", with the rest of it as code."""
-    verb, _, rest = phrase.partition(" ")
-    if verb not in ("returns", "prints", "leaves", "raises"):
-        return (phrase,)
-    verb = "leaves its arguments as" if verb == "leaves" else verb
-    return line("{} {}", verb, Code(cut(rest, _LONGEST_ENDING)))
+    yield say("{} {}.", Code(call), what_it_does(call, traced.outcome))
 
 
 def _untraced(call: str, traced: Run) -> Iterator[Block]:
-    yield say("There is no trace table for {}: {}.", Code(call), why_unanswered(traced.outcome))
-    if traced.outcome.kind == "gave-up":
-        yield say(
-            "transmute does not run your file unless you ask it to. Add {} to get the trace.", Code("--run")
-        )
-
-
-def _worth_running(subject: Subject, examples: Examples) -> list[str]:
-    """The author's calls, then samples from the small to the large."""
-    samples = subject.setting.calls
-    spread = [*samples[4:5], *samples[:: max(len(samples) // 4, 1)]]
-    calls = [*calls_in_tests(subject.document, subject.functions)[:2], *spread, *examples.traced]
-    return list(dict.fromkeys(calls))[:_MOST_RUN_FOR_A_TRACE]
+    if traced.outcome.kind == "endless":
+        yield say("There is no trace table for {}: {}.", Code(call), why_unanswered(traced.outcome))
+        return
+    yield say("transmute cannot trace {} by itself: {}", Code(call), sentence(traced.outcome.reason))
+    yield say(
+        "It runs your file only when you ask it to. Add {} to get the trace from Python.", Code("--run")
+    )
 
 
 def _really_run(subject: Subject, calls: Sequence[str]) -> Iterator[Block]:
@@ -164,7 +101,7 @@ def _really_run(subject: Subject, calls: Sequence[str]) -> Iterator[Block]:
         yield _table(columns, best.rows, is_cut=best.cut or bool(best.outcome.stopped))
     else:
         yield say("Python ran {}, but there was no parameter to follow from call to call.", call)
-    yield say("{} {}.", call, what_it_does(ending_when_run(best.outcome)))
+    yield say("{} {}.", call, what_it_does(best.outcome.call, best.outcome))
     if best.outcome.shown == "raises EOFError":
         yield say("It asks for input, and there is none to be had under {}.", Code("--run"))
 
@@ -172,18 +109,6 @@ def _really_run(subject: Subject, calls: Sequence[str]) -> Iterator[Block]:
 def _flaws(trace: child.Trace) -> tuple[bool, bool]:
     fails = trace.outcome.stopped is not None or trace.outcome.shown.startswith("raises ")
     return fails, not 3 <= len(trace.rows) <= MOST_ROWS
-
-
-def ending_when_run(outcome: child.Outcome) -> str:
-    """As `traces.ending`, for a call that Python made."""
-    if outcome.stopped:
-        return outcome.shown
-    parts = [f"prints {outcome.printed!r}"] if outcome.printed else []
-    if outcome.shown.startswith("raises "):
-        return ", ".join([*parts, outcome.shown])
-    if outcome.shown != "None":
-        return ", ".join([*parts, f"returns {outcome.shown}"])
-    return ", ".join(parts) or (f"leaves {outcome.arguments}" if outcome.arguments else "returns None")
 
 
 def _table(columns: Sequence[str], states: Sequence[State], *, is_cut: bool) -> Table:

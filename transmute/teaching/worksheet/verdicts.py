@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from transmute.report import Diagnostic, Verdict
+from transmute.report import Verdict
 from transmute.teaching.worksheet.model import Block, Bullets, Paragraph, Strong, say, sentence
 from transmute.teaching.worksheet.subject import Subject
 
@@ -10,30 +10,25 @@ _SAID_IN_OTHER_WORDS = ("bounds-added", "loose-variables")
 _ABOUT_TERMINATION = ("never-stops", "termination-not-proved", "measure-refuted")
 
 
-def verdict_on(verdict: Verdict | None, claim: str) -> Paragraph:
+def verdict_on(subject: Subject, verdict: Verdict | None, claim: str) -> Paragraph:
     """`claim` is a clause, such as "the loop ends"."""
     if verdict is Verdict.PROVED:
-        return say("{} {}.", Strong("Proved:"), claim)
+        proviso = ", given the assumptions in step 4" * bool(subject.report.assumptions)
+        return say("{} {}{}.", Strong("Proved:"), claim, proviso)
     if verdict is Verdict.REFUTED:
-        return say("{} a real call shows it to be false that {}.", Strong("Refuted:"), claim)
+        return say("{} it is not always true that {}.", Strong("Refuted:"), claim)
     return say("{} transmute could not show that {}.", Strong("Unknown:"), claim)
 
 
 def remarks(subject: Subject, *, on_termination: bool) -> Iterator[Block]:
     """The study's diagnostics, which give the reasons for its verdicts."""
-    found = [
-        one
-        for one in subject.report.diagnostics
-        if one.code not in _SAID_IN_OTHER_WORDS and (one.code in _ABOUT_TERMINATION) == on_termination
-    ]
-    yield from (Paragraph(sentence(_worded(one))) for one in found)
+    for one in subject.report.diagnostics:
+        if one.code not in _SAID_IN_OTHER_WORDS and (one.code in _ABOUT_TERMINATION) == on_termination:
+            label = Strong("Note:" if one.severity == "note" else "Warning:")
+            yield say("{} {}", label, sentence(f"{one.message}. {one.hint}".strip()))
 
 
 def assumptions(subject: Subject) -> Iterator[Block]:
     if subject.report.assumptions:
-        yield say("This worksheet assumes:")
+        yield say("The assumptions:")
         yield Bullets(tuple(map(sentence, subject.report.assumptions)))
-
-
-def _worded(diagnostic: Diagnostic) -> str:
-    return f"Note: {diagnostic.message}. {diagnostic.hint}".strip()

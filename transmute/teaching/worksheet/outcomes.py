@@ -1,0 +1,51 @@
+"""Say what a call did, whether the evaluator followed it or Python ran it."""
+
+import ast
+
+from transmute.logic import child, evaluator
+from transmute.source.syntax import term
+from transmute.teaching.traces import cut
+from transmute.teaching.worksheet.model import Code, Line, line, listed
+
+_LONGEST_VALUE = 160
+
+
+def value(shown: str) -> Code:
+    return Code(cut(shown, _LONGEST_VALUE))
+
+
+def gives(shown: str) -> Line:
+    """`shown` is a repr, "raises NameOfError" or "does not stop"."""
+    if shown == "does not stop":
+        return (shown,)
+    error = shown.removeprefix("raises ")
+    return line("raises {}", value(error)) if error != shown else line("returns {}", value(shown))
+
+
+def prints(text: str | None) -> Line:
+    return line("prints {}", value(repr(text))) if text else ("prints nothing",)
+
+
+def leaves(arguments: str | None) -> Line:
+    return line("leaves its arguments as {}", value(arguments or ""))
+
+
+def what_it_does(call: str, outcome: evaluator.Outcome | child.Outcome, *, in_full: bool = False) -> Line:
+    """Without `in_full`, the arguments are shown only where they are the point of the call."""
+    if isinstance(outcome, child.Outcome) and outcome.stopped:
+        return (outcome.shown,)
+    parts = [prints(outcome.printed)] if outcome.printed else []
+    is_for_effect = outcome.shown == "None"
+    if outcome.arguments and (in_full or _changes_arguments(call, outcome.arguments)):
+        parts.append(leaves(outcome.arguments))
+    return listed(parts if is_for_effect and parts else [*parts, gives(outcome.shown)])
+
+
+def _changes_arguments(call: str, afterwards: str) -> bool:
+    """As far as can be told, which is for arguments that are written as literals."""
+    node = term(call)
+    given = [*node.args, *(one.value for one in node.keywords)] if isinstance(node, ast.Call) else []
+    try:
+        return [*map(ast.literal_eval, given)] != [*ast.literal_eval(f"[{afterwards}]")]
+    except (ValueError, SyntaxError, TypeError):
+        return False
