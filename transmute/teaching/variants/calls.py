@@ -8,41 +8,49 @@ from itertools import islice, product
 
 from transmute.logic.samples import sample_calls
 from transmute.logic.types import solve
-from transmute.model import Definition, Scope
+from transmute.model import Definition, Function, Program, Scope
 from transmute.report import TransmuteError
 from transmute.source.parsing import parse
-from transmute.source.syntax import changed, free_names, parameters
+from transmute.source.scopes import is_generator
+from transmute.source.syntax import changed, free_names
 from transmute.teaching.variants.subject import Subject
 
 _MOST_WRITTEN, _LONGEST_WRITTEN = 12, 200
-_OBJECTS, _CALLS_OF_EACH = 8, 6
+_SMALLEST = 15
 
 
 def calls_of(subject: Subject) -> list[str]:
-    samples = subject.plan.study.setting.calls or tuple(_on_new_objects(subject))
-    return list(dict.fromkeys([*samples, *islice(_written(subject), _MOST_WRITTEN)]))
+    """An inner function that has no wrapper of its own is reached through the function around it."""
+    way_in = next(one for one in subject.original.definitions if one.node is subject.analysis.definition.outermost)
+    program = subject.original.program_around(way_in)
+    samples = subject.plan.study.setting.calls or _samples(program, way_in) or _on_new_objects(program, way_in)
+    calls = dict.fromkeys([*samples, *islice(_written(subject), _MOST_WRITTEN)])
+    return [f"list({call})" if is_generator(subject.entry.outermost) else call for call in calls]
 
 
-def _on_new_objects(subject: Subject) -> Iterator[str]:
+def _samples(program: Program, function: Definition, called_as: Definition | None = None) -> tuple[str, ...]:
+    types = solve(program, (function,)).types_of(function.node)
+    requires = [claim.term for claim in program.claims_of(function.node).requires if claim.term]
+    return sample_calls(program, called_as or function, types, requires)
+
+
+def _on_new_objects(program: Program, method: Definition) -> list[str]:
     """For a method whose class needs arguments: `Stack([1, 2]).depth(0)`."""
-    entry, program = subject.entry, subject.plan.draft.loop.program
-    owner = entry.parent
-    if not isinstance(owner, ast.ClassDef) or len(entry.scopes) > 1:
-        return
 
-    def samples(method: Definition, title: str, count: int) -> tuple[str, ...]:
-        """As if the method were a function of this name, without its `self`."""
-        node = method.node
-        types = solve(program, (method,)).types_of(node)
-        requires = [claim.term for claim in program.claims_of(node).requires if claim.term]
+    def without_self(node: Function, title: str) -> tuple[str, ...]:
         plain = changed(node, name=title, args=changed(node.args, args=node.args.args[1:]))
-        return sample_calls(program, Definition(plain), types, requires, count)
+        return _samples(program, Definition(node, method.scopes), Definition(plain))
 
-    for maker in owner.body:
-        if isinstance(maker, ast.FunctionDef) and maker.name == "__init__" and parameters(entry.node):
-            objects = samples(Definition(maker, (owner,)), owner.name, 5 * _OBJECTS)
-            calls = samples(entry, entry.node.name, _CALLS_OF_EACH)
-            yield from map(".".join, product(objects[:: len(objects) // _OBJECTS or 1], calls))
+    match method.scopes:
+        case [ast.ClassDef(title, body=body)]:
+            makers = [one for one in body if isinstance(one, ast.FunctionDef) and one.name == "__init__"]
+            objects = without_self(makers[-1], title) if makers else ()
+            calls = without_self(method.node, method.node.name)
+            pairs = sorted(product(enumerate(objects), enumerate(calls)), key=lambda pair: pair[0][0] + pair[1][0])
+            # The smallest, and then a spread of the rest.
+            chosen = pairs[:_SMALLEST] + pairs[_SMALLEST :: len(pairs) // (2 * _SMALLEST) or 1]
+            return [f"{made}.{call}" for (_, made), (_, call) in chosen]
+    return []
 
 
 def _written(subject: Subject) -> Iterator[str]:

@@ -36,8 +36,11 @@ def key_markdown(exercises: Sequence[Exercise], source: str) -> str:
 
 
 def _overview(exercise: Exercise) -> Iterator[str]:
-    rows = (f"| {code_span(entry.file)} | {_verdict(entry)} |" for entry in exercise.entries)
-    yield "\n".join(["| file | verdict |", "|---|---|", *rows])
+    rows = ["| file | verdict | mistake |", "|---|---|---|"]
+    for entry in exercise.entries:
+        mistake = (entry.variant.mistake or "").replace("-", " ")
+        rows.append(f"| {code_span(entry.file)} | {_verdict(entry)} | {mistake} |")
+    yield "\n".join(rows)
     if invariant := exercise.report.invariant:
         yield f"Invariant ({invariant.origin}, {invariant.verdict.value}): {code_span(invariant.text)}"
     if assumptions := dict.fromkeys([*exercise.report.assumptions, *exercise.subject.context.assumptions]):
@@ -48,14 +51,16 @@ def _overview(exercise: Exercise) -> Iterator[str]:
 def _details(exercise: Exercise, entry: Entry) -> Iterator[str]:
     variant = entry.variant
     yield f"### {code_span(entry.file)}: {_verdict(entry)}"
-    yield code_block("\n".join(exercise.subject.code(variant.solution.statements)))
+    if variant.solution.elsewhere:
+        yield code_block(exercise.subject.excerpt(entry.text))
+    else:
+        yield code_block("\n".join(exercise.subject.code(variant.solution.statements)))
     found = variant.counterexample
     yield (variant.explanation + failure(found) if found else variant.explanation).markdown
 
 
 def _verdict(entry: Entry) -> str:
-    mistake = entry.variant.mistake
-    return f"wrong ({mistake.replace('-', ' ')})" if mistake else "right"
+    return "wrong" if entry.variant.mistake else "right"
 
 
 def _as_text(sentence: str) -> str:

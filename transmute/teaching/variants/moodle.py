@@ -36,7 +36,7 @@ def _dealt(exercise: Exercise) -> Iterator[list[Entry]]:
 def _question(exercise: Exercise, number: int, answers: Sequence[Entry]) -> Element:
     subject = exercise.subject
     question = Element("question", type="multichoice")
-    SubElement(SubElement(question, "name"), "text").text = f"{exercise.report.name} as a loop, {number}"
+    SubElement(SubElement(question, "name"), "text").text = f"{exercise.stem} as a loop, {number}"
     asked = say("Which loop does the same as {} on every call?", subject.entry.outermost.name)
     _html(question, "questiontext", _listing(subject.recursive_text) + _paragraph(asked))
     invariant = exercise.report.invariant

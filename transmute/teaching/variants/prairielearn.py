@@ -33,7 +33,7 @@ def _files(exercise: Exercise) -> Iterator[tuple[str, str]]:
         info = {
             # The same for the same function, so that a question keeps its history when it is made again.
             "uuid": str(uuid.uuid5(uuid.NAMESPACE_OID, f"{folder} {exercise.subject.converted.identity}")),
-            "title": f"{exercise.report.name} as a loop" + f", branch {branch}" * bool(branch),
+            "title": f"{exercise.stem} as a loop" + f", branch {branch}" * bool(branch),
             "topic": "Loops",
             "type": "v3",
         }

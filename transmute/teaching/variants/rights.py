@@ -136,7 +136,9 @@ class Rights:
 
     @cached_property
     def _study(self) -> Study:
-        return study(self._subject.loop, strict=self._subject.context.options.strict)
+        """Strict where there are defaults: a caller may pass other initial values."""
+        strict = self._subject.context.options.strict or bool(self._subject.setting.defaulted)
+        return study(self._subject.loop, strict=strict)
 
     def _is_proved(self, base: Solution, run: Block, order: Order) -> bool:
         """Whether an order that goes against the graph is proved to leave the same state."""
@@ -144,6 +146,9 @@ class Rights:
         if case.path is None or [*case.before] != run[:-1] or not self._may_rest_on_types():
             return False
         if not bindings_in(run).keys() <= {*self._subject.setting.changing}:
+            return False
+        # The proof would hold for the wrapper's calls only, and others may call the helper.
+        if self._subject.setting.entry.outermost is not self._subject.host.outermost:
             return False
         return self._study.same_effect(case.path, run, [run[index] for index in order])
 
@@ -166,10 +171,8 @@ class Rights:
             ):
                 return None
         old = {edge.variable: self._subject.temporary("old", edge.variable) for edge in violated}
-        if not old.keys().isdisjoint(old.values()) or any(
-            f"old_{key}" in bindings_in(graph.updates) for key in old
-        ):
-            return None
+        if any(f"old_{key}" in bindings_in(graph.updates) for key in old):
+            return None  # It is saved already, and nobody saves it twice.
         block: Block = []
         for index in order:
             block += [assign(old[key], name(key)) for key in old if key in graph.footprints[index].writes]

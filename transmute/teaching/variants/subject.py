@@ -96,7 +96,8 @@ class Subject:
     def code(self, block: Block, indent: str = "") -> list[str]:
         """The lines of these statements, as black would write them."""
         text = "".join(f"{INDENT}{line}\n" for one in block for line in self._spell(one).split("\n") if line)
-        return formatted(text, indent, INDENT, self.context.options.line_length)
+        lines = formatted(text, indent or INDENT, INDENT, self.context.options.line_length)
+        return lines if indent else [line.removeprefix(INDENT) for line in lines]
 
     def text(self, block: Block, elsewhere: Mapping[ast.expr, ast.expr] | None = None) -> str:
         """The whole file, with these statements in place of the converted ones."""
