@@ -1,5 +1,6 @@
 """A function's text in each form that it passes through, from the recursion as written to the loop."""
 
+import ast
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -70,7 +71,7 @@ def in_form(document: Document, analysis: Analysis, form: Form) -> Version | Non
 
 def involved(document: Document, analysis: Analysis) -> list[Definition]:
     """The outermost functions that hold the recursion, and the wrappers that lead to it."""
-    holders = {function.lineno for function in analysis.context.written}
+    holders = {one.lineno for one in analysis.context.written if isinstance(one, ast.stmt)}
     wrappers = analysis.study.setting.chain if analysis.study else ()
     holders |= {wrapper.outermost.lineno for wrapper in wrappers}
     return [one for one in document.definitions if one.node is one.outermost and one.node.lineno in holders]

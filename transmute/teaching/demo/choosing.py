@@ -31,7 +31,10 @@ def orders_to_hold(graph: Graph, seed: str) -> tuple[list[Order], bool]:
     if size <= MOST_ENUMERATED:
         return list(permutations(range(size))), True
     kinds = list(islice(_one_of_each_kind(graph, seed), _MOST_KINDS + 1))
-    return kinds[:_MOST_KINDS], len(kinds) <= _MOST_KINDS
+    if len(kinds) <= _MOST_KINDS:
+        return kinds, True
+    # Those are all close to the answer, so arranging starts from one more.
+    return [*kinds[:_MOST_KINDS], tuple(shuffled(range(size), seed))], False
 
 
 def side_by_side(judge: Judge, orders: Sequence[Order], seed: str) -> list[Order]:
@@ -46,8 +49,9 @@ def side_by_side(judge: Judge, orders: Sequence[Order], seed: str) -> list[Order
 
 
 def first_arrangement(judge: Judge, orders: Sequence[Order], seed: str) -> Order:
-    """One that leaves the class something to do."""
-    return min(shuffled(orders, f"start {seed}"), key=lambda order: judge.ruling(order) == "right")
+    """One that leaves the class something to do: not right, and against many edges."""
+    candidates = shuffled(orders, f"start {seed}")[: _MOST_KINDS + 1]
+    return min(candidates, key=lambda one: (judge.ruling(one) == "right", -len(judge.graph.violated_by(one))))
 
 
 def _one_of_each_kind(graph: Graph, seed: str) -> Iterator[Order]:

@@ -28,11 +28,29 @@ class Lesson:
         return self.plan.study if self.plan else None
 
     @property
+    def accumulator(self) -> Listing | None:
+        """For structural recursion, the part of its accumulative form that is new: the updates come from it."""
+        if self.plan is None or self.plan.draft.route != "accumulator" or len(self.forms) < 2:
+            return None
+        written, accumulative = self.forms[:2]
+        new = new_lines(accumulative, written)
+        lines = tuple(line for line in accumulative.lines if new and new[0] <= line[0] <= new[-1])
+        return replace(accumulative, lines=lines or accumulative.lines)
+
+    @property
     def rank(self) -> tuple[bool, ...]:
         """Least for the function that has most to teach, with which the page opens."""
         has_choice = any(question.summary.total > 1 for question in self.questions)
         is_dragged = any(question.is_dragged for question in self.questions)
-        return self.plan is None, not has_choice, not is_dragged
+        is_stated = self.report.invariant is not None and self.report.invariant.origin == "stated"
+        return self.plan is None, not has_choice, not is_dragged, not is_stated
+
+
+def new_lines(listing: Listing, earlier: Listing) -> list[int]:
+    """The numbers of the lines of code that the earlier form lacks."""
+    known = {"", *(line.strip() for _, line in earlier.lines)}
+    code = ((number, line.strip()) for number, line in listing.lines)
+    return [number for number, line in code if line not in known and not line.startswith("#")]
 
 
 def gather(text: str, options: Options, path: str, calls: Sequence[str]) -> tuple[FileReport, list[Lesson]]:

@@ -13,7 +13,6 @@ from pygments.token import Token, _TokenType
 from transmute.logic.terms.notation import show
 from transmute.logic.terms.typeset import mathml
 from transmute.source.syntax import conjuncts
-from transmute.teaching.forms import Listing
 
 _LEXER = PythonLexer(stripnl=False, ensurenl=False, tabsize=4)
 _CLASSES: tuple[tuple[_TokenType, str], ...] = (
@@ -51,14 +50,6 @@ def code_width(text: str) -> int:
         for token, characters in _LEXER.get_tokens(text)
     )
     return min(max(_NARROWEST, *(len(line.rstrip()) for line in bare.split("\n"))), _WIDEST)
-
-
-def new_lines(listing: Listing, earlier: Listing) -> list[int]:
-    """The numbers of the lines of code that the earlier form lacks."""
-    known = {line.strip() for _, line in earlier.lines}
-    return [
-        number for number, line in listing.lines if line.strip() not in known and line.strip()[:1] not in "#"
-    ]
 
 
 @lru_cache(maxsize=1024)
@@ -106,7 +97,9 @@ def _marked(text: str, earlier: Collection[str]) -> Markup:
         if operation != "equal":  # Where something was dropped, as from `k + 1` to `k`, mark what is left.
             changed.update(range(start, end) or [max(start - 1, 0)])
     marked = "".join(
-        f'<span class="changed">{escape(token)}</span>' if index in changed else escape(token)
+        f'<span class="changed">{escape(token)}</span>'
+        if index in changed and token.strip()
+        else escape(token)
         for index, token in enumerate(tokens)
     )
     return Markup(re.sub(r'</span>(\s*)<span class="changed">', r"\1", marked))

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from transmute.model import Notation
 from transmute.source.syntax import term
 from transmute.teaching.demo import markup
-from transmute.teaching.demo.lesson import Lesson
+from transmute.teaching.demo.lesson import Lesson, new_lines
 from transmute.teaching.demo.table import Pool, Table
 
 _STYLES = ("page", "slides")
@@ -48,7 +48,7 @@ def _environment() -> Environment:
         "code": markup.code,
         "code_lines": markup.code_lines,
         "code_width": markup.code_width,
-        "new_lines": markup.new_lines,
+        "new_lines": new_lines,
         "prose": markup.prose,
         "as_math": markup.as_math,
         "as_python": markup.as_python,

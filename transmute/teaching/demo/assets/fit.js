@@ -8,13 +8,15 @@ const NARROW = matchMedia("(max-width: 760px)");
 const setScale = (scale) => document.documentElement.style.setProperty("--scale", scale);
 const isTooWide = (box) => box.scrollWidth > box.clientWidth + 1;
 
-/** MathML does not wrap inside a conjunct, so one that is wider than its box is shown as Python, which does. */
+/** MathML does not wrap inside a conjunct. One that is wider than its box is set smaller, or else as Python. */
 function wrapClaims(slide) {
-  const claims = all(".claim", slide);
-  for (const claim of claims) claim.classList.remove("too-wide");
-  const wide = claims.filter((claim) => isTooWide(claim.closest(".invariant, .assertion, .obligation")));
-  for (const claim of wide) claim.classList.add("too-wide");
-  return wide.length > 0;
+  let claims = all(".claim", slide);
+  for (const claim of claims) claim.classList.remove("wide", "too-wide");
+  for (const remedy of ["wide", "too-wide"]) {
+    claims = claims.filter((claim) => isTooWide(claim.closest(".invariant, .assertion, .obligation")));
+    for (const claim of claims) claim.classList.add(remedy);
+  }
+  return claims.length > 0;
 }
 
 function largestScale(slide) {
@@ -23,9 +25,9 @@ function largestScale(slide) {
   const smallest = Math.max(FIT.smallest, FIT.leastPixels / pixels);
   for (let scale = FIT.largest; scale > smallest - 0.001; scale -= FIT.step) {
     setScale(scale);
-    const losesMath = wrapClaims(slide) && scale > FIT.comfortable - 0.1;
-    const boxes = all(".trace, .choices", slide);
-    if (!losesMath && MAIN.scrollHeight <= MAIN.clientHeight && !boxes.some(isTooWide)) return { scale, fits: true };
+    const losesMath = wrapClaims(slide) && scale > FIT.comfortable;
+    const overflows = MAIN.scrollHeight > MAIN.clientHeight || all(".trace", slide).some(isTooWide);
+    if (!losesMath && !overflows) return { scale, fits: true };
   }
   return { scale: smallest, fits: false };
 }

@@ -1,7 +1,7 @@
 // Draw a Trace of comparison.py as a table. Until the loop has run, only the recursion is filled in.
 
 // The characters across one side, past which the two sides would not fit beside each other.
-const WIDEST_SIDE = 17;
+const WIDEST_SIDE = { narrow: 13, wide: 17 };
 
 function widthOf(trace) {
   const widest = (name, at) => Math.max(name.length, ...trace.rows.map(([, cells]) => cells[at]?.length ?? 0));
@@ -10,7 +10,7 @@ function widthOf(trace) {
 
 /** The two sides stand beside each other. In a wide table, a row of the loop's stands under one that it differs from. */
 function traceTable(trace, hasRun) {
-  const isStacked = widthOf(trace) > WIDEST_SIDE;
+  const isStacked = widthOf(trace) > WIDEST_SIDE[NARROW.matches ? "narrow" : "wide"];
   const width = Math.max(trace.columns.length, 1);
   const heading = (scope, text, more = {}) => element("th", { scope, ...more }, text);
   const across = (text, kind = "") => [element("td", { colspan: width, class: `side across ${kind}` }, text)];
@@ -50,7 +50,8 @@ function traceTable(trace, hasRun) {
   const partsLast = trace.endings_differ && trace.parting === null;
   const foot = rowsFor("end", across(expected), ending, got !== expected, partsLast);
 
-  const stackedTitle = hasRun ? "The recursion, and this order where it differs" : "The recursion";
+  const differs = trace.parting !== null || got !== expected;
+  const stackedTitle = `The recursion${!hasRun ? "" : differs ? ", and this order where it differs" : " and this order"}`;
   const titles = isStacked ? [stackedTitle] : ["The recursion", "This order"];
   const sides = titles.map((text) => heading("colgroup", text, { colspan: width, class: "side" }));
   const head = [
