@@ -41,7 +41,7 @@ def check(
 ) -> None:
     """Judge while loops that people wrote.
 
-    A loop has passed if it is proved right, and has failed if a real call shows it wrong. All else is unknown.
+    A loop passes if it is proved right, and fails if a real call shows it wrong. All else is unknown.
     """
     if as_json and layout != "text":
         raise usage_error(

@@ -155,8 +155,9 @@ class _Pairing:
         left, right = ours.contents(one), theirs.contents(other)
         if isinstance(left, Opaque) or isinstance(right, Opaque):
             return f.TRUE if left is right is NONE else f.FALSE
-        if isinstance(left, Term) and isinstance(right, Term) and left.is_formula != right.is_formula:
-            return f.FALSE
+        if isinstance(left, Term) and isinstance(right, Term) and (left.is_formula or right.is_formula):
+            are_truths = left.is_formula and right.is_formula
+            return f.both(f.implies(left, right), f.implies(right, left)) if are_truths else f.FALSE
         return operators.equal(self.follower.world.machine(theirs), left, right)
 
     def _is_silent(self, round_: Event) -> bool:

@@ -21,8 +21,8 @@ from transmute.teaching.checking import faults
 from transmute.teaching.checking.coverage import wasted_variables
 from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Fault, Topic
-from transmute.teaching.checking.subjects import on_calls
-from transmute.teaching.checking.verdicts import Findings, is_stated
+from transmute.teaching.checking.subjects import on_calls, stated_parts
+from transmute.teaching.checking.verdicts import Findings
 
 
 def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> FunctionReport:
@@ -45,9 +45,9 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
     for study in studies:
         findings.judge_going_round(study)
         findings.judge_coverage(study, gives_result=bool(promised) and study.proof.exit is Verdict.PROVED)
-    if not promised and not all(map(is_stated, loops)):
+    if not promised and not all(map(stated_parts, loops)):
         _nothing_to_hold_it_to(
-            findings, next(study for study in studies if not is_stated(study.setting.loop))
+            findings, next(study for study in studies if not stated_parts(study.setting.loop))
         )
     elif "result" not in promised:
         _judge_result(findings, settings[-1], has_postcondition=bool(promised))

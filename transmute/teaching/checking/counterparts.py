@@ -13,7 +13,7 @@ from functools import cached_property, lru_cache
 
 from transmute.logic import inference
 from transmute.logic.agreement import Other
-from transmute.logic.obligations.conditions import distinct, likely_bounds
+from transmute.logic.obligations.conditions import distinct
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.prover.formulas import UnmodelledError
 from transmute.logic.setting import Setting, setting_of
@@ -23,10 +23,26 @@ from transmute.recursion.find import find_recursion
 from transmute.recursion.module_facts import ModuleFacts
 from transmute.recursion.routes import draft_loop
 from transmute.source.scopes import bindings_in, identifiers
-from transmute.source.syntax import changed, conjuncts, definitions, name, parameters, statements, substitute
+from transmute.source.syntax import (
+    FUNCTIONS,
+    changed,
+    definitions,
+    name,
+    parameters,
+    statements,
+    substitute,
+)
 from transmute.teaching.checking.counting import with_while_loops
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import claims_on, gathered, reached_from, twin_of, whiles_in
+from transmute.teaching.checking.subjects import (
+    claims_on,
+    gathered,
+    generous_bounds,
+    reached_from,
+    stated_parts,
+    twin_of,
+    whiles_in,
+)
 
 WRITTEN, LOOPED = "reference_", "looped_reference_"
 
@@ -78,8 +94,9 @@ class Counterpart:
         return not (self.specification.entry.scopes or clashes or relied_on & taken or "*" in self.names)
 
     def beside(self, program: Program) -> Program:
-        copies = [self._written, *([self._looped.copy] if self._looped else [])]
-        return _joined(program, copies)
+        if any(statement in program.tree.body for statement in self._written.body):
+            return program
+        return _joined(program, [self._written, *([self._looped.copy] if self._looped else [])])
 
     def forms(self, program: Program, passed: Mapping[str, str]) -> list[Other]:
         """The ways to hold a submission to the reference, in a program that it stands `beside`."""
@@ -164,10 +181,11 @@ class Counterpart:
         names = self.names | moved
         made = _copied(loop.program, [entry.node], names)
         [function] = made.body
-        assert isinstance(function, ast.FunctionDef)
+        assert isinstance(function, FUNCTIONS)
         node = [one for one in statements(function, nested=True) if isinstance(one, ast.While)][
             inside.index(loop.node)
         ]
+        claims = _renamed_claims(loop.claims, names)
         contract = Claims(
             requires=tuple(Claim("", claim, "option") for claim in self.requires),
             types={
@@ -177,17 +195,23 @@ class Counterpart:
             },
         )
         made = replace(made, claims={**made.claims, function: contract})
-        program = _joined(Program(ast.Module([], []), lambda _: Claims()), [self._written, made])
+        # Inference would be slow to try, in vain, each function that it saw.
+        used = identifiers([function, *self.requires, *(one.term for one in claims.invariants if one.term)])
+        for statement in self._written.body * 2:
+            used |= identifiers([statement]) if getattr(statement, "name", None) in used else set()
+        needed = [one for one in self._written.body if not isinstance(one, FUNCTIONS) or one.name in used]
+        program = _joined(
+            Program(ast.Module([], []), lambda _: Claims()), [replace(self._written, body=needed), made]
+        )
         holder = next(one for one in definitions(program.tree) if node in whiles_in(one))
-        claims = _renamed_claims(loop.claims, names)
         setting = setting_of(Loop(program, holder, node, claims), specification.strict)
         left_out = set(parameters(function)) - set(specification.given)
         if setting.entry.node is not function or not setting.defaulted.keys() <= left_out:
             return None
-        stated = [part for claim in claims.invariants if claim.term for part in conjuncts(claim.term)]
+        stated = stated_parts(setting.loop)
         proposed = next(inference.proposals(setting), [])
         judge = Judge(setting)
-        invariant = judge.surviving(distinct([*judge.carried, *likely_bounds(setting), *stated, *proposed]))
+        invariant = judge.surviving(distinct([*judge.carried, *generous_bounds(setting), *stated, *proposed]))
         if judge.beyond_model(invariant) or not judge.events(invariant, "head"):
             return None
         return _Looped(made, setting, invariant)
@@ -219,7 +243,7 @@ def _copied(program: Program, body: list[ast.stmt], names: Mapping[str, str]) ->
                 node.id = names.get(node.id, node.id)
             case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
                 node.name = names.get(node.name, node.name)
-            case ast.arg() | ast.keyword() if node.arg in names:
+            case ast.arg() | ast.keyword() if node.arg and node.arg in names:
                 node.arg = names[node.arg]
             case ast.alias():
                 node.asname = names.get(node.asname or node.name, node.asname)

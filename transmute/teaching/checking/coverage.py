@@ -6,6 +6,7 @@ An invariant ties a variable down if, in the states of real calls, it rules out 
 import ast
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 
 from transmute.logic import inference
 from transmute.logic.evaluator import evaluate
@@ -18,7 +19,8 @@ from transmute.logic.obligations.conditions import (
 )
 from transmute.logic.scopes import own_nodes
 from transmute.logic.setting import Setting
-from transmute.source.syntax import conjoin, conjuncts, free_names, parameters, statements
+from transmute.source.syntax import conjoin, free_names, parameters, statements
+from transmute.teaching.checking.subjects import stated_parts
 
 Values = Mapping[str, object]
 
@@ -28,8 +30,7 @@ _MOST_STATES = 16
 class Coverage:
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
-        claims = setting.loop.claims.invariants
-        self.stated = [part for claim in claims if claim.term for part in conjuncts(claim.term)]
+        self.stated = stated_parts(setting.loop)
         self.variables = [key for key in setting.changing if _is_carried(setting, key)]
 
     def left_out(self) -> list[str]:
@@ -92,11 +93,9 @@ class Coverage:
             yield sum(not self._holds(about, other, old) for other in near) / len(near) if near else 1
 
     def _ties(self, claims: Sequence[ast.expr], key: str) -> bool:
-        wanted = max(len(self._states) // 3, 1)
-        for share in self._ruled_out(claims, key):
-            if not (wanted := wanted - (share == 1)):
-                return True
-        return False
+        """In a third of the states at least: next to a factor of 0, say, any value will do."""
+        tight = (share for share in self._ruled_out(claims, key) if share == 1)
+        return any(islice(tight, max(len(self._states) // 3 - 1, 0), None))
 
 
 def _near(state: Values, key: str) -> Iterator[Values]:
@@ -109,8 +108,8 @@ def _near(state: Values, key: str) -> Iterator[Values]:
         case str():
             others = [value + "z", value[:-1] + "z"]
         case list() | tuple():
-            item = type(value)(["z" if any(isinstance(part, str) for part in value) else 99])
-            others = [value + item, value[:-1] + item]  # type: ignore[operator]
+            item = "z" if any(isinstance(part, str) for part in value) else 98
+            others = [type(value)([*items, item]) for items in (value, value[:-1])]
     return ({**state, key: other} for other in others if other != value)
 
 

@@ -1,13 +1,13 @@
 """From a failing call to what the student is told: the recipe's step, the line, a hint, and the evidence."""
 
 import ast
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from transmute.logic.evaluator import run
 from transmute.logic.obligations.judge import promises_of
 from transmute.logic.obligations.refutation import breaches
-from transmute.logic.obligations.wording import listing
 from transmute.logic.scopes import names_in
 from transmute.logic.setting import Setting
 from transmute.logic.study import Study
@@ -21,11 +21,11 @@ from transmute.teaching.checking.differences import NEVER_STOPS, difference, tol
 from transmute.teaching.checking.observing import Observation, dragged, observe
 from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Topic, advised
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import on_calls
+from transmute.teaching.checking.subjects import on_calls, stated_parts
 
 REFUTATIONS = ("invariant-refuted", "postcondition-refuted", "measure-refuted")
 _UNSET = ("raises NameError", "raises UnboundLocalError")
-_MOST_CALLS = 24
+_MOST_CALLS, _SMALL_CALLS, _FEW_STEPS = 24, 8, 800
 
 
 def of_claims(study: Study) -> Fault | None:
@@ -100,10 +100,13 @@ def explained(
     if fault.example and settings:
         observations = [observe(setting, fault.example.call) for setting in settings]
         seen = max(observations, key=lambda one: (one.broken_at is not None, bool(one.states)))
-        if fault.obligation:
+        if fault.obligation and not fault.is_located:
             advice = _best_advice(
                 fault, fault.example, [seen, *(o for o in observations if o is not seen)], specification
             )
+    if specification and fault.example and re.search(r"[(,] ?-\d", fault.example.call.partition("[")[0]):
+        aside = "If negative numbers are not meant to be allowed, the reference must state a precondition."
+        advice = replace(advice, hint=f"{advice.hint} {aside}")
     said = advised(document, fault.code, fault.message, advice, "error")
     drag = None
     for study in studies:
@@ -120,11 +123,10 @@ def _best_advice(
     if plain := _plain_to_see(example, seen[0]):
         return plain
     for one in seen:
-        calls = [example.call, *(specification.calls if specification else one.setting.calls)]
-        is_right = _matches(specification, calls) if specification else _keeps_claims(one.setting, calls)
         first = Topic.INITIAL_VALUES if one.broken_at == 0 else None
-        if located := mistakes.locate(one.setting, is_right, first):
-            return located
+        for is_right in _standards(one, example.call, specification):
+            if located := mistakes.locate(one.setting, is_right, first):
+                return located
     last = seen[0].last
     if example.got.startswith("raises") and seen[0].outcome.kind == "raised" and last:
         return Advice(Topic.UPDATES, "This is where it raises. What values does it meet here?", (last,))
@@ -142,6 +144,9 @@ def _plain_to_see(example: Counterexample, seen: Observation) -> Advice | None:
     if example.got in _UNSET and last:
         hint = "A name here has no value yet. Check its spelling, and that it is given an initial value."
         return Advice(Topic.VARIABLES, hint, (last,))
+    if example.got == "None" != example.expected and last and not isinstance(last, ast.Return):
+        ending = setting.loop.definition.node.body[-1]
+        return Advice(Topic.RESULT, "The function comes to its end without returning a result.", (ending,))
     guards = [
         s
         for s in statements(setting.entry.node)
@@ -155,7 +160,7 @@ def _plain_to_see(example: Counterexample, seen: Observation) -> Advice | None:
     ran = [s for s in seen.rounds[-2] if not hasattr(s, "body")]
     changes = names_in(setting.loop.program.tree).changes(setting.loop.definition, ran)
     if tested and not {key for _, key in (*changes.rebound, *changes.mutated)}.intersection(tested):
-        hint = f"The driver tests {listing(tested)}, and a round can go by without changing that."
+        hint = "A round can go by without changing anything that the driver tests, so it stays true."
         return Advice(Topic.PROGRESS, hint, (loop.test,))
     return None
 
@@ -172,12 +177,28 @@ def _never_updated(setting: Setting) -> Advice | None:
     return None
 
 
+def _standards(
+    seen: Observation, call: str, specification: Specification | None
+) -> Iterator[Callable[[Setting], bool]]:
+    """What a changed loop must live up to. A stated invariant tells what was meant, if anything fits it."""
+    if specification is None:
+        yield _keeps_claims(seen.setting, [call, *seen.setting.calls])
+        return
+    calls = [*filter(specification.answer, (call, *specification.calls))]
+    matches, keeps_claims = _matches(specification, calls), _keeps_claims(seen.setting, calls)
+    if stated_parts(seen.setting.loop):
+        yield lambda setting: matches(setting) and keeps_claims(setting)
+    yield matches
+
+
 def _matches(specification: Specification, calls: Sequence[str]) -> Callable[[Setting], bool]:
     answers = [(call, expected) for call in calls if (expected := specification.answer(call))]
 
     def is_right(setting: Setting) -> bool:
-        for call, expected in answers:
-            got = run(setting.loop.program.tree, call, steps=600 + 8 * expected.steps)
+        for place, (call, expected) in enumerate(answers):
+            got = run(setting.loop.program.tree, call, steps=_FEW_STEPS + 8 * expected.steps)
+            if got.out_of_steps and place >= _SMALL_CALLS:  # A closed form answers a large call at once.
+                continue
             if not got.answered or difference(call, expected, got):
                 return False
         return True
@@ -186,7 +207,7 @@ def _matches(specification: Specification, calls: Sequence[str]) -> Callable[[Se
 
 
 def _keeps_claims(wrong: Setting, calls: Sequence[str]) -> Callable[[Setting], bool]:
-    invariant = [claim.term for claim in wrong.loop.claims.invariants if claim.term]
+    invariant = stated_parts(wrong.loop)
 
     def is_right(setting: Setting) -> bool:
         goes_round = False

@@ -8,6 +8,7 @@ from transmute.logic.terms.notation import show
 from transmute.model import Notation
 from transmute.report import Diagnostic, FileReport, FunctionReport, Invariant, Mistake
 from transmute.source.syntax import term
+from transmute.teaching.traces import cut
 
 RowStatus = Literal["error", "failed", "unknown", "no-loop", "passed"]
 WORST_FIRST: tuple[RowStatus, ...] = ("error", "failed", "unknown", "no-loop", "passed")
@@ -57,7 +58,13 @@ def _parts(function: FunctionReport, notation: Notation) -> Iterator[tuple[str, 
         )
         yield "dragged", list(_dragged(mistake))
     if example := function.counterexample:
-        yield "fails on", [example.call]
+        is_about_claim = any(one.code.endswith("-refuted") for one in function.diagnostics)
+        values = (
+            ""
+            if is_about_claim or example.expected == example.got
+            else f": expected {cut(example.expected)}, got {cut(example.got)}"
+        )
+        yield "fails on", [(example.call + values).replace("\n", "\\n")]
     if mistake:
         yield "trace", list(_table(mistake.trace))
 

@@ -11,7 +11,7 @@ from transmute.logic.terms.notation import show
 from transmute.logic.types import spell
 from transmute.model import Claim, Claims, Definition, Function, Loop, Program, Type
 from transmute.source.document import Document
-from transmute.source.syntax import defaults, name, parameters, same, statements, substitute
+from transmute.source.syntax import defaults, free_names, name, parameters, same, statements, substitute
 from transmute.teaching.checking.counterparts import Counterpart, counterpart_of
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import (
@@ -57,7 +57,16 @@ class Fitting:
         for holder in self.holders:
             tree = gathered(tree, twin_of(tree, self.written), twin_of(tree, holder))
         program = Program(tree, self._claims_of)
-        return self.counterpart.beside(program) if self.counterpart else program
+        # Beside the reference, inference is slower: it tries each function that it sees.
+        claims = [*self._requires, *self._claims_of(self.written.node).ensures]
+        for holder in self.holders:
+            for node in whiles_in(holder):
+                stated = self._stated(holder, node)
+                claims += [*stated.invariants, *stated.ensures]
+        used = {key for claim in claims if claim.term for key in free_names(claim.term)}
+        if self.counterpart and not used.isdisjoint(self.counterpart.names.values()):
+            return self.counterpart.beside(program)
+        return program
 
     @cached_property
     def entry(self) -> Definition:
@@ -69,12 +78,12 @@ class Fitting:
         for holder in self.holders:
             definition = twin_of(self.program.tree, holder)
             for written, node in zip(whiles_in(holder), whiles_in(definition), strict=True):
-                claims = self.restated(holder, written, claims_on(self.document, holder, written))
-                claims = replace(
-                    claims, invariants=self._read(claims.invariants), ensures=self._read(claims.ensures)
-                )
-                found.append(Loop(self.program, definition, node, claims))
+                found.append(Loop(self.program, definition, node, self._stated(holder, written)))
         return found
+
+    def _stated(self, holder: Definition, node: ast.While) -> Claims:
+        claims = self.restated(holder, node, claims_on(self.document, holder, node))
+        return replace(claims, invariants=self._read(claims.invariants), ensures=self._read(claims.ensures))
 
     def _read(self, claims: Sequence[Claim]) -> tuple[Claim, ...]:
         """In a claim, the function's own name stands for what it is meant to compute."""
@@ -172,13 +181,12 @@ class Fitting:
             if key in specification.guessed
         ]
         said = [
-            f"{own} is {'an' if kind.kind == 'int' else 'a'} {spell(kind)}, going by how the reference uses it."
+            f"{own} is {'an' if kind.kind == 'int' else 'a'} {spell(kind)}."
             for own, kind in guessed
             if kind.kind != "other" and not specification.strict
         ]
         renamed = {key: name(own) for key, own in self.passed.items()}
         for claim in specification.unsaid:
-            said.append(
-                f"{function} is called with {show(substitute(claim, renamed))}; the reference answered no other call that was tried."
-            )
+            taken = show(substitute(claim, renamed))
+            said.append(f"{function} is called with {taken}: the reference answered no other call tried.")
         return said

@@ -21,8 +21,8 @@ from transmute.logic.study import Study, study
 from transmute.model import Loop
 from transmute.report import Verdict
 from transmute.source.scopes import bindings_in, identifiers
-from transmute.source.syntax import changed, conjoin, conjuncts, free_names, map_children
-from transmute.teaching.checking.subjects import placed
+from transmute.source.syntax import changed, conjoin, free_names, map_children
+from transmute.teaching.checking.subjects import placed, stated_parts
 
 MOST_TOGETHER = 4
 
@@ -56,7 +56,7 @@ def _proved_together(loops: Sequence[Loop], strict: bool) -> Invariants:
 
 def _candidates(loop: Loop, strict: bool) -> list[ast.expr]:
     """Bounds come first, since they make the rest safe to evaluate."""
-    stated = [part for claim in loop.claims.invariants if claim.term for part in conjuncts(claim.term)]
+    stated = stated_parts(loop)
     found = stated
     if not strict:
         setting = setting_of(loop)

@@ -4,18 +4,19 @@ The change itself is never shown: it only picks the lines, the recipe's step and
 """
 
 import ast
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import combinations, islice, pairwise, permutations
 
 from transmute.logic.obligations.conditions import build
 from transmute.logic.paths import negated
 from transmute.logic.scopes import calls_to
 from transmute.logic.setting import Setting
+from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed, defaults, free_names, name, same, statements, term
 from transmute.teaching.checking.recipe import Advice, Topic
-from transmute.teaching.checking.subjects import altered
+from transmute.teaching.checking.subjects import Changes, altered
 
-Changes = Mapping[ast.AST, ast.AST | Sequence[ast.stmt]]
 Guess = tuple[Advice, Changes]
 
 _MOST_GUESSES, _LONGEST_BLOCK = 90, 8
@@ -35,11 +36,26 @@ def locate(
         Topic.RESULT: _results,
         Topic.UPDATES: _updates,
     }
+    found: list[Advice] = []
     for topic in sorted(kinds, key=lambda topic: topic is not first):
-        for advice, changes in islice(kinds[topic](setting), _MOST_GUESSES):
-            if is_right(altered(setting, changes)):
-                return advice
-    return None
+        if found and topic is Topic.RESULT:
+            break
+        guesses = islice(kinds[topic](setting), _MOST_GUESSES)
+        found += islice((advice for advice, changes in guesses if is_right(altered(setting, changes))), 1)
+    if len(found) < 2:
+        return found[0] if found else None
+    # The counter usually moves last. If it does, the order is not the likeliest of the slips.
+    if found[0].topic is Topic.ORDER and _moves_counter(setting, found[0].places[-1]):
+        found.append(found.pop(0))
+    rivals = [f"the {one.topic.value[1]} (line {getattr(one.places[0], 'lineno', 0)})" for one in found[1:]]
+    return replace(
+        found[0], hint=f"{found[0].hint} Or else look at {' or '.join(rivals)}: these must fit together."
+    )
+
+
+def _moves_counter(setting: Setting, place: object) -> bool:
+    tested = free_names(setting.loop.node.test)
+    return isinstance(place, ast.stmt) and not tested.isdisjoint(bindings_in([place]))
 
 
 def _blocks(loop: ast.While) -> Iterator[list[ast.stmt]]:
@@ -115,7 +131,11 @@ def _other_values(setting: Setting, value: ast.expr) -> Iterator[ast.expr]:
         case ast.List():
             yield term("[]")
         case ast.BinOp(left, _, right):
-            yield from (left, right)
+            yield from (
+                left,
+                right,
+                changed(value, op=ast.Sub() if isinstance(value.op, ast.Add) else ast.Add()),
+            )
     yield from _off_by_one(value)
     others = [term("0"), term("1"), *(name(key) for key in setting.types if key != "return")]
     others += [build("X[0]", X=name(key)) for key, kind in setting.entry_types.items() if kind.kind == "list"]
@@ -158,11 +178,7 @@ def _results(setting: Setting) -> Iterator[Guess]:
             )
             others = _other_values(setting, statement.value or term("None"))
             yield from ((advice, {statement: changed(statement, value=other)}) for other in others)
-        if not isinstance(last := link.node.body[-1], ast.Return):
-            advice = Advice(
-                Topic.RESULT, "The function comes to its end without returning the result.", (last,)
-            )
-            yield from ((advice, {last: [last, ast.Return(name(key))]}) for key in setting.changing)
+
     for statement in (s for s in setting.loop.node.body if isinstance(s, ast.Return)):
         hint = "This ends the function in the first round. When is the result ready?"
         loop = setting.loop.node
@@ -171,10 +187,14 @@ def _results(setting: Setting) -> Iterator[Guess]:
 
 
 def _updates(setting: Setting) -> Iterator[Guess]:
-    for statement in statements(setting.loop.node):
+    inside = list(statements(setting.loop.node))
+    around = [
+        s for s in statements(setting.loop.definition.node) if isinstance(s, ast.If) and s not in inside
+    ]
+    for statement in (*inside, *around):
         if isinstance(statement, ast.If):
             hint = "This condition does not pick out the right cases. Try it on the failing call."
-            advice = Advice(Topic.UPDATES, hint, (statement.test,))
+            advice = Advice(Topic.UPDATES if statement in inside else Topic.RESULT, hint, (statement.test,))
             yield advice, {statement.test: negated(statement.test)}
             yield from ((advice, changes) for changes in _other_conditions(statement.test))
         elif isinstance(statement, ast.Assign | ast.AugAssign | ast.Expr):
@@ -186,12 +206,13 @@ def _updates(setting: Setting) -> Iterator[Guess]:
 
 
 def _other_updates(setting: Setting, update: ast.Assign | ast.AugAssign | ast.Expr) -> Iterator[Changes]:
-    if isinstance(update, ast.Assign) and not free_names(update.targets[0]) & free_names(update.value):
-        yield from (
-            {update: ast.AugAssign(update.targets[0], op(), update.value)}
-            for op in _OPERATORS[:3:2]
-            if not isinstance(update.targets[0], ast.Tuple | ast.List)
-        )
+    match update:
+        case ast.Assign(_, ast.Constant() as value) if type(value.value) is bool:
+            yield {value: negated(value)}
+        case ast.Assign([ast.Name() as target], value) if target.id not in free_names(value):
+            yield from (
+                {update: ast.AugAssign(target, keeping, value)} for keeping in (ast.Add(), ast.Mult())
+            )
     for node in ast.walk(update):
         if isinstance(node, ast.BinOp | ast.AugAssign):
             others = (other for other in _OPERATORS if not isinstance(node.op, other))

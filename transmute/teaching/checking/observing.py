@@ -7,7 +7,6 @@ from itertools import pairwise
 
 from transmute.logic.dragging import drag
 from transmute.logic.evaluator import Frame, Outcome, run
-from transmute.logic.evaluator.snapshots import show as show_value
 from transmute.logic.obligations.refutation import is_broken
 from transmute.logic.paths import negated
 from transmute.logic.setting import TRACE_STEPS, Setting
@@ -15,17 +14,18 @@ from transmute.logic.study import Study
 from transmute.logic.terms.notation import show
 from transmute.model import Notation, Step
 from transmute.report import Dragged
-from transmute.source.syntax import statements
+from transmute.source.syntax import free_names, statements
+from transmute.teaching.checking.subjects import stated_parts
 from transmute.teaching.traces import MOST_ROWS, cut
 
-_MOST_ROUNDS, _MOST_STEPS_SHOWN = 60, 14
+_MOST_ROUNDS, _MOST_STEPS_SHOWN, _WIDEST_CELL = 60, 14, 30
 _NOT_UPDATES = (ast.Assert, ast.Pass, ast.Continue)
 
 
 @dataclass
 class Observation:
     setting: Setting
-    outcome: Outcome = Outcome("gave-up")
+    outcome: Outcome = field(init=False)
     states: list[Mapping[str, object]] = field(default_factory=list)
     # The statements that began after each test of the driver.
     rounds: list[list[ast.stmt]] = field(default_factory=list)
@@ -36,11 +36,10 @@ class Observation:
     def table(self) -> tuple[tuple[str, ...], ...]:
         """The state variables at each test of the driver, up to where the invariant breaks."""
         states = self.states if self.broken_at is None else self.states[: self.broken_at + 1]
-        columns = tuple(key for key in self.setting.changing if any(key in state for state in states))
-        rows = [
-            tuple(cut(show_value(state[key]), 30) if key in state else "" for key in columns)
-            for state in states
-        ]
+        tested = [key for key in self.setting.types if key in free_names(self.setting.loop.node.test)]
+        shown = dict.fromkeys((*self.setting.changing, *(() if self.outcome.answered else tested)))
+        columns = tuple(key for key in shown if any(key in state for state in states))
+        rows = [tuple(_cell(state[key]) if key in state else "" for key in columns) for state in states]
         if len(rows) > MOST_ROWS:
             gap = ("...",) * len(columns)
             ends = self.outcome.answered and len(rows) < _MOST_ROUNDS
@@ -62,9 +61,16 @@ class Observation:
         return steps
 
 
+def _cell(value: object) -> str:
+    try:
+        return cut(repr(value), _WIDEST_CELL)
+    except ValueError:  # Python will not write out so many digits.
+        return "a huge number"
+
+
 def observe(setting: Setting, call: str) -> Observation:
     seen, loop = Observation(setting), setting.loop
-    invariant = [claim.term for claim in loop.claims.invariants if claim.term]
+    invariant = stated_parts(loop)
 
     def at_driver(frame: Frame) -> None:
         seen.last = loop.node

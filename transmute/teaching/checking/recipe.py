@@ -51,6 +51,8 @@ class Fault:
     advice: Advice
     example: Counterexample | None
     obligation: Obligation | None = None
+    # Whether the advice is final. If not, better is sought by following the call.
+    is_located: bool = False
 
 
 def advised(document: Document, code: str, message: str, advice: Advice, severity: Severity) -> Diagnostic:

@@ -1,17 +1,31 @@
-"""Find what there is to judge: the loops that a function reaches, each in a module cut down to what it needs."""
+"""Find what there is to judge: the loops that a function reaches, in a module cut down to what it needs."""
 
 import ast
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
+from transmute.logic.obligations.conditions import build, likely_bounds, of_kind, staying
 from transmute.logic.setting import Setting
 from transmute.model import Claims, Definition, Loop, Program
 from transmute.source import syntax
 from transmute.source.claims import read_loop_claims
 from transmute.source.document import Document, words
 from transmute.source.scopes import bindings_in, identifiers, local_names, outer_names
-from transmute.source.syntax import FUNCTIONS, changed, definitions, docstring_of, statements
+from transmute.source.syntax import (
+    FUNCTIONS,
+    changed,
+    conjuncts,
+    definitions,
+    docstring_of,
+    free_names,
+    name,
+    statements,
+)
+
+# Nodes, each with the node or the statements to put in its place.
+Changes = Mapping[Any, ast.AST | Sequence[ast.stmt]]
 
 
 def whiles_in(definition: Definition) -> list[ast.While]:
@@ -20,6 +34,22 @@ def whiles_in(definition: Definition) -> list[ast.While]:
 
 def claims_on(document: Document, definition: Definition, node: ast.While) -> Claims:
     return read_loop_claims(document.lines, definition.node, node, definition.scopes)
+
+
+def stated_parts(loop: Loop) -> list[ast.expr]:
+    return [part for claim in loop.claims.invariants if claim.term for part in conjuncts(claim.term)]
+
+
+def generous_bounds(setting: Setting) -> list[ast.expr]:
+    """The likely bounds, and also each as it stands when the initial values may already be past it."""
+    bounds = likely_bounds(setting)
+    unless_unmoved = [
+        build("B or V == X", B=bound, V=name(key), X=start)
+        for bound in bounds[: len(staying(setting))]
+        for key, start in setting.initial.items()
+        if key in free_names(bound) and key in of_kind(setting, setting.changing, "int")
+    ]
+    return [*bounds, *unless_unmoved]
 
 
 def words_of(document: Document, statement: ast.stmt) -> set[str]:
@@ -75,9 +105,13 @@ def gathered(tree: ast.Module, entry: Definition, holder: Definition) -> ast.Mod
 
 
 def twin_of(tree: ast.Module, definition: Definition) -> Definition:
-    """The function in a rebuilt module that stands where this one was written."""
+    """The function in a rebuilt module that stands where this one was written. A reference comes earlier."""
     place = definition.node.name, getattr(definition.node, "lineno", 0)
-    return next(one for one in definitions(tree) if (one.node.name, getattr(one.node, "lineno", 0)) == place)
+    return next(
+        one
+        for one in reversed([*definitions(tree)])
+        if (one.node.name, getattr(one.node, "lineno", 0)) == place
+    )
 
 
 def placed(loop: Loop, program: Program) -> Loop:
@@ -104,7 +138,7 @@ def on_calls(setting: Setting, calls: Iterable[str]) -> Setting:
     )
 
 
-def altered(setting: Setting, changes: Mapping[ast.AST, ast.AST | Sequence[ast.stmt]]) -> Setting:
+def altered(setting: Setting, changes: Changes) -> Setting:
     """The setting with parts of the code replaced. Only what it runs is brought up to date."""
     program = setting.loop.program
     tree = syntax.replace(program.tree, changes)

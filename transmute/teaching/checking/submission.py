@@ -41,7 +41,7 @@ Restated = Callable[[Definition, ast.While, Claims], Claims]
 class Assignment:
     """What every submission is judged by. `against` is the text of the reference."""
 
-    options: Options = Options()
+    options: Options
     against: str | None = None
     run: bool = False
 
@@ -54,7 +54,7 @@ class Assignment:
         )
 
     def prepare(self) -> None:
-        """Study the reference once, ahead of all the submissions. Raises TransmuteError if it cannot serve."""
+        """Study the reference once, ahead of the submissions. Raises TransmuteError if it cannot serve."""
         for specification in self.reference.required if self.reference else ():
             counterpart_of(specification).beside(specification.program)
             if specification.calls and self.run:

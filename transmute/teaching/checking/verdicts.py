@@ -18,6 +18,7 @@ from transmute.teaching.checking import assertions, faults
 from transmute.teaching.checking.coverage import Coverage
 from transmute.teaching.checking.recipe import Advice, Fault, Place, Topic, advised
 from transmute.teaching.checking.reference import Specification
+from transmute.teaching.checking.subjects import stated_parts
 
 # What the study says of these is said here in other words, or not at all.
 _RESTATED = (*faults.REFUTATIONS, "loose-variables", "never-stops", "may-raise")
@@ -28,10 +29,6 @@ _SEVERITIES = ("error", "warning", "note")
 
 def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
     return min(filter(None, verdicts), key=_WORST_FIRST.index, default=None)
-
-
-def is_stated(loop: Loop) -> bool:
-    return any(claim.term for claim in loop.claims.invariants)
 
 
 @dataclass
@@ -58,12 +55,10 @@ class Findings:
     def judge_coverage(self, study: Study, *, gives_result: bool) -> None:
         """`gives_result` says that the invariant was proved to give a result that is specified."""
         loop = study.setting.loop
-        if not is_stated(loop):
+        if not stated_parts(loop):
             return
-        coverage, places = (
-            Coverage(study.setting),
-            (*(c for c in loop.claims.invariants if c.term), loop.node),
-        )
+        coverage = Coverage(study.setting)
+        places: list[Place] = [*(claim for claim in loop.claims.invariants if claim.term), loop.node]
         if loose := coverage.left_out() or ([] if gives_result else coverage.hardly_tied()):
             message = f"the invariant does not tie down {listing(loose)}, which the loop changes"
             hint = "Say what each state variable stands for, in terms of the parameters and the others."
@@ -111,7 +106,7 @@ class Findings:
         said, mistake = faults.explained(
             self.document, fault, settings, self.studies, specification, notation
         )
-        if fault.obligation and fault.obligation in ("exit", "terminates"):
+        if fault.obligation:
             self.verdicts[fault.obligation] = Verdict.REFUTED
         report = self._report("failed", [said])
         invariant = report.invariant if report.invariant and report.invariant.origin == "stated" else None
@@ -174,7 +169,9 @@ class Findings:
         """With several loops, that of the first whose invariant fared worst."""
         summaries = [study.summary for study in self.studies if study.summary]
         summary = min(summaries, key=lambda one: _WORST_FIRST.index(one.verdict), default=None)
-        verdict = worst([summary and summary.verdict, *map(self.verdicts.get, ("established", "restored"))])
+        verdict = worst(
+            [summary.verdict if summary else None, *map(self.verdicts.get, ("established", "restored"))]
+        )
         return replace(summary, verdict=verdict) if summary and verdict else None
 
     def _report(self, status: Status, said: Sequence[Diagnostic]) -> FunctionReport:
