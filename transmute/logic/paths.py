@@ -13,12 +13,14 @@ from typing import Literal
 
 from transmute.logic.scopes import Names, own_nodes
 from transmute.model import Definition
-from transmute.source.syntax import free_names, name, statements, substitute
+from transmute.source.syntax import free_names, name, statements, substitute, term
 
 Ending = Literal["next", "continue", "break", "return", "arrived"]
 
 _MOST_WAYS = 24
 _LARGEST_VALUE = 150
+# By the argument of `pop`: what it gives, and what it leaves.
+_POPS = {"": ("S[-1]", "S[:-1]"), "0": ("S[0]", "S[1:]")}
 
 
 class TooTangledError(Exception):
@@ -34,13 +36,13 @@ class Way:
     ending: Ending = "next"
     result: ast.expr | None = None
 
-    def express(self, term: ast.expr) -> ast.expr | None:
+    def express(self, node: ast.expr) -> ast.expr | None:
         """A term that is evaluated at the end of this way, over the values at its start."""
-        used = {key: self.values[key] for key in free_names(term) if key in self.values}
+        used = {key: self.values[key] for key in free_names(node) if key in self.values}
         known = {key: value for key, value in used.items() if value}
         if len(known) < len(used):
             return None
-        whole = substitute(term, known) if known else term
+        whole = substitute(node, known) if known else node
         return None if next(islice(ast.walk(whole), _LARGEST_VALUE * 2, None), None) else whole
 
     def given(self, condition: ast.expr) -> "Way":
@@ -123,6 +125,10 @@ class Tracer:
 
 def _assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:
     match statement:
+        case ast.Assign([ast.Name(target)], ast.Call(ast.Attribute(ast.Name(source), "pop"), given, [])):
+            if picks := _POPS.get("".join(map(ast.unparse, given))):
+                item, rest = (substitute(term(pick), {"S": name(source)}) for pick in picks)
+                return [(target, item), (source, rest)]
         case ast.Assign(targets, value):
             return [pair for target in targets for pair in _pairs(target, value)]
         case ast.AnnAssign(target, _, ast.expr() as value):
@@ -146,6 +152,9 @@ def _pairs(target: ast.expr, value: ast.expr) -> list[tuple[str, ast.expr]]:
             return [(identifier, value)]
         case ast.Tuple(targets), ast.Tuple(values) if len(targets) == len(values):
             return [pair for both in zip(targets, values, strict=True) for pair in _pairs(*both)]
+        case ast.Tuple([first, ast.Starred(rest)]), ast.Name():
+            parts = [substitute(term(template), {"S": value}) for template in ("S[0]", "S[1:]")]
+            return [*_pairs(first, parts[0]), *_pairs(rest, parts[1])]
         case ast.Tuple([quotient, rest]), ast.Call(ast.Name("divmod"), [left, right]):
             return [
                 *_pairs(quotient, ast.BinOp(left, ast.FloorDiv(), right)),

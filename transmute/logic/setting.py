@@ -15,8 +15,17 @@ from transmute.logic.samples import sample_calls
 from transmute.logic.scopes import arguments, bindings, calls_to, names_in, names_read, own_nodes
 from transmute.logic.types import is_complete, solve
 from transmute.logic.wrappers import chain_to
-from transmute.model import Definition, Loop, Type
-from transmute.source.syntax import defaults, free_names, is_old, map_children, name, parameters, statements
+from transmute.model import Definition, Loop, Program, Type
+from transmute.source.syntax import (
+    defaults,
+    free_names,
+    is_old,
+    map_children,
+    name,
+    parameters,
+    statements,
+    substitute,
+)
 
 # Enough for the small inputs that are sampled, and soon spent on a call that never stops.
 TRACE_STEPS = 3000
@@ -81,6 +90,12 @@ class Setting:
         """The same for constants too: `high` is `len(v) - 1`."""
         return _values_at_start(self)
 
+    @cached_property
+    def facts(self) -> tuple[ast.expr, ...]:
+        """The preconditions, as they read at the loop: `n >= 0` is `old(n) >= 0` where n changes."""
+        moved = {key: old(key) for key in self.entry_types if key in self.changing or key in self.at_start}
+        return tuple(substitute(claim, moved) for claim in self.requires)
+
     @property
     def paths(self) -> tuple[Path, ...]:
         return self._ways[0]
@@ -99,6 +114,16 @@ class Setting:
     @cached_property
     def calls(self) -> tuple[str, ...]:
         return sample_calls(self.loop.program, self.entry, self.entry_types, self.requires)
+
+    @cached_property
+    def reaching_calls(self) -> tuple[str, ...]:
+        """The same; or, for an inner function that cannot be called, those of the function around it."""
+        scopes, program = self.entry.scopes, self.loop.program
+        if self.calls or self.entry.outermost is self.entry.node:
+            return self.calls
+        return calls_of(
+            program, Definition(self.entry.outermost, scopes[: scopes.index(self.entry.outermost)])
+        )
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
@@ -124,6 +149,13 @@ class Setting:
 
         outcome = run(self.loop.program.tree, call, watch={self.loop.node: at_head}, steps=TRACE_STEPS)
         return Run(call, outcome, tuple(states), earlier)
+
+
+def calls_of(program: Program, function: Definition, called_as: Definition | None = None) -> tuple[str, ...]:
+    """Sample calls that fit what the function states, and how it uses its parameters."""
+    types = solve(program, (function,)).types_of(function.node)
+    requires = [claim.term for claim in program.claims_of(function.node).requires if claim.term]
+    return sample_calls(program, called_as or function, types, requires)
 
 
 def bare_setting(loop: Loop) -> Setting:

@@ -38,7 +38,7 @@ class Study:
     # What the loop's function returns, in closed form.
     result: ast.expr | None = None
     termination: str | None = None
-    # An inferred precondition, over the entry's parameters, outside which no call returns.
+    # An inferred precondition, over the entry's parameters, outside which every call is proved never to stop.
     precondition: ast.expr | None = None
     # What is assumed at the head of the loop when part of the body is asked about, and who is asked.
     premises: Conjuncts = field(default=(), repr=False)
@@ -90,7 +90,7 @@ def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
         result=inquiry.result,
         termination=inquiry.termination,
         precondition=inquiry.precondition.claim
-        if inquiry.precondition and inquiry.precondition.is_exact
+        if inquiry.precondition and inquiry.precondition.only_hangs
         else None,
         premises=inquiry.premises,
         judge=inquiry.judge if inquiry.standing else None,

@@ -48,9 +48,7 @@ def _never_stops(setting: Setting, run: Run) -> bool:
     state, tree = states[-1], setting.loop.program.tree
     true = [claim for claim in distinct(_traps(setting, state)) if evaluate(claim, state, tree).holds]
     trap = judge.restored_together(tuple(claim for claim in true if not judge.why_not_covered(claim)))
-    return (
-        has_no_way_out(judge, trap) and judge.hazard(trap, "inside") is None and not _may_raise(judge, trap)
-    )
+    return has_no_way_out(judge, trap) and never_raises(judge, trap, "inside")
 
 
 def has_no_way_out(judge: Judge, invariant: Conjuncts) -> bool:
@@ -59,9 +57,9 @@ def has_no_way_out(judge: Judge, invariant: Conjuncts) -> bool:
     return not judge.beyond_model(invariant) and all(judge.proves(event.state, FALSE) for event in ways)
 
 
-def _may_raise(judge: Judge, invariant: Conjuncts) -> bool:
-    raises = (event for event in judge.events(invariant, "raise") if event.state.phase == "inside")
-    return not all(judge.proves(event.state, FALSE) for event in raises)
+def never_raises(judge: Judge, invariant: Conjuncts, *phases: str) -> bool:
+    raises = (event for event in judge.events(invariant, "raise") if event.state.phase in phases)
+    return judge.hazard(invariant, *phases) is None and all(judge.proves(e.state, FALSE) for e in raises)
 
 
 def _is_modest(state: Mapping[str, object]) -> bool:

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from transmute.logic.scopes import LIST_CHANGERS, Variable, arguments, bindings, calls_to, names_in, own_nodes
 from transmute.model import Definition, Function, Program, Scope, Type
-from transmute.source.syntax import defaults, parameters
+from transmute.source.syntax import conjuncts, defaults, parameters
 
 INT, BOOL, FLOAT, STR, OTHER = Type("int"), Type("bool"), Type("float"), Type("str"), Type("other")
 
@@ -22,6 +22,10 @@ _SEQUENCE = Type("list", natural=True)
 _TEXT_NAMES = re.compile(
     r"(s|st|str|string|text|txt|word|sentence|phrase|line|message|msg)\d?", re.IGNORECASE
 )
+_LIST_NAMES = re.compile(
+    r"(words|names|strings|strs|lines|parts|items|\w*lst|\w*list|arr|array)", re.IGNORECASE
+)
+_TESTED = {"int": INT, "str": STR, "list": Type("list"), "tuple": Type("tuple")}
 _TEXT_METHODS = frozenset(dir(str)) - frozenset(dir(list))
 _GIVES = {
     **dict.fromkeys(
@@ -51,6 +55,10 @@ def solve(program: Program, chain: tuple[Definition, ...]) -> "Guesser":
             if not isinstance(scope, ast.ClassDef):
                 guesser.include(Definition(scope, link.scopes[:depth]))
     guesser.spread()
+    for _ in range(_MOST_FUNCTIONS):
+        if not guesser.resolve_doubt():
+            break
+        guesser.spread()
     return guesser
 
 
@@ -84,6 +92,11 @@ def _doubtful(kind: Type) -> bool:
     return kind.kind == "list" and kind.natural
 
 
+def _holds_its_like(kind: Type) -> bool:
+    """Whether its items are used as it is itself, and theirs again. Only those of a string are."""
+    return bool(kind.element and kind.element.element and kind.element.element.kind == "list")
+
+
 def _settled(kind: Type | None, identifier: str = "") -> Type:
     if kind is None:
         return STR if _TEXT_NAMES.fullmatch(identifier) else INT
@@ -105,6 +118,8 @@ class Guesser:
         self.functions: dict[Function, Definition] = {}
         self.declared: dict[Variable, Type] = {}
         self.known: dict[Variable, Type] = {}
+        # The type tests that turn all other types away.
+        self.guards: set[ast.AST] = set()
         self.place: Definition
 
     def in_view(self, chain: tuple[Definition, ...]) -> dict[str, Type]:
@@ -171,6 +186,19 @@ class Guesser:
             if before == (self.known, len(self.functions)):
                 return
 
+    def resolve_doubt(self) -> bool:
+        """Where use allows a list or a string, decide for one parameter, so that the rest can follow it."""
+        for function in self.functions:
+            for key in parameters(function):
+                if (kind := self.known.get((function, key))) and _doubtful(kind):
+                    if kind.element == STR and _LIST_NAMES.fullmatch(key):
+                        self.known[function, key] = Type("list", STR)
+                        return True
+                    if _settled(kind, key) == STR or _holds_its_like(kind):
+                        self.known[function, key] = STR
+                        return True
+        return False
+
     def _learn(self, variable: Variable, kind: Type | None) -> None:
         declared = self.declared.get(variable)
         if kind and not is_complete(declared) and (joined := _join(self.known.get(variable), kind)):
@@ -208,6 +236,11 @@ class Guesser:
                     self._expect(base, Type("list") if attribute in LIST_CHANGERS else _SEQUENCE)
                 else:
                     self._expect(base, STR if attribute in _TEXT_METHODS else OTHER)
+            case ast.Assert(test):
+                self.guards.update(conjuncts(test))
+            case ast.If(test, [ast.Raise(), *_]):
+                refusals = (part for part in ast.walk(test) if isinstance(part, ast.UnaryOp))
+                self.guards.update(part.operand for part in refusals)
             case ast.Call():
                 self._call(node)
 
@@ -237,8 +270,12 @@ class Guesser:
                     self._expect(given[0], replace(_SEQUENCE, element=INT if called == "sum" else None))
                 elif called in ("min", "max") and len(given) == 2:
                     self._liken(*given)
-                elif called in ("ord", "isinstance") and given:
-                    self._expect(given[0], STR if called == "ord" else OTHER)
+                elif called == "ord" and given:
+                    self._expect(given[0], STR)
+                elif called == "isinstance" and given:
+                    kinds = getattr(given[-1], "elts", None) or given[-1:]
+                    wanted = _TESTED.get(getattr(kinds[0], "id", ""), OTHER)
+                    self._expect(given[0], wanted if call in self.guards else OTHER)
 
     def _pass(self, callee: Definition, call: ast.Call) -> None:
         if len(self.functions) < _MOST_FUNCTIONS:
@@ -255,6 +292,11 @@ class Guesser:
                 self._tie(*pair)
         elif isinstance(target, ast.Tuple):
             self._expect(value, _SEQUENCE)
+            for part in target.elts:
+                if isinstance(part, ast.Starred):
+                    self._expect(part.value, Type("list", _element(self._type(value))))
+                else:
+                    self._expect(part, _element(self._type(value)))
         else:
             self._expect(target, self._type(value))
             self._hint(value, self._type(target))

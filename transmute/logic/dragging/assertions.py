@@ -17,11 +17,11 @@ from transmute.logic.dragging.actions import Action, Reader, reads
 from transmute.logic.dragging.forwards import Fact, State, advance, survives
 from transmute.logic.terms.bounds import is_linear
 from transmute.logic.terms.knowledge import Knowledge, claims_in
-from transmute.logic.terms.nodes import is_equation, is_too_large
+from transmute.logic.terms.nodes import is_equation, is_too_large, key
 from transmute.logic.terms.simplify import simplify, simplify_claim
 from transmute.model import Step
 from transmute.report import Verdict
-from transmute.source.syntax import conjoin, substitute
+from transmute.source.syntax import conjoin, conjuncts, substitute
 
 if TYPE_CHECKING:
     from transmute.logic.study import Study
@@ -69,13 +69,24 @@ def drag_invariant(
             action = replace(action, gives=())
         states.append(advance(states[-1], action, reader))
 
-    assertions = []
+    assertions: list[ast.expr] = []
     for done in range(len(path), len(steps) + 1):
         state = states[done]
         claims = _on_course(parts, state, actions[done:], reader) if restores else state.claims
-        assertions.append(simplify_claim(conjoin(claims), reader.types, settle=False))
+        tidy = simplify_claim(conjoin(claims), reader.types, settle=False)
+        assertions.append(
+            _without_stale_tests(tidy, [*parts, *assertions[:1]], reader) if assertions else tidy
+        )
     used = {word for assertion in assertions for word in reads(assertion)}
     return Drag(tuple(assertions), {word: of for word, of in states[-1].snapshots.items() if word in used})
+
+
+def _without_stale_tests(claim: ast.expr, stated: Sequence[ast.expr], reader: Reader) -> ast.expr:
+    """Leave out what has become of a test that sharpened no bound, such as `i != len(xs) + 1`."""
+    known, familiar = Knowledge(reader.types), {key(part) for each in stated for part in claims_in(each)}
+    parts = conjuncts(claim)
+    kept = [p for p in parts if key(p) in familiar or not (is_linear(p, known) and known.nonzero_of(p))]
+    return conjoin(kept) if 0 < len(kept) < len(parts) else claim
 
 
 def _on_course(
@@ -85,10 +96,14 @@ def _on_course(
     known = Knowledge(reader.types, state.claims)
     facts = [fact for fact in state.facts if reads(fact.claim).isdisjoint(state.snapshots)]
     forwards = {fact.source: fact.claim for fact in facts}
+    # A test that the path made, such as `(root + 1) ** 2 <= n`, may be just what a later update needs.
+    found = {key(fact.claim) for fact in facts}
     claims, is_complete = [], True
     for part in parts:
         carried = forwards.get(part)
-        needed = part if carried is part else _needed(part, ahead, reader)
+        needed = _needed(part, ahead, reader)
+        if carried is part and (not needed or is_linear(part, known) or key(needed) not in found):
+            needed = part
         if carried and ahead and (not needed or _reads_better(carried, needed, part)):
             claims.append(carried)
         elif needed:

@@ -111,9 +111,14 @@ def with_digits(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.exp
                 evidence, fold.operation, replace(sweep, items=digits), evidence.kind(fold.subject)
             )
             start, whole = (substitute(term, evidence.initial) for term in (fold.subject, future))
-            yield _equation(
+            claim = _equation(
                 fold, joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole)
             )
+            yield claim
+            # A minus sign is no digit.
+            yield build("N < 0 or C", N=evidence.initial.get(number, name(number)), C=claim)
+            if fold.operation == "sum" and evidence.is_constant(fold.piece) and fold.when is ALWAYS:
+                return
 
 
 def _repeated(fold: Fold, start: ast.expr, rounds: Polynomial) -> ast.expr:

@@ -88,7 +88,13 @@ class _Search:
         numbers = [key for key in self._arithmetical() if key not in self.counted]
         known = [cursor.position.written() for cursor in self.counters[:1]]
         closed = equalities(evidence, [*map(name, numbers)], known) if self.solved.keys() & numbers else []
-        return [*filter(None, reserves), *closed]
+        kept = (next(filter(evidence.holds, self._products(key)), None) for key in self._tied_otherwise())
+        return [*filter(None, (*reserves, *kept)), *closed]
+
+    def _tied_otherwise(self) -> list[str]:
+        """The accumulators that a fold was found for, which leaves a conserved product untried."""
+        evidence = self.evidence
+        return [key for key in evidence.updates if key in evidence.initial and key not in self.counted]
 
     def _choose(self, ways: Iterable[ast.expr]) -> ast.expr | None:
         """Take the first of these claims that holds."""

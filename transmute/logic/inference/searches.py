@@ -30,7 +30,7 @@ def _looks_at_data(test: ast.expr) -> bool:
     """Whether a test does more than compare positions and lengths."""
     calls = (part for part in ast.walk(test) if isinstance(part, ast.Call))
     return contains(test, ast.Subscript, ast.Mod, ast.In, ast.NotIn) or any(
-        text_of(c.func) != "len" for c in calls
+        text_of(c.func) not in ("len", "isinstance", "type") for c in calls
     )
 
 

@@ -118,7 +118,7 @@ def items_to_come(evidence: Evidence, cursor: Cursor, piece: ast.expr, when: ast
 def digits_to_come(evidence: Evidence, variable: str, piece: ast.expr, when: ast.expr) -> Sweep | None:
     """The rounds to come, over the digits of a number that loses its last one each round."""
     base, rest = as_number(poly(divisor_of(evidence, variable) or 0)), name(variable)
-    if base not in (2, 10) or not any(mentions(term, variable) for term in (piece, when)):
+    if base != 10 and not (base == 2 and any(mentions(term, variable) for term in (piece, when))):
         return None
     digit = evidence.unused_name("dcxy", [piece, when])
     picks = [build("N % B", N=rest, B=base), *[build("N & 1", N=rest)] * (base == 2)]

@@ -1,16 +1,15 @@
 """List what a proof rests on that the source neither declares nor enforces, in the fewest words."""
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from transmute.logic.obligations.conditions import build
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.obligations.wording import listing
-from transmute.logic.setting import Setting
 from transmute.logic.terms.notation import show
+from transmute.logic.terms.simplify import simplify_claim
 from transmute.model import Type
-from transmute.source.syntax import conjoin, name, same
+from transmute.source.syntax import conjoin, conjuncts, parameters
 
 
 @dataclass(frozen=True)
@@ -24,24 +23,26 @@ class Assumed:
 
 def assumed_by(judge: Judge, invariant: Conjuncts, preconditions: Sequence[ast.expr]) -> Assumed:
     setting, apart = judge.setting, judge.lists_taken_apart(invariant)
-    starts = [
-        build("V is X" if same(value, ast.Constant(None)) else "V == X", V=name(key), X=value)
-        for key, value in setting.defaulted.items()
-    ]
-    taken = (*preconditions, *starts)
+    name = setting.entry.node.name
+    kinds = {key: setting.entry_types[key] for key in setting.guessed}
+    kinds |= {key: judge.world.types_in(setting.entry)[key] for _, key in judge.outer}
+    defaulted = [key for key in parameters(setting.entry.node) if key in setting.defaulted]
     otherwise = (
-        *(() if setting.strict else _guessed_types(setting)),
-        *(f"{helper.node.name} does what its Ensures: says." for helper in judge.world.contracts),
+        *(() if setting.strict else _types(kinds)),
+        *([f"{name} is called without {listing(defaulted, 'or')}."] if defaulted else []),
+        *(f"{helper.node.name} returns, and keeps its Ensures." for helper in judge.world.contracts),
         *([f"{listing(apart)} are different lists."] if apart else []),
     )
-    called = [f"{setting.entry.node.name} is called with {show(conjoin(taken))}."] if taken else []
+    whole = simplify_claim(conjoin(preconditions), setting.entry_types, settle=False)
+    taken = tuple(conjuncts(whole)) if preconditions else ()
+    called = [f"{name} is called with {show(whole)}."] if taken else []
     return Assumed(taken, otherwise, (*otherwise, *called))
 
 
-def _guessed_types(setting: Setting) -> Iterator[str]:
+def _types(kinds: Mapping[str, Type]) -> Iterator[str]:
     groups: dict[Type, list[str]] = {}
-    for key in setting.guessed:
-        if (kind := setting.entry_types[key]).kind != "other":
+    for key, kind in kinds.items():
+        if kind.kind != "other":
             groups.setdefault(kind, []).append(key)
     for kind, keys in groups.items():
         if len(keys) > 1:

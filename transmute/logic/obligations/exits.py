@@ -7,11 +7,10 @@ The algebra here only proposes. Whatever it hands back has been proved.
 """
 
 import ast
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from transmute.logic.obligations.conditions import (
     build,
-    distinct,
     is_bound,
     of_kind,
     present_names,
@@ -21,11 +20,13 @@ from transmute.logic.obligations.conditions import (
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.paths import negated
 from transmute.logic.setting import Setting
+from transmute.logic.terms.knowledge import Knowledge
 from transmute.logic.terms.simplify import simplify, simplify_claim
-from transmute.source.syntax import conjoin, conjuncts, name, same, substitute, term
+from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute, term
 
 _EMPTY = {"list": "[]", "str": '""', "tuple": "()"}
 _RESULT = "<result>"
+_MOST_RESULTS = 5
 
 
 def _last_values(setting: Setting) -> Iterator[tuple[str, ast.expr]]:
@@ -56,29 +57,51 @@ def pins(judge: Judge, invariant: Conjuncts) -> dict[str, ast.expr] | None:
     return found if found or not hoped else None
 
 
+def _or_at_once(judge: Judge, invariant: Conjuncts) -> tuple[ast.expr, dict[str, ast.expr]] | None:
+    """For a counter that may start beyond its last value: `k == min(1, n)`, and that usual value."""
+    setting, exits = judge.setting, judge.events(invariant, "exit")
+    for key, value in _last_values(setting):
+        for extreme in ("min", "max") if key in setting.initial else ():
+            claim = build(f"V == {extreme}(X, S)", V=name(key), X=value, S=setting.initial[key])
+            if any(extreme in free_names(part) for part in invariant) and judge.holds(claim, exits):
+                return claim, {key: value}
+    return None
+
+
 def exit_claim(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> ast.expr | None:
     """The invariant and the negated driver, tidied. None for a loop that never leaves by its driver."""
-    setting, exits = judge.setting, judge.events(invariant, "exit")
-    if not exits:
-        return None
-    plain = conjoin([shown, negated(setting.loop.node.test)])
-    pinned = pins(judge, invariant) or {}
-    equations = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
-    facts = [*equations, *conjuncts(shown)]
-    steady = [claim for claim in setting.requires if not present_names(claim) & set(setting.changing)]
-    parts = [
-        simplify(substitute(part, pinned), setting.types, [*steady, *filter(is_bound, facts)])
-        for part in conjuncts(shown)
-    ]
-    parts = [
-        part
-        for whole in parts
-        for part in conjuncts(whole)
-        if present_names(part) & set(setting.changing) or (not is_bound(part) and present_names(part))
-    ]
-    tidy = conjoin([*equations, *(_solved(setting, part) for part in parts)])
-    options = [*([tidy] if pinned else []), simplify_claim(plain, setting.types), plain]
+    exits = judge.events(invariant, "exit")
+    options = _exit_claims(judge, invariant, shown) if exits else ()
     return next((option for option in options if judge.holds(option, exits)), None)
+
+
+def _exit_claims(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> Iterator[ast.expr]:
+    setting = judge.setting
+    if pinned := pins(judge, invariant):
+        equations = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
+        yield conjoin([*equations, *_settled(setting, shown, pinned)])
+    elif found := _or_at_once(judge, invariant):
+        equation, usual = found
+        others = [
+            part for part in conjuncts(shown) if not (is_bound(part) and present_names(part) & {*usual})
+        ]
+        yield conjoin([equation, *_settled(setting, conjoin(others), usual)])
+        yield conjoin([equation, *others])
+    plain = conjoin([shown, negated(setting.loop.node.test)])
+    yield simplify_claim(plain, setting.types)
+    yield plain
+
+
+def _settled(setting: Setting, claim: ast.expr, values: Mapping[str, ast.expr]) -> list[ast.expr]:
+    """The parts of the claim that still say something once these variables have these values."""
+    known = [*setting.facts, *filter(is_bound, conjuncts(claim))]
+    wholes = (simplify(substitute(part, values), setting.types, known) for part in conjuncts(claim))
+    return [
+        _solved(setting, part)
+        for whole in wholes
+        for part in conjuncts(whole)
+        if present_names(part) & set(setting.changing) or (not is_bound(part) and free_names(part))
+    ]
 
 
 def _solved(setting: Setting, claim: ast.expr) -> ast.expr:
@@ -126,34 +149,61 @@ def result_of(
     returns = [e for e in judge.returns(invariant, setting.loop.definition) if e.state.phase == "after"]
     if not returns or judge.beyond_model(invariant, after=True):
         return None
-    for option in distinct(_likely_results(setting, at_exit, shown))[:6]:
+    tried: set[str] = set()
+    for option in _likely_results(setting, at_exit, shown):
+        if present_names(option) & set(setting.changing) or (text := ast.unparse(option)) in tried:
+            continue
         claim = build("R == X", R=name(_RESULT), X=option)
-        if not present_names(option) & set(setting.changing) and all(
-            judge.holds_in(event.state, claim, {_RESULT: event.value}) for event in returns
-        ):
+        if all(judge.holds_in(event.state, claim, {_RESULT: event.value}) for event in returns):
             return option
+        tried.add(text)
+        if len(tried) >= _MOST_RESULTS:
+            break
     return None
 
 
 def _likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr) -> Iterator[ast.expr]:
-    for path in setting.exits:
-        if path.result is None or same(path.result, ast.Constant(None)):
-            continue
+    results = [path for path in setting.exits if path.result and not same(path.result, ast.Constant(None))]
+    yield from _conserved_answers(setting, shown, [path.result for path in results if path.result])
+    for path in results:
         by_driver = at_exit and path.conditions and same(path.conditions[0], negated(setting.loop.node.test))
-        known = (
-            at_exit
-            if at_exit and by_driver
-            else simplify_claim(conjoin([shown, *path.conditions]), setting.types)
-        )
-        if isinstance(path.result, ast.Constant) and isinstance(path.result.value, bool):
-            # A search: it answers one way just when the claim about everything that it has seen is true.
-            for part in (
-                part for part in conjuncts(known) if not present_names(part) & set(setting.changing)
-            ):
-                if not is_bound(part):
-                    yield part if path.result.value else simplify(negated(part), setting.types)
-        elif present_names(path.result) & set(setting.changing):
-            yield simplify(_in_closed_form(setting, path.result, conjuncts(known)), setting.types)
+        if at_exit and by_driver:
+            yield from _results_given(setting, path.result, conjuncts(at_exit))
+            for key, value in _last_values(setting):
+                pin = build("V == X", V=name(key), X=value)
+                yield from _results_given(
+                    setting, path.result, [pin, *_settled(setting, shown, {key: value})]
+                )
+        else:
+            known = simplify_claim(conjoin([shown, *path.conditions]), setting.types)
+            yield from _results_given(setting, path.result, conjuncts(known))
+
+
+def _is_flag(node: ast.expr | None) -> bool:
+    return isinstance(node, ast.Constant) and isinstance(node.value, bool)
+
+
+def _conserved_answers(setting: Setting, shown: ast.expr, results: Sequence[ast.expr]) -> Iterator[ast.expr]:
+    """In `acc + sum(rest) == sum(xs)`, the side that never changes is likely what comes out."""
+    changing = set(setting.changing)
+    returned = {key for result in results for key in present_names(result)} & changing
+    for part in conjuncts(shown):
+        match part:
+            case ast.Compare(left, [ast.Eq()], [right]) if not present_names(right) & changing:
+                if Knowledge(setting.types).kind(right) == "bool" or isinstance(right, ast.Compare):
+                    yield from (right, simplify(negated(right), setting.types))
+                elif returned & present_names(left) and isinstance(right, ast.Call):
+                    yield right
+
+
+def _results_given(setting: Setting, result: ast.expr | None, known: list[ast.expr]) -> Iterator[ast.expr]:
+    if _is_flag(result):
+        # A search: it answers one way just when the claim about everything that it has seen is true.
+        for part in known:
+            if not present_names(part) & set(setting.changing) and not is_bound(part):
+                yield part if getattr(result, "value", None) else simplify(negated(part), setting.types)
+    elif result and present_names(result) & set(setting.changing):
+        yield simplify(_in_closed_form(setting, result, known), setting.types)
 
 
 def _in_closed_form(setting: Setting, result: ast.expr, known: list[ast.expr]) -> ast.expr:

@@ -3,9 +3,9 @@
 import ast
 from functools import cached_property
 
-from transmute.logic.obligations import exits, measures, preconditions, wording
+from transmute.logic.obligations import exits, measures, preconditions, safety, wording
 from transmute.logic.obligations.assumptions import Assumed, assumed_by
-from transmute.logic.obligations.conditions import likely_bounds, loose_variables, present_names
+from transmute.logic.obligations.conditions import is_bound, likely_bounds, loose_variables, present_names
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.obligations.preconditions import Precondition
 from transmute.logic.obligations.refutation import Breach, Fault, breaches
@@ -18,6 +18,7 @@ from transmute.logic.obligations.strengthening import (
     strengthen,
 )
 from transmute.logic.obligations.weakness import Weakness
+from transmute.logic.prover.state import Opaque
 from transmute.logic.setting import Setting
 from transmute.logic.termination import endless_call
 from transmute.logic.terms.notation import show
@@ -40,7 +41,7 @@ class Inquiry:
         # None where the loop is beyond the prover.
         self.standing: Standing | None = None
         self.precondition: Precondition | None = None
-        self.indexes: list[ast.expr] = []
+        self.safeguards: list[ast.expr] = []
         self.verdicts: dict[str, Verdict | None] = {}
         self.invariant: ast.expr | None = None
         self.summary: Invariant | None = None
@@ -65,7 +66,7 @@ class Inquiry:
         if not self.standing or PROVED not in self.verdicts.values():
             return Assumed()
         stopping = [self.precondition.claim] if self.precondition else []
-        return assumed_by(self.judge, self.standing.claims, [*self.indexes, *stopping])
+        return assumed_by(self.judge, self.standing.claims, [*self.safeguards, *stopping])
 
     def _note_prose(self) -> None:
         loop = self.setting.loop
@@ -105,12 +106,25 @@ class Inquiry:
             self.wording.not_covered(beyond.node, beyond.reason)
         else:
             self.standing = standing
+            self._note_hidden(standing.claims)
+
+    def _note_hidden(self, claims: Conjuncts) -> None:
+        for head in self.judge.events(claims, "head")[:1]:
+            values = self.judge.world.machine(head.state).in_view()
+            hidden = {
+                key: v.what for key in self.setting.changing if isinstance(v := values.get(key), Opaque)
+            }
+            if hidden and self.infers and not self.stated:
+                what = f"nothing is proved of {wording.listing(hidden, 'or')}"
+                self.wording.not_covered(None, next(iter(hidden.values())), what)
 
     def _find_precondition(self) -> None:
         """Assume what the loop needs in order to stop, unless that would excuse a false claim."""
         has_claims = bool(self.stated or self.judge.promises)
-        if not has_claims and (indexes := preconditions.for_indexes(self.setting)):
-            self.indexes, self.judge = indexes, preconditions.assuming(self.judge, *indexes)
+        for find in () if has_claims else (safety.for_indexes, safety.for_divisors):
+            if claims := find(self.judge):
+                self.safeguards += claims
+                self.judge = preconditions.assuming(self.judge, *claims)
         if (
             not preconditions.may_be_needed(self.setting)
             or standing_of(self.judge, likely_bounds(self.setting)).measure
@@ -172,7 +186,10 @@ class Inquiry:
     def _tidied(self, whole: ast.expr, verdict: Verdict) -> ast.expr:
         if verdict is not PROVED:
             return whole
-        tidy = simplify_claim(whole, self.setting.types, settle=False)
+        # A bound that the precondition gives anyway is left out, unless the author wrote it.
+        facts = () if self.stated else [*filter(is_bound, self.setting.facts)]
+        tidy = simplify_claim(whole, self.setting.types, facts, settle=False)
+        tidy = whole if isinstance(tidy, ast.Constant) else tidy
         return tidy if self.judge.holds(tidy, self.judge.events(self.premises, "head")) else whole
 
     def _judge_stated(self, proved: Conjuncts) -> None:
@@ -280,6 +297,8 @@ class Inquiry:
             self.wording.too_weak(
                 self.place, shown, f"there the loop ends without `{promise.claim.text}`", self._missing
             )
+        elif not self.stated:
+            self.wording.no_invariant_for(promise.claim)
         else:
             self._unproved(promise.claim, "the postcondition holds at the exit", self._missing)
 
@@ -288,7 +307,9 @@ class Inquiry:
         measure = standing.measure if standing and standing.meets_needs else None
         self.verdicts["terminates"] = PROVED if measure else UNKNOWN
         if standing and measure:
-            self.termination = measures.argument(judge, standing.claims, measure)
+            is_stated = measure == measures.stated_measure(self.setting)
+            shown = measure if is_stated else measures.plainest(judge, standing.claims, measure)
+            self.termination = measures.argument(judge, standing.claims, shown)
         if self.precondition and self.precondition.endless:
             self.wording.never_stops(self.precondition.endless, self.precondition.claim)
         worth_running = standing or self.stated or judge.promises

@@ -13,10 +13,10 @@ from transmute.logic.prover import calls, expressions
 from transmute.logic.prover.formulas import Term, UnmodelledError, subterms
 from transmute.logic.prover.machine import Machine, World
 from transmute.logic.prover.state import Event, Opaque, Ref, State, Value
-from transmute.logic.scopes import calls_to
+from transmute.logic.scopes import Variable, calls_to
 from transmute.logic.setting import Setting, statements_after
 from transmute.model import Claim, Definition, Type
-from transmute.source.syntax import conjuncts, free_names, name, parameters, statements
+from transmute.source.syntax import FUNCTIONS, conjuncts, free_names, name, parameters, statements
 
 Conjuncts = tuple[ast.expr, ...]
 
@@ -72,6 +72,8 @@ class Judge:
         state.active = (entry,)
         values = {key: state.hold(self._argument(m, key)) for key in parameters(entry.node)}
         state.variables = {(entry.node, key): value for key, value in values.items()}
+        for variable in self.outer:
+            state.variables[variable] = state.hold(self._outer_value(m, variable))
         state.earlier["entry"] = m.in_view()
         for claim in self.setting.requires if self.given is None else ():
             for part in conjuncts(claim):
@@ -90,6 +92,23 @@ class Judge:
         if setting.strict and key in setting.guessed:
             return Opaque(f"`{key}`, whose type is not declared in full (--strict guesses none)")
         return m.state.unknown(setting.entry_types.get(key, Type("other")), key)
+
+    @cached_property
+    def outer(self) -> list[Variable]:
+        """The variables that an entry inside another function shares with it. They may hold anything."""
+        entry = self.setting.entry
+        if self.setting.strict or not any(isinstance(scope, FUNCTIONS) for scope in entry.scopes):
+            return []
+        types = self.world.types_in(entry)
+        shared = calls.captured(self.world.names, entry)
+        return [v for v in shared if v[1] in types and self.world.names.variable(entry, v[1]) == v]
+
+    def _outer_value(self, m: Machine, variable: Variable) -> Value:
+        kind = self.world.types_in(self.setting.entry)[variable[1]]
+        value = m.state.unknown(Type(kind.kind, kind.element), variable[1])
+        if kind.kind == "list" and len(self.world.names.binders(variable)) > 1:
+            return Opaque(f"`{variable[1]}`, a list that is shared and also replaced")
+        return value
 
     def proves(self, state: State, goal: Term) -> bool:
         return self.world.solver.proves(state.facts, goal)
@@ -219,7 +238,8 @@ class Judge:
         """The entry's lists, if there are several and one is changed: the machine took them to differ."""
         entry = self.setting.entry.node
         for state in (event.state for event in self.walk(invariant) if entry in event.state.passed):
-            lists = {key: value for key, value in state.passed[entry].items() if isinstance(value, Ref)}
+            given = state.passed[entry] | {variable[1]: state.variables[variable] for variable in self.outer}
+            lists = {key: value for key, value in given.items() if isinstance(value, Ref)}
             free = [key for key in lists if key not in self.setting.defaulted]
             if len(free) > 1 and any(
                 state.contents(lists[key]) != state.earlier["entry"][key] for key in free

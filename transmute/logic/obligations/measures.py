@@ -16,7 +16,7 @@ from transmute.logic.prover.state import State, as_integer
 from transmute.logic.setting import Setting
 from transmute.logic.terms.notation import show
 from transmute.logic.terms.simplify import simplify
-from transmute.source.syntax import name
+from transmute.source.syntax import free_names, name
 
 _MOST_CANDIDATES = 12
 _MOST_IN_PAIRS = 4
@@ -112,6 +112,24 @@ def decreases(judge: Judge, invariant: Conjuncts, measure: Measure) -> bool:
     return all(judge.proves(change.state, _drops(change)) for change in changes)
 
 
+def _stays_natural(judge: Judge, invariant: Conjuncts, measure: Measure) -> bool:
+    changes = _changes(judge, invariant, measure)
+    return all(judge.proves(change.state, f.not_negative(change.after[0])) for change in changes)
+
+
+def plainest(judge: Judge, invariant: Conjuncts, measure: Measure) -> Measure:
+    """For one that may end below 0: a variable that does not, or else the same without its `+ 1`."""
+    if len(measure) > 1 or _stays_natural(judge, invariant, measure):
+        return measure
+    for key in of_kind(judge.setting, sorted(free_names(measure[0]) & {*judge.setting.changing}), "int"):
+        if decreases(judge, invariant, (name(key),)) and _stays_natural(judge, invariant, (name(key),)):
+            return (name(key),)
+    match measure[0]:
+        case ast.BinOp(gap, ast.Add(), ast.Constant(1)) if decreases(judge, invariant, (gap,)):
+            return (gap,)
+    return measure
+
+
 def argument(judge: Judge, invariant: Conjuncts, measure: Measure) -> str:
     """Why the loop ends, for a measure that `decreases`."""
     changes = _changes(judge, invariant, measure)
@@ -136,6 +154,6 @@ def argument(judge: Judge, invariant: Conjuncts, measure: Measure) -> str:
         how = "drops to half or less"
     else:
         how = "gets smaller"
-    if always(lambda _, after: f.not_negative(after)):
+    if _stays_natural(judge, invariant, measure):
         return f"{first} {how} each time round and never goes below 0."
-    return f"{first} {how} each time round, and the loop only goes round while it is at least 0."
+    return f"{first} {how} each time round, and the loop cannot go on once it is negative."

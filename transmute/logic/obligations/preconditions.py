@@ -20,9 +20,9 @@ from transmute.logic.obligations.conditions import (
 from transmute.logic.obligations.judge import Judge
 from transmute.logic.obligations.strengthening import standing_of
 from transmute.logic.paths import negated
-from transmute.logic.scopes import names_read, own_nodes
+from transmute.logic.scopes import names_read
 from transmute.logic.setting import Setting
-from transmute.logic.termination import endless_call, has_no_way_out
+from transmute.logic.termination import endless_call, has_no_way_out, never_raises
 from transmute.logic.terms.simplify import simplify_claim
 from transmute.source.syntax import conjoin, free_names, is_old, map_children, name, parameters, substitute
 
@@ -34,6 +34,8 @@ class Precondition:
     claim: ast.expr
     # Proved: no call that breaks it ever returns. So assuming it excuses no wrong answer.
     is_exact: bool
+    # Proved as well: none raises, so an `assert` of it takes nothing away.
+    only_hangs: bool
     # A call that breaks it, and is proved never to stop.
     endless: str | None
 
@@ -58,29 +60,11 @@ def for_stopping(judge: Judge) -> Precondition | None:
         is_exact = has_no_way_out(outside, trap) and not _returns_early(outside)
         endless = endless_call(outside.setting)
         if is_exact or endless:
-            return Precondition(claim, is_exact, endless)
+            hangs = (
+                is_exact and not outside.world.contracts and never_raises(outside, trap, "before", "inside")
+            )
+            return Precondition(claim, is_exact, hangs, endless)
     return None
-
-
-def for_indexes(setting: Setting) -> list[ast.expr]:
-    """That an index which the caller supplies is not negative, as its author surely means."""
-    picks = [node.slice for node in own_nodes([setting.loop.node]) if isinstance(node, ast.Subscript)]
-    indexes = [
-        key
-        for key in of_kind(setting, setting.changing, "int")
-        if any(getattr(pick, "id", None) == key for pick in picks)
-    ]
-    rising = [
-        key
-        for key in indexes
-        if any(
-            getattr(low, "id", None) == key or operator is ast.NotEq for low, operator, _ in staying(setting)
-        )
-    ]
-    starts = [
-        setting.initial[key] for key in rising if key in setting.initial and is_old(setting.initial[key])
-    ]
-    return [claim for start in starts if (claim := _at_entry(setting, build("X >= 0", X=start)))]
 
 
 def _does_some_work(setting: Setting) -> bool:
@@ -115,11 +99,11 @@ def _candidates(setting: Setting) -> Iterator[tuple[ast.expr, ast.expr]]:
     groups += [[build(f"X >= {low}", X=each) for each in counters] for low in (0, 1)]
     groups += [[edge, floor] for edge in edges[:1] for floor in floors[: 2 * len(strides)]]
     for on_state in distinct(conjoin(group) for group in groups if group):
-        if claim := _at_entry(setting, substitute(on_state, setting.at_start)):
+        if claim := at_entry(setting, substitute(on_state, setting.at_start)):
             yield on_state, claim
 
 
-def _at_entry(setting: Setting, claim: ast.expr) -> ast.expr | None:
+def at_entry(setting: Setting, claim: ast.expr) -> ast.expr | None:
     """The claim over the entry's parameters, unless the author has had a say on one of the numbers in it."""
 
     def unwrap(node: ast.AST) -> ast.AST:

@@ -107,17 +107,21 @@ def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
         return standing
     merits = list(standing.merits())
     measure = [standing.measure] if standing.measure else []
+    needed = [claim for claim in standing.claims if claim not in optional]
     for claim in reversed(optional):
         rest = tuple(other for other in standing.claims if other is not claim)
-        trial = Standing(judge, rest, measure)
-        if not is_bound(claim) and loose_variables(judge.setting, rest) != loose_variables(
-            judge.setting, standing.claims
-        ):
+        loose = [loose_variables(judge.setting, claims) for claims in (rest, standing.claims)]
+        if claim not in standing.claims or (not is_bound(claim) and loose[0] != loose[1]):
             continue
-        if _plainly_follows(judge, claim, rest) or (
-            all(judge.is_restored(other, rest) for other in rest) and _is_as_good(trial, merits)
-        ):
-            standing = trial
+        if _plainly_follows(judge, claim, rest):
+            standing = Standing(judge, rest, measure)
+        elif all(judge.is_restored(other, rest) for other in needed):
+            # Optional claims that only hold each other up go together.
+            left = judge.restored_together(rest)
+            gone = [other for other in rest if other not in left]
+            trial = Standing(judge, left, measure)
+            if all(other not in needed and is_bound(other) for other in gone) and _is_as_good(trial, merits):
+                standing = trial
     return standing
 
 
@@ -140,7 +144,8 @@ def infer(judge: Judge) -> Standing:
     while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
         spare = [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)]
         wider = standing_of(judge, [*wanted, *spare, *likely_bounds(judge.setting), *more])
-        standing = trim(wider, [claim for claim in wider.claims if claim not in (*wanted, *judge.carried)])
+        settled = [claim for claim in standing.claims if claim not in spare]
+        standing = trim(wider, [claim for claim in wider.claims if claim not in settled])
     return standing
 
 

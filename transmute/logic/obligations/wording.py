@@ -17,9 +17,9 @@ Place = Claim | ast.AST | None
 _LONGEST_VALUE = 60
 
 
-def listing(items: Iterable[str]) -> str:
+def listing(items: Iterable[str], word: str = "and") -> str:
     *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {word} {last}" if others else last
 
 
 def _code(claims: Iterable[ast.expr]) -> str:
@@ -173,6 +173,15 @@ class Wording:
                 "The invariant may need to say more, or the proof may be beyond the prover.",
             )
 
+    def no_invariant_for(self, claim: Claim) -> None:
+        self._say(
+            "not-proved",
+            "note",
+            claim,
+            "the postcondition is not proved: no invariant was found that gives it",
+            "State one in a comment that starts with `Invariant:`.",
+        )
+
     def need_unproved(self, event: Event) -> None:
         helper = event.state.active[-1].node.name
         self._say(
@@ -185,12 +194,11 @@ class Wording:
 
     def may_raise(self, event: Event, breach: Breach | None) -> None:
         what = quote(event.node or self.loop.node)
-        example = f", and {breach.call} {breach.got}" if breach else ""
         self._say(
             "may-raise",
             "warning" if breach else "note",
             event.node,
-            f"{what} could not be proved safe{example}",
+            f"{breach.call} {breach.got}: look at {what}" if breach else f"{what} could not be proved safe",
             "What is said of the result is about calls that return. A precondition can rule out the others.",
         )
 
@@ -207,7 +215,7 @@ class Wording:
             "never-stops",
             "warning",
             None,
-            f"{call} never stops: as a loop it hangs, with no error to show for it",
+            f"{call} never stops: recursion would end in a RecursionError, but a loop would hang",
             hint,
         )
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from transmute.logic.prover import expressions, library, statements
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import UnmodelledError
-from transmute.logic.prover.state import NONE, Opaque, Ref, Value, as_sequence
+from transmute.logic.prover.state import NONE, Opaque, Ref, Value
 from transmute.logic.scopes import Names, Variable, arguments, calls_to, own_nodes
 from transmute.model import Definition, Type
 from transmute.source.syntax import conjuncts, defaults, parameters
@@ -165,16 +165,22 @@ def _by_contract(
 def _forget_effects(m: "Machine", callee: Definition, values: dict[str, Value]) -> Value:
     """Forget what the helper may change, and give any value of the type that it returns."""
     state, names = m.state, m.world.names
-    changes = names.changes(callee, callee.node.body, (callee.node,))
+    rebound = [
+        variable
+        for each in reachable(names, callee)
+        for variable in names.changes(each, each.node.body).rebound
+    ]
     state.inexact, state.printed = True, (*state.printed, Opaque("what a helper prints"))
-    for variable in dict.fromkeys([*((callee.node, key) for key in values), *captured(names, callee)]):
+    in_module = [variable for variable in state.variables if variable[0] is None]
+    outer = [*captured(names, callee), *in_module]
+    for variable in dict.fromkeys([*((callee.node, key) for key in values), *outer]):
         value = state.variables.get(variable)
-        if isinstance(value, Ref) and variable in changes.rebound and variable[0] is not callee.node:
+        if isinstance(value, Ref) and variable in rebound and variable[0] is not callee.node:
             raise UnmodelledError(f"a helper that rebinds the list `{variable[1]}`")
         if isinstance(value, Ref) and not _is_only_read(names, callee, variable[1]):
-            state.change(value, as_sequence(state.unknown(_full_type(m, value), variable[1])))
-    for variable in dict.fromkeys(changes.rebound):
-        if variable[0] is not callee.node and variable in state.variables:
+            state.change(value, state.unknown(_full_type(m, value), variable[1]))
+    for variable in dict.fromkeys(rebound):
+        if variable in outer and variable in state.variables:
             state.variables[variable] = state.unknown(state.type_of(state.variables[variable]), variable[1])
     returned = m.world.types_in(callee)["return"]
     if returned.kind in ("list", "other"):

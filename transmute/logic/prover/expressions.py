@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from transmute.logic.prover import calls, operators, sequences
+from transmute.logic.prover import calls, data, operators, sequences
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
 from transmute.logic.prover.sequences import Seq, Stretch
-from transmute.logic.prover.state import FLOATS, NONE, Opaque, Value, as_integer, as_sequence
+from transmute.logic.prover.state import FLOATS, MIXED, NONE, Opaque, Value, as_integer, as_sequence
 from transmute.logic.types import BOOL, STR
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def evaluate(m: "Machine", node: ast.expr) -> Value:
         case ast.IfExp(test, yes, no):
             return _either(m, node, truth(m, test), lambda: evaluate(m, yes), lambda: evaluate(m, no))
         case ast.List(items) | ast.Tuple(items):
-            return display("list" if isinstance(node, ast.List) else "tuple", [evaluate(m, x) for x in items])
+            return _listed(m, "list" if isinstance(node, ast.List) else "tuple", items)
         case ast.ListComp():
             return comprehension(m, node)
         case ast.Subscript(base, ast.Slice() as bounds):
@@ -88,7 +88,7 @@ def literal(value: object) -> Value:
 
 def require_plain(value: Value) -> None:
     """Showing or comparing an object of the user's own class could run any code."""
-    if isinstance(value, Opaque) and not value.number and value is not NONE:
+    if isinstance(value, Opaque) and not (value.number or value.plain):
         raise UnmodelledError(value.what)
 
 
@@ -98,6 +98,24 @@ def display(kind: sequences.Kind, values: list[Value]) -> Value:
     if all(isinstance(value, Seq) and value.kind == "str" for value in values):
         return sequences.listed(kind, [sequences.number_for(as_sequence(value)) for value in values], True)
     return Opaque(f"a {kind} whose items are not all integers or all strings")
+
+
+def held_together(m: "Machine", kind: sequences.Kind, values: list[Value]) -> Value:
+    """The same, with what can be known where the items are beyond the model."""
+    if isinstance(whole := display(kind, values), Opaque):
+        size = f.number(len(values)) if kind == "list" else None
+        return Opaque(MIXED, plain=all(map(m.state.is_plain, values)), size=size)
+    return whole
+
+
+def _listed(m: "Machine", kind: sequences.Kind, items: list[ast.expr]) -> Value:
+    if not any(isinstance(item, ast.Starred) for item in items):
+        return held_together(m, kind, [evaluate(m, item) for item in items])
+    whole = Seq("list")
+    for item in items:
+        part = items_of(m, item.value) if isinstance(item, ast.Starred) else _listed(m, "list", [item])
+        whole = sequences.join(whole, as_list(as_sequence(part)))
+    return replace(whole, kind=kind)
 
 
 def truth(m: "Machine", node: ast.expr) -> Term:
@@ -116,6 +134,8 @@ def truth_of(m: "Machine", value: Value) -> Term:
             return term if term.is_formula else f.negate(f.is_zero(term))
         case Seq() as sequence:
             return f.less(ZERO, sequences.length(sequence))
+        case Opaque(size=Term() as size):
+            return f.less(ZERO, size)
         case Opaque(what) as opaque:
             require_plain(opaque)
             return FALSE if opaque is NONE else truth_of(m, m.made_up(BOOL, what))
@@ -151,7 +171,11 @@ def position(m: "Machine", node: ast.AST, sequence: Seq, index: Value) -> Term:
 
 
 def item_at(m: "Machine", node: ast.AST, base: Value, index: Value) -> Value:
-    sequence = as_sequence(m.state.contents(base))
+    contents = m.state.contents(base)
+    if isinstance(contents, Opaque) and (outline := data.outline(contents)):
+        position(m, node, outline, index)
+        return Opaque(contents.what, plain=contents.plain)
+    sequence = as_sequence(contents)
     return member(sequence, sequences.at(sequence, position(m, node, sequence, index)))
 
 
@@ -161,16 +185,17 @@ def member(sequence: Seq, item: Term) -> Value:
     return sequences.text_for(item) if sequence.of_text else item
 
 
-def _slice(m: "Machine", base: Value, bounds: ast.Slice) -> Seq:
+def _slice(m: "Machine", base: Value, bounds: ast.Slice) -> Value:
     start, stop, step = (
         None if part is None else as_integer(evaluate(m, part))
         for part in (bounds.lower, bounds.upper, bounds.step)
     )
     if step is not None and f.constant(step) not in (1, -1):
         raise UnmodelledError("a slice with a step other than 1 or -1")
-    return sequences.sliced(
-        as_sequence(m.state.contents(base)), start, stop, step not in (None, ONE), m.state.facts
-    )
+    contents = m.state.contents(base)
+    whole = data.outline(contents) or as_sequence(contents)
+    part = sequences.sliced(whole, start, stop, step not in (None, ONE), m.state.facts)
+    return replace(contents, size=sequences.length(part)) if isinstance(contents, Opaque) else part
 
 
 def items_of(m: "Machine", node: ast.expr, *, lazily: bool = False) -> Seq:

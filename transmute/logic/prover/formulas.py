@@ -224,10 +224,28 @@ def quotient(top: Term, bottom: Term) -> Term:
 
 def remainder(top: Term, bottom: Term) -> Term:
     """Python's `%`, which takes the divisor's sign; 0 for a divisor of 0."""
+    top = _congruent(top, bottom)
     if constant(bottom) is not None:
         return ZERO if bottom is ZERO else top - quotient(top, bottom) * bottom
     rest = polynomial({part: w for part, w in monomials(top).items() if bottom not in factors(part)})
     return ZERO if rest is ZERO else make("%", rest, bottom)
+
+
+def _congruent(term: Term, modulus: Term) -> Term:
+    """A term with the same remainder, without the `% modulus` of its factors and of their bases."""
+    if not any(atom.op in ("%", "**") for part in monomials(term) for atom in factors(part)):
+        return term
+
+    def plain(atom: Term) -> Term:
+        if atom.op == "**":
+            base = _congruent(atom.args[0], modulus)
+            if (divisor := constant(modulus)) and constant(base) is None:
+                base = polynomial({part: w for part, w in monomials(base).items() if w % divisor})
+            return power(base, atom.args[1])
+        return atom.args[0] if atom.op == "%" and atom.args[1] is modulus else atom
+
+    products = (math.prod(map(plain, factors(part)), start=number(w)) for part, w in monomials(term).items())
+    return sum(products, ZERO)
 
 
 def power(base: Term, exponent: Term) -> Term:

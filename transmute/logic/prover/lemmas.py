@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import Any
 
 from transmute.logic.prover import formulas as f
-from transmute.logic.prover import sequences
+from transmute.logic.prover import numerals, sequences
 from transmute.logic.prover.formulas import ONE, ZERO, Term
 
 # For a term that applies one of the file's functions: what always holds of it, and its body unfolded once.
@@ -129,6 +129,12 @@ class Lemmas:
                 return _division(*term.args)
             case "largest":
                 return [_largest(term)]
+            case "parsed" | "unreadable":
+                return numerals.digit_value(term)
+            case "lap":
+                return _lap(term)
+            case "numeral":
+                return numerals.shape(term)
             case "size":
                 return [f.not_negative(term)]
             case "letter":
@@ -141,7 +147,7 @@ class Lemmas:
                 return self._total(term)
             case "kept" | "glued":
                 counts = self._family.get(("total", None, 2, term.args[0]), ())
-                return [_numbering(term, count) for count in counts]
+                return [_numbering(term, count) for count in counts if self._is_numbered(term, count)]
             case "product":
                 return _product_values(term)
             case "**":
@@ -161,6 +167,7 @@ class Lemmas:
         match term.op:
             case "total":
                 addend, end = term.args
+                yield from numerals.shortened(term)
                 for j in (end - 1, end):
                     yield f.equal(
                         f.make("total", addend, j + 1), f.make("total", addend, j) + f.apply(addend, j)
@@ -171,6 +178,10 @@ class Lemmas:
                 last = f.product(factor, low, high - 1) * f.apply(factor, high - 1)
                 yield f.implies(f.less(low, high), f.both(f.equal(term, first), f.equal(term, last)))
                 yield from self._splits(term)
+            case "numeral":
+                yield from numerals.shortened(term)
+            case "//":
+                yield from _division_steps(term)
             case "**":
                 yield from _power_steps(term)
             case "gcd":
@@ -191,13 +202,18 @@ class Lemmas:
                     f.at_most(low, middle, high), f.equal(whole, f.product(factor, low, middle) * rest)
                 )
 
+    def _is_numbered(self, read: Term, count: Term) -> bool:
+        """Glued strings cost a quantifier each, so only the counts of the problem itself get one."""
+        return read.op == "kept" or self._age[count] == 0
+
     def _total(self, term: Term) -> Iterator[Term]:
         addend, end = term.args
         if closed := _closed_sum(addend, end):
             yield f.equal(term * closed[0], closed[1])
         for family in list(self._family.values()):
-            if family[0].op in ("kept", "glued") and family[0].args[0] is addend:
-                yield _numbering(family[0], term)
+            read = family[0]
+            if read.op in ("kept", "glued") and read.args[0] is addend and self._is_numbered(read, term):
+                yield _numbering(read, term)
         least, most = _limits(addend.args[1])
         for other in self._family[f.symbol(term)] if least is not None and self._age[term] == 0 else ():
             for low, high in ((other, term), (term, other)) if self._age[other] == 0 else ():
@@ -258,6 +274,26 @@ def _division(top: Term, bottom: Term) -> Iterator[Term]:
     yield f.implies(f.at_most(ZERO, top, bottom - 1), f.both(f.is_zero(whole), f.equal(rest, top)))
     yield f.implies(f.at_most(ONE, bottom, top), f.at_most(ONE, whole, top))
     yield f.implies(f.at_most(f.number(2), bottom, top), f.at_most(whole * 2, top))
+
+
+def _lap(term: Term) -> Iterator[Term]:
+    """`j % size`, as a place in a sequence that is repeated so many times. The last lap needs no division."""
+    j, size, times = term.args
+    yield f.equal(term, f.remainder(j, size))
+    beyond = j - size * (times - 1)
+    yield f.implies(f.at_most(ZERO, beyond, size - 1), f.equal(term, beyond))
+
+
+def _division_steps(term: Term) -> Iterator[Term]:
+    """Dividing by a product is dividing by one factor, and then by the other."""
+    top, bottom = term.args
+    [(rest, factor), *others] = f.monomials(bottom).items()
+    if bottom.op == "**":
+        base, exponent = bottom.args
+        stepwise = f.quotient(f.quotient(top, f.power(base, exponent - 1)), base)
+        yield f.implies(f.both(f.less(ZERO, base), f.less(ZERO, exponent)), f.equal(term, stepwise))
+    elif not others and rest is not ONE and factor > 1:
+        yield f.equal(term, f.quotient(f.quotient(top, rest), f.number(factor)))
 
 
 def _largest(term: Term) -> Term:

@@ -5,7 +5,7 @@ import functools
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from transmute.logic.prover import expressions, operators, sequences
+from transmute.logic.prover import calls, data, expressions, numerals, operators, sequences
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
 from transmute.logic.prover.sequences import Seq
@@ -30,8 +30,11 @@ def call(m: "Machine", node: ast.Call, called: str) -> Value:
             items = m.only_if(TRUE, node, lambda: _integers(expressions.items_of(m, source)))
             some, best = sequences.largest(items, 1 if called == "max" else -1)
             return f.choose(some, best, as_integer(expressions.evaluate(m, default)))
-        case "len", [source], [] if not isinstance(source, ast.GeneratorExp):
+        case "len", [source], [] if calls.library_name(m, source) == "range":
             return sequences.length(expressions.items_of(m, source))
+        case "len", [source], []:
+            contents = m.state.contents(expressions.evaluate(m, source))
+            return sequences.length(data.outline(contents) or as_sequence(contents))
         case "bool", [value], []:
             return expressions.truth(m, value)
         case "list" | "tuple", [], []:
@@ -87,13 +90,14 @@ def _on_values(m: "Machine", node: ast.Call, called: str, values: list[Value]) -
         case "str", [Seq("str") as text]:
             return text
         case "str", [Term() as number] if not number.is_formula:
-            return sequences.spelling(f.make("apply", number, data="str"))
+            return sequences.spelling(numerals.numeral(number))
         case "str", [value]:
             expressions.require_plain(value)
             return m.made_up(STR, expressions.quote(node))
         case "int", [Seq("str") as text]:
-            m.demand(f.is_zero(f.make("apply", sequences.number_for(text), data="is a numeral")), node)
-            return f.make("apply", sequences.number_for(text), data="int")
+            is_valid, number = numerals.parsed(text)
+            m.demand(is_valid, node)
+            return number
         case "pow", [base, exponent]:
             return operators.arithmetic(m, node, ast.Pow(), base, exponent)
         case "int" | "round" | "math.floor" | "math.ceil", [Opaque(_, True)]:
@@ -151,15 +155,20 @@ def _print(m: "Machine", given: list[ast.expr], keywords: list[ast.keyword]) -> 
     m.allow_effect("printing")
     if m.pure:
         raise UnmodelledError("a function that prints")
-    values = [expressions.evaluate(m, argument) for argument in given]
+    values = [data.value(m, argument) for argument in given]
     for value in values:
-        expressions.require_plain(value)
+        expressions.require_plain(m.state.contents(value))
     layout = expressions.literal(f"{len(given)} {[keyword.arg for keyword in keywords]}")
     m.state.printed += (layout, *map(m.state.contents, values))
     return NONE
 
 
 def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
+    if called == "append" and isinstance(owner, Ref) and len(node.args) == 1 and not node.keywords:
+        m.allow_effect("changing a list")
+        last = expressions.held_together(m, "list", [data.value(m, node.args[0])])
+        m.state.change(owner, m.state.contents(operators.arithmetic(m, node, ast.Add(), owner, last)))
+        return NONE
     items = as_sequence(m.state.contents(owner))
     if node.keywords:
         raise UnmodelledError(f"the call {expressions.quote(node)}")
@@ -193,11 +202,9 @@ def _count(items: Seq, wanted: Term) -> Term:
 
 def _change(m: "Machine", node: ast.Call, owner: Ref, called: str, given: list[Term | Seq | Opaque]) -> Value:
     m.allow_effect("changing a list")
-    items, facts = m.state.heap[owner.cell], m.state.facts
+    items, facts = as_sequence(m.state.contents(owner)), m.state.facts
     result: Value = NONE
     match called, given:
-        case "append", [value]:
-            new = sequences.join(items, as_sequence(expressions.display("list", [value])))
         case "extend", [more]:
             new = sequences.join(items, expressions.as_list(as_sequence(more)))
         case "insert", [index, value]:

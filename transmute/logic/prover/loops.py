@@ -10,11 +10,21 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from transmute.logic.prover import expressions, operators, sequences, statements
+from transmute.logic.prover import data, expressions, operators, sequences, statements
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import UnmodelledError
 from transmute.logic.prover.sequences import Seq
-from transmute.logic.prover.state import Opaque, Ref, State, as_integer, as_sequence, fits
+from transmute.logic.prover.state import (
+    DATA,
+    NONE,
+    Opaque,
+    Ref,
+    State,
+    as_integer,
+    as_sequence,
+    fits,
+    is_plain_type,
+)
 from transmute.logic.scopes import Variable
 from transmute.logic.types import BOOL, FLOAT, INT, STR, spell
 from transmute.model import Type
@@ -85,7 +95,7 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
 
 def _goes_round(m: "Machine", node: ast.While | ast.For, items: Seq | None) -> bool:
     if isinstance(node, ast.While):
-        return m.branch(expressions.truth(m, node.test))
+        return m.branch(data.truth(m, node.test))
     assert items is not None
     if not m.branch(operators.unknown_truth(m, "a `for` loop")):
         return False
@@ -106,6 +116,10 @@ def _round(m: "Machine", node: ast.While | ast.For, head: _Head) -> None:
         if (wanted is None or in_place) and state.variables[variable] != value:
             raise UnmodelledError(f"the way in which the loop changes `{variable[1]}`")
         if wanted and not fits(found := state.type_of(state.variables[variable]), wanted):
+            if not m.pure and is_plain_type(wanted) and is_plain_type(found):
+                is_list = wanted.kind == found.kind == "list"
+                m.world.widened[variable] = Type("list", DATA) if is_list else DATA
+                raise statements.Widened
             raise UnmodelledError(f"`{variable[1]}` changing its type from {spell(wanted)} to {spell(found)}")
     holders = _holders(state, list(before))
     for variable in (*head.private, *head.shared):
@@ -144,11 +158,15 @@ def _forget(m: "Machine", node: ast.While | ast.For) -> _Head:
         types[variable] = kind = _type_at_head(m, variable)
         new = state.unknown(kind, variable[1])
         if isinstance(value, Ref) and not rebound:
-            state.change(value, as_sequence(new))
+            if kind.kind != "list":
+                raise UnmodelledError(f"the way in which the loop changes `{variable[1]}`")
+            state.change(value, new)
             changing.add(value.cell)
             continue
-        if isinstance(value, Opaque) and kind.kind == "other":
-            new = Opaque(f"`{variable[1]}`, which starts as None or as an object and then changes")
+        if value is NONE and isinstance(new, Opaque):
+            new = replace(new, what="a variable that starts as None and then changes")
+        if isinstance(value, Ref) and kind.kind != "list" and variable in in_place:
+            raise UnmodelledError(f"the way in which the loop changes `{variable[1]}`")
         state.variables[variable] = held = state.hold(new)
         if isinstance(value, Ref) and isinstance(held, Ref):
             alone = holders[value.cell] == 1 and value.cell not in state.frozen
@@ -168,6 +186,8 @@ def _forget(m: "Machine", node: ast.While | ast.For) -> _Head:
 def _type_at_head(m: "Machine", variable: Variable) -> Type:
     """The type that the variable has now, widened by the guess at what the loop will put in it."""
     now = m.state.type_of(m.state.variables[variable])
+    if variable in m.world.widened and fits(now, wider := m.world.widened[variable]):
+        return wider
     guess = m.world.types_in(m.place).get(variable[1], now)
     if now in (BOOL, INT) and guess.kind in ("int", "float"):
         return FLOAT if guess.kind == "float" else INT

@@ -6,6 +6,7 @@ starts it again to take the other. So the rest of the package reads like an ordi
 
 import ast
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import TRUE, Term, UnmodelledError
 from transmute.logic.prover.solver import Solver
 from transmute.logic.prover.state import NONE, Event, Opaque, State, Value
-from transmute.logic.prover.statements import PathEnded
+from transmute.logic.prover.statements import PathEnded, Widened
 from transmute.logic.scopes import Variable, names_in
 from transmute.logic.setting import Setting
 from transmute.logic.types import infer_types
@@ -24,6 +25,7 @@ from transmute.source.syntax import FUNCTIONS
 Result = TypeVar("Result")
 
 _MOST_PATHS = 64
+_MOST_WIDENINGS = 8
 _MOST_STEPS = 60_000
 
 
@@ -38,6 +40,8 @@ class World:
         self.solver = Solver(self.functions.lemmas)
         # The helpers that were taken at their word.
         self.contracts: dict[Definition, None] = {}
+        # The variables that some loop fills with values beyond the model, and the type that allows for it.
+        self.widened: dict[Variable, Type] = {}
         self._types = {setting.loop.definition: setting.types}
 
     def types_in(self, place: Definition) -> Mapping[str, Type]:
@@ -51,6 +55,14 @@ class World:
 
     def explore(
         self, start: State, action: Callable[["Machine"], Value | None], **options: Any
+    ) -> list[Event]:
+        for _ in range(_MOST_WIDENINGS):
+            with suppress(Widened):
+                return self._explore(start, action, options)
+        return [Event("stuck", State(), reason="variables that keep changing their types")]
+
+    def _explore(
+        self, start: State, action: Callable[["Machine"], Value | None], options: Mapping[str, Any]
     ) -> list[Event]:
         events: list[Event] = []
         pending: list[tuple[bool, ...]] = [()]
@@ -77,7 +89,7 @@ class World:
 class Provisos:
     """What an expression needs: in order not to raise, and for the machine's model of it to be right."""
 
-    demands: list[Term] = field(default_factory=list)
+    demands: list[tuple[Term, ast.AST]] = field(default_factory=list)
     limits: list[Term] = field(default_factory=list)
 
 
@@ -130,7 +142,7 @@ class Machine:
         if self.state.facts.show(condition):
             return
         if self.provisos:
-            self.provisos.demands.append(condition)
+            self.provisos.demands.append((condition, node))
         else:
             self.record("hazard", node, goal=condition)
             self.state.assume(condition)
@@ -151,19 +163,25 @@ class Machine:
 
     def aside(self, condition: Term, compute: Callable[[], Result]) -> tuple[Result, Term, Term]:
         """Compute with the condition assumed: the result, and what it demands and is limited by."""
+        result, inner = self._apart(condition, compute)
+        return result, f.both(*[demand for demand, _ in inner.demands]), f.both(*inner.limits)
+
+    def _apart(self, condition: Term, compute: Callable[[], Result]) -> tuple[Result, Provisos]:
         facts, outer, inner = self.state.facts, self.provisos, Provisos()
         self.state.assume(condition)
         self.provisos = inner
         try:
-            return compute(), f.both(*inner.demands), f.both(*inner.limits)
+            return compute(), inner
         finally:
             self.state.facts, self.provisos = facts, outer
 
     def only_if(self, condition: Term, node: ast.AST, compute: Callable[[], Result]) -> Result:
         """Compute something that Python evaluates only where the condition holds."""
-        result, demands, limits = self.aside(condition, compute)
-        self.limit(f.implies(condition, limits), f"`{ast.unparse(node)}`" if limits is not TRUE else "")
-        self.demand(f.implies(condition, demands), node)
+        result, inner = self._apart(condition, compute)
+        if inner.limits:
+            self.limit(f.implies(condition, f.both(*inner.limits)), f"`{ast.unparse(node)}`")
+        for demand, place in inner.demands:
+            self.demand(f.implies(condition, demand), place)
         return result
 
     def made_up(self, kind: Type, what: str) -> Value:

@@ -4,8 +4,8 @@ import ast
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from transmute.logic.prover import data, sequences
 from transmute.logic.prover import formulas as f
-from transmute.logic.prover import sequences
 from transmute.logic.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
 from transmute.logic.prover.sequences import Seq, Stretch
 from transmute.logic.prover.state import FLOATS, NONE, Opaque, Value, as_integer, as_sequence
@@ -42,6 +42,8 @@ def arithmetic(m: "Machine", node: ast.AST, operator: ast.operator, one: Value, 
         return float_result(
             m, node, [left, right], may_raise=not isinstance(operator, ast.Add | ast.Sub | ast.Mult)
         )
+    if isinstance(operator, ast.Add) and (both := data.joined(m, left, right)):
+        return both
     match left, operator, right:
         case Seq(), ast.Add(), _:
             return sequences.join(left, as_sequence(right))
@@ -77,7 +79,11 @@ def _on_integers(m: "Machine", node: ast.AST, operator: ast.operator, left: Term
 
 def _repeat(items: Seq, times: Term) -> Seq:
     size = sequences.length(items)
-    item = sequences.function(lambda j: sequences.at(items, f.remainder(j, size)))
+
+    def place(j: Term) -> Term:
+        return f.remainder(j, size) if f.constant(size) is not None else f.make("lap", j, size, times)
+
+    item = sequences.function(lambda j: sequences.at(items, place(j)))
     return replace(items, stretches=(Stretch(ZERO, size * times, item),))
 
 
@@ -102,6 +108,9 @@ def compare(m: "Machine", operator: ast.cmpop, one: Value, other: Value) -> Term
 
 
 def equal(m: "Machine", left: Value, right: Value) -> Term:
+    for side, other in ((left, right), (right, left)):
+        if (outline := data.outline(side)) and (other is NONE or other == Seq("list")):
+            return equal(m, outline, other)
     for side in (left, right):
         if isinstance(side, Opaque) and side is not NONE:
             if not side.number:

@@ -171,6 +171,8 @@ def choose(condition: Term, yes: Seq, no: Seq) -> Seq:
         parts = (replace(part, high=f.choose(test, part.high, part.low)) for part in sequence.stretches)
         return replace(sequence, stretches=tuple(parts))
 
+    if yes.kind == no.kind == "str" and length(yes) is length(no) is ONE:
+        return listed("str", [f.choose(condition, at(yes, ZERO), at(no, ZERO))])
     return join(only_if(condition, yes), only_if(f.negate(condition), no))
 
 

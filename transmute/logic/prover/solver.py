@@ -5,6 +5,8 @@ depend neither on the load of the machine nor on what else was proved in this pr
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from transmute.logic.prover import formulas as f
@@ -24,7 +26,6 @@ _BACKSTOP_MS = 10_000
 class Solver:
     def __init__(self, unfold: Unfolder) -> None:
         self._unfold = unfold
-        self._context: Any = None
         self._answers: dict[tuple[tuple[Term, ...], Term], bool] = {}
         self._z3_effort = 0
         self._own_effort = 0
@@ -69,8 +70,8 @@ class Solver:
     def _is_unsatisfiable(self, formulas: Sequence[Term], *, nonlinear: bool) -> bool:
         import z3
 
-        self._context = self._context or z3.Context()
-        solver = z3.SimpleSolver(ctx=self._context)
+        session = _session_of(self)
+        solver = z3.SimpleSolver(ctx=session.context)
         effort = NONLINEAR_EFFORT if nonlinear else LINEAR_EFFORT
         solver.set("rlimit", effort, "random_seed", 0, "timeout", _BACKSTOP_MS, "ctrl_c", False)
         if nonlinear:
@@ -78,9 +79,24 @@ class Solver:
             solver.set("arith.nl.nra", False)
         solver.from_string(_script(formulas, nonlinear))
         answer = solver.check()
-        self._z3_effort = solver.statistics().get_key_value("rlimit count")
+        spent = solver.statistics().get_key_value("rlimit count")
+        self._z3_effort, session.spent = self._z3_effort + spent - session.spent, spent
         self._own_effort += _EFFORT_PER_FORMULA * len(formulas)
         return bool(answer == z3.unsat)
+
+
+@dataclass
+class _Session:
+    context: Any
+    spent: int = 0
+
+
+@lru_cache(maxsize=2)
+def _session_of(_: Solver) -> _Session:
+    """A context takes 17 MB, so only the latest solvers keep theirs. An earlier one gets a new context."""
+    import z3
+
+    return _Session(z3.Context())
 
 
 def _without_solved_variables(facts: Facts) -> list[Term]:

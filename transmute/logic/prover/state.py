@@ -27,10 +27,18 @@ class Opaque:
 
     what: str
     number: bool = False
+    # Made of Python's own types throughout, so that nothing done with it can run the author's code.
+    plain: bool = False
+    # For a list, its length.
+    size: Term | None = None
 
 
-NONE = Opaque("`None` as a value to compute with")
+# The type of every plain value.
+DATA = Type("other", OTHER)
+NONE = Opaque("`None` as a value to compute with", plain=True)
 FLOATS = "floats, whose rounding breaks the laws of arithmetic"
+
+MIXED = "a list whose items are not all integers or all strings"
 
 Value = Term | Seq | Ref | Opaque
 Phase = Literal["before", "inside", "after"]
@@ -39,7 +47,7 @@ Phase = Literal["before", "inside", "after"]
 @dataclass
 class State:
     variables: dict[Variable, Value] = field(default_factory=dict)
-    heap: dict[int, Seq] = field(default_factory=dict)
+    heap: dict[int, Seq | Opaque] = field(default_factory=dict)
     facts: Facts = field(default_factory=Facts)
     # Lists that may have an alias which the machine cannot see, and so must not be changed.
     frozen: frozenset[int] = frozenset()
@@ -73,12 +81,13 @@ class State:
 
     def hold(self, value: Value) -> Value:
         """The value as a variable holds it: a new list gets a cell."""
-        if isinstance(value, Seq) and value.kind == "list":
+        if isinstance(value, Seq | Opaque) and self.type_of(value).kind == "list":
             self.heap[cell := len(self.heap)] = value
             return Ref(cell)
         return value
 
-    def change(self, target: Ref, contents: Seq) -> None:
+    def change(self, target: Ref, contents: Term | Seq | Opaque) -> None:
+        assert not isinstance(contents, Term)
         if target.cell in self.frozen:
             raise UnmodelledError("changing a list that may also go by another name")
         self.heap[target.cell] = contents
@@ -101,8 +110,17 @@ class State:
                 items = sequences.unknown(kind.kind, f"{label}#{self.symbols}", symbol, of_text)
                 self.assume(sequences.for_all(items, f.not_negative) if element.natural else f.TRUE)
                 return items
+            case "list" if kind.element:
+                self.assume(f.not_negative(symbol))
+                what = FLOATS if kind.element == FLOAT else MIXED
+                return Opaque(what, plain=is_plain_type(kind), size=symbol)
+        if kind == DATA:
+            return Opaque("values other than integers, strings and lists of them", plain=True)
         what = "which is not a number, a string or a list" if kind.kind == "other" else f"a {spell(kind)}"
-        return Opaque(f"`{label}`, {what}")
+        return Opaque(f"`{label}`, {what}", plain=is_plain_type(kind))
+
+    def is_plain(self, value: Value) -> bool:
+        return is_plain_type(self.type_of(value))
 
     def type_of(self, value: Value) -> Type:
         """The type of a value. An empty list has no element type."""
@@ -111,11 +129,17 @@ class State:
                 return BOOL if term.is_formula else INT
             case Seq("str"):
                 return STR
-            case Seq(kind, stretches, of_text):
-                return Type(kind, (STR if of_text else INT) if stretches else None)
+            case Seq(sort, stretches, of_text):
+                return Type(sort, (STR if of_text else INT) if stretches else None)
             case Opaque(_, True):
                 return FLOAT
-        return OTHER
+            case Opaque(_, _, plain, size):
+                kind = DATA if plain else OTHER
+        return kind if size is None else Type("list", kind)
+
+
+def is_plain_type(kind: Type) -> bool:
+    return kind == DATA or (kind.kind != "other" and (kind.element is None or is_plain_type(kind.element)))
 
 
 def fits(found: Type, wanted: Type) -> bool:
@@ -123,7 +147,11 @@ def fits(found: Type, wanted: Type) -> bool:
     numbers = ("bool", "int", "float")
     if wanted.kind in numbers:
         return found.kind in numbers[: numbers.index(wanted.kind) + 1]
-    return wanted.kind == "other" or (found.kind == wanted.kind and found.element in (None, wanted.element))
+    if wanted.kind == "other":
+        return wanted != DATA or is_plain_type(found)
+    if found.kind == wanted.kind and found.element and wanted.element in (DATA, OTHER):
+        return fits(found.element, wanted.element or OTHER)
+    return found.kind == wanted.kind and found.element in (None, wanted.element)
 
 
 def as_integer(value: Value) -> Term:
@@ -148,7 +176,7 @@ class Event:
     hazard   `node` raises unless `goal` holds        needs   a helper's `Requires:` is `goal`
     limit    the model is right only if `goal` holds  stuck   the machine cannot go on
     loop     another `while` loop began               done    the whole action gave `value`
-    raise    a `raise` statement ran
+    raise    a `raise` statement ran                  blur    only plain data is known to come of `node`
     """
 
     kind: Literal[
@@ -164,6 +192,7 @@ class Event:
         "stuck",
         "loop",
         "raise",
+        "blur",
         "done",
     ]
     state: State

@@ -2,12 +2,14 @@
 
 import ast
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from transmute.logic.prover import expressions, loops, operators, sequences
+from transmute.logic.prover import data, expressions, loops, operators, sequences
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import UnmodelledError
-from transmute.logic.prover.state import NONE, Ref, Value, as_sequence
+from transmute.logic.prover.sequences import Seq
+from transmute.logic.prover.state import NONE, Opaque, Ref, Value, as_sequence
 from transmute.logic.scopes import calls_to
 
 if TYPE_CHECKING:
@@ -16,6 +18,10 @@ if TYPE_CHECKING:
 
 class PathEnded(Exception):
     """There is nothing more to follow: the code raised, or a loop went back to its head."""
+
+
+class Widened(Exception):
+    """A loop puts more in a variable than was allowed for at its head, so every path must be run again."""
 
 
 class Returned(Exception):
@@ -40,16 +46,16 @@ def run_block(m: "Machine", body: Sequence[ast.stmt]) -> None:
 def _run(m: "Machine", statement: ast.stmt) -> None:
     match statement:
         case ast.Assign(targets, value):
-            given = _unpacked(m, value) if len(targets) == 1 else m.state.hold(expressions.evaluate(m, value))
+            given = _unpacked(m, value) if len(targets) == 1 else m.state.hold(data.value(m, value))
             for target in targets:
                 assign(m, target, given)
         case ast.AnnAssign(target, _, value):
             if value:
-                assign(m, target, expressions.evaluate(m, value))
+                assign(m, target, data.value(m, value))
         case ast.AugAssign():
             _update(m, statement)
         case ast.If(test, body, orelse):
-            run_block(m, body if m.branch(expressions.truth(m, test)) else orelse)
+            run_block(m, body if m.branch(data.truth(m, test)) else orelse)
         case ast.While() | ast.For():
             loops.run(m, statement)
         case ast.Expr(value):
@@ -68,21 +74,36 @@ def _run(m: "Machine", statement: ast.stmt) -> None:
             raise Broke
         case ast.Continue():
             raise Continued
-        case ast.FunctionDef(decorator_list=[]) | ast.Pass() | ast.Nonlocal() | ast.Global():
+        case ast.Pass() | ast.Nonlocal() | ast.Global():
             pass
-        case ast.Import([ast.alias("math")]) | ast.ImportFrom("math"):
-            pass
+        case ast.FunctionDef(_, signature, decorator_list=[]) if not _runs_code(signature):
+            _require_unused(m, [statement.name])
+        case ast.Import([ast.alias("math")] as aliases) | ast.ImportFrom("math", aliases):
+            _require_unused(m, [alias.asname or alias.name for alias in aliases])
         case _:
             raise UnmodelledError(expressions.quote(statement))
 
 
+def _runs_code(signature: ast.arguments) -> bool:
+    return any(isinstance(part, ast.Call | ast.NamedExpr) for part in ast.walk(signature))
+
+
+def _require_unused(m: "Machine", identifiers: list[str]) -> None:
+    """These names stand for functions or modules from here on, which are looked up and not stored."""
+    for identifier in identifiers:
+        if m.variable(identifier) in m.state.variables:
+            raise UnmodelledError(f"`{identifier}`, which is first a variable and then a function")
+
+
 def _assert(m: "Machine", statement: ast.Assert, test: ast.expr) -> None:
     is_invariant = isinstance(statement.msg, ast.Constant) and statement.msg.value == "invariant"
-    stated = (claim.line for claim in m.world.setting.loop.claims.invariants)
-    if is_invariant and getattr(statement, "lineno", None) in stated:
-        # This one is the claim under study. To assume it here would establish it for nothing.
-        return
-    m.demand(expressions.truth(m, test), statement)
+    stated = [claim.line for claim in m.world.setting.loop.claims.invariants]
+    if not (is_invariant and getattr(statement, "lineno", None) in stated):
+        m.demand(data.truth(m, test), statement)
+    elif m.state.phase != "before":
+        # It is the claim under study. To assume it here would prove it for nothing.
+        with suppress(UnmodelledError):
+            m.record("hazard", statement, goal=m.goal(test))
 
 
 Unpacked = Value | list["Unpacked"]
@@ -90,15 +111,29 @@ Unpacked = Value | list["Unpacked"]
 
 def _unpacked(m: "Machine", node: ast.expr) -> Unpacked:
     """The value; for `a, b` the values apart, since they may be of any kinds."""
-    if isinstance(node, ast.Tuple):
+    if isinstance(node, ast.Tuple) and not any(isinstance(item, ast.Starred) for item in node.elts):
         return [_unpacked(m, item) for item in node.elts]
-    return expressions.evaluate(m, node)
+    return data.value(m, node)
 
 
-def _packed(given: Unpacked) -> Value:
-    return (
-        expressions.display("tuple", [_packed(item) for item in given]) if isinstance(given, list) else given
-    )
+def _packed(m: "Machine", given: Unpacked) -> Value:
+    if isinstance(given, list):
+        return expressions.held_together(m, "tuple", [_packed(m, item) for item in given])
+    return given
+
+
+def _taken_apart(m: "Machine", node: ast.expr, targets: list[ast.expr], given: Value) -> list[Unpacked]:
+    """What each of the targets gets of a sequence. One with a star gets a list of what the others leave."""
+    items = as_sequence(m.state.contents(given))
+    size, count = sequences.length(items), len(targets)
+    star = next((place for place, part in enumerate(targets) if isinstance(part, ast.Starred)), count)
+    m.demand(f.equal(size, count) if star == count else f.not_negative(size - count + 1), node)
+    places = [f.number(place) if place <= star else size - count + place for place in range(count)]
+    found: list[Unpacked] = [expressions.member(items, sequences.at(items, place)) for place in places]
+    if star < count:
+        middle = sequences.between(items, places[star], size - count + star + 1, m.state.facts)
+        found[star] = expressions.as_list(middle)
+    return found
 
 
 def assign(m: "Machine", target: ast.expr, given: Unpacked) -> None:
@@ -107,22 +142,18 @@ def assign(m: "Machine", target: ast.expr, given: Unpacked) -> None:
             variable = m.variable(identifier)
             if m.pure and all(variable[0] is not running.node for running in m.state.active):
                 raise UnmodelledError(f"a function that changes the outer variable `{identifier}`")
-            m.state.variables[variable] = m.state.hold(_packed(given))
+            m.state.variables[variable] = m.state.hold(_packed(m, given))
         case ast.Tuple(targets) | ast.List(targets):
-            if not isinstance(given, list):
-                items = as_sequence(m.state.contents(given))
-                if any(isinstance(part, ast.Starred) for part in targets):
-                    raise UnmodelledError(expressions.quote(target))
-                m.demand(f.equal(sequences.length(items), len(targets)), target)
-                given = [
-                    expressions.member(items, sequences.at(items, f.number(n))) for n in range(len(targets))
-                ]
+            if not isinstance(given, list) or any(isinstance(part, ast.Starred) for part in targets):
+                given = _taken_apart(m, target, targets, _packed(m, given))
             if len(given) != len(targets):
                 raise UnmodelledError(expressions.quote(target))
             for part, value in zip(targets, given, strict=True):
-                assign(m, part, value)
+                assign(m, part.value if isinstance(part, ast.Starred) else part, value)
         case ast.Subscript(base, index) if not isinstance(index, ast.Slice):
-            _store(m, target, expressions.evaluate(m, base), expressions.evaluate(m, index), _packed(given))
+            _store(
+                m, target, expressions.evaluate(m, base), expressions.evaluate(m, index), _packed(m, given)
+            )
         case _:
             raise UnmodelledError(f"assigning to {expressions.quote(target)}")
 
@@ -143,11 +174,17 @@ def _update(m: "Machine", statement: ast.AugAssign) -> None:
         after = operators.arithmetic(m, statement, operator, before, expressions.evaluate(m, statement.value))
         _store(m, target, owner, index, after)
         return
-    before, operand = expressions.evaluate(m, target), expressions.evaluate(m, statement.value)
+    before = expressions.evaluate(m, target)
     if not isinstance(before, Ref):
-        assign(m, target, operators.arithmetic(m, statement, operator, before, operand))
+        if isinstance(before, Opaque) and not before.number:
+            # It may be a list that also goes by another name, and that `+=` would change.
+            raise UnmodelledError(before.what)
+        whole = ast.copy_location(ast.BinOp(target, operator, statement.value), statement)
+        assign(m, target, data.value(m, whole))
         return
     # On a list, `+=` takes any sequence, and changes the list itself.
-    if isinstance(operator, ast.Add):
-        operand = expressions.as_list(as_sequence(m.state.contents(operand)))
-    m.state.change(before, as_sequence(operators.arithmetic(m, statement, operator, before, operand)))
+    operand = m.state.contents(expressions.evaluate(m, statement.value))
+    if isinstance(operator, ast.Add) and isinstance(operand, Seq):
+        operand = expressions.as_list(operand)
+    after = operators.arithmetic(m, statement, operator, before, operand)
+    m.state.change(before, m.state.contents(after))

@@ -8,10 +8,11 @@ a value where the term raises. A name whose type is "other" is taken to hide the
 
 import ast
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 from transmute.logic.terms.arithmetic import tidy_integer
-from transmute.logic.terms.bounds import merge_bounds
+from transmute.logic.terms.bounds import is_linear, merge_bounds
 from transmute.logic.terms.folds import has_no_elements
 from transmute.logic.terms.knowledge import (
     OPPOSITES,
@@ -50,7 +51,12 @@ def simplify(term: ast.expr, types: Mapping[str, Type], facts: Sequence[ast.expr
 
 
 def simplify_claim(
-    claim: ast.expr, types: Mapping[str, Type], facts: Sequence[ast.expr] = (), *, settle: bool = True
+    claim: ast.expr,
+    types: Mapping[str, Type],
+    facts: Sequence[ast.expr] = (),
+    *,
+    settle: bool = True,
+    again: bool = True,
 ) -> ast.expr:
     """A claim that is true just when this one is, with its bounds merged, chained and put first.
 
@@ -80,7 +86,26 @@ def simplify_claim(
             kept.setdefault(key(piece), piece)
     if any(isinstance(part, ast.Constant) and not part.value for part in kept.values()):
         return ast.Constant(False)
-    return conjoin(part for part in kept.values() if not isinstance(part, ast.Constant))
+    whole = conjoin(
+        _without_slack([part for part in kept.values() if not isinstance(part, ast.Constant)], typed)
+    )
+    before = {key(part) for part in (*pinned, *chains, *others)}
+    if again and any(text not in before and is_linear(part, typed) for text, part in kept.items()):
+        # What was no bound has become one, as `n >= min(0, m)` does beside `m > 0`.
+        return simplify_claim(whole, types, facts, settle=settle, again=False)
+    return whole
+
+
+def _without_slack(parts: list[ast.expr], known: Knowledge) -> list[ast.expr]:
+    """`xs[i] != x and xs[i] <= x` as `xs[i] < x`."""
+    strict = {ast.Lt: ast.Lt, ast.LtE: ast.Lt, ast.Gt: ast.Gt, ast.GtE: ast.Gt}
+    for first, second in combinations(parts, 2):
+        match first, second:
+            case ast.Compare(a, [ast.NotEq()], [b]), ast.Compare(c, [sign], [d]) if type(sign) in strict:
+                if {key(a), key(b)} == {key(c), key(d)} and known.is_int(a, b):
+                    sharp = compare(c, strict[type(sign)](), d)
+                    return [sharp if part is first else part for part in parts if part is not second]
+    return parts
 
 
 def _knowledge(types: Mapping[str, Type], facts: Sequence[ast.expr]) -> Knowledge:
