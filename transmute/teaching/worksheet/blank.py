@@ -16,10 +16,10 @@ from transmute.teaching.worksheet.model import (
     Block,
     Code,
     Field,
+    Heading,
     Line,
     Room,
     Sheet,
-    Subheading,
     Table,
     say,
     source,
@@ -92,7 +92,7 @@ def _derivation(subject: Subject) -> tuple[Block, ...]:
         model.WHOLE: ("Write the function with its loop.", min(length + 2, _MOST_EMPTY_ROWS)),
     }
     return tuple(
-        one for title, (task, lines) in parts.items() for one in (Subheading(title), say(task), Room(lines))
+        one for title, (task, lines) in parts.items() for one in (Heading(title), say(task), Room(lines))
     )
 
 

@@ -50,13 +50,21 @@ def type_name(kind: Type | None) -> str | None:
     return spell(kind) if kind and kind.kind != "other" else None
 
 
-def types_seen(values: Iterable[object], guess: str | None) -> str | None:
+def types_seen(values: Iterable[object], guess: Type | None) -> str | None:
     """The guess, unless the sample calls show otherwise: a sum that starts at 0 may go on as a float."""
+    values = list(values)
+    if not values or (guess and all(_is_of(one, guess) for one in values)):
+        return type_name(guess)
     kinds = (type(one).__name__ if type(one).__module__ == "builtins" else "object" for one in values)
     seen = dict.fromkeys(kind.replace("NoneType", "None") for kind in kinds)
-    if not seen or (guess and seen.keys() == {guess.partition("[")[0]}):
-        return guess
     return " | ".join(sorted(seen, key=lambda kind: kind == "None"))
+
+
+def _is_of(value: object, kind: Type) -> bool:
+    items = value if isinstance(value, list | tuple) else ()
+    return type(value).__name__ == kind.kind and all(
+        _is_of(one, kind.element) for one in items if kind.element
+    )
 
 
 def _signature(subject: Subject) -> Iterator[Block]:
@@ -88,7 +96,7 @@ def _signature(subject: Subject) -> Iterator[Block]:
     returns = (node for node in own_nodes(function.body) if isinstance(node, ast.Return) and node.value)
     if function.returns or any(returns) or is_generator(function):
         # The setting has the type that the loop's function returns, which a wrapper may go on to change.
-        guess = type_name(setting.types.get("return")) if _hands_over(subject) else None
+        guess = setting.types.get("return") if _hands_over(subject) else None
         values = (run.outcome.value for run in setting.runs if run.outcome.kind == "returned")
         found = "Iterator" if is_generator(function) else types_seen(values, guess)
         result = kind_of("return", function.returns, found, ("the result",))

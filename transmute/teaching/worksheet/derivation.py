@@ -7,15 +7,15 @@ from transmute.logic.scopes import names_in, names_read
 from transmute.logic.setting import old, statements_after
 from transmute.recursion.flow import blocks_of
 from transmute.report import Verdict
-from transmute.source.syntax import conjoin, free_names, same, substitute
+from transmute.source.syntax import conjoin, free_names, parameters, same, substitute
 from transmute.teaching.worksheet import model
 from transmute.teaching.worksheet.model import (
     Block,
     Bullets,
     Code,
     Display,
+    Heading,
     Line,
-    Subheading,
     line,
     listed,
     say,
@@ -37,10 +37,10 @@ def derivation_of(subject: Subject) -> Iterator[Block]:
         model.RESULT: _result,
     }
     for title, part in parts.items():
-        yield Subheading(title)
+        yield Heading(title)
         yield from part(subject)
     if subject.finished:
-        yield Subheading(model.WHOLE)
+        yield Heading(model.WHOLE)
         yield source(subject.finished.listing.text)
 
 
@@ -56,7 +56,8 @@ def _initial_values(subject: Subject) -> Iterator[Block]:
     setting, invariant = subject.setting, subject.study.invariant
 
     def start(key: str) -> Line:
-        if key not in setting.initial:
+        is_passed = key in parameters(setting.entry.node)
+        if key not in setting.initial or (same(setting.initial[key], old(key)) and not is_passed):
             return line("{} starts with the value that it has when the loop is reached.", Code(key))
         if same(setting.initial[key], old(key)):
             return line("{} starts with the value that it has at the call.", Code(key))

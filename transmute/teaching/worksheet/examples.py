@@ -4,6 +4,7 @@ import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from transmute.logic.evaluator import Outcome
 from transmute.logic.setting import TRACE_STEPS
 from transmute.recursion.flow import walk
 from transmute.teaching.calls import runs_of
@@ -31,7 +32,8 @@ def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Su
     # A helper that only its neighbours call has no sample calls, and borrows theirs.
     around = (one for one in neighbours if one.recursive.outermost is subject.recursive.outermost)
     samples = subject.setting.calls or tuple(call for one in around for call in one.setting.calls)
-    runs = {call: follow(loop, call, TRACE_STEPS) for call in (*tested, *samples)}
+    runs = {call: follow(loop, call, TRACE_STEPS) for call in tested} | _sampled(subject, samples)
+    runs, wanted = _within_reach(subject, runs), _within_reach(subject, runs_of(subject.plan, asked))
     returning = [call for call, run in runs.items() if run.outcome.kind == "returned" and run.states]
     reaching = [
         [call for call in returning if follow(loop, call, TRACE_STEPS, branch).visits]
@@ -40,7 +42,6 @@ def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Su
     spread = [*samples[_TELLING_SAMPLE:][:1], *samples[:: max(len(samples) // 4, 1)]]
     spare = tuple(dict.fromkeys([*tested[:2], *spread]))
 
-    wanted = runs_of(subject.plan, asked)
     traced = wanted or _to_trace(subject, runs, reaching[: len(subject.cases)], spare)
     by_rounds = {len(runs[call].states) - 1: call for call in reversed(returning) if call in samples}
     chosen = [by_rounds[rounds] for rounds in (0, 1) if rounds in by_rounds]
@@ -54,6 +55,26 @@ def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Su
 def longest_part(traced: Run) -> Run:
     """A call may start a helper's loop several times, and a table is of one."""
     return max(traced.apart(), key=lambda part: len(part.states), default=traced)
+
+
+def _sampled(subject: Subject, samples: Sequence[str]) -> dict[str, Run]:
+    """A call that the study could not finish is not tried again: those are the slow ones."""
+    loop, setting = subject.plan.draft.loop, subject.setting
+    if not setting.calls:
+        return {call: follow(loop, call, TRACE_STEPS) for call in samples}
+    return {
+        one.call: follow(loop, one.call, TRACE_STEPS) if one.outcome.answered else Run(one.outcome, (), 0)
+        for one in setting.runs
+    }
+
+
+def _within_reach(subject: Subject, runs: Mapping[str, Run]) -> dict[str, Run]:
+    """The evaluator sees one cell of a notebook, so a name that it lacks may well be there."""
+    unseen = Run(Outcome("gave-up", reason="it needs a name from outside its own cell"), (), 0)
+    return {
+        call: unseen if subject.in_notebook and run.outcome.shown == "raises NameError" else run
+        for call, run in runs.items()
+    }
 
 
 def _branches(subject: Subject) -> list[ast.stmt]:
@@ -91,7 +112,7 @@ def _to_trace(
         key=dullness,
         default=None,
     )
-    stuck = [call for call in (*spare, *runs) if runs[call].outcome.kind == "gave-up"]
+    stuck = [call for call in (*spare, *runs) if call in runs and runs[call].outcome.kind == "gave-up"]
     stuck.sort(key=lambda call: runs[call].outcome.out_of_steps)
     # Where only the base case can be followed, to show that would hide that the rest cannot.
     if stuck and (best is None or len(runs[best].states) < 2):

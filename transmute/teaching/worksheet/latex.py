@@ -1,7 +1,7 @@
 """Write worksheets as one LaTeX document, each on a new page. The macros are in preamble.tex."""
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 
@@ -15,13 +15,13 @@ from transmute.teaching.worksheet.model import (
     Code,
     Display,
     Field,
+    Heading,
     Line,
     Paragraph,
     Room,
     Sheet,
     Span,
     Strong,
-    Subheading,
     Table,
 )
 
@@ -41,22 +41,15 @@ class LatexWriter:
 
     def write(self, sheets: Sequence[Sheet]) -> str:
         preamble = files(__package__).joinpath("preamble.tex").read_text(encoding="ascii")
-        body = (part for sheet in sheets for part in self._sheet(sheet))
+        body = (self._block(block) for sheet in sheets for block in sheet.blocks())
         return "\n\n".join([preamble.rstrip(), r"\begin{document}", *body, "\\end{document}\n"])
-
-    def _sheet(self, sheet: Sheet) -> Iterator[str]:
-        yield rf"\sheet{{{prose(sheet.title)}}}"
-        yield from map(self._block, sheet.opening)
-        for heading, blocks in sheet.numbered:
-            yield rf"\step{{{prose(heading)}}}"
-            yield from map(self._block, blocks)
 
     def _block(self, block: Block) -> str:
         match block:
             case Paragraph(line):
                 return self._line(line)
-            case Subheading(text):
-                return rf"\substep{{{prose(text)}}}"
+            case Heading(text, level):
+                return rf"\{level}heading{{{prose(text)}}}"
             case Bullets(items):
                 return _environment("points", [rf"\item{{}}{self._line(item)}" for item in items])
             case Field(label, value):

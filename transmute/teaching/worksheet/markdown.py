@@ -3,7 +3,7 @@
 import ast
 import html
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from transmute.logic.terms.notation import show
@@ -13,16 +13,17 @@ from transmute.teaching.worksheet.model import (
     Bullets,
     Display,
     Field,
+    Heading,
     Line,
     Paragraph,
     Room,
     Sheet,
     Span,
     Strong,
-    Subheading,
     Table,
 )
 
+_HEADINGS = {"sheet": "#", "step": "##", "part": "###"}
 _MARKUP = re.compile(r"[\\`*_\[\]#~$|]")
 # By themselves, the underscores would be a break between sections.
 _LINE_TO_WRITE_ON = "&nbsp;" + "_" * 70
@@ -35,21 +36,14 @@ class MarkdownWriter:
     notation: Notation
 
     def write(self, sheets: Sequence[Sheet]) -> str:
-        return "\n\n".join(part for sheet in sheets for part in self._sheet(sheet)) + "\n"
-
-    def _sheet(self, sheet: Sheet) -> Iterator[str]:
-        yield f"# {_escaped(sheet.title)}"
-        yield from map(self._block, sheet.opening)
-        for heading, blocks in sheet.numbered:
-            yield f"## {heading}"
-            yield from map(self._block, blocks)
+        return "\n\n".join(self._block(block) for sheet in sheets for block in sheet.blocks()) + "\n"
 
     def _block(self, block: Block) -> str:
         match block:
             case Paragraph(line):
                 return self._line(line)
-            case Subheading(text):
-                return f"### {_escaped(text)}"
+            case Heading(text, level):
+                return f"{_HEADINGS[level]} {_escaped(text)}"
             case Bullets(items):
                 return "\n".join(f"- {self._line(item)}" for item in items)
             case Field(label, value):

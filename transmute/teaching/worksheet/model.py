@@ -2,8 +2,9 @@
 
 import ast
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 STEP_TITLES = (
     "Analyse the problem",
@@ -51,8 +52,9 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Subheading:
+class Heading:
     text: str
+    level: Literal["sheet", "step", "part"] = "part"
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ class Room:
     lines: int
 
 
-Block = Paragraph | Subheading | Bullets | Field | Table | Display | Room
+Block = Paragraph | Heading | Bullets | Field | Table | Display | Room
 
 
 @dataclass(frozen=True)
@@ -106,10 +108,12 @@ class Sheet:
     # The blocks under each of STEP_TITLES.
     steps: tuple[tuple[Block, ...], ...]
 
-    @property
-    def numbered(self) -> list[tuple[str, tuple[Block, ...]]]:
-        titled = zip(STEP_TITLES, self.steps, strict=True)
-        return [(f"{number}. {title}", blocks) for number, (title, blocks) in enumerate(titled, 1)]
+    def blocks(self) -> Iterator[Block]:
+        yield Heading(self.title, "sheet")
+        yield from self.opening
+        for number, (title, blocks) in enumerate(zip(STEP_TITLES, self.steps, strict=True), 1):
+            yield Heading(f"{number}. {title}", "step")
+            yield from blocks
 
 
 def line(template: str, *values: Span | Line) -> Line:

@@ -16,10 +16,10 @@ def in_notebook(subject: Subject, cells: Sequence[Cell]) -> Subject:
     # The cell was studied with stand-ins after it, for the names that other cells bind.
     stand_ins, position = studied.removeprefix(own), texts.index(own)
 
-    def in_context(version: str) -> str:
+    def whole(version: str) -> str:
         return "\n".join([*texts[:position], version.removesuffix(stand_ins), *texts[position + 1 :]])
 
-    return replace(subject, in_context=in_context)
+    return replace(subject, in_notebook=whole)
 
 
 def _python_in(cells: Sequence[Cell]) -> Iterator[str]:

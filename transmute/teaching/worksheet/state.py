@@ -7,7 +7,7 @@ from transmute.logic.obligations.conditions import present_names
 from transmute.logic.scopes import names_read, own_nodes
 from transmute.source.syntax import conjoin, conjuncts, free_names, is_old, parameters, term
 from transmute.teaching.worksheet import verdicts
-from transmute.teaching.worksheet.contract import quoted, stated_claim, type_name, types_seen
+from transmute.teaching.worksheet.contract import quoted, stated_claim, types_seen
 from transmute.teaching.worksheet.model import (
     Block,
     Code,
@@ -103,7 +103,7 @@ def state_variables_of(subject: Subject) -> Iterator[Block]:
 def _type(subject: Subject, key: str) -> Line:
     runs = subject.setting.runs
     values = [state[key] for run in runs for state in run.states if key in state]
-    kind = types_seen(values, type_name(subject.setting.types.get(key)))
+    kind = types_seen(values, subject.setting.types.get(key))
     if kind is None:
         return ("not known",)
     is_confirmed = any(run.outcome.answered and len(run.states) > 1 for run in runs)

@@ -27,8 +27,12 @@ class Subject:
     analysis: Analysis
     plan: Plan
     report: FunctionReport
-    # A version of the document's text, to the program that --run runs: a notebook has other cells too.
-    in_context: Callable[[str], str] = str
+    # Where the document is a cell: from a version of its text to the code of the whole notebook.
+    in_notebook: Callable[[str], str] | None = None
+
+    def program(self, version: Document) -> str:
+        """What --run runs."""
+        return self.in_notebook(version.text) if self.in_notebook else version.text
 
     @property
     def study(self) -> Study:

@@ -66,7 +66,7 @@ def run_tests(subject: Subject, examples: Examples) -> Iterator[Block]:
     if subject.finished is None:
         yield say("The tests were not run, since the loop could not be written out.")
         return
-    programs = [subject.in_context(one.text) for one in (subject.document, subject.finished.document)]
+    programs = [subject.program(one) for one in (subject.document, subject.finished.document)]
     yield from _doctests(subject, *(child.run_doctests(program) for program in programs))
     if asserted := _standing_alone(subject):
         yield say("Python tried the author's {} statements on both versions.", Code("assert"))

@@ -16,13 +16,13 @@ from transmute.teaching.worksheet.model import (
     Code,
     Display,
     Field,
+    Heading,
     Line,
     Paragraph,
     Room,
     Sheet,
     Span,
     Strong,
-    Subheading,
     Table,
 )
 
@@ -50,19 +50,23 @@ class TextWriter:
         return self.width - len(_INDENT)
 
     def _sheet(self, sheet: Sheet) -> Iterator[str]:
-        title = self.legible(sheet.title)
-        yield f"{self.paint(title, 'bold')}\n{'=' * min(cell_len(title), self.width)}"
-        yield from ("\n".join(self._block(block)) for block in sheet.opening)
-        for heading, blocks in sheet.numbered:
-            yield self.paint(heading, "bold")
-            yield from (textwrap.indent("\n".join(self._block(block)), _INDENT) for block in blocks)
+        indent = ""
+        for block in sheet.blocks():
+            text = "\n".join(self._block(block))
+            if isinstance(block, Heading) and block.level == "step":
+                indent = _INDENT
+                yield text
+            else:
+                yield textwrap.indent(text, indent)
 
     def _block(self, block: Block) -> list[str]:
         match block:
             case Paragraph(line):
                 return self._wrapped(line, self._room)
-            case Subheading(text):
-                return [self.paint(text, "bold"), "-" * len(text)]
+            case Heading(text, level):
+                text = self.legible(text)
+                rule = {"sheet": "=", "step": "", "part": "-"}[level] * min(cell_len(text), self.width)
+                return [self.paint(text, "bold"), *filter(None, [rule])]
             case Bullets(items):
                 return [row for item in items for row in self._hanging("- ", item)]
             case Field(label, value):

@@ -83,7 +83,7 @@ def _really_run(subject: Subject, calls: Sequence[str]) -> Iterator[Block]:
     """Python shows the parameters at each call, which are the state variables of an accumulative function."""
     version = subject.accumulative
     function = subject.plan.draft.loop.definition if version else subject.recursive
-    program = subject.in_context((version.document if version else subject.document).text)
+    program = subject.program(version.document if version else subject.document)
     traces = []
     for text in calls:
         traces.append(child.trace_call(program, text, function.name, rows=MOST_STATES))
