@@ -17,7 +17,9 @@ _MOST_LINES = 20_000
 
 def exercises_of(source, count=None, seed=0, wrong_per_right=1.5, **options):
     text = textwrap.dedent(source)
-    return make_exercises(text, Options(**options), count=count, seed=seed, wrong_per_right=wrong_per_right)[1]
+    return make_exercises(text, Options(**options), count=count, seed=seed, wrong_per_right=wrong_per_right)[
+        1
+    ]
 
 
 def variants_of(source, **options):

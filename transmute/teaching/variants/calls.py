@@ -1,56 +1,78 @@
-"""The calls that variants are tried on: the study's samples, then those that the author wrote."""
+"""The calls that variants are tried on: the study's samples, those that the author wrote, and guesses."""
 
 import ast
 import doctest
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, product
 
 from transmute.logic.samples import sample_calls
 from transmute.logic.types import solve
-from transmute.model import Definition, Function, Program, Scope
+from transmute.model import Definition, Function, Program, Scope, Type
 from transmute.report import TransmuteError
 from transmute.source.parsing import parse
-from transmute.source.scopes import is_generator
-from transmute.source.syntax import changed, free_names
+from transmute.source.syntax import changed, free_names, parameters
+from transmute.teaching.variants.solution import assignments
 from transmute.teaching.variants.subject import Subject
 
 _MOST_WRITTEN, _LONGEST_WRITTEN = 12, 200
 _SMALLEST = 15
+_SEQUENCES = (Type("list", Type("int")), Type("str"))
 
 
-def calls_of(subject: Subject) -> list[str]:
-    """An inner function that has no wrapper of its own is reached through the function around it."""
-    way_in = next(one for one in subject.original.definitions if one.node is subject.analysis.definition.outermost)
-    program = subject.original.program_around(way_in)
-    samples = subject.plan.study.setting.calls or _samples(program, way_in) or _on_new_objects(program, way_in)
-    calls = dict.fromkeys([*samples, *islice(_written(subject), _MOST_WRITTEN)])
-    return [f"list({call})" if is_generator(subject.entry.outermost) else call for call in calls]
+def sources_of_calls(subject: Subject) -> Iterator[Sequence[str]]:
+    """The best first. The others are for when the function answers too few of those."""
+    yield [*subject.plan.study.setting.calls, *islice(_written(subject), _MOST_WRITTEN)]
+    # An inner function is reached through the one around it, and a node's class may stand anywhere.
+    document, outermost = subject.original, subject.analysis.definition.outermost
+    way_in = next(one for one in document.definitions if one.node is outermost)
+    program = Program(document.tree, document.claims_of)
+    yield _samples(program, way_in, way_in, {})
+    if isinstance(owner := way_in.parent, ast.ClassDef) and len(way_in.scopes) == 1:
+        yield from (_on_new_objects(program, owner, outermost, sequence) for sequence in _SEQUENCES)
 
 
-def _samples(program: Program, function: Definition, called_as: Definition | None = None) -> tuple[str, ...]:
-    types = solve(program, (function,)).types_of(function.node)
-    requires = [claim.term for claim in program.claims_of(function.node).requires if claim.term]
-    return sample_calls(program, called_as or function, types, requires)
+def _samples(
+    program: Program, function: Definition, called: Definition, guesses: dict[str, Type]
+) -> Sequence[str]:
+    claims = program.claims_of(function.node)
+    types = {**solve(program, (function,)).types_of(function.node), **guesses, **claims.types}
+    requires = [claim.term for claim in claims.requires if claim.term]
+    return sample_calls(program, called, types, requires)
 
 
-def _on_new_objects(program: Program, method: Definition) -> list[str]:
+def _on_new_objects(program: Program, owner: ast.ClassDef, method: Function, sequence: Type) -> list[str]:
     """For a method whose class needs arguments: `Stack([1, 2]).depth(0)`."""
 
-    def without_self(node: Function, title: str) -> tuple[str, ...]:
+    def without_self(node: Function, title: str, guesses: dict[str, Type]) -> Sequence[str]:
         plain = changed(node, name=title, args=changed(node.args, args=node.args.args[1:]))
-        return _samples(program, Definition(node, method.scopes), Definition(plain))
+        return _samples(program, Definition(node, (owner,)), Definition(plain), guesses)
 
-    match method.scopes:
-        case [ast.ClassDef(title, body=body)]:
-            makers = [one for one in body if isinstance(one, ast.FunctionDef) and one.name == "__init__"]
-            objects = without_self(makers[-1], title) if makers else ()
-            calls = without_self(method.node, method.node.name)
-            pairs = sorted(product(enumerate(objects), enumerate(calls)), key=lambda pair: pair[0][0] + pair[1][0])
-            # The smallest, and then a spread of the rest.
-            chosen = pairs[:_SMALLEST] + pairs[_SMALLEST :: len(pairs) // (2 * _SMALLEST) or 1]
-            return [f"{made}.{call}" for (_, made), (_, call) in chosen]
-    return []
+    makers = [one for one in owner.body if isinstance(one, ast.FunctionDef) and one.name == "__init__"]
+    if not makers:
+        return []
+    objects = without_self(
+        makers[-1], owner.name, dict.fromkeys(_kept_as_sequences(owner, makers[-1]), sequence)
+    )
+    calls = without_self(method, method.name, {})
+    ranks = sorted(product(range(len(objects)), range(len(calls))), key=sum)
+    # The smallest, and then a spread of the rest.
+    chosen = ranks[:_SMALLEST] + ranks[_SMALLEST :: len(ranks) // (2 * _SMALLEST) or 1]
+    return [f"{objects[made]}.{calls[call]}" for made, call in chosen]
+
+
+def _kept_as_sequences(owner: ast.ClassDef, maker: Function) -> Iterator[str]:
+    """The parameters of `__init__` that go into a field which is indexed or measured."""
+    fields = set()
+    for node in ast.walk(owner):
+        match node:
+            case ast.Subscript(ast.Attribute(attr=field)) | ast.Call(
+                ast.Name("len"), [ast.Attribute(attr=field)]
+            ):
+                fields.add(field)
+    for target, value in (pair for statement in maker.body for pair in assignments(statement)):
+        if isinstance(target, ast.Attribute) and target.attr in fields:
+            yield from sorted(free_names(value) & {*parameters(maker)})
 
 
 def _written(subject: Subject) -> Iterator[str]:

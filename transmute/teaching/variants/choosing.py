@@ -105,10 +105,10 @@ class Chooser:
                     _Candidate(right, one, rank + chance.uniform(0, _SPREAD)) for rank, one in found
                 )
 
-        def preference(one: _Candidate) -> tuple[int, int, bool, float]:
-            # The plain loop in a wrong order is the method's own example, and is never left out.
-            is_textbook = kind == "wrong-order" and one.right.solution is self.plain
-            return made[one.mistake.what], self._carried[one.right], not is_textbook, one.rank
+        def preference(one: _Candidate) -> tuple[float, ...]:
+            if kind == "wrong-order" and not made:  # The method's own examples are never left out.
+                return not one.mistake.breaks_cycle, one.right.solution is not self.plain, one.rank
+            return made[one.mistake.what], self._carried[one.right], one.rank
 
         while True:
             add(self._in_play)

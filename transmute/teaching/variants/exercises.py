@@ -93,6 +93,6 @@ def _shortcoming(chooser: Chooser, share: Sequence[Variant]) -> Diagnostic | Non
         message = f"no mistake in {definition.name} could be shown to fail, so all its variants are right"
         hint = (
             "Declare the types of its parameters, or add a doctest with a small call. The file is never run,"
-            " so a function that reads input or uses another module cannot be tried."
+            " so a generator, or a function that reads input or uses a library, cannot be tried."
         )
     return chooser.subject.original.diagnostic(code, message, hint, definition.node, severity="warning")

@@ -43,9 +43,13 @@ def _overview(exercise: Exercise) -> Iterator[str]:
     yield "\n".join(rows)
     if invariant := exercise.report.invariant:
         yield f"Invariant ({invariant.origin}, {invariant.verdict.value}): {code_span(invariant.text)}"
-    if assumptions := dict.fromkeys([*exercise.report.assumptions, *exercise.subject.context.assumptions]):
-        yield "The right ones are right on these assumptions:"
-        yield "\n".join(f"- {_as_text(assumption)}" for assumption in assumptions)
+    # What is assumed of a halting test is not said again of the driver that negates it.
+    assumptions: dict[frozenset[str], str] = {}
+    for assumption in (*exercise.report.assumptions, *exercise.subject.context.assumptions):
+        assumptions.setdefault(frozenset(re.findall(r"\w+", assumption)), assumption)
+    if assumptions:
+        yield "Assumed:"
+        yield "\n".join(f"- {_as_text(assumption)}" for assumption in assumptions.values())
 
 
 def _details(exercise: Exercise, entry: Entry) -> Iterator[str]:
@@ -65,4 +69,4 @@ def _verdict(entry: Entry) -> str:
 
 def _as_text(sentence: str) -> str:
     """Markdown that shows the sentence as it is, but for its code between single backticks."""
-    return re.sub(r"(`[^`]+`)|[\\`*_<>\[\]&]", lambda found: found[1] or f"\\{found[0]}", visible(sentence))
+    return re.sub(r"(`[^`]+`)|[\\`*_<\[\]&]", lambda found: found[1] or f"\\{found[0]}", visible(sentence))

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Literal, get_args
 
 from transmute.logic.scopes import arguments, calls_to
-from transmute.recursion.flow import falls_through, is_endless, walk
+from transmute.recursion.flow import falls_through, is_endless, outside_loops, walk
 from transmute.recursion.negation import negate
 from transmute.recursion.registerize import simultaneously
 from transmute.report import Counterexample
@@ -46,6 +46,8 @@ class Mistake:
     what: Prose
     # Empty where the mistake is not in the statements at hand.
     edit: Edit
+    # Updates that need each other's old values, made one after the other.
+    breaks_cycle: bool = False
 
 
 def is_believable(kind: Kind, found: Counterexample) -> bool:
@@ -110,7 +112,7 @@ class Mistakes:
                 if len({(edge.before, edge.after) for edge in edges}) == 1:
                     early, late = (self._quote(singles[index]) for index in (edges[0].before, edges[0].after))
                     what = say("{} runs before {}, which needs the value that it overwrites.", early, late)
-                    yield self._made({update: singles}, what)
+                    yield Mistake(self._right.edited({update: singles}), what, {update: singles}, True)
 
     def _wrong_initial_values(self) -> Iterator[Mistake]:
         subject, right = self._subject, self._right
@@ -139,7 +141,8 @@ class Mistakes:
         if not is_endless(loop):
             return [loop]
         tests = (one for one in walk(loop.body) if isinstance(one, ast.If))
-        return [one for one in tests if isinstance(one.body[-1], ast.Return | ast.Break)]
+        leaving = {one for one in outside_loops(loop.body) if isinstance(one, ast.Break)}
+        return [one for one in tests if isinstance(one.body[-1], ast.Return) or one.body[-1] in leaving]
 
     def _with_test(self, holder: ast.While | ast.If, test: ast.expr, how: str) -> Mistake:
         role = "driver" if holder is self._right.loop else "halting test"

@@ -99,9 +99,11 @@ def of_result(value: ast.expr, loop: ast.While, setting: Setting) -> Iterator[as
             yield from (ast.Constant(True), ast.Constant(False))
     if known.kind(value) == "bool":
         yield from [ast.UnaryOp(ast.Not(), value)] if isinstance(value, ast.Name) else []
+    elif isinstance(value, ast.Tuple | ast.List | ast.JoinedStr):
+        return
     elif _is_sequence(value, setting.types) and used:
         yield ast.Subscript(value, ast.Slice(None, _number(-1)), ast.Load())
-    elif not isinstance(value, ast.Tuple | ast.List | ast.JoinedStr):
+    else:
         yield from _one_off(value)
 
 

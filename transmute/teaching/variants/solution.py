@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from transmute.recursion.flow import Block, walk
+from transmute.recursion.flow import LOOPS, Block, blocks_of, walk
 from transmute.recursion.shape import PLAIN
 from transmute.source.syntax import changed, replace
 
@@ -42,7 +42,7 @@ class Solution:
         return Solution(self.setup, changed(self.loop, **fields), self.after, self.elsewhere)
 
     def blocks(self) -> Iterator[Block]:
-        """The loop's body, and each branch in it."""
+        """The loop's body, and each block in it. In a `try` or a `with`, a half-made round could be seen."""
         return _blocks(self.loop.body)
 
     def runs(self) -> Iterator[Block]:
@@ -84,6 +84,6 @@ def one_by_one(statement: ast.stmt) -> Block:
 def _blocks(block: Block) -> Iterator[Block]:
     yield block
     for statement in block:
-        if isinstance(statement, ast.If):
-            for branch in filter(None, (statement.body, statement.orelse)):
+        if isinstance(statement, (ast.If, ast.Match, *LOOPS)):
+            for branch in filter(None, blocks_of(statement)):
                 yield from _blocks(branch)

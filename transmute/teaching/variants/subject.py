@@ -5,7 +5,6 @@ Comments and blank lines among its statements are left out: they would show wher
 """
 
 import ast
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace as with_fields
@@ -32,8 +31,7 @@ from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.spelling import Speller
 from transmute.source.syntax import definitions, replace, statements
 from transmute.teaching.variants.solution import Solution, in_place_of
-
-_DECLARED_ENCODING = re.compile(r"\A((?:[ \t\f]*(?:#.*)?\n)??[ \t\f]*#.*?coding[:=][ \t]*)[-\w.]+")
+from transmute.teaching.variants.surroundings import prepared
 
 
 class Subject:
@@ -41,7 +39,8 @@ class Subject:
         self.original, self.analysis, self.plan = original, analysis, plan
         options = analysis.context.options
         converted, _ = splice(original, [(analysis.definition, plan)])
-        self.document = Document(_tidied(converted.text, options.line_length))
+        top = (*analysis.definition.scopes, analysis.definition.node)[0]
+        self.document = prepared(converted.text, top.name, options.line_length)
         self.host, node = self._new_loop()
         program = self.document.program_around(self.host)
         self.context = Context(
@@ -137,13 +136,13 @@ class Subject:
 
     def _new_loop(self) -> tuple[Definition, ast.While]:
         """The first loop that the function's top-level statement did not have before."""
-        index = _top_level(self.original, self.analysis.definition)
-        before, now = self.original.tree.body[index], self.document.tree.body[index]
+        before = self.original.tree.body[_top_level(self.original, self.analysis.definition)]
+        now = _holding_functions(self.document)[_holding_functions(self.original).index(before)]
         known = Counter(ast.dump(one) for one in ast.walk(before) if isinstance(one, ast.While))
         hosts = {
             statement: one
             for one in self.document.definitions
-            if _top_level(self.document, one) == index
+            if first_line(now) <= one.node.lineno <= last_line(now)
             for statement in statements(one.node)
         }
         for one in statements(now, nested=True):
@@ -167,21 +166,13 @@ class Subject:
         return Solution(block[start:end], loop, block[end + 1 :])
 
 
-def _tidied(text: str, line_length: int) -> str:
-    """As black writes it, and fit to be saved as UTF-8."""
-    import black
-    from black.parsing import InvalidInput
-
-    text = _DECLARED_ENCODING.sub(r"\1utf-8", text)
-    try:
-        return black.format_str(text, mode=black.Mode(line_length=line_length))
-    except InvalidInput:  # Python accepts a few things that black's own grammar does not.
-        return text
-
-
 def _top_level(document: Document, definition: Definition) -> int:
     line = definition.node.lineno
     return next(index for index, one in enumerate(document.tree.body) if line <= last_line(one))
+
+
+def _holding_functions(document: Document) -> list[ast.stmt]:
+    return [one for one in document.tree.body if any(definitions(ast.Module([one], [])))]
 
 
 def _defines(statement: ast.stmt) -> bool:

@@ -1,31 +1,44 @@
 """Try solutions beside the user's own function, in the evaluator."""
 
 import ast
+from collections import Counter
 from functools import cached_property
 
 from transmute.emit.faults import Fault
 from transmute.logic.evaluator import first_difference, run
 from transmute.logic.setting import TRACE_STEPS
 from transmute.logic.termination import never_stops
+from transmute.model import Loop
 from transmute.report import Counterexample
 from transmute.source.parsing import parse
-from transmute.teaching.variants.calls import calls_of
+from transmute.source.syntax import changed
+from transmute.teaching.variants.calls import sources_of_calls
 from transmute.teaching.variants.solution import Solution
 from transmute.teaching.variants.subject import Subject
 
 # A loop that cannot be proved endless on the first few calls is rarely proved so on the others.
 _MOST_PROOFS = 3
+_ENOUGH_CALLS = 4
 
 
 class Trial:
     def __init__(self, subject: Subject) -> None:
         self._subject = subject
-        self._original = subject.original.program_around(subject.analysis.definition).tree
+        self._original = subject.original.tree
         self._failures: dict[str, Counterexample | None] = {}
 
     @cached_property
     def _outcomes(self) -> dict[str, str]:
-        return {call: run(self._original, call, steps=TRACE_STEPS).kind for call in calls_of(self._subject)}
+        outcomes: dict[str, str] = {}
+        for calls in sources_of_calls(self._subject):
+            outcomes |= {
+                call: run(self._original, call, steps=TRACE_STEPS).kind
+                for call in calls
+                if call not in outcomes
+            }
+            if Counter(outcomes.values())["returned"] >= _ENOUGH_CALLS:
+                break
+        return outcomes
 
     @cached_property
     def calls(self) -> list[str]:
@@ -38,7 +51,7 @@ class Trial:
             loop, proofs = self._subject.as_loop(solution), iter(range(_MOST_PROOFS, 0, -1))
             self._failures[solution.identity] = first_difference(
                 self._original,
-                loop.program.tree,
+                self._whole(loop),
                 self.calls,
                 lambda call: bool(next(proofs, 0)) and never_stops(loop, call),
             )
@@ -47,7 +60,7 @@ class Trial:
     def agrees(self, solution: Solution) -> bool:
         """This proves nothing. It keeps out an order in which another of two updates raises first."""
         raising = [call for call, kind in self._outcomes.items() if kind == "raised"]
-        tree = self._subject.as_loop(solution).program.tree
+        tree = self._whole(self._subject.as_loop(solution))
         return not self.failure(solution) and not first_difference(self._original, tree, raising)
 
     def checked_text(self, solution: Solution) -> str:
@@ -57,3 +70,9 @@ class Trial:
         if not written.issuperset(map(ast.dump, self._subject.as_loop(solution).program.tree.body)):
             raise Fault(f"a variant of {self._subject.analysis.definition.name} changed as it was written")
         return text
+
+    def _whole(self, loop: Loop) -> ast.Module:
+        """The whole file with this loop in it: a call may name a class that the function never does."""
+        module = self._subject.document.tree
+        new = dict(zip(self._subject.loop.program.tree.body, loop.program.tree.body, strict=True))
+        return changed(module, body=[new.get(one, one) for one in module.body])
