@@ -83,7 +83,11 @@ def _stems(choosers: Sequence[Chooser]) -> list[str]:
 
 def _shortcoming(chooser: Chooser, share: Sequence[Variant]) -> Diagnostic | None:
     definition = chooser.subject.analysis.definition
-    if not share:
+    if found := chooser.trial.failure(chooser.plain):
+        code = "no-variants"
+        message = f"{definition.name} has no variants, since its loop differs from it on {found.call}"
+        hint = "See what `transmute convert` assumes of the function, or add --strict."
+    elif not share:
         code, message = "no-variants", f"--count is too small to leave any variant for {definition.name}"
         hint = "Raise it, or choose functions with -f."
     elif (len(share) == 1 and chooser.trial.calls) or any(variant.mistake for variant in share):

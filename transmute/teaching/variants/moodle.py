@@ -37,7 +37,7 @@ def _question(exercise: Exercise, number: int, answers: Sequence[Entry]) -> Elem
     subject = exercise.subject
     question = Element("question", type="multichoice")
     SubElement(SubElement(question, "name"), "text").text = f"{exercise.stem} as a loop, {number}"
-    asked = say("Which loop does the same as {} on every call?", subject.entry.outermost.name)
+    asked = say("Which loop does the same as {}?", subject.entry.outermost.name)
     _html(question, "questiontext", _listing(subject.recursive_text) + _paragraph(asked))
     invariant = exercise.report.invariant
     if invariant and invariant.verdict == "proved":

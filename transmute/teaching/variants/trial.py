@@ -60,8 +60,8 @@ class Trial:
     def agrees(self, solution: Solution) -> bool:
         """This proves nothing. It keeps out an order in which another of two updates raises first."""
         raising = [call for call, kind in self._outcomes.items() if kind == "raised"]
-        tree = self._whole(self._subject.as_loop(solution))
-        return not self.failure(solution) and not first_difference(self._original, tree, raising)
+        converted, tree = self._subject.document.tree, self._whole(self._subject.as_loop(solution))
+        return not self.failure(solution) and not first_difference(converted, tree, raising)
 
     def checked_text(self, solution: Solution) -> str:
         """The solution's file, once it is seen to hold the very code that was tried."""
