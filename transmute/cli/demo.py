@@ -78,6 +78,8 @@ def _check_paths(file: str, output: str) -> None:
         raise usage_error(f"-o needs the name of a file, and {output} is not one", "Try -o page.html.")
     if os.path.realpath(output) == os.path.realpath(file):
         raise usage_error(f"the page would overwrite {file}", "Give -o another name, such as page.html.")
+    if output.lower().endswith((".py", ".pyw", ".ipynb")):
+        raise usage_error(f"{output} is not the name of a page", "Give -o a name that ends in .html.")
 
 
 def _study(file: str, options: Options, calls: list[str]) -> tuple["Studied", list["Lesson"]]:

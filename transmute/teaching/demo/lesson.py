@@ -29,7 +29,7 @@ class Lesson:
 
     @property
     def accumulator(self) -> Listing | None:
-        """For structural recursion, the part of its accumulative form that is new: the updates come from it."""
+        """For structural recursion, what is new in its accumulative form: the updates come from there."""
         if self.plan is None or self.plan.draft.route != "accumulator" or len(self.forms) < 2:
             return None
         written, accumulative = self.forms[:2]

@@ -61,16 +61,16 @@ class Question:
     way_out: WayOut | None
 
     @property
-    def right_orders(self) -> list[Order]:
-        return [order for order, answer in self.answers.items() if answer.judged.verdict == "right"]
-
-    @property
     def none_works(self) -> Ruling:
         """The verdict on the answer that no order works."""
-        if self.right_orders:
+        if self.way_out is None:
             return "wrong"
-        verdicts = {answer.judged.verdict for answer in self.answers.values()}
-        return "right" if self.is_complete and verdicts == {"wrong"} else "unknown"
+        return "right" if self.is_settled else "unknown"
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether every order is known to be right or known to be wrong."""
+        return self.is_complete and all(one.judged.verdict != "unknown" for one in self.answers.values())
 
     @property
     def is_dragged(self) -> bool:
@@ -83,8 +83,12 @@ def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
     seed = f"{plan.draft.context.definition.name} {summary.updates}"
     orders, is_complete = choosing.orders_to_hold(judge.graph, seed)
     choices = choosing.side_by_side(judge, orders, seed)
-    wrong = [judge.statements(order) for order in choices if judge.ruling(order) == "wrong"]
-    calls = tracer.calls_to_offer(asked_calls, wrong)
+    wrong = [order for order in choices if judge.ruling(order) == "wrong"]
+    calls = tracer.calls_to_offer(asked_calls, [judge.statements(order) for order in wrong])
+    for order in wrong:  # Calls of a handy length may all miss the fault.
+        is_shown = any(tracer.trace(judge.statements(order), call).endings_differ for call in calls)
+        if not is_shown and (found := judge.judge(order).counterexample):
+            calls = list(dict.fromkeys([*calls, found.call]))
     answers = _Answers(judge, tracer, calls)
     return Question(
         summary=summary,
