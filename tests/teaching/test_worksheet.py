@@ -156,6 +156,11 @@ def test_a_proof_names_its_assumptions_and_a_refutation_its_call():
     assert re.search(r"Refuted: .* steps\(0\) never stops", steps(worked(COLLATZ))[7])
 
 
+def test_a_false_postcondition_is_refuted_beside_the_result():
+    said = steps(worked("# Ensures: result > 0\n" + GCD))[6]
+    assert re.search(r"Refuted: .*postcondition.* Warning: .*gcd\(0, 0\)", said)
+
+
 def test_cyclic_updates_get_a_temporary():
     said = steps(worked(GCD))[6]
     assert "Of their 2 orders, none is right." in said

@@ -70,7 +70,8 @@ def _analysis(subject: Subject, calls: Sequence[str], neighbours: Sequence[Subje
         # A variable that the author did not write is for the student to come up with.
         header = [(Code(key),) if key in written else () for key in columns]
         rows = min(max(len(longest_part(run).states) + 1, MOST_ROWS - 2), _MOST_EMPTY_ROWS)
-        blocks += [say(task, Code(call)), _empty(header or [(), ()], rows)]
+        naming = "" if header and all(header) else " Name the columns in the top row."
+        blocks += [say(task + naming, Code(call)), _empty(header or [(), ()], rows)]
     if not isinstance(blocks[-1], Table):
         blocks += [say(task, "a small call of your choice"), _empty([(), (), ()], MOST_ROWS - 2)]
     return tuple(blocks)

@@ -49,7 +49,7 @@ def termination_of(subject: Subject) -> Iterator[Block]:
     if study.termination:
         yield say("{} So the loop cannot go round for ever.", sentence(study.termination))
     yield verdict_on(subject, study.proof.terminates, "the loop ends")
-    yield from remarks(subject, on_termination=True)
+    yield from remarks(subject, "termination")
 
 
 def _initial_values(subject: Subject) -> Iterator[Block]:
@@ -157,3 +157,4 @@ def _result(subject: Subject) -> Iterator[Block]:
         yield verdict_on(subject, study.proof.exit, "the assertion above holds once the driver is false")
     elif study.proof.exit is Verdict.UNKNOWN:
         yield verdict_on(subject, study.proof.exit, "the invariant gives the result")
+    yield from remarks(subject, "result")

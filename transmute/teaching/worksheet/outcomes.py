@@ -36,7 +36,8 @@ def what_it_does(call: str, outcome: evaluator.Outcome | child.Outcome, *, in_fu
         return (outcome.shown,)
     parts = [prints(outcome.printed)] if outcome.printed else []
     is_for_effect = outcome.shown == "None"
-    if outcome.arguments and (in_full or _changes_arguments(call, outcome.arguments)):
+    could_change = is_for_effect and not parts and any(sign in outcome.arguments for sign in "[{")
+    if outcome.arguments and (in_full or could_change or _changes_arguments(call, outcome.arguments)):
         parts.append(leaves(outcome.arguments))
     return listed(parts if is_for_effect and parts else [*parts, gives(outcome.shown)])
 

@@ -49,7 +49,7 @@ def invariant_of(subject: Subject) -> Iterator[Block]:
             )
         yield verdicts.verdict_on(subject, summary.verdict, "this is an invariant of the loop")
     yield from verdicts.assumptions(subject)
-    yield from verdicts.remarks(subject, on_termination=False)
+    yield from verdicts.remarks(subject, "invariant")
 
 
 def meaning_of_old(claim: ast.expr) -> Iterator[Block]:

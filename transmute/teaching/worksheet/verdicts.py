@@ -1,13 +1,20 @@
 """Word what the study found. Only this module says that something is proved."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 from transmute.report import Verdict
 from transmute.teaching.worksheet.model import Block, Bullets, Paragraph, Strong, say, sentence
 from transmute.teaching.worksheet.subject import Subject
 
 _SAID_IN_OTHER_WORDS = ("bounds-added", "loose-variables")
-_ABOUT_TERMINATION = ("never-stops", "termination-not-proved", "measure-refuted")
+Topic = Literal["invariant", "result", "termination"]
+
+# Any other diagnostic stands with the invariant.
+_TOPICS: dict[str, Topic] = {
+    **dict.fromkeys(("postcondition-refuted", "may-raise"), "result"),
+    **dict.fromkeys(("never-stops", "termination-not-proved", "measure-refuted"), "termination"),
+}
 
 
 def verdict_on(subject: Subject, verdict: Verdict | None, claim: str) -> Paragraph:
@@ -20,10 +27,10 @@ def verdict_on(subject: Subject, verdict: Verdict | None, claim: str) -> Paragra
     return say("{} transmute could not show that {}.", Strong("Unknown:"), claim)
 
 
-def remarks(subject: Subject, *, on_termination: bool) -> Iterator[Block]:
+def remarks(subject: Subject, topic: Topic) -> Iterator[Block]:
     """The study's diagnostics, which give the reasons for its verdicts."""
     for one in subject.report.diagnostics:
-        if one.code not in _SAID_IN_OTHER_WORDS and (one.code in _ABOUT_TERMINATION) == on_termination:
+        if one.code not in _SAID_IN_OTHER_WORDS and _TOPICS.get(one.code, "invariant") == topic:
             label = Strong("Note:" if one.severity == "note" else "Warning:")
             yield say("{} {}", label, sentence(f"{one.message}. {one.hint}".strip()))
 
