@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import chain, combinations, permutations, product
 
 from transmute.ordering.graph import Order
-from transmute.recursion.flow import Block
+from transmute.recursion.flow import Block, walk
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed
 from transmute.teaching.variants import slips
@@ -75,13 +75,13 @@ class Puzzles:
         right = self._right
         if not self._trial.calls or right.loop.orelse:
             return
-        body = self._part(right.loop.body, 1)
         ending = Part([Piece(right.after)] if right.after else [])
+        body = self._part(right.loop.body, 1, set(map(self._text, ending.pieces)))
         shown = {self._text(piece) for piece in (*body.pieces, *ending.pieces)}
         parts = [self._part(right.setup, 0, shown), Part([Piece([right.loop])]), body, ending]
         yield from self._puzzle(right.statements, parts)
         for branch in list(right.blocks())[1:]:
-            if len(branch) > 1 and (part := self._part(branch, 0)).edges:
+            if len(branch) > 1 and (part := self._part(branch, 0, set())).edges:
                 yield from self._puzzle(branch, [part])
 
     def lines(self, statements: Block) -> list[str]:
@@ -100,7 +100,8 @@ class Puzzles:
         if len(set(texts)) == len(texts):
             yield Puzzle(hole, parts, self._rivals(parts, set(texts)), self._right.loop in hole)
 
-    def _part(self, block: Block, indent: int, shown: set[str] | None = None) -> Part:
+    def _part(self, block: Block, indent: int, shown: set[str]) -> Part:
+        """`shown` has the texts of the puzzle's other pieces."""
         graph = self._subject.graph(block)
         bound = {(edge.before, edge.after) for edge in graph.edges}
         bound |= {
@@ -115,7 +116,7 @@ class Puzzles:
                     pair for pair in pairs if not bound.isdisjoint(product(*(groups[i] for i in pair)))
                 ),
             )
-            if len(groups) < 2 or not (joined := self._to_join(part, block, shown or set())):
+            if len(groups) < 2 or not (joined := self._to_join(part, block, shown)):
                 return part
             first, last = joined
             groups[first : last + 1] = [list(chain(*groups[first : last + 1]))]
@@ -177,25 +178,24 @@ class Puzzles:
     def _candidates(self, pieces: list[Piece]) -> Iterator[Rival]:
         """Mistakes that lie within one piece. A line left out would be seen by the rival's size."""
         chance, mistakes = self._chooser.random("rivals"), Mistakes(self._subject, self._right)
+        loop = self._right.loop
         kinds: list[tuple[Kind, list[Mistake]]] = [("wrong-order", list(self._wrong_updates()))]
         kinds += [(kind, list(mistakes.of_kind(kind))) for kind in KINDS if kind != "missing-update"]
         for _, found in kinds:
             chance.shuffle(found)
         for kind, mistake in in_turn([iter([(kind, one) for one in found]) for kind, found in kinds]):
-            for piece in pieces:
-                is_about_loop = self._right.loop in mistake.edit
-                if (piece.statements == [self._right.loop]) != is_about_loop:
-                    continue
-                new = edited(piece.statements, mistake.edit)
-                others = (
-                    other for other in pieces if other is not piece and other.statements != [self._right.loop]
+            # The loop's first line is touched only by a change to the loop itself.
+            touched = [
+                piece
+                for piece in pieces
+                if any(
+                    one in mistake.edit
+                    for one in ([loop] if piece.statements == [loop] else walk(piece.statements))
                 )
-                if not new or new == piece.statements:
-                    continue
-                if any(edited(other.statements, mistake.edit) != other.statements for other in others):
-                    continue
-                if (found_call := self._trial.failure(mistake.solution)) and is_believable(kind, found_call):
-                    yield Rival(piece, new, mistake.what + failure(found_call))
+            ]
+            new = edited(touched[0].statements, mistake.edit) if len(touched) == 1 else []
+            if new and (shown := self._trial.failure(mistake.solution)) and is_believable(kind, shown):
+                yield Rival(touched[0], new, mistake.what + failure(shown))
 
     def _wrong_updates(self) -> Iterator[Mistake]:
         quote = self._subject.quote
