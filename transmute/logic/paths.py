@@ -80,12 +80,11 @@ class Tracer:
     def _step(self, statement: ast.stmt, way: Way) -> Iterator[Way]:
         match statement:
             case ast.If(test, body, orelse):
-                match way.express(test):
-                    case ast.Compare(ast.Constant(None), [ast.Is() | ast.Eq()], [ast.Constant(None)]):
-                        yield from self.ways(body, way)
-                    case _:
-                        yield from self.ways(body, way.given(test))
-                        yield from self.ways(orelse, way.given(negated(test)))
+                if (holds := _none_test(way.express(test))) is not None:
+                    yield from self.ways(body if holds else orelse, way)
+                else:
+                    yield from self.ways(body, way.given(test))
+                    yield from self.ways(orelse, way.given(negated(test)))
             case _ if self.goal and any(node is self.goal for node in own_nodes([statement])):
                 if statement is self.goal or not hasattr(statement, "body"):
                     yield replace(way, ending="arrived")
@@ -104,7 +103,10 @@ class Tracer:
         pairs = _assignments(statement)
         for position, (target, value) in enumerate(pairs):
             if isinstance(value, ast.IfExp) and way.express(value.test):
-                for test, arm in ((value.test, value.body), (negated(value.test), value.orelse)):
+                arms = [(value.test, value.body), (negated(value.test), value.orelse)]
+                if (holds := _none_test(way.express(value.test))) is not None:
+                    arms = arms[:1] if holds else arms[1:]
+                for test, arm in arms:
                     chosen = [*pairs[:position], (target, arm), *pairs[position + 1 :]]
                     targets = ast.Tuple([ast.Name(key, ast.Store()) for key, _ in chosen], ast.Store())
                     simpler = ast.Assign([targets], ast.Tuple([new for _, new in chosen], ast.Load()))
@@ -121,6 +123,16 @@ class Tracer:
         if isinstance(statement, ast.FunctionDef | ast.Import | ast.ImportFrom):
             return way
         return replace(way, values={**way.values, **lost})
+
+
+def _none_test(test: ast.expr | None) -> bool | None:
+    """The outcome of testing a variable for None, where it is known to be None."""
+    match test:
+        case ast.Compare(ast.Constant(None), [sign], [ast.Constant(None)]):
+            return isinstance(sign, ast.Is | ast.Eq)
+        case ast.Constant(None) | ast.UnaryOp(ast.Not(), ast.Constant(None)):
+            return isinstance(test, ast.UnaryOp)
+    return None
 
 
 def _assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:

@@ -1,6 +1,7 @@
 """Choose arguments for sample calls: first the simplest of each type, then varied ones from a fixed seed."""
 
 import ast
+import builtins
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -95,9 +96,7 @@ def _stands_for_its_owner(field: ast.Attribute, use: ast.AST) -> bool:
         target, value = use.targets[0], use.value
         pairs = zip(getattr(target, "elts", [target]), getattr(value, "elts", [value]), strict=False)
         return any(new is field and ast.unparse(old) == ast.unparse(field.value) for old, new in pairs)
-    return (
-        isinstance(use, ast.Call) and use.args[0] is field and ast.unparse(use.func) not in ("print", "str")
-    )
+    return isinstance(use, ast.Call) and use.args[0] is field and not hasattr(builtins, ast.unparse(use.func))
 
 
 def _constructor(owner: ast.ClassDef) -> list[tuple[str, ast.expr | None]]:

@@ -5,7 +5,7 @@ Inference and the prover both start from here. Whatever needs running is worked 
 """
 
 import ast
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,7 +29,13 @@ from transmute.source.syntax import (
 
 # Enough for the small inputs that are sampled, and soon spent on a call that never stops.
 TRACE_STEPS = 3000
+MOST_UNFINISHED = 8
 _MOST_STATES = 40
+
+
+def steps_after(unfinished: int) -> int:
+    """Once some calls have failed to finish, the next is given less time."""
+    return TRACE_STEPS if unfinished < 2 else TRACE_STEPS // 4
 
 
 @dataclass(frozen=True)
@@ -127,15 +133,24 @@ class Setting:
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
-        """The sample calls, traced. Tracing ends early where call after call fails to finish."""
-        runs: list[Run] = []
-        for call in self.calls:
-            runs.append(self.trace(call))
-            if sum(traced.outcome.kind == "gave-up" for traced in runs) >= 8:
-                break
-        return tuple(runs)
+        return tuple(self.each_run())
 
-    def trace(self, call: str) -> Run:
+    @cached_property
+    def _traced(self) -> dict[str, Run]:
+        return {}
+
+    def each_run(self) -> Iterator[Run]:
+        """The sample calls, traced as they are asked for, until too many have failed to finish."""
+        unfinished = 0
+        for call in self.calls:
+            if call not in self._traced:
+                self._traced[call] = self.trace(call, steps_after(unfinished))
+            yield self._traced[call]
+            unfinished += self._traced[call].outcome.kind == "gave-up"
+            if unfinished >= MOST_UNFINISHED:
+                return
+
+    def trace(self, call: str, steps: int = TRACE_STEPS) -> Run:
         states: list[dict[str, object]] = []
         earlier: dict[str, object] = {}
         activations: list[int] = []
@@ -147,7 +162,7 @@ class Setting:
             if len(states) < _MOST_STATES and frame.activation == activations[0]:
                 states.append(frame.variables())
 
-        outcome = run(self.loop.program.tree, call, watch={self.loop.node: at_head}, steps=TRACE_STEPS)
+        outcome = run(self.loop.program.tree, call, watch={self.loop.node: at_head}, steps=steps)
         return Run(call, outcome, tuple(states), earlier)
 
 

@@ -5,9 +5,10 @@ fact(-1), with `while k != 0: k = k - 1`      gets to      k <= -1, which stays 
 
 import ast
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from transmute.logic.evaluator import evaluate
-from transmute.logic.obligations.conditions import build, distinct, staying
+from transmute.logic.obligations.conditions import build, distinct, staying, steering
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.obligations.refutation import literal_arguments
 from transmute.logic.prover.formulas import FALSE, UnmodelledError
@@ -30,8 +31,8 @@ def never_stops(loop: Loop, call: str) -> bool:
 
 def endless_call(setting: Setting) -> str | None:
     """The smallest sample call that is proved never to stop."""
-    suspects = [run for run in setting.runs if run.states and not run.outcome.answered]
-    return next((run.call for run in suspects[:_MOST_CALLS] if _never_stops(setting, run)), None)
+    suspects = (run for run in setting.each_run() if run.states and not run.outcome.answered)
+    return next((run.call for run in islice(suspects, _MOST_CALLS) if _never_stops(setting, run)), None)
 
 
 def _never_stops(setting: Setting, run: Run) -> bool:
@@ -71,7 +72,7 @@ def _traps(setting: Setting, state: Mapping[str, object]) -> Iterator[ast.expr]:
     yield from conjuncts(setting.loop.node.test)
     for low, _, high in staying(setting):
         yield from (build(template, A=low, B=high) for template in ("A < B", "A > B"))
-    for key in setting.changing:
+    for key in steering(setting):
         value = state.get(key)
         term: ast.expr = name(key)
         if isinstance(value, list | str | tuple):

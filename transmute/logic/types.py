@@ -236,6 +236,9 @@ class Guesser:
                     self._expect(base, Type("list") if attribute in LIST_CHANGERS else _SEQUENCE)
                 else:
                     self._expect(base, STR if attribute in _TEXT_METHODS else OTHER)
+            case ast.Match(subject, cases):
+                if any(isinstance(case.pattern, ast.MatchSequence) for case in cases):
+                    self._expect(subject, Type("list"))
             case ast.Assert(test):
                 self.guards.update(conjuncts(test))
             case ast.If(test, [ast.Raise(), *_]):

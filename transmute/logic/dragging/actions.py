@@ -6,7 +6,7 @@ xs.append(x)    becomes    xs takes the value xs + [x], and whatever may be the 
 import ast
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from transmute.logic.dragging.effects import Effects, effects_of, is_fresh, is_repeatable
 from transmute.logic.scopes import arguments, bindings, names_in, own_nodes
@@ -32,13 +32,14 @@ class Action:
     requires: Sequence[ast.expr] = ()
 
 
-def reads(node: ast.AST) -> set[str]:
+@lru_cache(maxsize=4096)
+def reads(node: ast.AST) -> frozenset[str]:
     """The names whose present values a claim depends on: `old(x)` does not change with `x`."""
 
     def without_old(part: ast.AST) -> ast.AST:
         return number(0) if is_old(part) else map_children(part, without_old)
 
-    return free_names(without_old(node) if "func=old" in key(node) else node)
+    return frozenset(free_names(without_old(node) if "func=old" in key(node) else node))
 
 
 class Reader:

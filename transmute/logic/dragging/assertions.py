@@ -70,9 +70,10 @@ def drag_invariant(
         states.append(advance(states[-1], action, reader))
 
     assertions: list[ast.expr] = []
+    needs_of = {part: _needed(part, actions[len(path) :], reader) for part in parts if restores}
     for done in range(len(path), len(steps) + 1):
-        state = states[done]
-        claims = _on_course(parts, state, actions[done:], reader) if restores else state.claims
+        state, now = states[done], {part: each[done - len(path)] for part, each in needs_of.items()}
+        claims = _on_course(now, state, done < len(steps), reader) if restores else state.claims
         tidy = simplify_claim(conjoin(claims), reader.types, settle=False)
         assertions.append(
             _without_stale_tests(tidy, [*parts, *assertions[:1]], reader) if assertions else tidy
@@ -90,18 +91,18 @@ def _without_stale_tests(claim: ast.expr, stated: Sequence[ast.expr], reader: Re
 
 
 def _on_course(
-    parts: list[ast.expr], state: State, ahead: Sequence[Action], reader: Reader
+    needs: Mapping[ast.expr, ast.expr | None], state: State, ahead: bool, reader: Reader
 ) -> list[ast.expr]:
-    """What holds where the actions `ahead` lead to the invariant, whose conjuncts are `parts`."""
+    """What holds on the way to the invariant. `needs` has what each of its conjuncts asks for here."""
+    parts = list(needs)
     known = Knowledge(reader.types, state.claims)
     facts = [fact for fact in state.facts if reads(fact.claim).isdisjoint(state.snapshots)]
     forwards = {fact.source: fact.claim for fact in facts}
     # A test that the path made, such as `(root + 1) ** 2 <= n`, may be just what a later update needs.
     found = {key(fact.claim) for fact in facts}
     claims, is_complete = [], True
-    for part in parts:
+    for part, needed in needs.items():
         carried = forwards.get(part)
-        needed = _needed(part, ahead, reader)
         if carried is part and (not needed or is_linear(part, known) or key(needed) not in found):
             needed = part
         if carried and ahead and (not needed or _reads_better(carried, needed, part)):
@@ -114,7 +115,7 @@ def _on_course(
         if _is_limit(fact.claim, known) and reads(fact.claim) == reads(fact.source):
             return True
         is_untouched = fact.claim is fact.source and not _defines_any(fact.claim, state, parts)
-        return fact.source not in parts and bool(ahead) and (is_untouched or not is_complete)
+        return fact.source not in parts and ahead and (is_untouched or not is_complete)
 
     extras = [fact.claim for fact in facts if is_worth_saying(fact)]
     # The conditions of the path come first, as they do in the code; what the updates have found comes last.
@@ -145,13 +146,15 @@ def _defines_any(claim: ast.expr, state: State, parts: list[ast.expr]) -> bool:
     return False
 
 
-def _needed(claim: ast.expr, ahead: Sequence[Action], reader: Reader) -> ast.expr | None:
-    """What must be true now for the claim to be true after the actions; None if that cannot be said."""
-    for action in reversed(ahead):
+def _needed(claim: ast.expr, actions: Sequence[Action], reader: Reader) -> list[ast.expr | None]:
+    """What must be true before each action, for the claim to be true after the last; None if none can say."""
+    found: list[ast.expr | None] = [claim]
+    for action in reversed(actions):
         if not survives(claim, action, reader, Knowledge(reader.types)):
-            return None
+            break
         if reads(claim) & set(action.values):
             claim = simplify(substitute(claim, action.values), reader.types)
         if is_too_large(claim):
-            return None
-    return claim
+            break
+        found.append(claim)
+    return [None] * (len(actions) + 1 - len(found)) + found[::-1]

@@ -132,6 +132,7 @@ def _reachable(roots: Iterable[Any]) -> list[tuple[Any, list[Any]]]:
 def fingerprint(*roots: Any) -> object:
     """Equal for two states only if the program cannot tell them apart. None if that cannot be known."""
     found = _reachable(roots)
+    machine.spend(len(found) // 4)
     if any(isinstance(value, (Iterator, set, super, Exception, slice, *VIEWS)) for value, _ in found):
         return None
     numbers = {id(value): number for number, (value, _) in enumerate(found)}

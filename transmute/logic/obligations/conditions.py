@@ -89,6 +89,17 @@ def bound(setting: Setting, low: ast.expr, high: ast.expr) -> ast.expr:
     return ast.Compare(high, [ast.GtE()], [low]) if is_lower else ast.Compare(low, [ast.LtE()], [high])
 
 
+def bounds_on_course(setting: Setting) -> list[ast.expr]:
+    """The likely bounds on what steers the loop, and on what that is computed from."""
+    found = set(steering(setting))
+    for _ in setting.changing:
+        sources = [value for path in setting.paths for key, value in path.values.items() if key in found]
+        found = found.union(*map(free_names, sources))
+    return [
+        claim for claim in likely_bounds(setting) if present_names(claim) & set(setting.changing) <= found
+    ]
+
+
 def likely_bounds(setting: Setting) -> list[ast.expr]:
     """Bounds worth trying, the most natural first. They come without running anything, and many are false."""
     pairs: list[tuple[ast.expr, ast.expr]] = []

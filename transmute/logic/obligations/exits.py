@@ -20,7 +20,7 @@ from transmute.logic.obligations.conditions import (
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.paths import negated
 from transmute.logic.setting import Setting
-from transmute.logic.terms.knowledge import Knowledge
+from transmute.logic.terms.knowledge import Knowledge, claims_in
 from transmute.logic.terms.simplify import simplify, simplify_claim
 from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute, term
 
@@ -95,13 +95,16 @@ def _exit_claims(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> Iterato
 def _settled(setting: Setting, claim: ast.expr, values: Mapping[str, ast.expr]) -> list[ast.expr]:
     """The parts of the claim that still say something once these variables have these values."""
     known = [*setting.facts, *filter(is_bound, conjuncts(claim))]
-    wholes = (simplify(substitute(part, values), setting.types, known) for part in conjuncts(claim))
-    return [
+    wholes = (simplify(substitute(part, values), setting.types, known) for part in claims_in(claim))
+    parts = [
         _solved(setting, part)
         for whole in wholes
         for part in conjuncts(whole)
-        if present_names(part) & set(setting.changing) or (not is_bound(part) and free_names(part))
+        if present_names(part) & set(setting.changing)
+        or (not is_bound(part) and present_names(part) - {"len"})
     ]
+    tidy = conjuncts(simplify_claim(conjoin(parts), setting.types, settle=False))
+    return [part for part in tidy if not isinstance(part, ast.Constant)]
 
 
 def _solved(setting: Setting, claim: ast.expr) -> ast.expr:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from transmute.logic.obligations import exits, measures, preconditions, safety, wording
 from transmute.logic.obligations.assumptions import Assumed, assumed_by
-from transmute.logic.obligations.conditions import is_bound, likely_bounds, loose_variables, present_names
+from transmute.logic.obligations.conditions import bounds_on_course, is_bound, loose_variables, present_names
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.obligations.preconditions import Precondition
 from transmute.logic.obligations.refutation import Breach, Fault, breaches
@@ -127,7 +127,7 @@ class Inquiry:
                 self.judge = preconditions.assuming(self.judge, *claims)
         if (
             not preconditions.may_be_needed(self.setting)
-            or standing_of(self.judge, likely_bounds(self.setting)).measure
+            or standing_of(self.judge, bounds_on_course(self.setting)).measure
         ):
             return
         found = preconditions.for_stopping(self.judge)

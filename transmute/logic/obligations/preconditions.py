@@ -10,9 +10,9 @@ from itertools import islice
 
 from transmute.logic.obligations.conditions import (
     bound,
+    bounds_on_course,
     build,
     distinct,
-    likely_bounds,
     of_kind,
     staying,
     steering,
@@ -53,7 +53,9 @@ def for_stopping(judge: Judge) -> Precondition | None:
     setting = judge.setting
     for on_state, claim in islice(_candidates(setting), _MOST_CANDIDATES):
         narrowed = assuming(judge, claim)
-        if not standing_of(narrowed, likely_bounds(setting)).measure or not _does_some_work(narrowed.setting):
+        if not standing_of(narrowed, bounds_on_course(setting)).measure or not _does_some_work(
+            narrowed.setting
+        ):
             continue
         outside = assuming(judge, negated(claim))
         trap = outside.surviving([negated(on_state)])
@@ -69,10 +71,7 @@ def for_stopping(judge: Judge) -> Precondition | None:
 
 def _does_some_work(setting: Setting) -> bool:
     """A precondition that just keeps the loop from starting would excuse any loop."""
-    return any(
-        len(traced.states) > 2 and traced.outcome.kind == "returned"
-        for traced in map(setting.trace, setting.calls[:24])
-    )
+    return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in setting.each_run())
 
 
 def _returns_early(judge: Judge) -> bool:

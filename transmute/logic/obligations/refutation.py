@@ -9,13 +9,14 @@ from transmute.logic.evaluator import Frame, Outcome, evaluate, run
 from transmute.logic.obligations.judge import Promise
 from transmute.logic.obligations.measures import Measure
 from transmute.logic.scopes import arguments
-from transmute.logic.setting import TRACE_STEPS, Setting
+from transmute.logic.setting import MOST_UNFINISHED, Setting, steps_after
 from transmute.source.syntax import changed, defaults, free_names, parameters, statements, term
 
 Fault = Literal["established", "restored", "promise", "measure", "raises"]
 
 _MOST_ROUNDS = 60
-_MOST_UNFINISHED = 8
+# Once the invariant is seen to break, only so many calls are tried in all, for the other faults.
+_ENOUGH_CALLS = 12
 # These come of a wrong guess at a type, or of a name that is not in view, sooner than of a false claim.
 _MISREADINGS = ("raises TypeError", "raises NameError", "raises UnboundLocalError", "raises AttributeError")
 
@@ -147,7 +148,7 @@ def breaches(
     found: dict[Fault, Breach] = {}
     returns = [s for s in statements(setting.loop.definition.node) if isinstance(s, ast.Return)]
     unfinished = 0
-    for call in setting.calls:
+    for tried, call in enumerate(setting.calls, 1):
         watcher = _Watcher(setting, call, invariant, promises, measure)
         watch: dict[ast.stmt, Callable[[Frame], None]] = {setting.loop.node: watcher.at_head}
         watch |= {
@@ -155,12 +156,15 @@ def breaches(
             for statement in returns
             if setting.wrapper and promises
         }
-        watcher.after(outcome := run(setting.loop.program.tree, call, watch=watch, steps=TRACE_STEPS))
+        watcher.after(
+            outcome := run(setting.loop.program.tree, call, watch=watch, steps=steps_after(unfinished))
+        )
         first = {
             fault: breach for fault, breach in watcher.found.items() if fault in ("established", "restored")
         }
         found = (first or watcher.found) | found
         unfinished += outcome.kind == "gave-up"
-        if unfinished >= _MOST_UNFINISHED:
+        is_broken_enough = tried >= _ENOUGH_CALLS and found.keys() & {"established", "restored"}
+        if unfinished >= MOST_UNFINISHED or is_broken_enough:
             break
     return found

@@ -9,11 +9,17 @@ unless the proof would be the poorer for it.
 import ast
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from transmute.logic import inference
 from transmute.logic.obligations import measures
-from transmute.logic.obligations.conditions import distinct, is_bound, likely_bounds, loose_variables
+from transmute.logic.obligations.conditions import (
+    bounds_on_course,
+    distinct,
+    is_bound,
+    likely_bounds,
+    loose_variables,
+)
 from transmute.logic.obligations.exits import pins
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.obligations.measures import Measure
@@ -79,7 +85,8 @@ def standing_of(judge: Judge, candidates: Sequence[ast.expr]) -> Standing:
 
 def bound_supplies(judge: Judge) -> list[Supply]:
     """Where to look for simple bounds, cheapest first."""
-    return [lambda: likely_bounds(judge.setting), lambda: inference.simple_bounds(judge.setting)]
+    sources = (bounds_on_course, likely_bounds, inference.simple_bounds)
+    return [partial(source, judge.setting) for source in sources]
 
 
 def strengthen(judge: Judge, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
@@ -90,8 +97,9 @@ def strengthen(judge: Judge, wanted: Sequence[ast.expr], supplies: Sequence[Supp
         if all(claim in standing.claims for claim in wanted) and _is_complete(standing):
             break
         known = {ast.unparse(claim) for claim in candidates}
-        candidates += [claim for claim in distinct(supply()) if ast.unparse(claim) not in known]
-        standing = standing_of(judge, candidates)
+        if new := [claim for claim in distinct(supply()) if ast.unparse(claim) not in known]:
+            candidates += new
+            standing = standing_of(judge, candidates)
     return trim(standing, [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)])
 
 

@@ -81,6 +81,10 @@ class Lemmas:
         """One that may be relied on is instantiated. One that may be denied gets a witness against it."""
         if positive:
             self._universals[term] = set()
+            # An item that the test is about, as `xs[i]` in `xs[i] not in xs`, is worth trying it on.
+            for read in f.subterms(term.args[0]):
+                if read.op in _READS and not read.free:
+                    self._visit(read, True, age)
             return
         test, low, high = term.args
         witness = f.make("witness", test, low, high)

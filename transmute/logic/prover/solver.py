@@ -4,12 +4,14 @@ Work is budgeted in z3's own units of effort, and each `Solver` has a context to
 depend neither on the load of the machine nor on what else was proved in this process.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from transmute.logic.prover import formulas as f
+from transmute.logic.prover.examples import has_example
 from transmute.logic.prover.facts import Facts
 from transmute.logic.prover.formulas import FALSE, ONE, Term, UnmodelledError
 from transmute.logic.prover.lemmas import Lemmas, Unfolder
@@ -18,8 +20,9 @@ from transmute.logic.prover.products import product_lemmas
 LINEAR_EFFORT = 150_000
 NONLINEAR_EFFORT = 25_000
 # For all of one loop's queries together. Each lemma counts too, for the work of making it.
-TOTAL_EFFORT = 6_000_000
+TOTAL_EFFORT = 4_000_000
 _EFFORT_PER_FORMULA = 150
+_MOST_PLAIN_LEMMAS = 16
 _BACKSTOP_MS = 10_000
 
 
@@ -55,8 +58,12 @@ class Solver:
         formulas = _without_solved_variables(facts)
         if FALSE in formulas:
             return True
+        if has_example(formulas):
+            return False
         for depth in (1, 2):
             lemmas = Lemmas(formulas, depth, self._unfold)
+            if depth == 1 and _denies_one(formulas, lemmas.found):
+                return True
             problem = [*formulas, *lemmas.found]
             about_products = product_lemmas(problem, depth)
             if self._is_unsatisfiable([*problem, *about_products], nonlinear=False):
@@ -97,6 +104,12 @@ def _session_of(_: Solver) -> _Session:
     import z3
 
     return _Session(z3.Context())
+
+
+def _denies_one(formulas: Sequence[Term], lemmas: Iterable[Term]) -> bool:
+    """Whether the formulas plainly deny a lemma, or each other. A simple fold needs no more, nor z3."""
+    facts = Facts().plus(f.both(*formulas))
+    return any(facts.show(f.negate(truth)) for truth in (*islice(lemmas, _MOST_PLAIN_LEMMAS), *formulas))
 
 
 def _without_solved_variables(facts: Facts) -> list[Term]:

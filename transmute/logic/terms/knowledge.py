@@ -7,7 +7,7 @@ Every answer is safe: None or False means only that it could not be told.
 
 import ast
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from transmute.logic.terms.nodes import call, called, key, links, number, number_of
@@ -48,7 +48,8 @@ class Knowledge:
         """What is known in a comprehension or a lambda, whose own names hide those outside."""
         bound = bound_in_term(node)
         types = {**self.types, **dict.fromkeys(bound, Type("other"))}
-        facts = [fact for fact in self.facts if not free_names(fact) & bound]
+        # A fact about a comprehension would bring the question back here.
+        facts = [fact for fact in self.facts if not free_names(fact) & bound and not _binds_names(fact)]
         match getattr(node, "generators", None):
             case [ast.comprehension(ast.Name(variable) as target, source)]:
                 types[variable] = self.element_type(source) or Type("other")
@@ -288,6 +289,11 @@ def without_naturals(types: Mapping[str, Type]) -> dict[str, Type]:
 
 def is_empty(node: ast.expr) -> bool:
     return (isinstance(node, ast.List | ast.Tuple) and not node.elts) or key(node) == "#('')"
+
+
+@lru_cache(maxsize=1024)
+def _binds_names(node: ast.expr) -> bool:
+    return any(isinstance(part, ast.comprehension) for part in ast.walk(node))
 
 
 def _has_call(node: ast.expr) -> bool:

@@ -8,6 +8,7 @@ a value where the term raises. A name whose type is "other" is taken to hide the
 
 import ast
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
@@ -66,7 +67,8 @@ def simplify_claim(
         return claim
     known = _knowledge(types, facts)
     typed = Knowledge(without_naturals(types))
-    parts = [found for part in claims_in(claim) for found in claims_in(_tidy_condition(part, typed))]
+    listed = tuple(typed.types.items())
+    parts = [found for part in claims_in(claim) for found in _tidy_parts(part, listed)]
     merged = merge_bounds(parts, known)
     pinned, chains, others = merged.pinned, merged.chains, merged.others
     values = {fact.left.id: fact.comparators[0] for fact in pinned if isinstance(fact.left, ast.Name)}
@@ -79,6 +81,9 @@ def simplify_claim(
     if settle and others and (emptied := _emptied(others[-1], known)):
         others = [others[-1], *(substitute(part, emptied) for part in others[:-1])]
     for part in others:
+        if part in parts and _is_polynomial_equation(part) and not facts:
+            kept.setdefault(key(part), part)
+            continue
         # An equation such as `high == len(v) - 1` would only trade the author's words for others.
         here = known.assuming(*(fact for fact in kept.values() if fact in pinned or not is_equation(fact)))
 
@@ -94,6 +99,28 @@ def simplify_claim(
         # What was no bound has become one, as `n >= min(0, m)` does beside `m > 0`.
         return simplify_claim(whole, types, facts, settle=settle, again=False)
     return whole
+
+
+@lru_cache(maxsize=1024)
+def _tidy_parts(claim: ast.expr, types: tuple[tuple[str, Type], ...]) -> list[ast.expr]:
+    """Kept, since most conjuncts come again unchanged as an invariant is dragged."""
+    return claims_in(_tidy_condition(claim, Knowledge(dict(types))))
+
+
+@lru_cache(maxsize=1024)
+def _is_polynomial_equation(claim: ast.expr) -> bool:
+    """No bound can make such a claim any tidier."""
+
+    def is_polynomial(node: ast.expr) -> bool:
+        match node:
+            case ast.BinOp(left, ast.Add() | ast.Sub() | ast.Mult(), right):
+                return is_polynomial(left) and is_polynomial(right)
+            case ast.BinOp(inner, ast.Pow(), ast.Constant()) | ast.UnaryOp(ast.USub(), inner):
+                return is_polynomial(inner)
+        return isinstance(node, ast.Name | ast.Constant) or is_old(node)
+
+    sides = [claim.left, *claim.comparators] if isinstance(claim, ast.Compare) else []
+    return is_equation(claim) and all(map(is_polynomial, sides))
 
 
 def _without_slack(parts: list[ast.expr], known: Knowledge) -> list[ast.expr]:
