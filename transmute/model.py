@@ -34,6 +34,8 @@ class Options:
     strict: bool = False
     limit: int | None = None
     line_length: int = 88
+    # With no limit, list only as many orders as a person would read.
+    for_screen: bool = False
     # (class, method) for each method that a subclass in another of the files given overrides.
     overridden: frozenset[tuple[str, str]] = frozenset()
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from transmute.analysis import Analysis, analyse
 from transmute.emit.splice import splice
 from transmute.model import Options
+from transmute.recursion.lookalikes import lookalikes
 from transmute.report import FileReport, TransmuteError
 from transmute.source.document import Document
 
@@ -16,15 +17,18 @@ def convert_text(text: str, options: Options, path: str) -> FileReport:
         output = _written(document, analyses, options)
     except TransmuteError as error:
         return FileReport(path, (error.diagnostic,))
-    return FileReport(path, (), tuple(analysis.report() for analysis in analyses), output)
+    functions = tuple(analysis.report() for analysis in analyses)
+    return FileReport(path, tuple(lookalikes(document, options.functions)), functions, output)
 
 
 def orders_text(text: str, options: Options, path: str) -> FileReport:
     try:
-        analyses = analyse(Document(text), options)
+        document = Document(text)
+        analyses = analyse(document, options)
     except TransmuteError as error:
         return FileReport(path, (error.diagnostic,))
-    return FileReport(path, (), tuple(analysis.report(with_orders=True) for analysis in analyses))
+    functions = tuple(analysis.report(with_orders=True) for analysis in analyses)
+    return FileReport(path, tuple(lookalikes(document, options.functions)), functions)
 
 
 def _written(document: Document, analyses: list[Analysis], options: Options) -> str:

@@ -70,3 +70,18 @@ def test_the_source_is_not_run(tmp_path):
     source = f"import not_installed\nopen({str(marker)!r}, 'w')\ninput()\n{FACTORIAL}"
     assert transmute.convert(source).functions[0].proof.exit == "proved"
     assert not marker.exists()
+
+
+def test_a_call_on_another_receiver_gets_a_note_whose_hint_works():
+    source = (
+        "class Node:\n"
+        "    def length(self):\n"
+        "        return 1 if self.next is None else 1 + self.next.length()\n"
+        "    def close(self):\n"
+        "        self.file.close()\n"
+    )
+    report = transmute.convert(source)
+    [note] = report.files[0].diagnostics
+    assert (note.code, note.line, report.exit_code, report.output) == ("other-receiver", 3, 0, source)
+    assert "Node.length(self.next)" in note.hint
+    assert "while" in transmute.convert(source.replace("self.next.length()", "Node.length(self.next)")).output

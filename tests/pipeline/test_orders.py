@@ -139,3 +139,9 @@ def test_independent_updates_are_counted_however_many():
 
 def test_too_many_that_depend_on_each_other_are_not_counted():
     assert call_of(recursion(**{f"a{i}": f"a{i} + n" for i in range(17)}), limit=1).right is None
+
+
+def test_an_inner_helper_is_tried_through_the_function_around_it():
+    _, wrong = call_of(cases("paper")["insertion_sort"]["source"], functions="insert").orders
+    assert (wrong.verdict, wrong.counterexample.got) == ("wrong", "raises IndexError")
+    assert wrong.repair == ("lo = lo + 1", "v[lo - 1], v[lo] = v[lo], v[lo - 1]")

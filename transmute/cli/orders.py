@@ -15,9 +15,6 @@ EXAMPLE = """\
 transmute orders factorial.py
 transmute orders sorting.py -f sort --notation math --limit 4"""
 
-# All the orders of four updates. More than that is of no use on a screen, unless it is asked for.
-_MOST_SHOWN = 24
-
 
 def orders(
     paths: Paths,
@@ -38,8 +35,14 @@ def orders(
     from transmute.pipeline import orders_text
 
     notation = notation if as_json else _legible(notation)
-    limit = limit if as_json else limit or _MOST_SHOWN
-    options = Options(tuple(functions or ()), invariant, notation=notation, strict=strict, limit=limit)
+    options = Options(
+        tuple(functions or ()),
+        invariant,
+        notation=notation,
+        strict=strict,
+        limit=limit,
+        for_screen=not as_json,
+    )
     single = inputs.is_single(paths)
     reports = []
     for studied in inputs.study_files(inputs.find_files(paths), orders_text, options):

@@ -64,7 +64,7 @@ class Annotator:
             meanings = (
                 f"{key} is {value} at the top of the round" for key, value in dragged.snapshots.items()
             )
-            block.insert(0, remark(self._in_new_names(f"Below, {' and '.join(meanings)}.")))
+            block.insert(0, self._prose(f"Below, {' and '.join(meanings)}.", depth=1))
         return block
 
     def before_loop(self) -> Block:
@@ -145,8 +145,9 @@ class Annotator:
         texts = [show(conjoin([name("_"), *parts]), notation)[2:] for parts in lines]
         return remark("\n    ".join([label + texts[0].partition(" ")[2], *texts[1:]]))
 
-    def _prose(self, text: str) -> ast.stmt:
-        return remark("\n".join(textwrap.wrap(self._in_new_names(text), self._width, break_on_hyphens=False)))
+    def _prose(self, text: str, depth: int = 0) -> ast.stmt:
+        width = self._width - len(INDENT) * depth
+        return remark("\n".join(textwrap.wrap(self._in_new_names(text), width, break_on_hyphens=False)))
 
     def _in_new_names(self, text: str) -> str:
         return re.sub(

@@ -66,7 +66,8 @@ class Fold:
             if call is None:
                 return None
             whole = next((one for one in ast.walk(statement) if _runs(one, call, self.helper)), call)
-            lifted = lift(self.context, statement, whole, result)  # type: ignore[arg-type]
+            assert isinstance(whole, ast.expr)
+            lifted = lift(self.context, statement, whole, result)
             if not isinstance(lifted, Lifted):
                 return rewrite(lifted, change)
             is_last = statement is self.context.definition.node.body[-1]

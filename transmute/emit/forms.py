@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from transmute.emit.assertions import Annotator
 from transmute.emit.branches import with_shared_ending
 from transmute.emit.fold import Fold, find_fold, folded
-from transmute.model import Function, Type
+from transmute.model import Scope, Type
 from transmute.ordering.plan import Plan
 from transmute.recursion.flow import Block, Jump, rewrite, walk
 from transmute.recursion.registerize import define
@@ -91,7 +91,7 @@ def _with_updates(plan: Plan, block: Block, annotator: Annotator) -> Block:
     return rewrite(block, changes.get)
 
 
-def _after_docstring(function: Function, new: Block) -> Block:
+def _after_docstring(function: Scope, new: Block) -> Block:
     body = function.body
     start = sum(one is docstring_of(function) or isinstance(one, ast.Global | ast.Nonlocal) for one in body)
     return [*body[:start], *new, *body[start:]]
@@ -155,13 +155,14 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     ]
     invariant = plan.study.invariant if annotator.writes_invariant else None
     stated = [annotator.comment(invariant, "Invariant: ")] if invariant else []
+    fillers = [substitute(one, renamed, in_claim=False) for one in plan.draft.fillers]
     if not fold:
-        return [*docstring, *annotator.opening(), *described, *stated, inner, ast.Return(call())]
+        return [*docstring, *annotator.opening(), *fillers, *described, *stated, inner, ast.Return(call())]
 
     def build(first: ast.Call, rest: Block, result: str, _: bool) -> Block:
         going_on = [substitute(one, {result: call()}, in_claim=False) for one in rest] or [ast.Expr(call())]
         place = remark(note_of(function), function.lineno)
-        return [place, *described, *fold.initial_values(first), *stated, inner, *going_on]
+        return [place, *described, *fold.initial_values(first), *fillers, *stated, inner, *going_on]
 
     return fold.around_call(build)
 

@@ -1,6 +1,7 @@
 """Which updates must run before which, if running them in turn is to do what the call does at once."""
 
 import ast
+import graphlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -85,10 +86,8 @@ class Graph:
     @cached_property
     def cycle(self) -> list[int]:
         """The updates that need each other to go first."""
-        import networkx
-
-        components = networkx.strongly_connected_components(self.network)
-        return sorted(update for component in components if len(component) > 1 for update in component)
+        groups = tangles(len(self.updates), self.edges)
+        return sorted(update for group in groups if len(group) > 1 for update in group)
 
     def count(self) -> int | None:
         """How many orders follow every edge; None if there are too many updates to count."""
@@ -115,6 +114,21 @@ class Graph:
                         longer[done | bit] = longer.get(done | bit, 0) + number
             ways = longer
         return sum(ways.values())
+
+
+def tangles(size: int, edges: Sequence[Edge]) -> list[Order]:
+    """The updates in groups that need each other to go first. Most stand alone.
+
+    networkx takes as long to import as a whole proof, so it is asked only once a cycle is known of.
+    """
+    needs = {update: [edge.before for edge in edges if edge.after == update] for update in range(size)}
+    try:
+        graphlib.TopologicalSorter(needs).prepare()
+    except graphlib.CycleError:
+        import networkx
+
+        return [tuple(sorted(one)) for one in networkx.strongly_connected_components(network_of(size, edges))]
+    return [(update,) for update in range(size)]
 
 
 def network_of(size: int, edges: Sequence[Edge]) -> "networkx.DiGraph[int]":

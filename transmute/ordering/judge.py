@@ -3,6 +3,7 @@
 import ast
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice, permutations, zip_longest
 from typing import Literal
@@ -20,7 +21,9 @@ from transmute.source.spelling import Speller
 
 # Every order of this many updates is judged. Past that, the graph counts them and a few are listed.
 MOST_ENUMERATED = 6
-_LISTED_OF_MANY = 6
+_LISTED_OF_MANY = 4
+# All the orders of four updates. More than that is of no use on a screen, unless it is asked for.
+_LISTED_ON_SCREEN = 24
 
 Ruling = Literal["right", "wrong", "unknown"]
 
@@ -38,13 +41,14 @@ class Judge:
         self._failures: dict[object, report.Counterexample | None] = {}
 
     def summary(self, *, listed: bool) -> report.Call:
-        size, limit = len(self.case.updates), self._context.options.limit
+        size, options = len(self.case.updates), self._context.options
+        limit = options.limit or (_LISTED_ON_SCREEN if options.for_screen else None)
         if size <= MOST_ENUMERATED:
             orders = list(permutations(range(size)))
             self._gather(orders, with_invariant=listed)
             right: int | None = sum(self.ruling(order) == "right" for order in orders)
         else:
-            orders = self._some_orders(limit or _LISTED_OF_MANY) if listed else []
+            orders = self._some_orders(options.limit or _LISTED_OF_MANY) if listed else []
             self._gather(orders, with_invariant=True)
             right = self.graph.count()
         shown = self._cut(orders, limit) if listed else []
@@ -87,7 +91,7 @@ class Judge:
             tuple(show(one, self._context.options.notation) for one in dragged.assertions) if dragged else ()
         )
         by_dragging = restores if ruling == "right" else ruling == "wrong" and self._evidence[key].breaks
-        common = (
+        judged = report.Order(
             self._texts(self.statements(order)),
             ruling,
             assertions,
@@ -95,13 +99,13 @@ class Judge:
             restores,
         )
         if ruling == "right":
-            return report.Order(*common, reason=self._why_right(order, restores))  # type: ignore[arg-type]
+            return replace(judged, reason=self._why_right(order, restores))
         if ruling == "wrong" and key not in self._failures:
             self._failures[key] = failing_call(self.plan, self.case, self.statements(order))
         edge = violated[0]
         repaired = repair(self.graph, order, self.plan.study.setting.types)
-        return report.Order(
-            *common,  # type: ignore[arg-type]
+        return replace(
+            judged,
             reason=self._why_not_right(edge, ruling, restores),
             step=order.index(edge.after if edge.kind == "new-value" else edge.before) + 1,
             violates=self._dependency(edge),

@@ -10,7 +10,7 @@ from transmute.logic.dragging import undo
 from transmute.logic.terms.simplify import simplify
 from transmute.model import Type
 from transmute.ordering.graph import Graph, Order
-from transmute.source.syntax import changed, free_names, substitute
+from transmute.source.syntax import Node, bound_in_term, free_names, map_children, substitute
 
 
 def repair(graph: Graph, order: Order, types: Mapping[str, Type]) -> list[ast.stmt] | None:
@@ -30,10 +30,7 @@ def repair(graph: Graph, order: Order, types: Mapping[str, Type]) -> list[ast.st
             if not needed <= old.keys() or footprint.reads_unseen:
                 return None
             update = substitute(update, {variable: old[variable] for variable in needed}, in_claim=False)
-            # Simplifying keeps a value but not its identity, which matters for a list.
-            value = getattr(update, "value", None)
-            if value and not footprint.acts and _is_on_integers(value, types):
-                update = changed(update, value=simplify(value, types))
+            update = _simplified(update, types)
         repaired.append(update)
         undone = dict(filter(None, [None if footprint.acts else undo(update, types)]))
         lost = footprint.writes - undone.keys()
@@ -42,6 +39,17 @@ def repair(graph: Graph, order: Order, types: Mapping[str, Type]) -> list[ast.st
             kept = {key: value for key, value in kept.items() if _is_on_integers(value, types)}
         old = {key: substitute(value, undone) for key, value in kept.items()} | undone
     return repaired
+
+
+def _simplified(node: Node, types: Mapping[str, Type]) -> Node:
+    """Only the arithmetic on integers: simplifying keeps a value but not its identity, which a list needs."""
+
+    def visit(part: ast.AST) -> ast.AST:
+        if isinstance(part, ast.BinOp) and _is_on_integers(part, types):
+            return simplify(part, types)
+        return part if bound_in_term(part) else map_children(part, visit)
+
+    return map_children(node, visit)
 
 
 def _is_on_integers(value: ast.expr, types: Mapping[str, Type]) -> bool:

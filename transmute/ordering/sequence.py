@@ -10,7 +10,7 @@ import ast
 from collections.abc import Collection, Sequence
 from itertools import combinations
 
-from transmute.ordering.graph import Edge, Graph, network_of
+from transmute.ordering.graph import Edge, Graph, Order, tangles
 from transmute.recursion.context import Context
 from transmute.recursion.registerize import simultaneously
 from transmute.source.syntax import assign, changed, name, substitute
@@ -25,24 +25,21 @@ def in_sequence(
     """`temporaries` gives the name for each saved variable; it grows, so that a loop's cases share them."""
     if len(assignments) < 2:
         return list(assignments)
-    import networkx
-
     graph = Graph(context, assignments)
     cannot_rename = any(footprint.reads_unseen for footprint in graph.footprints)
     saved = [] if context.options.cycles == "tuple" or cannot_rename else _fewest_to_save(graph)
     for variable in saved:
         if variable not in temporaries:
             temporaries[variable] = context.new_name(f"old_{variable}", f"prev_{variable}")
-    groups = networkx.condensation(network_of(len(assignments), _still_binding(graph, saved)))
-    members = {group: sorted(groups.nodes[group]["members"]) for group in groups}
     moves_freely = not any(footprint.acts for footprint in graph.footprints)
 
-    def preference(group: int) -> tuple[bool, int]:
-        first = members[group][0]
+    def preference(group: Order) -> tuple[bool, int]:
+        first = group[0]
         # Of several counters, the first parameter is most often the one that drives the loop.
         return (True, -first) if moves_freely and _is_counting(assignments[first]) else (False, first)
 
-    order = [members[group] for group in networkx.lexicographical_topological_sort(groups, key=preference)]
+    edges = _still_binding(graph, saved)
+    order = _sorted_along(edges, sorted(tangles(len(assignments), edges), key=preference))
     _note_crossings(context, graph, [index for group in order for index in group])
 
     statements: list[ast.stmt] = []
@@ -55,6 +52,18 @@ def in_sequence(
         statements.append(changed(together, value=substitute(together.value, overwritten, in_claim=False)))
         overwritten |= {variable: name(temporaries[variable]) for variable in saving}
     return statements
+
+
+def _sorted_along(edges: Sequence[Edge], groups: list[Order]) -> list[Order]:
+    """At each step, the first of the groups that waits for no other."""
+    order: list[Order] = []
+    while groups:
+        left = {update for group in groups for update in group}
+        waits = [edge for edge in edges if edge.before in left]
+        free = (one for one in groups if all(edge.before in one for edge in waits if edge.after in one))
+        order.append(next(free))
+        groups = [group for group in groups if group != order[-1]]
+    return order
 
 
 def _is_counting(update: ast.stmt) -> bool:
@@ -74,12 +83,8 @@ def _still_binding(graph: Graph, saved: Collection[str]) -> list[Edge]:
 
 
 def _fewest_to_save(graph: Graph) -> list[str]:
-    import networkx
-
     def suffices(saved: Collection[str]) -> bool:
-        return networkx.is_directed_acyclic_graph(
-            network_of(len(graph.updates), _still_binding(graph, saved))
-        )
+        return len(tangles(len(graph.updates), _still_binding(graph, saved))) == len(graph.updates)
 
     candidates = [variable for index in graph.cycle for variable in graph.footprints[index].writes]
     if len(candidates) <= _MOST_SEARCHED:

@@ -26,6 +26,8 @@ class Draft:
     cases: tuple[Case, ...]
     # The body of that function, with each call as its updates and a jump. Empty if it has no state form.
     one_round: Sequence[ast.stmt] = ()
+    # What fills in missing arguments, once, ahead of the first round.
+    fillers: Sequence[ast.stmt] = ()
     # Whether the guards that open that function were proved to need checking only once.
     guards_hold: bool = False
 

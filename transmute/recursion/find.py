@@ -10,7 +10,7 @@ from itertools import pairwise
 from transmute.model import Definition, Scope
 from transmute.source.document import Document, last_line, words
 from transmute.source.scopes import bindings, owner_of
-from transmute.source.syntax import COMPREHENSIONS, bound_in_term, parameters
+from transmute.source.syntax import COMPREHENSIONS, bound_in_term, children, parameters
 
 # What may be a call of a function or of a method of a plain name, read backwards from its bracket.
 _CALLED_BACKWARDS = re.compile(r"\([\s\\)]*(\w+)(?:\s*\.\s*(\w*))?")
@@ -53,12 +53,18 @@ def _suspected_calls(document: Document) -> dict[Definition, set[Definition]]:
         node = definition.node
         lines = document.lines[node.lineno - 1 : last_line(node)]
         text = "\n".join(lines).partition("(")[2]
-        around = (None, *definition.scopes, node)
+        around = (*definition.scopes, node)
+        receivers = {
+            word
+            for scope in around
+            for word in ([scope.name] if isinstance(scope, ast.ClassDef) else parameters(scope)[:1])
+        }
         graph[definition] = {
             callee
             for called, receiver in set(_CALLED_BACKWARDS.findall(text[::-1]))
+            if not receiver or receiver[::-1] in receivers or not receiver.isascii()
             for word in ([called[::-1]] if called.isascii() else words(called[::-1]))
-            for scope in around
+            for scope in (None, *around)
             if bool(receiver) == isinstance(scope, ast.ClassDef)
             for callee in named.get((scope, word), ())
         }
@@ -103,9 +109,10 @@ def _calls(body: list[ast.stmt]) -> Iterator[tuple[ast.Call, frozenset[str]]]:
             yield node, hidden
         elif isinstance(node, (ast.Lambda, *COMPREHENSIONS)):
             hidden |= bound_in_term(node)
-        children = list(ast.iter_child_nodes(node))[::-1]
         inner = isinstance(node, Scope)
-        waiting.extend((child, hidden) for child in children if not (inner and isinstance(child, ast.stmt)))
+        waiting += [
+            (one, hidden) for one in children(node)[::-1] if not (inner and isinstance(one, ast.stmt))
+        ]
 
 
 def _targets(called: ast.expr, caller: Definition, module: ast.Module, hidden: frozenset[str]) -> list[Scope]:

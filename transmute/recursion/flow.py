@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Callable, Iterator, Sequence
+from typing import ClassVar
 
 from transmute.model import Scope
 from transmute.source.scopes import bindings_in, names_used, outer_names, own_nodes
@@ -14,7 +15,7 @@ LOOPS = (ast.For, ast.AsyncFor, ast.While)
 class Jump(ast.stmt):
     """A statement that control does not come back from. It stands in a tree only between passes."""
 
-    _fields = ()
+    _fields: ClassVar[tuple[str, ...]] = ()
 
 
 def blocks_of(statement: ast.stmt) -> Iterator[Block]:

@@ -5,7 +5,7 @@ passes ask here, and get None wherever the source leaves room for doubt.
 """
 
 import ast
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from transmute.model import Definition, Program, Type
@@ -172,18 +172,25 @@ def _combined(left: Type | None, operator: ast.operator, right: Type | None) -> 
     return None
 
 
+def values_assigned(block: Sequence[ast.stmt]) -> dict[ast.AST, ast.expr]:
+    """For each target of an assignment, the expression whose value it gets, where there is one."""
+    assigned: dict[ast.AST, ast.expr] = {}
+    for node in own_nodes(block):
+        match node:
+            case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
+                if not any(isinstance(part, ast.Starred) for part in (*targets, *values)):
+                    assigned.update(zip(targets, values, strict=False))
+            case ast.Assign([target], value) | ast.AnnAssign(target, _, ast.expr() as value):
+                assigned[target] = value
+            case ast.AugAssign(target, operator, value):
+                assigned[target] = ast.BinOp(target, operator, value)
+    return assigned
+
+
 def _values_given(definition: Definition) -> dict[str, list[tuple[ast.expr | None, bool]]]:
     """Each value that a variable may get (None: anything), and whether it is written outside the function."""
     function = definition.node
-    assigned: dict[ast.AST, ast.expr] = {}
-    for node in own_nodes(function.body):
-        match node:
-            case ast.Assign([target], value) | ast.AnnAssign(target, _, ast.expr() as value):
-                assigned[target] = value
-                if isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple):
-                    assigned.update(zip(target.elts, value.elts, strict=False))
-            case ast.AugAssign(target, operator, value):
-                assigned[target] = ast.BinOp(target, operator, value)
+    assigned = values_assigned(function.body)
     values: dict[str, list[tuple[ast.expr | None, bool]]] = {key: [] for key in sorted(local_names(function))}
     for variable, given in values.items():
         given += [(assigned.get(node), False) for node in bindings(function).get(variable, ())]

@@ -1,12 +1,14 @@
 """What the rest of a file does that bears on whether a function can be converted. Each is found once."""
 
 import ast
+import re
+import unicodedata
 from functools import cached_property
 
 from transmute.model import Definition, Function
 from transmute.recursion.overrides import overridden_in
 from transmute.source.document import Document
-from transmute.source.scopes import bindings, declarations
+from transmute.source.scopes import all_nodes, bindings, declarations
 
 
 class ModuleFacts:
@@ -14,6 +16,7 @@ class ModuleFacts:
         self.document = document
         # Whether calling each function has no effect; filled in as `effects` finds out.
         self.pure: dict[Function, bool] = {}
+        self._naming: dict[str, list[ast.AST]] = {}
 
     @cached_property
     def methods(self) -> dict[str, list[Definition]]:
@@ -40,33 +43,36 @@ class ModuleFacts:
             if declared in bindings(function)
         }
 
-    @cached_property
-    def attributes_set(self) -> dict[str, ast.AST]:
-        found: dict[str, ast.AST] = {}
-        for node in self._nodes:
+    def attribute_set(self, attribute: str) -> ast.AST | None:
+        """Where an attribute of this name is assigned or deleted, if anywhere."""
+        for node in self._nodes_naming(attribute):
             match node:
-                case ast.Attribute(_, attribute, ast.Store() | ast.Del()):
-                    found.setdefault(attribute, node)
-                case ast.Call(ast.Name("setattr"), [_, ast.Constant(str(attribute)), _]):
-                    found.setdefault(attribute, node)
-        return found
+                case ast.Attribute(_, found, ast.Store() | ast.Del()) if found == attribute:
+                    return node
+                case ast.Call(ast.Name("setattr"), [_, ast.Constant(found), _]) if found == attribute:
+                    return node
+        return None
 
-    @cached_property
-    def globals_set_by_name(self) -> dict[str, ast.AST]:
-        if "globals()" not in self.document.text:
-            return {}
-        found: dict[str, ast.AST] = {}
-        for node in self._nodes:
+    def global_set(self, identifier: str) -> ast.AST | None:
+        """Where a function assigns this variable of an outer scope, or `globals()[...]` does."""
+        for node in self._nodes_naming(identifier) if "globals()" in self.document.text else ():
             match node:
-                case ast.Subscript(ast.Call(ast.Name("globals")), ast.Constant(str(key)), ast.Store()):
-                    found.setdefault(key, node)
-        return found
+                case ast.Subscript(ast.Call(ast.Name("globals")), ast.Constant(key), ast.Store()):
+                    if key == identifier:
+                        return node
+        return self.set_from_inside.get(identifier)
 
     @cached_property
     def has_default_dicts(self) -> bool:
         """Looking up a key can then add it."""
         return "defaultdict" in self.document.text or "__missing__" in self.methods
 
-    @cached_property
-    def _nodes(self) -> list[ast.AST]:
-        return [node for node in ast.walk(self.document.tree) if isinstance(node, ast.expr)]
+    def _nodes_naming(self, word: str) -> list[ast.AST]:
+        """Those of the statements where the word stands other than to be called, which most often is none."""
+        if word not in self._naming:
+            text = self.document.text
+            text = text if text.isascii() else unicodedata.normalize("NFKC", text)
+            is_named = re.search(rf"{re.escape(word)}(?![\w(])", text)
+            mentioning = self.document.statements_mentioning(word) if is_named else []
+            self._naming[word] = all_nodes(mentioning)
+        return self._naming[word]

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 
 from transmute.recursion.context import Context
 from transmute.recursion.flow import Block, holds
+from transmute.recursion.kinds import values_assigned
 from transmute.source.scopes import all_nodes, bindings_in, names_used, own_nodes
 from transmute.source.syntax import changed, conjoin
 
@@ -62,7 +63,7 @@ def _is_totally_ordered(
     doubtful = names_used(side for side in sides if not kinds.is_int(side))
     doubtful = {variable for variable in doubtful if not kinds.is_int(ast.Name(variable, ast.Load()))}
     is_arithmetic = all(
-        isinstance(node, ast.Name | ast.BinOp | ast.Constant | ast.operator | ast.expr_context)
+        isinstance(node, ast.Name | ast.BinOp | ast.Constant | ast.operator)
         for node in all_nodes(side for side in sides if not kinds.is_int(side))
     )
     # The assumption is made only where a NaN could hardly have led the original to a result.
@@ -95,18 +96,10 @@ def _nan_never_halts(variables: set[str], halting: Sequence[ast.expr], body: Blo
         and variables <= names_used([test])
         for test in tests
     )
-    keeping: set[ast.AST] = set()
-    for node in own_nodes(body):
-        match node:
-            case ast.AugAssign(target):
-                keeping.add(target)
-            case ast.Assign([target], value):
-                is_pair = isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple)
-                pairs = zip(target.elts, value.elts, strict=False) if is_pair else [(target, value)]  # type: ignore[attr-defined]
-                keeping.update(
-                    one
-                    for one, new in pairs
-                    if isinstance(new, ast.BinOp) and names_used([one]) <= names_used([new])
-                )
+    keeping = {
+        target
+        for target, value in values_assigned(body).items()
+        if isinstance(value, ast.BinOp) and names_used([target]) <= names_used([value])
+    }
     stays = all(keeping.issuperset(nodes) for key, nodes in bindings_in(body).items() if key in variables)
     return all_false and stays and not holds(body, ast.Return)

@@ -76,11 +76,8 @@ def _check_binding(context: Context, defined: ast.stmt, home: Namespace) -> None
         for node in bindings(home).get(key, ())
         if node is not defined and _can_follow(node, defined, home)
     ]
-    if isinstance(home, ast.ClassDef):
-        elsewhere = [facts.attributes_set]
-    else:
-        elsewhere = [facts.set_from_inside, facts.globals_set_by_name]
-    rivals += [found[name] for found in elsewhere if name in found]
+    set_elsewhere = facts.attribute_set if isinstance(home, ast.ClassDef) else facts.global_set
+    rivals += filter(None, [set_elsewhere(name)])
     if rivals:
         context.refuse(
             "rebound-name",

@@ -17,6 +17,7 @@ from transmute.recursion.closures import SharedVariable, pin_closures
 from transmute.recursion.context import Context, Refusal
 from transmute.recursion.control import without_returns
 from transmute.recursion.draft import Draft, declared_by, stated_of_rounds, with_body, working_body
+from transmute.recursion.fillers import split_fillers
 from transmute.recursion.find import Recursion, calls_in
 from transmute.recursion.flow import Block, walk, with_explicit_end
 from transmute.recursion.guards import condition_of, stay_true
@@ -96,6 +97,7 @@ def _looped(
 ) -> Draft:
     own, registerizer = context.definition, Registerizer(context)
     _, block = one_round(context, {own: Member(registerizer, body, stale_locals(own, body))})
+    fillers, block = split_fillers(context, block)
     shaped = shape(context, block)
     cases = tuple(place(case, shaped) for case in registerizer.cases)
     statements, node = shaped.statements, shaped.loop
@@ -104,7 +106,7 @@ def _looped(
             unwound.start + without_returns(statements, unwound.result, context.new_name) + unwound.ascent
         )
         node = next(one for one in walk(statements) if isinstance(one, ast.While) and one.test is node.test)
-    function = with_body(own.node, declared_by(own.node) + registerizer.preamble + statements)
+    function = with_body(own.node, declared_by(own.node) + registerizer.preamble + fillers + statements)
     check_same_scope(context, function)
     loop = Loop(*install(context.program, own.node, function), node, claims)
     if guards_hold := stay_true(context, loop, shaped.repeated, numbers_are_ints=numbers_are_ints):
@@ -112,7 +114,7 @@ def _looped(
         cases = tuple(replace(case, after=()) for case in cases)
     if unwound:
         return Draft("pending", context, loop, cases)
-    return Draft("tail", context, loop, cases, registerizer.preamble + block, guards_hold)
+    return Draft("tail", context, loop, cases, registerizer.preamble + block, fillers, guards_hold)
 
 
 def _accumulated(

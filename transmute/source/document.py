@@ -49,7 +49,8 @@ class Document:
         """
         mentions, bearing_on, mentioned_in = self._index
         outermost = (*definition.scopes, definition.node)[0]
-        chosen = {bisect_right(self._last_lines, outermost.lineno - 1), *bearing_on["*"]}
+        place = bisect_right(self._last_lines, outermost.lineno - 1)
+        chosen = {place, *self._short_functions_near(place), *bearing_on["*"]}
         callers = mentioned_in[outermost.name]
         chosen |= callers
         for caller in callers:
@@ -63,6 +64,15 @@ class Document:
                 chosen |= bearing_on[word]
         body = [self.tree.body[index] for index in sorted(chosen)]
         return Program(changed(self.tree, body=body), self.claims_of)
+
+    def _short_functions_near(self, place: int) -> list[int]:
+        """An invariant may speak of these, as in `a == fib(i)`, though the code does not."""
+        near = list(enumerate(self.tree.body[max(place - 2, 0) : place + 3], max(place - 2, 0)))
+        return [at for at, one in near if isinstance(one, FUNCTIONS) and last_line(one) - one.lineno < 25]
+
+    def statements_mentioning(self, word: str) -> list[ast.stmt]:
+        """Those at top level that hold the word, be it in code, a string or a comment."""
+        return [self.tree.body[index] for index in sorted(self._index[2][word])]
 
     @cached_property
     def _last_lines(self) -> list[int]:

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from transmute.report import Diagnostic, TransmuteError
+from transmute.source.syntax import children
 
 # The passes recurse on the tree, a few frames to a level, and Python allows 1,000 frames.
 MAX_DEPTH = 100
@@ -71,7 +72,7 @@ def check_depth(node: ast.AST) -> None:
             hint = f"Each operator in a long sum, and each `elif`, counts as a level. {_SPLIT_IT}"
             line, column = getattr(statement, "lineno", 0), getattr(statement, "col_offset", -1) + 1
             raise TransmuteError(Diagnostic("too-deep", line, column, message, hint))
-        pending.extend((child, depth + 1, statement) for child in ast.iter_child_nodes(part))
+        pending.extend((child, depth + 1, statement) for child in children(part))
 
 
 def locate(lines: Sequence[str], node: ast.AST) -> tuple[int, int, int]:

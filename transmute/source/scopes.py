@@ -3,35 +3,51 @@
 import ast
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain
 
 from transmute.model import Function, Scope
-from transmute.source.syntax import FUNCTIONS, free_names, parameters, statements
+from transmute.source.syntax import FUNCTIONS, children, free_names, parameters, statements
 
 Namespace = Scope | ast.Module
+
+_BINDING = (ast.Store, ast.Del)
 
 
 def own_nodes(roots: Iterable[ast.AST]) -> Iterator[ast.AST]:
     """The nodes that run when `roots` run: the bodies of inner functions and classes are left out."""
-    waiting = list(roots)[::-1]
+    return chain.from_iterable(map(_own_nodes, roots))
+
+
+@lru_cache(maxsize=2**12)
+def _own_nodes(root: ast.AST) -> list[ast.AST]:
+    found, waiting = [], [root]
     while waiting:
         node = waiting.pop()
-        yield node
-        children = list(ast.iter_child_nodes(node))
+        found.append(node)
+        if node.__class__ is ast.Name:
+            continue
+        below = children(node)
         if isinstance(node, Scope):
-            children = [child for child in children if not isinstance(child, ast.stmt)]
+            below = [child for child in below if not isinstance(child, ast.stmt)]
         elif isinstance(node, ast.Lambda):
-            children = [node.args]
-        waiting.extend(children[::-1])
+            below = [node.args]
+        waiting += reversed(below)
+    return found
 
 
-def all_nodes(roots: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    return (node for root in roots for node in ast.walk(root))
+def all_nodes(roots: Iterable[ast.AST]) -> list[ast.AST]:
+    """Each root and all under it, level by level."""
+    found = list(roots)
+    for node in found:
+        if node.__class__ is not ast.Name:
+            found += children(node)
+    return found
 
 
 def name_bound_by(node: ast.AST) -> str | None:
+    if isinstance(node, ast.expr):
+        return node.id if isinstance(node, ast.Name) and isinstance(node.ctx, _BINDING) else None
     match node:
-        case ast.Name(identifier, ast.Store() | ast.Del()):
-            return identifier
         case ast.alias(module, alias):
             return alias or module.partition(".")[0]
         case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
@@ -111,9 +127,8 @@ def names_used(roots: Iterable[ast.AST]) -> set[str]:
         if isinstance(root, ast.expr):
             found |= free_names(root)
         else:
-            children = ast.iter_child_nodes(root)
             inner = isinstance(root, Scope)
-            found |= names_used(child for child in children if not (inner and isinstance(child, ast.stmt)))
+            found |= names_used(one for one in children(root) if not (inner and isinstance(one, ast.stmt)))
     return found
 
 

@@ -1,8 +1,8 @@
 """Questions about syntax trees, and ways to build new trees that share the parts of old ones."""
 
 import ast
-import copy
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from transmute.model import Definition, Function, Scope
@@ -54,10 +54,34 @@ def fresh(wanted: str, taken: Collection[str]) -> str:
 
 def changed(node: Node, **fields: Any) -> Node:
     """A copy of `node`, at the same position, with some fields replaced."""
-    twin = copy.copy(node)
-    for field, value in fields.items():
-        setattr(twin, field, value)
+    twin = type(node).__new__(type(node))
+    vars(twin).update(vars(node), **fields)
     return twin
+
+
+class _ChildFields(dict[type[ast.AST], tuple[str, ...]]):
+    """For each kind of node, the fields that may hold nodes worth a visit."""
+
+    def __missing__(self, kind: type[ast.AST]) -> tuple[str, ...]:
+        self[kind] = tuple(
+            one for one in kind._fields if one not in ("ctx", "id") and kind is not ast.Constant
+        )
+        return self[kind]
+
+
+_CHILD_FIELDS = _ChildFields()
+
+
+def children(node: ast.AST) -> list[ast.AST]:
+    """Like `ast.iter_child_nodes`, less the `Load` and `Store` markers, and several times as quick."""
+    found: list[ast.AST] = []
+    for field in _CHILD_FIELDS[type(node)]:
+        value = getattr(node, field, None)
+        if isinstance(value, ast.AST):
+            found.append(value)
+        elif isinstance(value, list):
+            found += [item for item in value if isinstance(item, ast.AST)]
+    return found
 
 
 def map_children(node: Node, change: Callable[[Any], Any]) -> Node:
@@ -66,7 +90,8 @@ def map_children(node: Node, change: Callable[[Any], Any]) -> Node:
     A child in a list may become a list of nodes, which are spliced in.
     """
     updates: dict[str, Any] = {}
-    for field, old in ast.iter_fields(node):
+    for field in _CHILD_FIELDS[type(node)]:
+        old = getattr(node, field, None)
         if isinstance(old, ast.AST):
             if (new := change(old)) is not old:
                 updates[field] = new
@@ -126,10 +151,21 @@ def _outside_parts(node: ast.AST) -> list[ast.expr]:
 
 def free_names(node: ast.AST) -> set[str]:
     """The names in an expression or a simple statement, less those of its comprehensions and lambdas."""
-    if isinstance(node, ast.Name):
-        return {node.id}
-    found: set[str] = set().union(*map(free_names, ast.iter_child_nodes(node)))
-    return (found - bound_in_term(node)).union(*map(free_names, _outside_parts(node)))
+    return {node.id} if isinstance(node, ast.Name) else set(_free_names(node))
+
+
+@lru_cache(maxsize=2**14)
+def _free_names(node: ast.AST) -> frozenset[str]:
+    """No pass changes a node, so what is found of one stays true."""
+    found: set[str] = set()
+    for child in children(node):
+        if isinstance(child, ast.Name):
+            found.add(child.id)
+        elif child._fields:
+            found |= _free_names(child)
+    if isinstance(node, (ast.Lambda, *COMPREHENSIONS)):
+        found = (found - bound_in_term(node)).union(*map(free_names, _outside_parts(node)))
+    return frozenset(found)
 
 
 def is_old(node: ast.AST) -> bool:
@@ -171,9 +207,9 @@ def statements(node: ast.AST, *, nested: bool = False) -> Iterator[ast.stmt]:
         for child in getattr(node, field, ()):
             if isinstance(child, ast.stmt):
                 yield child
-            if hasattr(child, "body") or isinstance(child, ast.Match):
-                if nested or not isinstance(child, Scope):
-                    yield from statements(child, nested=nested)
+            is_compound = hasattr(child, "body") or isinstance(child, ast.Match)
+            if is_compound and (nested or not isinstance(child, Scope)):
+                yield from statements(child, nested=nested)
 
 
 def definitions(node: ast.AST, scopes: tuple[Scope, ...] = ()) -> Iterator[Definition]:

@@ -1,0 +1,137 @@
+"""Measure each figure of docs/speed.md, and print them as its table.
+
+Names given as arguments pick the benchmarks to run. The exit code is 1 if a limit is missed.
+"""
+
+import os
+import platform
+import sys
+import sysconfig
+import tempfile
+import timeit
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import workloads
+from measure import cost_of, side_by_side, tool
+
+import transmute
+
+TRANSMUTE = tool("transmute")
+_PARSE_ALL = "import ast, sys\nfor path in sys.argv[1:]: ast.parse(open(path, 'rb').read())"
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    beside: str
+    figure: float
+    unit: str
+    limit: float | None
+
+    @property
+    def is_missed(self) -> bool:
+        return self.limit is not None and self.figure > self.limit
+
+    def __str__(self) -> str:
+        limit = "" if self.limit is None else f"{self.limit:g}{self.unit}{', missed' * self.is_missed}"
+        return f"| {self.work} | {self.beside} | {self.figure:.3g}{self.unit} | {limit} |"
+
+
+def _written(folder: Path, name: str, text: str) -> Path:
+    (folder / name).write_text(text, encoding="utf-8")
+    return folder / name
+
+
+def _ratio(work: str, seconds: float, beside: str, base: float, limit: float) -> Row:
+    return Row(f"{work}: {seconds:.2f} s", f"{beside}: {base:.2f} s", seconds / base, "×", limit)
+
+
+def start_up(folder: Path) -> Iterator[Row]:
+    factorial = _written(folder, "factorial.py", workloads.factorial())
+    black, convert, usage, orders = side_by_side(
+        [tool("black"), "-q", "--diff", factorial],
+        [TRANSMUTE, "convert", factorial],
+        [TRANSMUTE, "--help"],
+        [TRANSMUTE, "orders", _written(folder, "sums.py", workloads.twelve_updates())],
+        rounds=11,
+    )
+    yield _ratio("`convert` of factorial", convert.seconds, "`black -q --diff`", black.seconds, 3)
+    yield _ratio("`transmute --help`", usage.seconds, "`black -q --diff`", black.seconds, 1.5)
+    yield _ratio("`orders` with 12 updates", orders.seconds, "`convert` of factorial", convert.seconds, 4)
+    yield Row("memory for `convert` of factorial", "", convert.megabytes, " MB", 200)
+
+
+def library(_: Path) -> Iterator[Row]:
+    modules = sorted(Path(sysconfig.get_path("stdlib")).glob("*.py"))
+    parse, convert = side_by_side(
+        [sys.executable, "-c", _PARSE_ALL, *modules], [TRANSMUTE, "convert", "--diff", *modules], rounds=5
+    )
+    work = f"`convert --diff` of {len(modules)} standard modules"
+    yield _ratio(work, convert.seconds, "`ast.parse`", parse.seconds, 3)
+
+
+def long_file(folder: Path) -> Iterator[Row]:
+    files = (_written(folder, f"{lines}.py", workloads.commented_file(lines)) for lines in (5_000, 50_000))
+    short, long = side_by_side(*([TRANSMUTE, "convert", file] for file in files), rounds=3)
+    yield _ratio("50,000 commented lines", long.seconds, "5,000", short.seconds, 10)
+    sizes = f"their memory: {long.megabytes:.0f} MB", f"5,000: {short.megabytes:.0f} MB"
+    yield Row(*sizes, long.megabytes / short.megabytes, "×", 10)
+
+
+def emitted_loop(_: Path) -> Iterator[Row]:
+    emitted = transmute.convert(workloads.RECURSIVE_SUM, assertions="none").output or ""
+    timers = []
+    for source in (workloads.HAND_WRITTEN_SUM, emitted, workloads.RECURSIVE_SUM):
+        names: dict[str, Any] = {}
+        exec(source, names)
+        timers.append(timeit.Timer(partial(names["total"], 900, 0)))
+    turns = [[timer.timeit(20) / 20 * 1e6 for timer in timers] for _ in range(500)]
+    by_hand, loop, recursion = map(min, zip(*turns, strict=True))
+    beside = f"a hand-written loop: {by_hand:.1f} µs"
+    yield Row(f"the emitted loop, 900 rounds: {loop:.1f} µs", beside, loop / by_hand, "×", 1.02)
+    yield Row(f"the recursion: {recursion:.1f} µs", beside, recursion / by_hand, "×", None)
+
+
+def invariants(folder: Path) -> Iterator[Row]:
+    costs = {
+        name: cost_of([TRANSMUTE, "convert", _written(folder, "case.py", source)])
+        for name, source in workloads.invariant_cases().items()
+    }
+    slowest = max(costs, key=lambda name: costs[name].seconds)
+    yield Row(f"the slowest of {len(costs)} proofs, `{slowest}`", "", costs[slowest].seconds, " s", 2)
+    yield Row("the most memory for one of them", "", max(one.megabytes for one in costs.values()), " MB", 200)
+
+
+def submissions(folder: Path) -> Iterator[Row]:
+    from submissions import write_submissions
+
+    (folder / "class").mkdir()
+    reference = write_submissions(folder / "class", 300)
+    cost = cost_of([TRANSMUTE, "check", folder / "class", "--against", reference, "--format", "csv"])
+    yield Row("`check --against` of 300 submissions", "", cost.seconds, " s", 30)
+
+
+def main(wanted: list[str]) -> int:
+    benchmarks = {
+        one.__name__: one for one in (start_up, library, long_file, emitted_loop, invariants, submissions)
+    }
+    if unknown := set(wanted) - benchmarks.keys():
+        sys.exit(f"no benchmark {unknown.pop()}: choose from {', '.join(benchmarks)}")
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"Python {platform.python_version()}, {machine}")
+    print("\n| work | beside | measured | at most |\n|---|---|---|---|")
+    missed = False
+    for name in wanted or benchmarks:
+        with tempfile.TemporaryDirectory() as folder:
+            for row in benchmarks[name](Path(folder)):
+                print(row, flush=True)
+                missed |= row.is_missed
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,63 @@
+"""The inputs that the benchmark converts."""
+
+import tomllib
+from pathlib import Path
+
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+
+RECURSIVE_SUM = """\
+def total(n, acc):
+    if n == 0:
+        return acc
+    return total(n - 1, acc + n)
+"""
+HAND_WRITTEN_SUM = """\
+def total(n, acc):
+    while n != 0:
+        acc = acc + n
+        n = n - 1
+    return acc
+"""
+
+
+def factorial() -> str:
+    """Without its invariant, which must then be inferred."""
+    lines = (FIXTURES / "factorial.py").read_text(encoding="utf-8").splitlines(keepends=True)
+    return "".join(line for line in lines if "Invariant:" not in line)
+
+
+def twelve_updates() -> str:
+    """A counter, and eleven sums that each read one or two of the others."""
+    names = ["n", *(f"s{index}" for index in range(1, 12))]
+    reads = [{names[index // 2], names[index // 3]} for index in range(1, 12)]
+    updates = [" + ".join([name, *sorted(read)]) for name, read in zip(names[1:], reads, strict=True)]
+    return (
+        f"def sums({', '.join(names)}):\n"
+        f"    if n == 0:\n"
+        f"        return {' + '.join(names[1:])}\n"
+        f"    return sums(n - 1, {', '.join(updates)})\n"
+    )
+
+
+def commented_file(lines: int) -> str:
+    """Functions of ten lines with four comments each. One in fifty is recursive."""
+    return "".join(
+        f"# Function {index}.\n"
+        f"def f{index}(n, acc):\n"
+        f"    # The base case.\n"
+        f"    if n <= 0:\n"
+        f"        return acc  # Done.\n"
+        f"    step = n + {index}\n"
+        f"    # Go on.\n"
+        f"    return {'max' if index % 50 else f'f{index}'}(n - 1, acc + step)\n\n\n"
+        for index in range(lines // 10)
+    )
+
+
+def invariant_cases() -> dict[str, str]:
+    """The functions whose invariants are to be inferred and proved, by name."""
+    return {
+        f"{kind}/{name}": case["source"]
+        for kind in ("invariants", "exercises")
+        for name, case in tomllib.loads((FIXTURES / "cases" / f"{kind}.toml").read_text("utf-8")).items()
+    }
