@@ -16,7 +16,15 @@ from transmute.recursion.closures import captured_by
 from transmute.recursion.context import Context
 from transmute.recursion.control import without_returns
 from transmute.recursion.draft import Draft
-from transmute.recursion.flow import Block, is_none, outside_loops, rewrite, walk, with_explicit_end
+from transmute.recursion.flow import (
+    Block,
+    is_none,
+    outside_loops,
+    read_before_assigned,
+    rewrite,
+    walk,
+    with_explicit_end,
+)
 from transmute.recursion.lift import Lifted, NotLiftable, head_of, lift
 from transmute.recursion.registerize import Arguments, bind, is_literal, is_unchanged
 from transmute.recursion.rounds import stale_locals
@@ -32,7 +40,16 @@ from transmute.source.scopes import (
     names_used,
     own_nodes,
 )
-from transmute.source.syntax import FUNCTIONS, assign, changed, defaults, docstring_of, name, substitute
+from transmute.source.syntax import (
+    FUNCTIONS,
+    assign,
+    changed,
+    defaults,
+    docstring_of,
+    name,
+    parameters,
+    substitute,
+)
 
 
 @dataclass(frozen=True)
@@ -142,7 +159,7 @@ def folded(fold: Fold, body: Block) -> Block:
             case [] if is_last and all(is_none(one.value) for one in returns):
                 return start + own
             case []:
-                return start + without_returns(own, None, fold.context.new_name)
+                return start + without_returns(_with_doubtful_reads(fold, own), None, fold.context.new_name)
             case [ast.Assign([ast.Name(kept)], ast.Name(given))] if (
                 given == result and kept not in identifiers(own)
             ):
@@ -157,6 +174,20 @@ def folded(fold: Fold, body: Block) -> Block:
         return start + without_returns(with_explicit_end(own), result, fold.context.new_name) + rest
 
     return fold.around_call(build)
+
+
+def _with_doubtful_reads(fold: Fold, own: Block) -> Block:
+    """A returned variable that nobody takes is still read where it may have no value, since that raises."""
+    given = (ast.unparse(fold.renamed.get(key, name(key))) for key in parameters(fold.helper))
+    doubtful = read_before_assigned(own, local_names(fold.context.definition.node).union(given))
+
+    def change(statement: ast.stmt) -> Block | None:
+        match statement:
+            case ast.Return(ast.Name(variable) as value) if variable in doubtful:
+                return [ast.copy_location(ast.Expr(value), statement), ast.Return(None)]
+        return None
+
+    return rewrite(own, change)
 
 
 def _call_in(statement: ast.stmt, helper: Function) -> ast.Call | None:
