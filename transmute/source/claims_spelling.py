@@ -54,7 +54,7 @@ class Speller:
             elif item == "|" and bars:
                 start = bars.pop()
                 done[start:] = [Group("|", done[start:])]
-            elif isinstance(item, Group) or item in self.names:
+            elif isinstance(item, Group) or (item in self.names and item != "sorted"):
                 done.append(item)
             elif done and isinstance(done[-1], str) and (done[-1], item) in _PHRASES:
                 done[-1] = _PHRASES[done[-1], item]
