@@ -7,11 +7,12 @@ import ast
 from collections.abc import Sequence
 from dataclasses import replace
 
+from transmute.logic.guessing import solve
 from transmute.logic.obligations.conditions import distinct, loose_variables
 from transmute.logic.setting import setting_of
 from transmute.logic.study import Study
 from transmute.logic.terms.notation import show
-from transmute.logic.types import solve, spell
+from transmute.logic.types import spell
 from transmute.model import Options, Program
 from transmute.report import Counterexample, FunctionReport, Verdict
 from transmute.source.syntax import conjoin, conjuncts
@@ -52,7 +53,7 @@ class _Trial:
         named = fitting.holders[0] if len(fitting.holders) == 1 else fitting.written
         self.findings = Findings(fitting.document, named, options, fitting.loops)
         self.settings = [setting_of(loop, options.strict) for loop in fitting.loops]
-        self.comparison = Comparison(self.specification, fitting.own_tree, self.settings)
+        self.comparison = Comparison(self.specification, fitting.program.tree, self.settings)
 
     def conduct(self) -> FunctionReport:
         fitting, findings, calls = self.fitting, self.findings, self.specification.calls

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 
 from transmute.logic.evaluator import run
 from transmute.logic.obligations.conditions import present_names
-from transmute.logic.obligations.judge import promises_of
+from transmute.logic.obligations.judge import Conjuncts, Judge, promises_of
 from transmute.logic.obligations.refutation import literal_arguments
 from transmute.logic.obligations.wording import listing
 from transmute.logic.prover.expressions import quote
+from transmute.logic.prover.formulas import subterms
+from transmute.logic.prover.state import Event
 from transmute.logic.setting import Setting, setting_of
 from transmute.logic.study import Study
 from transmute.logic.termination import endless_call
@@ -72,7 +74,7 @@ def _of_running(findings: Findings, study: Study, setting: Setting) -> Fault | N
     if study.taken and (call := _excused_call(findings, study)):
         return faults.of_endless(call, driver)
     is_sound = judge is not None and (study.summary is None or study.summary.verdict is Verdict.PROVED)
-    hazard = judge.hazard(study.premises, "inside", "after") if judge and is_sound else None
+    hazard = _hazard(judge, study.premises) if judge and is_sound else None
     if fault := faults.of_raising(setting):
         return fault
     if hazard and study.proof.exit is Verdict.PROVED:
@@ -88,6 +90,13 @@ def _of_running(findings: Findings, study: Study, setting: Setting) -> Fault | N
         )
         findings.verdicts["exit"] = Verdict.UNKNOWN
     return None
+
+
+def _hazard(judge: Judge, invariant: Conjuncts) -> Event | None:
+    """Before the loop, an error only turns a call away, as a precondition does. A hang does not."""
+    before = (event for event in judge.events(invariant, "hazard") if event.state.phase == "before")
+    calls = (event for event in before if any(term.op == "returns" for term in subterms(event.goal)))
+    return judge.hazard(invariant, "inside", "after") or judge.first_unproved(calls)
 
 
 def _excused_call(findings: Findings, study: Study) -> str | None:

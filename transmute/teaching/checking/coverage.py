@@ -17,8 +17,8 @@ from transmute.logic.obligations.conditions import (
     present_names,
     steering,
 )
-from transmute.logic.scopes import own_nodes
 from transmute.logic.setting import Setting
+from transmute.source.scopes import own_nodes
 from transmute.source.syntax import conjoin, free_names, parameters, statements
 from transmute.teaching.checking.subjects import stated_parts
 
@@ -40,13 +40,15 @@ class Coverage:
     def hardly_tied(self) -> list[str]:
         """Those of which it rules out nothing, or little where an invariant could rule out all."""
         counters = steering(self.setting)
-        return [
+        found = [
             key
             for key in self.variables
             if self._states and not self._ties(self.stated, key)
             if self._ties(self._inferred, key)
             or (key not in counters and not any(self._ruled_out(self.stated, key)))
         ]
+
+        return [key for key in found if key not in counters] or found
 
     def says_only_bounds(self) -> bool:
         """Whether it says no more than where the counters are, though the rounds so far have shown more."""
@@ -106,10 +108,11 @@ def _near(state: Values, key: str) -> Iterator[Values]:
         case int():
             others = [value + 1, value - 1, value + 2, value - 2]
         case str():
-            others = [value + "z", value[:-1] + "z"]
+            others = [value + "z", value[:-1] + "z", "z" + value[1:], value[::-1]]
         case list() | tuple():
             item = "z" if any(isinstance(part, str) for part in value) else 98
-            others = [type(value)([*items, item]) for items in (value, value[:-1])]
+            lists = ([*value, item], [*value[:-1], item], [item, *value[1:]], value[::-1])
+            others = [type(value)(items) for items in lists]
     return ({**state, key: other} for other in others if other != value)
 
 

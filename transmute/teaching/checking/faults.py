@@ -24,6 +24,7 @@ from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import on_calls, stated_parts
 
 REFUTATIONS = ("invariant-refuted", "postcondition-refuted", "measure-refuted")
+_TRACE_IT = "Go through this call by hand, and find the first value that is not what you meant."
 _UNSET = ("raises NameError", "raises UnboundLocalError")
 _MOST_CALLS, _SMALL_CALLS, _FEW_STEPS = 24, 8, 800
 
@@ -46,7 +47,7 @@ def of_claims(study: Study) -> Fault | None:
 
 
 def of_difference(example: Counterexample, place: ast.AST) -> Fault:
-    hint = "Make a trace table for this call, and find the first value that is not what you meant."
+    hint = _TRACE_IT
     if example.got == NEVER_STOPS:
         return replace(of_endless(example.call, place), message=told(example), example=example)
     if example.got == example.expected:
@@ -128,10 +129,17 @@ def _best_advice(
             if located := mistakes.locate(one.setting, is_right, first):
                 return located
     last = seen[0].last
+    if isinstance(last, ast.Assert) and seen[0].outcome.kind == "raised":
+        return Advice(
+            Topic.ASSERTIONS, "This assertion fails. Does it follow from what comes before it?", (last,)
+        )
     if example.got.startswith("raises") and seen[0].outcome.kind == "raised" and last:
         return Advice(Topic.UPDATES, "This is where it raises. What values does it meet here?", (last,))
     if isinstance(last, ast.Return) and not seen[0].states:
         return Advice(Topic.RESULT, "This call ends here, before the loop. Is that its result?", (last,))
+    if fault.advice.topic is Topic.RESULT and len(seen[0].states) > 1:
+        # The smaller calls came out right, so the fault is likely in a round.
+        return _never_updated(seen[0].setting) or replace(fault.advice, topic=Topic.UPDATES, hint=_TRACE_IT)
     return _never_updated(seen[0].setting) or fault.advice
 
 
@@ -150,18 +158,19 @@ def _plain_to_see(example: Counterexample, seen: Observation) -> Advice | None:
     guards = [
         s
         for s in statements(setting.entry.node)
-        if isinstance(s, ast.Assert | ast.Raise) and s.lineno < loop.lineno
+        if isinstance(s, ast.Assert | ast.Raise) and 0 < getattr(s, "lineno", 0) < loop.lineno
     ]
     if example.got.startswith("raises") and last in guards and not seen.states and seen.broken_at is None:
         return Advice(Topic.CONTRACT, "This turns away a call that the function must answer.", (last,))
-    if seen.outcome.answered or len(seen.rounds) < 2 or isinstance(loop.test, ast.Constant):
+    if seen.outcome.answered or len(seen.rounds) < 2:
         return None
-    tested = [key for key in setting.types if key in free_names(loop.test)]
+    driver = mistakes.drivers_of(loop)[0]
+    tested = [key for key in setting.types if key in free_names(driver)]
     ran = [s for s in seen.rounds[-2] if not hasattr(s, "body")]
     changes = names_in(setting.loop.program.tree).changes(setting.loop.definition, ran)
     if tested and not {key for _, key in (*changes.rebound, *changes.mutated)}.intersection(tested):
-        hint = "A round can go by without changing anything that the driver tests, so it stays true."
-        return Advice(Topic.PROGRESS, hint, (loop.test,))
+        hint = "A round can go by without changing anything that this tests, so the end comes no nearer."
+        return Advice(Topic.PROGRESS, hint, (driver,))
     return None
 
 

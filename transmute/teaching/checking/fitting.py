@@ -21,6 +21,7 @@ from transmute.teaching.checking.subjects import (
     reached_from,
     twin_of,
     whiles_in,
+    without_invariant_asserts,
 )
 
 
@@ -53,7 +54,8 @@ class Fitting:
 
     @cached_property
     def program(self) -> Program:
-        tree = self.own_tree
+        stated = (self._stated(holder, node) for holder in self.holders for node in whiles_in(holder))
+        tree = without_invariant_asserts(self.own_tree, stated)
         for holder in self.holders:
             tree = gathered(tree, twin_of(tree, self.written), twin_of(tree, holder))
         program = Program(tree, self._claims_of)
@@ -61,8 +63,8 @@ class Fitting:
         claims = [*self._requires, *self._claims_of(self.written.node).ensures]
         for holder in self.holders:
             for node in whiles_in(holder):
-                stated = self._stated(holder, node)
-                claims += [*stated.invariants, *stated.ensures]
+                own = self._stated(holder, node)
+                claims += [*own.invariants, *own.ensures]
         used = {key for claim in claims if claim.term for key in free_names(claim.term)}
         if self.counterpart and not used.isdisjoint(self.counterpart.names.values()):
             return self.counterpart.beside(program)

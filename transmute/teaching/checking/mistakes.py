@@ -37,6 +37,8 @@ def locate(
         Topic.UPDATES: _updates,
     }
     found: list[Advice] = []
+    if is_right(setting):
+        return None
     for topic in sorted(kinds, key=lambda topic: topic is not first):
         if found and topic is Topic.RESULT:
             break
@@ -91,14 +93,16 @@ def _orders(setting: Setting) -> Iterator[Guess]:
         yield from ((advice, dict(zip(block, order, strict=True))) for order in permutations(block))
 
 
+def drivers_of(loop: ast.While) -> list[ast.expr]:
+    """The driver, or for `while True` the conditions on which the body leaves."""
+    exits = [s.test for s in loop.body if isinstance(s, ast.If) and isinstance(s.body[-1], _JUMPS)]
+    return exits if exits and isinstance(loop.test, ast.Constant) else [loop.test]
+
+
 def _drivers(setting: Setting) -> Iterator[Guess]:
     loop = setting.loop.node
-    is_endless = isinstance(loop.test, ast.Constant)
-    exits = [
-        s.test for s in loop.body if is_endless and isinstance(s, ast.If) and isinstance(s.body[-1], _JUMPS)
-    ]
-    for test in exits or [loop.test]:
-        when = "stop" if is_endless else "go on"
+    for test in drivers_of(loop):
+        when = "go on" if test is loop.test else "stop"
         hint = f"This must say when the loop is to {when}. Is it the right way round?"
         yield Advice(Topic.DRIVER, hint, (test,)), {test: negated(test)}
         hint = "The loop does not stop at the right moment. What should the last round be, and is it?"

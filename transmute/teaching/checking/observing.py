@@ -94,6 +94,14 @@ def observe(setting: Setting, call: str) -> Observation:
     return seen
 
 
+def goes_round(setting: Setting, call: str) -> bool:
+    """Whether the driver is tested twice in any one call of the loop's function."""
+    calls: list[int] = []
+    loop = setting.loop
+    run(loop.program.tree, call, watch={loop.node: lambda at: calls.append(at.activation)}, steps=TRACE_STEPS)
+    return len(set(calls)) < len(calls)
+
+
 def dragged(study: Study, steps: list[Step], notation: Notation) -> Dragged | None:
     """The student's invariant, dragged forwards through one round as it was written."""
     if study.invariant is None or not 1 < len(steps) <= _MOST_STEPS_SHOWN:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from transmute.logic.evaluator import Outcome, evaluate, run
+from transmute.logic.guessing import solve
 from transmute.logic.samples import sample_calls
 from transmute.logic.scopes import arguments, calls_to
 from transmute.logic.setting import TRACE_STEPS
-from transmute.logic.types import is_complete, solve
+from transmute.logic.types import is_complete
 from transmute.model import Definition, Program, Type
 from transmute.report import Diagnostic, TransmuteError
 from transmute.source.document import Document

@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from transmute.logic.obligations.conditions import build, likely_bounds, of_kind, staying
@@ -102,6 +103,25 @@ def gathered(tree: ast.Module, entry: Definition, holder: Definition) -> ast.Mod
     start = 1 if docstring_of(function) else 0
     merged = changed(function, body=[*function.body[:start], helper, *function.body[start:]])
     return changed(tree, body=[merged if one is function else one for one in tree.body if one is not helper])
+
+
+def without_invariant_asserts(tree: ast.Module, claims: Iterable[Claims]) -> ast.Module:
+    """With `pass` for each `assert ..., "invariant"` that stands where the invariant is judged anyway.
+
+    Left in, it would end a failing call just before the state that shows what is wrong.
+    """
+    lines = {claim.line for stated in claims for claim in stated.invariants if claim.place == "code"}
+    lacking = {"old", *({"math"} - bindings_in(tree.body).keys())}
+    every = list(statements(tree, nested=True)) if lines else []
+    beside = [
+        one
+        for one, following in pairwise(every)
+        if isinstance(following, ast.While) and one.col_offset == following.col_offset
+    ]
+    beside += [one for loop in every if isinstance(loop, ast.While) for one in (loop.body[0], loop.body[-1])]
+    found = (one for one in beside if isinstance(one, ast.Assert) and one.lineno in lines)
+    changes = {one: ast.copy_location(ast.Pass(), one) for one in found if not free_names(one) & lacking}
+    return syntax.replace(tree, changes) if changes else tree
 
 
 def twin_of(tree: ast.Module, definition: Definition) -> Definition:

@@ -29,7 +29,7 @@ from transmute.teaching.checking.counterparts import counterpart_of
 from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.recipe import Topic
 from transmute.teaching.checking.reference import Reference, Specification, read_reference
-from transmute.teaching.checking.subjects import claims_on, whiles_in
+from transmute.teaching.checking.subjects import claims_on, placed, whiles_in, without_invariant_asserts
 
 MOST_LOOPS = 100
 
@@ -86,7 +86,8 @@ def _alone(document: Document, options: Options, restated: Restated) -> Iterator
             Loop(program, definition, node, restated(definition, node, claims_on(document, definition, node)))
             for node in whiles_in(definition)
         ]
-        yield judge_alone(document, loops, options)
+        tree = without_invariant_asserts(program.tree, (loop.claims for loop in loops))
+        yield judge_alone(document, [placed(loop, replace(program, tree=tree)) for loop in loops], options)
 
 
 def _against(

@@ -16,6 +16,7 @@ from transmute.report import Diagnostic, FunctionReport, Invariant, Proof, Sever
 from transmute.source.document import Document
 from transmute.teaching.checking import assertions, faults
 from transmute.teaching.checking.coverage import Coverage
+from transmute.teaching.checking.observing import goes_round
 from transmute.teaching.checking.recipe import Advice, Fault, Place, Topic, advised
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import stated_parts
@@ -86,13 +87,13 @@ class Findings:
 
     def judge_going_round(self, study: Study) -> None:
         """Of a loop that never goes round, anything is restored."""
-        setting = study.setting
-        is_idle = bool(setting.runs) and all(
-            run.outcome.answered and len(run.states) < 2 for run in setting.runs
-        )
-        if study.judge and not any(len(run.states) > 1 for run in setting.runs):
-            rounds = study.judge.events(study.premises, "round")
-            is_idle = is_idle or all(study.judge.proves(event.state, FALSE) for event in rounds)
+        setting, judge = study.setting, study.judge
+        if any(len(traced.states) > 1 or goes_round(setting, traced.call) for traced in setting.runs):
+            return
+        is_idle = bool(setting.runs) and all(traced.outcome.answered for traced in setting.runs)
+        if judge and not judge.stuck():
+            rounds = judge.events(study.premises, "round")
+            is_idle = is_idle or all(judge.proves(event.state, FALSE) for event in rounds)
         if is_idle:
             hint = "Check the driver against the initial values and the precondition."
             message = "no call was found that makes the loop go round"
