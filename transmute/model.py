@@ -67,6 +67,8 @@ class Claim:
     line: int = 0
     end_line: int = 0
     column: int = 0
+    # Why it has no term, where it looks like a formula.
+    unread: str = ""
 
 
 @dataclass(frozen=True)

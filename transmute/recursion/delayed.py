@@ -11,12 +11,14 @@ from typing import Literal
 
 from transmute.model import Type
 from transmute.recursion.context import Context
-from transmute.recursion.flow import Block, falls_through
+from transmute.recursion.flow import Block, falls_through, walk
 from transmute.source.scopes import bindings, identifiers, local_names, names_used
 from transmute.source.syntax import name, substitute
 
 Operation = Literal["+", "*", "min", "max"]
 
+# Each test can double the cases of the helper. Past this many, the work is better left on a list.
+_MOST_TESTS = 5
 _WHOLE_RESULTS = {"int", "len", "round", "ord", "str", "floor", "ceil", "factorial", "gcd", "isqrt", "comb"}
 _FLOAT_IN_DOCTEST = re.compile(r">>>.*\d\.\d")
 
@@ -70,7 +72,8 @@ def read_delayed(context: Context, then: Block, result: str) -> Delayed | None:
                 return Choice(written, taken, other) if taken and other else None
         return None
 
-    return read(then, {})
+    tests = sum(isinstance(statement, ast.If) for statement in walk(then))
+    return read(then, {}) if tests <= _MOST_TESTS else None
 
 
 def _combination(context: Context, value: ast.expr, result: str) -> Combination | None:

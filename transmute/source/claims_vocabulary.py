@@ -6,6 +6,7 @@ The code decides whether `n0` is a variable or `old(n)`, `^` a power, and `|x|` 
 import ast
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from transmute.model import Claim, Function, Scope
@@ -19,6 +20,7 @@ from transmute.source.textbook import MATH_FUNCTIONS, read_formula
 _NEARBY_LINES = 200
 _BINDING = re.compile(r"\s*def (\w+\(.*)|(\w+) *[:=]")
 # Those that claims call, and that students also take for names of their own.
+_THREE_WORDS = re.compile(r"(?:\b(?!(?:and|or|not|in|for|if|else|is)\b)[^\W\d]+ ){2}[^\W\d]")
 _BUILTINS = ("sum", "max", "min", "len", "abs", "all", "any", "list", "range", "sorted")
 
 
@@ -104,4 +106,9 @@ class Vocabulary:
     def claim(self, passage: Passage, text: str | None = None) -> Claim:
         start = passage.start
         text = text or start.text
-        return Claim(text, self.parse(text), start.place, start.line, passage.end_line, start.column)
+        claim = Claim(text, None, start.place, start.line, passage.end_line, start.column)
+        try:
+            return replace(claim, term=self.read(text))
+        except UnreadableError as error:
+            is_meant_as_formula = re.search("[=<>≤≥≠]", text) and not _THREE_WORDS.search(text)
+            return replace(claim, unread=error.reason if is_meant_as_formula else "")

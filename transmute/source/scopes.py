@@ -14,7 +14,7 @@ _BINDING = (ast.Store, ast.Del)
 
 
 def own_nodes(roots: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    """The nodes that run when `roots` run: the bodies of inner functions and classes are left out."""
+    """The nodes that run when `roots` run: no inner function's body, no comprehension's variable."""
     return chain.from_iterable(map(_own_nodes, roots))
 
 
@@ -31,6 +31,8 @@ def _own_nodes(root: ast.AST) -> list[ast.AST]:
             below = [child for child in below if not isinstance(child, ast.stmt)]
         elif isinstance(node, ast.Lambda):
             below = [node.args]
+        elif isinstance(node, ast.comprehension):
+            below = [node.iter, *node.ifs]
         waiting += reversed(below)
     return found
 
@@ -62,11 +64,8 @@ def name_bound_by(node: ast.AST) -> str | None:
 def bindings_in(roots: Iterable[ast.AST]) -> dict[str, list[ast.AST]]:
     """For each name that `roots` bind or delete in their own scope, the nodes that do it."""
     found: dict[str, list[ast.AST]] = {}
-    private: set[ast.AST] = set()
     for node in own_nodes(roots):
-        if isinstance(node, ast.comprehension):
-            private.update(ast.walk(node.target))
-        elif (bound := name_bound_by(node)) and node not in private:
+        if bound := name_bound_by(node):
             found.setdefault(bound, []).append(node)
     return found
 
@@ -74,6 +73,13 @@ def bindings_in(roots: Iterable[ast.AST]) -> dict[str, list[ast.AST]]:
 @lru_cache(maxsize=256)
 def bindings(scope: Namespace) -> Mapping[str, list[ast.AST]]:
     return bindings_in(scope.body)
+
+
+@lru_cache(maxsize=256)
+def binders(function: Function) -> Mapping[str, list[ast.AST]]:
+    """The same with the parameters, first, which the signature binds."""
+    signature: dict[str, list[ast.AST]] = {key: [function.args] for key in parameters(function)}
+    return signature | {key: signature.get(key, []) + nodes for key, nodes in bindings(function).items()}
 
 
 @lru_cache(maxsize=256)

@@ -60,11 +60,12 @@ class Wording:
         self.said.append(Diagnostic(code, line, column, message, hint, severity))
 
     def prose(self, claim: Claim, what: str) -> None:
+        why = f"cannot be read ({claim.unread})" if claim.unread else "is in words"
         self._say(
             "not-checked",
             "note",
             claim,
-            f"this {what} is in words, so it is not checked",
+            f"this {what} {why}, so it is not checked",
             "To have it checked, write it as a Python expression, or as a formula from the textbook.",
         )
 
