@@ -254,3 +254,22 @@ def test_strict_repairs_only_with_declared_types():
     source = "def f(n{0}, acc{0}):\n    return acc if n == 0 else f(n - 1, acc * n)\n"
     assert has(variants_of(source.format(": int"), strict=True), "acc = acc * (n + 1)")
     assert not has(variants_of(source.format(""), strict=True, count=30), "acc = acc * (n + 1)")
+
+
+def test_an_asserted_invariant_does_not_point_out_the_wrong_ones():
+    source = """
+        def double(n: int) -> int:
+            assert n >= 0
+
+            def go(k, acc):
+                assert 0 <= k <= n and acc == 2 * (n - k), "invariant"
+                if k == 0:
+                    return acc
+                return go(k - 1, acc + 2)
+
+            return go(n, 0)
+    """
+    variants = variants_of(source)
+    assert not any('"invariant"' in variant["text"] for variant in variants)
+    assert "wrong-initial-value" in {variant["mistake"] for variant in variants}
+    assert_true_to_key(source, variants, ["double(3)", "double(-1)"])

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, product
 
+from transmute.logic.guessing import solve
 from transmute.logic.samples import sample_calls
-from transmute.logic.types import solve
 from transmute.model import Definition, Function, Program, Scope, Type
 from transmute.report import TransmuteError
 from transmute.source.parsing import parse

@@ -78,7 +78,7 @@ def of_test(test: ast.expr, loop: ast.While, types: Types) -> Iterator[ast.expr]
 
 
 def of_result(value: ast.expr, loop: ast.While, setting: Setting) -> Iterator[ast.expr]:
-    known, used = Knowledge(setting.types), free_names(value)
+    known = Knowledge(setting.types)
     match value:
         case ast.Constant(bool(truth)):
             yield ast.Constant(not truth)
@@ -99,10 +99,9 @@ def of_result(value: ast.expr, loop: ast.While, setting: Setting) -> Iterator[as
             yield from (ast.Constant(True), ast.Constant(False))
     if known.kind(value) == "bool":
         yield from [ast.UnaryOp(ast.Not(), value)] if isinstance(value, ast.Name) else []
-    elif isinstance(value, ast.Tuple | ast.List | ast.JoinedStr):
-        return
-    elif _is_sequence(value, setting.types) and used:
-        yield ast.Subscript(value, ast.Slice(None, _number(-1)), ast.Load())
+    elif _is_sequence(value, setting.types):
+        if isinstance(value, ast.Name):
+            yield ast.Subscript(value, ast.Slice(None, _number(-1)), ast.Load())
     else:
         yield from _one_off(value)
 

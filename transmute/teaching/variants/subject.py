@@ -23,8 +23,10 @@ from transmute.ordering.graph import Graph
 from transmute.ordering.plan import Plan
 from transmute.recursion.context import Context
 from transmute.recursion.flow import Block, blocks_of, walk
+from transmute.recursion.guards import condition_of
 from transmute.recursion.module_facts import ModuleFacts
 from transmute.recursion.shape import PLAIN
+from transmute.report import Verdict
 from transmute.source.claims import read_loop_claims
 from transmute.source.document import Document, first_line, indentation, last_line
 from transmute.source.scopes import bindings_in, identifiers
@@ -53,7 +55,8 @@ class Subject:
         self._spell = Speller(self.document, self.context.written, literals_only=True)
         claims = read_loop_claims(self.document.lines, self.host.node, node, self.host.scopes)
         self.loop = Loop(program, self.host, node, claims)
-        self.converted = self._solution()
+        self._written = self._solution()
+        self.converted = self._without_invariant(self._written)
         self._names: dict[str, str] = {}
 
     @cached_property
@@ -70,7 +73,7 @@ class Subject:
 
     @property
     def ends_function(self) -> bool:
-        return self.converted.statements[-1] is self.host.node.body[-1]
+        return self._written.statements[-1] is self.host.node.body[-1]
 
     def graph(self, run: Block) -> Graph:
         return Graph(self.context, run, len(run))
@@ -87,7 +90,7 @@ class Subject:
         return self._spell(node).partition("\n")[0].removesuffix(":")
 
     def as_loop(self, solution: Solution) -> Loop:
-        tree = replace(self.loop.program.tree, in_place_of(self.converted.statements, solution.statements))
+        tree = replace(self.loop.program.tree, in_place_of(self._written.statements, solution.statements))
         program = with_fields(self.loop.program, tree=replace(tree, solution.elsewhere))
         host = next(one for one in definitions(program.tree) if one.node.lineno == self.host.node.lineno)
         return Loop(program, host, solution.loop, Claims())
@@ -100,7 +103,7 @@ class Subject:
 
     def text(self, block: Block, elsewhere: Mapping[ast.expr, ast.expr] | None = None) -> str:
         """The whole file, with these statements in place of the converted ones."""
-        old, lines = self.converted.statements, self.document.lines
+        old, lines = self._written.statements, self.document.lines
         place = range(first_line(old[0]), last_line(old[-1]) + 1)
         edits = [Edit(place, self.code(block, indentation(lines[place.start - 1])))]
         return apply(lines, [*edits, *self._edits_elsewhere(elsewhere or {})])
@@ -159,11 +162,30 @@ class Subject:
         start = end = block.index(loop)
         changing = {*self.setting.changing}
         for index in reversed(range(end)):
-            if not isinstance(block[index], PLAIN) or self.document.text_before(block[index]).strip():
+            is_plain = (
+                isinstance(block[index], PLAIN)
+                or _states_invariant(block[index])
+                or condition_of(block[index])
+            )
+            if not is_plain or self.document.text_before(block[index]).strip():
                 break
             if not changing.isdisjoint(bindings_in([block[index]])):
                 start = index
         return Solution(block[start:end], loop, block[end + 1 :])
+
+    def _without_invariant(self, solution: Solution) -> Solution:
+        """The author's `assert` of it would stop the wrong variants. Once proved, it stops no right one."""
+        invariant = self.plan.study.summary
+        if invariant is None or invariant.verdict != Verdict.PROVED:
+            return solution
+        return solution.edited({one: [] for one in walk(solution.statements) if _states_invariant(one)})
+
+
+def _states_invariant(statement: ast.stmt) -> bool:
+    match statement:
+        case ast.Assert(_, ast.Constant(str(label))):
+            return label.lower() == "invariant"
+    return False
 
 
 def _top_level(document: Document, definition: Definition) -> int:
