@@ -4,8 +4,8 @@ import ast
 
 import pytest
 
+from transmute.logic.guessing import infer_types
 from transmute.logic.samples import sample_calls
-from transmute.logic.types import infer_types
 from transmute.model import Program
 from transmute.source.claims import read_claims
 from transmute.source.syntax import definitions

@@ -11,8 +11,9 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Literal
 
-from transmute.logic.scopes import Names, own_nodes
+from transmute.logic.scopes import Names
 from transmute.model import Definition
+from transmute.source.scopes import own_nodes
 from transmute.source.syntax import free_names, name, statements, substitute, term
 
 Ending = Literal["next", "continue", "break", "return", "arrived"]

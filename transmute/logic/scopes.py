@@ -4,68 +4,18 @@ Also answers what a stretch of statements may change, following calls into the f
 """
 
 import ast
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from transmute.model import Definition, Function, Scope
-from transmute.source.syntax import COMPREHENSIONS, FUNCTIONS, parameters, statements
+from transmute.model import Definition, Function
+from transmute.source.scopes import binders, bindings, name_bound_by, own_nodes, owner_of
+from transmute.source.syntax import COMPREHENSIONS, FUNCTIONS, statements
 
 LIST_CHANGERS = frozenset({"append", "extend", "insert", "pop", "remove", "reverse", "sort", "clear"})
 
 # A variable, told apart from others of its name by its function. None stands for the module.
 Variable = tuple[Function | None, str]
-
-
-def own_nodes(roots: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    """The nodes under `roots` in source order, without entering the functions and classes they define."""
-    pending = list(roots)[::-1]
-    while pending:
-        node = pending.pop()
-        yield node
-        if isinstance(node, ast.comprehension):
-            pending.extend([*node.ifs[::-1], node.iter])
-        elif not isinstance(node, Scope):
-            pending.extend(list(ast.iter_child_nodes(node))[::-1])
-
-
-def _names_bound(node: ast.AST) -> list[str]:
-    match node:
-        case ast.Name(identifier, ast.Store() | ast.Del()):
-            return [identifier]
-        case ast.Import(aliases) | ast.ImportFrom(_, aliases):
-            return [alias.asname or alias.name.partition(".")[0] for alias in aliases]
-        case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
-            return [node.name]
-        case ast.ExceptHandler(_, str(bound)) | ast.MatchAs(_, str(bound)) | ast.MatchStar(str(bound)):
-            return [bound]
-        case ast.MatchMapping(_, _, str(bound)):
-            return [bound]
-    return []
-
-
-@dataclass
-class Bindings:
-    """The names that one block binds, each with the nodes that bind it."""
-
-    binders: dict[str, list[ast.AST]] = field(default_factory=dict)
-    nonlocals: set[str] = field(default_factory=set)
-    globals: set[str] = field(default_factory=set)
-
-
-@lru_cache(maxsize=256)
-def bindings(block: Function | ast.Module) -> Bindings:
-    found = Bindings()
-    if not isinstance(block, ast.Module):
-        found.binders.update({parameter: [block.args] for parameter in parameters(block)})
-    for node in own_nodes(block.body):
-        if isinstance(node, ast.Nonlocal):
-            found.nonlocals.update(node.names)
-        elif isinstance(node, ast.Global):
-            found.globals.update(node.names)
-        for bound in _names_bound(node):
-            found.binders.setdefault(bound, []).append(node)
-    return found
 
 
 @dataclass
@@ -90,17 +40,23 @@ class Names:
         return {shared for s in every if isinstance(s, ast.Global | ast.Nonlocal) for shared in s.names}
 
     def variable(self, place: Definition, identifier: str) -> Variable:
-        for function in reversed((*place.scopes, place.node)):
-            if isinstance(function, FUNCTIONS):
-                found = bindings(function)
-                if identifier in found.globals:
-                    break
-                if identifier in found.binders and identifier not in found.nonlocals:
-                    return function, identifier
-        return None, identifier
+        owner = owner_of(identifier, (*place.scopes, place.node), self.tree)
+        return owner if isinstance(owner, FUNCTIONS) else None, identifier
 
     def binders(self, variable: Variable) -> list[ast.AST]:
-        return bindings(variable[0] or self.tree).binders.get(variable[1], [])
+        return (binders(variable[0]) if variable[0] else bindings(self.tree)).get(variable[1], [])
+
+    @cached_property
+    def _imports(self) -> dict[ast.AST | None, str]:
+        """What each alias in an import stands for: `math`, `math.gcd`, `typing.*`."""
+        found: dict[ast.AST | None, str] = {}
+        for statement in statements(self.tree, nested=True):
+            if isinstance(statement, ast.Import):
+                found |= {alias: alias.name for alias in statement.names}
+            elif isinstance(statement, ast.ImportFrom):
+                module = "." * statement.level + (statement.module or "")
+                found |= {alias: f"{module}.{alias.name}" for alias in statement.names}
+        return found
 
     def sole_binder(self, variable: Variable) -> ast.AST | None:
         found = self.binders(variable)
@@ -133,12 +89,13 @@ class Names:
                 found = self.binders(self.variable(place, module))
                 if not found:
                     return f"math.{attribute}" if in_claim and module == "math" else None
-                return f"math.{attribute}" if all(_imported(b, module) == "math" for b in found) else None
+                return f"math.{attribute}" if all(self._imports.get(b) == "math" for b in found) else None
             case ast.Name(identifier):
                 variable = self.variable(place, identifier)
                 if self.binders(variable) or identifier in self._shared:
-                    return _imported(self.sole_binder(variable), identifier)
-                starred = {getattr(star, "module", "") for star in self.binders((None, "*"))} - {"typing"}
+                    origin = self._imports.get(self.sole_binder(variable), "")
+                    return origin if origin.partition(".")[0] == "math" else None
+                starred = {self._imports[star][:-2] for star in self.binders((None, "*"))} - {"typing"}
                 if starred == {"math"} and identifier in ("pow", "gcd", "factorial", "prod", "isqrt"):
                     return f"math.{identifier}"
                 return identifier if starred <= {"math"} else None
@@ -147,7 +104,8 @@ class Names:
     def changes(self, place: Definition, body: Sequence[ast.AST], seen: tuple[Function, ...] = ()) -> Changes:
         found = Changes()
         for node in own_nodes(body):
-            found.rebound += [self.variable(place, bound) for bound in _names_bound(node)]
+            if bound := name_bound_by(node):
+                found.rebound.append(self.variable(place, bound))
             match node:
                 case ast.AugAssign(ast.Name(target), ast.Add() | ast.Mult()):
                     found.grown.append(self.variable(place, target))
@@ -178,17 +136,6 @@ class Names:
         while isinstance(node, ast.Subscript):
             node = node.value
         return [self.variable(place, node.id)] if isinstance(node, ast.Name) else []
-
-
-def _imported(binder: ast.AST | None, identifier: str) -> str | None:
-    match binder:
-        case ast.Import(aliases):
-            return next((alias.name for alias in aliases if (alias.asname or alias.name) == identifier), None)
-        case ast.ImportFrom("math", aliases, 0):
-            return next(
-                f"math.{alias.name}" for alias in aliases if (alias.asname or alias.name) == identifier
-            )
-    return None
 
 
 @lru_cache(maxsize=4)

@@ -10,12 +10,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from transmute.logic.evaluator import Frame, Outcome, run
+from transmute.logic.guessing import solve
 from transmute.logic.paths import TooTangledError, Tracer, Way, negated
 from transmute.logic.samples import sample_calls
-from transmute.logic.scopes import arguments, bindings, calls_to, names_in, names_read, own_nodes
-from transmute.logic.types import is_complete, solve
+from transmute.logic.scopes import arguments, calls_to, names_in, names_read
+from transmute.logic.types import is_complete
 from transmute.logic.wrappers import chain_to
 from transmute.model import Definition, Loop, Program, Type
+from transmute.source.scopes import binders, local_names, own_nodes
 from transmute.source.syntax import (
     defaults,
     free_names,
@@ -183,8 +185,8 @@ def setting_of(loop: Loop, strict: bool = False) -> Setting:
     changes = names_in(program.tree).changes(loop.definition, [loop.node.test, *loop.node.body])
     touched = dict.fromkeys(identifier for _, identifier in (*changes.rebound, *changes.mutated))
     ready = _bound_before(loop)
-    own = bindings(function)
-    outer = [key for key in touched if key not in own.binders or key in own.nonlocals | own.globals]
+    own = local_names(function)
+    outer = [key for key in touched if key not in own]
     changing = tuple(key for key in dict.fromkeys((*ready, *outer)) if key in touched)
 
     chain = chain_to(loop, changing)
@@ -199,7 +201,7 @@ def setting_of(loop: Loop, strict: bool = False) -> Setting:
         for key, value in defaults(entry).items()
         if not strict and not free_names(value) and (key in changing or not _is_plain_literal(value))
     }
-    later = {key for key in own.binders if key not in ready and key not in own.nonlocals}
+    later = set(own) - set(ready)
     later |= {key for link in chain[:-1] for key in _bound_after_call(link, chain)} - set(ready)
     return Setting(
         loop=loop,
@@ -237,7 +239,7 @@ def _bound_before(loop: Loop) -> list[str]:
 def _bound_after_call(caller: Definition, chain: tuple[Definition, ...]) -> set[str]:
     """The caller's variables that have no value yet while the next function of the chain runs."""
     called = chain[chain.index(caller) + 1].node.name
-    unset = set(bindings(caller.node).binders) - set(parameters(caller.node))
+    unset = set(binders(caller.node)) - set(parameters(caller.node))
     for statement in statements(caller.node):
         if not hasattr(statement, "body"):
             if calls_to(called, [statement]):

@@ -3,8 +3,9 @@
 import ast
 from itertools import islice
 
-from transmute.logic.scopes import bindings, calls_to, names_in, names_read, own_nodes
+from transmute.logic.scopes import calls_to, names_in, names_read
 from transmute.model import Definition, Loop
+from transmute.source.scopes import binders, own_nodes
 from transmute.source.syntax import FUNCTIONS, free_names, parameters, statements
 
 _LONGEST_WRAPPER = 16
@@ -34,7 +35,7 @@ def _enclosing_wrapper(loop: Loop, inner: Definition) -> Definition | None:
 def _top_level_wrapper(loop: Loop, changing: tuple[str, ...]) -> Definition | None:
     """The one other function that calls the loop's, unless the loop's is complete without it."""
     function, names = loop.definition.node, names_in(loop.program.tree)
-    own = bindings(function).binders
+    own = binders(function)
     stated = {used for claim in loop.claims.invariants if claim.term for used in free_names(claim.term)}
     needs_values = all(variable in parameters(function) for variable in changing)
     if not needs_values and not stated - own.keys():
@@ -50,7 +51,7 @@ def _top_level_wrapper(loop: Loop, changing: tuple[str, ...]) -> Definition | No
     [caller] = callers
     if calls_to(caller.node.name, caller.node.body) or calls_to(function.name, function.body):
         return None
-    if (stated - own.keys()) & bindings(caller.node).binders.keys():
+    if (stated - own.keys()) & binders(caller.node).keys():
         return caller
     return caller if needs_values and _starts_it(caller, function.name) else None
 

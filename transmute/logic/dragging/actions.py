@@ -9,10 +9,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from transmute.logic.dragging.effects import Effects, effects_of, is_fresh, is_repeatable
-from transmute.logic.scopes import arguments, bindings, names_in, own_nodes
+from transmute.logic.scopes import arguments, names_in
 from transmute.logic.terms.knowledge import Knowledge, claims_in, without_naturals
 from transmute.logic.terms.nodes import is_too_large, item, key, number, sliced
 from transmute.model import Definition, Loop, Step, Type
+from transmute.source.scopes import binders, own_nodes
 from transmute.source.syntax import free_names, is_old, map_children, name, parameters, statements, substitute
 
 _SCALARS = ("int", "bool", "float", "str")
@@ -189,11 +190,10 @@ class Reader:
             return action
         # Afterwards a parameter stands for its argument only if neither has been given another value.
         rebound = self._effects([step]).rebinds
-        binders = bindings(helper.node).binders
         meanings = {
             word: part
             for word, part in given.items()
-            if len(binders[word]) == 1
+            if len(binders(helper.node)[word]) == 1
             and not reads(part) & (rebound if isinstance(part, ast.Name) else action.lost)
         }
         meanings |= {"result": name(target.id)} if isinstance(target, ast.Name) else {}

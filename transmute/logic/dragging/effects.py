@@ -7,9 +7,10 @@ import ast
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from transmute.logic.scopes import LIST_CHANGERS, Names, bindings, own_nodes
+from transmute.logic.scopes import LIST_CHANGERS, Names
 from transmute.logic.terms.nodes import number_of
 from transmute.model import Definition, Function
+from transmute.source.scopes import binders, local_names, own_nodes
 
 _PURE_BUILTINS = {
     *(
@@ -64,8 +65,8 @@ def effects_of(code: Iterable[ast.AST], place: Definition, names: Names) -> Effe
 def _gather(
     found: Effects, code: Iterable[ast.AST], place: Definition, names: Names, entered: list[Function]
 ) -> None:
-    own, is_helper = bindings(place.node), bool(entered)
-    private = set(own.binders) - own.nonlocals - own.globals if is_helper else set()
+    is_helper = bool(entered)
+    private = set(local_names(place.node)) if is_helper else set()
     fresh = _fresh_locals(place.node) & private if is_helper else set()
     for node in own_nodes(code):
         match node:
@@ -89,10 +90,12 @@ def _gather(
                 _gather_call(found, node, place, names, entered)
             case ast.Attribute(ctx=ast.Store() | ast.Del()) | ast.Await() | ast.Yield() | ast.YieldFrom():
                 found.opaque = True
+            case ast.Lambda(_, body):
+                _gather(found, [body], place, names, entered)
             case ast.With() | ast.Match() | ast.Try() | ast.Import() | ast.ImportFrom() | ast.ClassDef():
                 found.opaque = True
                 found.rebinds.update(
-                    word for word, nodes in own.binders.items() if set(nodes) & set(ast.walk(node))
+                    word for word, nodes in binders(place.node).items() if set(nodes) & set(ast.walk(node))
                 )
             case ast.FunctionDef(word):
                 found.rebinds.update({word} - private)
@@ -136,4 +139,4 @@ def _fresh_locals(function: Function) -> set[str]:
         for node in own_nodes(function.body)
         if isinstance(node, ast.AugAssign) or (isinstance(node, ast.Assign) and is_fresh(node.value))
     }
-    return {word for word, binders in bindings(function).binders.items() if made.issuperset(binders)}
+    return {word for word, nodes in binders(function).items() if made.issuperset(nodes)}

@@ -1,7 +1,7 @@
 """The program's own functions: which names are theirs, how arguments are bound, and the call itself."""
 
 import ast
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from types import MethodType
 from typing import Any
@@ -10,36 +10,11 @@ from transmute.logic.evaluator.machine import MAX_DEPTH, Endless, PastLimit, mac
 from transmute.logic.evaluator.sizes import admit
 from transmute.logic.evaluator.snapshots import export_all, fingerprint
 from transmute.logic.evaluator.values import Routine, Scope
-from transmute.source.syntax import FUNCTIONS, parameters
+from transmute.source.scopes import name_bound_by, own_nodes
+from transmute.source.syntax import parameters
 
 # Comparing states is slow, so it is done only for a while, once a run has gone on suspiciously long.
 SUSPICIOUS = range(64, 80)
-
-
-def own_nodes(roots: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    """The nodes that belong to the same scope as `roots`."""
-    pending = list(roots)
-    while pending:
-        yield (node := pending.pop())
-        if isinstance(node, ast.comprehension):
-            pending += [node.iter, *node.ifs]
-        elif not isinstance(node, (ast.Name, ast.Constant, ast.Lambda, ast.ClassDef, *FUNCTIONS)):
-            pending += ast.iter_child_nodes(node)
-
-
-def name_bound_by(node: ast.AST) -> str | None:
-    match node:
-        case ast.Name(name, context):
-            return None if isinstance(context, ast.Load) else name
-        case ast.alias(name, alias):
-            return alias or name.partition(".")[0]
-        case ast.MatchMapping():
-            return node.rest
-        case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef() | ast.ExceptHandler():
-            return node.name
-        case ast.MatchAs() | ast.MatchStar():
-            return node.name
-    return None
 
 
 class Code:

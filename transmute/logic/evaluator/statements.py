@@ -19,13 +19,14 @@ from transmute.logic.evaluator.expressions import (
     refusal,
     target,
 )
-from transmute.logic.evaluator.functions import SUSPICIOUS, Code, name_bound_by
+from transmute.logic.evaluator.functions import SUSPICIOUS, Code
 from transmute.logic.evaluator.library import DATACLASS, imported
 from transmute.logic.evaluator.machine import Endless, GiveUp, check_error, machine, unsupported
 from transmute.logic.evaluator.patterns import pattern
 from transmute.logic.evaluator.sizes import each
 from transmute.logic.evaluator.snapshots import export_all, fingerprint
 from transmute.logic.evaluator.values import Scope
+from transmute.source.scopes import name_bound_by
 
 BREAK, CONTINUE = "break", "continue"
 

@@ -6,11 +6,11 @@ import math
 from functools import lru_cache
 from typing import Any
 
-from transmute.logic.evaluator.functions import name_bound_by, own_nodes
 from transmute.logic.evaluator.library import BUILTINS, MATH, imported
 from transmute.logic.evaluator.machine import GiveUp, unsupported
 from transmute.logic.evaluator.statements import statement
 from transmute.logic.evaluator.values import Scope
+from transmute.source.scopes import name_bound_by, own_nodes
 from transmute.source.syntax import FUNCTIONS
 
 _DEFINITIONS = (*FUNCTIONS, ast.ClassDef)

@@ -11,10 +11,10 @@ from typing import Any
 from transmute.logic.evaluator import Outcome, values_of
 from transmute.logic.inference.algebra import mentions, poly, positive, rewrite, subscripts, text_of
 from transmute.logic.samples import sample_calls
-from transmute.logic.scopes import bindings
 from transmute.logic.setting import Path, Run, Setting, old
 from transmute.logic.terms.nodes import is_too_large
 from transmute.logic.terms.polynomial import Polynomial
+from transmute.source.scopes import binders
 from transmute.source.syntax import conjuncts, free_names, is_old, name, substitute
 
 State = Mapping[str, Any]
@@ -155,9 +155,7 @@ class Evidence:
     @cached_property
     def _taken(self) -> set[str]:
         """The functions under study and their own names, any of which may hide a builtin such as `sum`."""
-        return {
-            word for link in self.setting.chain for word in (link.node.name, *bindings(link.node).binders)
-        }
+        return {word for link in self.setting.chain for word in (link.node.name, *binders(link.node))}
 
     @cached_property
     def promises(self) -> list[ast.expr]:

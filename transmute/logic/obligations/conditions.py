@@ -4,19 +4,13 @@ import ast
 from collections.abc import Iterable, Iterator
 
 from transmute.logic.setting import Setting
+from transmute.logic.terms.knowledge import OPPOSITES
 from transmute.logic.terms.simplify import simplify
 from transmute.source.syntax import conjuncts, free_names, is_old, map_children, name, substitute, term
 
 Comparison = tuple[ast.expr, type[ast.cmpop], ast.expr]
 
-_OPPOSITE: dict[type[ast.cmpop], type[ast.cmpop]] = {
-    ast.Lt: ast.GtE,
-    ast.LtE: ast.Gt,
-    ast.Gt: ast.LtE,
-    ast.GtE: ast.Lt,
-    ast.Eq: ast.NotEq,
-    ast.NotEq: ast.Eq,
-}
+_ORDERS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
 
 
 def build(template: str, **parts: ast.expr) -> ast.expr:
@@ -50,10 +44,8 @@ def _comparisons(setting: Setting, test: ast.expr, holds: bool) -> Iterator[Comp
                 yield from _comparisons(setting, value, holds)
         case ast.Compare(first, operators, rest):
             for left, operator, right in zip([first, *rest], map(type, operators), rest, strict=False):
-                if operator in _OPPOSITE and not (
-                    _is_sequence(setting, left) or _is_sequence(setting, right)
-                ):
-                    yield left, operator if holds else _OPPOSITE[operator], right
+                if operator in _ORDERS and not (_is_sequence(setting, left) or _is_sequence(setting, right)):
+                    yield left, operator if holds else OPPOSITES[operator], right
         case ast.Name(key) if of_kind(setting, [key], "int"):
             yield test, ast.NotEq if holds else ast.Eq, ast.Constant(0)
 

@@ -104,11 +104,6 @@ def decreases(judge: Judge, invariant: Conjuncts, measure: Measure) -> bool:
         changes = _changes(judge, invariant, measure)
     except UnmodelledError:
         return False
-    if any(
-        change.state.facts.show(f.at_most(change.before[0] + (len(measure) > 1), change.after[0]))
-        for change in changes
-    ):
-        return False
     return all(judge.proves(change.state, _drops(change)) for change in changes)
 
 

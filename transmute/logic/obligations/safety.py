@@ -12,8 +12,9 @@ from itertools import permutations
 from transmute.logic.obligations.conditions import build, likely_bounds, staying
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.obligations.preconditions import assuming, at_entry
-from transmute.logic.scopes import names_read, own_nodes
+from transmute.logic.scopes import names_read
 from transmute.logic.setting import Setting
+from transmute.source.scopes import own_nodes
 from transmute.source.syntax import free_names, name
 
 _MOST_CANDIDATES = 20

@@ -8,8 +8,9 @@ from transmute.logic.prover import expressions, library, statements
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import UnmodelledError
 from transmute.logic.prover.state import NONE, Opaque, Ref, Value
-from transmute.logic.scopes import Names, Variable, arguments, calls_to, own_nodes
+from transmute.logic.scopes import Names, Variable, arguments, calls_to
 from transmute.model import Definition, Type
+from transmute.source.scopes import all_nodes, is_generator
 from transmute.source.syntax import conjuncts, defaults, parameters
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def _bind(m: "Machine", node: ast.Call, callee: Definition) -> dict[str, Value]:
     )
     if not plain or {*given, *literals} != {*parameters(function)}:
         raise UnmodelledError(f"the arguments of {expressions.quote(node)}")
-    if any(isinstance(part, ast.Yield | ast.YieldFrom) for part in own_nodes(function.body)):
+    if is_generator(function):
         raise UnmodelledError(f"the generator `{function.name}`")
     values = {key: expressions.evaluate(m, value) for key, value in (given | {**literals, **given}).items()}
     return {key: m.state.hold(values[key]) for key in parameters(function)}
@@ -199,7 +200,7 @@ def reachable(names: Names, start: Definition) -> list[Definition]:
     """The function, and those of this file that it calls, directly or not."""
     found = [start]
     for definition in found:
-        for node in own_nodes(definition.node.body):
+        for node in all_nodes(definition.node.body):
             callee = names.function(definition, node.id) if isinstance(node, ast.Name) else None
             if callee and callee not in found:
                 found.append(callee)
@@ -213,7 +214,7 @@ def captured(names: Names, start: Definition) -> list[Variable]:
     variables = (
         names.variable(definition, node.id)
         for definition in reachable(names, start)
-        for node in own_nodes(definition.node.body)
+        for node in all_nodes(definition.node.body)
         if isinstance(node, ast.Name) and not names.function(definition, node.id)
     )
     return [variable for variable in dict.fromkeys(variables) if variable[0] in start.scopes]
@@ -221,7 +222,7 @@ def captured(names: Names, start: Definition) -> list[Variable]:
 
 def _is_only_read(names: Names, helper: Definition, identifier: str) -> bool:
     """Whether the list of this name is only indexed, measured, or passed on as itself in a recursive call."""
-    nodes = [node for definition in reachable(names, helper) for node in own_nodes(definition.node.body)]
+    nodes = [node for definition in reachable(names, helper) for node in all_nodes(definition.node.body)]
     harmless: list[ast.AST | None] = [
         *(node.value for node in nodes if isinstance(node, ast.Subscript) and isinstance(node.ctx, ast.Load)),
         *(argument for found in calls_to("len", nodes) for argument in found.args),

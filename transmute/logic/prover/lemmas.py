@@ -6,14 +6,12 @@ Each lemma is true outright. They are made only for the terms that occur, and fo
 lemmas down to a given depth, so that the solver gets a finite problem without quantifiers.
 """
 
-import math
 from collections.abc import Callable, Iterable, Iterator
-from itertools import pairwise
 from typing import Any
 
 from transmute.logic.prover import formulas as f
-from transmute.logic.prover import numerals, sequences
-from transmute.logic.prover.formulas import ONE, ZERO, Term
+from transmute.logic.prover import laws, numerals, sequences
+from transmute.logic.prover.formulas import ZERO, Term
 
 # For a term that applies one of the file's functions: what always holds of it, and its body unfolded once.
 Unfolder = Callable[[Term, bool], Iterable[Term]]
@@ -130,13 +128,13 @@ class Lemmas:
         """The lemmas that bring in no more terms of the same sort, and so are given at any depth."""
         match term.op:
             case "//" | "%":
-                return _division(*term.args)
+                return laws.division(*term.args)
             case "largest":
                 return [_largest(term)]
             case "parsed" | "unreadable":
                 return numerals.digit_value(term)
             case "lap":
-                return _lap(term)
+                return laws.lap(term)
             case "numeral":
                 return numerals.shape(term)
             case "size":
@@ -153,11 +151,11 @@ class Lemmas:
                 counts = self._family.get(("total", None, 2, term.args[0]), ())
                 return [_numbering(term, count) for count in counts if self._is_numbered(term, count)]
             case "product":
-                return _product_values(term)
+                return laws.product_values(term)
             case "**":
-                return _power_values(term)
+                return laws.power_values(term)
             case "gcd":
-                return _gcd_values(term)
+                return laws.gcd_values(term)
             case "isqrt":
                 [n] = term.args
                 return [
@@ -185,9 +183,9 @@ class Lemmas:
             case "numeral":
                 yield from numerals.shortened(term)
             case "//":
-                yield from _division_steps(term)
+                yield from laws.division_steps(term)
             case "**":
-                yield from _power_steps(term)
+                yield from laws.power_steps(term)
             case "gcd":
                 a, b = term.args
                 for pair in ((b, a), (a - b, b), (a, b - a)):
@@ -212,7 +210,7 @@ class Lemmas:
 
     def _total(self, term: Term) -> Iterator[Term]:
         addend, end = term.args
-        if closed := _closed_sum(addend, end):
+        if closed := laws.closed_sum(addend, end):
             yield f.equal(term * closed[0], closed[1])
         for family in list(self._family.values()):
             read = family[0]
@@ -234,22 +232,6 @@ def _limits(term: Term) -> tuple[int | None, int | None]:
     return (0, None) if term.op == "size" else (f.constant(term), f.constant(term))
 
 
-def _closed_sum(addend: Term, end: Term) -> tuple[int, Term] | None:
-    """A multiple of the sum of a polynomial below `end`, by Newton's differences. It fixes the start at 0."""
-    index, body = addend.args
-    atoms = [f.factors(part) for part in f.monomials(body)]
-    degree = max((part.count(index) for part in atoms), default=0)
-    if degree > 6 or any(index in atom.free and atom is not index for part in atoms for atom in part):
-        return None
-    scale, total, falling = math.factorial(degree + 1), ZERO, ONE
-    values = [f.apply(addend, f.number(j)) for j in range(degree + 1)]
-    for order in range(degree + 1):
-        falling *= end - order
-        total += values[0] * falling * (scale // math.factorial(order + 1))
-        values = [after - before for before, after in pairwise(values)]
-    return scale, total
-
-
 def _numbering(read: Term, count: Term) -> Term:
     """Where the item at the end of a running count stands among those that were kept or glued."""
     counter, item, _ = read.args
@@ -264,42 +246,6 @@ def _numbering(read: Term, count: Term) -> Term:
     return f.every(sequences.function(matches), ZERO, size)
 
 
-def _division(top: Term, bottom: Term) -> Iterator[Term]:
-    whole, rest = f.quotient(top, bottom), f.remainder(top, bottom)
-    if (divisor := f.constant(bottom)) is not None:
-        yield f.at_most(ZERO, rest, bottom - 1)
-        if divisor <= 3:
-            # As equations, which `products` can multiply.
-            yield f.either(*[f.equal(rest, value) for value in range(divisor)])
-        return
-    yield f.either(f.is_zero(bottom), f.equal(top, whole * bottom + rest))
-    yield f.implies(f.less(ZERO, bottom), f.at_most(ZERO, rest, bottom - 1))
-    yield f.implies(f.less(bottom, ZERO), f.at_most(bottom + 1, rest, ZERO))
-    yield f.implies(f.at_most(ZERO, top, bottom - 1), f.both(f.is_zero(whole), f.equal(rest, top)))
-    yield f.implies(f.at_most(ONE, bottom, top), f.at_most(ONE, whole, top))
-    yield f.implies(f.at_most(f.number(2), bottom, top), f.at_most(whole * 2, top))
-
-
-def _lap(term: Term) -> Iterator[Term]:
-    """`j % size`, as a place in a sequence that is repeated so many times. The last lap needs no division."""
-    j, size, times = term.args
-    yield f.equal(term, f.remainder(j, size))
-    beyond = j - size * (times - 1)
-    yield f.implies(f.at_most(ZERO, beyond, size - 1), f.equal(term, beyond))
-
-
-def _division_steps(term: Term) -> Iterator[Term]:
-    """Dividing by a product is dividing by one factor, and then by the other."""
-    top, bottom = term.args
-    [(rest, factor), *others] = f.monomials(bottom).items()
-    if bottom.op == "**":
-        base, exponent = bottom.args
-        stepwise = f.quotient(f.quotient(top, f.power(base, exponent - 1)), base)
-        yield f.implies(f.both(f.less(ZERO, base), f.less(ZERO, exponent)), f.equal(term, stepwise))
-    elif not others and rest is not ONE and factor > 1:
-        yield f.equal(term, f.quotient(f.quotient(top, rest), f.number(factor)))
-
-
 def _largest(term: Term) -> Term:
     item, keep, low, high = term.args
     items = sequences.Seq("list", (sequences.Stretch(low, high, item, keep),))
@@ -308,42 +254,3 @@ def _largest(term: Term) -> Term:
         sequences.for_all(items, lambda value: f.at_most(value, term)),
         f.implies(sequences.for_some(items, lambda _: f.TRUE), reached),
     )
-
-
-def _product_values(term: Term) -> Iterator[Term]:
-    factor, low, high = term.args
-    yield f.implies(f.at_most(high, low), f.equal(term, 1))
-    if factor.args[0] is factor.args[1]:
-        yield f.implies(f.less(ZERO, low), f.less(ZERO, term))
-
-
-def _power_values(term: Term) -> Iterator[Term]:
-    base, exponent = term.args
-    yield f.implies(f.at_most(exponent, ZERO), f.equal(term, 1))
-    yield f.implies(f.less(ZERO, base), f.less(ZERO, term))
-    yield f.implies(f.less(ONE, base), f.less(exponent, term))
-
-
-def _power_steps(term: Term) -> Iterator[Term]:
-    base, exponent = term.args
-    yield f.implies(f.less(ZERO, exponent), f.equal(term, base * f.power(base, exponent - 1)))
-    if (root := _square_root(base)) is not None:
-        doubled = f.power(root, exponent * 2)
-        yield f.equal(term, doubled)
-        yield f.implies(f.not_negative(exponent), f.equal(f.power(root, exponent * 2 + 1), root * doubled))
-
-
-def _square_root(term: Term) -> Term | None:
-    if len(parts := f.monomials(term)) != 1:
-        return None
-    [(part, weight)] = parts.items()
-    root = f.monomial(f.factors(part)[::2]) * math.isqrt(abs(weight))
-    return root if root * root is term else None
-
-
-def _gcd_values(term: Term) -> Iterator[Term]:
-    a, b = term.args
-    yield f.not_negative(term)
-    yield f.implies(f.is_zero(term), f.both(f.is_zero(a), f.is_zero(b)))
-    for x, y in ((a, b), (b, a)):
-        yield f.implies(f.is_zero(y), f.equal(term, f.absolute(x)))

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from transmute.logic.guessing import infer_types
 from transmute.logic.prover import expressions, functions
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import TRUE, Term, UnmodelledError
@@ -18,7 +19,6 @@ from transmute.logic.prover.state import NONE, Event, Opaque, State, Value
 from transmute.logic.prover.statements import PathEnded, Widened
 from transmute.logic.scopes import Variable, names_in
 from transmute.logic.setting import Setting
-from transmute.logic.types import infer_types
 from transmute.model import Definition, Type
 from transmute.source.syntax import FUNCTIONS
 

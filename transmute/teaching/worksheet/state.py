@@ -4,7 +4,8 @@ import ast
 from collections.abc import Iterator
 
 from transmute.logic.obligations.conditions import present_names
-from transmute.logic.scopes import names_read, own_nodes
+from transmute.logic.scopes import names_read
+from transmute.source.scopes import own_nodes
 from transmute.source.syntax import conjoin, conjuncts, free_names, is_old, parameters, term
 from transmute.teaching.worksheet import verdicts
 from transmute.teaching.worksheet.contract import quoted, stated_claim, types_seen
