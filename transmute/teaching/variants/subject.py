@@ -162,11 +162,7 @@ class Subject:
         start = end = block.index(loop)
         changing = {*self.setting.changing}
         for index in reversed(range(end)):
-            is_plain = (
-                isinstance(block[index], PLAIN)
-                or _states_invariant(block[index])
-                or condition_of(block[index])
-            )
+            is_plain = isinstance(block[index], PLAIN) or condition_of(block[index])
             if not is_plain or self.document.text_before(block[index]).strip():
                 break
             if not changing.isdisjoint(bindings_in([block[index]])):
@@ -175,8 +171,8 @@ class Subject:
 
     def _without_invariant(self, solution: Solution) -> Solution:
         """The author's `assert` of it would stop the wrong variants. Once proved, it stops no right one."""
-        invariant = self.plan.study.summary
-        if invariant is None or invariant.verdict != Verdict.PROVED:
+        study = self.plan.study
+        if study.summary is None or study.summary.verdict != Verdict.PROVED or study.assumptions:
             return solution
         return solution.edited({one: [] for one in walk(solution.statements) if _states_invariant(one)})
 
