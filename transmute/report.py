@@ -90,6 +90,8 @@ class Order:
     violates: Dependency | None = None
     counterexample: Counterexample | None = None
     repair: tuple[str, ...] | None = None
+    # What each name in the assertions means that the source does not have.
+    legend: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

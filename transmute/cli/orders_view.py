@@ -1,5 +1,6 @@
 """Draw the orders of a report: side by side where the terminal is wide enough, else one below another."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from rich.console import Console
@@ -18,7 +19,7 @@ def print_orders(console: Console, file: FileReport, notation: Notation) -> None
     for function in file.functions:
         if function.status == "converted":
             console.print(Text.assemble((function.name, "bold"), f"  ({file.path}, line {function.line})"))
-            for line in _premises(function, notation):
+            for line in _premises(function, notation, console.width):
                 console.print(line)
             for call in function.calls:
                 console.print()
@@ -26,7 +27,7 @@ def print_orders(console: Console, file: FileReport, notation: Notation) -> None
             console.print()
 
 
-def _premises(function: FunctionReport, notation: Notation) -> Iterator[str]:
+def _premises(function: FunctionReport, notation: Notation, width: int) -> Iterator[str]:
     from transmute.logic.terms.notation import show
     from transmute.source.syntax import term
 
@@ -34,9 +35,11 @@ def _premises(function: FunctionReport, notation: Notation) -> Iterator[str]:
         yield "There is no invariant to drag, so the dependency graph decides."
         return
     added = " and ".join(show(term(bound), notation) for bound in invariant.added)
-    origin = invariant.origin + (f", with {added} added" if added else "")
-    yield f"Invariant ({origin}; {invariant.verdict}): {show(term(invariant.text), notation)}"
-    yield from (f"Assuming: {assumption}" for assumption in function.assumptions)
+    origin = invariant.origin + (f", with {added} added," if added else "")
+    yield _fitted(f"Invariant: {show(term(invariant.text), notation)}", width)
+    yield f"It is {origin} and {'not proved' if invariant.verdict == 'unknown' else invariant.verdict}."
+    if function.assumptions:
+        yield f"Assuming: {' '.join(function.assumptions)}"
 
 
 def _print_call(console: Console, call: Call) -> None:
@@ -84,8 +87,10 @@ def _print_row(console: Console, orders: Sequence[tuple[int, Order]], width: int
     for _ in orders:
         table.add_column(width=width if len(orders) > 1 else None, overflow="fold")
     table.add_row(*(Text(f"Order {number}", "underline") for number, _ in orders))
-    for cells in zip(*(_steps(order) for _, order in orders), strict=True):
+    for cells in zip(*(_steps(order, width) for _, order in orders), strict=True):
         table.add_row(*cells)
+    if any(order.legend for _, order in orders):
+        table.add_row(*(Text("\n".join(order.legend), "dim") for _, order in orders))
     table.add_row(*(_verdict(order) for _, order in orders))
     lines = console.render_lines(table, pad=False)
     for line in lines:
@@ -94,13 +99,27 @@ def _print_row(console: Console, orders: Sequence[tuple[int, Order]], width: int
         console.print(text, soft_wrap=True)
 
 
-def _steps(order: Order) -> Iterator[Text]:
+def _steps(order: Order, width: int) -> Iterator[Text]:
+    assertions = [Text(_fitted(assertion, width), "cyan") for assertion in order.assertions]
     for index, update in enumerate(_indented(order.updates)):
-        if order.assertions:
-            yield Text(order.assertions[index], "cyan")
+        yield from assertions[index : index + 1]
         yield Text(update, "bold red" if order.step == index + 1 else "bold")
-    if order.assertions:
-        yield Text(order.assertions[-1], "cyan")
+    yield from assertions[-1:]
+
+
+def _fitted(claim: str, width: int) -> str:
+    """Broken before an `and` that stands outside brackets, where it is too wide."""
+    parts: list[str] = []
+    for piece in re.split(" (?=and |∧ )", claim):
+        is_open = parts and sum(map(parts[-1].count, "([")) > sum(map(parts[-1].count, ")]"))
+        parts.append(f"{parts.pop()} {piece}" if is_open else piece)
+    lines = parts[:1]
+    for part in parts[1:]:
+        if len(joined := f"{lines[-1]} {part}") <= width:
+            lines[-1] = joined
+        else:
+            lines.append(f"  {part}")
+    return "\n".join(lines)
 
 
 def _verdict(order: Order) -> Text:

@@ -97,6 +97,10 @@ class Judge:
             assertions,
             "dragging" if by_dragging else "graph",
             restores,
+            legend=tuple(
+                f"{word} is the value that {variable} had at the top of the round."
+                for word, variable in (dragged.snapshots.items() if dragged else ())
+            ),
         )
         if ruling == "right":
             return replace(judged, reason=self._why_right(order, restores))
