@@ -31,7 +31,8 @@ def for_divisors(judge: Judge) -> list[ast.expr]:
     nodes = own_nodes([judge.setting.loop.node])
     dividing = (node for node in nodes if isinstance(getattr(node, "op", None), ast.Mod | ast.FloorDiv))
     divisors = [getattr(node, "right", None) or getattr(node, "value", node) for node in dividing]
-    return _least(judge, ast.BinOp, [build("N >= 1", N=each) for each in _numbers(judge.setting, divisors)])
+    numbers = _numbers(judge.setting, divisors)
+    return _least(judge, ast.BinOp, [build(f"N >= {low}", N=each) for low in (1, 0) for each in numbers])
 
 
 def _given(setting: Setting, *kinds: str) -> list[str]:

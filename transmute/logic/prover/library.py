@@ -89,7 +89,9 @@ def _on_values(m: "Machine", node: ast.Call, called: str, values: list[Value]) -
             return sequences.at(text, ZERO)
         case "str", [Seq("str") as text]:
             return text
-        case "str", [Term() as number] if not number.is_formula:
+        case "str", [Term() as number] if not (
+            number.is_formula or numerals.may_be_bool(node.args[0], m.world.program.tree)
+        ):
             return sequences.spelling(numerals.numeral(number))
         case "str", [value]:
             expressions.require_plain(value)

@@ -3,7 +3,9 @@
 for n >= 10,      str(n)      is      str(n // 10) + str(n % 10)
 """
 
+import ast
 from collections.abc import Iterator
+from functools import lru_cache
 
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover import sequences
@@ -11,11 +13,40 @@ from transmute.logic.prover.formulas import ZERO, Term
 from transmute.logic.prover.sequences import Seq
 
 _TEN, _FIRST_DIGIT = f.number(10), f.number(ord("0"))
+_GIVE_BOOLS = frozenset(
+    {"bool", "all", "any", "isinstance", *(word for word in dir(str) if word[:2] == "is")}
+)
 
 
 def numeral(number: Term) -> Term:
     """The number that stands for the string `str(number)`."""
     return f.make("numeral", number)
+
+
+def may_be_bool(node: ast.expr, tree: ast.Module) -> bool:
+    """Whether what the machine holds as an integer may be a bool, which `str` spells otherwise."""
+    is_arithmetic = isinstance(node, ast.BinOp) and not isinstance(
+        node.op, ast.BitAnd | ast.BitOr | ast.BitXor
+    )
+    return not is_arithmetic and (_has_bool_values(node) or _has_bool_values(tree))
+
+
+@lru_cache(maxsize=64)
+def _has_bool_values(root: ast.AST) -> bool:
+    """Whether a bool is declared, or made anywhere but in a test."""
+    tests: set[ast.AST | None] = set()
+    for node in ast.walk(root):
+        tests.update([getattr(node, "test", None), *getattr(node, "ifs", ())])
+        if node in tests:
+            tests.update(getattr(node, "values", None) or [getattr(node, "operand", None)])
+            tests.add(getattr(node, "func", None))
+            continue
+        match node:
+            case ast.Compare() | ast.UnaryOp(ast.Not()) | ast.Constant(bool()):
+                return True
+            case ast.Name(word) | ast.Attribute(_, word) if word in _GIVE_BOOLS:
+                return True
+    return False
 
 
 def _is_digit(character: Term) -> Term:
