@@ -100,7 +100,7 @@ def test_the_derivation_of_factorial():
         "The call `fact_accum(k - 1, accum * k)` on line 12",
         "accum = accum * k 0 < k <= n and accum == math.prod(range(k, n + 1)) k = k - 1",
         "Proved: the body restores the invariant.",
-        "With this order `fact(1)` returns `0`, where the recursion returns `1`.",
+        "`fact(1)` gives `0`, but should give `1`.",
         "is changed by `k = k - 1`",
         "So the result is `math.prod(range(1, n + 1))`",
     ]
@@ -163,7 +163,7 @@ def test_a_false_postcondition_is_refuted_beside_the_result():
 
 def test_cyclic_updates_get_a_temporary():
     said = steps(worked(GCD))[6]
-    assert "Of their 2 orders, none is right." in said
+    assert "2 orders, of which none is right." in said
     assert re.search("saves an old value in `old_a`.* old_a = a .* a = b .* b = old_a % b", said)
 
 

@@ -13,7 +13,8 @@ from transmute.cli.options import usage_error
 from transmute.model import Options
 from transmute.report import Diagnostic, FileReport, TransmuteError
 from transmute.source.files import STANDARD_INPUT, SourceFile, read
-from transmute.teaching.checking.notebooks import Joined
+from transmute.source.script import script_of
+from transmute.teaching.checking.notebooks import check_notebook
 from transmute.teaching.checking.submission import Assignment, check_text
 
 # Of processor time. The evaluator and the prover have budgets of their own, so this is only a backstop.
@@ -39,7 +40,7 @@ def assignment(options: Options, against: str | None, run: bool) -> Assignment |
     text = ""
     try:
         source = read(against)
-        text = source.text if source.cells is None else Joined(source.cells).text
+        text = source.text if source.cells is None else script_of(source.cells).text
         found = Assignment(options, text, run)
         found.prepare()
     except TransmuteError as error:
@@ -70,7 +71,7 @@ def _check(item: str | SourceFile, assignment: Assignment) -> Studied:
         if source.cells is None:
             report = check_text(source.text, assignment, source.path)
         else:
-            report = Joined(source.cells).checked(assignment, source.path)
+            report = check_notebook(script_of(source.cells), assignment, source.path)
     return Studied(replace(report, diagnostics=(*report.diagnostics, *source.diagnostics)), source)
 
 

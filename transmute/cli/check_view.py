@@ -9,6 +9,7 @@ from transmute.cli.inputs import Studied
 from transmute.model import Notation
 from transmute.report import FileReport
 from transmute.teaching.checking.feedback import WORST_FIRST, details, row_of, where
+from transmute.teaching.prose import counted
 
 _STYLES: dict[str, streams.Style] = {"passed": "green", "failed": "red", "error": "red"}
 _WIDEST_PATH = 48
@@ -43,7 +44,7 @@ def show_row(file: FileReport, width: int) -> None:
 def show_totals(files: Sequence[FileReport]) -> None:
     statuses = Counter(row_of(file).status for file in files)
     counts = ", ".join(f"{statuses[status]} {status}" for status in reversed(WORST_FIRST) if statuses[status])
-    streams.err(f"{summary.count(len(files), 'submission')}{': ' * bool(counts)}{counts}.\n")
+    streams.err(f"{counted(len(files), 'submission')}{': ' * bool(counts)}{counts}.\n")
 
 
 def _painted(status: str, width: int = 0) -> str:

@@ -9,6 +9,7 @@ from transmute.cli import streams, summary
 from transmute.cli.options import Functions, InvariantText, Json, NotationChoice, Paths, Strict, usage_error
 from transmute.model import AssertionMode, CycleMode, Form, Options
 from transmute.report import Report, TransmuteError
+from transmute.teaching.prose import counted
 
 EXAMPLE = """\
 transmute convert factorial.py
@@ -107,5 +108,5 @@ def _convert_all(
             summary.show_if_empty(studied.report, options.functions)
     if not quiet and not single:
         where = "changed" if in_place else f"written to {output}"
-        summary.show_totals(reports, "" if diff else f"{summary.count(written, 'file')} {where}.")
+        summary.show_totals(reports, "" if diff else f"{counted(written, 'file')} {where}.")
     return Report(files=tuple(reports))

@@ -9,7 +9,8 @@ from rich.table import Table
 from rich.text import Text
 
 from transmute.model import Notation
-from transmute.report import Call, Counterexample, FileReport, FunctionReport, Order
+from transmute.report import Call, FileReport, FunctionReport, Order
+from transmute.teaching.prose import failure, tally
 
 _GAP = 4
 _VERDICTS = {"right": ("✓ right", "green"), "wrong": ("✗ wrong", "red"), "unknown": ("? unknown", "yellow")}
@@ -43,7 +44,7 @@ def _premises(function: FunctionReport, notation: Notation, width: int) -> Itera
 
 
 def _print_call(console: Console, call: Call) -> None:
-    console.print(Text(f"The call on line {call.line} {_tally(call)}", "bold"))
+    console.print(Text(f"The call on line {call.line} {tally(call)}", "bold"))
     if not call.updates:
         return
     widest = max(
@@ -65,17 +66,6 @@ def _print_call(console: Console, call: Call) -> None:
         console.print(Padding("\n".join(call.cycle), (0, 0, 0, 4), expand=False))
         console.print("Save an old value first:")
         console.print(Padding("\n".join(call.chosen), (0, 0, 0, 4), expand=False))
-
-
-def _tally(call: Call) -> str:
-    if len(call.updates) < 2:
-        return f"makes {'one update' if call.updates else 'no update'}, so there is no order to choose."
-    size = f"makes {len(call.updates)} updates: {call.total:,} orders"
-    if call.right is None:
-        return f"{size}. Too many updates depend on each other to count the right ones."
-    if call.right < 2:
-        return f"{size}, of which {call.right or 'none'} is right."
-    return f"{size}, of which {call.right:,} are right."
 
 
 def _indented(updates: Sequence[str]) -> list[str]:
@@ -130,22 +120,7 @@ def _verdict(order: Order) -> Text:
     if order.verdict == "wrong" and order.decided_by == "dragging":
         lines.insert(0, "The invariant is not restored.")
     if order.counterexample:
-        lines += _failure(order.counterexample)
+        lines.append(failure(order.counterexample).written(str))
     if order.repair:
         lines += ["To keep this order, write:", *_indented(order.repair)]
     return Text.assemble((label, f"bold {colour}"), *(f"\n{line}" for line in lines))
-
-
-def _failure(found: Counterexample) -> Iterator[str]:
-    if found.got != found.expected:
-        got = found.got if found.got.startswith(("raises ", "does not")) else f"gives {found.got}"
-        wanted = (
-            f"raise {found.expected[7:]}"
-            if found.expected.startswith("raises ")
-            else f"give {found.expected}"
-        )
-        yield f"{found.call} {got}, but should {wanted}."
-    elif found.got_printed is not None:
-        yield f"{found.call} prints {found.got_printed!r}, but should print {found.expected_printed!r}."
-    else:
-        yield f"{found.call} leaves {found.got_arguments}, but should leave {found.expected_arguments}."

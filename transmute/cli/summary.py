@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from transmute.cli import diagnostics, streams
 from transmute.report import Diagnostic, FileReport, FunctionReport, Verdict
+from transmute.teaching.prose import counted
 
 if TYPE_CHECKING:
     from transmute.source.files import SourceFile
@@ -73,7 +74,7 @@ def show_totals(files: Sequence[FileReport], outcome: str = "") -> None:
     functions = [function for file in files for function in file.functions]
     statuses = Counter(function.status for function in functions)
     counts = ", ".join(f"{number} {status}" for status, number in sorted(statuses.items()))
-    sentences = [f"{count(len(files), 'file')}, {count(len(functions), 'recursive function')}"]
+    sentences = [f"{counted(len(files), 'file')}, {counted(len(functions), 'recursive function')}"]
     sentences[0] += f": {counts}." if counts else "."
     if converted := [function for function in functions if function.status == "converted"]:
         proved = sum(_is_proved(function) for function in converted)
@@ -81,14 +82,10 @@ def show_totals(files: Sequence[FileReport], outcome: str = "") -> None:
         if assuming := sum(bool(function.assumptions) for function in converted):
             sentences.append(f"Assumptions were made for {assuming}; --json lists them.")
     if failed := sum(file.exit_code > 1 for file in files):
-        sentences.append(f"{count(failed, 'file')} had errors.")
+        sentences.append(f"{counted(failed, 'file')} had errors.")
     streams.err("".join(f"{sentence}\n" for sentence in (*sentences, outcome) if sentence))
 
 
 def _is_proved(function: FunctionReport) -> bool:
     verdicts = (function.invariant and function.invariant.verdict, *vars(function.proof).values())
     return all(verdict == Verdict.PROVED for verdict in verdicts)
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

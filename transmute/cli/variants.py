@@ -12,6 +12,7 @@ from transmute.cli import diagnostics, streams, summary
 from transmute.cli.options import Functions, InvariantText, Strict, usage_error
 from transmute.model import CycleMode, Options
 from transmute.report import Diagnostic, FileReport, TransmuteError
+from transmute.teaching.prose import counted
 
 if TYPE_CHECKING:
     from transmute.teaching.variants.exercises import Exercise
@@ -76,15 +77,19 @@ def _study(
 ) -> tuple[FileReport, list["Exercise"]]:
     """Also shows what there is to say about the file."""
     from transmute.source.files import read
+    from transmute.source.script import Script, script_of
     from transmute.source.walking import line_length
     from transmute.teaching.variants.exercises import make_exercises
     from transmute.teaching.variants.moodle import WRONG_PER_QUESTION
-    from transmute.teaching.variants.script import Script, script_of
 
-    source, script, exercises = None, Script(""), list["Exercise"]()
+    source, script, exercises = None, Script(), list["Exercise"]()
     try:
         source = read(file)
-        script = script_of(source)
+        script = (
+            script_of(source.cells, runnable=True)
+            if source.cells is not None
+            else Script(((None, source.text),))
+        )
         functions, exercises = make_exercises(
             script.text,
             replace(options, line_length=line_length(source.path) or options.line_length),
@@ -124,7 +129,7 @@ def _shortfall(made: int, count: int | None) -> list[Diagnostic]:
 def _summary(exercises: Sequence["Exercise"], output: str, quiz: dict[str, str]) -> Iterator[str]:
     for exercise in exercises:
         counts = f"{len(exercise.rights)} right, {len(exercise.wrongs)} wrong"
-        yield f"{exercise.report.name}: {summary.count(len(exercise.entries), 'variant')}, {counts}\n"
+        yield f"{exercise.report.name}: {counted(len(exercise.entries), 'variant')}, {counts}\n"
     for path in dict.fromkeys(os.path.dirname(path) or path for path in quiz):
         yield f"Quiz: {os.path.join(output, path)}\n"
     yield f"Key: {os.path.join(output, 'key.md')} and key.json. Take them out before you share the folder.\n"

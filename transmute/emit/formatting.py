@@ -16,18 +16,9 @@ _HEADER = "async def _():\n"
 
 def formatted(text: str, indent: str, unit: str, line_length: int) -> list[str]:
     """`text` is a block indented by one level. The lines given back start at `indent`, and nest by `unit`."""
-    import black
-    from black.parsing import InvalidInput
-
     masked, hidden = _mask(_HEADER + text)
     width = line_length - len(indent.expandtabs(len(INDENT))) + len(INDENT)
-    try:
-        tidy = black.format_str(
-            masked, mode=black.Mode(line_length=max(width, 30), string_normalization=False)
-        )
-    except InvalidInput:
-        # Python accepts a few things that black's own grammar does not; the text is sound as it stands.
-        tidy = masked
+    tidy = by_black(masked, max(width, 30), normalize_strings=False)
     lines = tidy.removeprefix(_HEADER).strip("\n").split("\n")
     result = "\n".join(_indented(line, indent, unit) for line in lines)
     if hidden:
@@ -35,6 +26,19 @@ def formatted(text: str, indent: str, unit: str, line_length: int) -> list[str]:
     if _tree_of(_HEADER + result) != _tree_of(_HEADER + text):
         raise Fault("formatting changed the meaning of the new code")
     return result.split("\n")
+
+
+def by_black(text: str, line_length: int, *, normalize_strings: bool = True) -> str:
+    """black has no official API, so this is its one caller."""
+    import black
+    from black.parsing import InvalidInput
+
+    mode = black.Mode(line_length=line_length, string_normalization=normalize_strings)
+    try:
+        return black.format_str(text, mode=mode)
+    except InvalidInput:
+        # Python accepts a few things that black's own grammar does not; the text is sound as it stands.
+        return text
 
 
 def _tree_of(text: str) -> str:

@@ -14,7 +14,7 @@ from transmute.logic.setting import TRACE_STEPS
 from transmute.model import Loop
 from transmute.ordering.plan import Plan
 
-MOST_STATES, WIDEST_CELL = 200, 48
+MOST_STATES = 200
 # A call that makes about four rounds shows a pattern, and a table of eight rows still fits on a slide.
 _BEST_ROUNDS, MOST_ROWS = 4, 8
 
@@ -96,8 +96,3 @@ def ending(outcome: Outcome, other: Outcome | None = None) -> str:
     if not (is_for_effect and parts):
         parts.append(f"returns {outcome.shown}")
     return ", ".join(parts)
-
-
-def cut(text: str, width: int = WIDEST_CELL) -> str:
-    """Without its middle, if it is too long for a cell."""
-    return text if len(text) <= width else f"{text[: width // 2]}…{text[-width // 2 + 1 :]}"

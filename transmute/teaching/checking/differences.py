@@ -12,7 +12,7 @@ from transmute.logic.termination import endless_call
 from transmute.report import Counterexample
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import on_calls
-from transmute.teaching.traces import cut
+from transmute.teaching.prose import cut
 
 NEVER_STOPS = "does not stop"
 # A submission gets this many more steps for each one that the reference took.

@@ -8,7 +8,7 @@ from transmute.logic.terms.notation import show
 from transmute.model import Notation
 from transmute.report import Diagnostic, FileReport, FunctionReport, Invariant, Mistake
 from transmute.source.syntax import term
-from transmute.teaching.traces import cut
+from transmute.teaching.prose import cut
 
 RowStatus = Literal["error", "failed", "unknown", "no-loop", "passed"]
 WORST_FIRST: tuple[RowStatus, ...] = ("error", "failed", "unknown", "no-loop", "passed")

@@ -16,7 +16,8 @@ from transmute.model import Notation, Step
 from transmute.report import Dragged
 from transmute.source.syntax import free_names, statements
 from transmute.teaching.checking.subjects import stated_parts
-from transmute.teaching.traces import MOST_ROWS, cut
+from transmute.teaching.prose import cut
+from transmute.teaching.traces import MOST_ROWS
 
 _MOST_ROUNDS, _MOST_STEPS_SHOWN, _WIDEST_CELL = 60, 14, 30
 _NOT_UPDATES = (ast.Assert, ast.Pass, ast.Continue)
@@ -75,8 +76,13 @@ def observe(setting: Setting, call: str) -> Observation:
     def at_driver(frame: Frame) -> None:
         seen.last = loop.node
         if len(seen.states) < _MOST_ROUNDS:
-            if seen.broken_at is None and any(is_broken(frame.evaluate(claim)) for claim in invariant):
+            outcomes = [frame.evaluate(claim) for claim in invariant if seen.broken_at is None]
+            if any(map(is_broken, outcomes)):
                 seen.broken_at = len(seen.states)
+            if sum(outcome.steps for outcome in outcomes) > TRACE_STEPS or any(
+                o.out_of_steps for o in outcomes
+            ):
+                invariant.clear()  # Too costly to go on with.
             seen.states.append(frame.variables())
             seen.rounds.append([])
 

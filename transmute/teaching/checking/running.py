@@ -13,7 +13,7 @@ from transmute.source.document import words
 from transmute.teaching.checking.differences import difference, is_slight, told
 from transmute.teaching.checking.recipe import Topic
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.traces import cut
+from transmute.teaching.prose import cut
 
 _LIMITS = child.Limits(seconds=1.0, total_seconds=10.0)
 _MORE_CALLS = 40

@@ -12,7 +12,8 @@ from transmute.ordering.plan import Plan
 from transmute.recursion.registerize import Case
 from transmute.source.programs import with_statements
 from transmute.teaching import traces
-from transmute.teaching.traces import MOST_ROWS, MOST_STATES, WIDEST_CELL, Run, cut, ending
+from transmute.teaching.prose import WIDEST_CELL, cut
+from transmute.teaching.traces import MOST_ROWS, MOST_STATES, Run, ending
 
 _CALLS_OFFERED = 3
 # The heading of the column for output. No variable can have this name.

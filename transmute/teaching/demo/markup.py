@@ -12,7 +12,9 @@ from pygments.token import Token, _TokenType
 
 from transmute.logic.terms.notation import show
 from transmute.logic.terms.typeset import mathml
+from transmute.report import Counterexample
 from transmute.source.syntax import conjuncts
+from transmute.teaching.prose import failure as failure_in_words
 
 _LEXER = PythonLexer(stripnl=False, ensurenl=False, tabsize=4)
 _CLASSES: tuple[tuple[_TokenType, str], ...] = (
@@ -103,3 +105,8 @@ def _marked(text: str, earlier: Collection[str]) -> Markup:
         for index, token in enumerate(tokens)
     )
     return Markup(re.sub(r'</span>(\s*)<span class="changed">', r"\1", marked))
+
+
+def failure(found: Counterexample) -> Markup:
+    said = failure_in_words(found)
+    return Markup(said.template).format(*(Markup("<code>{}</code>").format(code(one)) for one in said.code))

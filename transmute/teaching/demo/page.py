@@ -48,6 +48,7 @@ def _environment() -> Environment:
         "code": markup.code,
         "code_lines": markup.code_lines,
         "code_width": markup.code_width,
+        "failure": markup.failure,
         "new_lines": new_lines,
         "prose": markup.prose,
         "as_math": markup.as_math,

@@ -14,8 +14,8 @@ from typing import TypeVar
 from transmute.model import CycleMode
 from transmute.recursion.flow import is_endless
 from transmute.report import Counterexample
+from transmute.teaching.prose import Prose
 from transmute.teaching.variants.mistakes import KINDS, Kind, Mistake, Mistakes, is_believable
-from transmute.teaching.variants.prose import Prose
 from transmute.teaching.variants.rights import Right, Rights
 from transmute.teaching.variants.solution import Solution
 from transmute.teaching.variants.subject import Subject

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from transmute.report import plain
+from transmute.teaching.prose import code_block, code_span, failure, visible
 from transmute.teaching.variants.exercises import Entry, Exercise
-from transmute.teaching.variants.prose import code_block, code_span, failure, visible
 
 VERSION = 1
 

@@ -12,8 +12,8 @@ from transmute.recursion.negation import negate
 from transmute.recursion.registerize import simultaneously
 from transmute.report import Counterexample
 from transmute.source.syntax import changed, defaults, replace
+from transmute.teaching.prose import Prose, say
 from transmute.teaching.variants import slips
-from transmute.teaching.variants.prose import Prose, say
 from transmute.teaching.variants.rights import moves
 from transmute.teaching.variants.solution import (
     Edit,

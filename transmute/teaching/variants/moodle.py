@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from transmute.teaching.prose import Prose, failure, say
+from transmute.teaching.variants.escaping import as_html
 from transmute.teaching.variants.exercises import Entry, Exercise
-from transmute.teaching.variants.prose import Prose, as_html, failure, say
 
 WRONG_PER_QUESTION = 3
 

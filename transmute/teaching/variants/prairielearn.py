@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from transmute.source.syntax import name
+from transmute.teaching.prose import say
+from transmute.teaching.variants.escaping import as_html
 from transmute.teaching.variants.exercises import Exercise
-from transmute.teaching.variants.prose import as_html, say
 from transmute.teaching.variants.puzzles import Puzzle, Puzzles
 from transmute.teaching.variants.solution import in_place_of
 

@@ -15,10 +15,10 @@ from transmute.ordering.graph import Order
 from transmute.recursion.flow import Block, walk
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed
+from transmute.teaching.prose import Prose, failure, say
 from transmute.teaching.variants import slips
 from transmute.teaching.variants.choosing import Chooser, in_turn
 from transmute.teaching.variants.mistakes import KINDS, Kind, Mistake, Mistakes, is_believable
-from transmute.teaching.variants.prose import Prose, failure, say
 from transmute.teaching.variants.solution import Solution, edited, in_place_of, is_update
 
 _MOST_PIECES_A_PART, _MOST_RIVALS, _MOST_ARRANGEMENTS = 6, 4, 400

@@ -22,8 +22,8 @@ from transmute.recursion.registerize import Case, simultaneously
 from transmute.recursion.shape import Shaped, place
 from transmute.source.scopes import all_nodes, bindings_in
 from transmute.source.syntax import assign, free_names, name, substitute
+from transmute.teaching.prose import Prose, say
 from transmute.teaching.variants.endless import with_early_exit
-from transmute.teaching.variants.prose import Prose, say
 from transmute.teaching.variants.solution import Edit, Solution, assignments, in_place_of, one_by_one
 from transmute.teaching.variants.subject import Subject
 from transmute.teaching.variants.trial import Trial

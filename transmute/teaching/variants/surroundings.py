@@ -11,6 +11,7 @@ import re
 from itertools import groupby
 
 from transmute.emit.edits import Edit, apply
+from transmute.emit.formatting import by_black
 from transmute.emit.printer import INDENT
 from transmute.model import Scope
 from transmute.source.document import Document, last_line
@@ -21,7 +22,7 @@ _DECLARED_ENCODING = re.compile(r"\A((?:[ \t\f]*(?:#.*)?\n)??[ \t\f]*#.*?coding[
 
 def prepared(text: str, function: str, line_length: int) -> Document:
     """`function` is the top-level function or class that the variants differ in."""
-    document = Document(_by_black(_DECLARED_ENCODING.sub(r"\1utf-8", text), line_length))
+    document = Document(by_black(_DECLARED_ENCODING.sub(r"\1utf-8", text), line_length))
     script, edits = _script(document, function), []
     for is_script, group in groupby(document.tree.body, script.__contains__):
         if is_script:
@@ -29,17 +30,7 @@ def prepared(text: str, function: str, line_length: int) -> Document:
             place = range(statements[0].lineno, last_line(statements[-1]) + 1)
             lines = (INDENT + document.lines[row - 1] for row in place)
             edits.append(Edit(place, ['if __name__ == "__main__":', *lines]))
-    return Document(_by_black(apply(document.lines, edits), line_length)) if edits else document
-
-
-def _by_black(text: str, line_length: int) -> str:
-    import black
-    from black.parsing import InvalidInput
-
-    try:
-        return black.format_str(text, mode=black.Mode(line_length=line_length))
-    except InvalidInput:  # Python accepts a few things that black's own grammar does not.
-        return text
+    return Document(by_black(apply(document.lines, edits), line_length)) if edits else document
 
 
 def _script(document: Document, function: str) -> set[ast.stmt]:

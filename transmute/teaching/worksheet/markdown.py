@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from transmute.logic.terms.notation import show
 from transmute.model import Notation
+from transmute.teaching.prose import code_block, code_span
 from transmute.teaching.worksheet.model import (
     Block,
     Bullets,
@@ -61,9 +62,7 @@ class MarkdownWriter:
                 text = "\n".join(
                     indent + one if isinstance(one, str) else show(one, self.notation) for one in lines
                 )
-                fence = _fence(text, least=3)
-                language = "text" if block.has_assertions else "python"
-                return f"{fence}{language}\n{text}\n{fence}"
+                return code_block(text, "text" if block.has_assertions else "python")
             case Room(lines):
                 return "\n\n".join([_LINE_TO_WRITE_ON] * lines)
 
@@ -77,15 +76,8 @@ class MarkdownWriter:
             return f"**{_escaped(span.text)}**"
         code = show(span, self.notation) if isinstance(span, ast.expr) else span.on_one_line
         # A table is cut at its bars before code is recognised.
-        code = code.replace("|", r"\|") if in_table else code
-        fence, padding = _fence(code, least=1), " " * ("`" in code or code != code.strip())
-        return f"{fence}{padding}{code}{padding}{fence}"
+        return code_span(code.replace("|", r"\|") if in_table else code)
 
 
 def _escaped(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", html.escape(text, quote=False)).replace("\n", " ")
-
-
-def _fence(code: str, least: int) -> str:
-    """More backticks than stand together anywhere in the code."""
-    return "`" * max([least, *(len(run) + 1 for run in re.findall("`+", code))])

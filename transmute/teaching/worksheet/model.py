@@ -148,7 +148,3 @@ def sentence(message: str, known: Sequence[str] = ()) -> Line:
     quoted = "|".join([*map(re.escape, known), "[^`]+"])
     parts = re.split(f"`({quoted})`", message if message.endswith(".") else f"{message}.")
     return tuple(Code(part) if index % 2 else part for index, part in enumerate(parts) if part)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from transmute.logic.dragging import Drag
 from transmute.ordering.judge import Judge, drag_case
 from transmute.recursion.registerize import Case
-from transmute.report import Call, Counterexample, Order
+from transmute.report import Call, Order
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import conjoin, name
+from transmute.teaching.prose import failure, tally
 from transmute.teaching.worksheet.model import (
     Block,
     Bullets,
@@ -17,7 +18,6 @@ from transmute.teaching.worksheet.model import (
     Line,
     Paragraph,
     Strong,
-    counted,
     line,
     listed,
     names,
@@ -25,7 +25,6 @@ from transmute.teaching.worksheet.model import (
     sentence,
     source,
 )
-from transmute.teaching.worksheet.outcomes import gives, leaves, prints
 from transmute.teaching.worksheet.subject import Subject
 from transmute.teaching.worksheet.verdicts import verdict_on
 
@@ -52,7 +51,7 @@ def orders_of(subject: Subject) -> Iterator[Block]:
 def _case(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
     tests = [subject.plainly(step) for step in (case.path or ())[1:] if isinstance(step, ast.expr)]
     when = line(", reached when {} is true,", conjoin(tests)) if tests and len(subject.cases) > 1 else ()
-    yield say("The call {}{} {}", subject.call_of(case), when, _tally(call))
+    yield say("The call {}{} {}", subject.call_of(case), when, tally(call))
     if not case.updates:
         return
     yield from _constraints(subject, case, call)
@@ -61,17 +60,6 @@ def _case(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
         yield say("The loop uses this order:")
     dragged = drag_case(subject.plan, case, updates, right=True)
     yield from _shown(dragged, [subject.spell(update) for update in updates])
-
-
-def _tally(call: Call) -> str:
-    if len(call.updates) < 2:
-        return f"makes {'one update' if call.updates else 'no update'}, so there is no order to choose."
-    size = f"makes {len(call.updates)} updates. Of their {counted(call.total, 'order')},"
-    if call.right is None:
-        return f"{size} the right ones are too many to count."
-    if call.right == call.total:
-        return f"makes {len(call.updates)} updates, and every order of them is right."
-    return f"{size} {call.right or 'none'} {'is' if call.right < 2 else 'are'} right."
 
 
 def _constraints(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
@@ -106,15 +94,6 @@ def _wrong_order(judge: Judge, call: Call, order: Order) -> Iterator[Block]:
     parts: list[Line] = [("The invariant is not restored.",)] if order.decided_by == "dragging" else []
     parts.append(sentence(order.reason, order.updates))
     if order.counterexample:
-        parts.append(_failure(order.counterexample))
+        said = failure(order.counterexample)
+        parts.append(line(said.template, *map(Code, said.code)))
     yield Paragraph(line(" ".join(["{}"] * len(parts)), *parts))
-
-
-def _failure(found: Counterexample) -> Line:
-    if found.got != found.expected:
-        got, expected = gives(found.got), gives(found.expected)
-    elif found.got_printed is not None:
-        got, expected = prints(found.got_printed), prints(found.expected_printed)
-    else:
-        got, expected = leaves(found.got_arguments), leaves(found.expected_arguments)
-    return line("With this order {} {}, where the recursion {}.", Code(found.call), got, expected)

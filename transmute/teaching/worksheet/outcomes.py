@@ -4,7 +4,7 @@ import ast
 
 from transmute.logic import child, evaluator
 from transmute.source.syntax import term
-from transmute.teaching.traces import cut
+from transmute.teaching.prose import cut
 from transmute.teaching.worksheet.model import Code, Line, line, listed
 
 _LONGEST_VALUE = 160

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from transmute.logic import child
 from transmute.source.syntax import free_names
+from transmute.teaching.prose import counted
 from transmute.teaching.worksheet.examples import Examples
 from transmute.teaching.worksheet.model import (
     Block,
@@ -14,7 +15,6 @@ from transmute.teaching.worksheet.model import (
     Line,
     Strong,
     Table,
-    counted,
     line,
     say,
     source,

@@ -1,0 +1,55 @@
+"""A notebook's Python cells as one text, and the way back from a line of that text to its cell."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from transmute.report import Diagnostic, TransmuteError
+from transmute.source.magics import mask
+from transmute.source.notebook import Cell
+from transmute.source.parsing import parse
+
+
+@dataclass(frozen=True)
+class Script:
+    # Each cell's number, and its code with a stand-in for each magic. A plain file is one cell, None.
+    cells: tuple[tuple[int | None, str], ...] = ((None, ""),)
+    # Of the cells that were left out.
+    problems: tuple[Diagnostic, ...] = ()
+
+    @property
+    def text(self) -> str:
+        return "\n".join(code for _, code in self.cells)
+
+    def place(self, line: int) -> tuple[int | None, int]:
+        """The cell of a line of the text, and the line within it."""
+        for number, code in self.cells if line else ():
+            if line <= (length := code.count("\n") + 1):
+                return number, line
+            line -= length
+        return None, 0
+
+    def in_cell(self, problem: Diagnostic) -> Diagnostic:
+        """The diagnostic with its lines counted as the notebook counts them."""
+        cell, line = self.place(problem.line)
+        places = ((self.place(row), first, past) for row, first, past in problem.marks)
+        marks = tuple((row, first, past) for (where, row), first, past in places if where == cell)
+        return replace(problem, cell=cell, line=line, marks=marks)
+
+
+def script_of(cells: Sequence[Cell], *, runnable: bool = False) -> Script:
+    """If it is to be `runnable` by plain Python, a magic's stand-in does nothing."""
+    kept, problems = [], []
+    for cell in cells:
+        if not (masked := mask(cell.text)):
+            continue
+        code = masked.text
+        for stand_in in masked.magics if runnable else ():
+            code = code.replace(stand_in, "..." + "\n" * stand_in.count("\n"))
+        try:
+            parse(code)
+        except TransmuteError as error:
+            # With no function in it, it may be a magic such as `pip list`.
+            problems += [replace(error.diagnostic, cell=cell.number)] if "def " in code else []
+        else:
+            kept.append((cell.number, code))
+    return Script(tuple(kept), tuple(problems))
