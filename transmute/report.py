@@ -126,6 +126,8 @@ class Mistake:
     topic: str
     line: int
     dragged: Dragged | None = None
+    # What the stated invariant and the negated driver are proved to give.
+    at_exit: str | None = None
     # The failing call: the names of the state variables, then their values at each test of the driver.
     trace: tuple[tuple[str, ...], ...] = ()
 
