@@ -39,5 +39,6 @@ def _calls_along_links(document: Document, definition: Definition) -> Iterator[a
     pattern = f"{receiver_of(definition)}{_LINKS}{function.name}"
     text = "\n".join(document.lines[function.lineno : last_line(function)])
     for node in own_nodes(function.body) if f".{function.name}(" in text else ():
-        if isinstance(node, ast.Call) and re.fullmatch(pattern, ast.unparse(node.func)):
-            yield node
+        if isinstance(node, ast.Call) and re.fullmatch(pattern, called := ast.unparse(node.func)):
+            has_base_case = text.count(called.rpartition(".")[0]) > text.count(called)
+            yield from [node] if has_base_case else []

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -10,7 +11,7 @@ from transmute.source.scopes import bindings
 from transmute.source.syntax import statements
 
 _CLASS = re.compile(r"^([ \t\f]*)class[ \t]+(\w+)(?:\[[^\n]*?\])?[ \t]*(?:\((.*?)\))?\s*:", re.M | re.S)
-_MEMBER = re.compile(r"^[ \t]*(?:(?:async[ \t]+)?def[ \t]+(\w+)|(\w+)[ \t]*(?::[^=\n]+)?=(?!=))", re.M)
+_MEMBER = re.compile(r"^[ \t]+(?:(?:async[ \t]+)?def[ \t]+(\w+)|(\w+)[ \t]*(?::[^=\n]+)?=(?!=))", re.M)
 _AS = re.compile(r"as(?<=[ \t]as)[ \t]+(\w+)")
 
 
@@ -67,8 +68,10 @@ def _overridden(classes: list[tuple[str, _Class]]) -> frozenset[tuple[str, str]]
         return seen
 
     pairs: set[tuple[str, str]] = set()
-    for _, found in classes:
-        family = ancestors(found.bases)
+    namesakes = Counter(name for name, _ in classes)
+    for name, found in classes:
+        # `class Random(_random.Random)` does not derive from itself.
+        family = ancestors(found.bases - {name} if namesakes[name] == 1 else found.bases)
         for ancestor in family:
             # A mixin that stands beside the ancestor can override its methods too.
             beside = family - ancestors([ancestor]) if len(found.bases) > 1 else ()
