@@ -88,7 +88,7 @@ class Follower:
 
         start = State(facts=ours.facts, symbols=ours.symbols)
         events = self.world.explore(start, call, invariant=(*self.other.invariant, *relation))
-        if stuck := next((event for event in events if event.kind == "stuck"), None):
+        if stuck := next((event for event in events if event.kind in ("stuck", "blur")), None):
             raise UnmodelledError(stuck.reason)
         if limit := self.judge.first_unproved(event for event in events if event.kind == "limit"):
             raise UnmodelledError(limit.reason)

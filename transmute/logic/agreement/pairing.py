@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from transmute.logic.agreement.other import Follower, Other
 from transmute.logic.agreement.relations import relations
+from transmute.logic.agreement.uniqueness import order_lemmas
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.prover import calls, operators
 from transmute.logic.prover import formulas as f
@@ -57,7 +58,8 @@ class _Pairing:
             return False
         if self.has_more_loops and "print" in identifiers(self.functions):
             return False
-        return not self.judge.beyond_model(self.invariant, after=True)
+        blurred = self.judge.events(self.invariant, "blur")
+        return not blurred and not self.judge.beyond_model(self.invariant, after=True)
 
     def by_invariants(self) -> bool:
         rounds = self.judge.events(self.invariant, "round")
@@ -131,6 +133,9 @@ class _Pairing:
                 return f.both(self._same_printed(ours, theirs), self._same_arguments(ours, theirs))
             case "return", "done":
                 value = self._equal(ours.state, ours.value, theirs.state, theirs.value)
+                if not self._proves(theirs, value):
+                    results = ours.state.contents(ours.value), theirs.state.contents(theirs.value)
+                    value = f.implies(order_lemmas(*results, ours.state.earlier["entry"].values()), value)
                 return f.both(value, self._same_printed(ours, theirs), self._same_arguments(ours, theirs))
         return f.FALSE
 

@@ -156,7 +156,5 @@ class _Trial:
         else:
             obstacle = proving.obstacle(self.fitting, self.findings.studies)
             why = f"the prover does not cover {obstacle}" if obstacle else "no proof was found"
-            message = (
-                f"it agrees with the reference on the {comparison.agreed} calls that were tried, but {why}"
-            )
+            message = f"it agrees with the reference on each call tried ({comparison.agreed}), but {why}"
         self.findings.doubt(code, topic, message, hint, self.fitting.loops[0].node.test)

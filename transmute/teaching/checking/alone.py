@@ -23,7 +23,7 @@ from transmute.teaching.checking import faults
 from transmute.teaching.checking.coverage import wasted_variables
 from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Fault, Topic
-from transmute.teaching.checking.subjects import on_calls, stated_parts
+from transmute.teaching.checking.subjects import on_calls, stated_parts, with_all_bounds
 from transmute.teaching.checking.verdicts import Findings
 
 
@@ -77,6 +77,7 @@ def _of_running(findings: Findings, study: Study, setting: Setting) -> Fault | N
     hazard = _hazard(judge, study.premises) if judge and is_sound else None
     if fault := faults.of_raising(setting):
         return fault
+    hazard = _hazard(judge, with_all_bounds(study).premises) if judge and hazard else None
     if hazard and study.proof.exit is Verdict.PROVED:
         place = hazard.node or driver
         what = (

@@ -11,8 +11,9 @@ from transmute.logic.obligations.refutation import breaches
 from transmute.logic.scopes import names_in
 from transmute.logic.setting import Setting
 from transmute.logic.study import Study
+from transmute.logic.terms.notation import show
 from transmute.model import Claim, Notation
-from transmute.report import Counterexample, Diagnostic, Mistake, Verdict
+from transmute.report import Counterexample, Diagnostic, Mistake
 from transmute.source.document import Document
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import free_names, statements
@@ -25,8 +26,9 @@ from transmute.teaching.checking.subjects import on_calls, stated_parts
 
 REFUTATIONS = ("invariant-refuted", "postcondition-refuted", "measure-refuted")
 _TRACE_IT = "Go through this call by hand, and find the first value that is not what you meant."
+_IN_THE_BODY = (Topic.ORDER, Topic.UPDATES, Topic.ASSERTIONS, Topic.PROGRESS)
 _UNSET = ("raises NameError", "raises UnboundLocalError")
-_MOST_CALLS, _SMALL_CALLS, _FEW_STEPS = 24, 8, 800
+_MOST_CALLS, _SMALL_CALLS, _FEW_STEPS = 12, 8, 800
 
 
 def of_claims(study: Study) -> Fault | None:
@@ -73,13 +75,29 @@ def of_endless(call: str, place: ast.AST) -> Fault:
 
 def of_raising(setting: Setting) -> Fault | None:
     """A call that ends in an error which the code does not raise on purpose."""
+    invariants = {claim.line for claim in setting.loop.claims.invariants if claim.place == "code"}
     some_return = any(traced.outcome.kind == "returned" for traced in setting.runs)
     for traced in (traced for traced in setting.runs if traced.outcome.kind == "raised"):
         shown = traced.outcome.shown
         may_be_our_guess = setting.guessed and shown in ("raises TypeError", "raises AttributeError")
         is_fault = shown in _UNSET or ((traced.states or not some_return) and not may_be_our_guess)
-        last = observe(setting, traced.call).last if is_fault else None
-        if last and not isinstance(last, ast.Raise) and (traced.states or not isinstance(last, ast.Assert)):
+        last = observe(setting, traced.call).last if is_fault or invariants else None
+        if isinstance(last, ast.Assert) and last.lineno in invariants and not traced.states:
+            message = f"the invariant is not established: {traced.call} {shown}"
+            advice = Advice(Topic.INITIAL_VALUES, "Check the initial values against the invariant.", (last,))
+            return Fault(
+                "invariant-refuted",
+                message,
+                advice,
+                Counterexample(traced.call, "True", "False"),
+                "established",
+            )
+        if (
+            is_fault
+            and last
+            and not isinstance(last, ast.Raise)
+            and (traced.states or not isinstance(last, ast.Assert))
+        ):
             hint = "If this call is not meant to be allowed, state a precondition."
             example = Counterexample(traced.call, "a result", shown)
             return Fault(
@@ -109,13 +127,20 @@ def explained(
         aside = "If negative numbers are not meant to be allowed, the reference must state a precondition."
         advice = replace(advice, hint=f"{advice.hint} {aside}")
     said = advised(document, fault.code, fault.message, advice, "error")
-    drag = None
-    for study in studies:
-        if seen and study.setting.loop.node.lineno == seen.setting.loop.node.lineno and len(seen.rounds) > 1:
-            is_stated = study.summary is not None and study.summary.origin == "stated"
-            if is_stated and (seen.broken_at or study.proof.established is not Verdict.REFUTED):
-                drag = dragged(study, seen.steps_of((seen.broken_at or 1) - 1), notation)
-    return said, Mistake(*advice.topic.value, said.line, drag, seen.table() if seen else ())
+    mistake = Mistake(*advice.topic.value, said.line, trace=seen.table() if seen else ())
+    # An invariant that was inferred is true of the wrong loop, so there is nothing to learn from dragging it.
+    for study in (study for study in studies if stated_parts(study.setting.loop)):
+        if seen is None or study.setting.loop.node.lineno != seen.setting.loop.node.lineno:
+            continue
+        if seen.broken_at or (
+            seen.broken_at is None and advice.topic in _IN_THE_BODY and len(seen.rounds) > 1
+        ):
+            mistake = replace(
+                mistake, dragged=dragged(study, seen.steps_of((seen.broken_at or 1) - 1), notation)
+            )
+        elif study.exit_claim and fault.obligation == "exit":
+            mistake = replace(mistake, at_exit=show(study.exit_claim, notation))
+    return said, mistake
 
 
 def _best_advice(
@@ -160,7 +185,14 @@ def _plain_to_see(example: Counterexample, seen: Observation) -> Advice | None:
         for s in statements(setting.entry.node)
         if isinstance(s, ast.Assert | ast.Raise) and 0 < getattr(s, "lineno", 0) < loop.lineno
     ]
-    if example.got.startswith("raises") and last in guards and not seen.states and seen.broken_at is None:
+    is_claim = any(claim.line == getattr(last, "lineno", 0) for claim in setting.loop.claims.invariants)
+    if (
+        example.got.startswith("raises")
+        and last in guards
+        and not is_claim
+        and not seen.states
+        and seen.broken_at is None
+    ):
         return Advice(Topic.CONTRACT, "This turns away a call that the function must answer.", (last,))
     if seen.outcome.answered or len(seen.rounds) < 2:
         return None

@@ -6,9 +6,11 @@ from typing import Literal
 
 from transmute.logic.terms.notation import show
 from transmute.model import Notation
-from transmute.report import Diagnostic, FileReport, FunctionReport, Invariant, Mistake
+from transmute.report import Counterexample, Diagnostic, FileReport, FunctionReport, Invariant, Mistake
 from transmute.source.syntax import term
 from transmute.teaching.prose import cut
+
+_VERBS = ("raises ", "does not stop")
 
 RowStatus = Literal["error", "failed", "unknown", "no-loop", "passed"]
 WORST_FIRST: tuple[RowStatus, ...] = ("error", "failed", "unknown", "no-loop", "passed")
@@ -57,16 +59,19 @@ def _parts(function: FunctionReport, notation: Notation) -> Iterator[tuple[str, 
             [f"step {mistake.step} ({mistake.topic}){f', line {mistake.line}' * bool(mistake.line)}"],
         )
         yield "dragged", list(_dragged(mistake))
+        yield "at exit", [mistake.at_exit] if mistake.at_exit else []
     if example := function.counterexample:
-        is_about_claim = any(one.code.endswith("-refuted") for one in function.diagnostics)
-        values = (
-            ""
-            if is_about_claim or example.expected == example.got
-            else f": expected {cut(example.expected)}, got {cut(example.got)}"
-        )
-        yield "fails on", [(example.call + values).replace("\n", "\\n")]
+        yield "fails on", [_call(example, function).replace("\n", "\\n")]
     if mistake:
         yield "trace", list(_table(mistake.trace))
+
+
+def _call(example: Counterexample, function: FunctionReport) -> str:
+    """With both results, unless it is a claim, an argument or the printing that differs."""
+    if example.expected == example.got or any(one.code.endswith("-refuted") for one in function.diagnostics):
+        return example.call
+    got = "but it" if example.got.startswith(_VERBS) else "got"
+    return f"{example.call}: expected {cut(example.expected)}, {got} {cut(example.got)}"
 
 
 def _invariant(invariant: Invariant, notation: Notation) -> str:

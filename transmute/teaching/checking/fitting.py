@@ -153,7 +153,7 @@ class Fitting:
         if not (is_plain and has_all and extras_are_optional and all(b and same(a, b) for a, b in options)):
             return "parameters that differ from those of the reference"
         return (
-            "a list as a default value, which one call can leave changed for the next"
+            "a default or a global variable that one call can leave changed for the next"
             if self.keeps_state
             else None
         )

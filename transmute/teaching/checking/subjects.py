@@ -9,6 +9,7 @@ from typing import Any
 
 from transmute.logic.obligations.conditions import build, likely_bounds, of_kind, staying
 from transmute.logic.setting import Setting
+from transmute.logic.study import Study
 from transmute.model import Claims, Definition, Loop, Program
 from transmute.source import syntax
 from transmute.source.claims import read_loop_claims
@@ -50,7 +51,19 @@ def generous_bounds(setting: Setting) -> list[ast.expr]:
         for key, start in setting.initial.items()
         if key in free_names(bound) and key in of_kind(setting, setting.changing, "int")
     ]
-    return [*bounds, *unless_unmoved]
+    lengths = [
+        build("len(V) <= len(X)", V=name(key), X=setting.initial[key])
+        for key in of_kind(setting, setting.initial, "list", "str", "tuple")
+    ]
+    return [*bounds, *unless_unmoved, *lengths]
+
+
+def with_all_bounds(study: Study) -> Study:
+    """The study, assuming also the bounds that can be proved and that its own proof could do without."""
+    if study.judge is None or study.setting.strict:
+        return study
+    study.judge.world.solver.renew()
+    return replace(study, premises=study.judge.surviving([*generous_bounds(study.setting), *study.premises]))
 
 
 def words_of(document: Document, statement: ast.stmt) -> set[str]:

@@ -19,7 +19,7 @@ from transmute.teaching.checking.coverage import Coverage
 from transmute.teaching.checking.observing import goes_round
 from transmute.teaching.checking.recipe import Advice, Fault, Place, Topic, advised
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import stated_parts
+from transmute.teaching.checking.subjects import stated_parts, with_all_bounds
 
 # What the study says of these is said here in other words, or not at all.
 _RESTATED = (*faults.REFUTATIONS, "loose-variables", "never-stops", "may-raise")
@@ -74,7 +74,8 @@ class Findings:
         unproved = [
             one for one in assertions.written_in(self.document, loop) if not assertions.is_proved(study, one)
         ]
-        if not unproved:
+        wider = with_all_bounds(study) if unproved else study
+        if not (unproved := [one for one in unproved if not assertions.is_proved(wider, one)]):
             return None
         fault = assertions.first_broken(
             study.setting, unproved, study.setting.calls if calls is None else calls
