@@ -21,19 +21,21 @@ FORMS = {
         "max(L, default=I); min(I, I); max(I, I); L.count(I); S.count(S); ord(S[I]); (I if B else I); "
         "(B + B); (I or I); (I and I); math.gcd(I, I); math.isqrt(I); math.factorial(min(I, 6)); "
         "divmod(I, I)[1]; int(S); len(str(I)); sum(x * I for x in L if x > I); sum(range(I, I)); "
-        "sum(int(d) for d in str(I)); twice(I); size(L); climb(I); int(I / 2); LIMIT"
+        "sum(int(d) for d in str(I)); twice(I); size(L); climb(I); int(I / 2); LIMIT; L.index(I)"
     ),
     "B": (
         "(I < I); (I <= I); (I == I); (I != I); (I < I <= I); (not B); (B and B); (B or B); (B == B); "
         "(I in L); (S in S); (L == L); (S == S); (L == sorted(L)); (not L); (L == S); "
         "all(x > I for x in L); any(x % I == 0 for x in L); all(L[j] <= I for j in range(I)); "
-        "S.isdigit(); (S[0] < S[-1]); (I / 2 < I); isinstance(I, bool); (B is True); (L < L)"
+        "S.isdigit(); (S[0] < S[-1]); (I / 2 < I); isinstance(I, bool); (B is True); (L < L); "
+        "S.startswith(S); S.endswith(S)"
     ),
     "L": (
         "(L + L); L[I:]; L[:I]; L[I:I]; L[::-1]; L[I:I:-1]; L[1:]; L[:-1]; L[::2]; [I]; [I, I]; [*L, I]; "
         "(L * (I % 3)); [x + I for x in L]; [x for x in L if x % 2 == I]; list(range(I, I)); sorted(L); "
         "list(range(I, I, -2)); list(reversed(L)); (L if B else L); (L or L); [ord(c) for c in S]; "
-        "[x * y for x, y in zip(L, L)]; [j - x for j, x in enumerate(L)]; same(L)"
+        "[x * y for x, y in zip(L, L)]; [j - x for j, x in enumerate(L)]; same(L); "
+        "[y for x in L for y in (x, I)]"
     ),
     "S": (
         "(S + S); S[I:]; S[:I]; S[I]; S[::-1]; S[1:-1]; (S * (I % 3)); str(I); S.upper(); "

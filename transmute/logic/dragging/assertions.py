@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING
 from transmute.logic.dragging.actions import Action, Reader, reads
 from transmute.logic.dragging.forwards import Fact, State, advance, survives
 from transmute.logic.terms.bounds import is_linear
-from transmute.logic.terms.knowledge import Knowledge, claims_in
-from transmute.logic.terms.nodes import is_equation, is_too_large, key
+from transmute.logic.terms.knowledge import SEQUENCES, Knowledge, claims_in
+from transmute.logic.terms.nodes import call, compare, is_equation, is_too_large, key, number
 from transmute.logic.terms.simplify import simplify, simplify_claim
 from transmute.model import Step
 from transmute.report import Verdict
@@ -74,12 +74,20 @@ def drag_invariant(
     for done in range(len(path), len(steps) + 1):
         state, now = states[done], {part: each[done - len(path)] for part, each in needs_of.items()}
         claims = _on_course(now, state, done < len(steps), reader) if restores else state.claims
+        claims = [_spelled_out(claim, reader) for claim in claims]
         tidy = simplify_claim(conjoin(claims), reader.types, settle=False)
         assertions.append(
             _without_stale_tests(tidy, [*parts, *assertions[:1]], reader) if assertions else tidy
         )
     used = {word for assertion in assertions for word in reads(assertion)}
     return Drag(tuple(assertions), {word: of for word, of in states[-1].snapshots.items() if word in used})
+
+
+def _spelled_out(claim: ast.expr, reader: Reader) -> ast.expr:
+    """The test `rest` as `len(rest) > 0`, since `rest and acc == ...` reads like a list of names."""
+    if isinstance(claim, ast.Name) and Knowledge(reader.types).kind(claim) in SEQUENCES:
+        return compare(call("len", claim), ast.Gt(), number(0))
+    return claim
 
 
 def _without_stale_tests(claim: ast.expr, stated: Sequence[ast.expr], reader: Reader) -> ast.expr:

@@ -154,7 +154,7 @@ def positional(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[as
         grown = joined("product", (poly(start) * (base - 1) + piece).written(), power(cursor.rounds))
         yield build("A == B", A=poly(variable) * (base - 1), B=poly(grown) - piece)
     # Weights counted from where the loop will end stay the same from round to round, which suits a proof.
-    for end in (cursor.position, *_ends(evidence, cursor)):
+    for end in (*_ends(evidence, cursor), cursor.position):
         weighted = build("P * W", P=piece, W=power((poly("(end)") - cursor.position) * cursor.step - 1))
         if sweep := passed(evidence, cursor, weighted):
             whole = moved(total(evidence, "sum", sweep), "(end)", end)

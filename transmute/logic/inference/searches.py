@@ -42,6 +42,11 @@ def ruled_out(evidence: Evidence, cursors: Sequence[Cursor]) -> Iterator[list[as
             if cursor.both_ends:
                 # Ends that match can be dropped without changing whether the rest is its own mirror image.
                 ways.append(kept(evidence, build("S == S[::-1]", S=name(cursor.variable))))
+            elif text_of(test) == f"{cursor.variable}[0] <= {cursor.variable}[1]":
+                # So can a first item that is in order, without changing whether the rest is sorted.
+                ways.append(kept(evidence, build("S == sorted(S)", S=name(cursor.variable))))
+            elif twin := _matched_with(test, cursor, cursors):
+                ways.append(kept(evidence, build("S == T", S=name(cursor.variable), T=name(twin))))
             elif ahead := _still_ahead(evidence, cursor, test):
                 ways.append(kept(evidence, ahead))
             if sweep := passed(evidence, cursor, test):
@@ -49,12 +54,21 @@ def ruled_out(evidence: Evidence, cursors: Sequence[Cursor]) -> Iterator[list[as
         yield ways
 
 
+def _matched_with(test: ast.expr, cursor: Cursor, cursors: Sequence[Cursor]) -> str | None:
+    """The other slice, if the test is that the two begin with the same item."""
+    others = (other.variable for other in cursors if other.whole)
+    return next((other for other in others if text_of(test) == f"{cursor.variable}[0] == {other}[0]"), None)
+
+
 def _still_ahead(evidence: Evidence, cursor: Cursor, test: ast.expr) -> ast.expr | None:
     """The search's question, asked of what is left of a slice. Its answer is the same all along."""
     is_only_a_slice = (
         cursor.whole and mentions(cursor.position, cursor.variable) and len(evidence.changing) == 1
     )
-    sweep = items_to_come(evidence, cursor, test, ALWAYS) if is_only_a_slice else None
+    is_returned = any(
+        path.result and text_of(path.result) == cursor.variable for path in evidence.setting.exits
+    )
+    sweep = items_to_come(evidence, cursor, test, ALWAYS) if is_only_a_slice and not is_returned else None
     if not sweep:
         return None
     question = total(evidence, "all", sweep)

@@ -79,6 +79,8 @@ def _over_items(
     if isinstance(pick.slice, ast.Slice) or any(mentions(term, PLACE) for term in (piece, when, pick.value)):
         return None
     if not mentions(shift := poly(pick.slice) - poly(PLACE), PLACE):
+        if backwards and (last := as_number(high + shift)) is not None and last <= 0:
+            shift += length(pick.value)  # The indexes are negative.
         return Sweep(variable, between(pick.value, low + shift, high + shift), piece, when, backwards)
     if not mentions(mirror := poly(pick.slice) + poly(PLACE), PLACE):
         if mirror.is_constant and mirror.constant <= 0:

@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Iterable, Iterator
 
+from transmute.logic.scopes import calls_to
 from transmute.logic.setting import Setting
 from transmute.logic.terms.knowledge import OPPOSITES
 from transmute.logic.terms.simplify import simplify
@@ -120,12 +121,22 @@ def is_bound(claim: ast.expr) -> bool:
 
 
 def loose_variables(setting: Setting, invariant: Iterable[ast.expr]) -> tuple[str, ...]:
-    """The changing variables that no more than a bound is stated of, unless all they do is steer the loop."""
+    """The changing variables that get no more than a bound or a length, unless they steer the loop."""
     counters = steering(setting)
     tied = {
-        key for claim in invariant for key in present_names(claim) if not is_bound(claim) or key in counters
+        key
+        for claim in invariant
+        for key in present_names(claim)
+        if key in counters or not (is_bound(claim) or _is_only_measured(key, claim))
     }
     return tuple(key for key in setting.changing if key not in tied)
+
+
+def _is_only_measured(key: str, claim: ast.expr) -> bool:
+    uses = [node for node in ast.walk(claim) if getattr(node, "id", None) == key]
+    return len(uses) == sum(
+        getattr(call.args[0], "id", None) == key for call in calls_to("len", [claim]) if call.args
+    )
 
 
 def present_names(claim: ast.expr) -> set[str]:

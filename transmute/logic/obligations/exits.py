@@ -8,6 +8,7 @@ The algebra here only proposes. Whatever it hands back has been proved.
 
 import ast
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import permutations
 
 from transmute.logic.obligations.conditions import (
     build,
@@ -19,14 +20,14 @@ from transmute.logic.obligations.conditions import (
 )
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.paths import negated
-from transmute.logic.setting import Setting
+from transmute.logic.setting import Setting, old
 from transmute.logic.terms.knowledge import Knowledge, claims_in
 from transmute.logic.terms.simplify import simplify, simplify_claim
 from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute, term
 
 _EMPTY = {"list": "[]", "str": '""', "tuple": "()"}
 _RESULT = "<result>"
-_MOST_RESULTS = 5
+_MOST_RESULTS = 6
 
 
 def _last_values(setting: Setting) -> Iterator[tuple[str, ast.expr]]:
@@ -180,6 +181,18 @@ def _likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr)
         else:
             known = simplify_claim(conjoin([shown, *path.conditions]), setting.types)
             yield from _results_given(setting, path.result, conjuncts(known))
+    if len(results) == 1 and isinstance(results[0].result, ast.Name):
+        yield from _whole_number_answers(setting, shown)
+
+
+def _whole_number_answers(setting: Setting, shown: ast.expr) -> Iterator[ast.expr]:
+    """A quotient or a remainder follows from bounds on a product, so no equation gives it."""
+    if any(isinstance(part, ast.Mult | ast.Mod) for part in ast.walk(shown)):
+        given = [old(key) if key in setting.changing else name(key) for key in setting.entry_types]
+        kinds = [kind.kind for kind in setting.entry_types.values()]
+        numbers = [each for each, kind in zip(given, kinds, strict=True) if kind == "int"]
+        for a, b in permutations(numbers, 2) if len(numbers) == 2 else ():
+            yield from (build(template, A=a, B=b) for template in ("A // B", "A % B"))
 
 
 def _is_flag(node: ast.expr | None) -> bool:

@@ -152,7 +152,12 @@ def _either(
     if isinstance(one, Term) and isinstance(other, Term):
         mixed = one.is_formula != other.is_formula
         return f.choose(test, as_integer(one), as_integer(other)) if mixed else f.choose(test, one, other)
-    return sequences.choose(test, as_sequence(m.state.contents(one)), as_sequence(m.state.contents(other)))
+    options = [as_sequence(m.state.contents(each)) for each in (one, other)]
+    are_letters = all(sequences.length(each) is ONE for each in options)
+    if m.binders and not are_letters and all(each.kind == "str" for each in options):
+        # As an item of a list it will be a number anyway, and this one is the simplest.
+        return sequences.spelling(f.choose(test, *map(sequences.number_for, options)))
+    return sequences.choose(test, *options)
 
 
 def _chain(m: "Machine", node: ast.expr, left: Value, links: list[tuple[ast.cmpop, ast.expr]]) -> Term:
@@ -239,6 +244,11 @@ def _range(m: "Machine", given: list[Term]) -> Seq:
 
 def comprehension(m: "Machine", node: ast.ListComp | ast.GeneratorExp, *, lazily: bool = False) -> Seq:
     clause = node.generators[0]
+    match node:
+        case ast.ListComp(ast.Name(word), [_, ast.comprehension(ast.Name(same), each, [])]) if word == same:
+            if isinstance(each, ast.List | ast.Tuple) and each.elts and not clause.ifs:
+                columns = [comprehension(m, ast.ListComp(item, [clause])) for item in each.elts]
+                return sequences.interleave(columns)
     if len(node.generators) > 1 or clause.is_async:
         raise UnmodelledError("a comprehension with more than one `for`")
     parts, kinds = [], set()

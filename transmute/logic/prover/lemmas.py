@@ -133,6 +133,8 @@ class Lemmas:
                 return [_largest(term)]
             case "parsed" | "unreadable":
                 return numerals.digit_value(term)
+            case "first":
+                return [_first(term)]
             case "lap":
                 return laws.lap(term)
             case "numeral":
@@ -244,6 +246,14 @@ def _numbering(read: Term, count: Term) -> Term:
         return f.equal(f.make("glued", counter, item, count + k), f.make("character", f.apply(item, j), k))
 
     return f.every(sequences.function(matches), ZERO, size)
+
+
+def _first(term: Term) -> Term:
+    """The first position below a size that passes a test, if any does."""
+    test, size = term.args
+    fails = sequences.function(lambda j: f.negate(f.apply(test, j)))
+    is_first = f.both(f.at_most(ZERO, term, size - 1), f.apply(test, term), f.every(fails, ZERO, term))
+    return f.either(f.every(fails, ZERO, size), is_first)
 
 
 def _largest(term: Term) -> Term:

@@ -10,6 +10,7 @@ from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
 from transmute.logic.prover.sequences import Seq
 from transmute.logic.prover.state import FLOATS, NONE, Opaque, Ref, Value, as_integer, as_sequence
+from transmute.logic.scopes import LIST_CHANGERS
 from transmute.logic.types import INT, STR
 
 if TYPE_CHECKING:
@@ -187,13 +188,22 @@ def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
             return _count(items, sequences.at(text, ZERO))
         case "list" | "tuple", "count", [value]:
             return _count(items, operators.as_item(items, value))
+        case "list" | "tuple", "index", [value]:
+            wanted = operators.as_item(items, value)
+            m.demand(sequences.for_some(items, lambda item: f.equal(item, wanted)), node)
+            test = sequences.function(lambda j: f.equal(sequences.at(items, j), wanted))
+            return f.make("first", test, sequences.length(items))
+        case "str", "startswith" | "endswith", [Seq("str") as text]:
+            pair = [each if called == "startswith" else sequences.reverse(each) for each in (items, text)]
+            front = sequences.sliced(pair[0], None, sequences.length(text), False, m.state.facts)
+            return sequences.equal(front, pair[1])
         case "list", "copy", []:
             return items
         case "str", _, [] if called in _TEXT_TESTS:
             return f.is_zero(f.make("apply", sequences.number_for(items), data=called))
         case "str", _, [] if called in _TEXT_CHANGES:
             return sequences.spelling(f.make("apply", sequences.number_for(items), data=called))
-        case "list", _, _ if isinstance(owner, Ref):
+        case "list", _, _ if isinstance(owner, Ref) and called in LIST_CHANGERS:
             return _change(m, node, owner, called, given)
     raise UnmodelledError(f"the call {expressions.quote(node)}")
 

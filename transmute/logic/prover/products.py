@@ -42,7 +42,16 @@ def product_lemmas(formulas: Sequence[Term], depth: int) -> list[Term]:
     equations += _likely_equal(terms, atoms)
     multiples = islice(_multiples(products, list(dict.fromkeys(equations)), depth + 1), _MOST_LEMMAS * depth)
     signs = [lemma for product in products[:_MOST_SIGNED] for lemma in _signs(product)]
-    return [*cases, *multiples, *signs]
+    return [*cases, *multiples, *signs, *islice(_quotients(terms, products), _MOST_SIGNED)]
+
+
+def _quotients(terms: list[Term], products: list[Term]) -> Iterator[Term]:
+    """`q` is `a // b` if `a - q * b` is a remainder. It is tried for each multiple of `b` that occurs."""
+    for top, bottom in (term.args for term in terms if term.op == "//"):
+        for product in products:
+            if (times := _divide(product, bottom)) is not None:
+                is_remainder = f.at_most(ZERO, top - product, bottom - 1)
+                yield f.implies(is_remainder, f.equal(f.quotient(top, bottom), times))
 
 
 def _cases(choice: Term) -> Iterator[Term]:

@@ -161,6 +161,24 @@ def join(left: Seq, right: Seq) -> Seq:
     return Seq(left.kind, left.stretches + right.stretches, (left if left.stretches else right).of_text)
 
 
+def interleave(columns: Sequence[Seq]) -> Seq:
+    """The first item of each, then the second of each, and so on. They all run over the same stretches."""
+    width, rows = f.number(len(columns)), zip(*(column.stretches for column in columns), strict=True)
+
+    def woven(parts: tuple[Stretch, ...]) -> Stretch:
+        first = parts[0]
+        if first.keep is not _KEEP_ALL or first.backwards or not all(map(columns[0].like, columns)):
+            raise UnmodelledError("a comprehension with more than one `for`")
+
+        def item(j: Term) -> Term:
+            row = listed("list", [f.apply(part.item, f.quotient(j, width)) for part in parts])
+            return at(row, f.remainder(j, width))
+
+        return Stretch(first.low * width, first.high * width, function(item))
+
+    return replace(columns[0], stretches=tuple(map(woven, rows)))
+
+
 def store(sequence: Seq, position: Term, item: Term) -> Seq:
     changed = function(lambda j: f.choose(f.equal(j, position), item, at(sequence, j)))
     return replace(sequence, stretches=(Stretch(ZERO, length(sequence), changed),))

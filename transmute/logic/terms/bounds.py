@@ -8,6 +8,7 @@ A bound is linear in integer names and lengths. It cannot raise, so it may move 
 import ast
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from transmute.logic.terms.knowledge import SEQUENCES, Knowledge, without_naturals
 from transmute.logic.terms.nodes import compare, key, number_of, size
@@ -193,6 +194,20 @@ def _chained(bounds: list[ast.Compare]) -> list[ast.Compare]:
                     [joined if bound is earlier else bound for bound in bounds if bound is not later]
                 )
     return [_subject_first(bound) for bound in bounds]
+
+
+def with_clamps_chained(claims: list[ast.expr], known: Knowledge) -> list[ast.expr]:
+    """`k <= n and k >= min(1, n)` as `min(1, n) <= k <= n`. Such a `min` cannot raise either."""
+    for plain, clamp in pairwise(claims):
+        match plain, clamp:
+            case ast.Compare(_, [one]), ast.Compare(ast.Name(), [other], [ast.Call() as limit]):
+                function, ends = known.called(limit)
+                is_clamp = function in ("min", "max") and len(ends) == 2
+                is_clamp = is_clamp and all(is_linear(compare(clamp.left, other, end), known) for end in ends)
+                are_bounds = {type(one), type(other)} <= _FLIPPED.keys() and is_linear(plain, known)
+                if is_clamp and are_bounds and len(chains := _chained([plain, clamp])) == 1:
+                    return [chains[0] if claim is plain else claim for claim in claims if claim is not clamp]
+    return claims
 
 
 def _subject_first(bound: ast.Compare) -> ast.Compare:

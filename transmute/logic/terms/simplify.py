@@ -13,7 +13,7 @@ from itertools import combinations
 from typing import Any
 
 from transmute.logic.terms.arithmetic import tidy_integer
-from transmute.logic.terms.bounds import is_linear, merge_bounds
+from transmute.logic.terms.bounds import is_linear, merge_bounds, with_clamps_chained
 from transmute.logic.terms.folds import has_no_elements
 from transmute.logic.terms.knowledge import (
     OPPOSITES,
@@ -91,9 +91,8 @@ def simplify_claim(
             kept.setdefault(key(piece), piece)
     if any(isinstance(part, ast.Constant) and not part.value for part in kept.values()):
         return ast.Constant(False)
-    whole = conjoin(
-        _without_slack([part for part in kept.values() if not isinstance(part, ast.Constant)], typed)
-    )
+    left = _without_slack([part for part in kept.values() if not isinstance(part, ast.Constant)], typed)
+    whole = conjoin(with_clamps_chained(left, typed))
     before = {key(part) for part in (*pinned, *chains, *others)}
     if again and any(text not in before and is_linear(part, typed) for text, part in kept.items()):
         # What was no bound has become one, as `n >= min(0, m)` does beside `m > 0`.
