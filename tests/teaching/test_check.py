@@ -289,3 +289,9 @@ def test_a_run_that_is_stopped_at_a_limit_is_no_refutation():
     )
     function = checked(source, run=True)
     assert (function.status, codes(function)[0]) == ("unknown", "run-stopped")
+
+
+def test_with_nothing_stated_only_a_loop_that_cannot_be_meant_fails():
+    assert checked(factorial("", guard="pass", driver="k != 1")).status == "unknown"
+    assert checked(factorial("", driver="k != 1")).status == "failed"
+    assert checked(factorial("", guard="pass", body="acc *= k")).status == "failed"

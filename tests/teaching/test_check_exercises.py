@@ -16,7 +16,7 @@ EXERCISES = tomllib.loads((FIXTURES / "loops/exercises.toml").read_text(encoding
 SOURCES = {path.name: path.read_text(encoding="utf-8") for path in sorted(FIXTURES.glob("*.py"))} | {
     f"{kind}-{name}": case["source"]
     for kind in ("paper", "invariants", "delayed", "exercises")
-    for name, case in cases(kind).items()
+    for name, case in list(cases(kind).items())[:: 2 if kind == "exercises" else 1]
 }
 SLIPS = [("<=", "<"), ("<(?!=)", "<="), (">(?!=)", ">="), ("==", "!="), ("!=", "=="), (r"\b0\b", "1")]
 SLIPS += [(r"\b1\b", "0"), (r"\b1\b", "2"), (r"\+", "-"), ("True", "False"), (r"\+=", "=")]

@@ -14,7 +14,7 @@ from transmute.logic.study import Study
 from transmute.logic.terms.notation import show
 from transmute.logic.types import spell
 from transmute.model import Options, Program
-from transmute.report import Counterexample, FunctionReport, Verdict
+from transmute.report import Counterexample, FunctionReport, Proof, Verdict
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.teaching.checking import faults, proving
 from transmute.teaching.checking.differences import Comparison, told
@@ -38,8 +38,11 @@ def _verdict(is_proved: bool) -> Verdict:
 
 
 def _with_added(study: Study, added: Sequence[ast.expr]) -> Study:
-    """An inferred invariant that leaves a variable loose is shown with what the proof found to say of it."""
+    """The study as it is shown: an inferred invariant gets what the proof says of a loose variable."""
     summary = study.summary
+    if study.taken and not stated_parts(study.setting.loop):
+        # It was inferred under a precondition that the reference does not have.
+        return replace(study, summary=None, proof=Proof(), result=None, termination=None)
     if not (added and study.invariant and summary and summary.origin == "inferred" and summary.loose):
         return study
     whole = conjoin(distinct([*conjuncts(study.invariant), *added]))
@@ -105,7 +108,7 @@ class _Trial:
             # Whatever is only indexed is guessed to be a list.
             is_meant = used.kind == "str" or parameter in program.claims_of(fitting.written.node).types
             if key in self.specification.guessed and is_meant and {guess.kind, used.kind} == {"list", "str"}:
-                return f"but {parameter} is a {spell(used)} here, and a {spell(guess)} only by a guess"
+                return f"however, {parameter} is a {spell(used)} here, and a {spell(guess)} only by a guess"
         return None
 
     def _of_own_claims(self) -> Fault | None:

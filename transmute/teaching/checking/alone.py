@@ -35,25 +35,33 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
     settings = (
         [study.setting for study in studies] if len(loops) == 1 else [setting_of(loop) for loop in loops]
     )
+    promised = _promised_names(settings)
+    unspecified = [study for study in studies if not promised and not stated_parts(study.setting.loop)]
+    if unspecified:
+        _nothing_to_hold_it_to(findings, unspecified[0])
     for loop, study, setting in zip(loops, studies, settings, strict=True):
-        if (
-            fault := faults.of_claims(study)
-            or _of_running(findings, study, setting)
-            or findings.judge_assertions(loop, study)
-        ):
+        fault = faults.of_claims(study) or _of_running(findings, study, setting)
+        if fault and unspecified and fault.code in ("never-stops", "raises") and _may_be_unmeant(setting):
+            hint = "If this call is not meant to be allowed, state a precondition."
+            findings.doubt(fault.code, fault.advice.topic, fault.message, hint, *fault.advice.places)
+            findings.verdicts[fault.obligation or "exit"] = Verdict.UNKNOWN
+        elif fault := fault or findings.judge_assertions(loop, study):
             return findings.failed(fault, [on_calls(setting, study.setting.calls)])
 
-    promised = _promised_names(settings)
-    for study in studies:
+    for study in (study for study in studies if study not in unspecified):
         findings.judge_going_round(study)
         findings.judge_coverage(study, gives_result=bool(promised) and study.proof.exit is Verdict.PROVED)
-    if not promised and not all(map(stated_parts, loops)):
-        _nothing_to_hold_it_to(
-            findings, next(study for study in studies if not stated_parts(study.setting.loop))
-        )
-    elif "result" not in promised:
+    if not unspecified and "result" not in promised:
         _judge_result(findings, settings[-1], has_postcondition=bool(promised))
     return findings.concluded()
+
+
+def _may_be_unmeant(setting: Setting) -> bool:
+    """Whether the loop works for some calls, and its author has not said which ones count."""
+    stated = setting.loop.program.claims_of(setting.entry.node)
+    if stated.requires or any(kind.natural for kind in stated.types.values()):
+        return False
+    return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in setting.runs)
 
 
 def _promised_names(settings: Sequence[Setting]) -> set[str]:

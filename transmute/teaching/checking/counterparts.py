@@ -22,6 +22,7 @@ from transmute.recursion.context import Context, Refusal
 from transmute.recursion.find import find_recursion
 from transmute.recursion.module_facts import ModuleFacts
 from transmute.recursion.routes import draft_loop
+from transmute.source import syntax
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import (
     FUNCTIONS,
@@ -33,6 +34,7 @@ from transmute.source.syntax import (
     substitute,
 )
 from transmute.teaching.checking.counting import with_while_loops
+from transmute.teaching.checking.printing import in_parts
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import (
     claims_on,
@@ -186,10 +188,15 @@ class Counterpart:
             inside.index(loop.node)
         ]
         claims = _renamed_claims(loop.claims, names)
+        # A parameter that has the name of a global variable was renamed with it.
+        own = {key: names.get(key, key) for key in specification.given}
+        values = {key: name(new) for key, new in own.items()}
         contract = Claims(
-            requires=tuple(Claim("", claim, "option") for claim in self.requires),
+            requires=tuple(
+                Claim("", substitute(claim, values, in_claim=False), "option") for claim in self.requires
+            ),
             types={
-                key: kind
+                own[key]: kind
                 for key, kind in specification.types.items()
                 if not (specification.strict and key in specification.guessed)
             },
@@ -205,7 +212,7 @@ class Counterpart:
         )
         holder = next(one for one in definitions(program.tree) if node in whiles_in(one))
         setting = setting_of(Loop(program, holder, node, claims), specification.strict)
-        left_out = set(parameters(function)) - set(specification.given)
+        left_out = set(parameters(function)) - set(own.values())
         if setting.entry.node is not function or not setting.defaulted.keys() <= left_out:
             return None
         stated = stated_parts(setting.loop)
@@ -233,7 +240,10 @@ def _joined(program: Program, copies: list[_Copy]) -> Program:
 def _copied(program: Program, body: list[ast.stmt], names: Mapping[str, str]) -> _Copy:
     """Every use of each name is changed, whatever its scope, so that each still finds its own binding."""
     module = ast.Module(body, [])
-    twin = copy.deepcopy(module)
+    is_builtin = "print" not in names
+    twin = copy.deepcopy(
+        syntax.replace(module, in_parts(module)) if is_builtin and in_parts(module) else module
+    )
     functions = zip(definitions(module), definitions(twin), strict=True)
     claims = {new.node: _renamed_claims(program.claims_of(old.node), names) for old, new in functions}
     # A draft shares nodes among its parts, and each must be renamed only once.

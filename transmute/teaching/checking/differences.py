@@ -12,7 +12,7 @@ from transmute.logic.termination import endless_call
 from transmute.report import Counterexample
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import on_calls
-from transmute.teaching.prose import cut
+from transmute.teaching.prose import failure
 
 NEVER_STOPS = "does not stop"
 # A submission gets this many more steps for each one that the reference took.
@@ -60,24 +60,8 @@ def _is_close(one: object, other: object) -> bool:
 
 
 def told(example: Counterexample) -> str:
-    """The difference as a sentence."""
-    call = example.call
-    if example.got != example.expected:
-        got, expected = (cut(_as_verb(shown), 80) for shown in (example.got, example.expected))
-        return f"{call} {got}, but the reference {expected}"
-    if example.got_arguments is not None:
-        left, wanted = cut(example.got_arguments, 80), cut(example.expected_arguments or "", 80)
-        return f"{call} leaves its arguments as {left}, but the reference leaves them as {wanted}"
-    got, expected = (
-        cut(repr(text), 80) if text else "nothing" for text in (example.got_printed, example.expected_printed)
-    )
-    return f"{call} prints {got}, but the reference prints {expected}"
-
-
-def _as_verb(shown: str) -> str:
-    if shown == NEVER_STOPS:
-        return "never stops"
-    return shown if shown.startswith("raises ") else f"returns {shown}"
+    """The difference as the start of a diagnostic."""
+    return failure(example).written(str).removesuffix(".")
 
 
 @dataclass

@@ -20,7 +20,8 @@ from transmute.model import Claim
 from transmute.report import Verdict
 from transmute.source.syntax import free_names, name, statements
 from transmute.teaching.checking.fitting import Fitting
-from transmute.teaching.checking.subjects import generous_bounds, stated_parts
+from transmute.teaching.checking.printing import in_parts
+from transmute.teaching.checking.subjects import altered, generous_bounds, stated_parts
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,8 @@ def prove(fitting: Fitting, studies: Sequence[Study]) -> Agreement:
         return known
     try:
         setting = study.setting if as_given else setting_of(study.setting.loop, study.setting.strict)
+        if prints := in_parts(setting.entry.node):
+            setting = altered(setting, prints)
         program = fitting.counterpart.beside(setting.loop.program)
         judge = Judge(replace(setting, loop=replace(setting.loop, program=program)))
         others = fitting.counterpart.forms(program, fitting.passed)

@@ -13,7 +13,7 @@ from transmute.source.document import words
 from transmute.teaching.checking.differences import difference, is_slight, told
 from transmute.teaching.checking.recipe import Topic
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.prose import cut
+from transmute.teaching.prose import counted, cut
 
 _LIMITS = child.Limits(seconds=1.0, total_seconds=10.0)
 _MORE_CALLS = 40
@@ -53,7 +53,7 @@ def tested(text: str, judged: Sequence[tuple[FunctionReport, Specification | Non
         found.append(
             report
             if report.tested or report.status == "failed"
-            else replace(report, tested="nothing: there was no example or call to run")
+            else replace(report, tested="no example or call gave anything to compare")
         )
     return found
 
@@ -63,9 +63,7 @@ def _with_doctests(
 ) -> FunctionReport:
     if not failures:
         return (
-            _noting(report, f"{passed} doctest example{'s' * (passed != 1)} of the file passed")
-            if passed
-            else report
+            _noting(report, f"{counted(passed, 'doctest example')} of the file passed") if passed else report
         )
     first = next((one for one in failures if not one.stopped), failures[0])
     hint = "Correct the function, or the example if that is what is wrong."
@@ -91,7 +89,7 @@ def _with_calls(
             hint = "Make a trace table for this call, and find the first value that is not what you meant."
             failed = _failed(report, "differs-from-reference", told(example), hint, report.line, example)
             return replace(failed, proof=replace(report.proof, exit=Verdict.REFUTED))
-    if expected:
+    if agreed:
         report = _noting(report, f"agrees with the reference on {agreed} of {len(expected)} calls")
     # A loop that is proved right may still be too slow for a large call.
     return (
@@ -113,7 +111,8 @@ def _doubted(report: FunctionReport, message: str, line: int) -> FunctionReport:
     said = _said(
         "run-stopped", message, "It was stopped at a limit, which does not prove it wrong.", line, "warning"
     )
-    return replace(_noting(report, message), status="unknown", diagnostics=(said, *report.diagnostics))
+    stopped = _noting(report, "stopped at a limit")
+    return replace(stopped, status="unknown", diagnostics=(said, *report.diagnostics))
 
 
 def _failed(

@@ -91,7 +91,8 @@ class Findings:
         setting, judge = study.setting, study.judge
         if any(len(traced.states) > 1 or goes_round(setting, traced.call) for traced in setting.runs):
             return
-        is_idle = bool(setting.runs) and all(traced.outcome.answered for traced in setting.runs)
+        outcomes = [traced.outcome for traced in setting.runs]
+        is_idle = all(one.answered for one in outcomes) and any(one.kind == "returned" for one in outcomes)
         if judge and not judge.stuck():
             rounds = judge.events(study.premises, "round")
             is_idle = is_idle or all(judge.proves(event.state, FALSE) for event in rounds)
