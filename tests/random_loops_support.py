@@ -83,6 +83,7 @@ STEPS = (
     "a += I; a = a * I; a += xs[i]; a = max(a, I); a, b = b, a + b; b += 2; a += b; a -= i; "
     "out.append(I); out = [I] + out; out = out + [xs[0]]; t += s[i]; t = s[-1] + t; ok = ok and B; "
     "a = a + 1; xs[i] = I"
+    "; a = b ** (i % 3 - 1)"
 )
 START = ["a = 0", "b = 1", "ok = True", "out = []", "t = ''"]
 

@@ -42,7 +42,8 @@ def equalities(
 ) -> list[ast.expr]:
     """Equalities that tie the `unknown` terms to each other, to the `known` ones and to the constants."""
     atoms = [atom for term in (*_constants(evidence), *known, *unknown) for atom in poly(term).atoms]
-    columns = {atom: column for atom in atoms if len(set(column := evidence.column(atom.node) or [])) > 1}
+    whole = (atom for atom in atoms if evidence.kind(atom.node) is int)
+    columns = {atom: column for atom in whole if len(set(column := evidence.column(atom.node) or [])) > 1}
     loose = [atom for term in unknown for atom in poly(term).atoms if atom in columns]
     # Where a list's items steer the loop, a product could only hold by chance.
     if len(columns) > _MOST_FACTORS or any(contains(test, ast.Subscript) for test in evidence.conditions):
