@@ -13,6 +13,7 @@ from functools import cached_property, lru_cache
 
 from transmute.logic import inference
 from transmute.logic.agreement import Other
+from transmute.logic.evaluator import first_difference
 from transmute.logic.obligations.conditions import distinct
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.prover.formulas import UnmodelledError
@@ -139,9 +140,15 @@ class Counterpart:
     def _looped(self) -> _Looped | None:
         try:
             loop = self._own_loop() or self._drafted_loop()
-            return self._studied(loop) if loop else None
+            return self._studied(loop) if loop and self._is_faithful(loop) else None
         except (Refusal, UnmodelledError, RecursionError):
             return None
+
+    def _is_faithful(self, loop: Loop) -> bool:
+        """A proof will trust this rewriting, so it is checked as `convert` checks what it writes."""
+        specification = self.specification
+        calls = filter(specification.answer, specification.calls)
+        return first_difference(specification.program.tree, loop.program.tree, calls) is None
 
     def _own_loop(self) -> Loop | None:
         specification = self.specification
