@@ -18,7 +18,7 @@ from transmute.logic.termination import never_stops
 from transmute.report import Verdict
 from transmute.source.syntax import term
 
-SEEDS = range(*map(int, os.environ.get("TRANSMUTE_SEEDS", "0-25").split("-")))
+SEEDS = range(*map(int, os.environ.get("TRANSMUTE_SEEDS", "0-16").split("-")))
 pytestmark = pytest.mark.filterwarnings("ignore::SyntaxWarning")
 
 

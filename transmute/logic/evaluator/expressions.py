@@ -205,9 +205,9 @@ def _call(node: ast.Call) -> Compiled:
 
 
 def _super(scope: Scope) -> Any:
-    if not scope.parent or not scope.parent.made_class or scope.receiver is MISSING:
+    if not scope.parent or not scope.parent.made_class or not scope.receiver:
         raise unsupported("super() outside a method")
-    return super(scope.parent.made_class, scope.receiver)
+    return super(scope.parent.made_class, scope.load(scope.receiver))
 
 
 def _field(node: ast.FormattedValue) -> Compiled:

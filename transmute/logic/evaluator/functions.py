@@ -77,8 +77,8 @@ class Closure(Routine):
         body, own, declared = self.code.prepared
         scope = Scope(self.code.bind(arguments, keywords, self.defaults), self.scope, own)
         scope.declared = declared
-        if arguments:
-            scope.receiver = arguments[0]
+        if self.code.positional:
+            scope.receiver = self.code.positional[0]
         calls = machine.calls
         machine.spend(1)
         if machine.watches:

@@ -22,7 +22,7 @@ class Scope:
     is_comprehension = False
     class_name: str | None = None
     made_class: type | None = None
-    receiver: Any = MISSING
+    receiver = ""  # the first parameter, whose present value `super()` takes
     activation = 0
     fingerprint: object = None
     entered: Mapping[str, Any] = {}  # copies of the arguments, kept for `old(x)`

@@ -61,7 +61,7 @@ def evaluate(m: "Machine", node: ast.expr) -> Value:
         case ast.JoinedStr(parts):
             for part in parts:
                 if isinstance(part, ast.FormattedValue):
-                    require_plain(evaluate(m, part.value))
+                    require_plain(m.state.contents(evaluate(m, part.value)))
                     m.demand(truth_of(m, m.made_up(BOOL, quote(node))) if part.format_spec else TRUE, node)
             return m.made_up(STR, quote(node))
     raise UnmodelledError(quote(node))
