@@ -125,3 +125,57 @@ def test_math_is_imported_once_and_after_the_docstring():
 def test_a_hidden_math_is_not_used():
     source = "math = 'my favourite subject'\n" + FACTORIAL[FACTORIAL.index("def ") :]
     assert_same(source, convert(source).output, ["fact(4)", "math"])
+
+
+MODULAR_POWER = """
+    def power(b: int, e: int, m: int) -> int:
+        assert e >= 0 and m > 1
+
+        def go(x, k, acc):
+            if k == 0:
+                return acc
+            return go(x, k - 1, acc * x % m) if k % 2 else go(x * x % m, k // 2, acc)
+
+        return go(b, e, 1)
+"""
+BINARY_SEARCH = """
+    def find(xs: list[int], x: int) -> int:
+        def go(lo, hi):
+            if lo > hi:
+                return -1
+            mid = (lo + hi) // 2
+            return mid if xs[mid] == x else go(mid + 1, hi) if xs[mid] < x else go(lo, mid - 1)
+
+        return go(0, len(xs) - 1)
+"""
+
+
+@pytest.mark.parametrize(
+    ("source", "costly"), [(MODULAR_POWER, "**"), (BINARY_SEARCH, "sorted")], ids=["power", "search"]
+)
+def test_an_assertion_that_would_outlast_the_loop_is_a_comment(source, costly):
+    file = convert(source)
+    assert costly in file.functions[0].invariant.text
+    assert not any(costly in claim for claim in asserts_in(file.output))
+
+
+def test_all_does_not_call_a_builtin_that_the_file_hides():
+    source = "sum = 0\n\ndef f(xs: list[int]):\n    return xs[0] + f(xs[1:]) if xs else 0\n"
+    assert_same(source, convert(source, assertions="all").output, ["f([1, 2])"])
+
+
+@pytest.mark.parametrize(
+    ("form", "source"),
+    [
+        ("accumulative", "def f(xs, i):\n    return 0 if i == len(xs) else xs[i] + f(xs, i + 1)\n"),
+        (
+            "state",
+            "def go(n, k, acc):\n    return acc if k == 0 else go(n, k - 1, acc * k)\n"
+            "def f(n):\n    return go(n, n, 1)\n",
+        ),
+    ],
+    ids=["index", "wrapper"],
+)
+def test_an_earlier_form_claims_nothing_that_it_cannot_keep_alone(form, source):
+    [function] = convert(convert(source, to=form).output).functions
+    assert function.status == "converted"

@@ -7,7 +7,7 @@ from transmute.source.comments import scan_comments
 
 CASES = {
     f"{kind}-{name}": case
-    for kind in ("paper", "tail", "delayed", "awkward")
+    for kind in ("paper", "tail", "delayed", "awkward", "subtle")
     for name, case in cases(kind).items()
 }
 
@@ -34,7 +34,7 @@ def test_case(name):
 
 
 @pytest.mark.parametrize("form", ["accumulative", "state"])
-@pytest.mark.parametrize("name", [name for name in CASES if not name.startswith("tail")])
+@pytest.mark.parametrize("name", [name for name in CASES if not name.startswith(("tail", "subtle"))])
 def test_an_earlier_form_runs_and_goes_on_to_a_loop(name, form):
     case = CASES[name]
     earlier = convert(case["source"], to=form).output

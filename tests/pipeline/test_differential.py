@@ -87,6 +87,12 @@ DELAYED = [
     "if {call} > 2 and {test}:\n    return b\nreturn {number}",
     "{call}\nprint(n, a, b)\nreturn 0",
 ]
+OPENINGS = [
+    "if n < -1:\n    return 7",
+    "if n < 0:\n    raise ValueError",
+    "if b is None:\n    b = n",
+    "xs = xs or [1]",
+]
 BRANCHES = [
     "if {test}:\n{0}\n{2}",
     "if {test}:\n{0}\nelse:\n{1}",
@@ -134,7 +140,10 @@ def programs(draw):
 
     def function(name, receiver=""):
         opening = draw(st.lists(simple, max_size=2))
+        opening = draw(st.lists(one_of(OPENINGS), max_size=1)) + opening
         body = "\n".join([*opening, f"if n <= 0:\n    return {base}", draw(blocks(endings, callees, 2))])
+        if name == "g" and draw(st.booleans()):  # A partner that only hands over.
+            body = "\n".join([*opening, f"return {draw(calls('f'))}"])
         known = "t = 0\n" * (is_delayed or draw(st.booleans()))
         return f"def {name}({receiver}n, a, b=1, xs=[7]):\n" + textwrap.indent(known + body, "    ") + "\n"
 

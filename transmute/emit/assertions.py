@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Mapping
 from functools import cached_property
 
+from transmute.emit.costs import may_outlast
 from transmute.emit.fold import Fold
 from transmute.emit.printer import INDENT
 from transmute.logic.terms.notation import show
@@ -16,7 +17,7 @@ from transmute.recursion.flow import Block, breaks
 from transmute.recursion.registerize import Case
 from transmute.report import Verdict
 from transmute.source.remarks import note_of, remark
-from transmute.source.scopes import bindings, local_names, owner_of
+from transmute.source.scopes import bindings, local_names, names_used, owner_of
 from transmute.source.syntax import (
     FUNCTIONS,
     assign,
@@ -182,13 +183,14 @@ class Annotator:
         return self._is_proved and unassumed and self._is_in_entry
 
     def _is_harmless(self, claim: ast.expr) -> bool:
-        """It calls only builtins and `math`, and needs no value to be kept for it."""
+        """It calls only builtins and `math`, needs no value to be kept for it, and is quick."""
         called = {
             node.func.id
             for node in ast.walk(claim)
             if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
         }
-        return all(map(self._context.effects.is_builtin, called)) and self._can_evaluate(claim)
+        is_plain = all(map(self._context.effects.is_builtin, called)) and self._can_evaluate(claim)
+        return is_plain and not may_outlast(claim, self._plan.draft.loop.node)
 
     def _can_evaluate(self, claim: ast.expr) -> bool:
         loop = self._plan.draft.loop
@@ -206,6 +208,8 @@ class Annotator:
                     getattr(one, "name", "") == "math" and isinstance(one, ast.alias) for one in found
                 ):
                     return False
+            elif owner and hasattr(builtins, variable) and variable not in names_used(host.body):
+                return False  # The claim means Python's own, which the file hides.
             elif not isinstance(owner, FUNCTIONS):
                 of_wrapper = any(variable in local_names(link.node) for link in self._study.setting.chain)
                 if of_wrapper or not (owner or hasattr(builtins, variable)):

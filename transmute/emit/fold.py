@@ -26,6 +26,7 @@ from transmute.recursion.flow import (
     with_explicit_end,
 )
 from transmute.recursion.lift import Lifted, NotLiftable, head_of, lift
+from transmute.recursion.obstacles import FRAME_READERS
 from transmute.recursion.registerize import Arguments, bind, is_literal, is_unchanged
 from transmute.recursion.rounds import stale_locals
 from transmute.recursion.sites import running
@@ -118,6 +119,10 @@ def find_fold(draft: Draft) -> Fold | None:
     definition = draft.loop.definition
     helper, wrapper = definition.node, definition.parent
     if not isinstance(wrapper, FUNCTIONS) or helper not in wrapper.body or helper.decorator_list:
+        return None
+    # These see the wrapper's variables without naming them, and type parameters need their `def`.
+    peeking = filter(draft.context.effects.is_builtin, {"super", *FRAME_READERS} & names_used(wrapper.body))
+    if any(peeking) or getattr(helper, "type_params", None):
         return None
     later = wrapper.body[wrapper.body.index(helper) + 1 :]
     calling = [(top, one) for top in later for one in outside_loops([top]) if _call_in(one, helper)]
@@ -246,10 +251,11 @@ def _clashes_renamed(
     if not isinstance(statement, ast.Return) or any(
         isinstance(one, ast.Try | ast.With) for one in walk(others)
     ):
-        after = [
-            node for node in all_nodes(others) if getattr(node, "lineno", 0) > (statement.end_lineno or 0)
-        ]
-        needed |= identifiers(after)
+        end = (statement.end_lineno or 0, statement.end_col_offset or 0)
+        after = [node for node in all_nodes(others) if isinstance(node, ast.stmt | ast.expr)]
+        needed |= identifiers(
+            node for node in after if (getattr(node, "lineno", 0), getattr(node, "col_offset", 0)) >= end
+        )
     clashes = sorted(
         key for key in local_names(helper) & theirs if key in needed or key not in local_names(wrapper)
     )

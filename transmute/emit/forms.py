@@ -7,7 +7,7 @@ from transmute.emit.assertions import Annotator
 from transmute.emit.branches import with_shared_ending
 from transmute.emit.fold import Fold, find_fold, folded
 from transmute.model import Scope, Type
-from transmute.ordering.plan import Plan
+from transmute.ordering.plan import Plan, way_in
 from transmute.recursion.flow import Block, Jump, rewrite, walk
 from transmute.recursion.registerize import define
 from transmute.recursion.sites import running
@@ -154,7 +154,9 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
         for variable in variables
     ]
     invariant = plan.study.invariant if annotator.writes_invariant else None
-    stated = [annotator.comment(invariant, "Invariant: ")] if invariant else []
+    # Read on its own, this form has no wrapper, and a claim that rests on one would be refuted.
+    label = "So called, it keeps " if way_in(plan.study) else "Invariant: "
+    stated = [annotator.comment(invariant, label)] if invariant else []
     fillers = [substitute(one, renamed, in_claim=False) for one in plan.draft.fillers]
     if not fold:
         return [*docstring, *annotator.opening(), *fillers, *described, *stated, inner, ast.Return(call())]

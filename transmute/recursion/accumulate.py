@@ -24,7 +24,7 @@ from transmute.recursion.regrouping import Regrouping
 from transmute.recursion.sites import Site, sites_in
 from transmute.source.remarks import noted
 from transmute.source.scopes import can_rename
-from transmute.source.syntax import assign, name, parameters, same, substitute
+from transmute.source.syntax import assign, defaults, name, parameters, same, substitute
 
 
 @dataclass(frozen=True)
@@ -55,19 +55,21 @@ def introduce_accumulator(
 
 
 def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str, str]:
-    """New names for what counts down or is used up, so that the invariant can speak of the first value."""
+    """New names for what counts or is used up, so that the invariant can speak of the first value."""
     calls = (dict(bind(context, site.call, site.callee) or ()) for site in sites_in(body))
-    shrinking: dict[str, list[str]] = {"k": [], "rest": []}
+    moving: dict[str, list[str]] = {"k": [], "j": [], "rest": []}
     for parameter, value in (pair for given in calls for pair in given.items()):
         match value:
             case ast.BinOp(ast.Name(source), ast.Sub() | ast.FloorDiv()) if source == parameter:
-                shrinking["k"].append(parameter)
+                moving["k"].append(parameter)
+            case ast.BinOp(ast.Name(source), ast.Add(), ast.Constant(int())) if source == parameter:
+                moving["j"] += [parameter] if parameter not in defaults(context.definition.node) else []
             case ast.Subscript(ast.Name(source), ast.Slice()) if source == parameter:
-                shrinking["rest"].append(parameter)
-    choices = {"k": ("k", "i", "m"), "rest": ("rest", "remaining")}
+                moving["rest"].append(parameter)
+    choices = {"k": ("k", "i", "m"), "j": ("j", "k", "m"), "rest": ("rest", "remaining")}
     return {
         found[0]: context.new_name(*choices[kind])
-        for kind, found in shrinking.items()
+        for kind, found in moving.items()
         if len(set(found)) == 1 and found[0] in changing and can_rename(body, found[0])
     }
 
@@ -94,8 +96,8 @@ class _Writer:
         return self._site(statement, [], []) if isinstance(statement, Site) else None
 
     def _base(self, value: ast.expr) -> ast.expr:
-        start, operation = self._plan.start, self._plan.operation
-        is_neutral = start is not None and same(value, start)
+        neutral, operation = self._plan.neutral, self._plan.operation
+        is_neutral = neutral is not None and same(value, neutral)
         whole = _combine(operation, [*self._before, *([] if is_neutral else [value]), *self._after])
         if not self._plan.keeps_identity(value):
             return whole

@@ -17,6 +17,7 @@ from transmute.recursion.flow import LOOPS, Block, read_before_assigned, walk
 from transmute.source.scopes import (
     all_nodes,
     bindings,
+    identifiers,
     is_generator,
     local_names,
     names_used,
@@ -28,6 +29,7 @@ from transmute.source.syntax import (
     FUNCTIONS,
     bound_in_term,
     changed,
+    fresh,
     map_children,
     name,
     parameters,
@@ -72,10 +74,15 @@ def pin_closures(
                     or not _can_pin(node)
                 ):
                     raise SharedVariable(node, variable)
-            if isinstance(node, ast.GeneratorExp):  # Its source is evaluated at once, and may hold closures.
-                first, *others = node.generators
-                node = changed(node, generators=[changed(first, iter=visit(first.iter)), *others])
-            return _pinned(node, captured) if captured else node
+            # A source and defaults are evaluated at once, and may hold closures of their own.
+            if isinstance(node, ast.GeneratorExp):
+                node = _with_source(node, visit(node.generators[0].iter))
+            elif not isinstance(node, ast.ClassDef):
+                node = changed(node, args=visit(node.args))
+            return _pinned(context, node, captured) if captured else node
+        if type(node).__name__ == "TypeAlias":  # Its value is evaluated when it is first asked for.
+            for variable in sorted(names_used([node.value]) & changing):
+                raise SharedVariable(node, variable)
         return map_children(node, visit)
 
     return [visit(statement) for statement in body]
@@ -87,9 +94,8 @@ def captured_by(closure: ast.AST) -> set[str]:
         return outer_names(closure)
     if isinstance(closure, ast.Lambda):
         return names_used([closure.body]) - bound_in_term(closure)
-    assert isinstance(closure, COMPREHENSIONS)
-    first, *others = closure.generators
-    return names_used([changed(closure, generators=[changed(first, iter=ast.Constant(None)), *others])])
+    assert isinstance(closure, ast.GeneratorExp)
+    return names_used([_with_source(closure, ast.Constant(None))])
 
 
 def _used_up(context: Context, body: Block) -> set[ast.AST]:
@@ -168,11 +174,24 @@ def _can_pin(closure: ast.AST) -> bool:
     return False
 
 
-def _pinned(closure: Any, captured: list[str]) -> ast.AST:
+def _with_source(generator: ast.GeneratorExp, source: ast.expr) -> ast.GeneratorExp:
+    first, *others = generator.generators
+    return changed(generator, generators=[changed(first, iter=source), *others])
+
+
+def _pinned(context: Context, closure: Any, captured: list[str]) -> ast.AST:
     extra = [ast.arg(variable, None) for variable in captured]
     if isinstance(closure, ast.GeneratorExp):
-        signature = ast.arguments([], extra, None, [], [], None, [])
-        return ast.Call(ast.Lambda(signature, closure), [name(variable) for variable in captured], [])
+        values: list[ast.expr] = [name(variable) for variable in captured]
+        # A recursive call has to stay where it can be taken out of its statement.
+        if context.definition.node.name in ast.unparse(source := closure.generators[0].iter):
+            spare = fresh("source", identifiers([closure]))
+            closure, extra, values = (
+                _with_source(closure, name(spare)),
+                [*extra, ast.arg(spare, None)],
+                [*values, source],
+            )
+        return ast.Call(ast.Lambda(ast.arguments([], extra, None, [], [], None, []), closure), values, [])
     signature = changed(
         closure.args,
         kwonlyargs=[*closure.args.kwonlyargs, *extra],

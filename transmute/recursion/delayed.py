@@ -4,23 +4,19 @@ return [xs[0]] + f(xs[1:])      is concatenation, with [xs[0]] on the left of th
 """
 
 import ast
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from transmute.model import Type
 from transmute.recursion.context import Context
 from transmute.recursion.flow import Block, falls_through, walk
-from transmute.source.scopes import bindings, identifiers, local_names, names_used
+from transmute.source.scopes import identifiers, local_names
 from transmute.source.syntax import name, substitute
 
 Operation = Literal["+", "*", "min", "max"]
 
 # Each test can double the cases of the helper. Past this many, the work is better left on a list.
 _MOST_TESTS = 5
-_WHOLE_RESULTS = {"int", "len", "round", "ord", "str", "floor", "ceil", "factorial", "gcd", "isqrt", "comb"}
-_FLOAT_IN_DOCTEST = re.compile(r">>>.*\d\.\d")
 
 
 @dataclass(frozen=True)
@@ -114,53 +110,3 @@ def read_after_call(delayed: Delayed) -> list[ast.expr]:
     if isinstance(delayed, Choice):
         return [delayed.written.test, *read_after_call(delayed.taken), *read_after_call(delayed.other)]
     return [*delayed.left, *delayed.right]
-
-
-def floats_are_evident(context: Context) -> bool:
-    """Whether the function, what it uses or how the file calls it shows that floats are in play."""
-    function, module = context.definition.node, context.program.tree
-    used = [node for key in names_used(function.body) for node in bindings(module).get(key, ())]
-    sources: list[ast.AST] = [function, *(node for node in used if isinstance(node, ast.FunctionDef))]
-    for node in ast.walk(module):
-        match node:
-            case ast.Assign([target], value) | ast.AnnAssign(target, _, ast.expr() as value) if (
-                target in used
-            ):
-                sources.append(value)
-            case ast.Call(ast.Name(called), arguments) if called == function.name:
-                sources += arguments
-            case ast.ImportFrom("math" | "statistics", aliases):
-                if any(alias in used and alias.name not in _WHOLE_RESULTS for alias in aliases):
-                    return True
-    declared = (
-        found
-        for scope in (*context.definition.scopes, function)
-        if isinstance(scope, ast.FunctionDef)
-        for found in context.program.claims_of(scope).types.values()
-    )
-    return (
-        any(map(_holds_floats, declared))
-        or any(map(_makes_floats, sources))
-        or bool(_FLOAT_IN_DOCTEST.search(ast.get_docstring(function) or ""))
-    )
-
-
-def _holds_floats(declared: Type | None) -> bool:
-    return declared is not None and (declared.kind == "float" or _holds_floats(declared.element))
-
-
-def _makes_floats(node: ast.AST) -> bool:
-    match node:
-        case ast.Call(ast.Name(called) | ast.Attribute(ast.Name("math"), called), [_]) if (
-            called in _WHOLE_RESULTS
-        ):
-            return False
-        case ast.Compare():
-            return False
-        case ast.Constant(float() | complex()) | ast.Div() | ast.Name("float" | "complex" | "Decimal"):
-            return True
-        case ast.Attribute(ast.Name("math"), member):
-            return member not in _WHOLE_RESULTS
-        case ast.BinOp(_, ast.Pow(), ast.UnaryOp(ast.USub())):
-            return True
-    return any(map(_makes_floats, ast.iter_child_nodes(node)))

@@ -23,50 +23,15 @@ from transmute.source.scopes import (
 from transmute.source.syntax import FUNCTIONS
 
 _PURE = {
-    *(
-        "abs",
-        "bin",
-        "bool",
-        "callable",
-        "chr",
-        "divmod",
-        "float",
-        "format",
-        "getattr",
-        "hasattr",
-        "hex",
-        "int",
-    ),
-    *(
-        "isinstance",
-        "issubclass",
-        "len",
-        "oct",
-        "ord",
-        "pow",
-        "range",
-        "repr",
-        "reversed",
-        "round",
-        "str",
-        "type",
-    ),
+    *("abs", "bin", "bool", "callable", "chr", "divmod", "float", "format", "getattr", "hasattr", "hex"),
+    *("int", "isinstance", "issubclass", "len", "oct", "ord", "pow", "range", "repr", "reversed", "round"),
+    *("str", "type"),
 }
 # These are pure too, but for using up an iterator.
 CONSUMERS = {"all", "any", "dict", "frozenset", "list", "max", "min", "set", "sorted", "sum", "tuple"}
 _PURE_METHODS = {
-    *(
-        "bit_length",
-        "capitalize",
-        "copy",
-        "count",
-        "endswith",
-        "find",
-        "format",
-        "index",
-        "isalnum",
-        "isalpha",
-    ),
+    *("bit_length", "capitalize", "copy", "count", "endswith", "find", "format", "index"),
+    *("isalnum", "isalpha"),
     *("isdigit", "islower", "isnumeric", "isspace", "isupper", "items", "keys", "lower", "lstrip", "replace"),
     *("rfind", "rstrip", "split", "startswith", "strip", "swapcase", "title", "upper", "values"),
 }
@@ -95,6 +60,17 @@ class Effects:
     def acts(self, node: ast.AST) -> bool:
         """Whether it may have an effect, beyond assigning the function's own variables."""
         return any(self._acts_itself(part) for part in own_nodes([node]))
+
+    def is_repeatable(self, test: ast.expr) -> bool:
+        """Whether asking twice gives one answer. A caller may pass an iterator for `in` to use up."""
+        searched = (
+            side
+            for node in own_nodes([test])
+            if isinstance(node, ast.Compare)
+            for operator, side in zip(node.ops, node.comparators, strict=True)
+            if isinstance(operator, ast.In | ast.NotIn)
+        )
+        return not self.acts(test) and all(map(self._is_collection, searched))
 
     def is_steady(self, variable: str) -> bool:
         """Whether only this function's own statements can assign the variable while it runs."""

@@ -16,8 +16,8 @@ from transmute.recursion.negation import negate
 from transmute.recursion.registerize import define
 from transmute.report import Verdict
 from transmute.source.programs import with_statements
-from transmute.source.scopes import local_names, names_used
-from transmute.source.syntax import changed, conjoin, name
+from transmute.source.scopes import local_names, names_used, own_nodes
+from transmute.source.syntax import changed, conjoin, name, parameters
 
 
 def condition_of(statement: ast.stmt) -> ast.expr | None:
@@ -42,7 +42,8 @@ def stay_true(context: Context, loop: Loop, guards: Sequence[ast.stmt], *, numbe
     around = [one for one in (*loop.definition.scopes, loop.definition.node) if isinstance(one, Function)]
     in_view = frozenset[str]().union(*map(local_names, around))
     variables = sorted(names_used([loop.node]) & in_view)
-    types = {one: kind for one in variables if (kind := _type_of(context, one, numbers_are_ints))}
+    assumed = _assumed_ints(context, variables) if numbers_are_ints else set()
+    types = {one: kind for one in variables if (kind := _type_of(context, one, assumed))}
     if not names_used(conditions) & in_view <= types.keys():
         return False
     function = define("_guarded", variables, [bare.node])
@@ -53,8 +54,20 @@ def stay_true(context: Context, loop: Loop, guards: Sequence[ast.stmt], *, numbe
     return study(alone, strict=True).proof.restored == Verdict.PROVED
 
 
-def _type_of(context: Context, variable: str, numbers_are_ints: bool) -> Type | None:
+def _assumed_ints(context: Context, variables: list[str]) -> set[str]:
+    """The numbers of a helper that was made for an accumulator, which is its last parameter."""
+    helper = context.definition.node
+    ints = {one for one in variables if context.kinds.is_number(name(one))}
+    accumulator = parameters(helper)[-1]
+    for node in own_nodes(helper.body):
+        match node:
+            case ast.BinOp(ast.Name(left), _, right) if left == accumulator:
+                ints |= {accumulator, getattr(right, "id", accumulator)}
+    return ints
+
+
+def _type_of(context: Context, variable: str, assumed_ints: set[str]) -> Type | None:
     known = context.kinds.type_of(name(variable))
     if known and is_complete(known):
         return replace(known, natural=False)
-    return Type("int") if numbers_are_ints and context.kinds.is_number(name(variable)) else None
+    return Type("int") if variable in assumed_ints else None

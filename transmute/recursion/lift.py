@@ -48,7 +48,7 @@ def lift(context: Context, statement: ast.stmt, call: ast.expr, result: str) -> 
         return _read_target_first(context, statement)
     earlier: list[ast.expr] = []
     while node is not call:
-        parts = _in_evaluation_order(node)
+        parts = _in_evaluation_order(context, node)
         index = next((index for index, part in enumerate(parts) if call in ast.walk(part)), None)
         if index is None:
             raise NotLiftable
@@ -63,7 +63,8 @@ def lift(context: Context, statement: ast.stmt, call: ast.expr, result: str) -> 
     return Lifted(operands, [] if isinstance(statement, ast.Expr) and statement.value is call else [rest])
 
 
-def _in_evaluation_order(node: ast.expr) -> Sequence[ast.expr]:
+def _in_evaluation_order(context: Context, node: ast.expr) -> Sequence[ast.expr]:
+    """As far as the first `**`, whose items could not be kept for later as they were."""
     match node:
         case ast.Lambda():
             return []
@@ -71,13 +72,15 @@ def _in_evaluation_order(node: ast.expr) -> Sequence[ast.expr]:
             return [test, body, orelse]
         case ast.Compare(left, _, others):
             return [left, others[0]]
-        case ast.Call(function, arguments, keywords) if all(keyword.arg for keyword in keywords):
-            called = function.value if isinstance(function, ast.Attribute) else function
-            return [called, *arguments, *(keyword.value for keyword in keywords)]
-        case ast.Dict(keys, values) if all(keys):
-            return [part for pair in zip(keys, values, strict=True) for part in pair if part]
-        case ast.Call() | ast.Dict():
-            return []
+        case ast.Call(function, arguments, keywords):
+            # A method can be looked up later, unless the file may set an attribute of that name meanwhile.
+            if isinstance(function, ast.Attribute) and not context.facts.attribute_set(function.attr):
+                function = function.value
+            last = next((at for at, keyword in enumerate(keywords) if not keyword.arg), len(keywords))
+            return [function, *arguments, *(keyword.value for keyword in keywords[: last + 1])]
+        case ast.Dict(keys, values):
+            last = keys.index(None) if None in keys else len(keys)
+            return [part for pair in zip(keys[: last + 1], values, strict=False) for part in pair if part]
     if isinstance(node, COMPREHENSIONS):
         return [node.generators[0].iter]
     return [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
@@ -109,12 +112,12 @@ def _save(
 
 def _read_target_first(context: Context, statement: ast.AugAssign) -> Block:
     """`total += f()` reads `total` before the call, which may change it."""
-    target = statement.target
-    parts = (part for part in ast.iter_child_nodes(target) if isinstance(part, ast.expr))
-    if not all(map(context.effects.is_inert, parts)):
-        raise NotLiftable
+    parts = [part for part in ast.iter_child_nodes(statement.target) if isinstance(part, ast.expr)]
+    operands, stand_ins = _save(context, parts)
+    target = replace(statement.target, stand_ins)
     old = context.new_name("item", "operand")
     steps = [
+        *(assign(*operand) for operand in operands),
         assign(old, changed(target, ctx=ast.Load())),
         changed(statement, target=ast.Name(old, ast.Store())),
         ast.Assign([target], name(old)),

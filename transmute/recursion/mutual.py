@@ -13,7 +13,7 @@ from transmute.recursion.flow import with_explicit_end
 from transmute.recursion.obstacles import check_calls, check_partners
 from transmute.recursion.registerize import Registerizer
 from transmute.recursion.rounds import Member, one_round, stale_locals
-from transmute.recursion.shape import place, shape
+from transmute.recursion.shape import shape
 from transmute.recursion.sites import SiteFinder, returns_value, sites_in
 from transmute.source.programs import install
 from transmute.source.scopes import identifiers
@@ -27,11 +27,10 @@ def draft_mutual(context: Context, group: list[Recursion]) -> Draft:
     context.taken.update(identifiers(functions))
     members = {recursion.definition: _member(context, recursion, group) for recursion in group}
     start, block = one_round(context, members)
-    shaped = shape(context, block)
     registerizers = [member.registerizer for member in members.values()]
+    shaped = shape(context, block, [case for registerizer in registerizers for case in registerizer.cases])
     preamble = [one for registerizer in registerizers for one in registerizer.preamble]
     function = with_body(own, declared_by(*functions) + preamble + start + shaped.statements)
-    cases = tuple(place(case, shaped) for registerizer in registerizers for case in registerizer.cases)
 
     # A partner that the loop no longer calls would pass for its wrapper.
     absorbed = {one for one in functions[1:] if one.name not in identifiers(function.body)}
@@ -39,7 +38,9 @@ def draft_mutual(context: Context, group: list[Recursion]) -> Draft:
         context.program.tree, body=[one for one in context.program.tree.body if one not in absorbed]
     )
     program, definition = install(replace(context.program, tree=tree), own, function)
-    return Draft("mutual", context, Loop(program, definition, shaped.loop, stated_of_rounds(context)), cases)
+    return Draft(
+        "mutual", context, Loop(program, definition, shaped.loop, stated_of_rounds(context)), shaped.cases
+    )
 
 
 def _member(context: Context, recursion: Recursion, group: list[Recursion]) -> Member:

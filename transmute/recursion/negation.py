@@ -31,9 +31,12 @@ def driver(context: Context, halting: Sequence[ast.expr], body: Block) -> ast.ex
     def may_flip(comparison: ast.Compare) -> bool:
         if isinstance(comparison.ops[0], _ORDERINGS):
             return _is_totally_ordered(context, comparison, halting, body)
-        return isinstance(comparison.ops[0], ast.Is | ast.IsNot | ast.In | ast.NotIn) or (
-            "__ne__" not in context.facts.methods
+        # `!=` is the opposite of a class's own `==` only if the class inherits no other.
+        methods = context.facts.methods
+        differ = "__ne__" in methods or any(
+            getattr(one.parent, "bases", ()) for one in methods.get("__eq__", ())
         )
+        return isinstance(comparison.ops[0], ast.Is | ast.IsNot | ast.In | ast.NotIn) or not differ
 
     return conjoin(negate(test, may_flip) for test in halting)
 

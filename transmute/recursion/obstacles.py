@@ -19,7 +19,7 @@ from transmute.source.syntax import statements
 # These hand back the function itself, or only bind its first argument.
 _TRANSPARENT_DECORATORS = {"staticmethod", "classmethod", "final", "override", "abstractmethod"}
 LARGEST_GROUP = 12
-_FRAME_READERS = {"locals", "vars", "dir", "eval", "exec"}
+FRAME_READERS = {"locals", "vars", "dir", "eval", "exec"}
 _FRAME_ATTRIBUTES = {"_getframe", "currentframe", "extract_stack", "print_stack", "format_stack"}
 
 
@@ -35,7 +35,7 @@ def check_calls(context: Context, recursion: Recursion) -> None:
 def _check_frames(context: Context, definition: Definition) -> None:
     for node in own_nodes(definition.node.body):
         match node:
-            case ast.Call(ast.Name(reader), arguments) if reader in _FRAME_READERS:
+            case ast.Call(ast.Name(reader), arguments) if reader in FRAME_READERS:
                 found = context.effects.is_builtin(reader) and len(arguments) <= (reader in ("eval", "exec"))
             case ast.Attribute(owner, reader):
                 found = reader in _FRAME_ATTRIBUTES or (reader == "stack" and ast.unparse(owner) == "inspect")
@@ -51,11 +51,13 @@ def _check_frames(context: Context, definition: Definition) -> None:
 
 
 def _check_decorators(context: Context, callee: Definition) -> None:
-    for decorator in callee.node.decorator_list:
-        name = decorator_name(decorator)
-        module = context.facts.document.tree
-        redefined = any(not isinstance(node, ast.alias) for node in bindings(module).get(name, ()))
-        if name not in _TRANSPARENT_DECORATORS or redefined:
+    module, home = context.facts.document.tree, callee.parent
+    # A class decorator can wrap the methods. The libraries' own, such as `dataclass`, do not.
+    of_class = home.decorator_list if isinstance(home, ast.ClassDef) else []
+    for decorator in (*callee.node.decorator_list, *of_class):
+        name = decorator_name(getattr(decorator, "func", decorator) if decorator in of_class else decorator)
+        is_the_files = any(not isinstance(node, ast.alias) for node in bindings(module).get(name, ()))
+        if is_the_files or not (name in _TRANSPARENT_DECORATORS or decorator in of_class):
             context.refuse(
                 "decorated",
                 f"every recursive call of {callee.node.name} goes through this decorator, "

@@ -27,13 +27,14 @@ def overridden_methods(texts: Iterable[str]) -> frozenset[tuple[str, str]]:
 
 
 def overridden_in(module: ast.Module) -> frozenset[tuple[str, str]]:
-    nodes = (node for node in statements(module, nested=True) if isinstance(node, ast.ClassDef))
-    return _overridden(
-        [
-            (node.name, _Class(words(" ".join(map(ast.unparse, node.bases))), {*bindings(node)}))
-            for node in nodes
-        ]
-    )
+    classes = []
+    for node in statements(module, nested=True):
+        match node:
+            case ast.ClassDef(title, bases):
+                classes.append((title, _Class(words(" ".join(map(ast.unparse, bases))), {*bindings(node)})))
+            case ast.Assign([ast.Name(alias)], ast.Name(title)):  # It may be another name for a class.
+                classes.append((alias, _Class({title})))
+    return _overridden(classes)
 
 
 def _classes_in_text(text: str) -> Iterator[tuple[str, _Class]]:

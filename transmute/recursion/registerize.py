@@ -142,6 +142,7 @@ def bind(context: Context, call: ast.Call, callee: Definition) -> Arguments | No
     by_keyword = {parameter.arg for parameter in (*signature.args, *signature.kwonlyargs)} - dict(
         given
     ).keys()
+    by_keyword = {key for key in by_keyword if _mangled(key, callee) == key}
     named = [keyword for keyword in call.keywords if keyword.arg in by_keyword]
     given += [(keyword.arg or "", keyword.value) for keyword in named]
     others = [keyword for keyword in call.keywords if keyword not in named]
@@ -223,8 +224,15 @@ def _default(call: ast.Call, callee: Definition, parameter: str) -> ast.expr:
     if written in signature.defaults:
         store, key = "__defaults__", ast.Constant(signature.defaults.index(written))
     else:
-        store, key = "__kwdefaults__", ast.Constant(parameter)
+        store, key = "__kwdefaults__", ast.Constant(_mangled(parameter, callee))
     return ast.Subscript(ast.Attribute(call.func, store, ast.Load()), key, ast.Load())
+
+
+def _mangled(parameter: str, function: Definition) -> str:
+    """In a class, Python renames a parameter `__x`, though not a keyword argument of that name."""
+    homes = [scope.name.lstrip("_") for scope in function.scopes if isinstance(scope, ast.ClassDef)]
+    is_private = parameter.startswith("__") and not parameter.endswith("__")
+    return f"_{homes[-1]}{parameter}" if is_private and homes and homes[-1] else parameter
 
 
 def _bare_signature(call: ast.Call, callee: Definition) -> ast.arguments:

@@ -9,10 +9,10 @@ from transmute.recursion.delayed import (
     Delayed,
     Operation,
     combinations,
-    floats_are_evident,
     read_after_call,
     read_delayed,
 )
+from transmute.recursion.floats import floats_are_evident
 from transmute.recursion.flow import Block, is_none, rewrite, walk
 from transmute.recursion.kinds import SEQUENCES
 from transmute.recursion.registerize import bind
@@ -28,6 +28,11 @@ _NEUTRAL = {
     ("+", "tuple"): "()",
 }
 _VERBS = {"+": "added", "*": "multiplied", "min": "compared", "max": "compared"}
+_OPERATOR_METHODS = {
+    "+": {"__add__", "__radd__"},
+    "*": {"__mul__", "__rmul__"},
+    **{chooser: {"__lt__", "__gt__"} for chooser in ("min", "max")},
+}
 _NAMES = {"+": ("total",), "*": ("product",), "min": ("smallest", "least"), "max": ("largest", "best")}
 
 
@@ -37,6 +42,8 @@ class Regrouping:
     delayed: Mapping[Site, Delayed]
     # The accumulator's first value; None if the wrapper has to make the first step to get one.
     start: ast.expr | None
+    # A base value that need not be joined on.
+    neutral: ast.expr | None
     commutes: bool
     on_left: bool
     on_right: bool
@@ -70,7 +77,8 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
     ]
     values = [*bases, *operands]
     kind = _kind(context, operation, bases, operands)
-    if kind == "mixed":
+    may_change = kind in ("list", "sequence", "unknown") and not all(map(_is_new_list, operands))
+    if kind == "mixed" or (may_change and any(map(context.effects.acts, _between(context, body)))):
         return None
 
     start: ast.expr | None = None
@@ -78,19 +86,23 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
         start = _unplaced(term(neutral))
     elif operation != "+" and all(context.kinds.is_int(one) and same(one, bases[0]) for one in bases):
         start = bases[0] if isinstance(bases[0], ast.Constant) else None
+    neutral_base = start
     doubtful = [base for base in bases if context.kinds.kind(base) != kind] if kind in SEQUENCES else []
     borrowed = [base for base in bases if kind == "list" and not _is_new_list(base)]
     is_one_step = len(sites) == len(leaves) == 1
     if (borrowed or doubtful) and not all(map(_is_never_empty, operands)):
         start = None
+    if kind == "int" and not all(_passes_for_number(context, base, operands) for base in bases):
+        start = None  # `1 * None` would raise, where a first call just hands its base value back.
     if start is None and not is_one_step:
         return None
 
     assumption = None
     if kind not in (*SEQUENCES, "sequence") and not all(map(context.kinds.is_int, values)):
-        if floats_are_evident(context):
+        if floats_are_evident(context) or _OPERATOR_METHODS[operation] & context.facts.methods.keys():
             return None
         assumption = f"the values {_VERBS[operation]} are {'integers, ' if kind == 'int' else ''}not floats"
+        assumption += " or sets" * (operation in ("min", "max") and kind != "int")
         if not context.assume(f"{assumption[0].upper()}{assumption[1:]}, so that they may be regrouped."):
             return None
     commutes = kind == "int" and operation in ("+", "*")
@@ -99,6 +111,7 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
         operation,
         delayed,
         start,
+        start or (neutral_base if kind == "int" else None),
         commutes,
         on_left=commutes or any(leaf.left for _, leaf in leaves),
         on_right=not commutes and any(leaf.right for _, leaf in leaves),
@@ -128,6 +141,16 @@ def _kind(context: Context, operation: Operation, bases: list[ast.expr], operand
         return "int"
     is_sequence = operation == "+" and any(getattr(base, "id", "") in kinds.sized for base in bases)
     return "sequence" if is_sequence else "unknown"
+
+
+def _passes_for_number(context: Context, base: ast.expr, operands: list[ast.expr]) -> bool:
+    """It is used as a number, or is of a piece with an operand, as `xs[0]` is with `xs[i]`."""
+
+    def source(value: ast.expr) -> str:
+        return f"{ast.unparse(value.value)}[]" if isinstance(value, ast.Subscript) else ast.unparse(value)
+
+    is_arithmetic = isinstance(base, ast.BinOp) or context.kinds.is_number(base)
+    return is_arithmetic or source(base) in map(source, operands)
 
 
 def _is_new_list(value: ast.expr) -> bool:
@@ -165,12 +188,18 @@ def _may_run_early(context: Context, body: Block, delayed: Mapping[Site, Delayed
     if all(map(effects.is_inert, late)):
         return True
 
+    between = _between(context, body)
+    raises = any(isinstance(statement, ast.Raise | ast.Assert) for statement in walk(between))
+    return not raises and not any(map(effects.acts, (*between, *late)))
+
+
+def _between(context: Context, body: Block) -> Block:
+    """What deeper calls run between one call's start and its delayed operation."""
+
     def without_call(statement: ast.stmt) -> Block | None:
         if not isinstance(statement, Site):
             return None
         given = bind(context, statement.call, statement.callee) or []
         return [ast.Expr(value) for _, value in (*statement.operands, *given)]
 
-    between = rewrite(body, without_call)
-    raises = any(isinstance(statement, ast.Raise | ast.Assert) for statement in walk(between))
-    return not raises and not any(map(effects.acts, (*between, *late)))
+    return rewrite(body, without_call)

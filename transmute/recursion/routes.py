@@ -19,20 +19,21 @@ from transmute.recursion.control import without_returns
 from transmute.recursion.draft import Draft, declared_by, stated_of_rounds, with_body, working_body
 from transmute.recursion.fillers import split_fillers
 from transmute.recursion.find import Recursion, calls_in
-from transmute.recursion.flow import Block, walk, with_explicit_end
+from transmute.recursion.flow import Block, falls_through, holds, walk, with_explicit_end
 from transmute.recursion.guards import condition_of, stay_true
 from transmute.recursion.isolate import isolate_rounds
 from transmute.recursion.mutual import draft_mutual
+from transmute.recursion.negation import negate
 from transmute.recursion.obstacles import check_calls, check_same_scope
 from transmute.recursion.pending import Unwound, keep_pending
 from transmute.recursion.registerize import Registerizer, constant_parameters
 from transmute.recursion.regrouping import Regrouping, plan_regrouping
 from transmute.recursion.rounds import Member, one_round, stale_locals
-from transmute.recursion.shape import guards_flattened, place, shape
+from transmute.recursion.shape import guards_flattened, shape
 from transmute.recursion.sites import SiteFinder, returns_value, sites_in
 from transmute.source.programs import install, with_statements
 from transmute.source.scopes import identifiers
-from transmute.source.syntax import substitute
+from transmute.source.syntax import changed, substitute
 
 Calls = Mapping[ast.Call, Definition]
 
@@ -86,6 +87,8 @@ def _draft(context: Context, calls: Calls, claims: Claims, *, numbers_are_ints: 
 
     if not waiting:
         return _looped(context, marked, None, claims, numbers_are_ints)
+    if draft := _after_early_exit(context, marked, result, constant, claims):
+        return draft
     if regrouping := plan_regrouping(context, marked, result):
         return _accumulated(context, marked, regrouping, constant, claims)
     unwound = keep_pending(context, marked, result, constant, valued)
@@ -98,9 +101,8 @@ def _looped(
     own, registerizer = context.definition, Registerizer(context)
     _, block = one_round(context, {own: Member(registerizer, body, stale_locals(own, body))})
     fillers, block = split_fillers(context, block)
-    shaped = shape(context, block)
-    cases = tuple(place(case, shaped) for case in registerizer.cases)
-    statements, node = shaped.statements, shaped.loop
+    shaped = shape(context, block, registerizer.cases)
+    statements, node, cases = shaped.statements, shaped.loop, shaped.cases
     if unwound:
         statements = (
             unwound.start + without_returns(statements, unwound.result, context.new_name) + unwound.ascent
@@ -120,32 +122,58 @@ def _looped(
 def _accumulated(
     context: Context, body: Block, regrouping: Regrouping, constant: Collection[str], claims: Claims
 ) -> Draft:
-    """A helper made for an accumulator goes the way of one that the author wrote."""
-    function = context.definition.node
-
-    def attempt(in_wrapper: Block, in_helper: Block) -> Draft:
-        with context.trying_names():
-            made = introduce_accumulator(context, declared_by(function) + in_helper, regrouping, constant)
-        program, helper = install(
-            context.program, function, with_body(function, in_wrapper + made.body), made.helper
-        )
-        measures = (
-            replace(one, term=one.term and substitute(one.term, made.renamed)) for one in claims.decreases
-        )
-        draft = _draft(
-            replace(context, program=program, definition=helper),
-            calls_in(helper, program.tree, {made.helper: helper}),
-            replace(claims, decreases=tuple(measures)),
-            numbers_are_ints=regrouping.assumption is not None,
-        )
-        return replace(draft, route="accumulator")
-
-    draft = attempt([], body)
-    if not draft.guards_hold or declared_by(function):
+    draft = _through_helper(context, [], body, regrouping, constant, claims)
+    if not draft.guards_hold or declared_by(context.definition.node):
         return draft
     body = guards_flattened(body)
     guards = list(takewhile(condition_of, body))
-    return attempt(guards, body[len(guards) :])
+    return _through_helper(context, guards, body[len(guards) :], regrouping, constant, claims)
+
+
+def _after_early_exit(
+    context: Context, body: Block, result: str, constant: Collection[str], claims: Claims
+) -> Draft | None:
+    """`if n < 0: return None` stays ahead of the loop, if it is proved that only a first call can take it."""
+    first, *rest = body
+    if not isinstance(first, ast.If) or sites_in(first.body) or declared_by(context.definition.node):
+        return None
+    rest = first.orelse + rest
+    if falls_through(first.body) or not holds(rest, ast.Return) or not holds(first.body, ast.Return):
+        return None
+    assumed = len(context.assumptions)
+    if regrouping := plan_regrouping(context, rest, result):
+        guarded: Block = [ast.Assert(negate(first.test), None), *rest]
+        if _through_helper(context, [], guarded, regrouping, constant, claims).guards_hold:
+            return _through_helper(context, [changed(first, orelse=[])], rest, regrouping, constant, claims)
+    del context.assumptions[assumed:]
+    return None
+
+
+def _through_helper(
+    context: Context,
+    in_wrapper: Block,
+    in_helper: Block,
+    regrouping: Regrouping,
+    constant: Collection[str],
+    claims: Claims,
+) -> Draft:
+    """A helper made for an accumulator goes the way of one that the author wrote."""
+    function = context.definition.node
+    with context.trying_names():
+        made = introduce_accumulator(context, declared_by(function) + in_helper, regrouping, constant)
+    program, helper = install(
+        context.program, function, with_body(function, in_wrapper + made.body), made.helper
+    )
+    measures = (
+        replace(one, term=one.term and substitute(one.term, made.renamed)) for one in claims.decreases
+    )
+    draft = _draft(
+        replace(context, program=program, definition=helper),
+        calls_in(helper, program.tree, {made.helper: helper}),
+        replace(claims, decreases=tuple(measures)),
+        numbers_are_ints=regrouping.assumption is not None,
+    )
+    return replace(draft, route="accumulator")
 
 
 def _isolated(context: Context, body: Block, shared: str, claims: Claims) -> Draft:

@@ -9,6 +9,7 @@ that is more than a line or two, the loop is `while True`.
 """
 
 import ast
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from transmute.model import Step
@@ -38,12 +39,21 @@ class Shaped:
     loop: ast.While
     # What the body ends with only because the first round began with it.
     repeated: tuple[ast.stmt, ...] = ()
+    cases: tuple[Case, ...] = ()
 
 
-def shape(context: Context, one_round: Block) -> Shaped:
-    """`one_round` ends in a `return` or a jump on every path."""
-    one_round = guards_flattened(one_round)
-    for count in (_count_leading(context, one_round), 0):
+def shape(context: Context, one_round: Block, cases: Sequence[Case]) -> Shaped:
+    """`one_round` ends in a `return` or a jump on every path, and holds the statements of `cases`."""
+    one_round, calls = guards_flattened(one_round), {case.statement for case in cases}
+    shaped = _with_driver(context, one_round, calls)
+    if shaped is None:
+        loop = ast.While(ast.Constant(True), as_loop_body(one_round, context.new_name), [], lineno=0)
+        shaped = Shaped([loop], loop)
+    return replace(shaped, cases=tuple(place(case, shaped, calls) for case in cases))
+
+
+def _with_driver(context: Context, one_round: Block, calls: Collection[ast.stmt]) -> Shaped | None:
+    for count in (_count_leading(context, one_round, calls), 0):
         leading = one_round[:count]
         exits, rest = _peel(context, one_round[count:])
         if not exits:
@@ -54,9 +64,8 @@ def shape(context: Context, one_round: Block) -> Shaped:
         repeated = [changed(statement) for statement in leading]
         test = driver(context, [way_out.halting for way_out in exits], body + repeated)
         loop = ast.copy_location(ast.While(test, body + repeated, []), exits[0].written.test)
-        return Shaped([*leading, loop, *_base_cases(exits)], loop, tuple(repeated))
-    loop = ast.While(ast.Constant(True), as_loop_body(one_round, context.new_name), [], lineno=0)
-    return Shaped([loop], loop)
+        return Shaped([*leading, loop, *_base_cases(context, exits)], loop, tuple(repeated))
+    return None
 
 
 def guards_flattened(block: Block) -> Block:
@@ -67,12 +76,14 @@ def guards_flattened(block: Block) -> Block:
     return block
 
 
-def _count_leading(context: Context, block: Block) -> int:
+def _count_leading(context: Context, block: Block, calls: Collection[ast.stmt]) -> int:
     """How many statements at the start of a round may be repeated to bring its test to the top."""
     function = context.definition.node
     stated = context.program.claims_of(function).invariants or context.options.invariant
     plain = 0
     for count, statement in enumerate(block):
+        if statement in calls:  # A partner's updates are written in one place only.
+            return 0
         if isinstance(statement, PLAIN):
             plain += 1
             # A stated invariant speaks of the state in which a round begins.
@@ -97,7 +108,7 @@ def _peel(context: Context, block: Block) -> tuple[list[_Exit], Block]:
     exits: list[_Exit] = []
     while block and isinstance(first := block[0], ast.If):
         # With several base cases, the tests run again after the loop to tell which one ended it.
-        if exits and any(map(context.effects.acts, (exits[0].halting, first.test))):
+        if exits and not all(map(context.effects.is_repeatable, (exits[0].halting, first.test))):
             break
         taken, other = (way + block[1:] if falls_through(way) else way for way in (first.body, first.orelse))
         if not holds(taken, Jump):
@@ -111,25 +122,34 @@ def _peel(context: Context, block: Block) -> tuple[list[_Exit], Block]:
     return exits, block
 
 
-def _base_cases(exits: list[_Exit]) -> Block:
+def _base_cases(context: Context, exits: list[_Exit]) -> Block:
     *earlier, last = exits
     while earlier and list(map(ast.dump, earlier[-1].base)) == list(map(ast.dump, last.base)):
         earlier.pop()
-    if earlier and _is_spelled_out(earlier[-1].base, True) and _is_spelled_out(last.base, False):
-        last = replace(last, base=[changed(last.base[0], value=earlier.pop().halting)])
+    if earlier and (value := _as_one_value(context, earlier[-1], last)):
+        last = replace(last, base=[changed(earlier.pop().base[0], value=value)])
     tests = (changed(one.written, test=one.halting, body=one.base, orelse=[]) for one in earlier)
     return [*tests, *last.base]
 
 
-def _is_spelled_out(base: Block, truth: bool) -> bool:
-    """Whether this is the `return True` or `return False` that was made for an `or` or an `and`."""
-    match base:
-        case [ast.Return(ast.Constant(value) as constant)]:
-            return value is truth and not hasattr(constant, "lineno")
-    return False
+def _as_one_value(context: Context, first: _Exit, second: _Exit) -> ast.expr | None:
+    """`if c: return True` and then `return False` is `return c`, where c is True or False itself."""
+    match first.base, second.base:
+        case [ast.Return(ast.Constant(bool(one)) as constant)], [ast.Return(ast.Constant(bool(other)))] if (
+            one != other
+        ):
+            # A constant with no place in the source was made for an `or`, whose operand was found to be so.
+            is_made = not hasattr(constant, "lineno")
+            rows = (getattr(base[0], "lineno", 0) for base in (first.base, second.base))
+            lines = context.facts.document.lines
+            is_remarked = any("#" in line for row in rows for line in lines[max(row - 2, 0) : row])
+            if (one and is_made) or (context.kinds.kind(first.halting) == "bool" and not is_remarked):
+                value = first.halting if one else driver(context, [first.halting], [])
+                return value if one or isinstance(value, ast.Compare) else None
+    return None
 
 
-def place(case: Case, shaped: Shaped) -> Case:
+def place(case: Case, shaped: Shaped, calls: Collection[ast.stmt] = ()) -> Case:
     """A case along with the statements just before it, and the way to them from the top of the loop."""
     block = shaped.loop.body
     steps: list[Step] | None = [shaped.loop.test]
@@ -148,7 +168,7 @@ def place(case: Case, shaped: Shaped) -> Case:
             steps = None
         block = inner
     start = index
-    while start and isinstance(block[start - 1], PLAIN):
+    while start and isinstance(block[start - 1], PLAIN) and block[start - 1] not in calls:
         start -= 1
     goes_on = [
         one for one in block[index + 1 :] if one not in shaped.repeated and not isinstance(one, ast.Continue)
