@@ -1,27 +1,17 @@
-"""Take each recursive function of a file as far as a plan for its loop, or a refusal, and report on it."""
+"""What came of one recursive function: a plan for its loop or a refusal, and the report on it."""
 
-import builtins
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from transmute.emit.forms import check_form, guard_of
+from transmute.emit.forms import guard_of
 from transmute.logic.study import Study
 from transmute.logic.terms.notation import show
 from transmute.model import Definition, Options
 from transmute.ordering.judge import Judge
-from transmute.ordering.plan import Plan, plan_loop, way_in
-from transmute.recursion.context import Context, Refusal
-from transmute.recursion.find import Recursion, find_recursion
-from transmute.recursion.module_facts import ModuleFacts
-from transmute.recursion.obstacles import LARGEST_GROUP
-from transmute.recursion.routes import draft_loop
-from transmute.report import Diagnostic, FunctionReport, TransmuteError, Verdict
-from transmute.source.claims import read_option
+from transmute.ordering.plan import Plan, way_in
+from transmute.recursion.context import Context
+from transmute.recursion.lookalikes import lookalikes
+from transmute.report import Diagnostic, FileReport, FunctionReport
 from transmute.source.document import Document
-from transmute.source.parsing import check_depth
-from transmute.source.scopes import identifiers
-from transmute.source.selection import is_selected, unknown_functions
-from transmute.source.syntax import free_names
 
 
 @dataclass(frozen=True)
@@ -69,46 +59,8 @@ def _with_guard(warning: Diagnostic, plan: Plan) -> Diagnostic:
     return replace(warning, hint=hint)
 
 
-def analyse(document: Document, options: Options) -> list[Analysis]:
-    """The recursive functions that `options` selects, in source order. Raises TransmuteError."""
-    for unknown in unknown_functions(options.functions, [one.name for one in document.definitions], files=1):
-        raise TransmuteError(unknown)
-    recursive = {found.definition: found for found in find_recursion(document)}
-    chosen = [found for found in recursive.values() if is_selected(found.definition, options.functions)]
-    facts, fitting = ModuleFacts(document), _fitting(chosen, options, document.lines)
-    return [
-        _analysis(facts, found, recursive, options if found in fitting else replace(options, invariant=None))
-        for found in chosen
-    ]
-
-
-def _fitting(chosen: list[Recursion], options: Options, lines: list[str]) -> list[Recursion]:
-    """The functions that `--invariant` is meant for: those that have all its variables, if any has."""
-    if options.invariant is None:
-        return chosen
-    fitting = []
-    for found in chosen:
-        definition = found.definition
-        claim = read_option(options.invariant, definition.node, definition.scopes, lines)
-        wanted = free_names(claim.term) - {"math", "old", *dir(builtins)} if claim.term else set()
-        fitting.append((len(wanted & identifiers([definition.outermost])), found))
-    most = max((count for count, _ in fitting), default=0)
-    return [found for count, found in fitting if count == most]
-
-
-def _analysis(
-    facts: ModuleFacts, found: Recursion, recursive: Mapping[Definition, Recursion], options: Options
-) -> Analysis:
-    definition = found.definition
-    written = tuple(dict.fromkeys(one.outermost for one in (definition, *found.partners[:LARGEST_GROUP])))
-    for function in written:
-        check_depth(function)
-    context = Context(facts, facts.document.program_around(definition), definition, options, written)
-    try:
-        plan = plan_loop(draft_loop(context, found, recursive))
-        check_form(plan)
-    except Refusal as refusal:
-        return Analysis(definition, context, None, None, refusal.diagnostic)
-    summary = plan.study.summary
-    is_refuted = summary is not None and summary.origin == "stated" and summary.verdict == Verdict.REFUTED
-    return Analysis(definition, plan.draft.context, None if is_refuted else plan, plan.study)
+def file_report(
+    path: str, document: Document, analyses: list[Analysis], options: Options, *, with_orders: bool = False
+) -> FileReport:
+    functions = tuple(analysis.report(with_orders=with_orders) for analysis in analyses)
+    return FileReport(path, tuple(lookalikes(document, options.functions)), functions)

@@ -1,11 +1,18 @@
 """The whole journey: find the recursion, draft a loop, study it, order its updates, and write it out."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
-from transmute.analysis import Analysis, analyse
+from transmute.analysis import Analysis, file_report
+from transmute.emit.forms import check_form
 from transmute.emit.splice import splice
-from transmute.model import Options
-from transmute.recursion.lookalikes import lookalikes
+from transmute.logic.study import study
+from transmute.model import Definition, Options
+from transmute.ordering.plan import plan_loop
+from transmute.recursion.choosing import chosen_contexts
+from transmute.recursion.context import Context, Refusal
+from transmute.recursion.find import Recursion, find_recursion
+from transmute.recursion.routes import draft_loop
 from transmute.report import FileReport, TransmuteError
 from transmute.source.document import Document
 
@@ -17,18 +24,33 @@ def convert_text(text: str, options: Options, path: str) -> FileReport:
         output = _written(document, analyses, options)
     except TransmuteError as error:
         return FileReport(path, (error.diagnostic,))
-    functions = tuple(analysis.report() for analysis in analyses)
-    return FileReport(path, tuple(lookalikes(document, options.functions)), functions, output)
+    return replace(file_report(path, document, analyses, options), output=output)
 
 
 def orders_text(text: str, options: Options, path: str) -> FileReport:
     try:
         document = Document(text)
-        analyses = analyse(document, options)
+        return file_report(path, document, analyse(document, options), options, with_orders=True)
     except TransmuteError as error:
         return FileReport(path, (error.diagnostic,))
-    functions = tuple(analysis.report(with_orders=True) for analysis in analyses)
-    return FileReport(path, tuple(lookalikes(document, options.functions)), functions)
+
+
+def analyse(document: Document, options: Options) -> list[Analysis]:
+    """The recursive functions that `options` selects, in source order. Raises TransmuteError."""
+    recursive = find_recursion(document)
+    by_definition = {found.definition: found for found in recursive}
+    return [_analysis(context, by_definition) for context in chosen_contexts(document, recursive, options)]
+
+
+def _analysis(context: Context, recursive: Mapping[Definition, Recursion]) -> Analysis:
+    try:
+        draft = draft_loop(context, recursive)  # An accumulator if need be, state variables, and a driver.
+        check_form(draft)
+    except Refusal as refusal:
+        return Analysis(context.definition, context, None, None, refusal.diagnostic)
+    studied = study(draft.loop, strict=context.options.strict, infer=draft.needs_invariant)
+    plan = None if studied.refutes_stated_invariant else plan_loop(draft, studied)  # The updates in order.
+    return Analysis(context.definition, draft.context, plan, studied)
 
 
 def _written(document: Document, analyses: list[Analysis], options: Options) -> str:

@@ -8,8 +8,8 @@ from inference_support import cases
 from study_support import ALL_PROVED
 
 import transmute
-from transmute.analysis import analyse
 from transmute.model import Options
+from transmute.pipeline import analyse
 from transmute.report import Verdict
 from transmute.source.document import Document
 from transmute.source.syntax import term

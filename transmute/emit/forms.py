@@ -8,6 +8,7 @@ from transmute.emit.branches import with_shared_ending
 from transmute.emit.fold import Fold, find_fold, folded
 from transmute.model import Scope, Type
 from transmute.ordering.plan import Plan, way_in
+from transmute.recursion.draft import Draft
 from transmute.recursion.flow import Block, Jump, rewrite, walk
 from transmute.recursion.registerize import define
 from transmute.recursion.sites import running
@@ -61,9 +62,9 @@ def guard_of(plan: Plan) -> ast.expr | None:
         return Annotator(plan, find_fold(plan.draft)).guard if plan.study.precondition else None
 
 
-def check_form(plan: Plan) -> None:
+def check_form(draft: Draft) -> None:
     """Refuse a function that does not pass through the earlier form that was asked for."""
-    context, route = plan.draft.context, plan.draft.route
+    context, route = draft.context, draft.route
     form, function = context.options.to, context.definition.node
     hint = "Leave out --to: it still becomes a loop."
     if form != "while" and route == "pending":

@@ -44,6 +44,12 @@ class Study:
     premises: Conjuncts = field(default=(), repr=False)
     judge: Judge | None = field(default=None, repr=False, compare=False)
 
+    @property
+    def refutes_stated_invariant(self) -> bool:
+        return bool(
+            self.summary and self.summary.origin == "stated" and self.summary.verdict == Verdict.REFUTED
+        )
+
     def holds_after(self, steps: Sequence[Step], claim: ast.expr) -> bool:
         """Whether the claim is proved to hold after these steps from the loop's head, given the invariant."""
         return self._ask(lambda judge: part_way.holds_after(judge, self.premises, steps, claim))

@@ -1,10 +1,10 @@
-"""From a draft to a plan: the loop studied, and each call's updates put in a right order."""
+"""From a draft to a plan: each call's updates put in a right order."""
 
 import ast
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from transmute.logic.study import Study, study
+from transmute.logic.study import Study
 from transmute.ordering.sequence import in_sequence
 from transmute.recursion.draft import Draft
 from transmute.recursion.registerize import Case
@@ -18,14 +18,12 @@ class Plan:
     sequences: Mapping[Case, list[ast.stmt]]
 
 
-def plan_loop(draft: Draft) -> Plan:
-    context, temporaries = draft.context, dict[str, str]()
-    # What a list of pending work, or a round that is a call, keeps true is not worth a teacher's chalk.
-    infer = draft.route not in ("pending", "isolated") or bool(draft.loop.claims.invariants)
+def plan_loop(draft: Draft, study: Study) -> Plan:
+    temporaries: dict[str, str] = {}
     return Plan(
         draft,
-        study(draft.loop, strict=context.options.strict, infer=infer),
-        {case: in_sequence(context, case.assignments, temporaries) for case in draft.cases},
+        study,
+        {case: in_sequence(draft.context, case.assignments, temporaries) for case in draft.cases},
     )
 
 

@@ -31,6 +31,11 @@ class Draft:
     # Whether the guards that open that function were proved to need checking only once.
     guards_hold: bool = False
 
+    @property
+    def needs_invariant(self) -> bool:
+        """What a list of pending work, or a round that is a call, keeps true is not worth saying."""
+        return self.route not in ("pending", "isolated") or bool(self.loop.claims.invariants)
+
 
 def stated_of_rounds(context: Context) -> Claims:
     """The claims that are about the rounds, and so about the loop."""

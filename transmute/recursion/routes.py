@@ -38,9 +38,9 @@ from transmute.source.syntax import changed, substitute
 Calls = Mapping[ast.Call, Definition]
 
 
-def draft_loop(context: Context, recursion: Recursion, recursive: Mapping[Definition, Recursion]) -> Draft:
-    """`recursive` has the function's partners. Raises Refusal."""
-    own = context.definition
+def draft_loop(context: Context, recursive: Mapping[Definition, Recursion]) -> Draft:
+    """`recursive` has the context's function and its partners. Raises Refusal."""
+    own, recursion = context.definition, recursive[context.definition]
     direct = {call: callee for call, callee in recursion.calls.items() if callee == own}
     if recursion.partners:
         try:

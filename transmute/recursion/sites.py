@@ -229,7 +229,7 @@ class SiteFinder:
     def _refuse_guarded(self, call: ast.Call, guard: ast.stmt) -> NoReturn:
         keyword = "with" if isinstance(guard, ast.With | ast.AsyncWith) else "try"
         self._context.refuse(
-            f"call-under-{keyword}",
+            "call-under-with" if keyword == "with" else "call-under-try",
             f"this call stands under the `{keyword}` of line {guard.lineno}, which stays open until the call "
             "returns, so each call adds one more",
             f"Move the call out of the `{keyword}` block, or put one `{keyword}` around the first call, "

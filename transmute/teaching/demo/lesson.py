@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from transmute.analysis import Analysis, analyse
+from transmute.analysis import Analysis
 from transmute.logic.study import Study
 from transmute.model import Options
 from transmute.ordering.plan import Plan
+from transmute.pipeline import analyse
 from transmute.report import FileReport, FunctionReport, TransmuteError
 from transmute.source.document import Document
 from transmute.teaching.calls import runs_of

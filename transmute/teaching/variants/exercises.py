@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from transmute.analysis import analyse
 from transmute.model import Options
+from transmute.pipeline import analyse
 from transmute.report import Diagnostic, FunctionReport
 from transmute.source.document import Document
 from transmute.source.syntax import fresh

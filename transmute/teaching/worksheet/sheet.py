@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from transmute.analysis import analyse
 from transmute.model import Options
+from transmute.pipeline import analyse
 from transmute.report import FileReport, TransmuteError
 from transmute.source.document import Document
 from transmute.teaching.forms import as_written
