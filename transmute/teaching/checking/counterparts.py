@@ -171,9 +171,7 @@ class Counterpart:
             recursion = recursive[definition]
             written = tuple(dict.fromkeys(one.outermost for one in (definition, *recursion.partners)))
             facts, options = ModuleFacts(specification.document), Options(strict=specification.strict)
-            draft = draft_loop(
-                Context(facts, specification.program, definition, options, written), recursion, recursive
-            )
+            draft = draft_loop(Context(facts, specification.program, definition, options, written), recursive)
             if draft.route in ("tail", "accumulator"):
                 return draft.loop
         return None
