@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from transmute.logic.matching import as_branches
 from transmute.logic.scopes import LIST_CHANGERS, Variable, arguments, calls_to, names_in
 from transmute.logic.types import (
     BOOL,
@@ -29,6 +30,7 @@ from transmute.model import Definition, Function, Program, Scope, Type
 from transmute.source.scopes import binders, declarations, own_nodes
 from transmute.source.syntax import conjuncts, defaults, parameters
 
+_WORD_LIST_NAMES = re.compile(r"(word|name|string|str|line)(s|_?list)", re.IGNORECASE)
 _LIST_NAMES = re.compile(
     r"(words|names|strings|strs|lines|parts|items|\w*lst|\w*list|arr|array)", re.IGNORECASE
 )
@@ -92,7 +94,7 @@ class Guesser:
         data = [
             identifier
             for identifier, nodes in binders(function).items()
-            if isinstance(nodes[0], ast.Name | ast.arguments)
+            if isinstance(nodes[0], ast.Name | ast.arguments | ast.MatchAs | ast.MatchStar)
             and not isinstance(declarations(function).get(identifier), ast.Nonlocal)
         ]
         types = {identifier: self._final((function, identifier)) for identifier in data}
@@ -150,7 +152,8 @@ class Guesser:
         for function in self.functions:
             for key in parameters(function):
                 if (kind := self.known.get((function, key))) and is_doubtful(kind):
-                    if kind.element == STR and _LIST_NAMES.fullmatch(key):
+                    is_wordy = kind.element == SEQUENCE and _WORD_LIST_NAMES.fullmatch(key)
+                    if is_wordy or (kind.element == STR and _LIST_NAMES.fullmatch(key)):
                         self.known[function, key] = Type("list", STR)
                         return True
                     if settled(kind, key) == STR or holds_its_like(kind):
@@ -195,9 +198,8 @@ class Guesser:
                     self._expect(base, Type("list") if attribute in LIST_CHANGERS else SEQUENCE)
                 else:
                     self._expect(base, STR if attribute in _TEXT_METHODS else OTHER)
-            case ast.Match(subject, cases):
-                if any(isinstance(case.pattern, ast.MatchSequence) for case in cases):
-                    self._expect(subject, Type("list"))
+            case ast.Match():
+                self._match(node)
             case ast.Assert(test):
                 self.guards.update(conjuncts(test))
             case ast.If(test, [ast.Raise(), *_]):
@@ -205,6 +207,15 @@ class Guesser:
                 self.guards.update(part.operand for part in refusals)
             case ast.Call():
                 self._call(node)
+
+    def _match(self, statement: ast.Match) -> None:
+        if branches := as_branches(statement):
+            for subject in branches.lists:
+                self._expect(subject, Type("list"))
+            for node in branches.added:
+                self._use(node)
+        elif any(isinstance(case.pattern, ast.MatchSequence) for case in statement.cases):
+            self._expect(statement.subject, Type("list"))
 
     def _index(self, base: ast.expr, index: ast.expr) -> None:
         self._expect(base, OTHER if self._type(index) == STR else SEQUENCE)
@@ -282,6 +293,8 @@ class Guesser:
                 self._expect(base, kind)
             case ast.Subscript(base):
                 self._expect(base, replace(SEQUENCE, element=kind))
+            case ast.BinOp(repeated, ast.Mult(), ast.Constant(int())) if kind == STR:
+                self._expect(repeated, STR)
             case ast.List(items) | ast.Tuple(items) if kind and len(items) == 1:
                 self._hint(items[0], kind.element)
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Literal
 
+from transmute.logic.matching import as_branches
 from transmute.logic.scopes import Names
 from transmute.model import Definition
 from transmute.source.scopes import own_nodes
@@ -86,6 +87,8 @@ class Tracer:
                 else:
                     yield from self.ways(body, way.given(test))
                     yield from self.ways(orelse, way.given(negated(test)))
+            case ast.Match() if branches := as_branches(statement):
+                yield from self.ways(branches.body, way)
             case _ if self.goal and any(node is self.goal for node in own_nodes([statement])):
                 if statement is self.goal or not hasattr(statement, "body"):
                     yield replace(way, ending="arrived")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from transmute.logic.matching import as_branches
 from transmute.logic.prover import data, expressions, loops, operators, sequences
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import UnmodelledError
@@ -56,6 +57,8 @@ def _run(m: "Machine", statement: ast.stmt) -> None:
             _update(m, statement)
         case ast.If(test, body, orelse):
             run_block(m, body if m.branch(data.truth(m, test)) else orelse)
+        case ast.Match():
+            _match(m, statement)
         case ast.While() | ast.For():
             loops.run(m, statement)
         case ast.Expr(value):
@@ -82,6 +85,16 @@ def _run(m: "Machine", statement: ast.stmt) -> None:
             _require_unused(m, [alias.asname or alias.name for alias in aliases])
         case _:
             raise UnmodelledError(expressions.quote(statement))
+
+
+def _match(m: "Machine", statement: ast.Match) -> None:
+    branches = as_branches(statement)
+    if not branches or m.world.names.library_name(m.place, ast.Name("len")) != "len":
+        raise UnmodelledError(expressions.quote(statement))
+    _unpacked(m, statement.subject)
+    if any(m.state.type_of(expressions.evaluate(m, each)).kind != "list" for each in branches.lists):
+        raise UnmodelledError("a sequence pattern for anything but a list")
+    run_block(m, branches.body)
 
 
 def _runs_code(signature: ast.arguments) -> bool:
