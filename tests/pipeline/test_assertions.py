@@ -4,7 +4,7 @@ import ast
 import math
 
 import pytest
-from oracle_support import FIXTURES, assert_same, convert, observe
+from oracle_support import FIXTURES, assert_same, cases, convert, observe
 
 FACTORIAL = (FIXTURES / "factorial.py").read_text(encoding="utf-8")
 INVARIANT = "0 <= k <= n and accum == math.prod(range(k + 1, n + 1))"
@@ -179,3 +179,9 @@ def test_all_does_not_call_a_builtin_that_the_file_hides():
 def test_an_earlier_form_claims_nothing_that_it_cannot_keep_alone(form, source):
     [function] = convert(convert(source, to=form).output).functions
     assert function.status == "converted"
+
+
+@pytest.mark.parametrize("name", ["guard_that_a_round_can_break", "recursion_inside_recursion"])
+def test_no_dragged_assertion_is_false_where_the_round_goes_on_after_its_updates(name):
+    case = cases("awkward")[name]
+    assert_same(case["source"], convert(case["source"], assertions="all").output, case["calls"])

@@ -65,3 +65,10 @@ def test_many_tests_after_the_call():
     file = convert(source)
     assert file.functions[0].status == "converted"
     assert_same(source, file.output, ["f(0)", "f(50)"])
+
+
+def test_a_loop_with_many_branches_converts_and_names_the_provers_limit():
+    ways = "".join(f"    if n == {i}:\n        return f(n - 1, a + {i})\n" for i in range(1, 60))
+    file = convert(f"def f(n, a):\n{ways}    return a\n")
+    [note] = file.functions[0].diagnostics
+    assert file.functions[0].status == "converted" and "more than 14 branches" in note.message

@@ -41,6 +41,11 @@ def fault(error: BaseException) -> Diagnostic:
     """The diagnostic for an exception that transmute should never have raised."""
     if isinstance(error, MemoryError):
         return Diagnostic("too-large", 0, 0, "transmute ran out of memory", "Try one function, with -f.")
+    if isinstance(error, RecursionError):
+        message = "something in this file is nested too deeply for this command"
+        return Diagnostic(
+            "too-deep", 0, 0, message, "Break it into smaller steps, and give each part a name."
+        )
     import traceback
 
     frames = traceback.extract_tb(error.__traceback__)

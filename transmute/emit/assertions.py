@@ -47,6 +47,9 @@ class Annotator:
         self._is_proved = summary is not None and summary.verdict == Verdict.PROVED
         # An unproved invariant stays as its author wrote it, unless `assert`s are to put it to the test.
         self.writes_invariant = summary is not None and mode != "none" and (self._is_proved or mode == "all")
+        # A wrapper that recurses is converted next, and its variables then mean something else.
+        wrappers = [one for one in plan.draft.loop.definition.scopes if isinstance(one, FUNCTIONS)]
+        self.writes_invariant &= not any(one.name in names_used(one.body) for one in wrappers)
 
     def updates(self, case: Case) -> Block:
         """A case's updates in their order, with the dragged assertion before, between and after them."""

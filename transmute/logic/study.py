@@ -16,6 +16,10 @@ from transmute.logic.prover.formulas import UnmodelledError
 from transmute.logic.setting import Setting, bare_setting, setting_of
 from transmute.model import Loop, Step
 from transmute.report import Counterexample, Diagnostic, Invariant, Proof, Verdict
+from transmute.source.scopes import own_nodes
+
+# The prover follows each way through the body on its own.
+MOST_BRANCHES = 14
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,11 @@ def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
     setting = bare_setting(loop)
     try:
         setting = setting_of(loop, strict)
+        branches = sum(
+            isinstance(node, ast.If | ast.IfExp | ast.match_case) for node in own_nodes([loop.node])
+        )
+        if branches > MOST_BRANCHES:
+            raise UnmodelledError(f"a loop with more than {MOST_BRANCHES} branches")
         inquiry = Inquiry(setting, infer=infer and not strict)
         inquiry.conduct()
     except (UnmodelledError, RecursionError) as problem:

@@ -16,6 +16,7 @@ from transmute.ordering.graph import Edge, Graph, Order
 from transmute.ordering.plan import Plan
 from transmute.ordering.repair import repair
 from transmute.recursion.registerize import Case
+from transmute.recursion.shape import only_prints
 from transmute.source.scopes import bindings_in
 from transmute.source.spelling import Speller
 
@@ -216,4 +217,4 @@ def drag_case(plan: Plan, case: Case, updates: Sequence[ast.stmt], *, right: boo
     if plan.study.invariant is None or case.path is None:
         return None
     # If the body goes on after the updates, the invariant need not hold again until it has ended.
-    return drag(plan.study, case.path, updates, right=right and not bindings_in(case.after))
+    return drag(plan.study, case.path, updates, right=right and all(map(only_prints, case.after)))

@@ -87,7 +87,7 @@ def _count_leading(context: Context, block: Block, calls: Collection[ast.stmt]) 
         if isinstance(statement, PLAIN):
             plain += 1
             # A stated invariant speaks of the state in which a round begins.
-            disturbs = context.effects.acts(statement) and not _only_prints(statement)
+            disturbs = context.effects.acts(statement) and not only_prints(statement)
             disturbs |= not bindings_in([statement]).keys().isdisjoint(parameters(function))
             if plain > _MOST_REPEATED or (stated and disturbs):
                 return 0
@@ -96,7 +96,7 @@ def _count_leading(context: Context, block: Block, calls: Collection[ast.stmt]) 
     return 0
 
 
-def _only_prints(statement: ast.stmt) -> bool:
+def only_prints(statement: ast.stmt) -> bool:
     match statement:
         case ast.Expr(ast.Call(ast.Name("print"))):
             return True
