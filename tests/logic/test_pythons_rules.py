@@ -20,6 +20,17 @@ def bump():
 def meddle(v):
     (lambda: v.append(1))()
     return 0
+# Ensures: result == 0
+def meddle_within(box):
+    (lambda: box[0].append(1))()
+    return 0
+def meddle_after(v):
+    while True:
+        w = same_again(v)
+        break
+    w.append(1)
+    return 0
+def same_again(v): return v[:] if v else v
 """
 SIGNATURE = "a: int, b: int, xs: list[int], s: str, r: float"
 
@@ -68,6 +79,8 @@ def follows(code: str, claim: str) -> bool:
         ("pass", "a == a", "forever(a) == forever(a) + 1"),
         ("q = r + 1 - 1", "a == a", "q == r"),
         ("q = a / 1", "a == a", "q == a"),
+        ("meddle_within([xs])", None, "xs == old(xs)"),
+        ("meddle_after(xs)", None, "xs == old(xs)"),
         ("sum = max", None, "sum(xs + [0]) == sum(xs)"),
         ("box = [xs]; box[0].append(1)", None, "xs == old(xs)"),
         ("box = [xs, 0.5]; ys = box[0]; ys += [1]", None, "xs == old(xs)"),

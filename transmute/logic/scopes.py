@@ -50,8 +50,10 @@ class Names:
     def _imports(self) -> dict[ast.AST | None, str]:
         """What each alias in an import stands for: `math`, `math.gcd`, `typing.*`."""
         found: dict[ast.AST | None, str] = {}
+        # At the top level, one that is under an `if` may not have run.
+        doubtful = {s for top in self.tree.body if isinstance(top, ast.If) for s in statements(top)}
         for statement in statements(self.tree, nested=True):
-            if isinstance(statement, ast.Import):
+            if isinstance(statement, ast.Import) and statement not in doubtful:
                 found |= {alias: alias.name for alias in statement.names}
             elif isinstance(statement, ast.ImportFrom):
                 module = "." * statement.level + (statement.module or "")
@@ -87,6 +89,8 @@ class Names:
         match node:
             case ast.Attribute(ast.Name(module), attribute):
                 found = self.binders(self.variable(place, module))
+                if not found and in_claim and module == "builtins":
+                    return attribute
                 if not found:
                     return f"math.{attribute}" if in_claim and module == "math" else None
                 return f"math.{attribute}" if all(self._imports.get(b) == "math" for b in found) else None

@@ -129,7 +129,7 @@ class _Pairing:
         match ours.kind, theirs.kind:
             case "hazard", _:
                 return ours.goal
-            case "raise", "raise" if _raised(ours) and _raised(ours) == _raised(theirs):
+            case "raise", "raise" if (kind := self._raised(ours)) and kind == self._raised(theirs):
                 return f.both(self._same_printed(ours, theirs), self._same_arguments(ours, theirs))
             case "return", "done":
                 value = self._equal(ours.state, ours.value, theirs.state, theirs.value)
@@ -138,6 +138,15 @@ class _Pairing:
                     value = f.implies(order_lemmas(*results, ours.state.earlier["entry"].values()), value)
                 return f.both(value, self._same_printed(ours, theirs), self._same_arguments(ours, theirs))
         return f.FALSE
+
+    def _raised(self, event: Event) -> str | None:
+        """The name of the builtin exception, where making it cannot raise another."""
+        match event.node:
+            case ast.Raise(ast.Name() as kind) | ast.Raise(
+                ast.Call(ast.Name() as kind, [] | [ast.Constant()], [])
+            ):
+                return self.judge.world.names.library_name(event.state.active[-1], kind)
+        return None
 
     def _same_arguments(self, ours: Event, theirs: Event) -> Term:
         own = ours.state.passed[self.judge.setting.entry.node]
@@ -175,13 +184,3 @@ class _Pairing:
 
 def _of_kind(events: Sequence[Event], *kinds: str) -> list[Event]:
     return [event for event in events if event.kind in kinds]
-
-
-def _raised(event: Event) -> str | None:
-    """The name of the exception, where making it cannot raise another."""
-    match event.node:
-        case ast.Raise(ast.Name(kind)):
-            return kind
-        case ast.Raise(ast.Call(ast.Name(kind), [] | [ast.Constant()], [])):
-            return kind
-    return None

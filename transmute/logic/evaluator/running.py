@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, Literal
 
 from transmute.logic.evaluator.expressions import Compiled, expression
-from transmute.logic.evaluator.library import MATH
+from transmute.logic.evaluator.library import BUILTINS, MATH
 from transmute.logic.evaluator.library import call as call_value
 from transmute.logic.evaluator.machine import (
     MAX_STEPS,
@@ -23,7 +23,7 @@ from transmute.logic.evaluator.machine import (
 from transmute.logic.evaluator.snapshots import export, export_all, restoring, show
 from transmute.logic.evaluator.statements import block
 from transmute.logic.evaluator.toplevel import TopLevel
-from transmute.logic.evaluator.values import ATOMS, Scope, is_data
+from transmute.logic.evaluator.values import ATOMS, Module, Scope, is_data
 from transmute.source import syntax
 
 _NOTHING: Mapping[Any, Any] = {}
@@ -82,13 +82,26 @@ def _outcome(work: Callable[[], Any], arguments: Sequence[Any] = ()) -> Outcome:
         return Outcome("gave-up", reason="an argument is nested too deeply to show", out_of_steps=True)
 
 
-def _old_name(node: ast.AST) -> ast.AST:
-    """`old(x)` as a variable of that name, which no program can spell."""
+def _old_name(node: ast.AST, bound: frozenset[str] = frozenset()) -> ast.AST:
+    """`old(x)` as a variable of that name, which no program can spell. A comprehension's has no old value."""
     if isinstance(node, ast.Call) and syntax.is_old(node) and len(node.args) == 1:
         inside = node.args[0]
-        names = {name: syntax.name(f"old({name})") for name in syntax.free_names(inside)}
+        names = {name: syntax.name(f"old({name})") for name in syntax.free_names(inside) - bound}
         return syntax.substitute(inside, names)
-    return syntax.map_children(node, _old_name)
+    if isinstance(node, syntax.COMPREHENSIONS):
+        first = node.generators[0]
+        parts = (part for clause in node.generators for part in ast.walk(clause.target))
+        inner = bound.union(part.id for part in parts if isinstance(part, ast.Name))
+        source = _old_name(first.iter, bound)
+        return syntax.map_children(
+            node,
+            lambda part: (
+                syntax.changed(first, iter=source, ifs=[_old_name(x, inner) for x in first.ifs])
+                if part is first
+                else _old_name(part, inner)
+            ),
+        )
+    return syntax.map_children(node, lambda part: _old_name(part, bound))
 
 
 @lru_cache(maxsize=1024)
@@ -97,7 +110,7 @@ def _claim(term: ast.expr) -> Compiled:
 
 
 class _ClaimScope(Scope):
-    """The outermost scope of a claim: `old(x)` and `math`, and behind them the file's own names."""
+    """The outermost scope of a claim: `old(x)`, `math` and `builtins`, and then the file's own names."""
 
     def __init__(self, module: Scope, old: Mapping[str, Any]):
         super().__init__({}, None)
@@ -113,6 +126,8 @@ class _ClaimScope(Scope):
             if is_data(value := self.resolve(name)):
                 raise unsupported(f"old({name})")
             return value
+        if name == "builtins":
+            return Module(name, BUILTINS)
         return MATH if name == "math" else self.module.load(name)
 
 

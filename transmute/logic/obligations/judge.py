@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from transmute.logic.prover import calls, expressions
-from transmute.logic.prover.formulas import Term, UnmodelledError, subterms
+from transmute.logic.prover.formulas import FALSE, Term, UnmodelledError, subterms
 from transmute.logic.prover.machine import Machine, World
 from transmute.logic.prover.state import Event, Opaque, Ref, State, Value
 from transmute.logic.scopes import Variable, calls_to
@@ -72,12 +72,16 @@ class Judge:
         state.active = (entry,)
         values = {key: state.hold(self._argument(m, key)) for key in parameters(entry.node)}
         state.variables = {(entry.node, key): value for key, value in values.items()}
+        defaults = (values[key] for key in self.setting.defaulted if self.given is None)
+        state.lasting = frozenset(value.cell for value in defaults if isinstance(value, Ref))
         for variable in self.outer:
             state.variables[variable] = state.hold(self._outer_value(m, variable))
         state.earlier["entry"] = m.in_view()
         for claim in self.setting.requires if self.given is None else ():
             for part in conjuncts(claim):
                 state.assume(m.premise(part))
+        if state.facts.show(FALSE):
+            raise UnmodelledError("a precondition or a default that does not fit the types of the parameters")
         state.active = ()
         return calls.enter(m, entry, values)
 

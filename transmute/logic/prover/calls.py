@@ -1,17 +1,18 @@
 """Follow a call: to the library, to a function without effects, by a helper's contract, or into its body."""
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from transmute.logic.prover import expressions, library, statements
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import UnmodelledError
+from transmute.logic.prover.sequences import Seq
 from transmute.logic.prover.state import NONE, Opaque, Ref, Value
 from transmute.logic.scopes import Names, Variable, arguments, calls_to
 from transmute.model import Definition, Type
 from transmute.source.scopes import all_nodes, is_generator
-from transmute.source.syntax import conjuncts, defaults, parameters
+from transmute.source.syntax import conjuncts, defaults, free_names, parameters
 
 if TYPE_CHECKING:
     from transmute.logic.prover.machine import Machine
@@ -40,6 +41,7 @@ def call(m: "Machine", node: ast.Call) -> Value:
         case ast.Call(ast.Name("old" | "<start>" as called), [term]) if m.in_claim:
             return _earlier(m, term, ("loop",) if called == AT_START else ("loop", "function", "entry"))
         case _ if builtin := library_name(m, node):
+            _require_defined(m, [m.variable(identifier) for identifier in free_names(node.func)])
             return library.call(m, node, builtin)
         case ast.Call(ast.Attribute(owner, method)):
             return library.method(m, node, expressions.evaluate(m, owner), method)
@@ -51,8 +53,16 @@ def call(m: "Machine", node: ast.Call) -> Value:
     raise UnmodelledError(f"the call {expressions.quote(node)}")
 
 
+def _require_defined(m: "Machine", variables: Iterable[Variable]) -> None:
+    """A function's own `def` or `import` binds its name only once it has run."""
+    for variable in () if m.in_claim else variables:
+        if variable not in m.state.defined and any(variable[0] is each.node for each in m.state.active):
+            raise UnmodelledError(f"`{variable[1]}`, which may be used before it is defined")
+
+
 def _earlier(m: "Machine", term: ast.expr, moments: tuple[str, ...]) -> Value:
     values = {key: value for moment in moments for key, value in m.state.earlier.get(moment, {}).items()}
+    values |= {key: m.local[key] for key in m.bound}
     if isinstance(term, ast.Name) and term.id not in values:
         raise UnmodelledError(f"`old({term.id})`, since `{term.id}` has no value at the start")
     outer, m.local = m.local, values | {key: m.local[key] for key in m.local if key not in values}
@@ -73,6 +83,7 @@ def _bind(m: "Machine", node: ast.Call, callee: Definition) -> dict[str, Value]:
     plain = len(given) == len(node.args) + len(node.keywords) and not (
         function.args.vararg or function.args.kwarg
     )
+    plain &= all(only.arg != keyword.arg for only in function.args.posonlyargs for keyword in node.keywords)
     if not plain or {*given, *literals} != {*parameters(function)}:
         raise UnmodelledError(f"the arguments of {expressions.quote(node)}")
     if is_generator(function):
@@ -82,7 +93,10 @@ def _bind(m: "Machine", node: ast.Call, callee: Definition) -> dict[str, Value]:
 
 
 def _call_function(m: "Machine", node: ast.Call, callee: Definition, values: dict[str, Value]) -> Value:
-    if callee in m.world.setting.chain and not m.in_claim and not m.pure:
+    is_followed = callee in m.world.setting.chain and not m.in_claim and not m.pure
+    needed = [callee] if is_followed or not callee.scopes else reachable(m.world.names, callee)
+    _require_defined(m, [m.world.names.variable(callee, each.node.name) for each in needed])
+    if is_followed:
         m.allow_effect(f"a call of `{callee.node.name}`")
         return enter(m, callee, values)
     promises = any(claim.term for claim in m.world.program.claims_of(callee.node).ensures)
@@ -114,6 +128,7 @@ def _within(m: "Machine", callee: Definition, values: dict[str, Value], action: 
     state.active = state.active[:-1]
     del state.passed[function]
     state.variables = {key: value for key, value in state.variables.items() if key[0] is not function}
+    state.defined = frozenset(key for key in state.defined if key[0] is not function)
     return result
 
 
@@ -175,7 +190,11 @@ def _forget_effects(m: "Machine", callee: Definition, values: dict[str, Value]) 
     in_module = [variable for variable in state.variables if variable[0] is None]
     outer = [*captured(names, callee), *in_module]
     for variable in dict.fromkeys([*((callee.node, key) for key in values), *outer]):
-        value = state.variables.get(variable)
+        value = state.variables.get(variable, NONE)
+        hidden = state.contents(value)
+        is_box = isinstance(hidden, Opaque) and hidden is not NONE and not hidden.number
+        if is_box and any(isinstance(contents, Seq) for contents in state.heap.values()):
+            raise UnmodelledError(f"a helper that may reach a list through `{variable[1]}`")
         if isinstance(value, Ref) and variable in rebound and variable[0] is not callee.node:
             raise UnmodelledError(f"a helper that rebinds the list `{variable[1]}`")
         if isinstance(value, Ref) and not _is_only_read(names, callee, variable[1]):

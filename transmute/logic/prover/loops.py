@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from transmute.logic.prover import data, expressions, operators, sequences, statements
+from transmute.logic.prover import calls, data, expressions, operators, sequences, statements
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import UnmodelledError
 from transmute.logic.prover.sequences import Seq
@@ -57,12 +57,14 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
         m.record("arrival", node)
     elif isinstance(node, ast.While):
         m.record("loop", node)
+    walked = _lists_walked(m, node)
     head = _forget(m, node)
-    if items is not None and head.changing:
+    if items is not None and head.changing & (walked | _lists_walked(m, node)):
         # The loop may be walking the very list that it changes.
         m.record("loop", node)
         items = as_sequence(state.unknown(state.type_of(items), "?"))
     frozen |= state.frozen - head.changing if head.shared else frozenset()
+    at_head = state.frozen
     if studied:
         state.phase = "inside"
         _assume(m, list(m.invariant))
@@ -70,7 +72,8 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
         m.record("head", node)
 
     def leave() -> None:
-        state.frozen = frozen
+        # A list that came of a call on the way out may be one of the arguments.
+        state.frozen = frozen | (state.frozen - at_head)
         if studied:
             m.record("left", node)
             state.phase = "after"
@@ -91,6 +94,18 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
             m.record("exit", node)
         leave()
         statements.run_block(m, node.orelse)
+
+
+def _lists_walked(m: "Machine", node: ast.While | ast.For) -> set[int]:
+    """The cells that a `for` may read as it goes. A range or a new list is settled at the start."""
+    if isinstance(node, ast.While) or calls.library_name(m, node.iter) == "range":
+        return set()
+    match node.iter:
+        case ast.Subscript(_, ast.Slice()) | ast.List() | ast.Tuple() | ast.ListComp() | ast.Constant():
+            return set()
+        case ast.Name(identifier):
+            return {value.cell} if isinstance(value := m.lookup(identifier), Ref) else set()
+    return set(m.state.heap)
 
 
 def _goes_round(m: "Machine", node: ast.While | ast.For, items: Seq | None) -> bool:

@@ -78,10 +78,10 @@ class World:
             events += machine.events
             taken, steps = machine.taken, machine.steps
             pending += [(*taken[:fork], False) for fork in range(len(machine.script), len(taken))]
-            if not pending:
-                return events
             if steps > _MOST_STEPS:
                 break
+            if not pending:
+                return events
         return [Event("stuck", State(), reason="code with as many branches as this")]
 
 
@@ -110,6 +110,8 @@ class Machine:
     local: dict[str, Value] = field(default_factory=dict)
     in_claim: bool = False
     binders: int = 0
+    # Which of those variables are a comprehension's. `old` does not apply to them.
+    bound: frozenset[str] = frozenset()
     # Set while evaluating something that Python may skip or repeat. There can be no fork and no effect then.
     provisos: Provisos | None = None
 

@@ -51,6 +51,10 @@ class State:
     facts: Facts = field(default_factory=Facts)
     # Lists that may have an alias which the machine cannot see, and so must not be changed.
     frozen: frozenset[int] = frozenset()
+    # Lists that are defaults, and so outlive the call.
+    lasting: frozenset[int] = frozenset()
+    # The local names that a `def` or an `import` has bound so far.
+    defined: frozenset[Variable] = frozenset()
     # The functions that are running, outermost first, and what each was passed.
     active: tuple[Definition, ...] = ()
     passed: dict[Function, dict[str, Value]] = field(default_factory=dict)
@@ -88,6 +92,10 @@ class State:
 
     def change(self, target: Ref, contents: Term | Seq | Opaque) -> None:
         assert not isinstance(contents, Term)
+        if target.cell in self.lasting:
+            raise UnmodelledError(
+                "changing a list that is a default, which the next call gets as it was left"
+            )
         if target.cell in self.frozen:
             raise UnmodelledError("changing a list that may also go by another name")
         self.heap[target.cell] = contents

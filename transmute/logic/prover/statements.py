@@ -12,6 +12,7 @@ from transmute.logic.prover.formulas import UnmodelledError
 from transmute.logic.prover.sequences import Seq
 from transmute.logic.prover.state import NONE, Opaque, Ref, Value, as_sequence
 from transmute.logic.scopes import calls_to
+from transmute.source.syntax import defaults
 
 if TYPE_CHECKING:
     from transmute.logic.prover.machine import Machine
@@ -80,9 +81,11 @@ def _run(m: "Machine", statement: ast.stmt) -> None:
         case ast.Pass() | ast.Nonlocal() | ast.Global():
             pass
         case ast.FunctionDef(_, signature, decorator_list=[]) if not _runs_code(signature):
-            _require_unused(m, [statement.name])
+            for default in defaults(statement).values():
+                data.value(m, default)
+            _define(m, [statement.name])
         case ast.Import([ast.alias("math")] as aliases) | ast.ImportFrom("math", aliases):
-            _require_unused(m, [alias.asname or alias.name for alias in aliases])
+            _define(m, [alias.asname or alias.name for alias in aliases])
         case _:
             raise UnmodelledError(expressions.quote(statement))
 
@@ -101,11 +104,12 @@ def _runs_code(signature: ast.arguments) -> bool:
     return any(isinstance(part, ast.Call | ast.NamedExpr) for part in ast.walk(signature))
 
 
-def _require_unused(m: "Machine", identifiers: list[str]) -> None:
+def _define(m: "Machine", identifiers: list[str]) -> None:
     """These names stand for functions or modules from here on, which are looked up and not stored."""
     for identifier in identifiers:
         if m.variable(identifier) in m.state.variables:
             raise UnmodelledError(f"`{identifier}`, which is first a variable and then a function")
+        m.state.defined |= {m.variable(identifier)}
 
 
 def _assert(m: "Machine", statement: ast.Assert, test: ast.expr) -> None:
@@ -113,7 +117,7 @@ def _assert(m: "Machine", statement: ast.Assert, test: ast.expr) -> None:
     stated = [claim.line for claim in m.world.setting.loop.claims.invariants]
     if not (is_invariant and getattr(statement, "lineno", None) in stated):
         m.demand(data.truth(m, test), statement)
-    elif m.state.phase != "before":
+    else:
         # It is the claim under study. To assume it here would prove it for nothing.
         with suppress(UnmodelledError):
             m.record("hazard", statement, goal=m.goal(test))

@@ -50,6 +50,7 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
 
     for study in (study for study in studies if study not in unspecified):
         findings.judge_going_round(study)
+        _judge_surroundings(findings, study)
         findings.judge_coverage(study, gives_result=bool(promised) and study.proof.exit is Verdict.PROVED)
     if not unspecified and "result" not in promised:
         _judge_result(findings, settings[-1], has_postcondition=bool(promised))
@@ -99,6 +100,22 @@ def _of_running(findings: Findings, study: Study, setting: Setting) -> Fault | N
         )
         findings.verdicts["exit"] = Verdict.UNKNOWN
     return None
+
+
+def _judge_surroundings(findings: Findings, study: Study) -> None:
+    """What the proof of the loop takes for granted of the code around it."""
+    if (judge := study.judge) is None:
+        return
+    for event in judge.events(study.premises, "loop"):
+        if isinstance(event.node, ast.For) and event.state.phase != "inside":
+            message = "this `for` loop may change the list that it walks, so it is not proved to end"
+            findings.doubt("not-proved", Topic.DRIVER, message, "Walk a copy of the list.", event.node.iter)
+            findings.verdicts["terminates"] = Verdict.UNKNOWN
+    for event in judge.events(study.premises, "hazard") if len(findings.loops) == 1 else ():
+        node = event.node
+        is_unsaid = event.state.phase == "before" and node and not isinstance(node, ast.Assert)
+        if node and is_unsaid and not judge.proves(event.state, event.goal):
+            findings.assumptions.append(f"{quote(node)} raises no error.")
 
 
 def _hazard(judge: Judge, invariant: Conjuncts) -> Event | None:

@@ -79,10 +79,21 @@ def needed_by(document: Document, entry: Definition) -> ast.Module:
     body, start = document.tree.body, (*entry.scopes, entry.node)[0]
     last = {statement.name: statement for statement in body if isinstance(statement, FUNCTIONS)}
     kept: list[ast.stmt] = [start, *(found for found in body if isinstance(found, ast.ClassDef))]
+    # The top level may call a function that gives a global variable another value.
+    setters = [
+        (word, function)
+        for function in last.values()
+        for found in statements(function, nested=True)
+        if isinstance(found, ast.Global)
+        for word in found.names
+    ]
     for statement in kept:
-        kept += [
-            last[word] for word in sorted(words_of(document, statement)) if last.get(word, start) not in kept
+        used = words_of(document, statement)
+        needed = [
+            *(last[word] for word in sorted(used) if word in last),
+            *(f for w, f in setters if w in used),
         ]
+        kept += [function for function in dict.fromkeys(needed) if function not in kept]
     chosen = set(kept)
     return changed(document.tree, body=[s for s in body if s in chosen or not isinstance(s, FUNCTIONS)])
 
