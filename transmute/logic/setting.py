@@ -137,6 +137,11 @@ class Setting:
     def runs(self) -> tuple[Run, ...]:
         return tuple(self.each_run())
 
+    @property
+    def is_traced(self) -> bool:
+        """Whether `runs` is there already, and so costs nothing."""
+        return "runs" in vars(self)
+
     @cached_property
     def _traced(self) -> dict[str, Run]:
         return {}

@@ -37,7 +37,7 @@ class Fold:
 
 def fold_of(evidence: Evidence, variable: str) -> Fold | None:
     update = evidence.updates.get(variable)
-    fold = update and _read(update, variable, evidence.kind(name(variable)))
+    fold = update and read_update(update, variable, evidence.kind(name(variable)))
     if not fold or mentions(fold.piece, variable) or mentions(fold.when, variable):
         return None
     return replace(fold, piece=_single_item(evidence, fold.piece))
@@ -55,7 +55,7 @@ def _single_item(evidence: Evidence, piece: ast.expr) -> ast.expr:
     return rewrite(piece, rule)
 
 
-def _read(update: ast.expr, variable: str, kind: type | None) -> Fold | None:
+def read_update(update: ast.expr, variable: str, kind: type | None) -> Fold | None:
     subject = name(variable)
     match update:
         case ast.IfExp(test, ast.Name(kept), changed) if kept == variable:
@@ -63,11 +63,11 @@ def _read(update: ast.expr, variable: str, kind: type | None) -> Fold | None:
         case ast.IfExp(test, changed, ast.Name(kept)) if kept == variable:
             return _guarded(test, changed, variable, kind)
         case ast.IfExp(test, body, orelse):
-            return _either(test, _read(body, variable, kind), _read(orelse, variable, kind))
+            return _either(test, read_update(body, variable, kind), read_update(orelse, variable, kind))
         case ast.Constant(bool(value)):
             return Fold("any" if value else "all", subject, update)
         case ast.BinOp(inner, ast.Mod(), modulus) if kind is int and not mentions(modulus, variable):
-            fold = _read(inner, variable, kind)
+            fold = read_update(inner, variable, kind)
             return replace(fold, modulus=modulus) if fold and fold.operation in ("sum", "product") else None
         case ast.BinOp(_, ast.Add()) if kind in (list, str, tuple):
             return _concatenation(operands(update, ast.Add), variable)
@@ -82,7 +82,7 @@ def _read(update: ast.expr, variable: str, kind: type | None) -> Fold | None:
         case ast.BinOp(ast.Name(left), ast.Sub(), right) if left == variable:
             return Fold("sum", subject, ast.UnaryOp(ast.USub(), right))
         case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
-            fold = _read(left, variable, kind)
+            fold = read_update(left, variable, kind)
             if fold and fold.operation == "sum" and fold.when is ALWAYS and not fold.modulus:
                 return replace(fold, piece=ast.BinOp(fold.piece, sign, right))
         case ast.UnaryOp(ast.USub(), ast.Name(negated)) if negated == variable:
@@ -120,7 +120,7 @@ def _guarded(test: ast.expr, update: ast.expr, variable: str, kind: type | None)
     for part in tests:
         if len(others) == len(tests) - 1 and (fold := _extreme(part, update, variable)):
             return replace(fold, when=conjoin(others)) if others else fold
-    fold = _read(update, variable, kind)
+    fold = read_update(update, variable, kind)
     return fold and replace(fold, when=fold.when if _implies(fold.when, test) else _both(test, fold.when))
 
 

@@ -9,8 +9,9 @@ from functools import cached_property
 from typing import Any
 
 from transmute.logic.evaluator import Outcome, values_of
-from transmute.logic.inference.algebra import mentions, poly, positive, rewrite, subscripts, text_of
+from transmute.logic.inference.algebra import build, mentions, poly, positive, rewrite, subscripts, text_of
 from transmute.logic.samples import sample_calls
+from transmute.logic.scopes import names_in
 from transmute.logic.setting import Path, Run, Setting, old
 from transmute.logic.terms.nodes import is_too_large
 from transmute.logic.terms.polynomial import Polynomial
@@ -118,6 +119,10 @@ class Evidence:
                 confirmed += 1
         return confirmed > costly
 
+    def denies(self, claim: ast.expr) -> bool:
+        """Whether `claim` is plainly false in some state."""
+        return any(value is False for value in self._values(claim, self.states))
+
     def is_constant(self, term: ast.expr) -> bool:
         return free_names(term).isdisjoint(self.setting.changing)
 
@@ -140,6 +145,11 @@ class Evidence:
         taken = {*self.setting.types, *self.states[0]}
         free = (c for c in choices if c not in taken and not any(mentions(term, c) for term in terms))
         return next(free, f"{choices[0]}_")
+
+    def builtin(self, word: str) -> ast.expr:
+        """`sum`; or `builtins.sum`, where the file has taken the word for something of its own."""
+        is_free = names_in(self.tree).library_name(self.setting.loop.definition, name(word)) == word
+        return name(word) if is_free and word not in self._taken else build(f"builtins.{word}")
 
     def tests(self, *variables: str) -> bool:
         """Whether going round depends on any of these."""

@@ -22,7 +22,7 @@ from transmute.logic.inference.algebra import (
 from transmute.logic.inference.bounds import compared_with
 from transmute.logic.inference.cursors import Cursor
 from transmute.logic.inference.evidence import Evidence
-from transmute.logic.inference.sweeps import ALWAYS, Sweep, digits_to_come, items_to_come, passed
+from transmute.logic.inference.sweeps import ALWAYS, Sweep, items_to_come, pairs_to_come, passed
 from transmute.logic.inference.totals import is_unit, joined, total
 from transmute.logic.terms.nodes import backwards, called, number_of, reversal_of
 from transmute.logic.terms.polynomial import ZERO, Polynomial
@@ -35,7 +35,7 @@ def so_far(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]
     """`acc == sum(xs[:i])`"""
     start = substitute(fold.subject, evidence.initial)
     if fold.when is ALWAYS and evidence.is_constant(fold.piece) and fold.operation not in _EXTREMES:
-        yield _equation(fold, fold.subject, _repeated(fold, start, cursor.rounds))
+        yield equation(fold, fold.subject, _repeated(fold, start, cursor.rounds))
         return
     seeded = _is_seeded(fold, start, cursor)
     cursor = cursor.earlier() if seeded else cursor
@@ -46,7 +46,7 @@ def so_far(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]
     if called(totals[0])[0] == "math.factorial":
         totals.append(build("math.prod(A)", A=sweep.items))
     for whole in totals:
-        yield _equation(fold, fold.subject, whole if seeded else joined(fold.operation, start, whole))
+        yield equation(fold, fold.subject, whole if seeded else joined(fold.operation, start, whole))
     if fold.operation in _EXTREMES:
         yield _unbeaten(evidence, fold, sweep, None if seeded else start)
 
@@ -81,7 +81,17 @@ def with_rest(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.ex
             answer = substitute(future, {cursor.variable: cursor.whole})
         else:
             answer = joined(operation, at_first, substitute(future, evidence.initial))
-        yield _equation(fold, joined(operation, accumulator, future), answer)
+        yield equation(fold, joined(operation, accumulator, future), answer)
+
+
+def with_rests(evidence: Evidence, fold: Fold, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
+    """The same for two slices that shrink in step."""
+    if sweep := pairs_to_come(evidence, cursors, fold.piece, fold.when):
+        future = total(evidence, fold.operation, sweep, evidence.kind(fold.subject))
+        start, whole = (substitute(term, evidence.initial) for term in (fold.subject, future))
+        yield equation(
+            fold, joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole)
+        )
 
 
 def _is_seeded(fold: Fold, start: ast.expr, cursor: Cursor) -> bool:
@@ -102,25 +112,6 @@ def _from_the_front(term: ast.expr) -> ast.expr:
     return rewrite(term, rule)
 
 
-def with_digits(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.expr]:
-    """The same for the digits that are left in a number."""
-    if sweep := digits_to_come(evidence, number, fold.piece, fold.when):
-        # Zero is written with a digit, though the loop may find none in it.
-        for digits in (sweep.items, build("D.lstrip('0')", D=sweep.items)):
-            future = total(
-                evidence, fold.operation, replace(sweep, items=digits), evidence.kind(fold.subject)
-            )
-            start, whole = (substitute(term, evidence.initial) for term in (fold.subject, future))
-            claim = _equation(
-                fold, joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole)
-            )
-            yield claim
-            # A minus sign is no digit.
-            yield build("N < 0 or C", N=evidence.initial.get(number, name(number)), C=claim)
-            if fold.operation == "sum" and evidence.is_constant(fold.piece) and fold.when is ALWAYS:
-                return
-
-
 def _repeated(fold: Fold, start: ast.expr, rounds: Polynomial) -> ast.expr:
     if fold.operation == "sum" and (poly(fold.piece).is_constant or len(rounds.terms) == 1):
         return (poly(start) + poly(fold.piece) * rounds).written()
@@ -132,7 +123,7 @@ def _repeated(fold: Fold, start: ast.expr, rounds: Polynomial) -> ast.expr:
     return joined(fold.operation, start, repeated)
 
 
-def _equation(fold: Fold, left: ast.expr, right: ast.expr) -> ast.expr:
+def equation(fold: Fold, left: ast.expr, right: ast.expr) -> ast.expr:
     if fold.modulus:
         return build("A % M == B % M", A=left, B=right, M=fold.modulus)
     return build("A == B", A=left, B=right)
@@ -153,8 +144,9 @@ def positional(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[as
         # A geometric series has a closed form.
         grown = joined("product", (poly(start) * (base - 1) + piece).written(), power(cursor.rounds))
         yield build("A == B", A=poly(variable) * (base - 1), B=poly(grown) - piece)
-    # Weights counted from where the loop will end stay the same from round to round, which suits a proof.
-    for end in (*_ends(evidence, cursor), cursor.position):
+    # Weights are counted from the cursor. For a slice that is long to write, so its end is tried first.
+    ends = [cursor.position, *_ends(evidence, cursor)]
+    for end in ends[::-1] if cursor.whole and base.is_constant else ends:
         weighted = build("P * W", P=piece, W=power((poly("(end)") - cursor.position) * cursor.step - 1))
         if sweep := passed(evidence, cursor, weighted):
             whole = moved(total(evidence, "sum", sweep), "(end)", end)

@@ -7,7 +7,7 @@ import ast
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from transmute.logic.inference import bounds, conserved, folds, searches
+from transmute.logic.inference import bounds, conserved, digits, folds, searches, transfers
 from transmute.logic.inference.accumulators import Fold, fold_of
 from transmute.logic.inference.algebra import (
     branches,
@@ -19,7 +19,7 @@ from transmute.logic.inference.algebra import (
     text_of,
 )
 from transmute.logic.inference.cursors import counters, part_of_start, slices
-from transmute.logic.inference.evidence import Evidence, outward
+from transmute.logic.inference.evidence import Evidence, inward, outward
 from transmute.logic.inference.items import assigned_items
 from transmute.logic.inference.polynomials import equalities
 from transmute.logic.inference.specifications import specified, usable_functions
@@ -32,6 +32,12 @@ def simple_bounds(setting: Setting) -> list[ast.expr]:
     """The bounds that people leave out, such as `k <= n`, that are true on the traces."""
     evidence = Evidence(setting)
     return [outward(bound) for bound in bounds.bounds_on(evidence, evidence.changing, generous=True)]
+
+
+def borne_out(setting: Setting, claims: Iterable[ast.expr]) -> list[ast.expr]:
+    """Less the claims that a trace shows to be false, which spares the prover its slowest questions."""
+    evidence = Evidence(setting)
+    return [claim for claim in claims if not evidence.denies(inward(claim))]
 
 
 def proposals(setting: Setting) -> Iterator[list[ast.expr]]:
@@ -77,6 +83,7 @@ class _Search:
         self._polynomials()
         self._tie(self._specified)
         self._tie(self._last_resorts)
+        self._merges()
         self._other_sequences()
         self._searches()
         self._place_slices()
@@ -140,6 +147,13 @@ class _Search:
             elif self.evidence.holds(placing):
                 self.claims.insert(0, placing)
 
+    def _merges(self) -> None:
+        evidence = self.evidence
+        for variable in evidence.of_kind(list, str):
+            if variable in self.loose and variable in evidence.updates and variable in evidence.initial:
+                for claim in transfers.merged(evidence, variable):
+                    self._take(claim)
+
     def _other_sequences(self) -> None:
         """Where nothing better is known: which end of its first value each is, and how the lengths add up."""
         evidence = self.evidence
@@ -159,6 +173,7 @@ class _Search:
         for cursor in self.slices:
             if mentions(cursor.position, cursor.variable):
                 yield from folds.with_rest(self.evidence, fold, cursor)
+        yield from folds.with_rests(self.evidence, fold, self.slices)
         for cursor in sorted(self.cursors, key=lambda cursor: not mentions(fold.piece, cursor.variable)):
             yield from folds.so_far(self.evidence, fold, cursor)
 
@@ -220,12 +235,15 @@ class _Search:
             piece, when = map(self._spelled, (fold.piece, fold.when))
             yield from self._totals(replace(fold, piece=piece, when=when))
             for number in evidence.of_kind(int):
-                yield from folds.with_digits(evidence, fold, number)
+                yield from digits.with_digits(evidence, fold, number)
         if evidence.kind(name(variable)) is int:
             for cursor in self.cursors:
                 yield from folds.positional(evidence, variable, cursor)
+            for number in evidence.of_kind(int):
+                yield from digits.turned_round(evidence, variable, number)
             yield from conserved.remainders(evidence, variable)
             yield from folds.kept_together(evidence, variable, self.counters)
+        yield from transfers.without_repeats(evidence, variable, self.cursors)
         for cursor in self.cursors[:1]:
             yield from folds.toggled(evidence, variable, cursor)
         yield from folds.trailing(evidence, variable, self.cursors)

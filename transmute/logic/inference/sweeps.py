@@ -17,7 +17,7 @@ from transmute.logic.inference.algebra import (
     rewrite,
     text_of,
 )
-from transmute.logic.inference.cursors import PLACE, Cursor, between, divisor_of
+from transmute.logic.inference.cursors import PLACE, Cursor, between
 from transmute.logic.inference.evidence import Evidence
 from transmute.logic.terms.polynomial import Polynomial
 from transmute.source.syntax import name
@@ -27,7 +27,10 @@ ALWAYS: ast.expr = ast.Constant(True)
 
 @dataclass(frozen=True)
 class Sweep:
-    """`piece for variable in items if when`. The loop met the items backwards, if that is set."""
+    """`piece for variable in items if when`. The loop met the items backwards, if that is set.
+
+    Over a `zip`, the variable is two names with a comma between them.
+    """
 
     variable: str
     items: ast.expr
@@ -114,22 +117,25 @@ def items_to_come(evidence: Evidence, cursor: Cursor, piece: ast.expr, when: ast
     item = item_name(evidence, rest, [piece, when])
     picks = ["S[0]"] if cursor.step > 0 else ["S[-1]", "S[len(S) - 1]"]
     sweep = Sweep(item, rest, piece, when, backwards=cursor.step < 0)
-    return _picked(evidence, sweep, [build(pick, S=rest) for pick in picks], name(item))
+    return picked(evidence, sweep, [build(pick, S=rest) for pick in picks], name(item))
 
 
-def digits_to_come(evidence: Evidence, variable: str, piece: ast.expr, when: ast.expr) -> Sweep | None:
-    """The rounds to come, over the digits of a number that loses its last one each round."""
-    base, rest = as_number(poly(divisor_of(evidence, variable) or 0)), name(variable)
-    if base != 10 and not (base == 2 and any(mentions(term, variable) for term in (piece, when))):
+def pairs_to_come(
+    evidence: Evidence, cursors: Sequence[Cursor], piece: ast.expr, when: ast.expr
+) -> Sweep | None:
+    """The same over two slices that each lose their first item."""
+    if len(cursors) != 2 or any(cursor.step != 1 or cursor.both_ends for cursor in cursors):
         return None
-    digit = evidence.unused_name("dcxy", [piece, when])
-    picks = [build("N % B", N=rest, B=base), *[build("N & 1", N=rest)] * (base == 2)]
-    piece = name(digit) if text_of(piece) == f"str({text_of(picks[0])})" else piece
-    sweep = Sweep(digit, build("str(N)" if base == 10 else "bin(N)[2:]", N=rest), piece, when, backwards=True)
-    return _picked(evidence, sweep, picks, build("int(D)", D=name(digit)))
+    one, other = (name(cursor.variable) for cursor in cursors)
+    first = evidence.unused_name("xuc", [piece, when])
+    second = evidence.unused_name("yvd", [piece, when, name(first)])
+    items = {f"{one.id}[0]": name(first), f"{other.id}[0]": name(second)}
+    piece, when = (rewrite(term, lambda part: items.get(text_of(part))) for term in (piece, when))
+    sweep = Sweep(f"{first}, {second}", build("zip(A, B)", A=one, B=other), piece, when)
+    return sweep if evidence.is_constant(piece) and evidence.is_constant(when) else None
 
 
-def _picked(evidence: Evidence, sweep: Sweep, picks: list[ast.expr], item: ast.expr) -> Sweep | None:
+def picked(evidence: Evidence, sweep: Sweep, picks: list[ast.expr], item: ast.expr) -> Sweep | None:
     texts = set(map(text_of, picks))
     terms = [
         rewrite(t, lambda part: item if text_of(part) in texts else None) for t in (sweep.piece, sweep.when)

@@ -50,7 +50,9 @@ def total(evidence: Evidence, operation: Operation, sweep: Sweep, kind: type | N
 
 
 def _clause(variable: str, items: ast.expr, when: ast.expr = ALWAYS) -> ast.comprehension:
-    return ast.comprehension(ast.Name(variable, ast.Store()), items, [] if when is ALWAYS else [when], 0)
+    names: list[ast.expr] = [ast.Name(word, ast.Store()) for word in variable.split(", ")]
+    target = names[0] if len(names) == 1 else ast.Tuple(names, ast.Store())
+    return ast.comprehension(target, items, [] if when is ALWAYS else [when], 0)
 
 
 def _is_plain(sweep: Sweep) -> bool:
@@ -58,7 +60,8 @@ def _is_plain(sweep: Sweep) -> bool:
 
 
 def _is_repetition(sweep: Sweep) -> bool:
-    return not mentions(sweep.piece, sweep.variable) and sweep.when is ALWAYS
+    is_single = "," not in sweep.variable
+    return is_single and not mentions(sweep.piece, sweep.variable) and sweep.when is ALWAYS
 
 
 def _each(sweep: Sweep) -> ast.expr:
@@ -116,7 +119,7 @@ def _sum(evidence: Evidence, sweep: Sweep) -> ast.expr:
         return (poly(sweep.piece) * length(sweep.items)).written()
     if text_of(sweep.piece) == "1" and (sought := _sought(evidence, sweep, sweep.when)):
         return build("S.count(T)", S=sweep.items, T=sought)
-    return build("sum(A)", A=_each(sweep))
+    return build("F(A)", F=evidence.builtin("sum"), A=_each(sweep))
 
 
 def _product(sweep: Sweep) -> ast.expr:

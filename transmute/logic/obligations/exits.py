@@ -10,6 +10,7 @@ import ast
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
+from transmute.logic.inference import borne_out
 from transmute.logic.obligations.conditions import (
     build,
     is_bound,
@@ -22,6 +23,7 @@ from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.paths import negated
 from transmute.logic.setting import Setting, old
 from transmute.logic.terms.knowledge import Knowledge, claims_in
+from transmute.logic.terms.nodes import called
 from transmute.logic.terms.simplify import simplify, simplify_claim
 from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute, term
 
@@ -48,9 +50,19 @@ def _is_linear(node: ast.expr) -> bool:
     return not any(isinstance(part, ast.Mult | ast.Pow | ast.FloorDiv) for part in ast.walk(node))
 
 
+def _hopes(setting: Setting) -> list[tuple[str, ast.expr]]:
+    """The likely last values. Where inference has traced some calls, less those that the calls rule out."""
+    hoped = list(_last_values(setting))
+    if not setting.is_traced:
+        return hoped
+    claims = [build("D or V == X", D=setting.loop.node.test, V=name(key), X=value) for key, value in hoped]
+    left = borne_out(setting, claims)
+    return [hope for hope, claim in zip(hoped, claims, strict=True) if claim in left]
+
+
 def pins(judge: Judge, invariant: Conjuncts) -> dict[str, ast.expr] | None:
     """The variables whose values at the exit are proved. None if one was hoped for, and none was found."""
-    exits, hoped = judge.events(invariant, "exit"), list(_last_values(judge.setting))
+    exits, hoped = judge.events(invariant, "exit"), _hopes(judge.setting)
     found: dict[str, ast.expr] = {}
     for key, value in hoped:
         if key not in found and judge.holds(build("V == X", V=name(key), X=value), exits):
@@ -199,6 +211,11 @@ def _is_flag(node: ast.expr | None) -> bool:
     return isinstance(node, ast.Constant) and isinstance(node.value, bool)
 
 
+def _is_bag(node: ast.expr) -> bool:
+    """Such a term says which items a list has, and not in what order."""
+    return called(node)[0] in ("sorted", "set")
+
+
 def _conserved_answers(setting: Setting, shown: ast.expr, results: Sequence[ast.expr]) -> Iterator[ast.expr]:
     """In `acc + sum(rest) == sum(xs)`, the side that never changes is likely what comes out."""
     changing = set(setting.changing)
@@ -208,7 +225,7 @@ def _conserved_answers(setting: Setting, shown: ast.expr, results: Sequence[ast.
             case ast.Compare(left, [ast.Eq()], [right]) if not present_names(right) & changing:
                 if Knowledge(setting.types).kind(right) == "bool" or isinstance(right, ast.Compare):
                     yield from (right, simplify(negated(right), setting.types))
-                elif returned & present_names(left) and isinstance(right, ast.Call):
+                elif returned & present_names(left) and isinstance(right, ast.Call) and not _is_bag(left):
                     yield right
 
 

@@ -45,8 +45,15 @@ def stated_measure(setting: Setting) -> Measure | None:
 
 def candidates(setting: Setting) -> list[Measure]:
     singles = distinct(simplify(term, setting.types) for term in _singles(setting))[:_MOST_CANDIDATES]
+    # One that some way round leaves as it was can do only if that way is never taken.
+    busy_first = sorted(singles, key=lambda single: _is_ever_idle(setting, single))
     pairs = permutations(singles[:_MOST_IN_PAIRS], 2) if len(setting.paths) > 1 else ()
-    return [*((single,) for single in singles), *pairs]
+    return [*((single,) for single in busy_first), *pairs]
+
+
+def _is_ever_idle(setting: Setting, measure: ast.expr) -> bool:
+    keys = free_names(measure) & set(setting.changing)
+    return any(all(getattr(path.values.get(key), "id", "") == key for key in keys) for path in setting.paths)
 
 
 def _singles(setting: Setting) -> Iterator[ast.expr]:

@@ -148,10 +148,15 @@ def infer(judge: Judge) -> Standing:
     """The inferred invariant: proposals are added until nothing is loose and the promises follow."""
     rounds = inference.proposals(judge.setting)
     wanted = next(rounds, [])
-    standing = strengthen(judge, wanted, bound_supplies(judge))
+
+    def plausible(supply: Supply) -> list[ast.expr]:
+        return inference.borne_out(judge.setting, supply())
+
+    standing = strengthen(judge, wanted, [partial(plausible, supply) for supply in bound_supplies(judge)])
     while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
         spare = [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)]
-        wider = standing_of(judge, [*wanted, *spare, *likely_bounds(judge.setting), *more])
+        bounds = inference.borne_out(judge.setting, likely_bounds(judge.setting))
+        wider = standing_of(judge, [*wanted, *spare, *bounds, *more])
         settled = [claim for claim in standing.claims if claim not in spare]
         standing = trim(wider, [claim for claim in wider.claims if claim not in settled])
     return standing

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from transmute.logic.prover import calls, data, operators, sequences
+from transmute.logic.prover import bags, calls, data, numerals, operators, sequences
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
 from transmute.logic.prover.sequences import Seq, Stretch
@@ -38,6 +38,8 @@ def evaluate(m: "Machine", node: ast.expr) -> Value:
         case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
             operator = ast.Sub() if isinstance(sign, ast.USub) else ast.Add()
             return operators.arithmetic(m, node, operator, ZERO, evaluate(m, operand))
+        case ast.Compare(left, [ast.Eq()], [right]) if m.in_claim and (read := bags.equation(m, left, right)):
+            return read
         case ast.Compare(left, comparisons, rights):
             return _chain(m, node, evaluate(m, left), list(zip(comparisons, rights, strict=True)))
         case ast.BoolOp(operator, [first, *others]):
@@ -52,6 +54,11 @@ def evaluate(m: "Machine", node: ast.expr) -> Value:
             return _listed(m, "list" if isinstance(node, ast.List) else "tuple", items)
         case ast.ListComp():
             return comprehension(m, node)
+        case ast.Subscript(ast.Call(_, [given], []) as base, ast.Slice(ast.Constant(int(2)), None, None)) if (
+            m.in_claim and calls.library_name(m, base) == "bin"
+        ):
+            m.limit(f.not_negative(number := as_integer(evaluate(m, given))), quote(node))
+            return sequences.spelling(numerals.numeral(number, 2))
         case ast.Subscript(base, ast.Slice() as bounds):
             return _slice(m, evaluate(m, base), bounds)
         case ast.Subscript(base, index):
@@ -281,12 +288,13 @@ def _for_one(
         keep = truth(m, ast.BoolOp(ast.And(), tests)) if tests else TRUE
         return keep, m.only_if(keep, node.elt, lambda: evaluate(m, node.elt))
 
-    outer, m.local = m.local, m.local | values
+    outer = m.local, m.bound
+    m.local, m.bound = m.local | values, m.bound.union(values)
     m.binders += 1
     try:
         return m.aside(inside, compute)
     finally:
-        m.local = outer
+        m.local, m.bound = outer
         m.binders -= 1
 
 
@@ -308,10 +316,14 @@ def _sources(
             if len(given) == (2 if called == "zip" else 1):
                 lists = m.only_if(TRUE, clause.iter, lambda: [items_of(m, x, lazily=True) for x in given])
                 size = m.state.facts.smaller(sequences.length(lists[0]), sequences.length(lists[-1]))
+                # Counting from where a slice begins lines its items up with those of the whole.
+                fronts = [part.low for part in lists[0].stretches if f.constant(part.low)]
+                low = fronts[0] if fronts and called == "zip" else ZERO
 
                 def pair_at(j: Term) -> dict[str, Value]:
+                    j -= low
                     *before, last = (member(items, sequences.at(items, j)) for items in lists)
                     return {first: before[0] if before else j, second: last}
 
-                return [(Stretch(ZERO, size, f.always(ZERO)), pair_at)]
+                return [(Stretch(low, low + size, f.always(ZERO)), pair_at)]
     raise UnmodelledError(quote(clause.iter))

@@ -67,6 +67,21 @@ def power_steps(term: Term) -> Iterator[Term]:
         yield f.implies(f.not_negative(exponent), f.equal(f.power(root, exponent * 2 + 1), root * doubled))
 
 
+def weighted_steps(term: Term) -> Iterator[Term]:
+    """A factor x comes out of the sum of `c(j) * x ** (n - j)`, as long as every exponent is positive."""
+    addend, end = term.args
+    index, body = addend.args
+    for weight in (part for part in f.subterms(body) if part.op == "**" and part.free == {index}):
+        base, exponent = weight.args
+        rest, top = f.substitute(body, {weight: ONE}), exponent + index
+        # Only weights that are counted from the end of the sum change as it grows.
+        if not base.free and f.constant(top - end) is not None and rest * weight is body:
+            lower = f.each(index, rest * f.power(base, exponent - 1))
+            for stop in (end, end - 1):
+                whole, part = (f.running_total(x, stop) - f.running_total(x, ZERO) for x in (addend, lower))
+                yield f.implies(f.at_most(ZERO, stop, top), f.equal(whole, base * part))
+
+
 def _square_root(term: Term) -> Term | None:
     if len(parts := f.monomials(term)) != 1:
         return None

@@ -139,6 +139,9 @@ class Lemmas:
                 return laws.lap(term)
             case "numeral":
                 return numerals.shape(term)
+            case "character" if term.args[0].op == "numeral":
+                given = [each for each in self._family[f.symbol(term.args[0])] if self._age[each] == 0]
+                return numerals.shared_digit(term, given)
             case "size":
                 return [f.not_negative(term)]
             case "letter":
@@ -172,10 +175,13 @@ class Lemmas:
             case "total":
                 addend, end = term.args
                 yield from numerals.shortened(term)
+                yield from laws.weighted_steps(term)
                 for j in (end - 1, end):
                     yield f.equal(
                         f.make("total", addend, j + 1), f.make("total", addend, j) + f.apply(addend, j)
                     )
+            case "product" if steps := numerals.product_steps(term):
+                yield from steps
             case "product":
                 factor, low, high = term.args
                 first = f.apply(factor, low) * f.product(factor, low + 1, high)
@@ -184,6 +190,8 @@ class Lemmas:
                 yield from self._splits(term)
             case "numeral":
                 yield from numerals.shortened(term)
+            case "mirrored":
+                yield from numerals.mirror_steps(term)
             case "//":
                 yield from laws.division_steps(term)
             case "**":

@@ -106,7 +106,7 @@ def _on_values(m: "Machine", node: ast.Call, called: str, values: list[Value]) -
         case "int" | "round" | "math.floor" | "math.ceil", [Opaque(_, True)]:
             operators.float_result(m, node, values, may_raise=True)
             return m.made_up(INT, FLOATS)
-        case "abs" | "min" | "max", _ if any(map(operators.is_float, values)):
+        case ("abs", [_]) | ("min" | "max", [_, _, *_]) if any(map(operators.is_float, values)):
             return operators.float_result(m, node, values, may_raise=False)
         case "float" | "math.sqrt" | "math.log" | "math.exp" | "math.pow", _:
             return operators.float_result(m, node, values, may_raise=True)
@@ -161,6 +161,8 @@ def _print(m: "Machine", given: list[ast.expr], keywords: list[ast.keyword]) -> 
     values = [data.value(m, argument) for argument in given]
     for value in values:
         expressions.require_plain(m.state.contents(value))
+    if any(v is not NONE and m.state.type_of(v) != STR for v in values[len(values) - len(keywords) :]):
+        raise UnmodelledError("a `sep` or an `end` that is not a string")
     layout = expressions.literal(f"{len(given)} {[keyword.arg for keyword in keywords]}")
     m.state.printed += (layout, *map(m.state.contents, values))
     return NONE
@@ -197,6 +199,9 @@ def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
             pair = [each if called == "startswith" else sequences.reverse(each) for each in (items, text)]
             front = sequences.sliced(pair[0], None, sequences.length(text), False, m.state.facts)
             return sequences.equal(front, pair[1])
+        case "str", "lstrip", [zero] if zero == expressions.literal("0"):
+            if stripped := numerals.without_zeros(items, m.state.facts):
+                return stripped
         case "list", "copy", []:
             return items
         case "str", _, [] if called in _TEXT_TESTS:

@@ -15,7 +15,7 @@ from transmute.logic.prover.examples import has_example
 from transmute.logic.prover.facts import Facts
 from transmute.logic.prover.formulas import FALSE, ONE, Term, UnmodelledError
 from transmute.logic.prover.lemmas import Lemmas, Unfolder
-from transmute.logic.prover.products import product_lemmas
+from transmute.logic.prover.products import ground_terms, product_lemmas
 
 LINEAR_EFFORT = 150_000
 NONLINEAR_EFFORT = 25_000
@@ -23,6 +23,7 @@ NONLINEAR_EFFORT = 25_000
 TOTAL_EFFORT = 4_000_000
 _EFFORT_PER_FORMULA = 150
 _MOST_PLAIN_LEMMAS = 16
+_MOST_SPLITS = 3
 _BACKSTOP_MS = 10_000
 
 
@@ -53,13 +54,18 @@ class Solver:
                 self._answers[key] = False
         return self._answers[key]
 
-    def _refutes(self, facts: Facts) -> bool:
+    def _refutes(self, facts: Facts, splits: int = _MOST_SPLITS) -> bool:
         """Whether the facts contradict each other. Each attempt tries harder than the one before."""
         formulas = _without_solved_variables(facts)
         if FALSE in formulas:
             return True
         if has_example(formulas):
             return False
+        if splits and (test := _choice_of_digits(formulas)):
+            whole = f.both(*formulas)
+            arms = ((test, f.TRUE), (f.negate(test), FALSE))
+            cases = (f.both(given, f.substitute(whole, {test: truth})) for given, truth in arms)
+            return all(case is FALSE or self._refutes(Facts().plus(case), splits - 1) for case in cases)
         for depth in (1, 2):
             lemmas = Lemmas(formulas, depth, self._unfold)
             if depth == 1 and _denies_one(formulas, lemmas.found):
@@ -104,6 +110,16 @@ def _session_of(_: Solver) -> _Session:
     import z3
 
     return _Session(z3.Context())
+
+
+def _choice_of_digits(formulas: Sequence[Term]) -> Term | None:
+    """A test of whether a numeral has any digits left. The lemmas are far fewer with it settled each way."""
+    terms = ground_terms(formulas)
+    numbers = [term.args[0] for term in terms if term.op == "numeral"]
+    tests = {
+        test for n in numbers for edge in (f.is_zero(n), f.less(f.ZERO, n)) for test in (edge, f.negate(edge))
+    }
+    return next((term.args[0] for term in terms if term.op == "if" and term.args[0] in tests), None)
 
 
 def _denies_one(formulas: Sequence[Term], lemmas: Iterable[Term]) -> bool:

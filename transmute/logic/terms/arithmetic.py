@@ -12,6 +12,7 @@ from transmute.logic.terms.folds import Simplify, growths
 from transmute.logic.terms.knowledge import Knowledge
 from transmute.logic.terms.nodes import call, chain, is_sum, key, number, number_of, operands, shifted, size
 from transmute.logic.terms.polynomial import Polynomial, collected, expanded
+from transmute.source.syntax import changed
 
 _MAX_BITS = 64
 _MAX_FACTORS = 12
@@ -74,7 +75,9 @@ def _absorbed_terms(node: ast.expr, known: Knowledge, simplify: Simplify) -> ast
             element = expanded(growth.element) * (factor if growth.added else -factor)
             left_over = others - element
             if element.terms and not any(part in left_over.terms for part in element.terms):
-                grown = Polynomial.of(simplify(call("sum", growth.elements), known)) * factor
+                grown = (
+                    Polynomial.of(simplify(changed(monomial[0].node, args=[growth.elements]), known)) * factor
+                )
                 position = list(total.terms).index(monomial)
                 return (grown + left_over if position == 0 else left_over + grown).written()
     return node

@@ -62,7 +62,8 @@ class Knowledge:
     def called(self, node: ast.expr) -> tuple[str, list[ast.expr]]:
         """The builtin that `node` calls, and its arguments. A name of type "other" hides the builtin."""
         function, arguments = called(node)
-        hidden = self.types.get(function.partition(".")[0])
+        module = getattr(getattr(node, "func", None), "value", None)
+        hidden = self.types.get(getattr(module, "id", function))
         return ("", []) if hidden and hidden.kind == "other" else (function, arguments)
 
     # Types

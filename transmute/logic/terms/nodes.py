@@ -92,6 +92,8 @@ def called(node: ast.AST) -> tuple[str, list[ast.expr]]:
                 return word, node.args
             case ast.Attribute(ast.Name("math"), word):
                 return f"math.{word}", node.args
+            case ast.Attribute(ast.Name("builtins"), word):
+                return word, node.args
     return "", []
 
 
