@@ -48,7 +48,7 @@ def test_the_loop_that_the_others_are_made_from_passes():
         ),
         counting("def g(k=1 // (n * 7 - 7021)): pass"),
         counting(after=f"return g(k=i) if {RARE} else i", above="def g(k, /): return k"),
-        counting('i = n|assert i * 7 != 7021, "invariant"'),
+        counting('i = j = n|assert 0 <= i <= n and j * 7 != 7021, "invariant"|j = 0'),
         counting(after=f"return len(sep.upper()) if {RARE} else i", header="def f(n, sep=0):"),
         counting(
             after=f"return 0 if {RARE} and MODE else i",
@@ -120,3 +120,71 @@ def f(xs: list[int]):
     return i
 """
     assert checked(source).status == status
+
+
+@pytest.mark.parametrize(("measure", "status"), [("n - i", "passed"), ("7000 - 7 * i", "unknown")])
+@pytest.mark.parametrize("against", [None, COUNT])
+def test_a_stated_measure_must_be_proved_though_another_ends_the_loop(measure, status, against):
+    source = counting("assert n >= 0", above="# Ensures: result == n")
+    stated = source.replace("    while", f"    # Decreases: {measure}\n    while")
+    assert checked(stated, against).status == status
+
+
+def test_lists_are_taken_to_differ_even_if_the_change_is_undone():
+    source = counting(
+        after="ys.append(1)|size = len(xs)|ys.pop()|return size",
+        above="# Ensures: result == len(xs)",
+        header="def f(n: int, xs: list[int], ys: list[int]):",
+    )
+    assert checked(source).assumptions == ("xs and ys are different lists.",)
+
+
+@pytest.mark.parametrize(
+    ("precondition", "step", "status"),
+    [("n is not negative", "1", "unknown"), ("is_fine(n)", "1", "unknown"), ("n is small", "9", "failed")],
+)
+def test_a_call_that_the_precondition_may_rule_out_fails_nothing(precondition, step, status):
+    source = counting(above=f"# Requires: {precondition}\n# Ensures: result == n")
+    assert checked(source.replace("return i", f"return i * {step}")).status == status
+
+
+# Floats are beyond the prover, so the claims are tried on calls.
+NESTED = """
+def f(n: int):
+    assert n >= 0
+    i = total = 0
+    # Invariant: total == old(total) + 2 * i and 1.0 * i == i
+    while i < n:
+        j = 0
+        # Invariant: 0 <= j <= 2 and 1.0 * j == j
+        # Decreases: 2.0 > 1 and 2 - j
+        while j < 2:
+            j += 1
+            total += 1
+        i += 1
+    return total
+"""
+
+
+def test_each_run_of_an_inner_loop_has_its_own_start():
+    assert checked(NESTED).status == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("promise", "first", "last"), [("result == m", "m -= 1", "i + 1"), ("not v", "pass", "v.pop()")]
+)
+def test_a_helpers_postcondition_is_about_what_was_passed_and_what_is_left(promise, first, last):
+    source = f"""
+def f(n: int):
+    assert n >= 0
+    # Ensures: {promise} and 1.0 == 1
+    def go(m, v):
+        {first}
+        i = -1
+        while i < m:
+            i += 1
+        return {last}
+    return go(n, [1])
+"""
+    [function] = check_text(source, Assignment(Options())).functions
+    assert function.status == "unknown"

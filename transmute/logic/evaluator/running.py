@@ -137,7 +137,7 @@ class Frame:
     def __init__(self, scope: Scope):
         self._scope = scope
         self._calls: list[Scope] = machine.calls[:]
-        self.activation = scope.activation
+        self.activation, self.rounds = scope.activation, scope.rounds
 
     def _visible(self) -> dict[str, Any]:
         found: dict[str, Any] = {}

@@ -128,10 +128,12 @@ def _while(node: ast.While) -> Compiled:
 
     def run(scope: Scope) -> Any:
         watch, rounds, seen = machine.watches.get(node), 0, set()
-        if machine.watches:
+        # A loop inside the one that is watched leaves its `old` values alone.
+        if watch or (machine.watches and not any(isinstance(each, ast.While) for each in machine.watches)):
             scope.loop_began = export_all(scope.values)
         while True:
             if watch:
+                scope.rounds = rounds
                 watch(scope)
             rounds += 1
             if rounds % 1024 in SUSPICIOUS and (state := fingerprint(scope)):

@@ -24,6 +24,8 @@ class Scope:
     made_class: type | None = None
     receiver = ""  # the first parameter, whose present value `super()` takes
     activation = 0
+    # How often the loop that was last watched has gone round since it began.
+    rounds = 0
     fingerprint: object = None
     entered: Mapping[str, Any] = {}  # copies of the arguments, kept for `old(x)`
     loop_began: Mapping[str, Any] = {}

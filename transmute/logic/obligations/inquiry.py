@@ -8,7 +8,7 @@ from transmute.logic.obligations.assumptions import Assumed, assumed_by
 from transmute.logic.obligations.conditions import bounds_on_course, is_bound, loose_variables, present_names
 from transmute.logic.obligations.judge import Conjuncts, Judge
 from transmute.logic.obligations.preconditions import Precondition
-from transmute.logic.obligations.refutation import Breach, Fault, breaches
+from transmute.logic.obligations.refutation import Breach, Fault, breaches, has_unread_precondition
 from transmute.logic.obligations.strengthening import (
     Standing,
     bound_supplies,
@@ -232,7 +232,8 @@ class Inquiry:
             self.wording.need_unproved(need)
 
     def _unproved(self, place: Claim | None, what: str, missing: list[ast.expr]) -> None:
-        self.wording.unproved(place, what, missing, exhausted=self.judge.world.solver.exhausted)
+        exhausted, unread = self.judge.world.solver.exhausted, has_unread_precondition(self.setting)
+        self.wording.unproved(place, what, missing, exhausted=exhausted, unread=unread)
 
     def _judge_exit(self) -> None:
         judge, standing = self.judge, self.standing

@@ -245,9 +245,7 @@ class Judge:
             given = state.passed[entry] | {variable[1]: state.variables[variable] for variable in self.outer}
             lists = {key: value for key, value in given.items() if isinstance(value, Ref)}
             free = [key for key in lists if key not in self.setting.defaulted]
-            if len(free) > 1 and any(
-                state.contents(lists[key]) != state.earlier["entry"][key] for key in free
-            ):
+            if len(free) > 1 and any(lists[key].cell in state.touched for key in free):
                 return free
         return []
 

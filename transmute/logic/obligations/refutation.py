@@ -8,8 +8,9 @@ from typing import Any, Literal
 from transmute.logic.evaluator import Frame, Outcome, evaluate, run
 from transmute.logic.obligations.judge import Promise
 from transmute.logic.obligations.measures import Measure
-from transmute.logic.scopes import arguments
+from transmute.logic.scopes import Changes, arguments, names_in
 from transmute.logic.setting import MOST_UNFINISHED, Setting, steps_after
+from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed, defaults, free_names, parameters, statements, term
 
 Fault = Literal["established", "restored", "promise", "measure", "raises"]
@@ -56,10 +57,9 @@ class _Watcher:
         self.found.setdefault(fault, Breach(fault, self.call, claim, state, self.rounds, got))
 
     def at_head(self, frame: Frame) -> None:
-        self.rounds = self.rounds + 1 if frame.activation == self.activation else 0
-        self.activation = frame.activation
-        if self.rounds == 0:
+        if frame.rounds == 0 or frame.activation != self.activation:
             self.heights = None
+        self.rounds, self.activation = frame.rounds, frame.activation
         if self.rounds > _MOST_ROUNDS or {"established", "restored"} & self.found.keys():
             return
         for claim in self.invariant:
@@ -96,7 +96,8 @@ class _Watcher:
     def _at_end(self, frame: Frame, result: object) -> None:
         """Check a helper's postcondition, unless it speaks of a parameter whose first value is gone."""
         function = self.setting.loop.definition
-        gone = set(parameters(function.node)) & set(self.setting.changing)
+        rebound = bindings_in(function.node.body)
+        gone = set(parameters(function.node)) & {*self.setting.changing, *rebound}
         mine = [p for p in self.promises if p.owner == function != self.setting.entry]
         self._check(frame, [p for p in mine if not gone & free_names(p.term)], {"result": result})
 
@@ -141,13 +142,28 @@ def literal_arguments(setting: Setting, call: str) -> dict[str, object] | None:
         return None
 
 
+def has_unread_precondition(setting: Setting) -> bool:
+    """Whether a sample call may be outside what is stated, since that is prose or cannot be evaluated."""
+    program = setting.loop.program
+    claims = [claim.term for claim in program.claims_of(setting.entry.node).requires]
+    given = next(filter(None, (literal_arguments(setting, call) for call in setting.calls)), None)
+    outcomes = (evaluate(claim, given, program.tree, given) for claim in claims if claim and given)
+    return None in claims or any(not (outcome.holds or is_broken(outcome)) for outcome in outcomes)
+
+
 def breaches(
     setting: Setting, invariant: Sequence[ast.expr], promises: Sequence[Promise], measure: Measure | None
 ) -> dict[Fault, Breach]:
     """The smallest sample call for each kind of fault. One that breaks the invariant counts only so."""
     found: dict[Fault, Breach] = {}
-    returns = [s for s in statements(setting.loop.definition.node) if isinstance(s, ast.Return)]
-    unfinished = 0
+    function, names = setting.loop.definition, names_in(setting.loop.program.tree)
+    # A postcondition is read just before the `return`, which must therefore change nothing.
+    returns = [
+        s
+        for s in statements(function.node)
+        if isinstance(s, ast.Return) and names.changes(function, [s]) == Changes()
+    ]
+    unfinished, is_doubtful = 0, has_unread_precondition(setting)
     for tried, call in enumerate(setting.calls, 1):
         watcher = _Watcher(setting, call, invariant, promises, measure)
         watch: dict[ast.stmt, Callable[[Frame], None]] = {setting.loop.node: watcher.at_head}
@@ -159,12 +175,17 @@ def breaches(
         watcher.after(
             outcome := run(setting.loop.program.tree, call, watch=watch, steps=steps_after(unfinished))
         )
+        if is_doubtful and watcher.rounds > 1 and outcome.kind == "returned" and not watcher.found:
+            # The claims hold of some calls, and those may be the ones that the precondition allows.
+            return {}
         first = {
             fault: breach for fault, breach in watcher.found.items() if fault in ("established", "restored")
         }
         found = (first or watcher.found) | found
         unfinished += outcome.kind == "gave-up"
-        is_broken_enough = tried >= _ENOUGH_CALLS and found.keys() & {"established", "restored"}
+        is_broken_enough = (
+            not is_doubtful and tried >= _ENOUGH_CALLS and found.keys() & {"established", "restored"}
+        )
         if unfinished >= MOST_UNFINISHED or is_broken_enough:
             break
     return found

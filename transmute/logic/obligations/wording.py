@@ -152,7 +152,7 @@ class Wording:
         )
 
     def unproved(
-        self, place: Place, what: str, missing: Sequence[ast.expr] = (), *, exhausted: bool = False
+        self, place: Place, what: str, missing: Sequence[ast.expr] = (), *, exhausted: bool, unread: bool
     ) -> None:
         if missing:
             self._say(
@@ -164,6 +164,8 @@ class Wording:
             )
         else:
             why = "the prover's budget ran out" if exhausted else "no call that was tried shows otherwise"
+            if unread:
+                why = "it may follow from a precondition that cannot be checked"
             self._say(
                 "not-proved",
                 "warning",

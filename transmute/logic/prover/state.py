@@ -53,6 +53,8 @@ class State:
     frozen: frozenset[int] = frozenset()
     # Lists that are defaults, and so outlive the call.
     lasting: frozenset[int] = frozenset()
+    # Lists that have been changed, even if only for a while.
+    touched: frozenset[int] = frozenset()
     # The local names that a `def` or an `import` has bound so far.
     defined: frozenset[Variable] = frozenset()
     # The functions that are running, outermost first, and what each was passed.
@@ -99,6 +101,7 @@ class State:
         if target.cell in self.frozen:
             raise UnmodelledError("changing a list that may also go by another name")
         self.heap[target.cell] = contents
+        self.touched |= {target.cell}
 
     def unknown(self, kind: Type, label: str) -> Term | Seq | Opaque:
         """Any value of the type."""

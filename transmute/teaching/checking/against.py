@@ -142,6 +142,7 @@ class _Trial:
             if study.taken and stated_parts(study.setting.loop) and not agreement.keeps_invariant:
                 findings.verdicts["established"] = Verdict.UNKNOWN
             findings.judge_going_round(study)
+            findings.judge_measure(study)
             findings.judge_coverage(study, gives_result=agreement.by_invariant)
 
     def _say_why_not(self) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from transmute.logic.evaluator import run
 from transmute.logic.obligations.conditions import present_names
 from transmute.logic.obligations.judge import Conjuncts, Judge, promises_of
-from transmute.logic.obligations.refutation import literal_arguments
+from transmute.logic.obligations.refutation import has_unread_precondition, literal_arguments
 from transmute.logic.obligations.wording import listing
 from transmute.logic.prover.expressions import quote
 from transmute.logic.prover.formulas import subterms
@@ -41,8 +41,8 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
         _nothing_to_hold_it_to(findings, unspecified[0])
     for loop, study, setting in zip(loops, studies, settings, strict=True):
         fault = faults.of_claims(study) or _of_running(findings, study, setting)
-        if fault and unspecified and fault.code in ("never-stops", "raises") and _may_be_unmeant(setting):
-            hint = "If this call is not meant to be allowed, state a precondition."
+        if fault and fault.code in ("never-stops", "raises") and _may_be_unmeant(setting, bool(unspecified)):
+            hint = "If this call is not meant to be allowed, state a precondition, as a formula."
             findings.doubt(fault.code, fault.advice.topic, fault.message, hint, *fault.advice.places)
             findings.verdicts[fault.obligation or "exit"] = Verdict.UNKNOWN
         elif fault := fault or findings.judge_assertions(loop, study):
@@ -50,6 +50,7 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
 
     for study in (study for study in studies if study not in unspecified):
         findings.judge_going_round(study)
+        findings.judge_measure(study)
         _judge_surroundings(findings, study)
         findings.judge_coverage(study, gives_result=bool(promised) and study.proof.exit is Verdict.PROVED)
     if not unspecified and "result" not in promised:
@@ -57,10 +58,11 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
     return findings.concluded()
 
 
-def _may_be_unmeant(setting: Setting) -> bool:
+def _may_be_unmeant(setting: Setting, unspecified: bool) -> bool:
     """Whether the loop works for some calls, and its author has not said which ones count."""
     stated = setting.loop.program.claims_of(setting.entry.node)
-    if stated.requires or any(kind.natural for kind in stated.types.values()):
+    is_said = stated.requires or any(kind.natural for kind in stated.types.values())
+    if (is_said or not unspecified) and not has_unread_precondition(setting):
         return False
     return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in setting.runs)
 
@@ -111,10 +113,16 @@ def _judge_surroundings(findings: Findings, study: Study) -> None:
             message = "this `for` loop may change the list that it walks, so it is not proved to end"
             findings.doubt("not-proved", Topic.DRIVER, message, "Walk a copy of the list.", event.node.iter)
             findings.verdicts["terminates"] = Verdict.UNKNOWN
-    for event in judge.events(study.premises, "hazard") if len(findings.loops) == 1 else ():
+    stated = study.setting.loop.program.claims_of(study.setting.entry.node).requires
+    for event in judge.events(study.premises, "hazard") if study is findings.studies[0] else ():
         node = event.node
-        is_unsaid = event.state.phase == "before" and node and not isinstance(node, ast.Assert)
-        if node and is_unsaid and not judge.proves(event.state, event.goal):
+        is_said = any(claim.line == getattr(node, "lineno", None) for claim in stated)
+        if (
+            node
+            and event.state.phase == "before"
+            and not is_said
+            and not judge.proves(event.state, event.goal)
+        ):
             findings.assumptions.append(f"{quote(node)} raises no error.")
 
 

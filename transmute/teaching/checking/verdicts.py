@@ -6,6 +6,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 
+from transmute.logic.obligations import measures
 from transmute.logic.obligations.wording import listing
 from transmute.logic.prover.formulas import FALSE
 from transmute.logic.setting import Setting
@@ -85,6 +86,11 @@ class Findings:
             hint = "It must follow from the invariant, the driver and the statements above it."
             self.doubt("assertion-not-proved", Topic.ASSERTIONS, message, hint, one.claim)
         return fault
+
+    def judge_measure(self, study: Study) -> None:
+        """That another measure ends the loop does not make the stated one right. The study says why."""
+        if study.judge and (stated := measures.stated_measure(study.setting)):
+            self.is_doubted |= not measures.decreases(study.judge, with_all_bounds(study).premises, stated)
 
     def judge_going_round(self, study: Study) -> None:
         """Of a loop that never goes round, anything is restored."""
