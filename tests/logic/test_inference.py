@@ -108,7 +108,7 @@ DOWNWARDS = ("f(n: int)", "n > 0")
             ("f(xs: list[int], ys: list[int])", "a and b"),
             "a, b, acc = xs, ys, 0",
             "a, b, acc = a[1:], b[1:], acc + a[0] * b[0]",
-            "acc == sum((xs[i] * ys[i] for i in range(len(xs) - len(a))))",
+            "acc + sum((x * y for x, y in zip(a, b))) == sum((x * y for x, y in zip(xs, ys)))",
         ),
         (
             ("f(s: str)", "rest"),
@@ -134,10 +134,10 @@ def test_with_no_initial_values_it_speaks_of_old():
     assert "acc == old(acc) * math.prod(range(k + 1, old(k) + 1))" in found
 
 
-def test_a_builtin_that_the_file_hides_is_not_used():
+def test_a_builtin_that_the_file_hides_is_named_in_full():
     body = "if xs[i] > max:\n    max = xs[i]\ni += 1"
     found = first_round(loop("f(xs: list[int])", "i, max = 1, xs[0]", "i < len(xs)", body))
-    assert {"all((x <= max for x in xs[:i]))", "max in xs[:i]"} <= set(found)
+    assert "max == builtins.max(xs[:i])" in found
 
 
 def test_the_function_is_never_its_own_specification():
@@ -152,7 +152,11 @@ def total(xs):
     return sum(xs)
 """
     claims = itertools.chain.from_iterable(proposals(setting_of(loop_in(source))))
-    assert [ast.unparse(claim) for claim in claims] == ["i >= 0", "i <= len(xs)"]
+    assert [ast.unparse(claim) for claim in claims] == [
+        "i >= 0",
+        "i <= len(xs)",
+        "acc == builtins.sum(xs[:i])",
+    ]
 
 
 def test_no_equality_is_made_up_for_a_loop_that_has_none():

@@ -152,7 +152,7 @@ class Guesser:
         for function in self.functions:
             for key in parameters(function):
                 if (kind := self.known.get((function, key))) and is_doubtful(kind):
-                    is_wordy = kind.element == SEQUENCE and _WORD_LIST_NAMES.fullmatch(key)
+                    is_wordy = kind.element in (None, SEQUENCE) and _WORD_LIST_NAMES.fullmatch(key)
                     if is_wordy or (kind.element == STR and _LIST_NAMES.fullmatch(key)):
                         self.known[function, key] = Type("list", STR)
                         return True

@@ -13,6 +13,7 @@ from typing import Literal
 
 from transmute.logic.matching import as_branches
 from transmute.logic.scopes import Names
+from transmute.logic.terms.nodes import key as spelling
 from transmute.model import Definition
 from transmute.source.scopes import own_nodes
 from transmute.source.syntax import free_names, name, statements, substitute, term
@@ -46,6 +47,14 @@ class Way:
             return None
         whole = substitute(node, known) if known else node
         return None if next(islice(ast.walk(whole), _LARGEST_VALUE * 2, None), None) else whole
+
+    def decides(self, test: ast.expr) -> bool | None:
+        """The outcome of a test that this way has made already, or that is of `None` for None."""
+        expressed = self.express(test)
+        for condition in self.conditions:
+            if expressed and spelling(expressed) in map(spelling, (condition, negated(condition))):
+                return spelling(expressed) == spelling(condition)
+        return _none_test(expressed)
 
     def given(self, condition: ast.expr) -> "Way":
         if (expressed := self.express(condition)) is None:
@@ -82,7 +91,7 @@ class Tracer:
     def _step(self, statement: ast.stmt, way: Way) -> Iterator[Way]:
         match statement:
             case ast.If(test, body, orelse):
-                if (holds := _none_test(way.express(test))) is not None:
+                if (holds := way.decides(test)) is not None:
                     yield from self.ways(body if holds else orelse, way)
                 else:
                     yield from self.ways(body, way.given(test))

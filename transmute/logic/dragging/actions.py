@@ -56,7 +56,7 @@ class Reader:
         self.words = {node.id for node in self.nodes if isinstance(node, ast.Name)} | set(types)
         # A variable that is declared natural may be anything between updates.
         self.types = without_naturals(types)
-        self.functions = {"math"}
+        self.functions = {"math", "builtins"}
         for node in self.nodes:
             match node:
                 case ast.Call(ast.Name(word)):

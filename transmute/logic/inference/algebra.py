@@ -28,6 +28,10 @@ def rewrite(node: ast.expr, rule: Callable[[ast.expr], ast.expr | None]) -> ast.
     return replacement or map_children(node, lambda child: rewrite(child, rule))
 
 
+def replaced(node: ast.expr, part: ast.expr, replacement: ast.expr) -> ast.expr:
+    return rewrite(node, lambda found: replacement if text_of(found) == text_of(part) else None)
+
+
 def mentions(node: ast.AST | Polynomial, *names: str) -> bool:
     if isinstance(node, Polynomial):
         return any(mentions(atom.node, *names) for atom in node.atoms)

@@ -117,6 +117,17 @@ def _tightest(
     return base + gap if gap in offsets else None
 
 
+def clamped(evidence: Evidence, bound: ast.expr) -> ast.expr | None:
+    """`k >= 0` as `k >= min(0, n)`, for a counter that may start beyond where the driver stops it."""
+    match bound:
+        case ast.Compare(ast.Name(key), [ast.GtE() | ast.LtE() | ast.Lt() as order], [limit]):
+            step, start = as_number(evidence.stride(key)), evidence.initial.get(key)
+            if start and step and (step < 0) == isinstance(order, ast.GtE) and evidence.tests(key):
+                template = "V >= min(L, S)" if step < 0 else "V <= max(L, S)"
+                return build(template, V=name(key), L=poly(limit) - int(isinstance(order, ast.Lt)), S=start)
+    return None
+
+
 def alignment(cursor: Cursor) -> Iterator[ast.expr]:
     """A counter that takes larger steps keeps its remainder."""
     if (stride := abs(cursor.step)) > 1:

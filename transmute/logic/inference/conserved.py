@@ -48,12 +48,21 @@ def common_divisors(evidence: Evidence, variables: Sequence[str]) -> Iterator[as
                 yield kept(evidence, divisor)
 
 
+def totals(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
+    """For a list that shrinks as its items are combined or thrown out, its sum or an extreme may be kept."""
+    if evidence.tests(variable) and variable in evidence.updates:
+        for function in ("sum", "max", "min"):
+            yield kept(evidence, build("F(S)", F=evidence.builtin(function), S=name(variable)))
+
+
 def remainders(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
     """For a variable that moves by a constant b, its remainder by b is kept."""
     stride = evidence.stride(variable)
     if not stride.is_constant and len(stride.terms) == 1 and evidence.is_constant(stride.written()):
         divisor = stride if min(stride.terms.values()) > 0 else -stride
         claim = kept(evidence, name(variable), divisor.written())
+        if text_of(evidence.initial[variable]) in ("0", text_of(divisor.written())):
+            claim = build("V % B == 0", V=name(variable), B=divisor)
         yield claim
         yield build("B == 0 or C", B=divisor, C=claim)
 

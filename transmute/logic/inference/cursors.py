@@ -13,6 +13,7 @@ from transmute.logic.inference.algebra import (
     moved,
     poly,
     positive,
+    replaced,
     rewrite,
     terms_with,
     text_of,
@@ -100,6 +101,11 @@ class Cursor:
             sides = sorted((left, -moving), key=lambda side: text_of(side.atoms[0].node))
             left, value = sides[0] + sides[1], value - moving
         return build("A == B", A=left, B=value)
+
+    def said_of(self, other: "Cursor", claim: ast.expr) -> ast.expr:
+        """A claim about this slice, made about another."""
+        assert self.whole and other.whole
+        return substitute(replaced(claim, self.whole, other.whole), {self.variable: name(other.variable)})
 
     def what_is_left(self) -> ast.expr:
         """The claim that ties a slice to the whole: `rest == xs[i:]`."""

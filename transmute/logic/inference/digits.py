@@ -75,6 +75,15 @@ def _one_item_each(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.
             yield build("N == V and S == W", N=name(number), V=now, S=fold.subject, W=whole)
 
 
+def still_ahead(evidence: Evidence, test: ast.expr) -> Iterator[ast.expr]:
+    """For a search among the digits: its question, asked of those that are left, has the same answer."""
+    for number in evidence.of_kind(int):
+        if mentions(test, number) and (sweep := _digits_to_come(evidence, number, test, ALWAYS)):
+            for digits in (sweep.items, build("D.lstrip('0')", D=sweep.items)):
+                question = total(evidence, "all", replace(sweep, items=digits))
+                yield from _unless_negative(evidence, number, kept(evidence, question))
+
+
 def turned_round(evidence: Evidence, variable: str, number: str) -> Iterator[ast.expr]:
     """For a number that takes on at its end the digit which another loses from its end."""
     done, rest = name(variable), name(number)

@@ -6,6 +6,7 @@ The cheap methods go first, and a costly one is tried only on the variables that
 import ast
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain, product
 
 from transmute.logic.inference import bounds, conserved, digits, folds, searches, transfers
 from transmute.logic.inference.accumulators import Fold, fold_of
@@ -15,10 +16,11 @@ from transmute.logic.inference.algebra import (
     contains,
     is_polynomial,
     mentions,
+    replaced,
     subscripts,
     text_of,
 )
-from transmute.logic.inference.cursors import counters, part_of_start, slices
+from transmute.logic.inference.cursors import between, counters, part_of_start, slices
 from transmute.logic.inference.evidence import Evidence, inward, outward
 from transmute.logic.inference.items import assigned_items
 from transmute.logic.inference.polynomials import equalities
@@ -40,15 +42,23 @@ def borne_out(setting: Setting, claims: Iterable[ast.expr]) -> list[ast.expr]:
     return [claim for claim in claims if not evidence.denies(inward(claim))]
 
 
-def proposals(setting: Setting) -> Iterator[list[ast.expr]]:
+def proposals(
+    setting: Setting, is_established: Callable[[ast.expr], bool] = lambda _: True
+) -> Iterator[list[ast.expr]]:
     """Rounds of conjuncts. The first is a whole invariant; the second has other ways to say its parts."""
     evidence = Evidence(setting)
     if not evidence.changing:
         return
     search, offered = _Search(evidence), set[str]()
+
+    def from_the_start(part: ast.expr) -> ast.expr:
+        """The traces may have no call in which the loop is never entered."""
+        claim, wider = outward(part), bounds.clamped(evidence, part)
+        return outward(wider) if wider and not is_established(claim) else claim
+
     for find in (search.first_choices, search.second_choices):
         parts = {text_of(part): part for claim in find() for part in conjuncts(claim)}
-        if new := [outward(part) for text, part in parts.items() if text not in offered]:
+        if new := [from_the_start(part) for text, part in parts.items() if text not in offered]:
             yield new
         offered |= parts.keys()
 
@@ -80,11 +90,12 @@ class _Search:
         self._tie(self._folds)
         self._tie(self._products)
         self._assigned_items()
+        self._merges()
         self._polynomials()
         self._tie(self._specified)
         self._tie(self._last_resorts)
-        self._merges()
         self._other_sequences()
+        self._relate_slices()
         self._searches()
         self._place_slices()
         return [*self._bounds(), *self.claims]
@@ -132,8 +143,15 @@ class _Search:
             for cursor in self.slices[:1]:
                 if mentions(cursor.position, cursor.variable):
                     self._choose([cursor.in_step(counter.variable)])
+
+    def _relate_slices(self) -> None:
+        """That two slices shrink in step, unless what is said of the one is true of the other too."""
         for first, other in zip(self.slices, self.slices[1:], strict=False):
-            if first.rounds != other.rounds:
+            both = [claim for claim in self.claims if mentions(claim, first.variable)]
+            if first.rounds == other.rounds or any(mentions(claim, other.variable) for claim in both):
+                continue
+            twins = (first.said_of(other, claim) for claim in both if isinstance(claim, ast.Compare))
+            if not self._choose(twins):
                 self._choose([build("A == B", A=first.rounds, B=other.rounds)])
 
     def _place_slices(self) -> None:
@@ -160,7 +178,7 @@ class _Search:
         loose = [key for key in evidence.of_kind(list, str, tuple) if key in self.loose]
         for variable in loose:
             if variable in evidence.initial:
-                self._choose(part_of_start(evidence, variable))
+                self._choose(chain(part_of_start(evidence, variable), conserved.totals(evidence, variable)))
         known = [*map(name, self.counted[:1]), *_lengths(cursor.variable for cursor in self.slices[:1])]
         for claim in equalities(evidence, _lengths(loose), known, highest=1) if loose else ():
             self._choose([claim])
@@ -256,9 +274,19 @@ class _Search:
                 term = other.value_at(term, other.start + self.slices[0].rounds * other.step)
         return substitute(term, {key: self.solved[key] for key in self.solved if key not in self.counted})
 
+    def _by_name(self, claim: ast.expr) -> ast.expr:
+        """Given `acc + rest == xs`, the part of xs that has been passed is just `acc`."""
+        said = set(map(text_of, self.claims))
+        for cursor, key in product(self.slices, self.evidence.changing):
+            if cursor.whole and f"{key} + {cursor.variable} == {text_of(cursor.whole)}" in said:
+                return replaced(claim, between(cursor.whole, cursor.start, cursor.position), name(key))
+        return claim
+
     def _searches(self) -> None:
         evidence = self.evidence
-        found = [self._choose(ways) for ways in searches.ruled_out(evidence, self.cursors)]
+        found = [
+            self._choose(map(self._by_name, ways)) for ways in searches.ruled_out(evidence, self.cursors)
+        ]
         found += [self._choose(ways) for ways in searches.ruled_out_with_pauses(evidence)]
         for variable in evidence.of_kind(int):
             found += [self._choose(ways) for ways in searches.narrowed(evidence, variable)]

@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from transmute.logic.inference import digits
 from transmute.logic.inference.algebra import (
     build,
     contains,
@@ -45,13 +46,13 @@ def ruled_out(evidence: Evidence, cursors: Sequence[Cursor]) -> Iterator[list[as
             elif text_of(test) == f"{cursor.variable}[0] <= {cursor.variable}[1]":
                 # So can a first item that is in order, without changing whether the rest is sorted.
                 ways.append(kept(evidence, build("S == sorted(S)", S=name(cursor.variable))))
-            elif twin := _matched_with(test, cursor, cursors):
+            elif (twin := _matched_with(test, cursor, cursors)) and len(evidence.changing) == 2:
                 ways.append(kept(evidence, build("S == T", S=name(cursor.variable), T=name(twin))))
             elif ahead := _still_ahead(evidence, cursor, test):
                 ways.append(kept(evidence, ahead))
             if sweep := passed(evidence, cursor, test):
                 ways.append(total(evidence, "all", sweep))
-        yield ways
+        yield [*ways, *digits.still_ahead(evidence, test)]
 
 
 def _matched_with(test: ast.expr, cursor: Cursor, cursors: Sequence[Cursor]) -> str | None:

@@ -26,11 +26,11 @@ def joined(operation: Operation, earlier: ast.expr, later: ast.expr) -> ast.expr
     match operation, later:
         case "sum", ast.UnaryOp(ast.USub(), subtracted):
             return build("A - B", A=earlier, B=subtracted)
-        case "max" | "min", ast.Call(_, [items]):
+        case "max" | "min", ast.Call(function, [items]):
             listed = (
                 ast.ListComp(items.elt, items.generators) if isinstance(items, ast.GeneratorExp) else items
             )
-            return build(f"{operation}([A] + B)", A=earlier, B=listed)
+            return build("F([A] + B)", F=function, A=earlier, B=listed)
     return build(_JOINS.get(operation, "A + B"), A=earlier, B=later)
 
 
@@ -42,7 +42,7 @@ def total(evidence: Evidence, operation: Operation, sweep: Sweep, kind: type | N
         case "product":
             return _product(sweep)
         case "max" | "min":
-            return build(f"{operation}(A)", A=_each(sweep))
+            return build("F(A)", F=evidence.builtin(operation), A=_each(sweep))
         case "any" | "all":
             return _quantified(evidence, operation, sweep)
     turned = sweep.backwards != (operation == "prepend")
@@ -83,6 +83,8 @@ def _sought(evidence: Evidence, sweep: Sweep, test: ast.expr) -> ast.expr | None
 
 def _text(evidence: Evidence, sweep: Sweep, turned: bool) -> ast.expr:
     items = backwards(sweep.items) if turned else sweep.items
+    if turned and called(sweep.items)[0] == "range":
+        items = build("reversed(R)", R=sweep.items)
     if _is_plain(sweep) and evidence.kind(sweep.items) is str:
         return items
     return build("''.join(A)", A=_each(replace(sweep, items=items)))

@@ -100,9 +100,27 @@ def _exit_claims(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> Iterato
         ]
         yield conjoin([equation, *_settled(setting, conjoin(others), usual)])
         yield conjoin([equation, *others])
-    plain = conjoin([shown, negated(setting.loop.node.test)])
-    yield simplify_claim(plain, setting.types)
-    yield plain
+    stopped = negated(setting.loop.node.test)
+    yield simplify_claim(conjoin([*_without_starts(setting, shown), stopped]), setting.types)
+    yield conjoin([shown, stopped])
+
+
+def _without_starts(setting: Setting, shown: ast.expr) -> list[ast.expr]:
+    """Once the driver says `k <= 0`, it is of no interest that `k <= n` too, where k began."""
+    driver = setting.loop.node.test
+    if not is_bound(driver) or any(isinstance(sign, ast.NotEq) for sign in getattr(driver, "ops", ())):
+        return [shown]
+    starts = [
+        {key, ast.unparse(start)}
+        for key, start in setting.initial.items()
+        if key in present_names(driver) and free_names(start)
+    ]
+
+    def is_from_start(part: ast.expr) -> bool:
+        sides = [part.left, *part.comparators] if isinstance(part, ast.Compare) and is_bound(part) else []
+        return set(map(ast.unparse, sides)) in starts
+
+    return [part for part in claims_in(shown) if not is_from_start(part)]
 
 
 def _settled(setting: Setting, claim: ast.expr, values: Mapping[str, ast.expr]) -> list[ast.expr]:
@@ -191,20 +209,33 @@ def _likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr)
                     setting, path.result, [pin, *_settled(setting, shown, {key: value})]
                 )
         else:
-            known = simplify_claim(conjoin([shown, *path.conditions]), setting.types)
-            yield from _results_given(setting, path.result, conjuncts(known))
-    if len(results) == 1 and isinstance(results[0].result, ast.Name):
-        yield from _whole_number_answers(setting, shown)
+            for conditions in _alternatives(path.conditions):
+                known = simplify_claim(conjoin([shown, *conditions]), setting.types)
+                yield from _results_given(setting, path.result, conjuncts(known))
+    if len(results) == 1 and isinstance(results[0].result, ast.Name | ast.Tuple):
+        yield from _whole_number_answers(setting, shown, results[0].result)
 
 
-def _whole_number_answers(setting: Setting, shown: ast.expr) -> Iterator[ast.expr]:
-    """A quotient or a remainder follows from bounds on a product, so no equation gives it."""
-    if any(isinstance(part, ast.Mult | ast.Mod) for part in ast.walk(shown)):
+def _alternatives(conditions: Sequence[ast.expr]) -> Iterator[Sequence[ast.expr]]:
+    """Where the last condition is `k == 0 or k == 1`, each half may give a closed form that serves both."""
+    yield conditions
+    match conditions:
+        case [*earlier, ast.BoolOp(ast.Or(), halves)]:
+            yield from ([*earlier, half] for half in halves)
+
+
+def _whole_number_answers(setting: Setting, shown: ast.expr, result: ast.expr) -> Iterator[ast.expr]:
+    """A quotient, a remainder or a root follows from bounds on a product, so no equation gives it."""
+    if any(isinstance(part, ast.Mult | ast.Mod | ast.Pow) for part in ast.walk(shown)):
         given = [old(key) if key in setting.changing else name(key) for key in setting.entry_types]
         kinds = [kind.kind for kind in setting.entry_types.values()]
         numbers = [each for each, kind in zip(given, kinds, strict=True) if kind == "int"]
+        templates = ["A // B", "A % B"] if isinstance(result, ast.Name) else ["(A // B, A % B)"]
         for a, b in permutations(numbers, 2) if len(numbers) == 2 else ():
-            yield from (build(template, A=a, B=b) for template in ("A // B", "A % B"))
+            yield from (build(template, A=a, B=b) for template in templates)
+        for number in numbers if len(numbers) == 1 and isinstance(result, ast.Name) else ():
+            if any(is_bound(part) and not _is_linear(part) for part in claims_in(shown)):
+                yield build("math.isqrt(N)", N=number)
 
 
 def _is_flag(node: ast.expr | None) -> bool:
@@ -235,7 +266,12 @@ def _results_given(setting: Setting, result: ast.expr | None, known: list[ast.ex
         for part in known:
             if not present_names(part) & set(setting.changing) and not is_bound(part):
                 yield part if getattr(result, "value", None) else simplify(negated(part), setting.types)
-    elif result and present_names(result) & set(setting.changing):
+    elif isinstance(result, ast.Compare):
+        # The same, where the answer is whether the search came to the end.
+        for part in known:
+            if not present_names(part) & set(setting.changing) and not is_bound(part):
+                yield from (part, simplify(negated(part), setting.types))
+    if result and present_names(result) & set(setting.changing):
         yield simplify(_in_closed_form(setting, result, known), setting.types)
 
 

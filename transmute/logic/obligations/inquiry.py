@@ -121,7 +121,7 @@ class Inquiry:
     def _find_precondition(self) -> None:
         """Assume what the loop needs in order to stop, unless that would excuse a false claim."""
         has_claims = bool(self.stated or self.judge.promises)
-        for find in () if has_claims else (safety.for_indexes, safety.for_divisors):
+        for find in () if has_claims else (safety.for_indexes, safety.for_divisors, safety.for_exponents):
             if claims := find(self.judge):
                 self.safeguards += claims
                 self.judge = preconditions.assuming(self.judge, *claims)

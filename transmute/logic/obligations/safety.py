@@ -35,6 +35,14 @@ def for_divisors(judge: Judge) -> list[ast.expr]:
     return _least(judge, ast.BinOp, [build(f"N >= {low}", N=each) for low in (1, 0) for each in numbers])
 
 
+def for_exponents(judge: Judge) -> list[ast.expr]:
+    """A negative exponent gives a float, of which nothing could be proved."""
+    nodes = own_nodes([judge.setting.loop.node])
+    powers = [node for node in nodes if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow)]
+    numbers = _numbers(judge.setting, [power.right for power in powers])
+    return _least(judge, ast.stmt, [build("N >= 0", N=each) for each in numbers], "limit")
+
+
 def _given(setting: Setting, *kinds: str) -> list[str]:
     return [
         key
@@ -55,8 +63,8 @@ def _within_range(setting: Setting, indexes: Sequence[ast.AST]) -> Iterator[ast.
     lists, numbers = [*map(name, _given(setting, "list", "str", "tuple"))], _numbers(setting, indexes)
     if lists:
         yield from (build("N >= 1", N=number) for number in numbers)
-        yield from (build("len(S) >= 1", S=items) for items in lists)
         yield from (build("len(S) <= len(T)", S=one, T=other) for one, other in permutations(lists, 2))
+        yield from (build("len(S) >= 1", S=items) for items in lists)
         for order in ("<", "<="):
             yield from (
                 build(f"N {order} len(S)", N=number, S=items) for number in numbers for items in lists
@@ -64,7 +72,9 @@ def _within_range(setting: Setting, indexes: Sequence[ast.AST]) -> Iterator[ast.
         yield from (build("N >= 0", N=number) for number in numbers)
 
 
-def _least(judge: Judge, danger: type[ast.expr], candidates: Sequence[ast.expr]) -> list[ast.expr]:
+def _least(
+    judge: Judge, danger: type[ast.AST], candidates: Sequence[ast.expr], kind: str = "hazard"
+) -> list[ast.expr]:
     """The fewest of the candidates under which no expression of this sort raises."""
     options = [claim for each in candidates if (claim := at_entry(judge.setting, each))]
     if not 0 < len(options) <= _MOST_CANDIDATES:
@@ -75,9 +85,7 @@ def _least(judge: Judge, danger: type[ast.expr], candidates: Sequence[ast.expr])
         narrowed = assuming(judge, *claims) if claims else judge
 
         def is_enough(invariant: Conjuncts) -> bool:
-            hazards = (
-                event for event in narrowed.events(invariant, "hazard") if isinstance(event.node, danger)
-            )
+            hazards = (event for event in narrowed.events(invariant, kind) if isinstance(event.node, danger))
             return narrowed.first_unproved(hazards) is None
 
         moving = [claim for claim in claims if free_names(claim) & set(judge.setting.changing)]

@@ -146,11 +146,11 @@ def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
 
 def infer(judge: Judge) -> Standing:
     """The inferred invariant: proposals are added until nothing is loose and the promises follow."""
-    rounds = inference.proposals(judge.setting)
+    rounds = inference.proposals(judge.setting, judge.is_established)
     wanted = next(rounds, [])
 
     def plausible(supply: Supply) -> list[ast.expr]:
-        return inference.borne_out(judge.setting, supply())
+        return [] if judge.world.solver.is_strained else inference.borne_out(judge.setting, supply())
 
     standing = strengthen(judge, wanted, [partial(plausible, supply) for supply in bound_supplies(judge)])
     while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from transmute.logic.prover import calls, expressions, sequences
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import ONE, ZERO, Term
-from transmute.logic.prover.sequences import Seq
+from transmute.logic.prover.sequences import BEYOND, Seq
 from transmute.logic.prover.state import as_sequence
 from transmute.source.syntax import same
 
@@ -30,8 +30,8 @@ def equation(m: "Machine", left: ast.expr, right: ast.expr) -> Term | None:
         case ("set", "set"), _ if pair := _comparable(m, one, other):
             return f.both(_within(*pair), _within(*pair[::-1]))
         # Where nothing is joined, the two sortings are best compared as they stand.
-        case ("sorted", "sorted"), ast.BinOp() if pair := _comparable(m, one, other):
-            return _rearranged(*pair)
+        case ("sorted", "sorted"), _ if isinstance(one, ast.BinOp) or isinstance(other, ast.BinOp):
+            return _rearranged(*pair) if (pair := _comparable(m, one, other)) else None
         case ("len", "len"), ast.Call(_, [inner], []) if calls.library_name(m, one) == "set":
             if same(inner, other):
                 return _distinct(as_sequence(m.state.contents(expressions.evaluate(m, inner))))
@@ -50,13 +50,13 @@ def _within(part: Seq, whole: Seq) -> Term:
 
 
 def _rearranged(one: Seq, other: Seq) -> Term:
-    """If they are as long, and each item of the other is in both as often, no room is left for any more."""
+    """Every value is in both as often."""
 
     def count(items: Seq, wanted: Term) -> Term:
         return sequences.total(items, lambda item: f.choose(f.equal(item, wanted), ONE, ZERO))
 
-    as_often = sequences.for_all(other, lambda item: f.equal(count(one, item), count(other, item)))
-    return f.both(f.equal(sequences.length(one), sequences.length(other)), as_often)
+    as_often = sequences.function(lambda value: f.equal(count(one, value), count(other, value)))
+    return f.both(f.equal(sequences.length(one), sequences.length(other)), f.every(as_often, -BEYOND, BEYOND))
 
 
 def _distinct(items: Seq) -> Term:

@@ -33,12 +33,19 @@ class Lemmas:
         self._seen: set[tuple[Term, bool]] = set()
         self._new: list[Term] = []
         self._universals: dict[Term, set[Term]] = {}
+        # How many of a read's family each quantifier has been tried on.
+        self._tried: dict[tuple[Term, Term], int] = {}
         self._witnesses: list[Term] = []
         self._waiting = [(formula, 0) for formula in formulas]
         for _ in range(_MOST_ROUNDS):
-            if not self._waiting:
+            if not self._waiting or self._is_full:
                 break
             self._round()
+        self.held_back |= self._is_full
+
+    @property
+    def _is_full(self) -> bool:
+        return len(self.found) >= _MOST_LEMMAS
 
     def _round(self) -> None:
         waiting, self._waiting, self._new = self._waiting, [], []
@@ -56,7 +63,7 @@ class Lemmas:
 
     def _add(self, lemmas: Iterable[Term], age: int) -> None:
         for lemma in lemmas:
-            if lemma is not f.TRUE and lemma not in self.found and len(self.found) < _MOST_LEMMAS:
+            if lemma is not f.TRUE and lemma not in self.found and not self._is_full:
                 self.found[lemma] = None
                 self._waiting.append((lemma, age))
 
@@ -94,7 +101,9 @@ class Lemmas:
 
     def _instantiate(self, universal: Term) -> None:
         test, low, high = universal.args
-        for point, age in list(self._points(universal)):
+        for point, age in list(self._points(universal)) if not self._is_full else ():
+            if self._is_full:
+                return
             if point in self._universals[universal]:
                 continue
             if age > self.depth:
@@ -108,6 +117,9 @@ class Lemmas:
     def _points(self, universal: Term) -> Iterator[tuple[Term, int]]:
         """The indexes at which the quantifier speaks of an item that occurs elsewhere."""
         test, low, high = universal.args
+        if high is sequences.BEYOND:
+            yield from ((value, self._age[value]) for value in self._witnesses if value.args[2] is high)
+            return
         index, matched = test.args[0], False
         for read in f.subterms(test.args[1]):
             if read.op in _READS and read.free == {index}:
@@ -116,7 +128,9 @@ class Lemmas:
                 offset = position - index * sign
                 if abs(sign) == 1 and not offset.free:
                     matched = True
-                    for known in self._family.get(f.symbol(read), ()):
+                    family = self._family.get(f.symbol(read), [])
+                    tried, self._tried[universal, read] = self._tried.get((universal, read), 0), len(family)
+                    for known in family[tried:]:
                         yield (known.args[-1] - offset) * sign, self._age[known]
         if not matched:
             yield from ((end, self._age[universal]) for end in (low, high - 1))
@@ -172,16 +186,15 @@ class Lemmas:
 
     def _unfolding(self, term: Term) -> Iterator[Term]:
         match term.op:
+            case "total" | "product" if steps := numerals.fold_steps(term):
+                yield from steps
             case "total":
                 addend, end = term.args
-                yield from numerals.shortened(term)
                 yield from laws.weighted_steps(term)
                 for j in (end - 1, end):
                     yield f.equal(
                         f.make("total", addend, j + 1), f.make("total", addend, j) + f.apply(addend, j)
                     )
-            case "product" if steps := numerals.product_steps(term):
-                yield from steps
             case "product":
                 factor, low, high = term.args
                 first = f.apply(factor, low) * f.product(factor, low + 1, high)

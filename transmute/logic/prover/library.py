@@ -5,7 +5,7 @@ import functools
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from transmute.logic.prover import calls, data, expressions, numerals, operators, sequences
+from transmute.logic.prover import bools, calls, data, expressions, numerals, operators, sequences
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
 from transmute.logic.prover.sequences import Seq
@@ -91,7 +91,7 @@ def _on_values(m: "Machine", node: ast.Call, called: str, values: list[Value]) -
         case "str", [Seq("str") as text]:
             return text
         case "str", [Term() as number] if not (
-            number.is_formula or numerals.may_be_bool(node.args[0], m.world.program.tree)
+            number.is_formula or bools.may_be_bool(node.args[0], m.world.setting, m.place)
         ):
             return sequences.spelling(numerals.numeral(number))
         case "str", [value]:

@@ -3,10 +3,8 @@
 for n >= 10,      str(n)      is      str(n // 10) + str(n % 10)
 """
 
-import ast
 from collections.abc import Container, Iterator
 from dataclasses import replace
-from functools import lru_cache
 
 from transmute.logic.prover import formulas as f
 from transmute.logic.prover import sequences
@@ -15,9 +13,6 @@ from transmute.logic.prover.formulas import ZERO, Term
 from transmute.logic.prover.sequences import Seq
 
 _TEN, _FIRST_DIGIT = f.number(10), f.number(ord("0"))
-_GIVE_BOOLS = frozenset(
-    {"bool", "all", "any", "isinstance", *(word for word in dir(str) if word[:2] == "is")}
-)
 
 
 def numeral(number: Term, base: int = 10) -> Term:
@@ -38,32 +33,6 @@ def without_zeros(text: Seq, facts: Facts) -> Seq | None:
         return None
     [part] = text.stretches
     return Seq("str", (replace(part, high=facts.pick(f.is_zero(whole.args[0]), ZERO, part.high)),))
-
-
-def may_be_bool(node: ast.expr, tree: ast.Module) -> bool:
-    """Whether what the machine holds as an integer may be a bool, which `str` spells otherwise."""
-    is_arithmetic = isinstance(node, ast.BinOp) and not isinstance(
-        node.op, ast.BitAnd | ast.BitOr | ast.BitXor
-    )
-    return not is_arithmetic and (_has_bool_values(node) or _has_bool_values(tree))
-
-
-@lru_cache(maxsize=64)
-def _has_bool_values(root: ast.AST) -> bool:
-    """Whether a bool is declared, or made anywhere but in a test."""
-    tests: set[ast.AST | None] = set()
-    for node in ast.walk(root):
-        tests.update([getattr(node, "test", None), *getattr(node, "ifs", ())])
-        if node in tests:
-            tests.update(getattr(node, "values", None) or [getattr(node, "operand", None)])
-            tests.add(getattr(node, "func", None))
-            continue
-        match node:
-            case ast.Compare() | ast.UnaryOp(ast.Not()) | ast.Constant(bool()):
-                return True
-            case ast.Name(word) | ast.Attribute(_, word) if word in _GIVE_BOOLS:
-                return True
-    return False
 
 
 def _is_digit(character: Term) -> Term:
@@ -104,40 +73,30 @@ def shape(text: Term) -> Iterator[Term]:
     yield f.implies(f.at_most(ZERO, number, base - 1), f.equal(size, 1))
 
 
-def shortened(term: Term) -> Iterator[Term]:
-    """For a numeral, or a sum over its digits: how it compares with the numeral that lacks the last digit."""
-    if term.op == "numeral":
-        is_long, shorter = _without_last_digit(term)
-        yield f.implies(is_long, f.equal(f.make("size", term), f.make("size", shorter) + 1))
-        return
-    index, body = term.args[0].args
-    for read in (part for part in f.subterms(body) if part.op == "character"):
-        text, place = read.args
-        if text.op == "numeral" and place is index and not text.free:
-            is_long, shorter = _without_last_digit(text)
-            other = f.each(index, f.substitute(body, {read: f.make("character", shorter, index)}))
-            sums = [
-                f.running_total(addend, f.make("size", shorter)) - f.running_total(addend, ZERO)
-                for addend in (term.args[0], other)
-            ]
-            yield f.implies(is_long, f.equal(*sums))
+def shortened(text: Term) -> Iterator[Term]:
+    is_long, shorter = _without_last_digit(text)
+    yield f.implies(is_long, f.equal(f.make("size", text), f.make("size", shorter) + 1))
 
 
-def product_steps(term: Term) -> list[Term]:
-    """For a product over all of a numeral's digits: the last one, and the product over the others."""
-    factor, low, high = term.args
-    if low is not ZERO or high.op != "size" or (text := high.args[0]).op != "numeral":
+def fold_steps(term: Term) -> list[Term]:
+    """For a sum or a product over all of a numeral's digits: the last one, and the same over the others."""
+    each, *start, end = term.args
+    if start not in ([], [ZERO]) or end.op != "size" or (text := end.args[0]).op != "numeral":
         return []
-    (index, body), [number], base = factor.args, text.args, f.number(text.data)
+    (index, body), [number], base = each.args, text.args, f.number(text.data)
     read, (is_long, shorter) = f.make("character", text, index), _without_last_digit(text)
     last = f.substitute(body, {read: _FIRST_DIGIT + f.remainder(number, base)})
     if last.free:
         return []
     other = f.each(index, f.substitute(body, {read: f.make("character", shorter, index)}))
-    return [
-        f.implies(is_long, f.equal(term, f.product(other, ZERO, f.make("size", shorter)) * last)),
-        f.implies(f.at_most(ZERO, number, base - 1), f.equal(term, last)),
-    ]
+    size = f.make("size", shorter)
+    if term.op == "product":
+        whole, parts = term, f.product(other, ZERO, size) * last
+    else:
+        whole = term - f.running_total(each, ZERO)
+        parts = f.running_total(other, size) - f.running_total(other, ZERO) + last
+    is_short = f.at_most(ZERO, number, base - 1)
+    return [f.implies(is_long, f.equal(whole, parts)), f.implies(is_short, f.equal(whole, last))]
 
 
 def shared_digit(read: Term, others: Container[Term]) -> Iterator[Term]:

@@ -16,6 +16,8 @@ from transmute.logic.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, Unmode
 
 Kind = Literal["list", "tuple", "str"]
 _MOST_STRETCHES = 64
+# The limit for "every value". A run has only so many items, so some unknown number is beyond them all.
+BEYOND = f.make("apply", data="beyond")
 _KEEP_ALL = f.always(TRUE)
 _indexes = itertools.count()
 

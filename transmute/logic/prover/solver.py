@@ -21,6 +21,7 @@ LINEAR_EFFORT = 150_000
 NONLINEAR_EFFORT = 25_000
 # For all of one loop's queries together. Each lemma counts too, for the work of making it.
 TOTAL_EFFORT = 4_000_000
+_STRAINING_EFFORT = 450_000
 _EFFORT_PER_FORMULA = 150
 _MOST_PLAIN_LEMMAS = 16
 _MOST_SPLITS = 3
@@ -37,6 +38,11 @@ class Solver:
     @property
     def exhausted(self) -> bool:
         return self._z3_effort + self._own_effort > TOTAL_EFFORT
+
+    @property
+    def is_strained(self) -> bool:
+        """Whether the questions have been hard ones, so that a long shot is not worth its time."""
+        return self._z3_effort + self._own_effort > _STRAINING_EFFORT
 
     def renew(self) -> None:
         """Start a new budget, for a new question about the same loop."""
