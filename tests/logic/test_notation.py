@@ -11,7 +11,7 @@ from terms_support import TYPES, random_state, random_text, values_of
 from transmute.logic.terms.notation import show
 from transmute.logic.terms.typeset import latex, mathml
 from transmute.source.syntax import term
-from transmute.source.textbook import parse_claim
+from transmute.source.textbook import read_formula
 
 pytestmark = pytest.mark.filterwarnings("ignore::SyntaxWarning")
 
@@ -48,7 +48,7 @@ def check_round_trip(seed):
     given = random_term(seed)
     assert ast.dump(term(show(given))) == ast.dump(given), show(given)
     text = show(given, "math")
-    read = parse_claim(text, TYPES)
+    read = read_formula(text, TYPES, caret_is_power=True)
     if read is None:
         assert isinstance(given, ast.Constant), text  # A literal by itself is no claim.
         return

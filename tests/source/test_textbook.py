@@ -4,8 +4,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from transmute.source.claims_tokens import UnreadableError
 from transmute.source.syntax import term
-from transmute.source.textbook import parse_claim
+from transmute.source.textbook import read_formula
+
+
+def parse_claim(text, names, caret_is_power=True):
+    try:
+        return read_formula(text, names, caret_is_power)
+    except UnreadableError:
+        return None
+
 
 NAMES = ("a", "b", "i", "k", "n", "x", "acc", "xs", "v", "seen")
 

@@ -27,23 +27,13 @@ _ASIDE = re.compile(r"(?P<before>\b\w{1,40}|[])!]) +\((?P<words>[a-z]+(?: [a-z]+
 _CONSTANTS = {"true": True, "false": False}
 
 
-def parse_claim(
-    text: str, names: Collection[str] = (), caret_is_power: bool = True, numbers: Collection[str] = ()
-) -> ast.expr | None:
-    """The claim as a term, or None for prose.
-
-    `names` are those that the source binds. `|x|` is an absolute value for the `numbers` among them.
-    """
-    try:
-        return read_formula(text, names, caret_is_power, numbers)
-    except UnreadableError:
-        return None
-
-
 def read_formula(
     text: str, names: Collection[str], caret_is_power: bool, numbers: Collection[str] = ()
 ) -> ast.expr:
-    """Like `parse_claim`, but raises UnreadableError, which says why, in place of giving None."""
+    """The claim as a term. Raises UnreadableError, which says why, for prose.
+
+    `names` are those that the source binds. `|x|` is an absolute value for the `numbers` among them.
+    """
     text = _without_aside(text.strip().removesuffix(".").rstrip(",; "), names)
     if text.count("=") == 1 and _FACTORIAL.search(text):
         # The only `=` of `acc*k!=n!` belongs to an equation between factorials.

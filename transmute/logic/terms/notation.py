@@ -2,7 +2,7 @@
 
     k >= 0 and accum == math.prod(range(k + 1, n + 1))    or    k ≥ 0 ∧ accum = Π(i=k+1..n) i
 
-Python is spaced as black spaces it. The textbook notation is one that `parse_claim` reads back.
+Python is spaced as black spaces it. The textbook notation is one that `read_formula` reads back.
 """
 
 import ast
