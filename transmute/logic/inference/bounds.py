@@ -104,7 +104,10 @@ def _tightest(
     # A loop that is never entered may start on the wrong side of its limit.
     usual = extreme((g for g, entered in zip(gaps, evidence.entered, strict=True) if entered), default=gap)
     start = evidence.initial.get(variable)
-    starts_beyond = usual in offsets and (abs(gap - usual) > 1 or gap not in offsets)
+    is_long = abs(as_number(evidence.stride(variable)) or 1) > 1
+    starts_beyond = usual in offsets and (
+        abs(gap - usual) > 1 or gap not in offsets or (is_long and gap != usual)
+    )
     is_counter = evidence.is_constant(evidence.stride(variable).written())
     if (
         start

@@ -10,14 +10,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from transmute.logic.inference.accumulators import Fold
-from transmute.logic.inference.algebra import as_number, build, mentions, poly, rewrite, text_of
+from transmute.logic.inference.algebra import as_number, build, mentions, opposite, poly, rewrite, text_of
 from transmute.logic.inference.conserved import kept
 from transmute.logic.inference.cursors import divisor_of
-from transmute.logic.inference.evidence import Evidence
+from transmute.logic.inference.evidence import Evidence, outward
 from transmute.logic.inference.folds import equation
 from transmute.logic.inference.sweeps import ALWAYS, Sweep, picked
 from transmute.logic.inference.totals import is_unit, joined, total
-from transmute.source.syntax import name, substitute
+from transmute.source.syntax import free_names, name, substitute
 
 
 def with_digits(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.expr]:
@@ -36,9 +36,13 @@ def with_digits(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.exp
 
 
 def _unless_negative(evidence: Evidence, number: str, claim: ast.expr) -> Iterator[ast.expr]:
-    """A minus sign is no digit."""
-    yield claim
-    yield build("N < 0 or C", N=evidence.initial.get(number, name(number)), C=claim)
+    """A minus sign is no digit. The traces may have none, so the precondition says which comes first."""
+    first = evidence.initial.get(number, name(number))
+    given = free_names(outward(first))
+    is_spoken_of = any(given & free_names(fact) - {"old"} for fact in evidence.setting.facts)
+    is_natural = any(kind.natural for key, kind in evidence.setting.entry_types.items() if key in given)
+    ways = [claim, build("N < 0 or C", N=first, C=claim)]
+    yield from ways if is_spoken_of or is_natural or not isinstance(first, ast.Name) else ways[::-1]
 
 
 def _digits_to_come(evidence: Evidence, variable: str, piece: ast.expr, when: ast.expr) -> Sweep | None:
@@ -78,7 +82,13 @@ def _one_item_each(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.
 def still_ahead(evidence: Evidence, test: ast.expr) -> Iterator[ast.expr]:
     """For a search among the digits: its question, asked of those that are left, has the same answer."""
     for number in evidence.of_kind(int):
-        if mentions(test, number) and (sweep := _digits_to_come(evidence, number, test, ALWAYS)):
+        if not mentions(test, number):
+            continue
+        if as_number(poly(divisor_of(evidence, number) or 0)) == 2:
+            # Every number but 0 has a 1 among its bits, so it says more to count those that stop the search.
+            if sweep := _digits_to_come(evidence, number, ast.Constant(1), opposite(test)):
+                yield from _unless_negative(evidence, number, kept(evidence, total(evidence, "sum", sweep)))
+        elif sweep := _digits_to_come(evidence, number, test, ALWAYS):
             for digits in (sweep.items, build("D.lstrip('0')", D=sweep.items)):
                 question = total(evidence, "all", replace(sweep, items=digits))
                 yield from _unless_negative(evidence, number, kept(evidence, question))

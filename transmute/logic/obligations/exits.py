@@ -10,7 +10,9 @@ import ast
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
+from transmute.logic.evaluator import values_of
 from transmute.logic.inference import borne_out
+from transmute.logic.inference.algebra import rewrite
 from transmute.logic.obligations.conditions import (
     build,
     is_bound,
@@ -30,6 +32,7 @@ from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, 
 _EMPTY = {"list": "[]", "str": '""', "tuple": "()"}
 _RESULT = "<result>"
 _MOST_RESULTS = 6
+_FEW_STEPS = 200
 
 
 def _last_values(setting: Setting) -> Iterator[tuple[str, ast.expr]]:
@@ -126,7 +129,8 @@ def _without_starts(setting: Setting, shown: ast.expr) -> list[ast.expr]:
 def _settled(setting: Setting, claim: ast.expr, values: Mapping[str, ast.expr]) -> list[ast.expr]:
     """The parts of the claim that still say something once these variables have these values."""
     known = [*setting.facts, *filter(is_bound, conjuncts(claim))]
-    wholes = (simplify(substitute(part, values), setting.types, known) for part in claims_in(claim))
+    filled = (_with_digits_worked_out(setting, substitute(part, values)) for part in claims_in(claim))
+    wholes = (simplify(part, setting.types, known) for part in filled)
     parts = [
         _solved(setting, part)
         for whole in wholes
@@ -136,6 +140,19 @@ def _settled(setting: Setting, claim: ast.expr, values: Mapping[str, ast.expr]) 
     ]
     tidy = conjuncts(simplify_claim(conjoin(parts), setting.types, settle=False))
     return [part for part in tidy if not isinstance(part, ast.Constant)]
+
+
+def _with_digits_worked_out(setting: Setting, claim: ast.expr) -> ast.expr:
+    """`sum(int(d) for d in str(0))` as 0."""
+
+    def worked_out(node: ast.expr) -> ast.expr | None:
+        words = free_names(node) if isinstance(node, ast.Call | ast.ListComp) else set()
+        if words & {"str", "bin"} and words.isdisjoint(setting.types):
+            [value] = values_of(node, [{}], setting.loop.program.tree, steps=_FEW_STEPS)
+            return term(repr(value)) if isinstance(value, int | str | list) else None
+        return None
+
+    return rewrite(claim, worked_out)
 
 
 def _solved(setting: Setting, claim: ast.expr) -> ast.expr:

@@ -198,7 +198,11 @@ def _chained(bounds: list[ast.Compare]) -> list[ast.Compare]:
 
 def with_clamps_chained(claims: list[ast.expr], known: Knowledge) -> list[ast.expr]:
     """`k <= n and k >= min(1, n)` as `min(1, n) <= k <= n`. Such a `min` cannot raise either."""
-    for plain, clamp in pairwise(claims):
+    for plain, written in pairwise(claims):
+        clamp = written
+        match written:
+            case ast.Compare(ast.Call() as limit, [ast.LtE()], [ast.Name() as subject]):
+                clamp = compare(subject, ast.GtE(), limit)
         match plain, clamp:
             case ast.Compare(_, [one]), ast.Compare(ast.Name(), [other], [ast.Call() as limit]):
                 function, ends = known.called(limit)
@@ -206,7 +210,9 @@ def with_clamps_chained(claims: list[ast.expr], known: Knowledge) -> list[ast.ex
                 is_clamp = is_clamp and all(is_linear(compare(clamp.left, other, end), known) for end in ends)
                 are_bounds = {type(one), type(other)} <= _FLIPPED.keys() and is_linear(plain, known)
                 if is_clamp and are_bounds and len(chains := _chained([plain, clamp])) == 1:
-                    return [chains[0] if claim is plain else claim for claim in claims if claim is not clamp]
+                    return [
+                        chains[0] if claim is plain else claim for claim in claims if claim is not written
+                    ]
     return claims
 
 
