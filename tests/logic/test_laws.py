@@ -13,6 +13,7 @@ NUMBERS = (-12, -1, 0, 1, 2, 3, 9, 10, 11, 70, 100, 120, 507)
 LISTS = ([], [0], [1, 1], [2, 1], [1, 2], [1, 2, 1], [3, 0, 2, 2])
 DIGIT_SUM = "sum(int(d) for d in str({}))".format
 DIGIT_PRODUCT = "math.prod(int(d) for d in str({}).lstrip('0'))".format
+DOT = "sum(x * y for x, y in zip({}))".format
 WEIGHTED = "sum(xs[j] * b ** ({0} - j - 1) for j in range({0}))".format
 
 
@@ -84,8 +85,8 @@ def holds_in_python(code: str, claim: str) -> bool:
         ),
         (
             "assert xs and ys",
-            "sum(x * y for x, y in zip(xs, ys)) == xs[0] * ys[0] + sum(x * y for x, y in zip(xs[1:], ys[1:]))",
-            "sum(x * y for x, y in zip(xs, ys)) == xs[0] * ys[0] + sum(x * y for x, y in zip(xs[1:], ys))",
+            f"{DOT('xs, ys')} == xs[0] * ys[0] + {DOT('xs[1:], ys[1:]')}",
+            f"{DOT('xs, ys')} == xs[0] * ys[0] + {DOT('xs[1:], ys')}",
         ),
         ("pass", "sorted(xs + ys) == sorted(ys + xs)", "sorted(xs + [a]) == sorted(xs + [b])"),
         ("pass", "set(xs + xs) == set(xs)", "sorted(xs + xs + ys) == sorted(xs + ys + ys)"),
