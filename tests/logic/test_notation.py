@@ -48,10 +48,9 @@ def check_round_trip(seed):
     given = random_term(seed)
     assert ast.dump(term(show(given))) == ast.dump(given), show(given)
     text = show(given, "math")
-    read = read_formula(text, TYPES, caret_is_power=True)
-    if read is None:
-        assert isinstance(given, ast.Constant), text  # A literal by itself is no claim.
+    if isinstance(given, ast.Constant):  # A literal by itself is no claim.
         return
+    read = read_formula(text, TYPES, caret_is_power=True)
     states = [random_state(random.Random(seed + offset)) for offset in range(12)]
     assert repr(values_of(read, states)) == repr(values_of(given, states)), (show(given), text)
 

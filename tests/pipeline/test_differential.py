@@ -133,7 +133,7 @@ def programs(draw):
     is_delayed, form = draw(st.booleans()), draw(one_of(["plain", "plain", "nested", "mutual", "method"]))
     callees = {"mutual": ["f", "g"], "method": ["self.f"]}.get(form, ["f"])
     # Delayed arithmetic needs every path to give a number.
-    if is_delayed and form != "mutual":
+    if is_delayed:
         endings, base = [*DELAYED, TAILS[0], "return {number}"], draw(numbers)
     else:
         endings, base = [*TAILS, "return a, xs", "pass"], draw(one_of(["a, b, xs", "", "a", "t"]))

@@ -109,7 +109,8 @@ class Annotator:
         if claim is None or self._options.assertions not in ("default", "all") or self._options.to != "while":
             return None
         is_rebound = self._fold and free_names(claim) & bindings(setting.entry.node).keys()
-        is_sure = self._is_in_entry and not (self._study.assumed_otherwise or setting.guessed or is_rebound)
+        rests_on_more = self._study.assumed_otherwise or self._study.taken[1:]
+        is_sure = self._is_in_entry and not (rests_on_more or setting.guessed or is_rebound)
         return claim if is_sure and self._is_harmless(claim) else None
 
     def premises(self) -> Block:
@@ -181,7 +182,7 @@ class Annotator:
     @cached_property
     def _holds_on_every_call(self) -> bool:
         study, setting = self._study, self._study.setting
-        unguarded = study.taken[1:] if self.guard else study.taken
+        unguarded = () if self.guard else study.taken
         unassumed = not (unguarded or study.assumed_otherwise or setting.guessed or setting.defaulted)
         return self._is_proved and unassumed and self._is_in_entry
 

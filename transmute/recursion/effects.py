@@ -113,11 +113,10 @@ class Effects:
                 return variable in declarations(self._function)
             case ast.Attribute(ctx=ast.Store()) | ast.Subscript(ctx=ast.Store()):
                 return True
-            case ast.AugAssign(target, _, value):
-                # `+=` changes a list or a set in place.
-                return not (
-                    self._is_immutable(target) or (self._is_immutable(value) and self._is_number(value))
-                )
+            case ast.AugAssign(target, operator, value):
+                # `+=` changes a list or a set in place. A number rules that out, except for `*=`.
+                by_number = self._is_immutable(value) and self._is_number(value)
+                return not (self._is_immutable(target) or (by_number and not isinstance(operator, ast.Mult)))
             case ast.Call():
                 return not self._is_pure_call(node)
             case ast.Attribute(_, attribute) if attribute in self._facts.methods:

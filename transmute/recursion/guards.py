@@ -51,7 +51,10 @@ def stay_true(context: Context, loop: Loop, guards: Sequence[ast.stmt], *, numbe
     tree = changed(bare.program.tree, body=[*bare.program.tree.body, function])
     program = Program(tree, lambda one: claims if one is function else loop.program.claims_of(one))
     alone = Loop(program, Definition(function), bare.node, Claims(invariants=(claim,)))
-    return study(alone, strict=True).proof.restored == Verdict.PROVED
+    if study(alone, strict=True).proof.restored != Verdict.PROVED:
+        return False
+    is_declared = all(_type_of(context, one, set()) for one in names_used(conditions) & in_view)
+    return is_declared or context.assume("The opening test is of integers, so it need be made only once.")
 
 
 def _assumed_ints(context: Context, variables: list[str]) -> set[str]:

@@ -1,16 +1,15 @@
-"""Draft one loop for functions that end by calling each other."""
+"""Draft one loop for functions that call each other, at most once on each path."""
 
-import ast
 from dataclasses import replace
-from typing import NoReturn
 
-from transmute.model import Definition, Loop
+from transmute.model import Loop
 from transmute.recursion.closures import SharedVariable, pin_closures
 from transmute.recursion.context import Context
 from transmute.recursion.draft import Draft, declared_by, stated_of_rounds, with_body, working_body
 from transmute.recursion.find import Recursion
-from transmute.recursion.flow import with_explicit_end
+from transmute.recursion.flow import Block, with_explicit_end
 from transmute.recursion.obstacles import check_calls, check_partners
+from transmute.recursion.pending import keep_pending
 from transmute.recursion.registerize import Registerizer
 from transmute.recursion.rounds import Member, one_round, stale_locals
 from transmute.recursion.shape import shape
@@ -25,10 +24,21 @@ def draft_mutual(context: Context, group: list[Recursion]) -> Draft:
     check_partners(context, group)
     own, functions = context.definition.node, [one.definition.node for one in group]
     context.taken.update(identifiers(functions))
-    members = {recursion.definition: _member(context, recursion, group) for recursion in group}
+    result = context.new_name("result", "answer", "value")
+    valued = any(returns_value(one.definition.node, one.calls) for one in group)
+    contexts = {one.definition: _context_of(context, one) for one in group}
+    bodies = {one.definition: _marked(contexts[one.definition], one, group, result, valued) for one in group}
+    unwound = None
+    if any(site.then for body in bodies.values() for site in sites_in(body)):
+        unwound = keep_pending(context, bodies, result, (), valued)
+    members = {
+        home: Member(Registerizer(contexts[home]), body, stale_locals(home, body))
+        for home, body in (unwound.descents if unwound else bodies).items()
+    }
     start, block = one_round(context, members)
     registerizers = [member.registerizer for member in members.values()]
     shaped = shape(context, block, [case for registerizer in registerizers for case in registerizer.cases])
+    shaped = unwound.around(context, shaped) if unwound else shaped
     preamble = [one for registerizer in registerizers for one in registerizer.preamble]
     function = with_body(own, declared_by(*functions) + preamble + start + shaped.statements)
 
@@ -38,38 +48,29 @@ def draft_mutual(context: Context, group: list[Recursion]) -> Draft:
         context.program.tree, body=[one for one in context.program.tree.body if one not in absorbed]
     )
     program, definition = install(replace(context.program, tree=tree), own, function)
-    return Draft(
-        "mutual", context, Loop(program, definition, shaped.loop, stated_of_rounds(context)), shaped.cases
-    )
+    loop = Loop(program, definition, shaped.loop, stated_of_rounds(context))
+    return Draft("pending" if unwound else "mutual", context, loop, shaped.cases)
 
 
-def _member(context: Context, recursion: Recursion, group: list[Recursion]) -> Member:
-    definition = recursion.definition
-    inside = replace(context, definition=definition)
+def _context_of(context: Context, recursion: Recursion) -> Context:
+    inside = replace(context, definition=recursion.definition)
     inside.taken = context.taken
     check_calls(inside, recursion)
+    return inside
+
+
+def _marked(
+    context: Context, recursion: Recursion, group: list[Recursion], result: str, valued: bool
+) -> Block:
+    """One function's body, with its closures pinned and its sites found."""
+    body, finder = working_body(context.definition.node), SiteFinder(context, recursion.calls, result, valued)
     try:
-        body = pin_closures(inside, working_body(definition.node), ())
+        return with_explicit_end(finder.find(pin_closures(context, body, (), finder.used_late(body))))
     except SharedVariable as shared:
-        _refuse(context, group, definition, "keeps a closure that shares its variables", shared.closure)
-    valued = any(returns_value(one.definition.node, one.calls) for one in group)
-    body = with_explicit_end(
-        SiteFinder(inside, recursion.calls, context.new_name("result"), valued).find(body)
-    )
-    for site in sites_in(body):
-        if site.then:
-            _refuse(context, group, definition, "still has work to do after this call", site.call)
-    return Member(Registerizer(inside), body, stale_locals(definition, body))
-
-
-def _refuse(
-    context: Context, group: list[Recursion], culprit: Definition, why: str, node: ast.AST
-) -> NoReturn:
-    names = " and ".join(one.definition.node.name for one in group[:2])
-    context.refuse(
-        "mutual-recursion",
-        f"{names} come back to each other, and {culprit.node.name} {why}",
-        "Functions that call each other become a loop when each such call is the last thing that its "
-        "function does. Carry the waiting work in an extra parameter, or merge the functions into one.",
-        node,
-    )
+        names = " and ".join(one.definition.node.name for one in group[:2])
+        context.refuse(
+            "mutual-recursion",
+            f"{names} call each other, and this closure sees {shared.variable} change after it is made",
+            f"Pass {shared.variable} to it as an argument, and convert again.",
+            shared.closure,
+        )

@@ -13,13 +13,16 @@ Everything runs in its old order, so this is exact. Only what the way back reads
 """
 
 import ast
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from itertools import chain
 
+from transmute.model import Definition
 from transmute.recursion.context import Context
 from transmute.recursion.control import without_returns
-from transmute.recursion.flow import Block, read_before_assigned, rewrite, with_explicit_end
-from transmute.recursion.rounds import stale_locals
+from transmute.recursion.flow import Block, read_before_assigned, rewrite, walk, with_explicit_end
+from transmute.recursion.rounds import stale_locals, unbinding
+from transmute.recursion.shape import Shaped
 from transmute.recursion.sites import Site, sites_in
 from transmute.source.scopes import bindings_in, declarations, identifiers, local_names
 from transmute.source.syntax import assign, changed, name, parameters, substitute
@@ -28,29 +31,43 @@ from transmute.source.syntax import assign, changed, name, parameters, substitut
 @dataclass(frozen=True)
 class Unwound:
     start: Block
-    # The body on the way down, where every site is now a tail call.
-    descent: Block
+    # Each function's body on the way down, where every site is now a tail call.
+    descents: Mapping[Definition, Block]
     # The variable that the way down leaves its value in, if one is needed.
     result: str | None
     ascent: Block
 
+    def around(self, context: Context, shaped: Shaped) -> Shaped:
+        """The loop down, between the list's start and the loop back up."""
+        down = without_returns(shaped.statements, self.result, context.new_name)
+        loop = next(one for one in walk(down) if isinstance(one, ast.While) and one.test is shaped.loop.test)
+        return replace(shaped, statements=self.start + down + self.ascent, loop=loop)
+
 
 def keep_pending(
-    context: Context, body: Block, result: str, constant: Collection[str], valued: bool
+    context: Context, bodies: Mapping[Definition, Block], result: str, constant: Collection[str], valued: bool
 ) -> Unwound:
-    sites = [site for site in sites_in(body) if site.then]
+    """`bodies` has the context's function, and any partners that are to share its loop."""
+    sites = [site for body in bodies.values() for site in sites_in(body) if site.then]
     operands = [variable for variable, _ in max((site.operands for site in sites), key=len)]
     thens = {site: _renamed(site, operands) for site in sites}
-    if own_result := _authors_result(context, list(thens.values()), result):
+    if len(bodies) == 1 and (own_result := _authors_result(context, list(thens.values()), result)):
         thens = {site: then[1:] for site, then in thens.items()}
         result = own_result
     valued = valued or any(result in identifiers(then) for then in thens.values())
 
-    function = context.definition.node
-    variables = dict.fromkeys(
-        [*parameters(function), *sorted(bindings_in(body).keys() - declarations(function).keys()), *operands]
-    )
+    homes = {site: home for home, body in bodies.items() for site in sites_in(body)}
+    on_the_way_down = {
+        home: [*parameters(home.node), *sorted(bindings_in(body).keys() - declarations(home.node).keys())]
+        for home, body in bodies.items()
+    }
+    variables = dict.fromkeys([*chain.from_iterable(on_the_way_down.values()), *operands])
     reads = {site: read_before_assigned(then) - {result, *constant} for site, then in thens.items()}
+    for site in sites:  # What only the way back assigns must not be left over from the call below.
+        home = homes[site]
+        unset = reads[site] & local_names(home.node) - {*on_the_way_down[home]}
+        reads[site] -= unset
+        thens[site] = unbinding(sorted(unset)) + thens[site]
     saved = [variable for variable in variables if any(variable in read for read in reads.values())]
     kinds = list(dict.fromkeys(_dump(then) for then in thens.values()))
     tag = context.new_name("case", "kind") if kinds[1:] else None
@@ -66,13 +83,12 @@ def keep_pending(
         label = [ast.Constant(kinds.index(_dump(thens[statement])) + 1)] if tag else []
         return [_push(store, [*label, *values]), changed(statement, then=[], operands=())]
 
-    descent = rewrite(body, push)
-    for variable in sorted({*saved} & {*stale_locals(context.definition, descent)}):
-        message = f"{variable} may have no value yet at this call, and is read after it"
-        hint = f"Give {variable} a value at the top of the function, and convert again."
-        context.refuse(
-            "unset-variable", message, hint, *(site.call for site in sites if variable in reads[site])
-        )
+    descents = {home: rewrite(body, push) for home, body in bodies.items()}
+    for site in sites:
+        for variable in sorted(reads[site] & {*stale_locals(homes[site], descents[homes[site]])}):
+            message = f"{variable} may have no value yet at this call, and is read after it"
+            hint = f"Give {variable} a value at the top of the function, and convert again."
+            context.refuse("unset-variable", message, hint, site.call)
 
     ways = {_dump(then): then for then in reversed(thens.values())}
     *earlier, last = (with_explicit_end(ways[kind]) for kind in kinds)
@@ -83,7 +99,7 @@ def keep_pending(
     start = assign(store, ast.List([], ast.Load()) if frame else ast.Constant(0))
     ending: Block = [ast.Return(name(result))] if valued else []
     return Unwound(
-        [start], descent, result if valued else None, [_ascent(context, store, frame, way_back), *ending]
+        [start], descents, result if valued else None, [_ascent(context, store, frame, way_back), *ending]
     )
 
 

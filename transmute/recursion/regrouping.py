@@ -78,7 +78,11 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
     values = [*bases, *operands]
     kind = _kind(context, operation, bases, operands)
     may_change = kind in ("list", "sequence", "unknown") and not all(map(_is_new_list, operands))
-    if kind == "mixed" or (may_change and any(map(context.effects.acts, _between(context, body)))):
+    # Joining on a value of another kind raises, and would now do so before the deeper calls' effects.
+    may_raise = kind != "int" and any(context.kinds.kind(operand) != kind for operand in operands)
+    if kind == "mixed" or (
+        (may_change or may_raise) and any(map(context.effects.acts, _between(context, body)))
+    ):
         return None
 
     start: ast.expr | None = None

@@ -6,7 +6,7 @@ written out in that place; otherwise a state variable says whose turn it is.
 
 import ast
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from transmute.model import Definition
@@ -49,7 +49,7 @@ def one_round(context: Context, members: Mapping[Definition, Member]) -> tuple[B
             also = [(turn, ast.Constant(callee.node.name))] if turn and members[callee] is not member else []
             updates = member.registerizer.updates(statement.call, callee, also)
             onward = [Jump()] if turn or callee == own else written_out(members[callee])
-            return [*updates, *_unbinding(members[callee].stale), *onward]
+            return [*updates, *unbinding(members[callee].stale), *onward]
 
         return rewrite(member.body, hand_over)
 
@@ -63,7 +63,7 @@ def one_round(context: Context, members: Mapping[Definition, Member]) -> tuple[B
     return [assign(turn, ast.Constant(own.node.name))], block
 
 
-def _unbinding(variables: tuple[str, ...]) -> Block:
+def unbinding(variables: Sequence[str]) -> Block:
     """`del` fails on a variable with no value, so each gets one first."""
     if not variables:
         return []

@@ -15,11 +15,10 @@ from transmute.model import Claims, Definition, Loop
 from transmute.recursion.accumulate import introduce_accumulator
 from transmute.recursion.closures import SharedVariable, pin_closures
 from transmute.recursion.context import Context, Refusal
-from transmute.recursion.control import without_returns
 from transmute.recursion.draft import Draft, declared_by, stated_of_rounds, with_body, working_body
 from transmute.recursion.fillers import split_fillers
 from transmute.recursion.find import Recursion, calls_in
-from transmute.recursion.flow import Block, falls_through, holds, walk, with_explicit_end
+from transmute.recursion.flow import Block, falls_through, holds, with_explicit_end
 from transmute.recursion.guards import condition_of, stay_true
 from transmute.recursion.isolate import isolate_rounds
 from transmute.recursion.mutual import draft_mutual
@@ -32,7 +31,6 @@ from transmute.recursion.rounds import Member, one_round, stale_locals
 from transmute.recursion.shape import guards_flattened, shape
 from transmute.recursion.sites import SiteFinder, returns_value, sites_in
 from transmute.source.programs import install, with_statements
-from transmute.source.scopes import identifiers
 from transmute.source.syntax import changed, substitute
 
 Calls = Mapping[ast.Call, Definition]
@@ -68,31 +66,28 @@ def _draft(context: Context, calls: Calls, claims: Claims, *, numbers_are_ints: 
     valued, result = returns_value(function, calls), context.new_name("result", "answer", "value")
     finder = SiteFinder(context, calls, result, valued)
 
-    # Sites are found twice, since the work that waits at them decides which closures must be pinned.
-    with context.trying_names():
-        unpinned = with_explicit_end(finder.find(body))
-    waiting = [statement for site in sites_in(unpinned) for statement in site.then]
     try:
-        pinned = pin_closures(context, body, constant, identifiers(waiting))
+        pinned = pin_closures(context, body, constant, finder.used_late(body))
     except SharedVariable as shared:
-        if waiting:
+        marked = with_explicit_end(finder.find(body))
+        if any(site.then for site in sites_in(marked)):
             message = (
                 f"this closure sees {shared.variable} change after it is made, and each call has its own"
             )
             hint = f"Pass {shared.variable} to it as an argument, and convert again."
             context.refuse("shared-variable", message, hint, shared.closure)
         context.taken.discard(result)
-        return _isolated(context, with_explicit_end(finder.find(body)), shared.variable, claims)
+        return _isolated(context, marked, shared.variable, claims)
     marked = with_explicit_end(finder.find(pinned))
 
-    if not waiting:
+    if not any(site.then for site in sites_in(marked)):
         return _looped(context, marked, None, claims, numbers_are_ints)
     if draft := _after_early_exit(context, marked, result, constant, claims):
         return draft
     if regrouping := plan_regrouping(context, marked, result):
         return _accumulated(context, marked, regrouping, constant, claims)
-    unwound = keep_pending(context, marked, result, constant, valued)
-    return _looped(context, unwound.descent, unwound, claims, numbers_are_ints)
+    unwound = keep_pending(context, {context.definition: marked}, result, constant, valued)
+    return _looped(context, unwound.descents[context.definition], unwound, claims, numbers_are_ints)
 
 
 def _looped(
@@ -102,12 +97,8 @@ def _looped(
     _, block = one_round(context, {own: Member(registerizer, body, stale_locals(own, body))})
     fillers, block = split_fillers(context, block)
     shaped = shape(context, block, registerizer.cases)
+    shaped = unwound.around(context, shaped) if unwound else shaped
     statements, node, cases = shaped.statements, shaped.loop, shaped.cases
-    if unwound:
-        statements = (
-            unwound.start + without_returns(statements, unwound.result, context.new_name) + unwound.ascent
-        )
-        node = next(one for one in walk(statements) if isinstance(one, ast.While) and one.test is node.test)
     function = with_body(own.node, declared_by(own.node) + registerizer.preamble + fillers + statements)
     check_same_scope(context, function)
     loop = Loop(*install(context.program, own.node, function), node, claims)

@@ -139,11 +139,12 @@ def _as_one_value(context: Context, first: _Exit, second: _Exit) -> ast.expr | N
             one != other
         ):
             # A constant with no place in the source was made for an `or`, whose operand was found to be so.
+            is_truth = isinstance(first.halting, ast.Compare) and context.kinds.kind(first.halting) == "bool"
             is_made = not hasattr(constant, "lineno")
             rows = (getattr(base[0], "lineno", 0) for base in (first.base, second.base))
             lines = context.facts.document.lines
             is_remarked = any("#" in line for row in rows for line in lines[max(row - 2, 0) : row])
-            if (one and is_made) or (context.kinds.kind(first.halting) == "bool" and not is_remarked):
+            if (one and is_made) or (is_truth and not is_remarked):
                 value = first.halting if one else driver(context, [first.halting], [])
                 return value if one or isinstance(value, ast.Compare) else None
     return None

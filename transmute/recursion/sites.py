@@ -25,7 +25,7 @@ from transmute.recursion.flow import (
     walk,
 )
 from transmute.recursion.lift import Lifted, NotLiftable, lift
-from transmute.source.scopes import all_nodes, is_generator, local_names, own_nodes
+from transmute.source.scopes import all_nodes, identifiers, is_generator, local_names, own_nodes
 from transmute.source.syntax import COMPREHENSIONS, changed
 
 _SEVERAL_CALLS_HINT = (
@@ -99,6 +99,11 @@ class SiteFinder:
 
     def find(self, body: Block) -> Block:
         return self._block(body, _Future([]))
+
+    def used_late(self, body: Block) -> set[str]:
+        """The names in the work that waits for the calls. It decides which closures must be pinned."""
+        with self._context.trying_names():
+            return identifiers(one for site in sites_in(self.find(body)) for one in site.then)
 
     def _calls_in(self, *nodes: ast.AST) -> list[ast.Call]:
         # Passes copy the nodes above a change, but the name that is called stays the same node.
