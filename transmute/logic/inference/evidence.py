@@ -100,15 +100,24 @@ class Evidence:
             self._kinds[text] = None if not kinds else kinds.pop() if len(kinds) == 1 else object
         return self._kinds[text]
 
+    def _verdicts(self, claim: ast.expr) -> Iterator[Any]:
+        """Its value in each state that is new to it, one at a time, since most claims soon fail."""
+        variables, seen = sorted(free_names(claim)), set[str]()
+
+        def distinct() -> Iterator[State]:
+            for state in self.states:
+                if (text := repr([state.get(key) for key in variables])) not in seen:
+                    seen.add(text)
+                    yield state
+
+        return values_of(claim, distinct(), self.tree, steps=_CLAIM_STEPS)
+
     def holds(self, claim: ast.expr) -> bool:
         """Whether `claim` is true in every state where it is not too costly to tell, and most are not."""
-        used = free_names(claim)
-        if any(not self.kind(name(word)) for word in used & self._taken):
+        if any(not self.kind(name(word)) for word in free_names(claim) & self._taken):
             return False
-        variables = [key for key in self.states[0] if key in used]
-        distinct = {repr([state.get(key) for key in variables]): state for state in self.states}
         confirmed = costly = 0
-        for value in self._values(claim, list(distinct.values())):
+        for value in self._verdicts(claim):
             if isinstance(value, Outcome) and value.out_of_steps:
                 costly += 1
                 if costly > _PATIENCE:
@@ -121,7 +130,7 @@ class Evidence:
 
     def denies(self, claim: ast.expr) -> bool:
         """Whether `claim` is plainly false in some state."""
-        return any(value is False for value in self._values(claim, self.states))
+        return any(value is False for value in self._verdicts(claim))
 
     def is_constant(self, term: ast.expr) -> bool:
         return free_names(term).isdisjoint(self.setting.changing)

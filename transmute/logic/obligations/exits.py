@@ -53,10 +53,15 @@ def _is_linear(node: ast.expr) -> bool:
     return not any(isinstance(part, ast.Mult | ast.Pow | ast.FloorDiv) for part in ast.walk(node))
 
 
+def _is_inequation(test: ast.expr) -> bool:
+    return any(isinstance(sign, ast.NotEq) for sign in getattr(test, "ops", ()))
+
+
 def _hopes(setting: Setting) -> list[tuple[str, ast.expr]]:
     """The likely last values. Where inference has traced some calls, less those that the calls rule out."""
     hoped = list(_last_values(setting))
-    if not setting.is_traced:
+    # What a driver such as `k != 0` says outright, no call can rule out.
+    if not setting.is_traced or _is_inequation(setting.loop.node.test):
         return hoped
     claims = [build("D or V == X", D=setting.loop.node.test, V=name(key), X=value) for key, value in hoped]
     left = borne_out(setting, claims)
@@ -111,7 +116,7 @@ def _exit_claims(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> Iterato
 def _without_starts(setting: Setting, shown: ast.expr) -> list[ast.expr]:
     """Once the driver says `k <= 0`, it is of no interest that `k <= n` too, where k began."""
     driver = setting.loop.node.test
-    if not is_bound(driver) or any(isinstance(sign, ast.NotEq) for sign in getattr(driver, "ops", ())):
+    if not is_bound(driver) or _is_inequation(driver):
         return [shown]
     starts = [
         {key, ast.unparse(start)}
