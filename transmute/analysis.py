@@ -43,7 +43,7 @@ class Analysis:
             node.lineno,
             "converted" if plan else "refused",
             diagnostics,
-            assumptions=(*self.context.assumptions, *study.assumptions, *way_in(study)),
+            assumptions=tuple(dict.fromkeys((*self.context.assumptions, *study.assumptions, *way_in(study)))),
             invariant=study.summary,
             proof=study.proof,
             calls=tuple(Judge(plan, case).summary(listed=with_orders) for case in cases if plan),

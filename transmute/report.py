@@ -7,6 +7,8 @@ from typing import Any, Literal
 Severity = Literal["error", "warning", "note"]
 Status = Literal["converted", "refused", "passed", "failed", "unknown"]
 
+HIDDEN_BUILTIN = '__import__("builtins").'
+
 _NOT_IN_JSON = {"json": False}
 _IN_JSON_WHEN_SET = {"optional": True}
 
@@ -54,6 +56,11 @@ class Invariant:
     verdict: Verdict
     # State variables that change, and that the invariant does not tie down.
     loose: tuple[str, ...] = ()
+
+    @property
+    def shown(self) -> str:
+        """For people. `text` can be evaluated as it stands, even where the source has a `sum` of its own."""
+        return self.text.replace(HIDDEN_BUILTIN, "builtins.")
 
 
 @dataclass(frozen=True)

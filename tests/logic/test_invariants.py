@@ -36,7 +36,7 @@ def test_proved_and_as_strong_as_the_example(name):
 def test_what_goes_on_the_board(name):
     case = STYLES[name]
     [function] = transmute.convert(case["source"]).files[0].functions
-    assert (function.invariant.text, function.result) == (case["invariant"], case.get("result"))
+    assert (function.invariant.shown, function.result) == (case["invariant"], case.get("result"))
     assert function.proof == ALL_PROVED
 
 

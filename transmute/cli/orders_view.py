@@ -37,7 +37,7 @@ def _premises(function: FunctionReport, notation: Notation, width: int) -> Itera
         return
     added = " and ".join(show(term(bound), notation) for bound in invariant.added)
     origin = invariant.origin + (f", with {added} added," if added else "")
-    yield _fitted(f"Invariant: {show(term(invariant.text), notation)}", width)
+    yield _fitted(f"Invariant: {show(term(invariant.shown), notation)}", width)
     yield f"It is {origin} and {'not proved' if invariant.verdict == 'unknown' else invariant.verdict}."
     if function.assumptions:
         yield f"Assuming: {' '.join(function.assumptions)}"

@@ -53,7 +53,7 @@ def _details(function: FunctionReport) -> Iterator[tuple[str, str]]:
     if invariant := function.invariant:
         added = f", with {' and '.join(invariant.added)} added" if invariant.added else ""
         origin = streams.printable(invariant.origin + added)
-        yield "invariant", f"{streams.printable(invariant.text)}  ({origin}; {_verdict(invariant.verdict)})"
+        yield "invariant", f"{streams.printable(invariant.shown)}  ({origin}; {_verdict(invariant.verdict)})"
         if invariant.loose:
             yield "", f"It does not tie down {', '.join(invariant.loose)}."
     else:

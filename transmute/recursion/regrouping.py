@@ -77,6 +77,9 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
     ]
     values = [*bases, *operands]
     kind = _kind(context, operation, bases, operands)
+    assumption = None
+    if kind == "sequence" and not context.options.strict and (text := _treated_as_text(context, bases)):
+        kind, assumption = "str", f"{text} is a string"
     may_change = kind in ("list", "sequence", "unknown") and not all(map(_is_new_list, operands))
     # Joining on a value of another kind raises, and would now do so before the deeper calls' effects.
     may_raise = kind != "int" and any(context.kinds.kind(operand) != kind for operand in operands)
@@ -92,6 +95,7 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
         start = bases[0] if isinstance(bases[0], ast.Constant) else None
     neutral_base = start
     doubtful = [base for base in bases if context.kinds.kind(base) != kind] if kind in SEQUENCES else []
+    doubtful = [] if assumption else doubtful
     borrowed = [base for base in bases if kind == "list" and not _is_new_list(base)]
     is_one_step = len(sites) == len(leaves) == 1
     if (borrowed or doubtful) and not all(map(_is_never_empty, operands)):
@@ -101,8 +105,9 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
     if start is None and not is_one_step:
         return None
 
-    assumption = None
-    if kind not in (*SEQUENCES, "sequence") and not all(map(context.kinds.is_int, values)):
+    if assumption:
+        context.assume(f"{assumption}.")
+    elif kind not in (*SEQUENCES, "sequence") and not all(map(context.kinds.is_int, values)):
         if floats_are_evident(context) or _OPERATOR_METHODS[operation] & context.facts.methods.keys():
             return None
         assumption = f"the values {_VERBS[operation]} are {'integers, ' if kind == 'int' else ''}not floats"
@@ -145,6 +150,17 @@ def _kind(context: Context, operation: Operation, bases: list[ast.expr], operand
         return "int"
     is_sequence = operation == "+" and any(getattr(base, "id", "") in kinds.sized for base in bases)
     return "sequence" if is_sequence else "unknown"
+
+
+def _treated_as_text(context: Context, bases: list[ast.expr]) -> str | None:
+    """The variable that every base case returns, if it or an item of it is compared with a string."""
+    [variable, *others] = {ast.unparse(base) for base in bases}
+    for node in all_nodes(context.definition.node.body) if not others else ():
+        match node:
+            case ast.Compare(ast.Name(word) | ast.Subscript(ast.Name(word)), _, [ast.Constant(str())]):
+                if word == variable:
+                    return variable
+    return None
 
 
 def _passes_for_number(context: Context, base: ast.expr, operands: list[ast.expr]) -> bool:

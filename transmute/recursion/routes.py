@@ -162,7 +162,7 @@ def _through_helper(
         replace(context, program=program, definition=helper),
         calls_in(helper, program.tree, {made.helper: helper}),
         replace(claims, decreases=tuple(measures)),
-        numbers_are_ints=regrouping.assumption is not None,
+        numbers_are_ints=regrouping.assumption is not None and regrouping.commutes,
     )
     return replace(draft, route="accumulator")
 

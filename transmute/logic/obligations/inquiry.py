@@ -1,6 +1,7 @@
 """Take a loop through its four obligations, one after another, and note what came of each."""
 
 import ast
+import re
 from functools import cached_property
 
 from transmute.logic.obligations import exits, measures, preconditions, safety, wording
@@ -24,7 +25,7 @@ from transmute.logic.termination import endless_call
 from transmute.logic.terms.notation import show
 from transmute.logic.terms.simplify import simplify_claim
 from transmute.model import Claim
-from transmute.report import Counterexample, Invariant, Verdict
+from transmute.report import HIDDEN_BUILTIN, Counterexample, Invariant, Verdict
 from transmute.source.syntax import conjoin, conjuncts
 
 PROVED, REFUTED, UNKNOWN = Verdict.PROVED, Verdict.REFUTED, Verdict.UNKNOWN
@@ -172,7 +173,7 @@ class Inquiry:
         self.invariant = self._tidied(conjoin(parts), verdict)
         loose = loose_variables(self.setting, parts)
         self.summary = Invariant(
-            show(self.invariant),
+            re.sub(r"\bbuiltins\.(?=(sum|max|min)\()", HIDDEN_BUILTIN, show(self.invariant)),
             "stated" if self.stated else "inferred",
             tuple(map(show, added)),
             verdict,

@@ -75,7 +75,7 @@ def _call(example: Counterexample, function: FunctionReport) -> str:
 
 
 def _invariant(invariant: Invariant, notation: Notation) -> str:
-    text = invariant.text if notation == "python" else show(term(invariant.text), notation)
+    text = invariant.shown if notation == "python" else show(term(invariant.shown), notation)
     added = f", with {' and '.join(invariant.added)} added" if invariant.added else ""
     return f"{text}  ({invariant.origin}{added}; {invariant.verdict.value})"
 

@@ -42,7 +42,7 @@ def _overview(exercise: Exercise) -> Iterator[str]:
         rows.append(f"| {code_span(entry.file)} | {_verdict(entry)} | {mistake} |")
     yield "\n".join(rows)
     if invariant := exercise.report.invariant:
-        yield f"Invariant ({invariant.origin}, {invariant.verdict.value}): {code_span(invariant.text)}"
+        yield f"Invariant ({invariant.origin}, {invariant.verdict.value}): {code_span(invariant.shown)}"
     # What is assumed of a halting test is not said again of the driver that negates it.
     assumptions: dict[frozenset[str], str] = {}
     for assumption in (*exercise.report.assumptions, *exercise.subject.context.assumptions):

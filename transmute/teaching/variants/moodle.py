@@ -42,7 +42,7 @@ def _question(exercise: Exercise, number: int, answers: Sequence[Entry]) -> Elem
     _html(question, "questiontext", _listing(subject.recursive_text) + _paragraph(asked))
     invariant = exercise.report.invariant
     if invariant and invariant.verdict == "proved":
-        _html(question, "generalfeedback", _paragraph(say("Each round must restore {}.", invariant.text)))
+        _html(question, "generalfeedback", _paragraph(say("Each round must restore {}.", invariant.shown)))
     settings = {"defaultgrade": "1", "single": "true", "shuffleanswers": "true", "answernumbering": "abc"}
     for setting, value in settings.items():
         SubElement(question, setting).text = value
