@@ -23,14 +23,14 @@ def tool(name: str) -> Path:
     return Path(sys.executable).with_name(name)
 
 
-def cost_of(command: Command) -> Cost:
-    """Wall time and peak memory. Exit code 1, a refusal, is an answer; anything higher is not."""
+def cost_of(command: Command, worst_exit: int = 1) -> Cost:
+    """Wall time and peak memory. An exit code past `worst_exit` means that the work was not done."""
     start = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     seconds = time.perf_counter() - start
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, 1):
+    if not 0 <= process.returncode <= worst_exit:
         raise subprocess.CalledProcessError(process.returncode, command[:4])
     return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 

@@ -111,7 +111,8 @@ def submissions(folder: Path) -> Iterator[Row]:
 
     (folder / "class").mkdir()
     reference = write_submissions(folder / "class", 300)
-    cost = cost_of([TRANSMUTE, "check", folder / "class", "--against", reference, "--format", "csv"])
+    # Some have syntax errors, which give exit code 2.
+    cost = cost_of([TRANSMUTE, "check", folder / "class", "--against", reference], worst_exit=2)
     yield Row("`check --against` of 300 submissions", "", cost.seconds, " s", 30)
 
 
