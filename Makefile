@@ -9,7 +9,7 @@ example: $(VENV)/.installed
 	$(BIN)/transmute convert fixtures/factorial.py
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check

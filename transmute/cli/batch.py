@@ -102,6 +102,7 @@ def _serve(work: Callable[[Any], Any], pipe: Any, parents_end: Any) -> None:
     with contextlib.suppress(EOFError, OSError):
         while True:
             pipe.send(_attempt(work, pipe.recv()))
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # An exception raised while Python shuts down is printed.
 
 
 def _died() -> Diagnostic:
