@@ -5,6 +5,7 @@ Names given as arguments pick the benchmarks to run. The exit code is 1 if a lim
 
 import os
 import platform
+import statistics
 import sys
 import sysconfig
 import tempfile
@@ -90,10 +91,12 @@ def emitted_loop(_: Path) -> Iterator[Row]:
         exec(source, names)
         timers.append(timeit.Timer(partial(names["total"], 900, 0)))
     turns = [[timer.timeit(20) / 20 * 1e6 for timer in timers] for _ in range(500)]
-    by_hand, loop, recursion = map(min, zip(*turns, strict=True))
+    by_hand, loop, recursion = map(statistics.median, zip(*turns, strict=True))
+    # Neighbours in time are compared, since the machine's pace drifts by more than the limit allows.
+    of_loop, of_recursion = (statistics.median(turn[which] / turn[0] for turn in turns) for which in (1, 2))
     beside = f"a hand-written loop: {by_hand:.1f} µs"
-    yield Row(f"the emitted loop, 900 rounds: {loop:.1f} µs", beside, loop / by_hand, "×", 1.02)
-    yield Row(f"the recursion: {recursion:.1f} µs", beside, recursion / by_hand, "×", None)
+    yield Row(f"the emitted loop, 900 rounds: {loop:.1f} µs", beside, of_loop, "×", 1.02)
+    yield Row(f"the recursion: {recursion:.1f} µs", beside, of_recursion, "×", None)
 
 
 def invariants(folder: Path) -> Iterator[Row]:
