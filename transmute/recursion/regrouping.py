@@ -78,7 +78,11 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
     values = [*bases, *operands]
     kind = _kind(context, operation, bases, operands)
     assumption = None
-    if kind == "sequence" and not context.options.strict and (text := _treated_as_text(context, bases)):
+    if (
+        kind == "sequence"
+        and not context.options.strict
+        and (text := _treated_as_text(context, bases, operands))
+    ):
         kind, assumption = "str", f"{text} is a string"
     may_change = kind in ("list", "sequence", "unknown") and not all(map(_is_new_list, operands))
     # Joining on a value of another kind raises, and would now do so before the deeper calls' effects.
@@ -152,13 +156,22 @@ def _kind(context: Context, operation: Operation, bases: list[ast.expr], operand
     return "sequence" if is_sequence else "unknown"
 
 
-def _treated_as_text(context: Context, bases: list[ast.expr]) -> str | None:
-    """The variable that every base case returns, if it or an item of it is compared with a string."""
+def _treated_as_text(context: Context, bases: list[ast.expr], operands: list[ast.expr]) -> str | None:
+    """The variable that every base case returns, if it is compared with a string.
+
+    Comparing an item counts only where an item is joined on as it is, which a list of words would not allow.
+    """
     [variable, *others] = {ast.unparse(base) for base in bases}
+    joins_item = any(
+        isinstance(one, ast.Subscript) and ast.unparse(one.value) == variable and not _is_new_list(one)
+        for one in operands
+    )
     for node in all_nodes(context.definition.node.body) if not others else ():
         match node:
-            case ast.Compare(ast.Name(word) | ast.Subscript(ast.Name(word)), _, [ast.Constant(str())]):
-                if word == variable:
+            case ast.Compare(ast.Name(word), _, [ast.Constant(str())]) if word == variable:
+                return variable
+            case ast.Compare(ast.Subscript(ast.Name(word)), _, [ast.Constant(str())]) if word == variable:
+                if joins_item:
                     return variable
     return None
 
