@@ -173,9 +173,14 @@ class Setting:
         return Run(call, outcome, tuple(states), earlier)
 
 
-def calls_of(program: Program, function: Definition, called_as: Definition | None = None) -> tuple[str, ...]:
-    """Sample calls that fit what the function states, and how it uses its parameters."""
-    types = solve(program, (function,)).types_of(function.node)
+def calls_of(
+    program: Program,
+    function: Definition,
+    called_as: Definition | None = None,
+    given: Mapping[str, Type] | None = None,
+) -> tuple[str, ...]:
+    """Sample calls that fit what the function states, and the types that are `given` or guessed."""
+    types = {**solve(program, (function,)).types_of(function.node), **(given or {})}
     requires = [claim.term for claim in program.claims_of(function.node).requires if claim.term]
     return sample_calls(program, called_as or function, types, requires)
 

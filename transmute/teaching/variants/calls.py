@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, product
 
-from transmute.logic.guessing import solve
-from transmute.logic.samples import sample_calls
+from transmute.logic.setting import calls_of
 from transmute.model import Definition, Function, Program, Scope, Type
 from transmute.report import TransmuteError
 from transmute.source.parsing import parse
@@ -35,10 +34,7 @@ def sources_of_calls(subject: Subject) -> Iterator[Sequence[str]]:
 def _samples(
     program: Program, function: Definition, called: Definition, guesses: dict[str, Type]
 ) -> Sequence[str]:
-    claims = program.claims_of(function.node)
-    types = {**solve(program, (function,)).types_of(function.node), **guesses, **claims.types}
-    requires = [claim.term for claim in claims.requires if claim.term]
-    return sample_calls(program, called, types, requires)
+    return calls_of(program, function, called, {**guesses, **program.claims_of(function.node).types})
 
 
 def _on_new_objects(program: Program, owner: ast.ClassDef, method: Function, sequence: Type) -> list[str]:
