@@ -48,6 +48,12 @@ def test_a_value_is_sometimes_in_the_list_and_sometimes_not():
     assert found.count(True) >= 8 and found.count(False) >= 8
 
 
+@pytest.mark.parametrize(("use", "kind"), [("len(xs[0])", str), ("xs[0][0]", list), ("sum(xs[0])", list)])
+def test_items_that_are_only_measured_are_strings(use, kind):
+    found = arguments_of(f"def f(xs): return None if xs == [] else {use}")
+    assert {type(item) for (xs,) in found for item in xs} == {kind}
+
+
 def test_a_function_that_divides_gets_large_numbers():
     assert (
         max(arguments_of("def f(n): return n // 10"))[0]

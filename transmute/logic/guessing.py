@@ -81,6 +81,8 @@ class Guesser:
         self.known: dict[Variable, Type] = {}
         # The type tests that turn all other types away.
         self.guards: set[ast.AST] = set()
+        # Whether some sequence is indexed or walked, though nothing is known of what it holds.
+        self.opens_unknown = False
         self.place: Definition
 
     def in_view(self, chain: tuple[Definition, ...]) -> dict[str, Type]:
@@ -140,6 +142,7 @@ class Guesser:
     def spread(self) -> None:
         for _ in range(4):
             before = (dict(self.known), len(self.functions))
+            self.opens_unknown = False
             for definition in list(self.functions.values()):
                 self.place = definition
                 for node in own_nodes(definition.node.body):
@@ -151,8 +154,12 @@ class Guesser:
         """Where use allows a list or a string, decide for one parameter, so that the rest can follow it."""
         for function in self.functions:
             for key in parameters(function):
-                if (kind := self.known.get((function, key))) and is_doubtful(kind):
-                    is_wordy = kind.element in (None, SEQUENCE) and _WORD_LIST_NAMES.fullmatch(key)
+                kind = self.known.get((function, key))
+                if kind and kind.element == SEQUENCE and self._holds_words(function, key):
+                    self._learn((function, key), Type(kind.kind, STR))
+                    return True
+                if kind and is_doubtful(kind):
+                    is_wordy = kind.element is None and _WORD_LIST_NAMES.fullmatch(key)
                     if is_wordy or (kind.element == STR and _LIST_NAMES.fullmatch(key)):
                         self.known[function, key] = Type("list", STR)
                         return True
@@ -160,6 +167,11 @@ class Guesser:
                         self.known[function, key] = STR
                         return True
         return False
+
+    def _holds_words(self, function: Function, key: str) -> bool:
+        """Items that are only measured are taken for strings, as are those that are named so."""
+        is_open = not is_complete(self.declared.get((function, key)))
+        return is_open and (not self.opens_unknown or bool(_WORD_LIST_NAMES.fullmatch(key)))
 
     def _learn(self, variable: Variable, kind: Type | None) -> None:
         declared = self.declared.get(variable)
@@ -180,6 +192,7 @@ class Guesser:
             case ast.For(target, source) | ast.comprehension(target, source):
                 self._expect(source, replace(SEQUENCE, element=self._type(target)))
                 self._expect(target, element_of(self._type(source)))
+                self.opens_unknown |= self._type(source) == SEQUENCE
             case ast.Return(ast.expr() as value):
                 self._learn((self.place.node, "return"), self._type(value))
                 self._hint(value, self.known.get((self.place.node, "return")))
@@ -219,6 +232,7 @@ class Guesser:
 
     def _index(self, base: ast.expr, index: ast.expr) -> None:
         self._expect(base, OTHER if self._type(index) == STR else SEQUENCE)
+        self.opens_unknown |= self._type(base) == SEQUENCE
         for part in (index.lower, index.upper) if isinstance(index, ast.Slice) else (index,):
             if part and self._type(base) != OTHER:
                 self._hint(part, INT)
