@@ -76,6 +76,13 @@ def test_guessed_types_keep_assertions_as_comments():
     assert "# Requires: n >= 0" in output
 
 
+def test_a_note_on_regrouping_does_not_hide_what_else_the_invariant_assumes():
+    source = "def f(n, step=1):\n    if n <= 0:\n        return 0\n    return step + f(n - step)\n"
+    output = convert(source).output
+    assert "# Assumed: f is called without step.\n" in output
+    assert output.count("not floats") == 1
+
+
 def test_a_precondition_is_guarded_where_the_recursion_never_stops_without_it():
     file = convert(COUNTDOWN.format(declared=": int", operand="n"))
     assert asserts_in(file.output)[0] == "n >= 0"

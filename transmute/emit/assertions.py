@@ -119,8 +119,8 @@ class Annotator:
         block: Block = [ast.Assert(name(show(self.guard)), None)] if self.guard else []
         if not self.writes_invariant:
             return block
-        sentences = [*study.assumed_otherwise, *way_in(study)]
-        if sentences and not note_of(said):  # A note on regrouping has said it already.
+        noted = study.assumed_types if note_of(said) else ()  # A note on regrouping speaks for the types.
+        if sentences := [one for one in (*study.assumed_otherwise, *way_in(study)) if one not in noted]:
             block.append(self._prose(f"Assumed: {' '.join(sentences)}"))
         if taken := [claim for claim in study.taken if not (self.guard and same(claim, self.guard))]:
             block.append(remark(f"Requires: {show(conjoin(taken), self._options.notation)}"))

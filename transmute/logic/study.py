@@ -34,6 +34,7 @@ class Study:
     # The preconditions among them, as terms over the entry's parameters, and the sentences about the rest.
     taken: tuple[ast.expr, ...] = ()
     assumed_otherwise: tuple[str, ...] = ()
+    assumed_types: tuple[str, ...] = ()
     diagnostics: tuple[Diagnostic, ...] = ()
     # The smallest real call that refutes an obligation.
     counterexample: Counterexample | None = None
@@ -99,6 +100,7 @@ def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
         assumptions=assumed.sentences,
         taken=assumed.taken,
         assumed_otherwise=assumed.otherwise,
+        assumed_types=assumed.types,
         diagnostics=tuple(inquiry.wording.said),
         counterexample=inquiry.counterexample,
         exit_claim=inquiry.exit_claim,

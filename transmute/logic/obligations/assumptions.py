@@ -18,6 +18,8 @@ class Assumed:
     taken: tuple[ast.expr, ...] = ()
     # What no term says: types, contracts, aliasing.
     otherwise: tuple[str, ...] = ()
+    # Those among them that guess a type.
+    types: tuple[str, ...] = ()
     sentences: tuple[str, ...] = ()
 
 
@@ -27,8 +29,9 @@ def assumed_by(judge: Judge, invariant: Conjuncts, preconditions: Sequence[ast.e
     kinds = {key: setting.entry_types[key] for key in setting.guessed}
     kinds |= {key: judge.world.types_in(setting.entry)[key] for _, key in judge.outer}
     defaulted = [key for key in parameters(setting.entry.node) if key in setting.defaulted]
+    types = () if setting.strict else tuple(_types(kinds))
     otherwise = (
-        *(() if setting.strict else _types(kinds)),
+        *types,
         *([f"{name} is called without {listing(defaulted, 'or')}."] if defaulted else []),
         *(f"{helper.node.name} returns, and keeps its Ensures." for helper in judge.world.contracts),
         *([f"{listing(apart)} are different lists."] if apart else []),
@@ -36,7 +39,7 @@ def assumed_by(judge: Judge, invariant: Conjuncts, preconditions: Sequence[ast.e
     whole = simplify_claim(conjoin(preconditions), setting.entry_types, settle=False)
     taken = tuple(conjuncts(whole)) if preconditions else ()
     called = [f"{name} is called with {show(whole)}."] if taken else []
-    return Assumed(taken, otherwise, (*otherwise, *called))
+    return Assumed(taken, otherwise, types, (*otherwise, *called))
 
 
 def _types(kinds: Mapping[str, Type]) -> Iterator[str]:
