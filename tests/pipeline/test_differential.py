@@ -41,6 +41,7 @@ numbers = st.recursive(
         st.builds("({} {} {})".format, inner, one_of("+-*"), inner)
         | st.builds("{}({})".format, one_of(["say", "bump", "risky", "abs"]), inner)
         | st.builds("({} if {} > 1 else {})".format, inner, inner, inner)
+        | st.builds("({} := {})".format, one_of("abt"), inner)
         | st.builds("sum(i + {} for i in range(2))".format, inner)
     ),
     max_leaves=3,

@@ -76,7 +76,7 @@ def _given_to(scope: Function | ast.Module, variables: set[str]) -> Iterator[ast
                 yield node
             case ast.Assign([target]) | ast.AnnAssign(target) if target in binders:
                 yield node
-            case ast.ImportFrom("math" | "statistics", aliases):
+            case ast.ImportFrom("math" | "cmath" | "statistics", aliases):
                 imported = {alias.name for alias in aliases if alias in binders}
                 yield from map(_of_math, variables & {*dir(math)} if "*" in imported else imported)
             case ast.Import(aliases) if any(
@@ -121,7 +121,7 @@ def _makes_floats(node: ast.AST) -> bool:
             return any(isinstance(getattr(side, "value", None), float) for side in (left, *others))
         case ast.Constant(float() | complex()) | ast.Div() | ast.Name("float" | "complex" | "Decimal"):
             return True
-        case ast.Attribute(ast.Name("math"), member):
+        case ast.Attribute(ast.Name("math" | "cmath" | "statistics"), member):
             return member not in _WHOLE_RESULTS
         case ast.BinOp(_, ast.Pow(), ast.UnaryOp(ast.USub())) | ast.Call(
             ast.Name("pow"), [_, ast.UnaryOp(ast.USub())]

@@ -188,6 +188,10 @@ def _assigned_at_once(node: ast.AST) -> set[str]:
             return {target} - names_used([value])
         case ast.BoolOp(_, [first, *_]) | ast.Compare(first) | ast.UnaryOp(_, first) | ast.BinOp(first):
             return _assigned_at_once(first)
+        case ast.Assign(_, first) | ast.Expr(first) | ast.List([first, *_]) | ast.Tuple([first, *_]):
+            return _assigned_at_once(first)
+        case ast.Call(ast.Name(called), [first, *_]):
+            return _assigned_at_once(first) - {called}
     return set()
 
 

@@ -6,12 +6,13 @@ A call that runs only on a condition first gets an `if` of its own.
 """
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 from transmute.recursion.context import Context
 from transmute.recursion.flow import Block, falls_through
 from transmute.recursion.negation import negate
+from transmute.source.scopes import all_nodes, names_used
 from transmute.source.syntax import COMPREHENSIONS, assign, changed, name, replace
 
 _COMPARISON_METHODS = {"__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__"}
@@ -44,7 +45,7 @@ def lift(context: Context, statement: ast.stmt, call: ast.expr, result: str) -> 
     node = head_of(statement)
     if node is None or call not in ast.walk(node):
         raise NotLiftable
-    if isinstance(statement, ast.AugAssign) and not context.effects.is_inert(statement.target):
+    if isinstance(statement, ast.AugAssign) and not _can_wait(context, statement.target, _named_in([node])):
         return _read_target_first(context, statement)
     earlier: list[ast.expr] = []
     while node is not call:
@@ -53,11 +54,17 @@ def lift(context: Context, statement: ast.stmt, call: ast.expr, result: str) -> 
         if index is None:
             raise NotLiftable
         if index and isinstance(node, ast.IfExp | ast.BoolOp):
-            operands, stand_ins = _save(context, earlier)
+            if _named_in(earlier):
+                return _name_first(context, statement, earlier)
+            operands, stand_ins = _save(context, earlier, _named_in([node]))
             saving: Block = [ast.copy_location(assign(*operand), statement) for operand in operands]
             return saving + _split(context, replace(statement, stand_ins), node)
         earlier += parts[:index]
         node = parts[index]
+    is_returned = isinstance(statement, ast.Return) and statement.value is call
+    if _named_in([*earlier, call]) and not is_returned:
+        made = call.value if isinstance(call, ast.Await | ast.YieldFrom) else call
+        return _name_first(context, statement, [*earlier, *_in_evaluation_order(context, made)[1:]])
     operands, stand_ins = _save(context, earlier)
     rest = replace(statement, {**stand_ins, call: name(result)})
     return Lifted(operands, [] if isinstance(statement, ast.Expr) and statement.value is call else [rest])
@@ -68,6 +75,8 @@ def _in_evaluation_order(context: Context, node: ast.expr) -> Sequence[ast.expr]
     match node:
         case ast.Lambda():
             return []
+        case ast.NamedExpr(_, value):
+            return [value]
         case ast.IfExp(test, body, orelse):
             return [test, body, orelse]
         case ast.Compare(left, _, others):
@@ -86,15 +95,39 @@ def _in_evaluation_order(context: Context, node: ast.expr) -> Sequence[ast.expr]
     return [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
 
 
+def _named_in(parts: Sequence[ast.expr]) -> set[str]:
+    """The variables that a `:=` assigns."""
+    return {node.target.id for node in all_nodes(parts) if isinstance(node, ast.NamedExpr)}
+
+
+def _can_wait(context: Context, part: ast.expr, rebound: Set[str]) -> bool:
+    return context.effects.is_inert(part) and not names_used([part]) & rebound
+
+
+def _name_first(context: Context, statement: ast.stmt, parts: list[ast.expr]) -> Block:
+    """Run the parts as far as their last `:=`, so that what waits for the call has the new value."""
+    naming = [index for index, part in enumerate(parts) if _named_in([part])]
+    if not naming:
+        raise NotLiftable
+    *before, last = parts[: naming[-1] + 1]
+    is_bare = isinstance(last, ast.NamedExpr)
+    operands, stand_ins = _save(context, before if is_bare else [*before, last], _named_in(parts))
+    if isinstance(last, ast.NamedExpr):
+        operands += ((last.target.id, last.value),)
+        stand_ins[last] = name(last.target.id)
+    saving: Block = [ast.copy_location(assign(*operand), statement) for operand in operands]
+    return [*saving, replace(statement, stand_ins)]
+
+
 def _save(
-    context: Context, earlier: list[ast.expr]
+    context: Context, earlier: list[ast.expr], rebound: Set[str] = frozenset()
 ) -> tuple[tuple[tuple[str, ast.expr], ...], dict[ast.AST, ast.expr]]:
     operands: list[tuple[str, ast.expr]] = []
     stand_ins: dict[ast.AST, ast.expr] = {}
     for part in earlier:
-        if context.effects.is_inert(part):
+        if _can_wait(context, part, rebound):
             continue
-        if isinstance(part, ast.Slice) or any(isinstance(inner, ast.NamedExpr) for inner in ast.walk(part)):
+        if isinstance(part, ast.Slice):
             raise NotLiftable
         variable = context.new_name("item", "operand")
         if isinstance(part, ast.Starred):
@@ -113,7 +146,7 @@ def _save(
 def _read_target_first(context: Context, statement: ast.AugAssign) -> Block:
     """`total += f()` reads `total` before the call, which may change it."""
     parts = [part for part in ast.iter_child_nodes(statement.target) if isinstance(part, ast.expr)]
-    operands, stand_ins = _save(context, parts)
+    operands, stand_ins = _save(context, parts, _named_in([statement.value]))
     target = replace(statement.target, stand_ins)
     old = context.new_name("item", "operand")
     steps = [

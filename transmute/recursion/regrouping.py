@@ -157,7 +157,7 @@ def _kind(context: Context, operation: Operation, bases: list[ast.expr], operand
 
 
 def _treated_as_text(context: Context, bases: list[ast.expr], operands: list[ast.expr]) -> str | None:
-    """The variable that every base case returns, if it is compared with a string.
+    """The variable that every base case returns, if it is compared with a string and with no list or tuple.
 
     Comparing an item counts only where an item is joined on as it is, which a list of words would not allow.
     """
@@ -166,14 +166,16 @@ def _treated_as_text(context: Context, bases: list[ast.expr], operands: list[ast
         isinstance(one, ast.Subscript) and ast.unparse(one.value) == variable and not _is_new_list(one)
         for one in operands
     )
+    is_text = False
     for node in all_nodes(context.definition.node.body) if not others else ():
         match node:
+            case ast.Compare(ast.Name(word), _, [ast.List() | ast.Tuple()]) if word == variable:
+                return None
             case ast.Compare(ast.Name(word), _, [ast.Constant(str())]) if word == variable:
-                return variable
+                is_text = True
             case ast.Compare(ast.Subscript(ast.Name(word)), _, [ast.Constant(str())]) if word == variable:
-                if joins_item:
-                    return variable
-    return None
+                is_text |= joins_item
+    return variable if is_text else None
 
 
 def _passes_for_number(context: Context, base: ast.expr, operands: list[ast.expr]) -> bool:
@@ -183,7 +185,8 @@ def _passes_for_number(context: Context, base: ast.expr, operands: list[ast.expr
         return f"{ast.unparse(value.value)}[]" if isinstance(value, ast.Subscript) else ast.unparse(value)
 
     is_arithmetic = isinstance(base, ast.BinOp) or context.kinds.is_number(base)
-    return is_arithmetic or source(base) in map(source, operands)
+    is_stored = isinstance(base, ast.Name | ast.Subscript | ast.Attribute)  # A test or a call may give True.
+    return is_arithmetic or (is_stored and source(base) in map(source, operands))
 
 
 def _is_new_list(value: ast.expr) -> bool:
