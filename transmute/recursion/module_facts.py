@@ -3,6 +3,7 @@
 import ast
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cached_property
 
 from transmute.model import Definition, Function
@@ -45,13 +46,15 @@ class ModuleFacts:
 
     def attribute_set(self, attribute: str) -> ast.AST | None:
         """Where an attribute of this name is assigned or deleted, if anywhere."""
+        return next(self.attributes_set(attribute), None)
+
+    def attributes_set(self, attribute: str) -> Iterator[ast.AST]:
         for node in self._nodes_naming(attribute):
             match node:
                 case ast.Attribute(_, found, ast.Store() | ast.Del()) if found == attribute:
-                    return node
+                    yield node
                 case ast.Call(ast.Name("setattr"), [_, ast.Constant(found), _]) if found == attribute:
-                    return node
-        return None
+                    yield node
 
     def global_set(self, identifier: str) -> ast.AST | None:
         """Where a function assigns this variable of an outer scope, or `globals()[...]` does."""

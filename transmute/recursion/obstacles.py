@@ -18,6 +18,8 @@ from transmute.source.syntax import statements
 
 # These hand back the function itself, or only bind its first argument.
 _TRANSPARENT_DECORATORS = {"staticmethod", "classmethod", "final", "override", "abstractmethod"}
+# Assigning one of these makes a function other than its `def` says.
+_FUNCTION_PARTS = ("__code__", "__defaults__", "__kwdefaults__")
 LARGEST_GROUP = 12
 FRAME_READERS = {"locals", "vars", "dir", "eval", "exec"}
 _FRAME_ATTRIBUTES = {"_getframe", "currentframe", "extract_stack", "print_stack", "format_stack"}
@@ -27,6 +29,7 @@ def check_calls(context: Context, recursion: Recursion) -> None:
     _check_frames(context, recursion.definition)
     for call, callee in recursion.calls.items():
         _check_decorators(context, callee)
+        _check_parts(context, callee.node.name)
         _check_binding(context, callee.node, callee.parent or context.facts.document.tree)
         if isinstance(call.func, ast.Attribute):
             _check_method(context, call.func, recursion.definition, callee)
@@ -66,6 +69,18 @@ def _check_decorators(context: Context, callee: Definition) -> None:
                 "without it, and convert that.",
                 decorator,
             )
+
+
+def _check_parts(context: Context, name: str) -> None:
+    for part in _FUNCTION_PARTS:
+        for place in context.facts.attributes_set(part):
+            if any(name in (getattr(one, "id", ""), getattr(one, "attr", "")) for one in ast.walk(place)):
+                context.refuse(
+                    "rebound-name",
+                    f"this replaces the {part} of {name}, so its calls may not do what its `def` says",
+                    "Make the change in the `def` itself, and convert again.",
+                    place,
+                )
 
 
 def _check_binding(context: Context, defined: ast.stmt, home: Namespace) -> None:
