@@ -17,9 +17,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-# Compiled first, as pip leaves an installed package: Python may have been told not to keep bytecode.
 bench: $(VENV)/.installed
-	$(BIN)/python -m compileall -q transmute
 	$(BIN)/python benchmarks/run.py
 
 smoke: $(VENV)/.installed-lint

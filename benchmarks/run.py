@@ -3,6 +3,7 @@
 Names given as arguments pick the benchmarks to run. The exit code is 1 if a limit is missed.
 """
 
+import compileall
 import os
 import platform
 import statistics
@@ -125,6 +126,8 @@ def main(wanted: list[str]) -> int:
     }
     if unknown := set(wanted) - benchmarks.keys():
         sys.exit(f"no benchmark {unknown.pop()}: choose from {', '.join(benchmarks)}")
+    # An editable install has no bytecode, and PYTHONDONTWRITEBYTECODE keeps it so. black's is compiled.
+    compileall.compile_dir(Path(transmute.__file__).parent, quiet=1)
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     print(f"Python {platform.python_version()}, {machine}")
     print("\n| work | beside | measured | at most |\n|---|---|---|---|")
