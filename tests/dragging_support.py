@@ -4,10 +4,10 @@ import ast
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from transmute.logic.dragging.actions import Reader
-from transmute.logic.dragging.assertions import Drag, drag_invariant
+from transmute.claims.reading import read_claims
+from transmute.method.drag.actions import Reader
+from transmute.method.drag.dragging import Drag, drag_invariant
 from transmute.model import Loop, Program, Type
-from transmute.source.claims import read_claims
 from transmute.source.syntax import definitions, term
 
 INT = Type("int")

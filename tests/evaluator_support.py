@@ -6,7 +6,7 @@ import io
 import random
 import warnings
 
-from transmute.logic.evaluator import Outcome, run
+from transmute.running.evaluator import Outcome, run
 
 # In a template, I is an integer, L a list, S a string, B a condition and A any of these.
 _EXPRESSIONS = {

@@ -4,8 +4,8 @@ import ast
 import tomllib
 from pathlib import Path
 
+from transmute.claims.reading import read_claims, read_loop_claims
 from transmute.model import Loop, Program
-from transmute.source.claims import read_claims, read_loop_claims
 from transmute.source.syntax import definitions, parameters, statements
 
 CASES = Path(__file__).parent.parent / "fixtures" / "cases"

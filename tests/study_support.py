@@ -4,10 +4,10 @@ import ast
 import textwrap
 from functools import cache
 
-from transmute.logic.study import Study, study
+from transmute.claims.reading import read_claims, read_loop_claims
 from transmute.model import Loop, Program
+from transmute.obligations.study import Study, study
 from transmute.report import Proof, Verdict
-from transmute.source.claims import read_claims, read_loop_claims
 from transmute.source.syntax import definitions, statements
 
 ALL_PROVED = Proof(*[Verdict.PROVED] * 4)

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 
 from transmute.emit.forms import guard_of
-from transmute.logic.study import Study
-from transmute.logic.terms.notation import show
+from transmute.method.context import Context
+from transmute.method.find.lookalikes import lookalikes
+from transmute.method.order.judging import Judge
+from transmute.method.order.plan import Plan, way_in
 from transmute.model import Definition, Options
-from transmute.ordering.judge import Judge
-from transmute.ordering.plan import Plan, way_in
-from transmute.recursion.context import Context
-from transmute.recursion.lookalikes import lookalikes
+from transmute.obligations.study import Study
 from transmute.report import Diagnostic, FileReport, FunctionReport
 from transmute.source.document import Document
+from transmute.terms.notation import show
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from dataclasses import replace
 from transmute.analysis import Analysis, file_report
 from transmute.emit.forms import check_form
 from transmute.emit.splice import splice
-from transmute.logic.study import study
+from transmute.method.context import Context, Refusal
+from transmute.method.find.chosen import chosen_contexts
+from transmute.method.find.recursion import Recursion, find_recursion
+from transmute.method.order.plan import plan_loop
+from transmute.method.routes import draft_loop
 from transmute.model import Definition, Options
-from transmute.ordering.plan import plan_loop
-from transmute.recursion.choosing import chosen_contexts
-from transmute.recursion.context import Context, Refusal
-from transmute.recursion.find import Recursion, find_recursion
-from transmute.recursion.routes import draft_loop
+from transmute.obligations.study import study
 from transmute.report import FileReport, TransmuteError
 from transmute.source.document import Document
 

@@ -7,9 +7,9 @@ import pytest
 from cli_support import FACTORIAL, FIB, GCD, LAST, contents, create, transmute
 from demo_support import COUNTDOWN, CUBE, fixture, lessons_of, table_function
 
-from transmute.logic.terms.notation import show
 from transmute.model import Options
 from transmute.pipeline import orders_text
+from transmute.terms.notation import show
 
 
 def only_question(source, *calls, **options):

@@ -16,9 +16,7 @@ from markdown_it import MarkdownIt
 
 from transmute.model import Options
 from transmute.teaching.worksheet.blank import blank_sheet
-from transmute.teaching.worksheet.latex import LatexWriter
-from transmute.teaching.worksheet.markdown import MarkdownWriter
-from transmute.teaching.worksheet.model import (
+from transmute.teaching.worksheet.blocks import (
     Bullets,
     Code,
     Display,
@@ -29,8 +27,10 @@ from transmute.teaching.worksheet.model import (
     say,
     source,
 )
+from transmute.teaching.worksheet.latex import LatexWriter
+from transmute.teaching.worksheet.markdown import MarkdownWriter
+from transmute.teaching.worksheet.plain_text import TextWriter
 from transmute.teaching.worksheet.sheet import gather, worked_sheet
-from transmute.teaching.worksheet.text import TextWriter
 
 FACTORIAL = (Path(__file__).parents[2] / "fixtures/factorial.py").read_text(encoding="utf-8")
 AWKWARD = r'''

@@ -11,9 +11,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from transmute.cli.selection import Step, run_on_selected
+from transmute.cli.function_flag import Step, run_on_selected
+from transmute.facts.overrides import overridden_methods
 from transmute.model import Options, Scope
-from transmute.recursion.overrides import overridden_methods
 from transmute.report import Diagnostic, FileReport, FunctionReport, TransmuteError
 from transmute.source.files import SourceFile
 from transmute.source.magics import Masked, mask

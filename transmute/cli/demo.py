@@ -42,8 +42,8 @@ def demo(
     It is one file that works offline, on a projector or a phone.
     """
     from transmute.source.files import STANDARD_INPUT, write_atomically
-    from transmute.teaching.calls import problems_with, read_call
     from transmute.teaching.demo.page import render
+    from transmute.teaching.given_calls import problems_with, read_call
 
     _check_paths(file, output)
     asked = list(dict.fromkeys(map(read_call, calls or ())))

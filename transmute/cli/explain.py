@@ -16,7 +16,7 @@ from transmute.report import FileReport
 
 if TYPE_CHECKING:
     from transmute.cli.inputs import Studied
-    from transmute.teaching.worksheet.model import Sheet
+    from transmute.teaching.worksheet.blocks import Sheet
     from transmute.teaching.worksheet.subject import Subject
 
 EXAMPLE = """\
@@ -62,7 +62,7 @@ def explain(
     Each recursive function gets a trace table, an invariant, a derived loop and a termination argument.
     """
     from transmute.source.files import write_atomically
-    from transmute.teaching.calls import read_call
+    from transmute.teaching.given_calls import read_call
     from transmute.teaching.worksheet.blank import blank_sheet
     from transmute.teaching.worksheet.sheet import worked_sheet
 
@@ -112,7 +112,7 @@ def _check_paths(file: str, output: str) -> None:
 
 def _study(file: str, options: Options) -> tuple["Studied", list["Subject"]]:
     from transmute.cli.inputs import study_files
-    from transmute.teaching.worksheet.notebooks import in_notebook
+    from transmute.teaching.worksheet.other_cells import in_notebook
     from transmute.teaching.worksheet.sheet import gather
 
     subjects: list[Subject] = []
@@ -136,7 +136,7 @@ def _not_on_the_sheet(report: FileReport) -> FileReport:
 
 def _check_calls(asked: Sequence[str], subjects: Sequence["Subject"]) -> None:
     """A call that merely cannot be traced is dealt with in step 1."""
-    from transmute.teaching.calls import problems_with
+    from transmute.teaching.given_calls import problems_with
 
     errors = [one for one in problems_with(asked, [one.plan for one in subjects]) if one.severity == "error"]
     for error in errors:
@@ -154,7 +154,7 @@ def _written(sheets: Sequence["Sheet"], form: Format, notation: Notation | None,
         from transmute.teaching.worksheet.markdown import MarkdownWriter
 
         return streams.printable(MarkdownWriter(notation or "python").write(sheets))
-    from transmute.teaching.worksheet.text import TextWriter
+    from transmute.teaching.worksheet.plain_text import TextWriter
 
     if not to_console:
         return TextWriter(notation or "python", _WIDEST, streams.printable).write(sheets)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from transmute.cli import batch
-from transmute.cli.selection import Step, run_on_selected
+from transmute.cli.function_flag import Step, run_on_selected
+from transmute.facts.overrides import overridden_methods
 from transmute.model import Options
-from transmute.recursion.overrides import overridden_methods
 from transmute.report import Diagnostic, FileReport, Severity, TransmuteError
 from transmute.source.encoding import escape
 from transmute.source.files import STANDARD_INPUT, SourceFile, read

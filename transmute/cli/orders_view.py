@@ -29,8 +29,8 @@ def print_orders(console: Console, file: FileReport, notation: Notation) -> None
 
 
 def _premises(function: FunctionReport, notation: Notation, width: int) -> Iterator[str]:
-    from transmute.logic.terms.notation import show
     from transmute.source.syntax import term
+    from transmute.terms.notation import show
 
     if (invariant := function.invariant) is None:
         yield "There is no invariant to drag, so the dependency graph decides."

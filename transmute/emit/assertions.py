@@ -10,11 +10,10 @@ from functools import cached_property
 from transmute.emit.costs import may_outlast
 from transmute.emit.fold import Fold
 from transmute.emit.printer import INDENT
-from transmute.logic.terms.notation import show
-from transmute.ordering.judge import drag_case
-from transmute.ordering.plan import Plan, way_in
-from transmute.recursion.flow import Block, breaks
-from transmute.recursion.registerize import Case
+from transmute.facts.flow import Block, breaks
+from transmute.method.order.judging import drag_case
+from transmute.method.order.plan import Plan, way_in
+from transmute.method.state.registerize import Case
 from transmute.report import Verdict
 from transmute.source.remarks import note_of, remark
 from transmute.source.scopes import bindings, local_names, names_used, owner_of
@@ -31,6 +30,7 @@ from transmute.source.syntax import (
     same,
     substitute,
 )
+from transmute.terms.notation import show
 
 
 class Annotator:

@@ -10,9 +10,9 @@ else:
 import ast
 from collections.abc import Iterator
 
-from transmute.ordering.plan import Plan
-from transmute.recursion.flow import Block, falls_through
-from transmute.recursion.negation import driver
+from transmute.facts.flow import Block, falls_through
+from transmute.method.loop.negation import driver
+from transmute.method.order.plan import Plan
 from transmute.source.remarks import Remark
 from transmute.source.syntax import changed, same
 

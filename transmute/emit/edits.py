@@ -9,9 +9,9 @@ from transmute.emit.fold import Fold
 from transmute.emit.formatting import formatted
 from transmute.emit.forms import Rewritten
 from transmute.emit.printer import INDENT, Printer
+from transmute.facts.flow import Block
+from transmute.method.order.plan import Plan
 from transmute.model import Definition, Function
-from transmute.ordering.plan import Plan
-from transmute.recursion.flow import Block
 from transmute.source.comments import Comment, comments_of
 from transmute.source.document import Document, first_line, indentation, last_line
 from transmute.source.spelling import Speller

@@ -10,13 +10,7 @@ import ast
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from transmute.model import Definition, Function, Scope
-from transmute.ordering.sequence import in_sequence
-from transmute.recursion.closures import captured_by
-from transmute.recursion.context import Context
-from transmute.recursion.control import without_returns
-from transmute.recursion.draft import Draft
-from transmute.recursion.flow import (
+from transmute.facts.flow import (
     Block,
     is_none,
     outside_loops,
@@ -25,11 +19,17 @@ from transmute.recursion.flow import (
     walk,
     with_explicit_end,
 )
-from transmute.recursion.lift import Lifted, NotLiftable, head_of, lift
-from transmute.recursion.obstacles import FRAME_READERS
-from transmute.recursion.registerize import Arguments, bind, is_literal, is_unchanged
-from transmute.recursion.rounds import stale_locals
-from transmute.recursion.sites import running
+from transmute.method.context import Context
+from transmute.method.draft import Draft
+from transmute.method.find.lift import Lifted, NotLiftable, head_of, lift
+from transmute.method.find.obstacles import FRAME_READERS
+from transmute.method.find.sites import running
+from transmute.method.loop.control import without_returns
+from transmute.method.order.sequence import in_sequence
+from transmute.method.state.pinning import captured_by
+from transmute.method.state.registerize import Arguments, bind, is_literal, is_unchanged
+from transmute.method.state.rounds import stale_locals
+from transmute.model import Definition, Function, Scope
 from transmute.source.remarks import note_of, remark
 from transmute.source.scopes import (
     all_nodes,

@@ -8,8 +8,8 @@ import warnings
 from collections.abc import Iterator
 from itertools import accumulate
 
-from transmute.emit.faults import Fault
 from transmute.emit.printer import INDENT
+from transmute.emit.self_check import Fault
 
 _HEADER = "async def _():\n"
 

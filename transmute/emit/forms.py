@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from transmute.emit.assertions import Annotator
 from transmute.emit.branches import with_shared_ending
 from transmute.emit.fold import Fold, find_fold, folded
+from transmute.facts.flow import Block, Jump, rewrite, walk
+from transmute.method.draft import Draft
+from transmute.method.find.sites import running
+from transmute.method.order.plan import Plan, way_in
+from transmute.method.state.registerize import define
 from transmute.model import Scope, Type
-from transmute.ordering.plan import Plan, way_in
-from transmute.recursion.draft import Draft
-from transmute.recursion.flow import Block, Jump, rewrite, walk
-from transmute.recursion.registerize import define
-from transmute.recursion.sites import running
 from transmute.source.remarks import note_of, noted, remark
 from transmute.source.scopes import bindings_in, declarations, identifiers
 from transmute.source.syntax import (

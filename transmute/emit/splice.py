@@ -7,13 +7,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from transmute.emit.edits import Change, apply, change_for, import_of_math
-from transmute.emit.faults import Fault
 from transmute.emit.forms import rewritten
-from transmute.logic.evaluator import first_difference, run
-from transmute.logic.setting import TRACE_STEPS
+from transmute.emit.self_check import Fault
+from transmute.method.order.plan import Plan
 from transmute.model import Definition
-from transmute.ordering.plan import Plan
 from transmute.report import TransmuteError
+from transmute.running.evaluator import first_difference, run
+from transmute.running.setting import TRACE_STEPS
 from transmute.source.comments import scan_comments
 from transmute.source.document import Document, first_line, last_line
 from transmute.source.syntax import changed

@@ -1,1 +1,1 @@
-"""Bytes, syntax trees, comments and the claims that stand in them."""
+"""Bytes, syntax trees and comments."""

@@ -8,9 +8,9 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
+from transmute.claims.reading import read_claims
 from transmute.model import Claims, Definition, Function, Program
 from transmute.report import Diagnostic, Severity
-from transmute.source.claims import read_claims
 from transmute.source.parsing import locate, parse
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import FUNCTIONS, changed, definitions

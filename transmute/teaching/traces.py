@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import compress
 
-from transmute.logic.evaluator import Frame, Outcome, run
-from transmute.logic.evaluator.snapshots import show
-from transmute.logic.setting import TRACE_STEPS
+from transmute.method.order.plan import Plan
 from transmute.model import Loop
-from transmute.ordering.plan import Plan
+from transmute.running.evaluator import Frame, Outcome, run
+from transmute.running.evaluator.snapshots import show
+from transmute.running.setting import TRACE_STEPS
 
 MOST_STATES = 200
 # A call that makes about four rounds shows a pattern, and a table of eight rows still fits on a slide.

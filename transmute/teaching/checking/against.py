@@ -7,14 +7,13 @@ import ast
 from collections.abc import Sequence
 from dataclasses import replace
 
-from transmute.logic.guessing import solve
-from transmute.logic.obligations.conditions import distinct, loose_variables
-from transmute.logic.setting import setting_of
-from transmute.logic.study import Study
-from transmute.logic.terms.notation import show
-from transmute.logic.types import spell
+from transmute.facts.guessing import solve
+from transmute.facts.types import spell
+from transmute.invariants.conditions import distinct, loose_variables
 from transmute.model import Options, Program
+from transmute.obligations.study import Study
 from transmute.report import Counterexample, FunctionReport, Proof, Verdict
+from transmute.running.setting import setting_of
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.teaching.checking import faults, proving
 from transmute.teaching.checking.differences import Comparison, told
@@ -23,6 +22,7 @@ from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Advice, Fault, Topic
 from transmute.teaching.checking.subjects import stated_parts
 from transmute.teaching.checking.verdicts import Findings
+from transmute.terms.notation import show
 
 _OWN_CLAIM = "On every call that was tried the result is right, so look at what you state of the loop."
 _CLAIM_TOPICS = {"invariant-refuted": Topic.INVARIANT, "postcondition-refuted": Topic.CONTRACT}

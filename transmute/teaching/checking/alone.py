@@ -4,20 +4,19 @@ import ast
 import doctest
 from collections.abc import Sequence
 
-from transmute.logic.evaluator import run
-from transmute.logic.obligations.conditions import present_names
-from transmute.logic.obligations.judge import Conjuncts, Judge, promises_of
-from transmute.logic.obligations.refutation import has_unread_precondition, literal_arguments
-from transmute.logic.obligations.wording import listing
-from transmute.logic.prover.expressions import quote
-from transmute.logic.prover.formulas import subterms
-from transmute.logic.prover.state import Event
-from transmute.logic.setting import Setting, setting_of
-from transmute.logic.study import Study
-from transmute.logic.termination import endless_call
-from transmute.logic.terms.notation import show
+from transmute.invariants.conditions import present_names
 from transmute.model import Loop, Options
+from transmute.obligations.never_stops import endless_call
+from transmute.obligations.refutation import has_unread_precondition, literal_arguments
+from transmute.obligations.study import Study
+from transmute.obligations.wording import listing
+from transmute.prover.expressions import quote
+from transmute.prover.formulas import subterms
+from transmute.prover.judge import Conjuncts, Judge, promises_of
+from transmute.prover.state import Event
 from transmute.report import FunctionReport, Verdict
+from transmute.running.evaluator import run
+from transmute.running.setting import Setting, setting_of
 from transmute.source.document import Document
 from transmute.teaching.checking import faults
 from transmute.teaching.checking.coverage import wasted_variables
@@ -25,6 +24,7 @@ from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Fault, Topic
 from transmute.teaching.checking.subjects import on_calls, stated_parts, with_all_bounds
 from transmute.teaching.checking.verdicts import Findings
+from transmute.terms.notation import show
 
 
 def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> FunctionReport:

@@ -11,18 +11,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from transmute.logic import inference
-from transmute.logic.agreement import Other
-from transmute.logic.evaluator import first_difference
-from transmute.logic.obligations.conditions import distinct
-from transmute.logic.obligations.judge import Conjuncts, Judge
-from transmute.logic.prover.formulas import UnmodelledError
-from transmute.logic.setting import Setting, setting_of
+from transmute.facts.module import ModuleFacts
+from transmute.invariants import proposing
+from transmute.invariants.conditions import distinct
+from transmute.method.context import Context, Refusal
+from transmute.method.find.recursion import find_recursion
+from transmute.method.routes import draft_loop
 from transmute.model import Claim, Claims, Definition, Function, Loop, Options, Program
-from transmute.recursion.context import Context, Refusal
-from transmute.recursion.find import find_recursion
-from transmute.recursion.module_facts import ModuleFacts
-from transmute.recursion.routes import draft_loop
+from transmute.prover.equivalence import Other
+from transmute.prover.formulas import UnmodelledError
+from transmute.prover.judge import Conjuncts, Judge
+from transmute.running.evaluator import first_difference
+from transmute.running.setting import Setting, setting_of
 from transmute.source import syntax
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import (
@@ -221,7 +221,7 @@ class Counterpart:
         if setting.entry.node is not function or not setting.defaulted.keys() <= left_out:
             return None
         stated = stated_parts(setting.loop)
-        proposed = next(inference.proposals(setting), [])
+        proposed = next(proposing.proposals(setting), [])
         judge = Judge(setting)
         invariant = judge.surviving(distinct([*judge.carried, *generous_bounds(setting), *stated, *proposed]))
         if judge.beyond_model(invariant) or not judge.events(invariant, "head"):

@@ -6,8 +6,8 @@ for i in range(1, n + 1): ...      becomes      at = 1;  while at < n + 1: i = a
 import ast
 from collections.abc import Collection
 
-from transmute.logic.obligations.conditions import build
-from transmute.logic.scopes import LIST_CHANGERS, calls_to
+from transmute.facts.names import LIST_CHANGERS, calls_to
+from transmute.invariants.conditions import build
 from transmute.source.scopes import all_nodes, bindings_in, identifiers
 from transmute.source.syntax import assign, changed, free_names, fresh, map_children, name
 

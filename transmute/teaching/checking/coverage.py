@@ -8,16 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 
-from transmute.logic import inference
-from transmute.logic.evaluator import evaluate
-from transmute.logic.obligations.conditions import (
-    is_bound,
-    likely_bounds,
-    loose_variables,
-    present_names,
-    steering,
-)
-from transmute.logic.setting import Setting
+from transmute.invariants import proposing
+from transmute.invariants.conditions import is_bound, likely_bounds, loose_variables, present_names, steering
+from transmute.running.evaluator import evaluate
+from transmute.running.setting import Setting
 from transmute.source.scopes import own_nodes
 from transmute.source.syntax import conjoin, free_names, parameters, statements
 from transmute.teaching.checking.subjects import stated_parts
@@ -74,7 +68,7 @@ class Coverage:
 
     @cached_property
     def _inferred(self) -> list[ast.expr]:
-        return next(inference.proposals(self.setting), [])
+        return next(proposing.proposals(self.setting), [])
 
     @cached_property
     def _states(self) -> list[tuple[Values, Values]]:

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from transmute.logic.evaluator import Outcome, run
-from transmute.logic.setting import TRACE_STEPS, Setting
-from transmute.logic.termination import endless_call
+from transmute.obligations.never_stops import endless_call
 from transmute.report import Counterexample
+from transmute.running.evaluator import Outcome, run
+from transmute.running.setting import TRACE_STEPS, Setting
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import on_calls
 from transmute.teaching.prose import failure

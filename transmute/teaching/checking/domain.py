@@ -7,8 +7,8 @@ import ast
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, permutations, product
 
-from transmute.logic.evaluator import evaluate
 from transmute.model import Type
+from transmute.running.evaluator import evaluate
 from transmute.source.syntax import term
 
 Arguments = Mapping[str, object]

@@ -5,24 +5,24 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from transmute.logic.evaluator import run
-from transmute.logic.obligations.judge import promises_of
-from transmute.logic.obligations.refutation import breaches
-from transmute.logic.scopes import names_in
-from transmute.logic.setting import Setting
-from transmute.logic.study import Study
-from transmute.logic.terms.notation import show
+from transmute.facts.names import names_in
 from transmute.model import Claim, Notation
+from transmute.obligations.refutation import breaches
+from transmute.obligations.study import Study
+from transmute.prover.judge import promises_of
 from transmute.report import Counterexample, Diagnostic, Mistake
+from transmute.running.evaluator import run
+from transmute.running.setting import Setting
 from transmute.source.document import Document
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import free_names, statements
-from transmute.teaching.checking import mistakes
+from transmute.teaching.checking import locating
 from transmute.teaching.checking.differences import NEVER_STOPS, difference, told
 from transmute.teaching.checking.observing import Observation, dragged, observe
 from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Topic, advised
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import on_calls, stated_parts
+from transmute.terms.notation import show
 
 REFUTATIONS = ("invariant-refuted", "postcondition-refuted", "measure-refuted")
 _TRACE_IT = "Go through this call by hand, and find the first value that is not what you meant."
@@ -151,7 +151,7 @@ def _best_advice(
     for one in seen:
         first = Topic.INITIAL_VALUES if one.broken_at == 0 else None
         for is_right in _standards(one, example.call, specification):
-            if located := mistakes.locate(one.setting, is_right, first):
+            if located := locating.locate(one.setting, is_right, first):
                 return located
     last = seen[0].last
     if isinstance(last, ast.Assert) and seen[0].outcome.kind == "raised":
@@ -196,7 +196,7 @@ def _plain_to_see(example: Counterexample, seen: Observation) -> Advice | None:
         return Advice(Topic.CONTRACT, "This turns away a call that the function must answer.", (last,))
     if seen.outcome.answered or len(seen.rounds) < 2:
         return None
-    driver = mistakes.drivers_of(loop)[0]
+    driver = locating.drivers_of(loop)[0]
     tested = [key for key in setting.types if key in free_names(driver)]
     ran = [s for s in seen.rounds[-2] if not hasattr(s, "body")]
     changes = names_in(setting.loop.program.tree).changes(setting.loop.definition, ran)

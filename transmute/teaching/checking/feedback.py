@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from transmute.logic.terms.notation import show
 from transmute.model import Notation
 from transmute.report import Counterexample, Diagnostic, FileReport, FunctionReport, Invariant, Mistake
 from transmute.source.syntax import term
 from transmute.teaching.prose import cut
+from transmute.terms.notation import show
 
 _VERBS = ("raises ", "does not stop")
 

@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from transmute.logic.obligations.conditions import build
-from transmute.logic.scopes import names_in
-from transmute.logic.terms.notation import show
-from transmute.logic.types import spell
+from transmute.facts.names import names_in
+from transmute.facts.types import spell
+from transmute.invariants.conditions import build
 from transmute.model import Claim, Claims, Definition, Function, Loop, Program, Type
 from transmute.source.document import Document
 from transmute.source.syntax import defaults, free_names, name, parameters, same, statements, substitute
@@ -23,6 +22,7 @@ from transmute.teaching.checking.subjects import (
     whiles_in,
     without_invariant_asserts,
 )
+from transmute.terms.notation import show
 
 
 @dataclass(frozen=True)

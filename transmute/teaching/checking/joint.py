@@ -9,17 +9,17 @@ import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from transmute.logic import inference
-from transmute.logic.agreement import UNREACHABLE
-from transmute.logic.obligations import measures
-from transmute.logic.obligations.conditions import distinct, likely_bounds
-from transmute.logic.obligations.judge import Judge
-from transmute.logic.paths import negated
-from transmute.logic.prover.formulas import UnmodelledError
-from transmute.logic.setting import setting_of
-from transmute.logic.study import Study, study
+from transmute.facts.paths import negated
+from transmute.invariants import proposing
+from transmute.invariants.conditions import distinct, likely_bounds
 from transmute.model import Loop
+from transmute.obligations import measures
+from transmute.obligations.study import Study, study
+from transmute.prover.equivalence import UNREACHABLE
+from transmute.prover.formulas import UnmodelledError
+from transmute.prover.judge import Judge
 from transmute.report import Verdict
+from transmute.running.setting import setting_of
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import changed, conjoin, free_names, map_children
 from transmute.teaching.checking.subjects import placed, stated_parts
@@ -60,7 +60,7 @@ def _candidates(loop: Loop, strict: bool) -> list[ast.expr]:
     found = stated
     if not strict:
         setting = setting_of(loop)
-        found = [*likely_bounds(setting), *(stated or next(inference.proposals(setting), []))]
+        found = [*likely_bounds(setting), *(stated or next(proposing.proposals(setting), []))]
     unusable = {"old"} | (
         {"math"} & identifiers([loop.definition.outermost]) & bindings_in(loop.definition.node.body).keys()
     )

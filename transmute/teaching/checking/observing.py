@@ -5,19 +5,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from transmute.logic.dragging import drag
-from transmute.logic.evaluator import Frame, Outcome, run
-from transmute.logic.obligations.refutation import is_broken
-from transmute.logic.paths import negated
-from transmute.logic.setting import TRACE_STEPS, Setting
-from transmute.logic.study import Study
-from transmute.logic.terms.notation import show
+from transmute.facts.paths import negated
+from transmute.method.drag import drag
 from transmute.model import Notation, Step
+from transmute.obligations.refutation import is_broken
+from transmute.obligations.study import Study
 from transmute.report import Dragged
+from transmute.running.evaluator import Frame, Outcome, run
+from transmute.running.setting import TRACE_STEPS, Setting
 from transmute.source.syntax import free_names, statements
 from transmute.teaching.checking.subjects import stated_parts
 from transmute.teaching.prose import cut
 from transmute.teaching.traces import MOST_ROWS
+from transmute.terms.notation import show
 
 _MOST_ROUNDS, _MOST_STEPS_SHOWN, _WIDEST_CELL = 60, 14, 30
 _NOT_UPDATES = (ast.Assert, ast.Pass, ast.Continue)

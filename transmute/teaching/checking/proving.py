@@ -8,16 +8,16 @@ import ast
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from transmute.logic import inference
-from transmute.logic.agreement import Other, agrees, agrees_in_step
-from transmute.logic.obligations.conditions import build, distinct
-from transmute.logic.obligations.judge import Conjuncts, Judge
-from transmute.logic.obligations.strengthening import standing_of
-from transmute.logic.prover.formulas import UnmodelledError
-from transmute.logic.setting import Setting, setting_of
-from transmute.logic.study import Study
+from transmute.invariants import proposing
+from transmute.invariants.conditions import build, distinct
 from transmute.model import Claim
+from transmute.obligations.strengthening import standing_of
+from transmute.obligations.study import Study
+from transmute.prover.equivalence import Other, agrees, agrees_in_step
+from transmute.prover.formulas import UnmodelledError
+from transmute.prover.judge import Conjuncts, Judge
 from transmute.report import Verdict
+from transmute.running.setting import Setting, setting_of
 from transmute.source.syntax import free_names, name, statements
 from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.printing import in_parts
@@ -121,10 +121,10 @@ class _Attempts:
         setting = self.judge.setting
         yield bounded
         for other in (other for other in self.others if other.as_term):
-            yield self._proved(next(inference.proposals(_promising(setting, other)), []))
+            yield self._proved(next(proposing.proposals(_promising(setting, other)), []))
         alone = self.study.setting
-        proposed = (part for found in inference.proposals(alone) for part in found)
-        yield self._proved([*inference.simple_bounds(alone), *proposed])
+        proposed = (part for found in proposing.proposals(alone) for part in found)
+        yield self._proved([*proposing.simple_bounds(alone), *proposed])
 
     def _by_invariant(self, claims: Conjuncts, *, as_stated: bool) -> Agreement:
         if not any(agrees(self.judge, claims, other) for other in self.others):

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from transmute.logic.evaluator import Outcome, evaluate, run
-from transmute.logic.guessing import solve
-from transmute.logic.samples import sample_calls
-from transmute.logic.scopes import arguments, calls_to
-from transmute.logic.setting import TRACE_STEPS
-from transmute.logic.types import is_complete
+from transmute.facts.guessing import solve
+from transmute.facts.names import arguments, calls_to
+from transmute.facts.types import is_complete
 from transmute.model import Definition, Program, Type
 from transmute.report import Diagnostic, TransmuteError
+from transmute.running.evaluator import Outcome, evaluate, run
+from transmute.running.samples import sample_calls
+from transmute.running.setting import TRACE_STEPS
 from transmute.source.document import Document
 from transmute.source.parsing import check_depth
 from transmute.source.scopes import bindings_in

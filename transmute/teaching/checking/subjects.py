@@ -7,12 +7,12 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from transmute.logic.obligations.conditions import build, likely_bounds, of_kind, staying
-from transmute.logic.setting import Setting
-from transmute.logic.study import Study
+from transmute.claims.reading import read_loop_claims
+from transmute.invariants.conditions import build, likely_bounds, of_kind, staying
 from transmute.model import Claims, Definition, Loop, Program
+from transmute.obligations.study import Study
+from transmute.running.setting import Setting
 from transmute.source import syntax
-from transmute.source.claims import read_loop_claims
 from transmute.source.document import Document, words
 from transmute.source.scopes import bindings_in, identifiers, local_names, outer_names
 from transmute.source.syntax import (

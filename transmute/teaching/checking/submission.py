@@ -5,6 +5,7 @@ import builtins
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from transmute.claims.reading import read_option
 from transmute.model import Claims, Definition, Loop, Options
 from transmute.report import (
     Counterexample,
@@ -16,13 +17,12 @@ from transmute.report import (
     TransmuteError,
     Verdict,
 )
-from transmute.source.claims import read_option
 from transmute.source.document import Document
 from transmute.source.parsing import check_depth
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.selection import is_selected, unknown_functions
 from transmute.source.syntax import free_names, same, statements
-from transmute.teaching.checking import running
+from transmute.teaching.checking import real_runs
 from transmute.teaching.checking.against import judge_against
 from transmute.teaching.checking.alone import judge_alone
 from transmute.teaching.checking.counterparts import counterpart_of
@@ -58,7 +58,7 @@ class Assignment:
         for specification in self.reference.required if self.reference else ():
             counterpart_of(specification).beside(specification.program)
             if specification.calls and self.run:
-                running.answers(specification)
+                real_runs.answers(specification)
 
 
 def check_text(text: str, assignment: Assignment, path: str = "<source>") -> FileReport:
@@ -71,7 +71,7 @@ def check_text(text: str, assignment: Assignment, path: str = "<source>") -> Fil
             judged = [(report, None) for report in _alone(document, assignment.options, restated)]
     except TransmuteError as error:
         return FileReport(path, (error.diagnostic,))
-    reports = running.tested(text, judged) if assignment.run else [report for report, _ in judged]
+    reports = real_runs.tested(text, judged) if assignment.run else [report for report, _ in judged]
     if not reports:
         return FileReport(path, (_nothing_to_judge(document, assignment.options),))
     return FileReport(path, (), tuple(sorted(reports, key=lambda report: report.line)))

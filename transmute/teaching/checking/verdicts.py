@@ -6,21 +6,21 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 
-from transmute.logic.obligations import measures
-from transmute.logic.obligations.wording import listing
-from transmute.logic.prover.formulas import FALSE
-from transmute.logic.setting import Setting
-from transmute.logic.study import Study
-from transmute.logic.terms.notation import show
 from transmute.model import Definition, Loop, Options
+from transmute.obligations import measures
+from transmute.obligations.study import Study
+from transmute.obligations.wording import listing
+from transmute.prover.formulas import FALSE
 from transmute.report import Diagnostic, FunctionReport, Invariant, Proof, Severity, Status, Verdict
+from transmute.running.setting import Setting
 from transmute.source.document import Document
-from transmute.teaching.checking import assertions, faults
+from transmute.teaching.checking import faults, written_assertions
 from transmute.teaching.checking.coverage import Coverage
 from transmute.teaching.checking.observing import goes_round
 from transmute.teaching.checking.recipe import Advice, Fault, Place, Topic, advised
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import stated_parts, with_all_bounds
+from transmute.terms.notation import show
 
 # What the study says of these is said here in other words, or not at all.
 _RESTATED = (*faults.REFUTATIONS, "loose-variables", "never-stops", "may-raise")
@@ -73,12 +73,14 @@ class Findings:
 
     def judge_assertions(self, loop: Loop, study: Study, calls: Sequence[str] | None = None) -> Fault | None:
         unproved = [
-            one for one in assertions.written_in(self.document, loop) if not assertions.is_proved(study, one)
+            one
+            for one in written_assertions.written_in(self.document, loop)
+            if not written_assertions.is_proved(study, one)
         ]
         wider = with_all_bounds(study) if unproved else study
-        if not (unproved := [one for one in unproved if not assertions.is_proved(wider, one)]):
+        if not (unproved := [one for one in unproved if not written_assertions.is_proved(wider, one)]):
             return None
-        fault = assertions.first_broken(
+        fault = written_assertions.first_broken(
             study.setting, unproved, study.setting.calls if calls is None else calls
         )
         for one in [] if fault else unproved[:3]:

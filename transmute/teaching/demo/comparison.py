@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 
-from transmute.logic.evaluator import MAX_STEPS
-from transmute.logic.setting import TRACE_STEPS
-from transmute.logic.termination import never_stops
-from transmute.ordering.plan import Plan
-from transmute.recursion.registerize import Case
+from transmute.method.order.plan import Plan
+from transmute.method.state.registerize import Case
+from transmute.obligations.never_stops import never_stops
+from transmute.running.evaluator import MAX_STEPS
+from transmute.running.setting import TRACE_STEPS
 from transmute.source.programs import with_statements
 from transmute.teaching import traces
 from transmute.teaching.prose import WIDEST_CELL, cut

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from transmute.analysis import Analysis
-from transmute.logic.study import Study
+from transmute.method.order.plan import Plan
 from transmute.model import Options
-from transmute.ordering.plan import Plan
+from transmute.obligations.study import Study
 from transmute.pipeline import analyse
 from transmute.report import FileReport, FunctionReport, TransmuteError
 from transmute.source.document import Document
-from transmute.teaching.calls import runs_of
 from transmute.teaching.demo.question import Question, question_of
-from transmute.teaching.forms import Listing, as_written, forms_of
+from transmute.teaching.given_calls import runs_of
+from transmute.teaching.versions import Listing, as_written, forms_of
 
 
 @dataclass(frozen=True)

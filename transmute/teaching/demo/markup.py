@@ -10,11 +10,11 @@ from markupsafe import Markup, escape
 from pygments.lexers.python import PythonLexer
 from pygments.token import Token, _TokenType
 
-from transmute.logic.terms.notation import show
-from transmute.logic.terms.typeset import mathml
 from transmute.report import Counterexample
 from transmute.source.syntax import conjuncts
 from transmute.teaching.prose import failure as failure_in_words
+from transmute.terms.notation import show
+from transmute.terms.typeset import mathml
 
 _LEXER = PythonLexer(stripnl=False, ensurenl=False, tabsize=4)
 _CLASSES: tuple[tuple[_TokenType, str], ...] = (

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from transmute import report
-from transmute.logic.dragging import Drag
-from transmute.ordering.graph import Edge, Order
-from transmute.ordering.judge import Judge, Ruling, drag_case
-from transmute.ordering.plan import Plan
-from transmute.ordering.repair import repair
-from transmute.recursion.registerize import Case
+from transmute.method.drag import Drag
+from transmute.method.order.graph import Edge, Order
+from transmute.method.order.judging import Judge, Ruling, drag_case
+from transmute.method.order.plan import Plan
+from transmute.method.order.repair import repair
+from transmute.method.state.registerize import Case
 from transmute.source.syntax import free_names
-from transmute.teaching.demo import choosing
+from transmute.teaching.demo import offered
 from transmute.teaching.demo.comparison import Trace, Tracer
 
 # With more updates than this, orders that pass through the same point share its assertion.
@@ -81,8 +81,8 @@ def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
     judge, tracer, size = _RememberingJudge(plan, case), Tracer(plan, case), len(case.updates)
     summary = judge.summary(listed=True)
     seed = f"{plan.draft.context.definition.name} {summary.updates}"
-    orders, is_complete = choosing.orders_to_hold(judge.graph, seed)
-    choices = choosing.side_by_side(judge, orders, seed)
+    orders, is_complete = offered.orders_to_hold(judge.graph, seed)
+    choices = offered.side_by_side(judge, orders, seed)
     wrong = [order for order in choices if judge.ruling(order) == "wrong"]
     calls = tracer.calls_to_offer(asked_calls, [judge.statements(order) for order in wrong])
     for order in wrong:  # Calls of a handy length may all miss the fault.
@@ -96,8 +96,8 @@ def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
         edges=tuple(judge.graph.edges),
         answers={order: answers.to(order) for order in orders},
         is_complete=is_complete,
-        choices=tuple(choices) if size <= choosing.MOST_SIDE_BY_SIDE else (),
-        arrangement=choosing.first_arrangement(judge, orders, seed) if size > 2 else None,
+        choices=tuple(choices) if size <= offered.MOST_SIDE_BY_SIDE else (),
+        arrangement=offered.first_arrangement(judge, orders, seed) if size > 2 else None,
         calls=tuple(calls),
         why_no_call="" if calls else tracer.why_no_call(),
         way_out=None if any(judge.ruling(order) == "right" for order in orders) else answers.way_out(),

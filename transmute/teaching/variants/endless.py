@@ -8,11 +8,11 @@ return accum                        return accum
 
 import ast
 
-from transmute.recursion.flow import LOOPS, Block, breaks, falls_through, walk
-from transmute.recursion.negation import driver, negate
+from transmute.facts.flow import LOOPS, Block, breaks, falls_through, walk
+from transmute.method.loop.negation import driver, negate
 from transmute.source.syntax import changed, conjoin, conjuncts, same
+from transmute.teaching.variants.original import Subject
 from transmute.teaching.variants.solution import Solution
-from transmute.teaching.variants.subject import Subject
 
 # More than this after the loop is the rest of the function's work, and reads badly inside it.
 _LONGEST_BASE_CASE = 6

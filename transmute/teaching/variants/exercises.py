@@ -8,8 +8,8 @@ from transmute.pipeline import analyse
 from transmute.report import Diagnostic, FunctionReport
 from transmute.source.document import Document
 from transmute.source.syntax import fresh
-from transmute.teaching.variants.choosing import Chooser, Variant, choose
-from transmute.teaching.variants.subject import Subject
+from transmute.teaching.variants.original import Subject
+from transmute.teaching.variants.spreading import Chooser, Variant, choose
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal, get_args
 
-from transmute.logic.scopes import arguments, calls_to
-from transmute.recursion.flow import falls_through, is_endless, outside_loops, walk
-from transmute.recursion.negation import negate
-from transmute.recursion.registerize import simultaneously
+from transmute.facts.flow import falls_through, is_endless, outside_loops, walk
+from transmute.facts.names import arguments, calls_to
+from transmute.method.loop.negation import negate
+from transmute.method.state.registerize import simultaneously
 from transmute.report import Counterexample
 from transmute.source.syntax import changed, defaults, replace
 from transmute.teaching.prose import Prose, say
 from transmute.teaching.variants import slips
+from transmute.teaching.variants.original import Subject
 from transmute.teaching.variants.rights import moves
 from transmute.teaching.variants.solution import (
     Edit,
@@ -23,7 +24,6 @@ from transmute.teaching.variants.solution import (
     is_update,
     one_by_one,
 )
-from transmute.teaching.variants.subject import Subject
 
 Kind = Literal[
     "wrong-order",

@@ -11,15 +11,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations, permutations, product
 
-from transmute.ordering.graph import Order
-from transmute.recursion.flow import Block, walk
+from transmute.facts.flow import Block, walk
+from transmute.method.order.graph import Order
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed
 from transmute.teaching.prose import Prose, failure, say
 from transmute.teaching.variants import slips
-from transmute.teaching.variants.choosing import Chooser, in_turn
 from transmute.teaching.variants.mistakes import KINDS, Kind, Mistake, Mistakes, is_believable
 from transmute.teaching.variants.solution import Solution, edited, in_place_of, is_update
+from transmute.teaching.variants.spreading import Chooser, in_turn
 
 _MOST_PIECES_A_PART, _MOST_RIVALS, _MOST_ARRANGEMENTS = 6, 4, 400
 

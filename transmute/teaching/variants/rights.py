@@ -12,20 +12,20 @@ from functools import cached_property
 from itertools import islice, permutations
 from typing import Literal
 
-from transmute.logic.study import Study, study
+from transmute.facts.flow import Block, is_endless
+from transmute.method.loop.shape import Shaped, place
+from transmute.method.order.graph import Graph, Order
+from transmute.method.order.repair import repair
+from transmute.method.order.sequence import in_sequence
+from transmute.method.state.registerize import Case, simultaneously
 from transmute.model import CycleMode
-from transmute.ordering.graph import Graph, Order
-from transmute.ordering.repair import repair
-from transmute.ordering.sequence import in_sequence
-from transmute.recursion.flow import Block, is_endless
-from transmute.recursion.registerize import Case, simultaneously
-from transmute.recursion.shape import Shaped, place
+from transmute.obligations.study import Study, study
 from transmute.source.scopes import all_nodes, bindings_in
 from transmute.source.syntax import assign, free_names, name, substitute
 from transmute.teaching.prose import Prose, say
 from transmute.teaching.variants.endless import with_early_exit
+from transmute.teaching.variants.original import Subject
 from transmute.teaching.variants.solution import Edit, Solution, assignments, in_place_of, one_by_one
-from transmute.teaching.variants.subject import Subject
 from transmute.teaching.variants.trial import Trial
 
 Style = Literal["order", "repaired", "temporaries", "tuple", "while-true"]

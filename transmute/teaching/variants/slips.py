@@ -3,13 +3,13 @@
 import ast
 from collections.abc import Iterator, Mapping
 
-from transmute.logic.setting import Setting
-from transmute.logic.terms.knowledge import Knowledge
+from transmute.facts.flow import walk
 from transmute.model import Type
-from transmute.recursion.flow import walk
+from transmute.running.setting import Setting
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed, free_names, name, replace, same, substitute
 from transmute.teaching.variants.solution import assignments
+from transmute.terms.knowledge import Knowledge
 
 Types = Mapping[str, Type]
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from transmute.recursion.flow import LOOPS, Block, blocks_of, walk
-from transmute.recursion.shape import PLAIN
+from transmute.facts.flow import LOOPS, Block, blocks_of, walk
+from transmute.method.loop.shape import PLAIN
 from transmute.source.syntax import changed, replace
 
 # Statements, each with the statement or the statements that take its place.

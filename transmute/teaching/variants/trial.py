@@ -4,17 +4,17 @@ import ast
 from collections import Counter
 from functools import cached_property
 
-from transmute.emit.faults import Fault
-from transmute.logic.evaluator import first_difference, run
-from transmute.logic.setting import TRACE_STEPS
-from transmute.logic.termination import never_stops
+from transmute.emit.self_check import Fault
 from transmute.model import Loop
+from transmute.obligations.never_stops import never_stops
 from transmute.report import Counterexample
+from transmute.running.evaluator import first_difference, run
+from transmute.running.setting import TRACE_STEPS
 from transmute.source.parsing import parse
 from transmute.source.syntax import changed
-from transmute.teaching.variants.calls import sources_of_calls
+from transmute.teaching.variants.original import Subject
 from transmute.teaching.variants.solution import Solution
-from transmute.teaching.variants.subject import Subject
+from transmute.teaching.variants.trial_calls import sources_of_calls
 
 # A loop that cannot be proved endless on the first few calls is rarely proved so on the others.
 _MOST_PROOFS = 3

@@ -10,9 +10,8 @@ from typing import Any
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import FUNCTIONS, changed, defaults, free_names, map_children, parameters
 from transmute.teaching.traces import MOST_ROWS, columns_of
-from transmute.teaching.worksheet import model
-from transmute.teaching.worksheet.examples import examples_for, longest_part
-from transmute.teaching.worksheet.model import (
+from transmute.teaching.worksheet import blocks
+from transmute.teaching.worksheet.blocks import (
     Block,
     Code,
     Field,
@@ -24,6 +23,7 @@ from transmute.teaching.worksheet.model import (
     say,
     source,
 )
+from transmute.teaching.worksheet.examples import examples_for, longest_part
 from transmute.teaching.worksheet.subject import Subject
 
 _MOST_EMPTY_ROWS = 24
@@ -81,16 +81,16 @@ def _derivation(subject: Subject) -> tuple[Block, ...]:
     dragging = sum(2 * len(case.updates) + 1 for case in subject.cases)
     length = sum(isinstance(node, ast.stmt) for one in subject.functions for node in ast.walk(one.node))
     parts = {
-        model.INITIAL_VALUES: ("Which values make the invariant true before the first round?", 2),
-        model.DRIVER: ("When does the recursion halt? Negate that condition.", 1),
-        model.ORDER: (
+        blocks.INITIAL_VALUES: ("Which values make the invariant true before the first round?", 2),
+        blocks.DRIVER: ("When does the recursion halt? Negate that condition.", 1),
+        blocks.ORDER: (
             "For each recursive call, put the updates in order, and drag the invariant through them: "
             "write what is true before, between and after them. Is the invariant restored?",
             min(dragging + 1, _MOST_EMPTY_ROWS),
         ),
-        model.PROGRESS: ("Which update brings the driver closer to being false?", 1),
-        model.RESULT: ("What does the invariant give once the driver is false? What must be done then?", 2),
-        model.WHOLE: ("Write the function with its loop.", min(length + 2, _MOST_EMPTY_ROWS)),
+        blocks.PROGRESS: ("Which update brings the driver closer to being false?", 1),
+        blocks.RESULT: ("What does the invariant give once the driver is false? What must be done then?", 2),
+        blocks.WHOLE: ("Write the function with its loop.", min(length + 2, _MOST_EMPTY_ROWS)),
     }
     return tuple(
         one for title, (task, lines) in parts.items() for one in (Heading(title), say(task), Room(lines))

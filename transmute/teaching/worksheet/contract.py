@@ -4,13 +4,13 @@ import ast
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from transmute.logic.scopes import LIST_CHANGERS, names_in
-from transmute.logic.types import is_complete, spell
+from transmute.facts.names import LIST_CHANGERS, names_in
+from transmute.facts.types import is_complete, spell
+from transmute.method.find.recursion import receiver_of
 from transmute.model import Claim, Definition, Type
-from transmute.recursion.find import receiver_of
 from transmute.source.scopes import all_nodes, is_generator, own_nodes
 from transmute.source.syntax import defaults, definitions, parameters
-from transmute.teaching.worksheet.model import Block, Code, Field, Line, line, listed, names, say
+from transmute.teaching.worksheet.blocks import Block, Code, Field, Line, line, listed, names, say
 from transmute.teaching.worksheet.quoting import Quotation, effect_of, purpose_of
 from transmute.teaching.worksheet.subject import Subject
 

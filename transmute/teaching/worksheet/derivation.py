@@ -3,13 +3,13 @@
 import ast
 from collections.abc import Iterator, Sequence
 
-from transmute.logic.scopes import names_in, names_read
-from transmute.logic.setting import old, statements_after
-from transmute.recursion.flow import blocks_of
+from transmute.facts.flow import blocks_of
+from transmute.facts.names import names_in, names_read
 from transmute.report import Verdict
+from transmute.running.setting import old, statements_after
 from transmute.source.syntax import conjoin, free_names, parameters, same, substitute
-from transmute.teaching.worksheet import model
-from transmute.teaching.worksheet.model import (
+from transmute.teaching.worksheet import blocks
+from transmute.teaching.worksheet.blocks import (
     Block,
     Bullets,
     Code,
@@ -22,25 +22,25 @@ from transmute.teaching.worksheet.model import (
     sentence,
     source,
 )
-from transmute.teaching.worksheet.orders import orders_of
-from transmute.teaching.worksheet.state import meaning_of_old
+from transmute.teaching.worksheet.ordering import orders_of
+from transmute.teaching.worksheet.proof_words import remarks, verdict_on
+from transmute.teaching.worksheet.state_variables import meaning_of_old
 from transmute.teaching.worksheet.subject import Subject
-from transmute.teaching.worksheet.verdicts import remarks, verdict_on
 
 
 def derivation_of(subject: Subject) -> Iterator[Block]:
     parts = {
-        model.INITIAL_VALUES: _initial_values,
-        model.DRIVER: _driver,
-        model.ORDER: orders_of,
-        model.PROGRESS: _progress,
-        model.RESULT: _result,
+        blocks.INITIAL_VALUES: _initial_values,
+        blocks.DRIVER: _driver,
+        blocks.ORDER: orders_of,
+        blocks.PROGRESS: _progress,
+        blocks.RESULT: _result,
     }
     for title, part in parts.items():
         yield Heading(title)
         yield from part(subject)
     if subject.finished:
-        yield Heading(model.WHOLE)
+        yield Heading(blocks.WHOLE)
         yield source(subject.finished.listing.text)
 
 

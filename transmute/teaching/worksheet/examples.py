@@ -4,10 +4,10 @@ import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from transmute.logic.evaluator import Outcome
-from transmute.logic.setting import TRACE_STEPS
-from transmute.recursion.flow import walk
-from transmute.teaching.calls import runs_of
+from transmute.facts.flow import walk
+from transmute.running.evaluator import Outcome
+from transmute.running.setting import TRACE_STEPS
+from transmute.teaching.given_calls import runs_of
 from transmute.teaching.traces import Run, columns_of, follow
 from transmute.teaching.worksheet.quoting import calls_in_tests
 from transmute.teaching.worksheet.subject import Subject

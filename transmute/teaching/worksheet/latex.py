@@ -5,11 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 
-from transmute.logic.terms.notation import show
-from transmute.logic.terms.typeset import latex
 from transmute.model import Notation
-from transmute.teaching.worksheet.latex_text import code, prose
-from transmute.teaching.worksheet.model import (
+from transmute.teaching.worksheet.blocks import (
     Block,
     Bullets,
     Code,
@@ -24,6 +21,9 @@ from transmute.teaching.worksheet.model import (
     Strong,
     Table,
 )
+from transmute.teaching.worksheet.latex_text import code, prose
+from transmute.terms.notation import show
+from transmute.terms.typeset import latex
 
 # In characters: the width of a table, what stands between two columns, and a column that is left to fill in.
 _TABLE_WIDTH, _COLUMN_GAP, _EMPTY_COLUMN = 78, 2, 26

@@ -6,10 +6,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from transmute.logic.terms.notation import show
 from transmute.model import Notation
 from transmute.teaching.prose import code_block, code_span
-from transmute.teaching.worksheet.model import (
+from transmute.teaching.worksheet.blocks import (
     Block,
     Bullets,
     Display,
@@ -23,6 +22,7 @@ from transmute.teaching.worksheet.model import (
     Strong,
     Table,
 )
+from transmute.terms.notation import show
 
 _HEADINGS = {"sheet": "#", "step": "##", "part": "###"}
 _MARKUP = re.compile(r"[\\`*_\[\]#~$|]")

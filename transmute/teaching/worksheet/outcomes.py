@@ -2,10 +2,10 @@
 
 import ast
 
-from transmute.logic import child, evaluator
+from transmute.running import child, evaluator
 from transmute.source.syntax import term
 from transmute.teaching.prose import cut
-from transmute.teaching.worksheet.model import Code, Line, line, listed
+from transmute.teaching.worksheet.blocks import Code, Line, line, listed
 
 _LONGEST_VALUE = 160
 

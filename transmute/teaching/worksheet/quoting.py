@@ -7,14 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from transmute.claims.passages import Passage, comments_above, comments_inside, docstring_lines, passages
 from transmute.model import Definition
-from transmute.source.claims_remarks import (
-    Passage,
-    comments_above,
-    comments_inside,
-    docstring_lines,
-    passages,
-)
 from transmute.source.document import Document, first_line
 from transmute.source.syntax import FUNCTIONS, statements, term
 

@@ -7,13 +7,13 @@ from transmute.model import Options
 from transmute.pipeline import analyse
 from transmute.report import FileReport, TransmuteError
 from transmute.source.document import Document
-from transmute.teaching.forms import as_written
+from transmute.teaching.versions import as_written
 from transmute.teaching.worksheet import testing
+from transmute.teaching.worksheet.blocks import Sheet, source
 from transmute.teaching.worksheet.contract import contract_of
 from transmute.teaching.worksheet.derivation import derivation_of, termination_of
 from transmute.teaching.worksheet.examples import examples_for
-from transmute.teaching.worksheet.model import Sheet, source
-from transmute.teaching.worksheet.state import invariant_of, state_variables_of
+from transmute.teaching.worksheet.state_variables import invariant_of, state_variables_of
 from transmute.teaching.worksheet.subject import Subject
 from transmute.teaching.worksheet.tracing import analysis_of
 

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from transmute.analysis import Analysis
-from transmute.logic.setting import Setting
-from transmute.logic.study import Study
+from transmute.method.loop.negation import negate
+from transmute.method.order.plan import Plan
+from transmute.method.state.registerize import Case
 from transmute.model import Definition
-from transmute.ordering.plan import Plan
-from transmute.recursion.negation import negate
-from transmute.recursion.registerize import Case
+from transmute.obligations.study import Study
 from transmute.report import FunctionReport
+from transmute.running.setting import Setting
 from transmute.source.document import Document
 from transmute.source.scopes import identifiers
 from transmute.source.spelling import Speller
 from transmute.source.syntax import free_names
-from transmute.teaching.forms import Version, in_form, involved
-from transmute.teaching.worksheet.model import Code, Line, Paragraph, line, say
+from transmute.teaching.versions import Version, in_form, involved
+from transmute.teaching.worksheet.blocks import Code, Line, Paragraph, line, say
 
 
 @dataclass(frozen=True)

@@ -4,21 +4,11 @@ import ast
 import doctest
 from collections.abc import Iterator, Sequence
 
-from transmute.logic import child
+from transmute.running import child
 from transmute.source.syntax import free_names
 from transmute.teaching.prose import counted
+from transmute.teaching.worksheet.blocks import Block, Bullets, Code, Line, Strong, Table, line, say, source
 from transmute.teaching.worksheet.examples import Examples
-from transmute.teaching.worksheet.model import (
-    Block,
-    Bullets,
-    Code,
-    Line,
-    Strong,
-    Table,
-    line,
-    say,
-    source,
-)
 from transmute.teaching.worksheet.outcomes import value, what_it_does
 from transmute.teaching.worksheet.quoting import asserts_on, doctests_of
 from transmute.teaching.worksheet.subject import Subject

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from transmute.logic import child
+from transmute.running import child
 from transmute.source.syntax import parameters
 from transmute.teaching.prose import counted, cut
 from transmute.teaching.traces import MOST_ROWS, MOST_STATES, Run, State, columns_of, why_unanswered
+from transmute.teaching.worksheet.blocks import Block, Code, Line, Table, say, sentence, source
 from transmute.teaching.worksheet.examples import Examples, longest_part
-from transmute.teaching.worksheet.model import Block, Code, Line, Table, say, sentence, source
 from transmute.teaching.worksheet.outcomes import what_it_does
 from transmute.teaching.worksheet.subject import Subject
 

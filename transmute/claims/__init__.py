@@ -1,0 +1,1 @@
+"""What the author states: invariants, contracts, measures and types."""

@@ -1,0 +1,188 @@
+"""List the ways through some statements, each as conditions and new values over the values at the start.
+
+    if k > 0: acc += k; k -= 1      gives      (k > 0; acc -> acc + k, k -> k - 1) and (not k > 0; nothing)
+
+These are hints for finding invariants and measures. Aliasing is ignored, so no proof rests on them.
+"""
+
+import ast
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Literal
+
+from transmute.facts.matching import as_branches
+from transmute.facts.names import Names
+from transmute.model import Definition
+from transmute.source.scopes import own_nodes
+from transmute.source.syntax import free_names, name, statements, substitute, term
+from transmute.terms.nodes import key as spelling
+
+Ending = Literal["next", "continue", "break", "return", "arrived"]
+
+_MOST_WAYS = 24
+_LARGEST_VALUE = 150
+# By the argument of `pop`: what it gives, and what it leaves.
+_POPS = {"": ("S[-1]", "S[:-1]"), "0": ("S[0]", "S[1:]")}
+
+
+class TooTangledError(Exception):
+    """The statements branch too often, or on something that has no expression."""
+
+
+@dataclass(frozen=True)
+class Way:
+    """`values` has each variable that was assigned; None where no expression gives its value."""
+
+    conditions: tuple[ast.expr, ...] = ()
+    values: Mapping[str, ast.expr | None] = field(default_factory=dict)
+    ending: Ending = "next"
+    result: ast.expr | None = None
+
+    def express(self, node: ast.expr) -> ast.expr | None:
+        """A term that is evaluated at the end of this way, over the values at its start."""
+        used = {key: self.values[key] for key in free_names(node) if key in self.values}
+        known = {key: value for key, value in used.items() if value}
+        if len(known) < len(used):
+            return None
+        whole = substitute(node, known) if known else node
+        return None if next(islice(ast.walk(whole), _LARGEST_VALUE * 2, None), None) else whole
+
+    def decides(self, test: ast.expr) -> bool | None:
+        """The outcome of a test that this way has made already, or that is of `None` for None."""
+        expressed = self.express(test)
+        for condition in self.conditions:
+            if expressed and spelling(expressed) in map(spelling, (condition, negated(condition))):
+                return spelling(expressed) == spelling(condition)
+        return _none_test(expressed)
+
+    def given(self, condition: ast.expr) -> "Way":
+        if (expressed := self.express(condition)) is None:
+            raise TooTangledError
+        return replace(self, conditions=(*self.conditions, expressed))
+
+
+def negated(condition: ast.expr) -> ast.expr:
+    if isinstance(condition, ast.UnaryOp) and isinstance(condition.op, ast.Not):
+        return condition.operand
+    return ast.UnaryOp(ast.Not(), condition)
+
+
+@dataclass(frozen=True)
+class Tracer:
+    """Follows the statements of one function. A way that reaches `goal` ends there, as "arrived"."""
+
+    names: Names
+    place: Definition
+    goal: ast.AST | None = None
+
+    def ways(self, body: Sequence[ast.stmt], start: Way) -> list[Way]:
+        ways = [start]
+        for statement in body:
+            ways = [
+                after
+                for way in ways
+                for after in (self._step(statement, way) if way.ending == "next" else (way,))
+            ]
+            if len(ways) > _MOST_WAYS:
+                raise TooTangledError
+        return ways
+
+    def _step(self, statement: ast.stmt, way: Way) -> Iterator[Way]:
+        match statement:
+            case ast.If(test, body, orelse):
+                if (holds := way.decides(test)) is not None:
+                    yield from self.ways(body if holds else orelse, way)
+                else:
+                    yield from self.ways(body, way.given(test))
+                    yield from self.ways(orelse, way.given(negated(test)))
+            case ast.Match() if branches := as_branches(statement):
+                yield from self.ways(branches.body, way)
+            case _ if self.goal and any(node is self.goal for node in own_nodes([statement])):
+                if statement is self.goal or not hasattr(statement, "body"):
+                    yield replace(way, ending="arrived")
+                else:
+                    yield from self.ways(getattr(statement, "body", ()), self._forget(statement, way))
+            case ast.Return(value):
+                yield replace(way, ending="return", result=way.express(value or ast.Constant(None)))
+            case ast.Break() | ast.Continue():
+                yield replace(way, ending="break" if isinstance(statement, ast.Break) else "continue")
+            case ast.Raise():
+                return
+            case _:
+                yield from self._assign(statement, way)
+
+    def _assign(self, statement: ast.stmt, way: Way) -> Iterator[Way]:
+        pairs = _assignments(statement)
+        for position, (target, value) in enumerate(pairs):
+            if isinstance(value, ast.IfExp) and way.express(value.test):
+                arms = [(value.test, value.body), (negated(value.test), value.orelse)]
+                if (holds := _none_test(way.express(value.test))) is not None:
+                    arms = arms[:1] if holds else arms[1:]
+                for test, arm in arms:
+                    chosen = [*pairs[:position], (target, arm), *pairs[position + 1 :]]
+                    targets = ast.Tuple([ast.Name(key, ast.Store()) for key, _ in chosen], ast.Store())
+                    simpler = ast.Assign([targets], ast.Tuple([new for _, new in chosen], ast.Load()))
+                    yield from self.ways([simpler], way.given(test))
+                return
+        values = {target: way.express(value) for target, value in pairs}
+        yield replace(way, values={**self._forget(statement, way).values, **values})
+
+    def _forget(self, statement: ast.stmt, way: Way) -> Way:
+        if any(isinstance(inner, ast.Return) for inner in statements(statement)) and not self.goal:
+            raise TooTangledError
+        changes = self.names.changes(self.place, [statement])
+        lost = dict.fromkeys(identifier for _, identifier in (*changes.rebound, *changes.mutated))
+        if isinstance(statement, ast.FunctionDef | ast.Import | ast.ImportFrom):
+            return way
+        return replace(way, values={**way.values, **lost})
+
+
+def _none_test(test: ast.expr | None) -> bool | None:
+    """The outcome of testing a variable for None, where it is known to be None."""
+    match test:
+        case ast.Compare(ast.Constant(None), [sign], [ast.Constant(None)]):
+            return isinstance(sign, ast.Is | ast.Eq)
+        case ast.Constant(None) | ast.UnaryOp(ast.Not(), ast.Constant(None)):
+            return isinstance(test, ast.UnaryOp)
+    return None
+
+
+def _assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:
+    match statement:
+        case ast.Assign([ast.Name(target)], ast.Call(ast.Attribute(ast.Name(source), "pop"), given, [])):
+            if picks := _POPS.get("".join(map(ast.unparse, given))):
+                item, rest = (substitute(term(pick), {"S": name(source)}) for pick in picks)
+                return [(target, item), (source, rest)]
+        case ast.Assign(targets, value):
+            return [pair for target in targets for pair in _pairs(target, value)]
+        case ast.AnnAssign(target, _, ast.expr() as value):
+            return _pairs(target, value)
+        case ast.AugAssign(ast.Name(target), operator, value):
+            return [(target, ast.BinOp(name(target), operator, value))]
+        case ast.Expr(ast.Call(ast.Attribute(ast.Name(target), method), given, [])):
+            match method, given:
+                case "append", [item]:
+                    return [(target, ast.BinOp(name(target), ast.Add(), ast.List([item], ast.Load())))]
+                case "extend", [items]:
+                    return [(target, ast.BinOp(name(target), ast.Add(), items))]
+                case "insert", [ast.Constant(0), item]:
+                    return [(target, ast.BinOp(ast.List([item], ast.Load()), ast.Add(), name(target)))]
+    return []
+
+
+def _pairs(target: ast.expr, value: ast.expr) -> list[tuple[str, ast.expr]]:
+    match target, value:
+        case ast.Name(identifier), _:
+            return [(identifier, value)]
+        case ast.Tuple(targets), ast.Tuple(values) if len(targets) == len(values):
+            return [pair for both in zip(targets, values, strict=True) for pair in _pairs(*both)]
+        case ast.Tuple([first, ast.Starred(rest)]), ast.Name():
+            parts = [substitute(term(template), {"S": value}) for template in ("S[0]", "S[1:]")]
+            return [*_pairs(first, parts[0]), *_pairs(rest, parts[1])]
+        case ast.Tuple([quotient, rest]), ast.Call(ast.Name("divmod"), [left, right]):
+            return [
+                *_pairs(quotient, ast.BinOp(left, ast.FloorDiv(), right)),
+                *_pairs(rest, ast.BinOp(left, ast.Mod(), right)),
+            ]
+    return []

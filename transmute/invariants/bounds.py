@@ -1,0 +1,173 @@
+"""Find the bounds that the traced states keep to: `k <= n`, `lo <= hi + 1`, `root ** 2 <= n`."""
+
+import ast
+from collections.abc import Collection, Iterator, Mapping
+
+from transmute.invariants.algebra import (
+    as_number,
+    branches,
+    build,
+    coefficient,
+    contains,
+    length,
+    mentions,
+    moved,
+    poly,
+    rewrite,
+    terms_with,
+    text_of,
+)
+from transmute.invariants.cursors import Cursor
+from transmute.invariants.observations import Evidence
+from transmute.source.syntax import free_names, name, substitute
+from transmute.terms.nodes import links
+from transmute.terms.polynomial import ZERO, Polynomial
+
+_ORDERS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
+
+
+def steering(evidence: Evidence) -> list[str]:
+    """The changing variables that decide the loop's course, or that such a variable is computed from."""
+    found = {used for test in evidence.conditions for used in free_names(test)}
+    found = found.union(*(free_names(pick.slice) for pick in evidence.picks))
+    for _ in evidence.changing:
+        found = found.union(*(free_names(value) for key, value in evidence.updates.items() if key in found))
+    return [key for key in evidence.changing if key in found]
+
+
+def compared_with(evidence: Evidence, variable: str) -> Iterator[Polynomial]:
+    for node in (part for test in evidence.conditions for part in ast.walk(test)):
+        for link in links(node) if isinstance(node, ast.Compare) else ():
+            if isinstance(link.ops[0], (*_ORDERS, ast.Eq, ast.NotEq)) and not contains(link, ast.Subscript):
+                difference = poly(link.left) - poly(link.comparators[0])
+                if (sign := coefficient(difference, variable)) in (1, -1):
+                    yield poly(variable) - difference * sign
+
+
+def _limits(evidence: Evidence, variable: str, generous: bool) -> Iterator[Polynomial]:
+    """What the variable is likely to be bounded by, give or take a little."""
+    update = evidence.updates.get(variable, name(variable))
+    is_steady = evidence.stride(variable).is_constant
+    # The ends of a range that is narrowed, as in bisection, keep within where they began.
+    narrowing = [
+        key for key in evidence.changing if key != variable and contains(update, ast.FloorDiv, ast.RShift)
+    ]
+    if variable in evidence.initial and (generous or is_steady or mentions(update, *narrowing)):
+        yield poly(evidence.initial[variable])
+    yield from compared_with(evidence, variable)
+    yield ZERO
+    yield from (length(pick.value) for pick in evidence.picks if mentions(pick.slice, variable))
+    copied = set(map(text_of, branches(update))) if isinstance(update, ast.IfExp) else set()
+    yield from (poly(other) for other in evidence.of_kind(int) if generous or other in copied)
+    if generous:
+        yield from map(poly, evidence.constants(int))
+        yield from map(length, evidence.constants(list, str, tuple))
+
+
+def bounds_on(evidence: Evidence, variables: Collection[str], *, generous: bool = False) -> list[ast.expr]:
+    """The tightest bound on each side against each likely limit. `generous` tries every limit in view."""
+    found: dict[frozenset[object], ast.expr] = {}
+    for variable in (key for key in evidence.of_kind(int) if key in variables):
+        stride = as_number(evidence.stride(variable)) or 1
+        limits: dict[frozenset[object], tuple[Polynomial, set[int]]] = {}
+        for limit in _limits(evidence, variable, generous):
+            if not mentions(base := limit - limit.constant, variable):
+                near = range(limit.constant - abs(stride), limit.constant + abs(stride) + 1)[:50]
+                limits.setdefault(frozenset(base.terms.items()), (base, set()))[1].update(near)
+        for base, offsets in limits.values():
+            for sign in (1, -1):
+                if tightest := _tightest(evidence, variable, base, offsets, sign):
+                    meaning = frozenset(((poly(variable) - tightest) * sign).terms.items())
+                    found.setdefault(meaning, _bound(variable, tightest, sign))
+    return list(found.values())
+
+
+def _bound(variable: str, limit: Polynomial, sign: int) -> ast.expr:
+    if sign < 0 and limit.constant == -1 and not limit.is_constant:
+        return build("V < L", V=name(variable), L=limit + 1)
+    return build("V >= L" if sign > 0 else "V <= L", V=name(variable), L=limit)
+
+
+def _tightest(
+    evidence: Evidence, variable: str, base: Polynomial, offsets: set[int], sign: int
+) -> Polynomial | None:
+    """A lower limit if `sign` is 1, and an upper one if it is -1: `base` plus one of the offsets."""
+    term = base.written()
+    if evidence.kind(term) is not int:
+        return None
+    gaps = [
+        state[variable] - value
+        for state, value in zip(evidence.states, evidence.column(term) or (), strict=True)
+    ]
+    extreme = min if sign > 0 else max
+    gap = extreme(gaps)
+    # A loop that is never entered may start on the wrong side of its limit.
+    usual = extreme((g for g, entered in zip(gaps, evidence.entered, strict=True) if entered), default=gap)
+    start = evidence.initial.get(variable)
+    is_long = abs(as_number(evidence.stride(variable)) or 1) > 1
+    starts_beyond = usual in offsets and (
+        abs(gap - usual) > 1 or gap not in offsets or (is_long and gap != usual)
+    )
+    is_counter = evidence.is_constant(evidence.stride(variable).written())
+    if (
+        start
+        and is_counter
+        and starts_beyond
+        and evidence.is_constant(term)
+        and not (poly(start) - base).is_constant
+    ):
+        return poly(build(f"{extreme.__name__}(L, S)", L=base + usual, S=start))
+    return base + gap if gap in offsets else None
+
+
+def clamped(evidence: Evidence, bound: ast.expr) -> ast.expr | None:
+    """`k >= 0` as `k >= min(0, n)`, for a counter that may start beyond where the driver stops it."""
+    match bound:
+        case ast.Compare(ast.Name(key), [ast.GtE() | ast.LtE() | ast.Lt() as order], [limit]):
+            step, start = as_number(evidence.stride(key)), evidence.initial.get(key)
+            if start and step and (step < 0) == isinstance(order, ast.GtE) and evidence.tests(key):
+                template = "V >= min(L, S)" if step < 0 else "V <= max(L, S)"
+                return build(template, V=name(key), L=poly(limit) - int(isinstance(order, ast.Lt)), S=start)
+    return None
+
+
+def alignment(cursor: Cursor) -> Iterator[ast.expr]:
+    """A counter that takes larger steps keeps its remainder."""
+    if (stride := abs(cursor.step)) > 1:
+        start = as_number(cursor.start)
+        remainder = build("S % D", S=cursor.start, D=stride) if start is None else start % stride
+        claim = build("P % D == R", P=cursor.position, D=stride, R=remainder)
+        # A slice's last step may be a short one.
+        yield (
+            build("not S or C", S=name(cursor.variable), C=claim)
+            if cursor.whole and not cursor.both_ends
+            else claim
+        )
+
+
+def from_last_round(
+    evidence: Evidence, cursor: Cursor, solved: Mapping[str, ast.expr]
+) -> Iterator[list[ast.expr]]:
+    """For each non-linear test that let the last round happen, ways to say that it did."""
+    coming = {text_of(value): name(key) for key, value in evidence.updates.items()}
+    for test in evidence.staying:
+        if _is_curved(evidence, whole := substitute(test, solved), cursor.variable):
+            # A test of the coming value is, a round later, a test of the value itself.
+            before = rewrite(test, lambda part: coming.get(text_of(part)))
+            if before is test:
+                before = moved(whole, cursor.variable, cursor.position - cursor.step)
+            yield [before, build("P == S or B", P=cursor.position, S=cursor.start, B=before)]
+
+
+def _is_curved(evidence: Evidence, test: ast.expr, counter: str) -> bool:
+    """Whether `test` compares a power of the counter, or a power to it, with something constant."""
+    match test:
+        case ast.Compare(left, [order], [right]) if isinstance(order, _ORDERS):
+            if contains(test, ast.Subscript, ast.FloorDiv) or free_names(test) & {*evidence.changing} != {
+                counter
+            }:
+                return False
+            gap = terms_with(poly(left) - poly(right), counter)
+            repeated = (sum(atom.key == counter for atom in monomial) > 1 for monomial in gap.terms)
+            return any(repeated) or any(contains(atom.node, ast.Pow) for atom in gap.atoms)
+    return False

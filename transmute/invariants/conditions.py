@@ -1,0 +1,148 @@
+"""Read off a loop's own text the comparisons that keep it going, and the simple bounds that they suggest."""
+
+import ast
+from collections.abc import Iterable, Iterator
+
+from transmute.facts.names import calls_to
+from transmute.running.setting import Setting
+from transmute.source.syntax import conjuncts, free_names, is_old, map_children, name, substitute, term
+from transmute.terms.knowledge import OPPOSITES
+from transmute.terms.simplify import simplify
+
+Comparison = tuple[ast.expr, type[ast.cmpop], ast.expr]
+
+_ORDERS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
+
+
+def build(template: str, **parts: ast.expr) -> ast.expr:
+    return substitute(term(template), parts)
+
+
+def distinct(terms: Iterable[ast.expr]) -> list[ast.expr]:
+    found: dict[str, ast.expr] = {}
+    for each in terms:
+        found.setdefault(ast.unparse(each), each)
+    return list(found.values())
+
+
+def of_kind(setting: Setting, names: Iterable[str], *kinds: str) -> list[str]:
+    return [key for key in names if key in setting.types and setting.types[key].kind in kinds]
+
+
+def _is_sequence(setting: Setting, node: ast.expr) -> bool:
+    match node:
+        case ast.Name(key) | ast.Subscript(ast.Name(key), ast.Slice()):
+            return bool(of_kind(setting, [key], "list", "str", "tuple"))
+    return isinstance(node, ast.List | ast.Tuple) or isinstance(getattr(node, "value", None), str)
+
+
+def _comparisons(setting: Setting, test: ast.expr, holds: bool) -> Iterator[Comparison]:
+    match test:
+        case ast.UnaryOp(ast.Not(), operand):
+            yield from _comparisons(setting, operand, not holds)
+        case ast.BoolOp(_, values):
+            for value in values:
+                yield from _comparisons(setting, value, holds)
+        case ast.Compare(first, operators, rest):
+            for left, operator, right in zip([first, *rest], map(type, operators), rest, strict=False):
+                if operator in _ORDERS and not (_is_sequence(setting, left) or _is_sequence(setting, right)):
+                    yield left, operator if holds else OPPOSITES[operator], right
+        case ast.Name(key) if of_kind(setting, [key], "int"):
+            yield test, ast.NotEq if holds else ast.Eq, ast.Constant(0)
+
+
+def staying(setting: Setting) -> list[Comparison]:
+    """The comparisons of changing numbers that hold on a way round, the driver's first, as <, <= or !=."""
+    tests = [setting.loop.node.test, *(test for path in setting.paths for test in path.conditions)]
+    found: list[Comparison] = []
+    for left, operator, right in (
+        each for test in distinct(tests) for each in _comparisons(setting, test, True)
+    ):
+        whole = ast.Tuple([left, right], ast.Load())
+        is_plain = not any(isinstance(part, ast.Subscript | ast.Mod) for part in ast.walk(whole))
+        if is_plain and operator is not ast.Eq and free_names(whole) & set(setting.changing):
+            turned = {ast.Gt: ast.Lt, ast.GtE: ast.LtE}.get(operator)
+            found.append((right, turned, left) if turned else (left, operator, right))
+    return found
+
+
+def steering(setting: Setting) -> list[str]:
+    """The changing variables that the driver or a condition in the body looks at."""
+    tests = [
+        setting.loop.node.test,
+        *(test for path in (*setting.paths, *setting.exits) for test in path.conditions),
+    ]
+    return [key for key in setting.changing if any(key in free_names(test) for test in tests)]
+
+
+def bound(setting: Setting, low: ast.expr, high: ast.expr) -> ast.expr:
+    """`low <= high`, written with the changing side first."""
+    low, high = simplify(low, setting.types), simplify(high, setting.types)
+    is_lower = not free_names(low) & set(setting.changing)
+    return ast.Compare(high, [ast.GtE()], [low]) if is_lower else ast.Compare(low, [ast.LtE()], [high])
+
+
+def bounds_on_course(setting: Setting) -> list[ast.expr]:
+    """The likely bounds on what steers the loop, and on what that is computed from."""
+    found = set(steering(setting))
+    for _ in setting.changing:
+        sources = [value for path in setting.paths for key, value in path.values.items() if key in found]
+        found = found.union(*map(free_names, sources))
+    return [
+        claim for claim in likely_bounds(setting) if present_names(claim) & set(setting.changing) <= found
+    ]
+
+
+def likely_bounds(setting: Setting) -> list[ast.expr]:
+    """Bounds worth trying, the most natural first. They come without running anything, and many are false."""
+    pairs: list[tuple[ast.expr, ast.expr]] = []
+    for left, operator, right in staying(setting):
+        if operator is ast.LtE:
+            is_rising = free_names(left) & set(setting.changing)
+            pairs.append((left, build("B + 1", B=right)) if is_rising else (build("A - 1", A=left), right))
+        else:
+            pairs += [(left, right), (right, left)] if operator is ast.NotEq else [(left, right)]
+    numbers = of_kind(setting, setting.changing, "int")
+    for key in numbers:
+        if start := setting.initial.get(key):
+            pairs += [(start, name(key)), (name(key), start)]
+    pairs += [(ast.Constant(low), name(key)) for low in (0, 1) for key in numbers]
+    own = setting.loop.program.claims_of(setting.loop.definition.node).requires
+    required = [part for claim in own if claim.term for part in conjuncts(claim.term)]
+    moving = [part for part in required if free_names(part) & set(setting.changing)]
+    return distinct([*(bound(setting, *pair) for pair in pairs), *moving])
+
+
+def is_bound(claim: ast.expr) -> bool:
+    """Whether the claim only orders numbers, as `0 <= i <= len(xs)` does."""
+    orders = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.NotEq)
+    is_order = isinstance(claim, ast.Compare) and all(isinstance(operator, orders) for operator in claim.ops)
+    return is_order and not any(isinstance(part, ast.Subscript) for part in ast.walk(claim))
+
+
+def loose_variables(setting: Setting, invariant: Iterable[ast.expr]) -> tuple[str, ...]:
+    """The changing variables that get no more than a bound or a length, unless they steer the loop."""
+    counters = steering(setting)
+    tied = {
+        key
+        for claim in invariant
+        for key in present_names(claim)
+        if key in counters or not (is_bound(claim) or _is_only_measured(key, claim))
+    }
+    return tuple(key for key in setting.changing if key not in tied)
+
+
+def _is_only_measured(key: str, claim: ast.expr) -> bool:
+    uses = [node for node in ast.walk(claim) if getattr(node, "id", None) == key]
+    return len(uses) == sum(
+        getattr(call.args[0], "id", None) == key for call in calls_to("len", [claim]) if call.args
+    )
+
+
+def present_names(claim: ast.expr) -> set[str]:
+    """The names whose present value the claim speaks of: not those that stand only inside `old`."""
+
+    def without_old(node: ast.AST) -> ast.AST:
+        return ast.Constant(0) if is_old(node) else map_children(node, without_old)
+
+    return free_names(without_old(claim))

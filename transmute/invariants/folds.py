@@ -1,0 +1,205 @@
+"""Say what an accumulator holds, given how it is updated and what the cursor has passed.
+
+Each function gives ways to say the same thing, the most natural first. They are not checked here.
+"""
+
+import ast
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from transmute.invariants.accumulators import Fold, Operation
+from transmute.invariants.algebra import (
+    as_number,
+    build,
+    length,
+    mentions,
+    moved,
+    poly,
+    rewrite,
+    terms_with,
+    text_of,
+)
+from transmute.invariants.bounds import compared_with
+from transmute.invariants.cursors import Cursor
+from transmute.invariants.observations import Evidence
+from transmute.invariants.sweeps import ALWAYS, Sweep, items_to_come, pairs_to_come, passed
+from transmute.invariants.totals import is_unit, joined, total
+from transmute.source.syntax import name, substitute
+from transmute.terms.nodes import backwards, called, number_of, reversal_of
+from transmute.terms.polynomial import ZERO, Polynomial
+
+_EXTREMES = ("max", "min")
+
+
+def so_far(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]:
+    """`acc == sum(xs[:i])`"""
+    start = substitute(fold.subject, evidence.initial)
+    if fold.when is ALWAYS and evidence.is_constant(fold.piece) and fold.operation not in _EXTREMES:
+        yield equation(fold, fold.subject, _repeated(fold, start, cursor.rounds))
+        return
+    seeded = _is_seeded(fold, start, cursor)
+    cursor = cursor.earlier() if seeded else cursor
+    sweep = passed(evidence, cursor, fold.piece, fold.when, ordered=fold.operation == "append")
+    if not sweep:
+        return
+    totals = [total(evidence, fold.operation, sweep, evidence.kind(fold.subject))]
+    if called(totals[0])[0] == "math.factorial":
+        totals.append(build("math.prod(A)", A=sweep.items))
+    for whole in totals:
+        yield equation(fold, fold.subject, whole if seeded else joined(fold.operation, start, whole))
+    if fold.operation in _EXTREMES:
+        yield _unbeaten(evidence, fold, sweep, None if seeded else start)
+
+
+def _unbeaten(evidence: Evidence, fold: Fold, sweep: Sweep, start: ast.expr | None) -> ast.expr:
+    """An extreme without the word for it, which the file may have taken for a variable."""
+    order = "A <= B" if fold.operation == "max" else "A >= B"
+    bound = total(evidence, "all", replace(sweep, piece=build(order, A=sweep.piece, B=fold.subject)))
+    met = total(evidence, "any", replace(sweep, piece=build("A == B", A=sweep.piece, B=fold.subject)))
+    if start:
+        return build(f"{order} and C and (B == A or D)", A=start, B=fold.subject, C=bound, D=met)
+    return build("A and B", A=bound, B=met)
+
+
+def with_rest(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]:
+    """`acc + sum(rest) == sum(xs)`: with what is still to come, the accumulator makes the answer."""
+    sweep = items_to_come(evidence, cursor, fold.piece, fold.when)
+    if not sweep:
+        return
+    kind, start = evidence.kind(fold.subject), substitute(fold.subject, evidence.initial)
+    operation, accumulator = fold.operation, fold.subject
+    if reversal_of(total(evidence, operation, sweep, kind)):
+        # Turning the accumulator round takes one reversal, where turning both sides takes two.
+        other: Operation = "append" if operation == "prepend" else "prepend"
+        turned_start = start if is_unit(operation, start) else backwards(start)
+        ways = [(other, backwards(accumulator), turned_start), (operation, accumulator, start)]
+    else:
+        ways = [(operation, accumulator, start)]
+    for operation, accumulator, at_first in ways:
+        future = total(evidence, operation, sweep, kind)
+        if cursor.whole and _is_seeded(fold, start, cursor):
+            answer = substitute(future, {cursor.variable: cursor.whole})
+        else:
+            answer = joined(operation, at_first, substitute(future, evidence.initial))
+        yield equation(fold, joined(operation, accumulator, future), answer)
+
+
+def with_rests(evidence: Evidence, fold: Fold, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
+    """The same for two slices that shrink in step."""
+    if sweep := pairs_to_come(evidence, cursors, fold.piece, fold.when):
+        future = total(evidence, fold.operation, sweep, evidence.kind(fold.subject))
+        start, whole = (substitute(term, evidence.initial) for term in (fold.subject, future))
+        yield equation(
+            fold, joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole)
+        )
+
+
+def _is_seeded(fold: Fold, start: ast.expr, cursor: Cursor) -> bool:
+    """An accumulator that starts as the item before the cursor has, in effect, been round once already."""
+    if fold.when is not ALWAYS or is_unit(fold.operation, start):
+        return False
+    return text_of(cursor.value_at(fold.piece, cursor.start - cursor.step)) == text_of(_from_the_front(start))
+
+
+def _from_the_front(term: ast.expr) -> ast.expr:
+    """`xs[-1]` as `xs[len(xs) - 1]`, which is how a cursor spells it."""
+
+    def rule(part: ast.expr) -> ast.expr | None:
+        if isinstance(part, ast.Subscript) and number_of(part.slice) == -1:
+            return build("S[I]", S=part.value, I=length(part.value) - 1)
+        return None
+
+    return rewrite(term, rule)
+
+
+def _repeated(fold: Fold, start: ast.expr, rounds: Polynomial) -> ast.expr:
+    if fold.operation == "sum" and (poly(fold.piece).is_constant or len(rounds.terms) == 1):
+        return (poly(start) + poly(fold.piece) * rounds).written()
+    if text_of(start) == text_of(fold.piece):
+        return build("A ** B" if fold.operation == "product" else "A * B", A=fold.piece, B=rounds + 1)
+    if fold.operation == "sum" and isinstance(fold.piece, ast.UnaryOp):
+        return build("S - A * B", S=start, A=fold.piece.operand, B=rounds)
+    repeated = build("A ** B" if fold.operation == "product" else "A * B", A=fold.piece, B=rounds)
+    return joined(fold.operation, start, repeated)
+
+
+def equation(fold: Fold, left: ast.expr, right: ast.expr) -> ast.expr:
+    if fold.modulus:
+        return build("A % M == B % M", A=left, B=right, M=fold.modulus)
+    return build("A == B", A=left, B=right)
+
+
+def positional(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
+    """For `acc * b + piece`: each piece so far, times b for each round since."""
+    update, start = poly(evidence.updates[variable]), evidence.initial[variable]
+    piece = update - terms_with(update, variable)
+    base = poly(substitute((update - piece).written(), {variable: ast.Constant(1)}))
+    if as_number(base) in (0, 1) or abs(cursor.step) != 1:
+        return
+
+    def power(rounds: Polynomial) -> ast.expr:
+        return build("B ** E", B=base, E=rounds)
+
+    if base.is_constant and evidence.is_constant(piece.written()):
+        # A geometric series has a closed form.
+        grown = joined("product", (poly(start) * (base - 1) + piece).written(), power(cursor.rounds))
+        yield build("A == B", A=poly(variable) * (base - 1), B=poly(grown) - piece)
+    # Weights are counted from the cursor. For a slice that is long to write, so its end is tried first.
+    ends = [cursor.position, *_ends(evidence, cursor)]
+    for end in ends[::-1] if cursor.whole and base.is_constant else ends:
+        weighted = build("P * W", P=piece, W=power((poly("(end)") - cursor.position) * cursor.step - 1))
+        if sweep := passed(evidence, cursor, weighted):
+            whole = moved(total(evidence, "sum", sweep), "(end)", end)
+            if not is_unit("sum", start):
+                whole = joined(
+                    "sum", joined("product", start, power((end - cursor.start) * cursor.step)), whole
+                )
+            left = (end - cursor.position) * cursor.step
+            yield build("A * W == B" if left.terms else "A == B", A=name(variable), W=power(left), B=whole)
+
+
+def _ends(evidence: Evidence, cursor: Cursor) -> list[Polynomial]:
+    """Where the cursor may come to rest."""
+    if cursor.whole:
+        return [length(cursor.whole) if cursor.step > 0 else ZERO]
+    limits = (
+        limit for limit in compared_with(evidence, cursor.variable) if evidence.is_constant(limit.written())
+    )
+    return [limit + beyond for limit in limits for beyond in (0, cursor.step)]
+
+
+def toggled(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
+    """For a flag that is turned over each round, and so tells whether their number is even."""
+    if text_of(evidence.updates[variable]) == f"not {variable}":
+        for parity in (0, 1):
+            yield build("V == (R % 2 == P)", V=name(variable), R=cursor.rounds, P=parity)
+        yield build(
+            "(V == S) == (R % 2 == 0)", V=name(variable), S=evidence.initial[variable], R=cursor.rounds
+        )
+
+
+def trailing(evidence: Evidence, variable: str, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
+    """For a variable that keeps something from the round before: `previous == xs[i - 1]`."""
+    for cursor in cursors:
+        if evidence.is_constant(cursor.at_place(evidence.updates[variable])):
+            value = cursor.value_at(evidence.updates[variable], cursor.position - cursor.step)
+            claim = build("A == B", A=name(variable), B=value)
+            yield claim
+            yield build("P == S or C", P=cursor.position, S=cursor.start, C=claim)
+
+
+def kept_together(evidence: Evidence, variable: str, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
+    """For a variable that notes the position whenever another notes what is there: `best == xs[where]`."""
+    match evidence.updates[variable]:
+        case ast.IfExp(test, ast.Name(noted), ast.Name()) | ast.IfExp(test, ast.Name(), ast.Name(noted)):
+            for other, update in evidence.updates.items():
+                if (
+                    isinstance(update, ast.IfExp)
+                    and other != variable
+                    and text_of(update.test) == text_of(test)
+                ):
+                    value = update.orelse if mentions(update.body, other) else update.body
+                    for cursor in cursors:
+                        if mentions(value, cursor.variable) and noted in (variable, cursor.variable):
+                            there = substitute(value, {cursor.variable: name(variable)})
+                            yield build("A == B", A=name(other), B=there)

@@ -1,0 +1,72 @@
+"""Describe a list whose items are assigned as a counter passes them: what is done, and what is untouched."""
+
+import ast
+from collections.abc import Iterator, Sequence
+
+from transmute.invariants.algebra import build, coefficient, length, mentions, poly, rewrite, text_of
+from transmute.invariants.cursors import Cursor, between
+from transmute.invariants.observations import Evidence
+from transmute.invariants.sweeps import passed
+from transmute.invariants.totals import total
+from transmute.source.syntax import changed, name, substitute
+from transmute.terms.polynomial import ZERO, Polynomial
+
+
+def _stores(body: Sequence[ast.stmt], variable: str) -> Iterator[tuple[ast.expr, ast.expr | None]]:
+    """Each index of the list that the body assigns, with the value if one term gives it."""
+    for statement in body:
+        pairs: list[tuple[ast.expr, ast.expr]] = []
+        match statement:
+            case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
+                pairs = list(zip(targets, values, strict=False))
+            case ast.Assign([target], value):
+                pairs = [(target, value)]
+            case ast.AugAssign(target, operator, value):
+                pairs = [(target, ast.BinOp(changed(target, ctx=ast.Load()), operator, value))]
+            case ast.If(test, then, otherwise):
+                arms = [{text_of(i): (i, v) for i, v in _stores(arm, variable)} for arm in (then, otherwise)]
+                for text, (index, _) in (arms[0] | arms[1]).items():
+                    kept = build("S[I]", S=name(variable), I=index)
+                    one, other = (arm.get(text, (index, kept))[1] for arm in arms)
+                    yield index, one and other and ast.IfExp(test, one, other)
+        for target, value in pairs:
+            if isinstance(target, ast.Subscript) and text_of(target.value) == variable:
+                yield target.slice, value
+
+
+def assigned_items(evidence: Evidence, variable: str, counters: Sequence[Cursor]) -> list[ast.expr]:
+    """Candidate claims, each true or false by itself."""
+    stores = list(_stores(evidence.setting.loop.node.body, variable))
+    now, before = name(variable), evidence.initial.get(variable)
+    if not stores or not before:
+        return []
+    claims = [build("len(A) == len(B)", A=now, B=before)]
+    front, back = ZERO, length(before)
+    for index, value in stores:
+        for cursor in counters:
+            if (direction := coefficient(poly(index), cursor.variable) * cursor.step) in (1, -1):
+                place = poly(rewrite(index, lambda part: before if text_of(part) == variable else None))
+                first = poly(substitute(place.written(), evidence.initial))
+                done: tuple[Polynomial, Polynomial]
+                if direction > 0:
+                    front, done = place, (first, place)
+                else:
+                    back, done = place + 1, (place + 1, first + 1)
+                if value and (
+                    whole := _assigned(evidence, cursor, substitute(value, {variable: before}), direction)
+                ):
+                    claims.append(build("A == B", A=between(now, *_seen_from(now, before, done)), B=whole))
+    if mentions(front, *evidence.changing) or mentions(back, *evidence.changing):
+        untouched = between(now, *_seen_from(now, before, (front, back)))
+        claims.append(build("A == B", A=untouched, B=between(before, front, back)))
+    return claims
+
+
+def _seen_from(now: ast.expr, before: ast.expr, ends: tuple[Polynomial, Polynomial]) -> list[Polynomial]:
+    """The list's length is the same now as before, so its end needs no mention."""
+    return [length(now) if end == length(before) else end for end in ends]
+
+
+def _assigned(evidence: Evidence, cursor: Cursor, value: ast.expr, direction: int) -> ast.expr | None:
+    sweep = passed(evidence, cursor, ast.List([value], ast.Load()))
+    return total(evidence, "append" if direction > 0 else "prepend", sweep, list) if sweep else None

@@ -1,0 +1,223 @@
+"""What inference goes by: the loop's updates as terms, and the states that the sample calls passed through.
+
+Inside this package `old(x)` is a variable of that name, so that it is plainly a constant.
+"""
+
+import ast
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from transmute.facts.names import names_in
+from transmute.invariants.algebra import build, mentions, poly, positive, rewrite, subscripts, text_of
+from transmute.running.evaluator import Outcome, values_of
+from transmute.running.samples import sample_calls
+from transmute.running.setting import Path, Run, Setting, old
+from transmute.source.scopes import binders
+from transmute.source.syntax import conjuncts, free_names, is_old, name, substitute
+from transmute.terms.nodes import is_too_large
+from transmute.terms.polynomial import Polynomial
+
+State = Mapping[str, Any]
+
+# A claim is about one small state, so one that takes longer than this is not worth waiting for.
+_CLAIM_STEPS = 800
+_PATIENCE = 3
+# A polynomial of the highest degree needs a run this long, or many different ones, to be told from chance.
+_LONG_RUN = 12
+_MORE_CALLS = 60
+
+
+def inward(term: ast.expr) -> ast.expr:
+    return rewrite(term, lambda part: name(text_of(part)) if is_old(part) else None)
+
+
+def outward(term: ast.expr) -> ast.expr:
+    olds = {used: old(used[4:-1]) for used in free_names(term) if used.startswith("old(")}
+    return substitute(term, olds) if olds else term
+
+
+class Evidence:
+    def __init__(self, setting: Setting):
+        self.setting = setting
+        self.tree = setting.loop.program.tree
+        self.initial = {key: inward(value) for key, value in setting.initial.items()}
+        self.states: list[State] = []
+        # For each state, whether its run went round at all.
+        self.entered: list[bool] = []
+        # And whether it comes after the first round.
+        self.is_later: list[bool] = []
+        self._longest = 0
+        # A call that never stops, or raises, is likely outside the precondition.
+        traced = [] if is_too_large(setting.loop.node) else [run for run in setting.runs if run.states]
+        self._add([run for run in traced if run.outcome.kind == "returned"] or traced)
+        self.changing = [key for key in setting.changing if self.kind(name(key))]
+
+    def _add(self, runs: Iterable[Run]) -> None:
+        for run in runs:
+            olds = {f"old({key})": value for key, value in run.old.items()}
+            self.states += [{**state, **olds} for state in run.states]
+            self.entered += [len(run.states) > 1] * len(run.states)
+            self.is_later += [place > 0 for place in range(len(run.states))]
+            self._longest = max(self._longest, len(run.states))
+        self._columns: dict[str, list[Any] | None] = {}
+        self._kinds: dict[str, type | None] = {}
+
+    def widen(self) -> None:
+        """Trace some larger calls too, if the usual ones are all soon over."""
+        setting = self.setting
+        if self._longest < _LONG_RUN:
+            program, types = setting.loop.program, setting.entry_types
+            calls = sample_calls(program, setting.entry, types, setting.requires, _MORE_CALLS, large=True)
+            runs = (setting.trace(call) for call in calls if call not in setting.calls)
+            self._add(run for run in runs if run.outcome.kind == "returned")
+
+    def column(self, term: ast.expr) -> list[Any] | None:
+        """The value of `term` in every state, if it has one in each."""
+        text = text_of(term)
+        if text not in self._columns:
+            values = []
+            for value in self._values(term, self.states):
+                if isinstance(value, Outcome):
+                    break
+                values.append(value)
+            self._columns[text] = values if len(values) == len(self.states) else None
+        return self._columns[text]
+
+    def _values(self, term: ast.expr, states: Sequence[State]) -> Iterator[Any]:
+        if isinstance(term, ast.Constant):
+            return (term.value for _ in states)
+        if isinstance(term, ast.Name) and all(term.id in state for state in states):
+            return (state[term.id] for state in states)
+        return values_of(term, states, self.tree, steps=_CLAIM_STEPS)
+
+    def kind(self, term: ast.expr) -> type | None:
+        """The type that `term` has in every state; `object` if that varies, and None if it has no value."""
+        text = text_of(term)
+        if text not in self._kinds:
+            is_known = not isinstance(term, ast.Name) or all(term.id in state for state in self.states)
+            kinds = set(map(type, self.column(term) or ())) if is_known else set()
+            self._kinds[text] = None if not kinds else kinds.pop() if len(kinds) == 1 else object
+        return self._kinds[text]
+
+    def _verdicts(self, claim: ast.expr) -> Iterator[Any]:
+        """Its value in each state that is new to it, one at a time, since most claims soon fail."""
+        variables, seen = sorted(free_names(claim)), set[str]()
+
+        def distinct() -> Iterator[State]:
+            for state in self.states:
+                if (text := repr([state.get(key) for key in variables])) not in seen:
+                    seen.add(text)
+                    yield state
+
+        return values_of(claim, distinct(), self.tree, steps=_CLAIM_STEPS)
+
+    def holds(self, claim: ast.expr) -> bool:
+        """Whether `claim` is true in every state where it is not too costly to tell, and most are not."""
+        if any(not self.kind(name(word)) for word in free_names(claim) & self._taken):
+            return False
+        confirmed = costly = 0
+        for value in self._verdicts(claim):
+            if isinstance(value, Outcome) and value.out_of_steps:
+                costly += 1
+                if costly > _PATIENCE:
+                    break
+            elif isinstance(value, Outcome) or not value:
+                return False
+            else:
+                confirmed += 1
+        return confirmed > costly
+
+    def denies(self, claim: ast.expr) -> bool:
+        """Whether `claim` is plainly false in some state."""
+        return any(value is False for value in self._verdicts(claim))
+
+    def is_constant(self, term: ast.expr) -> bool:
+        return free_names(term).isdisjoint(self.setting.changing)
+
+    def stride(self, variable: str) -> Polynomial:
+        """How much an integer variable grows in a round; zero where that is not known."""
+        return poly(self.updates.get(variable, variable)) - poly(variable)
+
+    def of_kind(self, *kinds: type) -> list[str]:
+        """The changing variables of these types."""
+        return [key for key in self.changing if self.kind(name(key)) in kinds]
+
+    def constants(self, *kinds: type) -> list[ast.Name]:
+        """The constants of these types, and the `old(x)` that initial values speak of."""
+        olds = [used for value in self.initial.values() for used in sorted(free_names(value)) if "(" in used]
+        names = map(name, dict.fromkeys((*self.setting.constants, *olds)))
+        return [constant for constant in names if self.kind(constant) in kinds]
+
+    def unused_name(self, choices: str, terms: Sequence[ast.expr]) -> str:
+        """One of these letters for a comprehension's variable, that hides nothing."""
+        taken = {*self.setting.types, *self.states[0]}
+        free = (c for c in choices if c not in taken and not any(mentions(term, c) for term in terms))
+        return next(free, f"{choices[0]}_")
+
+    def builtin(self, word: str) -> ast.expr:
+        """`sum`; or `builtins.sum`, where the file has taken the word for something of its own."""
+        is_free = names_in(self.tree).library_name(self.setting.loop.definition, name(word)) == word
+        return name(word) if is_free and word not in self._taken else build(f"builtins.{word}")
+
+    def tests(self, *variables: str) -> bool:
+        """Whether going round depends on any of these."""
+        return any(mentions(test, *variables) for test in self.staying)
+
+    def feeds_others(self, variable: str) -> bool:
+        return any(mentions(value, variable) for key, value in self.updates.items() if key != variable)
+
+    def is_promised_by(self, function: str) -> bool:
+        """Whether a postcondition speaks of this function."""
+        return any(mentions(promise, function) for promise in self.promises)
+
+    @cached_property
+    def _taken(self) -> set[str]:
+        """The functions under study and their own names, any of which may hide a builtin such as `sum`."""
+        return {word for link in self.setting.chain for word in (link.node.name, *binders(link.node))}
+
+    @cached_property
+    def promises(self) -> list[ast.expr]:
+        loop = self.setting.loop
+        contracts = (loop.claims, *(loop.program.claims_of(link.node) for link in self.setting.chain))
+        return [claim.term for contract in contracts for claim in contract.ensures if claim.term]
+
+    @cached_property
+    def updates(self) -> dict[str, ast.expr]:
+        """Each variable's next value as one term, with `if` and `else` where the paths differ."""
+        paths = self.setting.paths
+        known = [key for key in self.changing if paths and all(key in path.values for path in paths)]
+        return {key: _decision(key, paths, 0) for key in known}
+
+    @cached_property
+    def staying(self) -> list[ast.expr]:
+        """What is true whenever the loop goes round: the driver, and that no early exit is taken."""
+        ways = [
+            {text_of(part): part for condition in path.conditions for part in conjuncts(positive(condition))}
+            for path in self.setting.paths
+        ]
+        shared = [part for text, part in ways[0].items() if all(text in way for way in ways)] if ways else []
+        driver = conjuncts(positive(self.setting.loop.node.test))
+        return [part for part in (*driver, *shared) if not isinstance(part, ast.Constant)]
+
+    @cached_property
+    def conditions(self) -> list[ast.expr]:
+        """Every test that the loop makes."""
+        tests = (positive(condition) for path in self.setting.paths for condition in path.conditions)
+        return list({text_of(test): test for test in (*self.staying, *tests)}.values())
+
+    @cached_property
+    def picks(self) -> list[ast.Subscript]:
+        roots = (*self.conditions, *self.updates.values(), self.setting.loop.node)
+        return [pick for root in roots for pick in subscripts(root)]
+
+
+def _decision(variable: str, paths: Sequence[Path], depth: int) -> ast.expr:
+    if len(paths) == 1 or any(len(path.conditions) <= depth for path in paths):
+        return paths[0].values[variable]
+    test = paths[0].conditions[depth]
+    taken = [path for path in paths if text_of(path.conditions[depth]) == text_of(test)]
+    others = [path for path in paths if text_of(path.conditions[depth]) != text_of(test)]
+    then = _decision(variable, taken, depth + 1)
+    otherwise = _decision(variable, others, depth + 1) if others else then
+    return then if text_of(then) == text_of(otherwise) else ast.IfExp(positive(test), then, otherwise)

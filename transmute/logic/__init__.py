@@ -1,1 +1,0 @@
-"""Evaluate, prove, infer and drag claims about a loop."""

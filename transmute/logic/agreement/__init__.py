@@ -1,6 +1,0 @@
-"""Prove that a function with a loop does what another function does, on every call that the other answers."""
-
-from transmute.logic.agreement.other import Other
-from transmute.logic.agreement.pairing import UNREACHABLE, agrees, agrees_in_step
-
-__all__ = ["UNREACHABLE", "Other", "agrees", "agrees_in_step"]

@@ -1,5 +1,0 @@
-"""Propose the parts of a loop's invariant. Nothing is proved here: each only held on the traced states."""
-
-from transmute.logic.inference.rounds import borne_out, proposals, simple_bounds
-
-__all__ = ["borne_out", "proposals", "simple_bounds"]

@@ -1,0 +1,1 @@
+"""Give a function an accumulator, so that no work waits for its call."""

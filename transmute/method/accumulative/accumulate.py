@@ -1,0 +1,153 @@
+"""Introduce an accumulator, where the delayed operation is associative.
+
+    def fact(n):                            def fact(n):
+        if n == 0:                              def fact_accum(k, product):
+            return 1                ->              if k == 0:
+        return n * fact(n - 1)                          return product
+                                                    return fact_accum(k - 1, product * k)
+                                                return fact_accum(n, 1)
+
+Where the operation has no known neutral value, the wrapper makes the first step itself.
+"""
+
+import ast
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+from transmute.facts.flow import Block, rewrite
+from transmute.method.accumulative.delayed import Choice, Combination, Delayed, Operation
+from transmute.method.accumulative.regrouping import Regrouping
+from transmute.method.context import Context
+from transmute.method.find.sites import Site, sites_in
+from transmute.method.state.registerize import Arguments, bind, define
+from transmute.model import Function
+from transmute.source.remarks import noted
+from transmute.source.scopes import can_rename
+from transmute.source.syntax import assign, defaults, name, parameters, same, substitute
+
+
+@dataclass(frozen=True)
+class Accumulative:
+    """A function's new body, the helper in it, and the helper's names for the parameters that change."""
+
+    body: Block
+    helper: Function
+    renamed: Mapping[str, ast.expr]
+
+
+def introduce_accumulator(
+    context: Context, body: Block, plan: Regrouping, constant: Collection[str]
+) -> Accumulative:
+    function = context.definition.node
+    changing = [parameter for parameter in parameters(function) if parameter not in constant]
+    writer = _Writer(context, plan, changing)
+    renamed = {old: name(new) for old, new in _state_names(context, body, changing).items()}
+    inner = [substitute(one, renamed, in_claim=False) for one in rewrite(body, writer.in_helper)]
+    signature = [renamed[one].id if one in renamed else one for one in changing] + writer.accumulators
+    helper = define(writer.helper, signature, inner)
+    if plan.assumption:
+        helper = noted(helper, f"Assuming that {plan.assumption}.")
+    if plan.start is None:
+        return Accumulative([helper, *rewrite(body, writer.in_wrapper)], helper, renamed)
+    first = [*map(name, changing), *[plan.start] * len(writer.accumulators)]
+    return Accumulative([helper, ast.Return(ast.Call(name(writer.helper), first, []))], helper, renamed)
+
+
+def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str, str]:
+    """New names for what counts or is used up, so that the invariant can speak of the first value."""
+    calls = (dict(bind(context, site.call, site.callee) or ()) for site in sites_in(body))
+    moving: dict[str, list[str]] = {"k": [], "j": [], "rest": []}
+    for parameter, value in (pair for given in calls for pair in given.items()):
+        match value:
+            case ast.BinOp(ast.Name(source), ast.Sub() | ast.FloorDiv()) if source == parameter:
+                moving["k"].append(parameter)
+            case ast.BinOp(ast.Name(source), ast.Add(), ast.Constant(int())) if source == parameter:
+                moving["j"] += [parameter] if parameter not in defaults(context.definition.node) else []
+            case ast.Subscript(ast.Name(source), ast.Slice()) if source == parameter:
+                moving["rest"].append(parameter)
+    choices = {"k": ("k", "i", "m"), "j": ("j", "k", "m"), "rest": ("rest", "remaining")}
+    return {
+        found[0]: context.new_name(*choices[kind])
+        for kind, found in moving.items()
+        if len(set(found)) == 1 and found[0] in changing and can_rename(body, found[0])
+    }
+
+
+class _Writer:
+    def __init__(self, context: Context, plan: Regrouping, changing: list[str]) -> None:
+        self._context = context
+        self._plan = plan
+        self._changing = changing
+        self.helper = context.new_name(f"{context.definition.node.name.lstrip('_')}_accum")
+        if plan.on_left and plan.on_right:
+            self.accumulators = [context.new_name("before", "prefix"), context.new_name("after", "suffix")]
+        else:
+            self.accumulators = [context.new_name(*plan.names, "accum")]
+        self._before = [name(self.accumulators[0])] if plan.on_left else []
+        self._after = [name(self.accumulators[-1])] if plan.on_right else []
+
+    def in_helper(self, statement: ast.stmt) -> Block | None:
+        if isinstance(statement, ast.Return) and statement.value:
+            return [ast.copy_location(ast.Return(self._base(statement.value)), statement)]
+        return self._site(statement, self._before, self._after) if isinstance(statement, Site) else None
+
+    def in_wrapper(self, statement: ast.stmt) -> Block | None:
+        return self._site(statement, [], []) if isinstance(statement, Site) else None
+
+    def _base(self, value: ast.expr) -> ast.expr:
+        neutral, operation = self._plan.neutral, self._plan.operation
+        is_neutral = neutral is not None and same(value, neutral)
+        whole = _combine(operation, [*self._before, *([] if is_neutral else [value]), *self._after])
+        if not self._plan.keeps_identity(value):
+            return whole
+        # With nothing to join on, the original hands back this very list, not a copy.
+        held: list[ast.expr] = [*self._before, *self._after]
+        return ast.IfExp(ast.BoolOp(ast.Or(), held) if held[1:] else held[0], whole, value)
+
+    def _site(self, site: Site, before: Sequence[ast.expr], after: Sequence[ast.expr]) -> Block:
+        given: Arguments = bind(self._context, site.call, site.callee) or []
+        delayed = self._plan.delayed.get(site, Combination(None))
+        effects = self._context.effects
+        sides = [[value for _, value in side] for side in (given, site.operands)]
+        acts = any(map(effects.acts, sides[0] + sides[1])) and not any(
+            all(map(effects.is_inert, side)) for side in sides
+        )
+        # Operands ran ahead of the arguments, and on every branch.
+        keep_apart = acts or isinstance(delayed, Choice)
+        saved: Block = [ast.copy_location(assign(*pair), site) for pair in site.operands if keep_apart]
+        inline = {} if keep_apart else dict(site.operands)
+
+        def call(delayed: Delayed) -> Block:
+            if isinstance(delayed, Choice):
+                choice = ast.If(delayed.written.test, call(delayed.taken), [])
+                return [ast.copy_location(choice, delayed.written), *call(delayed.other)]
+            left, right = (
+                [substitute(one, inline, in_claim=False) for one in side]
+                for side in (delayed.left, delayed.right)
+            )
+            if self._plan.commutes:
+                left, right = left + right, []
+            held = [
+                _combine(self._plan.operation, side) for side in ([*before, *left], [*right, *after]) if side
+            ]
+            arguments = [dict(given)[parameter] for parameter in self._changing]
+            made = ast.copy_location(ast.Call(name(self.helper), arguments + held, []), site.call)
+            return [ast.copy_location(ast.Return(made), site)]
+
+        return saved + call(delayed)
+
+
+def _combine(operation: Operation, operands: Sequence[ast.expr]) -> ast.expr:
+    if operation in ("min", "max") and operands[1:]:
+        return ast.Call(name(operation), list(operands), [])
+    operator = ast.Add() if operation == "+" else ast.Mult()
+    flat = [part for operand in operands for part in _operands_of(operand, operator)]
+    return reduce(lambda left, right: ast.BinOp(left, operator, right), flat)
+
+
+def _operands_of(value: ast.expr, operator: ast.operator) -> list[ast.expr]:
+    """`a + b` as its parts, since `total + (a + b)` is written without the brackets."""
+    if isinstance(value, ast.BinOp) and isinstance(operator, ast.Add) and isinstance(value.op, ast.Add):
+        return [*_operands_of(value.left, operator), value.right]
+    return [value]

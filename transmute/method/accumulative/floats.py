@@ -1,0 +1,130 @@
+"""Look for evidence that a function works on floats, which must not be regrouped."""
+
+import ast
+import math
+import re
+from collections.abc import Iterator
+
+from transmute.method.context import Context
+from transmute.model import Function, Type
+from transmute.running.evaluator import run
+from transmute.running.setting import TRACE_STEPS, calls_of
+from transmute.source.scopes import all_nodes, bindings, local_names, names_used, own_nodes
+from transmute.source.syntax import definitions, name, statements
+
+_WHOLE_RESULTS = {"int", "len", "round", "ord", "str", "floor", "ceil", "factorial", "gcd", "isqrt", "comb"}
+_CALLS_TRIED = 8
+_FLOAT_IN_DOCTEST = re.compile(r">>>.*\d\.\d")
+
+
+def floats_are_evident(context: Context) -> bool:
+    """Whether the function, what it uses, how the file calls it, or a run shows that floats are in play."""
+    definition, program = context.definition, context.program
+    function, module = definition.node, program.tree
+    around = [scope for scope in (*definition.scopes, function) if isinstance(scope, Function)]
+    sources: list[ast.AST] = [function]
+    declared = [found for scope in around for found in program.claims_of(scope).types.values()]
+    for caller in (module, *(one.node for one in definitions(module))):
+        passed = [*_arguments_in(caller, function.name)]
+        sources += [*passed, *_given_to(caller, names_used(passed))]
+        if passed and isinstance(caller, Function):
+            declared += [
+                kind for key, kind in program.claims_of(caller).types.items() if key in names_used(passed)
+            ]
+    return (
+        any(map(_holds_floats, declared))
+        or any(map(_makes_floats, _with_all_they_use(sources, [module, *around[:-1]], function)))
+        or bool(_FLOAT_IN_DOCTEST.search(ast.get_docstring(function) or ""))
+        or (definition.outermost is function and _returns_a_float(context))
+    )
+
+
+def _with_all_they_use(
+    sources: list[ast.AST], scopes: list[Function | ast.Module], function: Function
+) -> list[ast.AST]:
+    """The sources, then what gives each name and each field in them its value, and so on."""
+    found, seen = [*sources], set(local_names(function))
+    for source in found:
+        nodes = all_nodes([source])
+        variables = {node.id for node in nodes if isinstance(node, ast.Name)} - seen
+        fields = {f".{node.attr}" for node in nodes if isinstance(node, ast.Attribute)} - seen
+        seen |= variables | fields
+        found += (node for scope in scopes for node in _given_to(scope, variables))
+        homes = (one for one in scopes[0].body if isinstance(one, ast.ClassDef))
+        found += (node for home in homes for node in _given_to_fields(home, {one[1:] for one in fields}))
+    return found
+
+
+def _returns_a_float(context: Context) -> bool:
+    calls = calls_of(context.program, context.definition)[:_CALLS_TRIED]
+    return any(isinstance(run(context.program.tree, call, steps=TRACE_STEPS).value, float) for call in calls)
+
+
+def _arguments_in(caller: Function | ast.Module, called: str) -> Iterator[ast.expr]:
+    for node in own_nodes(caller.body):
+        match node:
+            case ast.Call(ast.Name(word) | ast.Attribute(attr=word), arguments, keywords) if word == called:
+                yield from (*arguments, *(keyword.value for keyword in keywords))
+
+
+def _given_to(scope: Function | ast.Module, variables: set[str]) -> Iterator[ast.AST]:
+    """What a scope assigns to these names, defines as them, or imports from `math` under them."""
+    binders = {node for key in (*variables, "*") for node in bindings(scope).get(key, ())}
+    for node in statements(scope) if binders else ():
+        match node:
+            case ast.FunctionDef() if node in binders:
+                yield node
+            case ast.Assign([target]) | ast.AnnAssign(target) if target in binders:
+                yield node
+            case ast.ImportFrom("math" | "cmath" | "statistics", aliases):
+                imported = {alias.name for alias in aliases if alias in binders}
+                yield from map(_of_math, variables & {*dir(math)} if "*" in imported else imported)
+            case ast.Import(aliases) if any(
+                one in binders and one.name == "math" and one.asname for one in aliases
+            ):
+                yield _of_math("pi")  # Under another name, what is taken from it is not followed.
+            case ast.stmt() if getattr(node, "name", None) in binders:  # A `type` statement.
+                yield node
+
+
+def _of_math(member: str) -> ast.expr:
+    return ast.Attribute(name("math"), member, ast.Load())
+
+
+def _given_to_fields(home: ast.ClassDef, fields: set[str]) -> Iterator[ast.AST]:
+    """What a class declares of, assigns to or defines as these fields."""
+    passed: set[str] = set()
+    for node in statements(home, nested=True) if fields else ():
+        match node:
+            case ast.Assign([target]) | ast.AnnAssign(target):
+                field = getattr(target, "id", "") if node in home.body else getattr(target, "attr", "")
+                if field in fields:
+                    passed |= names_used([node])
+                    yield node
+            case ast.FunctionDef(field) if field in fields:
+                yield node
+    makers = all_nodes(one.args for one in home.body if isinstance(one, ast.FunctionDef) and passed)
+    yield from (node for node in makers if isinstance(node, ast.arg) and node.arg in passed)
+
+
+def _holds_floats(declared: Type | None) -> bool:
+    return declared is not None and (declared.kind == "float" or _holds_floats(declared.element))
+
+
+def _makes_floats(node: ast.AST) -> bool:
+    match node:
+        case ast.Call(ast.Name(called) | ast.Attribute(ast.Name("math"), called), [_]) if (
+            called in _WHOLE_RESULTS
+        ):
+            return False
+        case ast.Compare(left, _, others):
+            return any(isinstance(getattr(side, "value", None), float) for side in (left, *others))
+        case ast.Constant(float() | complex()) | ast.Div() | ast.Name("float" | "complex" | "Decimal"):
+            return True
+        case ast.Attribute(ast.Name("math" | "cmath" | "statistics"), member):
+            return member not in _WHOLE_RESULTS
+        case ast.BinOp(_, ast.Pow(), ast.UnaryOp(ast.USub())) | ast.Call(
+            ast.Name("pow"), [_, ast.UnaryOp(ast.USub())]
+        ):
+            return True
+    return any(map(_makes_floats, ast.iter_child_nodes(node)))

@@ -1,0 +1,241 @@
+"""Decide whether a function's delayed operations may be regrouped around an accumulator, and how."""
+
+import ast
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from transmute.facts.flow import Block, is_none, rewrite, walk
+from transmute.facts.kinds import SEQUENCES
+from transmute.method.accumulative.delayed import (
+    Delayed,
+    Operation,
+    combinations,
+    read_after_call,
+    read_delayed,
+)
+from transmute.method.accumulative.floats import floats_are_evident
+from transmute.method.context import Context
+from transmute.method.find.sites import Site, sites_in
+from transmute.method.state.registerize import bind
+from transmute.source.scopes import all_nodes, is_generator
+from transmute.source.syntax import parameters, same, substitute, term
+
+_NEUTRAL = {
+    ("+", "int"): "0",
+    ("*", "int"): "1",
+    ("+", "str"): '""',
+    ("+", "list"): "[]",
+    ("+", "tuple"): "()",
+}
+_VERBS = {"+": "added", "*": "multiplied", "min": "compared", "max": "compared"}
+_OPERATOR_METHODS = {
+    "+": {"__add__", "__radd__"},
+    "*": {"__mul__", "__rmul__"},
+    **{chooser: {"__lt__", "__gt__"} for chooser in ("min", "max")},
+}
+_NAMES = {"+": ("total",), "*": ("product",), "min": ("smallest", "least"), "max": ("largest", "best")}
+
+
+@dataclass(frozen=True)
+class Regrouping:
+    operation: Operation
+    delayed: Mapping[Site, Delayed]
+    # The accumulator's first value; None if the wrapper has to make the first step to get one.
+    start: ast.expr | None
+    # A base value that need not be joined on.
+    neutral: ast.expr | None
+    commutes: bool
+    on_left: bool
+    on_right: bool
+    names: tuple[str, ...]
+    # Base values that may be a list which the caller holds too.
+    borrowed: tuple[ast.expr, ...]
+    assumption: str | None
+
+    def keeps_identity(self, base: ast.expr) -> bool:
+        return base in self.borrowed
+
+
+def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | None:
+    """None where regrouping could change what the function does."""
+    sites = sites_in(body)
+    read = {site: read_delayed(context, site.then, result) for site in sites if site.then}
+    delayed = {site: found for site, found in read.items() if found}
+    leaves = [(site, leaf) for site, found in delayed.items() for leaf in combinations(found)]
+    operations = {leaf.operation for _, leaf in leaves if leaf.operation}
+    returns = [statement.value for statement in walk(body) if isinstance(statement, ast.Return)]
+    bases = [value for value in returns if value and not is_none(value)]
+    if len(delayed) < len(read) or len(operations) != 1 or len(bases) < len(returns) or not bases:
+        return None
+    if not _fits_in_helper(context, body) or not _may_run_early(context, body, delayed):
+        return None
+    [operation] = operations
+    operands = [
+        substitute(operand, dict(site.operands), in_claim=False)
+        for site, leaf in leaves
+        for operand in (*leaf.left, *leaf.right)
+    ]
+    values = [*bases, *operands]
+    kind = _kind(context, operation, bases, operands)
+    assumption = None
+    if (
+        kind == "sequence"
+        and not context.options.strict
+        and (text := _treated_as_text(context, bases, operands))
+    ):
+        kind, assumption = "str", f"{text} is a string"
+    may_change = kind in ("list", "sequence", "unknown") and not all(map(_is_new_list, operands))
+    # Joining on a value of another kind raises, and would now do so before the deeper calls' effects.
+    may_raise = kind != "int" and any(context.kinds.kind(operand) != kind for operand in operands)
+    if kind == "mixed" or (
+        (may_change or may_raise) and any(map(context.effects.acts, _between(context, body)))
+    ):
+        return None
+
+    start: ast.expr | None = None
+    if neutral := _NEUTRAL.get((operation, kind)):
+        start = _unplaced(term(neutral))
+    elif operation != "+" and all(context.kinds.is_int(one) and same(one, bases[0]) for one in bases):
+        start = bases[0] if isinstance(bases[0], ast.Constant) else None
+    neutral_base = start
+    doubtful = [base for base in bases if context.kinds.kind(base) != kind] if kind in SEQUENCES else []
+    doubtful = [] if assumption else doubtful
+    borrowed = [base for base in bases if kind == "list" and not _is_new_list(base)]
+    is_one_step = len(sites) == len(leaves) == 1
+    if (borrowed or doubtful) and not all(map(_is_never_empty, operands)):
+        start = None
+    if kind == "int" and not all(_passes_for_number(context, base, operands) for base in bases):
+        start = None  # `1 * None` would raise, where a first call just hands its base value back.
+    if start is None and not is_one_step:
+        return None
+
+    if assumption:
+        context.assume(f"{assumption}.")
+    elif kind not in (*SEQUENCES, "sequence") and not all(map(context.kinds.is_int, values)):
+        if floats_are_evident(context) or _OPERATOR_METHODS[operation] & context.facts.methods.keys():
+            return None
+        assumption = f"the values {_VERBS[operation]} are {'integers, ' if kind == 'int' else ''}not floats"
+        assumption += " or sets" * (operation in ("min", "max") and kind != "int")
+        if not context.assume(f"{assumption[0].upper()}{assumption[1:]}, so that they may be regrouped."):
+            return None
+    commutes = kind == "int" and operation in ("+", "*")
+    is_count = commutes and operation == "+" and all(same(operand, ast.Constant(1)) for operand in operands)
+    return Regrouping(
+        operation,
+        delayed,
+        start,
+        start or (neutral_base if kind == "int" else None),
+        commutes,
+        on_left=commutes or any(leaf.left for _, leaf in leaves),
+        on_right=not commutes and any(leaf.right for _, leaf in leaves),
+        names=("count",) if is_count else _NAMES[operation] if commutes or operation != "+" else (),
+        borrowed=(*borrowed, *doubtful) if start else (),
+        assumption=assumption,
+    )
+
+
+def _unplaced(literal: ast.expr) -> ast.expr:
+    literal.end_lineno = None
+    return literal
+
+
+def _kind(context: Context, operation: Operation, bases: list[ast.expr], operands: list[ast.expr]) -> str:
+    """What is combined: a kind, some `sequence`, `unknown`, or `mixed` if it must not be regrouped."""
+    kinds = context.kinds
+    found = {kinds.kind(base) for base in bases} | {
+        "int" if kinds.is_int(one) else kinds.kind(one) for one in operands
+    }
+    found -= {None}
+    if len(found) > 1 or not found <= {"int", *SEQUENCES} or (operation != "+" and found - {"int"}):
+        return "mixed"
+    if found:
+        return str(found.pop())
+    if operation == "*" or any(map(kinds.is_number, (*bases, *operands))):
+        return "int"
+    is_sequence = operation == "+" and any(getattr(base, "id", "") in kinds.sized for base in bases)
+    return "sequence" if is_sequence else "unknown"
+
+
+def _treated_as_text(context: Context, bases: list[ast.expr], operands: list[ast.expr]) -> str | None:
+    """The variable that every base case returns, if it is compared with a string and with no list or tuple.
+
+    Comparing an item counts only where an item is joined on as it is, which a list of words would not allow.
+    """
+    [variable, *others] = {ast.unparse(base) for base in bases}
+    joins_item = any(
+        isinstance(one, ast.Subscript) and ast.unparse(one.value) == variable and not _is_new_list(one)
+        for one in operands
+    )
+    is_text = False
+    for node in all_nodes(context.definition.node.body) if not others else ():
+        match node:
+            case ast.Compare(ast.Name(word), _, [ast.List() | ast.Tuple()]) if word == variable:
+                return None
+            case ast.Compare(ast.Name(word), _, [ast.Constant(str())]) if word == variable:
+                is_text = True
+            case ast.Compare(ast.Subscript(ast.Name(word)), _, [ast.Constant(str())]) if word == variable:
+                is_text |= joins_item
+    return variable if is_text else None
+
+
+def _passes_for_number(context: Context, base: ast.expr, operands: list[ast.expr]) -> bool:
+    """It is used as a number, or is of a piece with an operand, as `xs[0]` is with `xs[i]`."""
+
+    def source(value: ast.expr) -> str:
+        return f"{ast.unparse(value.value)}[]" if isinstance(value, ast.Subscript) else ast.unparse(value)
+
+    is_arithmetic = isinstance(base, ast.BinOp) or context.kinds.is_number(base)
+    is_stored = isinstance(base, ast.Name | ast.Subscript | ast.Attribute)  # A test or a call may give True.
+    return is_arithmetic or (is_stored and source(base) in map(source, operands))
+
+
+def _is_new_list(value: ast.expr) -> bool:
+    sliced = isinstance(value, ast.Subscript) and isinstance(value.slice, ast.Slice)
+    return sliced or isinstance(value, ast.List | ast.ListComp | ast.BinOp)
+
+
+def _is_never_empty(operand: ast.expr) -> bool:
+    items = operand.elts if isinstance(operand, ast.List | ast.Tuple) else []
+    return any(not isinstance(item, ast.Starred) for item in items)
+
+
+def _fits_in_helper(context: Context, body: Block) -> bool:
+    """Whether the body means the same in a nested helper with plain parameters."""
+    function = context.definition.node
+    if isinstance(function, ast.AsyncFunctionDef) or is_generator(function):
+        return False
+    for site in sites_in(body):
+        given = bind(context, site.call, site.callee)
+        if given is None:
+            return False
+        reordered = [key for key, _ in given] != parameters(function)
+        if reordered and any(context.effects.acts(value) for _, value in given):
+            return False
+    return not any(
+        isinstance(node, ast.Try | ast.With | ast.NamedExpr) or getattr(node, "id", "") == "super"
+        for node in all_nodes(function.body)
+    )
+
+
+def _may_run_early(context: Context, body: Block, delayed: Mapping[Site, Delayed]) -> bool:
+    """Whether what ran after the call may run before it: nothing in between may be seen, or raise first."""
+    effects = context.effects
+    late = [value for found in delayed.values() for value in read_after_call(found)]
+    if all(map(effects.is_inert, late)):
+        return True
+
+    between = _between(context, body)
+    raises = any(isinstance(statement, ast.Raise | ast.Assert) for statement in walk(between))
+    return not raises and not any(map(effects.acts, (*between, *late)))
+
+
+def _between(context: Context, body: Block) -> Block:
+    """What deeper calls run between one call's start and its delayed operation."""
+
+    def without_call(statement: ast.stmt) -> Block | None:
+        if not isinstance(statement, Site):
+            return None
+        given = bind(context, statement.call, statement.callee) or []
+        return [ast.Expr(value) for _, value in (*statement.operands, *given)]
+
+    return rewrite(body, without_call)

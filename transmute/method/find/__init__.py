@@ -1,0 +1,1 @@
+"""Find the recursion, its calls, and the work that waits for each."""

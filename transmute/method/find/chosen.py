@@ -1,0 +1,47 @@
+"""Pick the recursive functions that the user asked for, and give each the context that its passes share."""
+
+import builtins
+from collections.abc import Iterator
+from dataclasses import replace
+
+from transmute.claims.reading import read_option
+from transmute.facts.module import ModuleFacts
+from transmute.method.context import Context
+from transmute.method.find.obstacles import LARGEST_GROUP
+from transmute.method.find.recursion import Recursion
+from transmute.model import Definition, Options
+from transmute.report import TransmuteError
+from transmute.source.document import Document
+from transmute.source.parsing import check_depth
+from transmute.source.scopes import identifiers
+from transmute.source.selection import is_selected, unknown_functions
+from transmute.source.syntax import free_names
+
+
+def chosen_contexts(document: Document, recursive: list[Recursion], options: Options) -> Iterator[Context]:
+    """In source order. Raises TransmuteError for an unknown name, and for a function past the limits."""
+    for unknown in unknown_functions(options.functions, [one.name for one in document.definitions], files=1):
+        raise TransmuteError(unknown)
+    chosen = [found for found in recursive if is_selected(found.definition, options.functions)]
+    facts, fitting = ModuleFacts(document), _fitting(chosen, options, document.lines)
+    for found in chosen:
+        definition = found.definition
+        written = tuple(dict.fromkeys(one.outermost for one in (definition, *found.partners[:LARGEST_GROUP])))
+        for function in written:
+            check_depth(function)
+        own = options if definition in fitting else replace(options, invariant=None)
+        yield Context(facts, document.program_around(definition), definition, own, written)
+
+
+def _fitting(chosen: list[Recursion], options: Options, lines: list[str]) -> set[Definition]:
+    """The functions that `--invariant` is meant for: those that have all its variables, if any has."""
+    if options.invariant is None:
+        return {found.definition for found in chosen}
+    fitting = []
+    for found in chosen:
+        definition = found.definition
+        claim = read_option(options.invariant, definition.node, definition.scopes, lines)
+        wanted = free_names(claim.term) - {"math", "old", *dir(builtins)} if claim.term else set()
+        fitting.append((len(wanted & identifiers([definition.outermost])), found))
+    most = max((count for count, _ in fitting), default=0)
+    return {found.definition for count, found in fitting if count == most}

@@ -1,0 +1,1 @@
+"""Give the rounds a driver, and so the shape of a `while` loop."""

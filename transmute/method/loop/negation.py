@@ -1,0 +1,108 @@
+"""Negate a halting condition, to give the driver.
+
+    k == 0    becomes    k != 0          have >= want    becomes    not have >= want
+
+`not a >= b` is `a < b` only where values are totally ordered, which sets and NaN are not.
+"""
+
+import ast
+from collections.abc import Callable, Sequence
+
+from transmute.facts.flow import Block, holds
+from transmute.facts.kinds import values_assigned
+from transmute.method.context import Context
+from transmute.source.scopes import all_nodes, bindings_in, names_used, own_nodes
+from transmute.source.syntax import changed, conjoin
+
+_OPPOSITES: dict[type[ast.cmpop], type[ast.cmpop]] = {
+    ast.Eq: ast.NotEq,
+    ast.Is: ast.IsNot,
+    ast.In: ast.NotIn,
+    ast.Lt: ast.GtE,
+    ast.Gt: ast.LtE,
+}
+_OPPOSITES |= {opposite: operator for operator, opposite in _OPPOSITES.items()}
+_ORDERINGS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
+
+
+def driver(context: Context, halting: Sequence[ast.expr], body: Block) -> ast.expr:
+    """The condition under which none of the halting conditions holds."""
+
+    def may_flip(comparison: ast.Compare) -> bool:
+        if isinstance(comparison.ops[0], _ORDERINGS):
+            return _is_totally_ordered(context, comparison, halting, body)
+        # `!=` is the opposite of a class's own `==` only if the class inherits no other.
+        methods = context.facts.methods
+        differ = "__ne__" in methods or any(
+            getattr(one.parent, "bases", ()) for one in methods.get("__eq__", ())
+        )
+        return isinstance(comparison.ops[0], ast.Is | ast.IsNot | ast.In | ast.NotIn) or not differ
+
+    return conjoin(negate(test, may_flip) for test in halting)
+
+
+def negate(test: ast.expr, may_flip: Callable[[ast.Compare], bool] = lambda _: False) -> ast.expr:
+    """A condition that is true just when `test` is false, and evaluates the same things."""
+    match test:
+        case ast.UnaryOp(ast.Not(), operand):
+            return operand
+        case ast.Compare(_, [operator]) if may_flip(test):
+            return changed(test, ops=[_OPPOSITES[type(operator)]()])
+        case ast.BoolOp(ast.Or(), values):
+            return conjoin(negate(value, may_flip) for value in values)
+        case ast.BoolOp(ast.And(), values):
+            return ast.BoolOp(ast.Or(), [negate(value, may_flip) for value in values])
+    return ast.UnaryOp(ast.Not(), test)
+
+
+def _is_totally_ordered(
+    context: Context, comparison: ast.Compare, halting: Sequence[ast.expr], body: Block
+) -> bool:
+    kinds, sides = context.kinds, (comparison.left, *comparison.comparators)
+    if all(map(kinds.is_int, sides)) or all(kinds.kind(side) == "str" for side in sides):
+        return True
+    if any(kinds.kind(side) == "float" for side in sides) or "__lt__" in context.facts.methods:
+        return False
+    doubtful = names_used(side for side in sides if not kinds.is_int(side))
+    doubtful = {variable for variable in doubtful if not kinds.is_int(ast.Name(variable, ast.Load()))}
+    is_arithmetic = all(
+        isinstance(node, ast.Name | ast.BinOp | ast.Constant | ast.operator)
+        for node in all_nodes(side for side in sides if not kinds.is_int(side))
+    )
+    # The assumption is made only where a NaN could hardly have led the original to a result.
+    unlikely = bool(doubtful & _indices(body)) or (
+        any(map(kinds.is_number, sides)) and _nan_never_halts(doubtful, halting, body)
+    )
+    return (
+        is_arithmetic
+        and unlikely
+        and context.assume(f"The numbers in `{ast.unparse(comparison)}` are not floats.")
+    )
+
+
+def _indices(body: Block) -> set[str]:
+    """The variables that go into an index, at once or by way of another variable."""
+    found = names_used(node.slice for node in own_nodes(body) if isinstance(node, ast.Subscript))
+    for node in own_nodes(body):
+        match node:
+            case ast.Assign([ast.Name(variable)], ast.BinOp() as value) if variable in found:
+                found |= names_used([value])
+    return found
+
+
+def _nan_never_halts(variables: set[str], halting: Sequence[ast.expr], body: Block) -> bool:
+    """Whether a NaN in any of these stays there, and makes every halting condition false."""
+    tests = [part for test in halting for part in (test.values if isinstance(test, ast.BoolOp) else [test])]
+    all_false = all(
+        isinstance(test, ast.Compare)
+        and isinstance(test.ops[0], (ast.Eq, *_ORDERINGS))
+        and variables <= names_used([test])
+        for test in tests
+    )
+    keeping = {
+        target
+        for target, value in values_assigned(body).items()
+        if isinstance(value, ast.BinOp) and names_used([target]) <= names_used([value])
+    }
+    stays = all(keeping.issuperset(nodes) for key, nodes in bindings_in(body).items() if key in variables)
+    return all_false and stays and not holds(body, ast.Return)

@@ -1,0 +1,185 @@
+"""Give one round of a function the shape of a `while` loop with a real driver.
+
+    if k == 0:                  while k != 0:
+        return accum      ->        <updates>
+    <updates>; <jump>           return accum
+
+What runs ahead of the halting test is written before the loop and again at the end of its body. Where
+that is more than a line or two, the loop is `while True`.
+"""
+
+import ast
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from transmute.facts.flow import Block, Jump, blocks_of, falls_through, holds, outside_loops, walk
+from transmute.method.context import Context
+from transmute.method.loop.control import as_loop_body
+from transmute.method.loop.guards import condition_of
+from transmute.method.loop.negation import driver, negate
+from transmute.method.state.registerize import Case
+from transmute.model import Step
+from transmute.source.scopes import bindings_in
+from transmute.source.syntax import changed, parameters
+
+PLAIN = (ast.Assign, ast.AugAssign, ast.AnnAssign, ast.Expr)
+_MOST_REPEATED = 2
+
+
+@dataclass(frozen=True)
+class _Exit:
+    halting: ast.expr
+    base: Block
+    written: ast.If
+
+
+@dataclass(frozen=True)
+class Shaped:
+    statements: Block
+    loop: ast.While
+    # What the body ends with only because the first round began with it.
+    repeated: tuple[ast.stmt, ...] = ()
+    cases: tuple[Case, ...] = ()
+
+
+def shape(context: Context, one_round: Block, cases: Sequence[Case]) -> Shaped:
+    """`one_round` ends in a `return` or a jump on every path, and holds the statements of `cases`."""
+    one_round, calls = guards_flattened(one_round), {case.statement for case in cases}
+    shaped = _with_driver(context, one_round, calls)
+    if shaped is None:
+        loop = ast.While(ast.Constant(True), as_loop_body(one_round, context.new_name), [], lineno=0)
+        shaped = Shaped([loop], loop)
+    return replace(shaped, cases=tuple(place(case, shaped, calls) for case in cases))
+
+
+def _with_driver(context: Context, one_round: Block, calls: Collection[ast.stmt]) -> Shaped | None:
+    for count in (_count_leading(context, one_round, calls), 0):
+        leading = one_round[:count]
+        exits, rest = _peel(context, one_round[count:])
+        if not exits:
+            continue
+        body = as_loop_body(rest, context.new_name)
+        if leading and any(isinstance(statement, ast.Continue) for statement in outside_loops(body)):
+            continue
+        repeated = [changed(statement) for statement in leading]
+        test = driver(context, [way_out.halting for way_out in exits], body + repeated)
+        loop = ast.copy_location(ast.While(test, body + repeated, []), exits[0].written.test)
+        return Shaped([*leading, loop, *_base_cases(context, exits)], loop, tuple(repeated))
+    return None
+
+
+def guards_flattened(block: Block) -> Block:
+    """`if bad: raise ... elif ...` as a guard, and what follows it."""
+    match block:
+        case [ast.If(_, [ast.Raise()], [_, *_] as orelse) as first, *rest]:
+            return [changed(first, orelse=[]), *guards_flattened(orelse + rest)]
+    return block
+
+
+def _count_leading(context: Context, block: Block, calls: Collection[ast.stmt]) -> int:
+    """How many statements at the start of a round may be repeated to bring its test to the top."""
+    function = context.definition.node
+    stated = context.program.claims_of(function).invariants or context.options.invariant
+    plain = 0
+    for count, statement in enumerate(block):
+        if statement in calls:  # A partner's updates are written in one place only.
+            return 0
+        if isinstance(statement, PLAIN):
+            plain += 1
+            # A stated invariant speaks of the state in which a round begins.
+            disturbs = context.effects.acts(statement) and not only_prints(statement)
+            disturbs |= not bindings_in([statement]).keys().isdisjoint(parameters(function))
+            if plain > _MOST_REPEATED or (stated and disturbs):
+                return 0
+        elif not condition_of(statement):
+            return count
+    return 0
+
+
+def only_prints(statement: ast.stmt) -> bool:
+    match statement:
+        case ast.Expr(ast.Call(ast.Name("print"))):
+            return True
+    return False
+
+
+def _peel(context: Context, block: Block) -> tuple[list[_Exit], Block]:
+    """The base cases that a round opens with, and the rest of it."""
+    exits: list[_Exit] = []
+    while block and isinstance(first := block[0], ast.If):
+        # With several base cases, the tests run again after the loop to tell which one ended it.
+        if exits and not all(map(context.effects.is_repeatable, (exits[0].halting, first.test))):
+            break
+        taken, other = (way + block[1:] if falls_through(way) else way for way in (first.body, first.orelse))
+        if not holds(taken, Jump):
+            exits.append(_Exit(first.test, taken, first))
+            block = other
+        elif not holds(other, Jump):
+            exits.append(_Exit(negate(first.test), other, first))
+            block = taken
+        else:
+            break
+    return exits, block
+
+
+def _base_cases(context: Context, exits: list[_Exit]) -> Block:
+    *earlier, last = exits
+    while earlier and list(map(ast.dump, earlier[-1].base)) == list(map(ast.dump, last.base)):
+        earlier.pop()
+    if earlier and (value := _as_one_value(context, earlier[-1], last)):
+        last = replace(last, base=[changed(earlier.pop().base[0], value=value)])
+    tests = (changed(one.written, test=one.halting, body=one.base, orelse=[]) for one in earlier)
+    return [*tests, *last.base]
+
+
+def _as_one_value(context: Context, first: _Exit, second: _Exit) -> ast.expr | None:
+    """`if c: return True` and then `return False` is `return c`, where c is True or False itself."""
+    match first.base, second.base:
+        case [ast.Return(ast.Constant(bool(one)) as constant)], [ast.Return(ast.Constant(bool(other)))] if (
+            one != other
+        ):
+            # A constant with no place in the source was made for an `or`, whose operand was found to be so.
+            is_truth = isinstance(first.halting, ast.Compare) and context.kinds.kind(first.halting) == "bool"
+            is_made = not hasattr(constant, "lineno")
+            rows = (getattr(base[0], "lineno", 0) for base in (first.base, second.base))
+            lines = context.facts.document.lines
+            is_remarked = any("#" in line for row in rows for line in lines[max(row - 2, 0) : row])
+            if (one and is_made) or (is_truth and not is_remarked):
+                value = first.halting if one else driver(context, [first.halting], [])
+                return value if one or isinstance(value, ast.Compare) else None
+    return None
+
+
+def place(case: Case, shaped: Shaped, calls: Collection[ast.stmt] = ()) -> Case:
+    """A case along with the statements just before it, and the way to them from the top of the loop."""
+    block = shaped.loop.body
+    steps: list[Step] | None = [shaped.loop.test]
+    while True:
+        index = next(index for index, one in enumerate(block) if case.statement in walk([one]))
+        holder = block[index]
+        if holder is case.statement:
+            break
+        inner = next(inner for inner in blocks_of(holder) if case.statement in walk(inner))
+        if isinstance(holder, ast.If) and steps is not None:
+            steps += [
+                *map(_as_step, block[:index]),
+                holder.test if inner is holder.body else negate(holder.test),
+            ]
+        else:
+            steps = None
+        block = inner
+    start = index
+    while start and isinstance(block[start - 1], PLAIN) and block[start - 1] not in calls:
+        start -= 1
+    goes_on = [
+        one for one in block[index + 1 :] if one not in shaped.repeated and not isinstance(one, ast.Continue)
+    ]
+    way = None if steps is None or goes_on else (*steps, *map(_as_step, block[:start]))
+    return replace(case, before=tuple(block[start:index]), path=way, after=shaped.repeated)
+
+
+def _as_step(statement: ast.stmt) -> Step:
+    """Getting past an `if` that leaves means that its test was false."""
+    if isinstance(statement, ast.If) and not statement.orelse and not falls_through(statement.body):
+        return negate(statement.test)
+    return statement

@@ -1,0 +1,105 @@
+"""Write simultaneous assignments one after another.
+
+    a, b = b, a + b    becomes    old_a = a;  a = b;  b = old_a + b
+
+The order follows the dependency graph, and otherwise the author's. Where updates need each other's old
+values, the fewest old values are saved, or those updates stay together as a tuple assignment.
+"""
+
+import ast
+from collections.abc import Collection, Sequence
+from itertools import combinations
+
+from transmute.method.context import Context
+from transmute.method.order.graph import Edge, Graph, Order, tangles
+from transmute.method.state.registerize import simultaneously
+from transmute.source.syntax import assign, changed, name, substitute
+
+# Past this many variables in cycles, trying every subset costs more than a spare temporary does.
+_MOST_SEARCHED = 12
+
+
+def in_sequence(
+    context: Context, assignments: Sequence[ast.stmt], temporaries: dict[str, str]
+) -> list[ast.stmt]:
+    """`temporaries` gives the name for each saved variable; it grows, so that a loop's cases share them."""
+    if len(assignments) < 2:
+        return list(assignments)
+    graph = Graph(context, assignments)
+    cannot_rename = any(footprint.reads_unseen for footprint in graph.footprints)
+    saved = [] if context.options.cycles == "tuple" or cannot_rename else _fewest_to_save(graph)
+    for variable in saved:
+        if variable not in temporaries:
+            temporaries[variable] = context.new_name(f"old_{variable}", f"prev_{variable}")
+    moves_freely = not any(footprint.acts for footprint in graph.footprints)
+
+    def preference(group: Order) -> tuple[bool, int]:
+        first = group[0]
+        # Of several counters, the first parameter is most often the one that drives the loop.
+        return (True, -first) if moves_freely and _is_counting(assignments[first]) else (False, first)
+
+    edges = _still_binding(graph, saved)
+    order = _sorted_along(edges, sorted(tangles(len(assignments), edges), key=preference))
+    _note_crossings(context, graph, [index for group in order for index in group])
+
+    statements: list[ast.stmt] = []
+    overwritten: dict[str, ast.expr] = {}
+    for group in order:
+        together = simultaneously([assignments[index] for index in group])
+        assert isinstance(together, ast.Assign)
+        saving = [one for index in group for one in graph.footprints[index].writes if one in saved]
+        statements += [assign(temporaries[variable], name(variable)) for variable in saving]
+        statements.append(changed(together, value=substitute(together.value, overwritten, in_claim=False)))
+        overwritten |= {variable: name(temporaries[variable]) for variable in saving}
+    return statements
+
+
+def _sorted_along(edges: Sequence[Edge], groups: list[Order]) -> list[Order]:
+    """At each step, the first of the groups that waits for no other."""
+    order: list[Order] = []
+    while groups:
+        left = {update for group in groups for update in group}
+        waits = [edge for edge in edges if edge.before in left]
+        free = (one for one in groups if all(edge.before in one for edge in waits if edge.after in one))
+        order.append(next(free))
+        groups = [group for group in groups if group != order[-1]]
+    return order
+
+
+def _is_counting(update: ast.stmt) -> bool:
+    """`i = i + 1` or `xs = xs[1:]`: progress, which reads best at the end of a body."""
+    match update:
+        case ast.Assign(
+            [ast.Name(variable)],
+            ast.BinOp(ast.Name(source), ast.Add() | ast.Sub(), ast.Constant(1))
+            | ast.Subscript(ast.Name(source), ast.Slice()),
+        ):
+            return variable == source
+    return False
+
+
+def _still_binding(graph: Graph, saved: Collection[str]) -> list[Edge]:
+    return [edge for edge in graph.edges if edge.variable not in saved]
+
+
+def _fewest_to_save(graph: Graph) -> list[str]:
+    def suffices(saved: Collection[str]) -> bool:
+        return len(tangles(len(graph.updates), _still_binding(graph, saved))) == len(graph.updates)
+
+    candidates = [variable for index in graph.cycle for variable in graph.footprints[index].writes]
+    if len(candidates) <= _MOST_SEARCHED:
+        subsets = (chosen for size in range(len(candidates) + 1) for chosen in combinations(candidates, size))
+        return list(next(subset for subset in subsets if suffices(subset)))
+    for variable in reversed(candidates[:]):
+        if suffices(fewer := [other for other in candidates if other != variable]):
+            candidates = fewer
+    return candidates
+
+
+def _note_crossings(context: Context, graph: Graph, order: list[int]) -> None:
+    """Arithmetic that moved across an effect could have raised first, were it not on numbers."""
+    for first, second in combinations(order, 2):
+        pair = (graph.footprints[first], graph.footprints[second])
+        if first > second and any(footprint.acts for footprint in pair):
+            for variable in sorted(key for one in pair if one.inert and not one.surely for key in one.reads):
+                context.assume(f"{variable} is a number.")

@@ -1,0 +1,161 @@
+"""Find a measure that proves that a loop ends, and say why in one sentence.
+
+while k != 0: k = k - 1      gives      "k drops by 1 each time round and never goes below 0."
+"""
+
+import ast
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import combinations, permutations
+
+from transmute.invariants.conditions import build, distinct, of_kind, staying, steering
+from transmute.prover import formulas as f
+from transmute.prover.formulas import Term, UnmodelledError
+from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.state import State, as_integer
+from transmute.running.setting import Setting
+from transmute.source.syntax import free_names, name
+from transmute.terms.notation import show
+from transmute.terms.simplify import simplify
+
+_MOST_CANDIDATES = 12
+_MOST_IN_PAIRS = 4
+
+# One part, or several that are compared in order.
+Measure = tuple[ast.expr, ...]
+
+
+@dataclass(frozen=True)
+class _Change:
+    """A measure's parts at the top of one way round, and at its end."""
+
+    state: State
+    before: list[Term]
+    after: list[Term]
+
+
+def stated_measure(setting: Setting) -> Measure | None:
+    term = next((claim.term for claim in setting.loop.claims.decreases if claim.term), None)
+    if term is None:
+        return None
+    parts = term.elts if isinstance(term, ast.Tuple) else [term]
+    sized = of_kind(setting, setting.types, "list", "str", "tuple")
+    return tuple(build("len(X)", X=part) if getattr(part, "id", None) in sized else part for part in parts)
+
+
+def candidates(setting: Setting) -> list[Measure]:
+    singles = distinct(simplify(term, setting.types) for term in _singles(setting))[:_MOST_CANDIDATES]
+    # One that some way round leaves as it was can do only if that way is never taken.
+    busy_first = sorted(singles, key=lambda single: _is_ever_idle(setting, single))
+    pairs = permutations(singles[:_MOST_IN_PAIRS], 2) if len(setting.paths) > 1 else ()
+    return [*((single,) for single in busy_first), *pairs]
+
+
+def _is_ever_idle(setting: Setting, measure: ast.expr) -> bool:
+    keys = free_names(measure) & set(setting.changing)
+    return any(all(getattr(path.values.get(key), "id", "") == key for key in keys) for path in setting.paths)
+
+
+def _singles(setting: Setting) -> Iterator[ast.expr]:
+    comparisons, counters = staying(setting), steering(setting)
+    numbers = of_kind(setting, counters, "int")
+    for low, operator, high in comparisons:
+        if operator is ast.NotEq and isinstance(high, ast.Constant):
+            low, high = high, low
+        if isinstance(low, ast.Constant) and isinstance(low.value, int) and low.value > 0:
+            yield high
+        yield build("B - A + 1" if operator is ast.LtE else "B - A", A=low, B=high)
+        if operator is ast.NotEq:
+            yield build("A - B", A=low, B=high)
+    yield from (build("len(X)", X=name(key)) for key in of_kind(setting, counters, "list", "str", "tuple"))
+    yield from map(name, numbers)
+    yield from (build("A + B", A=name(a), B=name(b)) for a, b in combinations(numbers, 2))
+    sizes = [build("len(X)", X=name(key)) for key in of_kind(setting, counters, "list", "str", "tuple")]
+    gaps = [build("B - A", A=low, B=high) for low, _, high in comparisons[:2]]
+    yield from (build("A + B", A=a, B=b) for group in (sizes, gaps) for a, b in combinations(group, 2))
+    yield from (build("abs(X)", X=name(key)) for key in numbers)
+    yield from (build("abs(X)", X=gap) for gap in gaps[:1])
+    for key in numbers:
+        yield from (
+            build("len(X) - I", X=name(x), I=name(key))
+            for x in of_kind(setting, setting.constants, "list", "str")
+        )
+        yield from (
+            build("N - I", N=name(n), I=name(key)) for n in of_kind(setting, setting.constants, "int")
+        )
+
+
+def _changes(judge: Judge, invariant: Conjuncts, measure: Measure) -> list[_Change]:
+    def values(state: State) -> list[Term]:
+        readings = [judge.world.machine(state).read(part) for part in measure]
+        return [
+            f.choose(f.both(demands, limits), as_integer(value), f.number(-1))
+            for value, demands, limits in readings
+        ]
+
+    rounds = [event.state for event in judge.events(invariant, "round")]
+    return [_Change(state, values(state.head or state), values(state)) for state in rounds]
+
+
+def _drops(change: _Change) -> Term:
+    """The first part that changes drops, from a value that is at least 0."""
+    smaller = f.FALSE
+    for before, after in zip(change.before[::-1], change.after[::-1], strict=True):
+        drops = f.both(f.less(after, before), f.not_negative(before))
+        smaller = drops if smaller is f.FALSE else f.either(drops, f.both(f.equal(before, after), smaller))
+    return smaller
+
+
+def decreases(judge: Judge, invariant: Conjuncts, measure: Measure) -> bool:
+    try:
+        changes = _changes(judge, invariant, measure)
+    except UnmodelledError:
+        return False
+    return all(judge.proves(change.state, _drops(change)) for change in changes)
+
+
+def _stays_natural(judge: Judge, invariant: Conjuncts, measure: Measure) -> bool:
+    changes = _changes(judge, invariant, measure)
+    return all(judge.proves(change.state, f.not_negative(change.after[0])) for change in changes)
+
+
+def plainest(judge: Judge, invariant: Conjuncts, measure: Measure) -> Measure:
+    """For one that may end below 0: a variable that does not, or else the same without its `+ 1`."""
+    if len(measure) > 1 or _stays_natural(judge, invariant, measure):
+        return measure
+    for key in of_kind(judge.setting, sorted(free_names(measure[0]) & {*judge.setting.changing}), "int"):
+        if decreases(judge, invariant, (name(key),)) and _stays_natural(judge, invariant, (name(key),)):
+            return (name(key),)
+    match measure[0]:
+        case ast.BinOp(gap, ast.Add(), ast.Constant(1)) if decreases(judge, invariant, (gap,)):
+            return (gap,)
+    return measure
+
+
+def argument(judge: Judge, invariant: Conjuncts, measure: Measure) -> str:
+    """Why the loop ends, for a measure that `decreases`."""
+    changes = _changes(judge, invariant, measure)
+
+    def always(test: Callable[[Term, Term], Term]) -> bool:
+        return all(judge.proves(change.state, test(change.before[0], change.after[0])) for change in changes)
+
+    if not changes:
+        return "the body always leaves the loop, so it never goes round."
+    first, *others = map(show, measure)
+    if others:
+        rest = ", or else ".join(f"stays the same while {other} drops" for other in others)
+        return f"each time round {first} drops, or it {rest}, and the one that drops was at least 0."
+    steps = {f.constant(change.before[0] - change.after[0]) for change in changes}
+    if len(steps) == 1 and None not in steps:
+        how = f"drops by {steps.pop()}"
+    elif (
+        steps == {None}
+        and any(term.op == "//" for c in changes for term in f.subterms(c.after[0]))
+        and always(lambda before, after: f.at_most(after * 2, before))
+    ):
+        how = "drops to half or less"
+    else:
+        how = "gets smaller"
+    if _stays_natural(judge, invariant, measure):
+        return f"{first} {how} each time round and never goes below 0."
+    return f"{first} {how} each time round, and the loop cannot go on once it is negative."

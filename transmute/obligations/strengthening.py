@@ -1,0 +1,181 @@
+"""Find what must be added to some claims for the proof to go through, and no more than that.
+
+    k >= 0 and accum == math.prod(range(k + 1, n + 1))      needs      k <= n
+
+Many candidates are tried together, those that survive together are kept, and then each is dropped again
+unless the proof would be the poorer for it.
+"""
+
+import ast
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from transmute.invariants import proposing
+from transmute.invariants.conditions import (
+    bounds_on_course,
+    distinct,
+    is_bound,
+    likely_bounds,
+    loose_variables,
+)
+from transmute.obligations import measures
+from transmute.obligations.exits import pins
+from transmute.obligations.measures import Measure
+from transmute.prover.judge import Conjuncts, Judge
+
+Supply = Callable[[], Iterable[ast.expr]]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far the proof gets with `claims`, which are established and restored. Each answer is lazy."""
+
+    judge: Judge
+    claims: Conjuncts
+    measures: Sequence[Measure]
+
+    @cached_property
+    def is_modelled(self) -> bool:
+        return self.judge.beyond_model(self.claims) is None
+
+    @cached_property
+    def meets_needs(self) -> bool:
+        return self.judge.unmet_need(self.claims) is None
+
+    @cached_property
+    def is_safe(self) -> bool:
+        return self.judge.hazard(self.claims, "inside", "after") is None
+
+    @cached_property
+    def keeps_promises(self) -> bool:
+        judge = self.judge
+        if judge.promises and judge.beyond_model(self.claims, after=True):
+            return False
+        return all(judge.keeps(promise, self.claims) for promise in judge.promises)
+
+    @cached_property
+    def measure(self) -> Measure | None:
+        if not self.is_modelled or self.judge.endless_part(self.claims):
+            return None
+        return next(
+            (each for each in self.measures if measures.decreases(self.judge, self.claims, each)), None
+        )
+
+    @cached_property
+    def is_pinned(self) -> bool:
+        """Whether the counter's last value is known, which a result in closed form needs."""
+        return bool(self.judge.promises) or pins(self.judge, self.claims) is not None
+
+    def merits(self) -> Iterator[bool]:
+        yield self.is_modelled
+        yield self.meets_needs
+        yield self.is_safe
+        yield self.measure is not None
+        yield self.is_pinned
+        yield self.keeps_promises
+
+
+def standing_of(judge: Judge, candidates: Sequence[ast.expr]) -> Standing:
+    setting = judge.setting
+    stated = measures.stated_measure(setting)
+    options = [*([stated] if stated else []), *measures.candidates(setting)]
+    return Standing(judge, judge.surviving([*judge.carried, *candidates]), options)
+
+
+def bound_supplies(judge: Judge) -> list[Supply]:
+    """Where to look for simple bounds, cheapest first."""
+    sources = (bounds_on_course, likely_bounds, proposing.simple_bounds)
+    return [partial(source, judge.setting) for source in sources]
+
+
+def strengthen(judge: Judge, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
+    """As many of the wanted claims as can be proved, with whatever else from the supplies is of use."""
+    standing = standing_of(judge, wanted)
+    candidates = list(wanted)
+    for supply in supplies:
+        if all(claim in standing.claims for claim in wanted) and _is_complete(standing):
+            break
+        known = {ast.unparse(claim) for claim in candidates}
+        if new := [claim for claim in distinct(supply()) if ast.unparse(claim) not in known]:
+            candidates += new
+            standing = standing_of(judge, candidates)
+    return trim(standing, [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)])
+
+
+def _is_complete(standing: Standing) -> bool:
+    stated = measures.stated_measure(standing.judge.setting)
+    return all(standing.merits()) and (stated is None or standing.measure == stated)
+
+
+def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
+    """Drop each optional claim, the last first, that the proof and the other claims can do without."""
+    judge = standing.judge
+    if not optional:
+        return standing
+    merits = list(standing.merits())
+    measure = [standing.measure] if standing.measure else []
+    needed = [claim for claim in standing.claims if claim not in optional]
+    for claim in reversed(optional):
+        rest = tuple(other for other in standing.claims if other is not claim)
+        loose = [loose_variables(judge.setting, claims) for claims in (rest, standing.claims)]
+        if claim not in standing.claims or (not is_bound(claim) and loose[0] != loose[1]):
+            continue
+        if _plainly_follows(judge, claim, rest):
+            standing = Standing(judge, rest, measure)
+        elif all(judge.is_restored(other, rest) for other in needed):
+            # Optional claims that only hold each other up go together.
+            left = judge.restored_together(rest)
+            gone = [other for other in rest if other not in left]
+            trial = Standing(judge, left, measure)
+            if all(other not in needed and is_bound(other) for other in gone) and _is_as_good(trial, merits):
+                standing = trial
+    return standing
+
+
+def _plainly_follows(judge: Judge, claim: ast.expr, others: Conjuncts) -> bool:
+    heads = [event.state for event in judge.events(others, "head")]
+    return is_bound(claim) and all(
+        state.facts.show(judge.world.machine(state).goal(claim)) for state in heads
+    )
+
+
+def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
+    return all(has or not had for had, has in zip(merits, trial.merits(), strict=True))
+
+
+def infer(judge: Judge) -> Standing:
+    """The inferred invariant: proposals are added until nothing is loose and the promises follow."""
+    rounds = proposing.proposals(judge.setting, judge.is_established)
+    wanted = next(rounds, [])
+
+    def plausible(supply: Supply) -> list[ast.expr]:
+        return [] if judge.world.solver.is_strained else proposing.borne_out(judge.setting, supply())
+
+    standing = strengthen(judge, wanted, [partial(plausible, supply) for supply in bound_supplies(judge)])
+    while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
+        spare = [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)]
+        bounds = proposing.borne_out(judge.setting, likely_bounds(judge.setting))
+        wider = standing_of(judge, [*wanted, *spare, *bounds, *more])
+        settled = [claim for claim in standing.claims if claim not in spare]
+        standing = trim(wider, [claim for claim in wider.claims if claim not in settled])
+    return standing
+
+
+def missing_parts(judge: Judge, stated: Sequence[ast.expr]) -> list[ast.expr]:
+    """What would complete a stated invariant, as a suggestion. Nothing, if nothing that is found would."""
+    supplies = [
+        *bound_supplies(judge),
+        lambda: [part for found in proposing.proposals(judge.setting) for part in found],
+    ]
+    standing = strengthen(judge, stated, supplies)
+    if not (all(claim in standing.claims for claim in stated) and standing.keeps_promises):
+        return []
+    return [claim for claim in standing.claims if claim not in (*stated, *judge.carried)]
+
+
+def _falls_short(standing: Standing, wanted: Sequence[ast.expr]) -> bool:
+    lost = any(claim not in standing.claims for claim in wanted)
+    return (
+        lost or bool(loose_variables(standing.judge.setting, standing.claims)) or not standing.keeps_promises
+    )

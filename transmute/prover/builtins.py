@@ -1,0 +1,245 @@
+"""The builtins, the functions of `math`, and the methods of lists and strings that the prover covers."""
+
+import ast
+import functools
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from transmute.facts.names import LIST_CHANGERS
+from transmute.facts.types import INT, STR
+from transmute.prover import bools, calls, data, expressions, numerals, operators, sequences
+from transmute.prover import formulas as f
+from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
+from transmute.prover.sequences import Seq
+from transmute.prover.state import FLOATS, NONE, Opaque, Ref, Value, as_integer, as_sequence
+
+if TYPE_CHECKING:
+    from transmute.prover.machine import Machine
+
+_FOLDS = frozenset({"sum", "math.prod", "min", "max", "all", "any", "sorted", "list", "tuple"})
+_ON_NUMBERS = frozenset({"abs", "min", "max", "pow", "divmod", "int", "round", "chr", "float"})
+_TEXT_TESTS = frozenset({"isalpha", "isdigit", "isalnum", "isspace", "isupper", "islower"})
+_TEXT_CHANGES = frozenset({"lower", "upper", "swapcase", "strip", "capitalize", "title"})
+_PLAIN_TYPES = frozenset({"int", "float", "str", "list", "tuple"})
+
+
+def call(m: "Machine", node: ast.Call, called: str) -> Value:
+    match called, node.args, node.keywords:
+        case _, [source], [] if called in _FOLDS:
+            return _fold(m, node, called, expressions.items_of(m, source, lazily=called in ("all", "any")))
+        case "min" | "max", [source], [ast.keyword("default", default)]:
+            items = m.only_if(TRUE, node, lambda: _integers(expressions.items_of(m, source)))
+            some, best = sequences.largest(items, 1 if called == "max" else -1)
+            return f.choose(some, best, as_integer(expressions.evaluate(m, default)))
+        case "len", [source], [] if calls.library_name(m, source) == "range":
+            return sequences.length(expressions.items_of(m, source))
+        case "len", [source], []:
+            contents = m.state.contents(expressions.evaluate(m, source))
+            return sequences.length(data.outline(contents) or as_sequence(contents))
+        case "bool", [value], []:
+            return expressions.truth(m, value)
+        case "list" | "tuple", [], []:
+            return Seq("list" if called == "list" else "tuple")
+        case "isinstance", [value, kinds], []:
+            return _is_instance(m, expressions.evaluate(m, value), kinds)
+        case "print", given, keywords if all(keyword.arg in ("sep", "end") for keyword in keywords):
+            return _print(m, [*given, *(keyword.value for keyword in keywords)], keywords)
+        case _, given, [] if called in (*_ON_NUMBERS, "ord", "str") or called.startswith("math."):
+            values = [expressions.evaluate(m, argument) for argument in given]
+            if (
+                result := _on_values(m, node, called, [m.state.contents(value) for value in values])
+            ) is not None:
+                return result
+    raise UnmodelledError(f"the call {expressions.quote(node)}")
+
+
+def _integers(items: Seq) -> Seq:
+    if items.kind == "str" or (items.of_text and items.stretches):
+        raise UnmodelledError("adding up or ordering strings")
+    return items
+
+
+def _fold(m: "Machine", node: ast.Call, called: str, items: Seq) -> Value:
+    match called:
+        case "list" | "tuple":
+            return replace(expressions.as_list(items), kind="list" if called == "list" else "tuple")
+        case "sorted":
+            return operators.sorting_of(expressions.as_list(items))
+        case "sum":
+            return sequences.total(_integers(items), lambda item: item)
+        case "math.prod":
+            return sequences.product(_integers(items))
+        case "all" | "any":
+            quantifier = sequences.for_all if called == "all" else sequences.for_some
+            return quantifier(_integers(items), _is_true)
+    some, best = sequences.largest(_integers(items), 1 if called == "max" else -1)
+    m.demand(some, node)
+    return best
+
+
+def _is_true(item: Term) -> Term:
+    if item.op == "if" and {*item.args[1:]} == {ZERO, ONE}:
+        return item.args[0] if item.args[1] is ONE else f.negate(item.args[0])
+    return f.negate(f.is_zero(item))
+
+
+def _on_values(m: "Machine", node: ast.Call, called: str, values: list[Value]) -> Value | None:
+    match called, values:
+        case "ord", [Seq("str") as text]:
+            m.demand(f.equal(sequences.length(text), 1), node)
+            return sequences.at(text, ZERO)
+        case "str", [Seq("str") as text]:
+            return text
+        case "str", [Term() as number] if not (
+            number.is_formula or bools.may_be_bool(node.args[0], m.world.setting, m.place)
+        ):
+            return sequences.spelling(numerals.numeral(number))
+        case "str", [value]:
+            expressions.require_plain(value)
+            return m.made_up(STR, expressions.quote(node))
+        case "int", [Seq("str") as text]:
+            is_valid, number = numerals.parsed(text)
+            m.demand(is_valid, node)
+            return number
+        case "pow", [base, exponent]:
+            return operators.arithmetic(m, node, ast.Pow(), base, exponent)
+        case "int" | "round" | "math.floor" | "math.ceil", [Opaque(_, True)]:
+            operators.float_result(m, node, values, may_raise=True)
+            return m.made_up(INT, FLOATS)
+        case ("abs", [_]) | ("min" | "max", [_, _, *_]) if any(map(operators.is_float, values)):
+            return operators.float_result(m, node, values, may_raise=False)
+        case "float" | "math.sqrt" | "math.log" | "math.exp" | "math.pow", _:
+            return operators.float_result(m, node, values, may_raise=True)
+    return _on_integers(m, node, called, [as_integer(value) for value in values])
+
+
+def _on_integers(m: "Machine", node: ast.Call, called: str, numbers: list[Term]) -> Value | None:
+    match called, numbers:
+        case "int" | "round", [n]:
+            return n
+        case "abs", [n]:
+            return m.state.facts.pick(f.not_negative(n), n, -n)
+        case "min" | "max", [_, _, *_]:
+            return functools.reduce(
+                lambda a, b: f.choose(f.less(a, b), *((b, a) if called == "max" else (a, b))), numbers
+            )
+        case "divmod", [a, b]:
+            m.demand(f.negate(f.is_zero(b)), node)
+            return sequences.listed("tuple", [f.quotient(a, b), f.remainder(a, b)])
+        case "chr", [n]:
+            m.demand(f.at_most(ZERO, n, f.number(0x10FFFF)), node)
+            return sequences.listed("str", [n])
+        case "math.factorial", [n]:
+            m.demand(f.not_negative(n), node)
+            return f.product(sequences.function(lambda j: j), ONE, n + 1)
+        case "math.isqrt", [n]:
+            m.demand(f.not_negative(n), node)
+            return f.make("isqrt", n)
+        case "math.gcd", [a, b]:
+            return f.make("gcd", a, b)
+    return None
+
+
+def _is_instance(m: "Machine", value: Value, kinds: ast.expr) -> Term:
+    found = m.state.type_of(value).kind
+    wanted = [m.world.names.library_name(m.place, kind) for kind in getattr(kinds, "elts", [kinds])]
+    if found in ("other", "float") or not all(kind in (*_PLAIN_TYPES, "bool") for kind in wanted):
+        raise UnmodelledError(f"a test for the type {expressions.quote(kinds)}")
+    if found in wanted or (found == "bool" and "int" in wanted):
+        return TRUE
+    return (
+        operators.unknown_truth(m, "telling a bool from an int")
+        if found == "int" and "bool" in wanted
+        else FALSE
+    )
+
+
+def _print(m: "Machine", given: list[ast.expr], keywords: list[ast.keyword]) -> Value:
+    m.allow_effect("printing")
+    if m.pure:
+        raise UnmodelledError("a function that prints")
+    values = [data.value(m, argument) for argument in given]
+    for value in values:
+        expressions.require_plain(m.state.contents(value))
+    if any(v is not NONE and m.state.type_of(v) != STR for v in values[len(values) - len(keywords) :]):
+        raise UnmodelledError("a `sep` or an `end` that is not a string")
+    layout = expressions.literal(f"{len(given)} {[keyword.arg for keyword in keywords]}")
+    m.state.printed += (layout, *map(m.state.contents, values))
+    return NONE
+
+
+def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
+    if called == "append" and isinstance(owner, Ref) and len(node.args) == 1 and not node.keywords:
+        m.allow_effect("changing a list")
+        last = expressions.held_together(m, "list", [data.value(m, node.args[0])])
+        m.state.change(owner, m.state.contents(operators.arithmetic(m, node, ast.Add(), owner, last)))
+        return NONE
+    items = as_sequence(m.state.contents(owner))
+    if node.keywords:
+        raise UnmodelledError(f"the call {expressions.quote(node)}")
+    if items.kind == "str" and called == "join" and len(node.args) == 1 and not items.stretches:
+        texts = expressions.as_list(expressions.items_of(m, node.args[0]))
+        if texts.of_text or not texts.stretches:
+            return sequences.glue(texts)
+        raise UnmodelledError("joining numbers as if they were strings")
+    values = [expressions.evaluate(m, argument) for argument in node.args]
+    items, given = as_sequence(m.state.contents(owner)), [m.state.contents(value) for value in values]
+    match items.kind, called, given:
+        case "str", "count", [Seq("str") as text]:
+            m.limit(f.equal(sequences.length(text), 1), "counting a string of more than one character")
+            return _count(items, sequences.at(text, ZERO))
+        case "list" | "tuple", "count", [value]:
+            return _count(items, operators.as_item(items, value))
+        case "list" | "tuple", "index", [value]:
+            wanted = operators.as_item(items, value)
+            m.demand(sequences.for_some(items, lambda item: f.equal(item, wanted)), node)
+            test = sequences.function(lambda j: f.equal(sequences.at(items, j), wanted))
+            return f.make("first", test, sequences.length(items))
+        case "str", "startswith" | "endswith", [Seq("str") as text]:
+            pair = [each if called == "startswith" else sequences.reverse(each) for each in (items, text)]
+            front = sequences.sliced(pair[0], None, sequences.length(text), False, m.state.facts)
+            return sequences.equal(front, pair[1])
+        case "str", "lstrip", [zero] if zero == expressions.literal("0"):
+            if stripped := numerals.without_zeros(items, m.state.facts):
+                return stripped
+        case "list", "copy", []:
+            return items
+        case "str", _, [] if called in _TEXT_TESTS:
+            return f.is_zero(f.make("apply", sequences.number_for(items), data=called))
+        case "str", _, [] if called in _TEXT_CHANGES:
+            return sequences.spelling(f.make("apply", sequences.number_for(items), data=called))
+        case "list", _, _ if isinstance(owner, Ref) and called in LIST_CHANGERS:
+            return _change(m, node, owner, called, given)
+    raise UnmodelledError(f"the call {expressions.quote(node)}")
+
+
+def _count(items: Seq, wanted: Term) -> Term:
+    return sequences.total(items, lambda item: f.choose(f.equal(item, wanted), ONE, ZERO))
+
+
+def _change(m: "Machine", node: ast.Call, owner: Ref, called: str, given: list[Term | Seq | Opaque]) -> Value:
+    m.allow_effect("changing a list")
+    items, facts = as_sequence(m.state.contents(owner)), m.state.facts
+    result: Value = NONE
+    match called, given:
+        case "extend", [more]:
+            new = sequences.join(items, expressions.as_list(as_sequence(more)))
+        case "insert", [index, value]:
+            before = sequences.sliced(items, None, as_integer(index), False, facts)
+            after = sequences.sliced(items, as_integer(index), None, False, facts)
+            new = sequences.join(
+                sequences.join(before, as_sequence(expressions.display("list", [value]))), after
+            )
+        case "pop", [] | [_]:
+            place = expressions.position(m, node, items, given[0] if given else f.number(-1))
+            result = expressions.member(items, sequences.at(items, place))
+            before = sequences.between(items, ZERO, place, m.state.facts)
+            new = sequences.join(
+                before, sequences.between(items, place + 1, sequences.length(items), m.state.facts)
+            )
+        case "reverse", []:
+            new = sequences.reverse(items)
+        case _:
+            raise UnmodelledError(f"the call {expressions.quote(node)}")
+    m.state.change(owner, new)
+    return result

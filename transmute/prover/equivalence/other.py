@@ -1,0 +1,102 @@
+"""Run the other function on the same symbols as the loop's, going on from what one of its paths has found."""
+
+import ast
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from transmute.model import Definition
+from transmute.prover import calls, expressions
+from transmute.prover.formulas import UnmodelledError
+from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.machine import Machine, World
+from transmute.prover.state import Event, State, Value
+from transmute.running.setting import Setting
+from transmute.source.syntax import defaults, name, parameters
+
+
+@dataclass(frozen=True)
+class Other:
+    """The function to agree with. It stands in the same module as the loop's."""
+
+    entry: Definition
+    # For each of its parameters, the one of the loop's entry that has the same value. The rest have defaults.
+    passed: Mapping[str, str]
+    # Its own loop, if it has one, with an invariant that is proved wherever the loop's entry may be called.
+    setting: Setting | None = None
+    invariant: Conjuncts = ()
+    # Whether a call of it is left as a term, to be unfolded by its definition, as a recursive one must be.
+    as_term: bool = False
+
+
+def ghost(variable: str) -> str:
+    """What a relation calls a variable of the loop. No source can spell this name."""
+    return f"<{variable}>"
+
+
+def argument_ghost(parameter: str) -> str:
+    return ghost(f"old({parameter})")
+
+
+@dataclass
+class Follower:
+    judge: Judge
+    other: Other
+
+    @cached_property
+    def world(self) -> World:
+        ours = self.judge.world
+        if self.other.setting is None:
+            return ours
+        # With these in common, a call of a function is the same term on both sides.
+        world = World(self.other.setting)
+        world.functions, world.solver, world.contracts = ours.functions, ours.solver, ours.contracts
+        return world
+
+    def ghosts(self, state: State) -> dict[str, Value]:
+        """The values in a state of the loop, under the names that a relation has for them."""
+        in_view = self.judge.world.machine(state).in_view()
+        arguments = {argument_ghost(key): value for key, value in state.earlier["entry"].items()}
+        return arguments | {ghost(key): value for key, value in in_view.items()}
+
+    def follow(self, ours: State, relation: Conjuncts = ()) -> list[Event]:
+        """What the other may do, given our facts. `relation` ties the head of its loop to that of ours."""
+        entry, given = self.other.entry, ours.earlier["entry"]
+        ghosts = self.ghosts(ours.head) if relation and ours.head else {}
+
+        def call(m: Machine) -> Value:
+            state, optional = m.state, defaults(entry.node)
+            state.active = (entry,)
+            values = {
+                key: state.hold(
+                    given[self.other.passed[key]]
+                    if key in self.other.passed
+                    else expressions.evaluate(m, optional[key])
+                )
+                for key in parameters(entry.node)
+            }
+            state.variables = {(entry.node, key): value for key, value in (values | ghosts).items()}
+            state.earlier["entry"] = m.in_view()
+            if self.other.as_term:
+                m.in_claim = True  # Nothing is done with the result, so it may be one of the arguments.
+                result, _ = m.world.functions.apply(m, ast.Call(name(entry.name), [], []), entry, values)
+            else:
+                state.active = ()
+                result = calls.enter(m, entry, values)
+            state.passed[entry.node] = values
+            return result
+
+        start = State(facts=ours.facts, symbols=ours.symbols)
+        events = self.world.explore(start, call, invariant=(*self.other.invariant, *relation))
+        if stuck := next((event for event in events if event.kind in ("stuck", "blur")), None):
+            raise UnmodelledError(stuck.reason)
+        if limit := self.judge.first_unproved(event for event in events if event.kind == "limit"):
+            raise UnmodelledError(limit.reason)
+        return events
+
+    def holds(self, claim: ast.expr, ours: State, theirs: State) -> bool:
+        """Whether a part of a relation is proved of the two states."""
+        try:
+            return self.judge.proves(theirs, self.world.machine(theirs).goal(claim, self.ghosts(ours)))
+        except UnmodelledError:
+            return False

@@ -1,0 +1,39 @@
+"""Lemmas that show two numbers equal where bounds on a product leave room for only one.
+
+A quotient is such a number, and so is a square root. Each lemma is true outright.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from transmute.prover import formulas as f
+from transmute.prover import sequences
+from transmute.prover.formulas import Term
+from transmute.prover.sequences import Seq
+from transmute.prover.state import Value
+
+_LONGEST_TUPLE = 3
+
+
+def order_lemmas(one: Value, other: Value, arguments: Iterable[Value]) -> Term:
+    """What would follow, of squares and of multiples of the arguments, if either result were the smaller."""
+    factors = [value for value in arguments if isinstance(value, Term) and not value.is_formula]
+    lemmas = []
+    for a, b in _numbers(one, other):
+        for low, high in ((a + 1, b), (b + 1, a)):
+            lemmas.append(f.implies(f.at_most(f.ZERO, low, high), f.at_most(low * low, high * high)))
+            lemmas += [
+                f.implies(f.both(f.at_most(low, high), f.not_negative(by)), f.at_most(low * by, high * by))
+                for by in factors
+            ]
+    return f.both(*lemmas)
+
+
+def _numbers(one: Value, other: Value) -> Iterator[tuple[Term, Term]]:
+    if isinstance(one, Term) and isinstance(other, Term) and not (one.is_formula or other.is_formula):
+        yield one, other
+    elif isinstance(one, Seq) and isinstance(other, Seq) and one.kind == other.kind == "tuple":
+        size = f.constant(sequences.length(one))
+        if size and size <= _LONGEST_TUPLE and size == f.constant(sequences.length(other)):
+            yield from (
+                (sequences.at(one, f.number(n)), sequences.at(other, f.number(n))) for n in range(size)
+            )

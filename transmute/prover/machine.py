@@ -1,0 +1,259 @@
+"""Run code on symbols, along every path.
+
+The machine follows one path at a time. Where a condition could go either way it takes one, and `explore`
+starts it again to take the other. So the rest of the package reads like an ordinary interpreter.
+"""
+
+import ast
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from transmute.facts.guessing import infer_types
+from transmute.facts.names import Variable, names_in
+from transmute.model import Definition, Type
+from transmute.prover import expressions, unfolding
+from transmute.prover import formulas as f
+from transmute.prover.formulas import TRUE, Term, UnmodelledError
+from transmute.prover.solver import Solver
+from transmute.prover.state import NONE, Event, Opaque, State, Value
+from transmute.prover.statements import PathEnded, Widened
+from transmute.running.setting import Setting
+from transmute.source.syntax import FUNCTIONS
+
+Result = TypeVar("Result")
+
+_MOST_PATHS = 64
+_MOST_WIDENINGS = 8
+_MOST_STEPS = 60_000
+
+
+class World:
+    """What all the paths of one study share."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.program = setting.loop.program
+        self.names = names_in(self.program.tree)
+        self.functions = unfolding.PureFunctions(self)
+        self.solver = Solver(self.functions.lemmas)
+        # The helpers that were taken at their word.
+        self.contracts: dict[Definition, None] = {}
+        # The variables that some loop fills with values beyond the model, and the type that allows for it.
+        self.widened: dict[Variable, Type] = {}
+        self._types = {setting.loop.definition: setting.types}
+
+    def types_in(self, place: Definition) -> Mapping[str, Type]:
+        if place not in self._types:
+            self._types[place] = infer_types(self.program, place)
+        return self._types[place]
+
+    def machine(self, state: State) -> "Machine":
+        """A machine for claims about a state, which it leaves as it is."""
+        return Machine(self, state.copy())
+
+    def explore(
+        self, start: State, action: Callable[["Machine"], Value | None], **options: Any
+    ) -> list[Event]:
+        for _ in range(_MOST_WIDENINGS):
+            with suppress(Widened):
+                return self._explore(start, action, options)
+        return [Event("stuck", State(), reason="variables that keep changing their types")]
+
+    def _explore(
+        self, start: State, action: Callable[["Machine"], Value | None], options: Mapping[str, Any]
+    ) -> list[Event]:
+        events: list[Event] = []
+        pending: list[tuple[bool, ...]] = [()]
+        steps = 0
+        for _ in range(_MOST_PATHS):
+            machine = Machine(self, start.copy(), script=pending.pop(), steps=steps, **options)
+            try:
+                machine.record("done", value=action(machine) or NONE)
+            except PathEnded:
+                pass
+            except UnmodelledError as problem:
+                machine.record("stuck", machine.statement, reason=str(problem))
+            events += machine.events
+            taken, steps = machine.taken, machine.steps
+            pending += [(*taken[:fork], False) for fork in range(len(machine.script), len(taken))]
+            if steps > _MOST_STEPS:
+                break
+            if not pending:
+                return events
+        return [Event("stuck", State(), reason="code with as many branches as this")]
+
+
+@dataclass
+class Provisos:
+    """What an expression needs: in order not to raise, and for the machine's model of it to be right."""
+
+    demands: list[tuple[Term, ast.AST]] = field(default_factory=list)
+    limits: list[Term] = field(default_factory=list)
+
+
+@dataclass
+class Machine:
+    world: World
+    state: State
+    # What to assume at the head of the loop under study.
+    invariant: Sequence[ast.expr] = ()
+    # Whether this is the body of a function that must have no effects.
+    pure: bool = False
+    script: tuple[bool, ...] = ()
+    steps: int = 0
+    taken: list[bool] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    statement: ast.stmt | None = None
+    # The variables of comprehensions, and a claim's `result`.
+    local: dict[str, Value] = field(default_factory=dict)
+    in_claim: bool = False
+    binders: int = 0
+    # Which of those variables are a comprehension's. `old` does not apply to them.
+    bound: frozenset[str] = frozenset()
+    # Set while evaluating something that Python may skip or repeat. There can be no fork and no effect then.
+    provisos: Provisos | None = None
+
+    @property
+    def place(self) -> Definition:
+        return self.state.active[-1]
+
+    def tick(self) -> None:
+        self.steps += 1
+        if self.steps > _MOST_STEPS:
+            raise UnmodelledError("code as long as this")
+
+    def record(self, kind: Any, node: ast.AST | None = None, **details: Any) -> None:
+        # What comes before the end of the script was recorded on an earlier path.
+        if len(self.taken) >= len(self.script):
+            self.events.append(Event(kind, self.state.copy(), node, **details))
+
+    def branch(self, condition: Term) -> bool:
+        facts = self.state.facts
+        if (plain := facts.show(condition)) or facts.show(f.negate(condition)):
+            way = plain
+        else:
+            way = self.script[len(self.taken)] if len(self.taken) < len(self.script) else True
+            self.taken.append(way)
+        self.state.assume(condition if way else f.negate(condition))
+        return way
+
+    def demand(self, condition: Term, node: ast.AST) -> None:
+        """Python raises at `node` unless the condition holds."""
+        if self.state.facts.show(condition):
+            return
+        if self.provisos:
+            self.provisos.demands.append((condition, node))
+        else:
+            self.record("hazard", node, goal=condition)
+            self.state.assume(condition)
+
+    def limit(self, condition: Term, reason: str) -> None:
+        """Unless the condition holds, Python does something that the machine has no model of."""
+        if self.state.facts.show(condition):
+            return
+        if self.provisos:
+            self.provisos.limits.append(condition)
+        else:
+            self.record("limit", self.statement, goal=condition, reason=reason)
+            self.state.assume(condition)
+
+    def allow_effect(self, what: str) -> None:
+        if self.provisos:
+            raise UnmodelledError(f"{what} inside a claim, a comprehension or a longer condition")
+
+    def aside(self, condition: Term, compute: Callable[[], Result]) -> tuple[Result, Term, Term]:
+        """Compute with the condition assumed: the result, and what it demands and is limited by."""
+        result, inner = self._apart(condition, compute)
+        return result, f.both(*[demand for demand, _ in inner.demands]), f.both(*inner.limits)
+
+    def _apart(self, condition: Term, compute: Callable[[], Result]) -> tuple[Result, Provisos]:
+        facts, outer, inner = self.state.facts, self.provisos, Provisos()
+        self.state.assume(condition)
+        self.provisos = inner
+        try:
+            return compute(), inner
+        finally:
+            self.state.facts, self.provisos = facts, outer
+
+    def only_if(self, condition: Term, node: ast.AST, compute: Callable[[], Result]) -> Result:
+        """Compute something that Python evaluates only where the condition holds."""
+        result, inner = self._apart(condition, compute)
+        if inner.limits:
+            self.limit(f.implies(condition, f.both(*inner.limits)), f"`{ast.unparse(node)}`")
+        for demand, place in inner.demands:
+            self.demand(f.implies(condition, demand), place)
+        return result
+
+    def made_up(self, kind: Type, what: str) -> Value:
+        """A value of which only the type is known."""
+        if self.in_claim or self.binders:
+            raise UnmodelledError(what)
+        self.state.inexact = True
+        return self.state.unknown(kind, "?")
+
+    def read(self, claim: ast.expr, local: dict[str, Value] | None = None) -> tuple[Value, Term, Term]:
+        """The value of a term in a claim, and what it demands and is limited by."""
+        before = self.in_claim, self.local
+        self.in_claim, self.local = True, local or {}
+        try:
+            return self.aside(TRUE, lambda: self.state.contents(expressions.evaluate(self, claim)))
+        finally:
+            self.in_claim, self.local = before
+
+    def goal(self, claim: ast.expr, local: dict[str, Value] | None = None) -> Term:
+        """A formula that is true only if the claim holds."""
+        truth, demands, limits = self._truth(claim, local)
+        return f.both(limits, demands, truth)
+
+    def premise(self, claim: ast.expr, local: dict[str, Value] | None = None) -> Term:
+        """A formula that is true if the claim holds. Of a claim that is not covered, it says nothing."""
+        try:
+            truth, demands, limits = self._truth(claim, local)
+        except UnmodelledError:
+            return TRUE
+        return f.implies(limits, f.both(demands, truth))
+
+    def _truth(self, claim: ast.expr, local: dict[str, Value] | None) -> tuple[Term, Term, Term]:
+        truth, demands, limits = self.read(ast.UnaryOp(ast.Not(), claim), local)
+        assert isinstance(truth, Term)
+        return f.negate(truth), demands, limits
+
+    def variable(self, identifier: str) -> Variable:
+        """What a name stands for here. A claim also sees the variables of the callers."""
+        variable = self.world.names.variable(self.place, identifier)
+        if variable[0] is None and self.in_claim:
+            for caller in reversed(self.state.active):
+                if (caller.node, identifier) in self.state.variables:
+                    return caller.node, identifier
+        return variable
+
+    def in_view(self) -> dict[str, Value]:
+        """The present contents of every variable that a claim could name here."""
+        around = [scope for scope in self.place.scopes if isinstance(scope, FUNCTIONS)]
+        owners = [*(caller.node for caller in self.state.active), *around, self.place.node]
+        variables = self.state.variables.items()
+        return {
+            key: self.state.contents(value)
+            for owner in owners
+            for (home, key), value in variables
+            if home is owner
+        }
+
+    def lookup(self, identifier: str) -> Value:
+        if identifier in self.local:
+            return self.local[identifier]
+        variable = self.variable(identifier)
+        if variable in self.state.variables:
+            return self.state.variables[variable]
+        value = self.world.names.constant(identifier) if variable[0] is None else None
+        if value and all(isinstance(part, _CONSTANT_PARTS) for part in ast.walk(value)):
+            return expressions.evaluate(self, value)
+        if self.world.names.function(self.place, identifier):
+            return Opaque(f"the function `{identifier}` as a value")
+        raise UnmodelledError(f"`{identifier}`, whose value is not known here")
+
+
+# What a module's constant may be made of: nothing that could change, or that needs a name looked up.
+_CONSTANT_PARTS = (ast.Constant, ast.Tuple, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.Load)

@@ -1,0 +1,200 @@
+"""Decide whether a formula follows from some facts. This is the only place that speaks to z3.
+
+Work is budgeted in z3's own units of effort, and each `Solver` has a context to itself, so the answers
+depend neither on the load of the machine nor on what else was proved in this process.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+from transmute.prover import formulas as f
+from transmute.prover.facts import Facts
+from transmute.prover.formulas import FALSE, ONE, Term, UnmodelledError
+from transmute.prover.lemmas import Lemmas, Unfolder
+from transmute.prover.products import ground_terms, product_lemmas
+from transmute.prover.small_values import has_example
+
+LINEAR_EFFORT = 150_000
+NONLINEAR_EFFORT = 25_000
+# For all of one loop's queries together. Each lemma counts too, for the work of making it.
+TOTAL_EFFORT = 4_000_000
+_STRAINING_EFFORT = 450_000
+_EFFORT_PER_FORMULA = 150
+_MOST_PLAIN_LEMMAS = 16
+_MOST_SPLITS = 3
+_BACKSTOP_MS = 10_000
+
+
+class Solver:
+    def __init__(self, unfold: Unfolder) -> None:
+        self._unfold = unfold
+        self._answers: dict[tuple[tuple[Term, ...], Term], bool] = {}
+        self._z3_effort = 0
+        self._own_effort = 0
+
+    @property
+    def exhausted(self) -> bool:
+        return self._z3_effort + self._own_effort > TOTAL_EFFORT
+
+    @property
+    def is_strained(self) -> bool:
+        """Whether the questions have been hard ones, so that a long shot is not worth its time."""
+        return self._z3_effort + self._own_effort > _STRAINING_EFFORT
+
+    def renew(self) -> None:
+        """Start a new budget, for a new question about the same loop."""
+        self._own_effort = -self._z3_effort
+
+    def proves(self, facts: Facts, goal: Term) -> bool:
+        open_goals = f.both(*[part for part in f.parts_of(goal) if not facts.show(part)])
+        if open_goals is f.TRUE:
+            return True
+        key = (facts.known, open_goals)
+        if key not in self._answers:
+            try:
+                self._answers[key] = not self.exhausted and self._refutes(facts.plus(f.negate(open_goals)))
+            except UnmodelledError:
+                self._answers[key] = False
+        return self._answers[key]
+
+    def _refutes(self, facts: Facts, splits: int = _MOST_SPLITS) -> bool:
+        """Whether the facts contradict each other. Each attempt tries harder than the one before."""
+        formulas = _without_solved_variables(facts)
+        if FALSE in formulas:
+            return True
+        if has_example(formulas):
+            return False
+        if splits and (test := _choice_of_digits(formulas)):
+            whole = f.both(*formulas)
+            arms = ((test, f.TRUE), (f.negate(test), FALSE))
+            cases = (f.both(given, f.substitute(whole, {test: truth})) for given, truth in arms)
+            return all(case is FALSE or self._refutes(Facts().plus(case), splits - 1) for case in cases)
+        for depth in (1, 2):
+            lemmas = Lemmas(formulas, depth, self._unfold)
+            if depth == 1 and _denies_one(formulas, lemmas.found):
+                return True
+            problem = [*formulas, *lemmas.found]
+            about_products = product_lemmas(problem, depth)
+            if self._is_unsatisfiable([*problem, *about_products], nonlinear=False):
+                return True
+            if depth == 1 and about_products and self._is_unsatisfiable(problem, nonlinear=True):
+                return True
+            if not lemmas.held_back and not about_products:
+                break
+        return False
+
+    def _is_unsatisfiable(self, formulas: Sequence[Term], *, nonlinear: bool) -> bool:
+        import z3
+
+        session = _session_of(self)
+        solver = z3.SimpleSolver(ctx=session.context)
+        effort = NONLINEAR_EFFORT if nonlinear else LINEAR_EFFORT
+        solver.set("rlimit", effort, "random_seed", 0, "timeout", _BACKSTOP_MS, "ctrl_c", False)
+        if nonlinear:
+            # The complete procedure for real arithmetic can run for long without counting its effort.
+            solver.set("arith.nl.nra", False)
+        solver.from_string(_script(formulas, nonlinear))
+        answer = solver.check()
+        spent = solver.statistics().get_key_value("rlimit count")
+        self._z3_effort, session.spent = self._z3_effort + spent - session.spent, spent
+        self._own_effort += _EFFORT_PER_FORMULA * len(formulas)
+        return bool(answer == z3.unsat)
+
+
+@dataclass
+class _Session:
+    context: Any
+    spent: int = 0
+
+
+@lru_cache(maxsize=2)
+def _session_of(_: Solver) -> _Session:
+    """A context takes 17 MB, so only the latest solvers keep theirs. An earlier one gets a new context."""
+    import z3
+
+    return _Session(z3.Context())
+
+
+def _choice_of_digits(formulas: Sequence[Term]) -> Term | None:
+    """A test of whether a numeral has any digits left. The lemmas are far fewer with it settled each way."""
+    terms = ground_terms(formulas)
+    numbers = [term.args[0] for term in terms if term.op == "numeral"]
+    tests = {
+        test for n in numbers for edge in (f.is_zero(n), f.less(f.ZERO, n)) for test in (edge, f.negate(edge))
+    }
+    return next((term.args[0] for term in terms if term.op == "if" and term.args[0] in tests), None)
+
+
+def _denies_one(formulas: Sequence[Term], lemmas: Iterable[Term]) -> bool:
+    """Whether the formulas plainly deny a lemma, or each other. A simple fold needs no more, nor z3."""
+    facts = Facts().plus(f.both(*formulas))
+    return any(facts.show(f.negate(truth)) for truth in (*islice(lemmas, _MOST_PLAIN_LEMMAS), *formulas))
+
+
+def _without_solved_variables(facts: Facts) -> list[Term]:
+    """The facts, newest first, with each variable that an equation gives replaced by its value."""
+    tight = [
+        f.is_zero(p.args[0]) for p in facts.known if p.op == ">=0" and facts.show(f.not_negative(-p.args[0]))
+    ]
+    whole = f.both(*facts.known[::-1], *tight)
+    while solved := next(filter(None, map(_solution, f.parts_of(whole))), None):
+        whole = f.substitute(whole, solved)
+    return list(f.parts_of(whole))
+
+
+def _solution(formula: Term) -> dict[Term, Term] | None:
+    if formula.op != "=0":
+        return None
+    [side] = formula.args
+    weights = f.monomials(side)
+    variables = [part for part, weight in weights.items() if part.op == "variable" and abs(weight) == 1]
+    for variable in sorted(variables, key=lambda part: part.data, reverse=True):
+        value = variable - side * weights[variable]
+        if variable not in f.subterms(value):
+            return {variable: value}
+    return None
+
+
+def _script(formulas: Sequence[Term], nonlinear: bool) -> str:
+    """The formulas in SMT-LIB. Reading text is many times quicker than building z3's terms one by one."""
+    lines: list[str] = []
+    names: dict[Term, str] = {ONE: "1", f.ZERO: "0", f.TRUE: "true"}
+    symbols: dict[Any, str] = {}
+
+    def text(term: Term) -> str:
+        if term not in names:
+            body = spell(term)
+            if len(body) > 120:
+                lines.append(f"(define-fun t{len(names)} () {_sort(term)} {body})")
+                body = f"t{len(names)}"
+            names[term] = body
+        return names[term]
+
+    def spell(term: Term) -> str:
+        if term.op == "+":
+            parts = (_scaled(text(part), weight) for part, weight in f.monomials(term).items())
+            return f"(+ 0 {' '.join(parts)})"
+        args = [text(arg) for arg in f.operands(term)]
+        if term.op in (">=0", "=0"):
+            return f"({term.op[:-1]} {args[0]} 0)"
+        if term.op in ("and", "not", "if") or (term.op == "*" and nonlinear):
+            return f"({'ite' if term.op == 'if' else term.op} {' '.join(args)})"
+        if (key := f.symbol(term)) not in symbols:
+            symbols[key] = f"f{len(symbols)}"
+            lines.append(f"(declare-fun {symbols[key]} ({' Int' * len(args)}) {_sort(term)})")
+        return f"({symbols[key]} {' '.join(args)})" if args else symbols[key]
+
+    claims = [f"(assert {text(formula)})" for formula in formulas]
+    return "\n".join([*lines, *claims])
+
+
+def _sort(term: Term) -> str:
+    return "Bool" if term.is_formula else "Int"
+
+
+def _scaled(text: str, weight: int) -> str:
+    factor = str(weight) if weight > 0 else f"(- {-weight})"
+    return text if weight == 1 else factor if text == "1" else f"(* {factor} {text})"

@@ -1,1 +1,0 @@
-"""Find recursion, classify it, and reshape it into a loop whose updates are still simultaneous."""

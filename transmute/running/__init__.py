@@ -1,0 +1,1 @@
+"""Run the user's code: in the evaluator, on sample calls, or in a child process."""

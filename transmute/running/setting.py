@@ -1,0 +1,335 @@
+"""Gather what is known of a loop before anything is proved: its state variables, their types and initial
+values, the ways round its body, and what it does on sample calls.
+
+Inference and the prover both start from here. Whatever needs running is worked out when first asked for.
+"""
+
+import ast
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from transmute.facts.guessing import solve
+from transmute.facts.names import arguments, calls_to, names_in, names_read
+from transmute.facts.paths import TooTangledError, Tracer, Way, negated
+from transmute.facts.types import is_complete
+from transmute.facts.wrappers import chain_to
+from transmute.model import Definition, Loop, Program, Type
+from transmute.running.evaluator import Frame, Outcome, run
+from transmute.running.samples import sample_calls
+from transmute.source.scopes import binders, local_names, own_nodes
+from transmute.source.syntax import (
+    defaults,
+    free_names,
+    is_old,
+    map_children,
+    name,
+    parameters,
+    statements,
+    substitute,
+)
+
+# Enough for the small inputs that are sampled, and soon spent on a call that never stops.
+TRACE_STEPS = 3000
+MOST_UNFINISHED = 8
+_MOST_STATES = 40
+
+
+def steps_after(unfinished: int) -> int:
+    """Once some calls have failed to finish, the next is given less time."""
+    return TRACE_STEPS if unfinished < 2 else TRACE_STEPS // 4
+
+
+@dataclass(frozen=True)
+class Path:
+    """One way from the top of the body, over the values there. The driver is not among the conditions,
+    except that the exit by the driver starts with its negation.
+
+    `values` has every changing variable whose new value has an expression; `result` is what an exit returns.
+    """
+
+    conditions: tuple[ast.expr, ...]
+    values: Mapping[str, ast.expr]
+    result: ast.expr | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """A sample call, with the variables at each test of the driver (the first 40) and each `old(x)`."""
+
+    call: str
+    outcome: Outcome
+    states: tuple[Mapping[str, object], ...]
+    old: Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class Setting:
+    loop: Loop
+    # The entry, then each function that it calls on the way, down to the loop's own.
+    chain: tuple[Definition, ...]
+    types: Mapping[str, Type]
+    # The entry's parameters. The loop's function may hide them behind others of the same name.
+    entry_types: Mapping[str, Type]
+    guessed: tuple[str, ...]
+    changing: tuple[str, ...]
+    constants: tuple[str, ...]
+    # The entry's parameters that are taken to start at their defaults.
+    defaulted: Mapping[str, ast.expr]
+    # Over the entry's parameters, as they were passed.
+    requires: tuple[ast.expr, ...]
+    strict: bool = False
+
+    @property
+    def entry(self) -> Definition:
+        return self.chain[0]
+
+    @property
+    def wrapper(self) -> Definition | None:
+        return self.chain[-2] if len(self.chain) > 1 else None
+
+    @cached_property
+    def initial(self) -> Mapping[str, ast.expr]:
+        """The initial value of each changing variable that has just one, over constants and `old(x)`."""
+        return {key: value for key, value in self.at_start.items() if key in self.changing}
+
+    @cached_property
+    def at_start(self) -> Mapping[str, ast.expr]:
+        """The same for constants too: `high` is `len(v) - 1`."""
+        return _values_at_start(self)
+
+    @cached_property
+    def facts(self) -> tuple[ast.expr, ...]:
+        """The preconditions, as they read at the loop: `n >= 0` is `old(n) >= 0` where n changes."""
+        moved = {key: old(key) for key in self.entry_types if key in self.changing or key in self.at_start}
+        return tuple(substitute(claim, moved) for claim in self.requires)
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return self._ways[0]
+
+    @property
+    def exits(self) -> tuple[Path, ...]:
+        return self._ways[1]
+
+    @cached_property
+    def _ways(self) -> tuple[tuple[Path, ...], tuple[Path, ...]]:
+        try:
+            return _paths_and_exits(self)
+        except (TooTangledError, RecursionError):
+            return (), ()
+
+    @cached_property
+    def calls(self) -> tuple[str, ...]:
+        return sample_calls(self.loop.program, self.entry, self.entry_types, self.requires)
+
+    @cached_property
+    def reaching_calls(self) -> tuple[str, ...]:
+        """The same; or, for an inner function that cannot be called, those of the function around it."""
+        scopes, program = self.entry.scopes, self.loop.program
+        if self.calls or self.entry.outermost is self.entry.node:
+            return self.calls
+        return calls_of(
+            program, Definition(self.entry.outermost, scopes[: scopes.index(self.entry.outermost)])
+        )
+
+    @cached_property
+    def runs(self) -> tuple[Run, ...]:
+        return tuple(self.each_run())
+
+    @property
+    def is_traced(self) -> bool:
+        """Whether `runs` is there already, and so costs nothing."""
+        return "runs" in vars(self)
+
+    @cached_property
+    def _traced(self) -> dict[str, Run]:
+        return {}
+
+    def each_run(self) -> Iterator[Run]:
+        """The sample calls, traced as they are asked for, until too many have failed to finish."""
+        unfinished = 0
+        for call in self.calls:
+            if call not in self._traced:
+                self._traced[call] = self.trace(call, steps_after(unfinished))
+            yield self._traced[call]
+            unfinished += self._traced[call].outcome.kind == "gave-up"
+            if unfinished >= MOST_UNFINISHED:
+                return
+
+    def trace(self, call: str, steps: int = TRACE_STEPS) -> Run:
+        states: list[dict[str, object]] = []
+        earlier: dict[str, object] = {}
+        activations: list[int] = []
+
+        def at_head(frame: Frame) -> None:
+            if not activations:
+                earlier.update(frame.old())
+                activations.append(frame.activation)
+            if len(states) < _MOST_STATES and frame.activation == activations[0]:
+                states.append(frame.variables())
+
+        outcome = run(self.loop.program.tree, call, watch={self.loop.node: at_head}, steps=steps)
+        return Run(call, outcome, tuple(states), earlier)
+
+
+def calls_of(
+    program: Program,
+    function: Definition,
+    called_as: Definition | None = None,
+    given: Mapping[str, Type] | None = None,
+) -> tuple[str, ...]:
+    """Sample calls that fit what the function states, and the types that are `given` or guessed."""
+    types = {**solve(program, (function,)).types_of(function.node), **(given or {})}
+    requires = [claim.term for claim in program.claims_of(function.node).requires if claim.term]
+    return sample_calls(program, called_as or function, types, requires)
+
+
+def bare_setting(loop: Loop) -> Setting:
+    """The setting of a loop of which nothing could be made out."""
+    return Setting(loop, (loop.definition,), {}, {}, (), (), (), {}, ())
+
+
+def setting_of(loop: Loop, strict: bool = False) -> Setting:
+    program, function = loop.program, loop.definition.node
+    changes = names_in(program.tree).changes(loop.definition, [loop.node.test, *loop.node.body])
+    touched = dict.fromkeys(identifier for _, identifier in (*changes.rebound, *changes.mutated))
+    ready = _bound_before(loop)
+    own = local_names(function)
+    outer = [key for key in touched if key not in own]
+    changing = tuple(key for key in dict.fromkeys((*ready, *outer)) if key in touched)
+
+    chain = chain_to(loop, changing)
+    entry = chain[0].node
+    guesser = solve(program, chain)
+    types = guesser.in_view(chain)
+    entry_types = {key: kind for key, kind in guesser.types_of(entry).items() if key in parameters(entry)}
+
+    claims = program.claims_of(entry)
+    defaulted = {
+        key: value
+        for key, value in defaults(entry).items()
+        if not strict and not free_names(value) and (key in changing or not _is_plain_literal(value))
+    }
+    later = set(own) - set(ready)
+    later |= {key for link in chain[:-1] for key in _bound_after_call(link, chain)} - set(ready)
+    return Setting(
+        loop=loop,
+        chain=chain,
+        types=types,
+        entry_types=entry_types,
+        guessed=tuple(k for k in entry_types if k not in defaulted and not is_complete(claims.types.get(k))),
+        changing=changing,
+        constants=tuple(key for key in types if key not in (*changing, *later, "return")),
+        defaulted=defaulted,
+        requires=tuple(claim.term for claim in claims.requires if claim.term),
+        strict=strict,
+    )
+
+
+def old(identifier: str) -> ast.expr:
+    return ast.Call(name("old"), [name(identifier)], [])
+
+
+def _is_plain_literal(value: ast.expr) -> bool:
+    return isinstance(value, ast.Constant) and value.value is not None
+
+
+def _bound_before(loop: Loop) -> list[str]:
+    """The parameters of the loop's function, and the variables that it assigns ahead of the loop."""
+    found = parameters(loop.definition.node)
+    for node in own_nodes(loop.definition.node.body):
+        if node is loop.node:
+            break
+        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            found.append(node.id)
+    return found
+
+
+def _bound_after_call(caller: Definition, chain: tuple[Definition, ...]) -> set[str]:
+    """The caller's variables that have no value yet while the next function of the chain runs."""
+    called = chain[chain.index(caller) + 1].node.name
+    unset = set(binders(caller.node)) - set(parameters(caller.node))
+    for statement in statements(caller.node):
+        if not hasattr(statement, "body"):
+            if calls_to(called, [statement]):
+                break
+            unset -= set(names_read([statement]))
+    return unset
+
+
+def _values_at_start(setting: Setting) -> dict[str, ast.expr]:
+    names, entry = names_in(setting.loop.program.tree), setting.entry.node
+    passed = {key: setting.defaulted.get(key, old(key)) for key in parameters(entry)}
+    ways = [Way(values=passed)]
+    try:
+        for caller, callee in zip(setting.chain, setting.chain[1:], strict=False):
+            ways = [
+                _entered(way, callee, call)
+                for call in calls_to(callee.node.name, caller.node.body)
+                for start in ways
+                for way in Tracer(names, caller, call).ways(caller.node.body, start)
+                if way.ending == "arrived"
+            ]
+        tracer = Tracer(names, setting.loop.definition, setting.loop.node)
+        ways = [way for start in ways for way in tracer.ways(setting.loop.definition.node.body, start)]
+    except (TooTangledError, RecursionError):
+        return {}
+    ways = [way for way in ways if way.ending == "arrived"]
+    values: dict[str, ast.expr] = {}
+    for key in (*setting.changing, *setting.constants) if ways else ():
+        options = [way.values.get(key, old(key)) for way in ways]
+        if options[0] and all(option and ast.dump(option) == ast.dump(options[0]) for option in options):
+            values[key] = options[0]
+        elif key in setting.changing and not any(key in parameters(link.node) for link in setting.chain):
+            values[key] = old(key)
+    steady = {
+        key for key in setting.constants if key in values and ast.dump(values[key]) == ast.dump(old(key))
+    }
+    return {key: _without_old(value, steady) for key, value in values.items() if key not in steady}
+
+
+def _entered(way: Way, callee: Definition, call: ast.Call) -> Way:
+    given = {key: way.express(value) for key, value in arguments(callee.node, call).items()}
+    return Way(way.conditions, {**way.values, **defaults(callee.node), **given})
+
+
+def _without_old(value: ast.expr, steady: set[str]) -> ast.expr:
+    """`old(n)` is plain `n` where n never changes."""
+    if isinstance(value, ast.Call) and is_old(value):
+        return value.args[0] if free_names(value.args[0]) <= steady else value
+    return map_children(value, lambda child: _without_old(child, steady))
+
+
+def _paths_and_exits(setting: Setting) -> tuple[tuple[Path, ...], tuple[Path, ...]]:
+    loop = setting.loop
+    tracer = Tracer(names_in(loop.program.tree), loop.definition)
+    ways = tracer.ways(loop.node.body, Way())
+    leaving = [replace(way, ending="next") for way in ways if way.ending == "break"]
+    if not (isinstance(loop.node.test, ast.Constant) and loop.node.test.value):
+        leaving = [*tracer.ways(loop.node.orelse, Way((negated(loop.node.test),))), *leaving]
+    after = [*(statements_after(loop.definition.node.body, loop.node) or ()), ast.Return(None)]
+    try:
+        ends = [end for way in leaving for end in tracer.ways(after, way)]
+    except TooTangledError:
+        ends = leaving
+
+    def path(way: Way) -> Path:
+        values = {key: way.values.get(key, name(key)) for key in setting.changing}
+        return Path(way.conditions, {key: value for key, value in values.items() if value}, way.result)
+
+    return (
+        tuple(path(way) for way in ways if way.ending in ("next", "continue")),
+        tuple(path(way) for way in (*ends, *(way for way in ways if way.ending == "return"))),
+    )
+
+
+def statements_after(body: Sequence[ast.stmt], target: ast.stmt) -> list[ast.stmt] | None:
+    """What runs once `target` is done, out through the `if`s around it. None if it stands elsewhere."""
+    for position, statement in enumerate(body):
+        if statement is target:
+            return list(body[position + 1 :])
+        for block in (statement.body, statement.orelse) if isinstance(statement, ast.If) else ():
+            if (inner := statements_after(block, target)) is not None:
+                return [*inner, *body[position + 1 :]]
+    return None
