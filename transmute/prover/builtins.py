@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from transmute.facts.names import LIST_CHANGERS
 from transmute.facts.types import INT, STR
-from transmute.prover import bools, calls, data, expressions, numerals, operators, sequences
+from transmute.prover import bools, calls, data, expressions, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
-from transmute.prover.sequences import Seq
 from transmute.prover.state import FLOATS, NONE, Opaque, Ref, Value, as_integer, as_sequence
+from transmute.prover.theories import numerals, sequences
+from transmute.prover.theories.sequences import Seq
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine

@@ -9,8 +9,8 @@ from transmute.model import Definition, Type
 from transmute.prover import builtins, expressions, statements
 from transmute.prover import formulas as f
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.sequences import Seq
 from transmute.prover.state import NONE, Opaque, Ref, Value
+from transmute.prover.theories.sequences import Seq
 from transmute.source.scopes import all_nodes, is_generator
 from transmute.source.syntax import conjuncts, defaults, free_names, parameters
 

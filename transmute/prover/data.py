@@ -11,11 +11,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from transmute.prover import calls, expressions, operators, sequences
+from transmute.prover import calls, expressions, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term, UnmodelledError
-from transmute.prover.sequences import Seq
 from transmute.prover.state import MIXED, Opaque, Value
+from transmute.prover.theories import sequences
+from transmute.prover.theories.sequences import Seq
 from transmute.source.syntax import free_names
 
 if TYPE_CHECKING:

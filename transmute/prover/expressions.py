@@ -7,11 +7,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from transmute.facts.types import BOOL, STR
-from transmute.prover import bags, calls, data, numerals, operators, sequences
+from transmute.prover import calls, data, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
-from transmute.prover.sequences import Seq, Stretch
 from transmute.prover.state import FLOATS, MIXED, NONE, Opaque, Value, as_integer, as_sequence
+from transmute.prover.theories import bags, numerals, sequences
+from transmute.prover.theories.sequences import Seq, Stretch
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from transmute.prover import formulas as f
-from transmute.prover import laws, numerals, sequences
 from transmute.prover.formulas import ZERO, Term
+from transmute.prover.theories import arithmetic, numerals, sequences
 
 # For a term that applies one of the file's functions: what always holds of it, and its body unfolded once.
 Unfolder = Callable[[Term, bool], Iterable[Term]]
@@ -142,7 +142,7 @@ class Lemmas:
         """The lemmas that bring in no more terms of the same sort, and so are given at any depth."""
         match term.op:
             case "//" | "%":
-                return laws.division(*term.args)
+                return arithmetic.division(*term.args)
             case "largest":
                 return [_largest(term)]
             case "parsed" | "unreadable":
@@ -150,7 +150,7 @@ class Lemmas:
             case "first":
                 return [_first(term)]
             case "lap":
-                return laws.lap(term)
+                return arithmetic.lap(term)
             case "numeral":
                 return numerals.shape(term)
             case "character" if term.args[0].op == "numeral":
@@ -170,11 +170,11 @@ class Lemmas:
                 counts = self._family.get(("total", None, 2, term.args[0]), ())
                 return [_numbering(term, count) for count in counts if self._is_numbered(term, count)]
             case "product":
-                return laws.product_values(term)
+                return arithmetic.product_values(term)
             case "**":
-                return laws.power_values(term)
+                return arithmetic.power_values(term)
             case "gcd":
-                return laws.gcd_values(term)
+                return arithmetic.gcd_values(term)
             case "isqrt":
                 [n] = term.args
                 return [
@@ -190,7 +190,7 @@ class Lemmas:
                 yield from steps
             case "total":
                 addend, end = term.args
-                yield from laws.weighted_steps(term)
+                yield from arithmetic.weighted_steps(term)
                 for j in (end - 1, end):
                     yield f.equal(
                         f.make("total", addend, j + 1), f.make("total", addend, j) + f.apply(addend, j)
@@ -206,9 +206,9 @@ class Lemmas:
             case "mirrored":
                 yield from numerals.mirror_steps(term)
             case "//":
-                yield from laws.division_steps(term)
+                yield from arithmetic.division_steps(term)
             case "**":
-                yield from laws.power_steps(term)
+                yield from arithmetic.power_steps(term)
             case "gcd":
                 a, b = term.args
                 for pair in ((b, a), (a - b, b), (a, b - a)):
@@ -233,7 +233,7 @@ class Lemmas:
 
     def _total(self, term: Term) -> Iterator[Term]:
         addend, end = term.args
-        if closed := laws.closed_sum(addend, end):
+        if closed := arithmetic.closed_sum(addend, end):
             yield f.equal(term * closed[0], closed[1])
         for family in list(self._family.values()):
             read = family[0]

@@ -13,10 +13,9 @@ from typing import TYPE_CHECKING
 from transmute.facts.names import Variable
 from transmute.facts.types import BOOL, FLOAT, INT, STR, spell
 from transmute.model import Type
-from transmute.prover import calls, data, expressions, operators, sequences, statements
+from transmute.prover import calls, data, expressions, operators, statements
 from transmute.prover import formulas as f
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.sequences import Seq
 from transmute.prover.state import (
     DATA,
     NONE,
@@ -28,6 +27,8 @@ from transmute.prover.state import (
     fits,
     is_plain_type,
 )
+from transmute.prover.theories import sequences
+from transmute.prover.theories.sequences import Seq
 from transmute.source.syntax import free_names
 
 if TYPE_CHECKING:

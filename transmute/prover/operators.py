@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from transmute.facts.types import BOOL
-from transmute.prover import data, sequences
+from transmute.prover import data
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
-from transmute.prover.sequences import Seq, Stretch
 from transmute.prover.state import FLOATS, NONE, Opaque, Value, as_integer, as_sequence
+from transmute.prover.theories import sequences
+from transmute.prover.theories.sequences import Seq, Stretch
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine

@@ -14,8 +14,8 @@ from transmute.prover import formulas as f
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import FALSE, ONE, Term, UnmodelledError
 from transmute.prover.lemmas import Lemmas, Unfolder
-from transmute.prover.products import ground_terms, product_lemmas
 from transmute.prover.small_values import has_example
+from transmute.prover.theories.products import ground_terms, product_lemmas
 
 LINEAR_EFFORT = 150_000
 NONLINEAR_EFFORT = 25_000

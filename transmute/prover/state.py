@@ -8,10 +8,10 @@ from transmute.facts.names import Variable
 from transmute.facts.types import BOOL, FLOAT, INT, OTHER, STR, spell
 from transmute.model import Definition, Function, Type
 from transmute.prover import formulas as f
-from transmute.prover import sequences
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import ONE, ZERO, Term, UnmodelledError
-from transmute.prover.sequences import Seq
+from transmute.prover.theories import sequences
+from transmute.prover.theories.sequences import Seq
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from transmute.facts.matching import as_branches
 from transmute.facts.names import calls_to
-from transmute.prover import data, expressions, loops, operators, sequences
+from transmute.prover import data, expressions, loops, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.sequences import Seq
 from transmute.prover.state import NONE, Opaque, Ref, Value, as_sequence
+from transmute.prover.theories import sequences
+from transmute.prover.theories.sequences import Seq
 from transmute.source.syntax import defaults
 
 if TYPE_CHECKING:

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any
 from transmute.facts.names import Variable
 from transmute.facts.types import INT, STR
 from transmute.model import Definition, Type
-from transmute.prover import calls, operators, sequences
+from transmute.prover import calls, operators
 from transmute.prover import formulas as f
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import TRUE, ZERO, Term, UnmodelledError
-from transmute.prover.sequences import Seq, Stretch
 from transmute.prover.state import Event, Opaque, Ref, State, Value, as_integer, fits
+from transmute.prover.theories import sequences
+from transmute.prover.theories.sequences import Seq, Stretch
 from transmute.source.syntax import parameters
 
 if TYPE_CHECKING:

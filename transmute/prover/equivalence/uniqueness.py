@@ -6,10 +6,10 @@ A quotient is such a number, and so is a square root. Each lemma is true outrigh
 from collections.abc import Iterable, Iterator
 
 from transmute.prover import formulas as f
-from transmute.prover import sequences
 from transmute.prover.formulas import Term
-from transmute.prover.sequences import Seq
 from transmute.prover.state import Value
+from transmute.prover.theories import sequences
+from transmute.prover.theories.sequences import Seq
 
 _LONGEST_TUPLE = 3
 

@@ -8,11 +8,12 @@ The machine has no sets and cannot sort, so each equation is read as a whole.
 import ast
 from typing import TYPE_CHECKING
 
-from transmute.prover import calls, expressions, sequences
+from transmute.prover import calls, expressions
 from transmute.prover import formulas as f
 from transmute.prover.formulas import ONE, ZERO, Term
-from transmute.prover.sequences import BEYOND, Seq
 from transmute.prover.state import as_sequence
+from transmute.prover.theories import sequences
+from transmute.prover.theories.sequences import BEYOND, Seq
 from transmute.source.syntax import same
 
 if TYPE_CHECKING:

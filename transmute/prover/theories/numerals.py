@@ -7,10 +7,10 @@ from collections.abc import Container, Iterator
 from dataclasses import replace
 
 from transmute.prover import formulas as f
-from transmute.prover import sequences
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import ZERO, Term
-from transmute.prover.sequences import Seq
+from transmute.prover.theories import sequences
+from transmute.prover.theories.sequences import Seq
 
 _TEN, _FIRST_DIGIT = f.number(10), f.number(ord("0"))
 
