@@ -6,6 +6,6 @@ code is never handed to Python, and cannot reach files, input, the network or th
 
 from transmute.running.evaluator.comparing import first_difference
 from transmute.running.evaluator.limits import MAX_STEPS
-from transmute.running.evaluator.runs import Frame, Outcome, evaluate, run, values_of
+from transmute.running.evaluator.runs import Frame, Outcome, evaluate, run, shown, values_of
 
-__all__ = ["MAX_STEPS", "Frame", "Outcome", "evaluate", "first_difference", "run", "values_of"]
+__all__ = ["MAX_STEPS", "Frame", "Outcome", "evaluate", "first_difference", "run", "shown", "values_of"]

@@ -273,6 +273,15 @@ def evaluate(
         return _outcome(work)
 
 
+def shown(value: object) -> str:
+    """A value that a run has handed out, as an `Outcome` would show it."""
+    with machine.fresh(MAX_STEPS, {}):
+        try:
+            return show(value)
+        except (GiveUp, RecursionError):
+            return "..."
+
+
 def values_of(
     term: ast.expr, states: Iterable[Mapping[str, object]], tree: ast.Module, *, steps: int
 ) -> Iterator[object]:
