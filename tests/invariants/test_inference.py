@@ -6,16 +6,18 @@ import itertools
 import pytest
 from inference_support import cases, loop_in
 
+from transmute.facts.setting import Setting, setting_of
 from transmute.invariants import proposals, simple_bounds
 from transmute.running.evaluator import evaluate
-from transmute.running.setting import Setting, setting_of
+from transmute.running.sampling import Samples
+from transmute.running.traces import trace
 from transmute.source.syntax import conjoin, term
 
 CASES = cases("invariants.toml") | cases("exercises.toml")
 
 
 def first_round(setting: Setting) -> list[str]:
-    return [ast.unparse(claim) for claim in next(proposals(setting), [])]
+    return [ast.unparse(claim) for claim in next(proposals(Samples(setting)), [])]
 
 
 def nearby(value):
@@ -27,9 +29,9 @@ def nearby(value):
 @pytest.mark.parametrize("name", CASES)
 def test_true_on_the_cases_calls_and_as_strong_as_the_example(name):
     setting = setting_of(loop_in(CASES[name]["source"]))
-    found, example = conjoin(next(proposals(setting))), term(CASES[name]["example"])
+    found, example = conjoin(next(proposals(Samples(setting)))), term(CASES[name]["example"])
     tree = setting.loop.program.tree
-    for run in map(setting.trace, CASES[name]["calls"][:5]):
+    for run in (trace(setting.loop, call) for call in CASES[name]["calls"][:5]):
         for state in run.states[:4]:
             assert evaluate(found, state, tree, run.old).holds
             assert evaluate(example, state, tree, run.old).holds
@@ -151,7 +153,7 @@ def sum(xs: list[int]):
 def total(xs):
     return sum(xs)
 """
-    claims = itertools.chain.from_iterable(proposals(setting_of(loop_in(source))))
+    claims = itertools.chain.from_iterable(proposals(Samples(setting_of(loop_in(source)))))
     assert [ast.unparse(claim) for claim in claims] == [
         "i >= 0",
         "i <= len(xs)",
@@ -166,11 +168,11 @@ def test_no_equality_is_made_up_for_a_loop_that_has_none():
 
 def test_a_loop_that_cannot_be_traced_gets_nothing():
     setting = loop("f(n: int)", "open('data')", "n > 0", "n -= 1")
-    assert list(proposals(setting)) == simple_bounds(setting) == []
+    assert list(proposals(Samples(setting))) == simple_bounds(Samples(setting)) == []
 
 
 def test_simple_bounds():
-    found = simple_bounds(setting_of(loop_in(CASES["factorial"]["source"])))
+    found = simple_bounds(Samples(setting_of(loop_in(CASES["factorial"]["source"]))))
     assert {"k >= 0", "k <= n"} <= set(map(ast.unparse, found))
-    found = simple_bounds(loop("f(v: list[int])", "low, h = 0, len(v) - 1", "not h < low", "h -= 1"))
+    found = simple_bounds(Samples(loop("f(v: list[int])", "low, h = 0, len(v) - 1", "not h < low", "h -= 1")))
     assert {"h >= low - 1", "h < len(v)"} <= set(map(ast.unparse, found))

@@ -13,7 +13,7 @@ from transmute.method.order.plan import Plan
 from transmute.model import Definition
 from transmute.report import TransmuteError
 from transmute.running.evaluator import first_difference, run
-from transmute.running.setting import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS
 from transmute.source.comments import scan_comments
 from transmute.source.document import Document, first_line, last_line
 from transmute.source.syntax import changed
@@ -102,7 +102,7 @@ def _check_behaviour(original: ast.Module, before: ast.stmt, after: ast.stmt, pl
     )
     if plan.draft.context.options.assertions == "all":
         return  # An `assert` that was asked for may rightly fail.
-    calls = plan.study.setting.reaching_calls[: 2 * _CALLS_COMPARED : 2]
+    calls = plan.study.samples.reaching_calls[: 2 * _CALLS_COMPARED : 2]
     returning = (call for call in calls if run(original, call, steps=TRACE_STEPS).kind == "returned")
     if found := first_difference(original, converted, returning):
         raise Fault(f"{found.call} gave {found.expected}, and would now give {found.got}")

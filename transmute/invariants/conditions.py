@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterable, Iterator
 
 from transmute.facts.names import calls_to
-from transmute.running.setting import Setting
+from transmute.facts.setting import Setting
 from transmute.source.syntax import conjuncts, free_names, is_old, map_children, name, substitute, term
 from transmute.terms.knowledge import OPPOSITES
 from transmute.terms.simplify import simplify

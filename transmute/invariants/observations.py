@@ -9,10 +9,12 @@ from functools import cached_property
 from typing import Any
 
 from transmute.facts.names import names_in
+from transmute.facts.setting import Path, old
 from transmute.invariants.algebra import build, mentions, poly, positive, rewrite, subscripts, text_of
 from transmute.running.evaluator import Outcome, values_of
 from transmute.running.samples import sample_calls
-from transmute.running.setting import Path, Run, Setting, old
+from transmute.running.sampling import Samples
+from transmute.running.traces import Trace, trace
 from transmute.source.scopes import binders
 from transmute.source.syntax import conjuncts, free_names, is_old, name, substitute
 from transmute.terms.nodes import is_too_large
@@ -38,8 +40,9 @@ def outward(term: ast.expr) -> ast.expr:
 
 
 class Evidence:
-    def __init__(self, setting: Setting):
-        self.setting = setting
+    def __init__(self, samples: Samples):
+        self.samples = samples
+        self.setting = setting = samples.setting
         self.tree = setting.loop.program.tree
         self.initial = {key: inward(value) for key, value in setting.initial.items()}
         self.states: list[State] = []
@@ -49,11 +52,11 @@ class Evidence:
         self.is_later: list[bool] = []
         self._longest = 0
         # A call that never stops, or raises, is likely outside the precondition.
-        traced = [] if is_too_large(setting.loop.node) else [run for run in setting.runs if run.states]
+        traced = [] if is_too_large(setting.loop.node) else [run for run in samples.runs if run.states]
         self._add([run for run in traced if run.outcome.kind == "returned"] or traced)
         self.changing = [key for key in setting.changing if self.kind(name(key))]
 
-    def _add(self, runs: Iterable[Run]) -> None:
+    def _add(self, runs: Iterable[Trace]) -> None:
         for run in runs:
             olds = {f"old({key})": value for key, value in run.old.items()}
             self.states += [{**state, **olds} for state in run.states]
@@ -69,7 +72,7 @@ class Evidence:
         if self._longest < _LONG_RUN:
             program, types = setting.loop.program, setting.entry_types
             calls = sample_calls(program, setting.entry, types, setting.requires, _MORE_CALLS, large=True)
-            runs = (setting.trace(call) for call in calls if call not in setting.calls)
+            runs = (trace(setting.loop, call) for call in calls if call not in self.samples.calls)
             self._add(run for run in runs if run.outcome.kind == "returned")
 
     def column(self, term: ast.expr) -> list[Any] | None:

@@ -26,27 +26,27 @@ from transmute.invariants.observations import Evidence, inward, outward
 from transmute.invariants.polynomials import equalities
 from transmute.invariants.specifications import specified, usable_functions
 from transmute.invariants.sweeps import ALWAYS
-from transmute.running.setting import Setting
+from transmute.running.sampling import Samples
 from transmute.source.syntax import conjuncts, free_names, name, same, substitute
 
 
-def simple_bounds(setting: Setting) -> list[ast.expr]:
+def simple_bounds(samples: Samples) -> list[ast.expr]:
     """The bounds that people leave out, such as `k <= n`, that are true on the traces."""
-    evidence = Evidence(setting)
+    evidence = Evidence(samples)
     return [outward(bound) for bound in bounds.bounds_on(evidence, evidence.changing, generous=True)]
 
 
-def borne_out(setting: Setting, claims: Iterable[ast.expr]) -> list[ast.expr]:
+def borne_out(samples: Samples, claims: Iterable[ast.expr]) -> list[ast.expr]:
     """Less the claims that a trace shows to be false, which spares the prover its slowest questions."""
-    evidence = Evidence(setting)
+    evidence = Evidence(samples)
     return [claim for claim in claims if not evidence.denies(inward(claim))]
 
 
 def proposals(
-    setting: Setting, is_established: Callable[[ast.expr], bool] = lambda _: True
+    samples: Samples, is_established: Callable[[ast.expr], bool] = lambda _: True
 ) -> Iterator[list[ast.expr]]:
     """Rounds of conjuncts. The first is a whole invariant; the second has other ways to say its parts."""
-    evidence = Evidence(setting)
+    evidence = Evidence(samples)
     if not evidence.changing:
         return
     search, offered = _Search(evidence), set[str]()

@@ -9,10 +9,12 @@ import ast
 from collections.abc import Iterator, Mapping
 from itertools import islice, product
 
+from transmute.facts.setting import Setting
 from transmute.invariants.conditions import build
 from transmute.prover.equivalence.other import argument_ghost, ghost
 from transmute.running.evaluator import values_of
-from transmute.running.setting import Setting
+from transmute.running.sampling import Samples
+from transmute.running.traces import trace
 from transmute.source.syntax import name
 
 State = Mapping[str, object]
@@ -25,8 +27,9 @@ _SEQUENCES = (list, str, tuple)
 def relations(ours: Setting, theirs: Setting) -> list[ast.expr] | None:
     """None if the two loops do not go round equally often."""
     states: list[State] = []
-    for run in islice((run for run in ours.runs if run.states and run.outcome.answered), _MOST_RUNS):
-        twin = theirs.trace(theirs.entry.name + run.call.removeprefix(ours.entry.name))
+    answered = (run for run in Samples(ours).each_run() if run.states and run.outcome.answered)
+    for run in islice(answered, _MOST_RUNS):
+        twin = trace(theirs.loop, theirs.entry.name + run.call.removeprefix(ours.entry.name))
         if twin.states and twin.outcome.answered:
             if len(twin.states) != len(run.states):
                 return None

@@ -11,12 +11,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
 from transmute.facts.paths import negated
+from transmute.facts.setting import Setting, old
 from transmute.invariants import borne_out
 from transmute.invariants.algebra import rewrite
 from transmute.invariants.conditions import build, is_bound, of_kind, present_names, staying, steering
+from transmute.obligations.case import Case
 from transmute.prover.judge import Conjuncts, Judge
 from transmute.running.evaluator import values_of
-from transmute.running.setting import Setting, old
+from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute, term
 from transmute.terms.knowledge import Knowledge, claims_in
 from transmute.terms.nodes import called
@@ -50,20 +52,22 @@ def _is_inequation(test: ast.expr) -> bool:
     return any(isinstance(sign, ast.NotEq) for sign in getattr(test, "ops", ()))
 
 
-def _hopes(setting: Setting) -> list[tuple[str, ast.expr]]:
-    """The likely last values. Where inference has traced some calls, less those that the calls rule out."""
+def _hopes(samples: Samples) -> list[tuple[str, ast.expr]]:
+    """The likely last values, less those that the sample calls rule out."""
+    setting = samples.setting
     hoped = list(_last_values(setting))
     # What a driver such as `k != 0` says outright, no call can rule out.
-    if not setting.is_traced or _is_inequation(setting.loop.node.test):
+    if not hoped or _is_inequation(setting.loop.node.test):
         return hoped
     claims = [build("D or V == X", D=setting.loop.node.test, V=name(key), X=value) for key, value in hoped]
-    left = borne_out(setting, claims)
+    left = borne_out(samples, claims)
     return [hope for hope, claim in zip(hoped, claims, strict=True) if claim in left]
 
 
-def pins(judge: Judge, invariant: Conjuncts) -> dict[str, ast.expr] | None:
+def pins(case: Case, invariant: Conjuncts) -> dict[str, ast.expr] | None:
     """The variables whose values at the exit are proved. None if one was hoped for, and none was found."""
-    exits, hoped = judge.events(invariant, "exit"), _hopes(judge.setting)
+    judge = case.judge
+    exits, hoped = judge.events(invariant, "exit"), _hopes(case.samples)
     found: dict[str, ast.expr] = {}
     for key, value in hoped:
         if key not in found and judge.holds(build("V == X", V=name(key), X=value), exits):
@@ -82,16 +86,17 @@ def _or_at_once(judge: Judge, invariant: Conjuncts) -> tuple[ast.expr, dict[str,
     return None
 
 
-def exit_claim(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> ast.expr | None:
+def exit_claim(case: Case, invariant: Conjuncts, shown: ast.expr) -> ast.expr | None:
     """The invariant and the negated driver, tidied. None for a loop that never leaves by its driver."""
+    judge = case.judge
     exits = judge.events(invariant, "exit")
-    options = _exit_claims(judge, invariant, shown) if exits else ()
+    options = _exit_claims(case, invariant, shown) if exits else ()
     return next((option for option in options if judge.holds(option, exits)), None)
 
 
-def _exit_claims(judge: Judge, invariant: Conjuncts, shown: ast.expr) -> Iterator[ast.expr]:
-    setting = judge.setting
-    if pinned := pins(judge, invariant):
+def _exit_claims(case: Case, invariant: Conjuncts, shown: ast.expr) -> Iterator[ast.expr]:
+    judge, setting = case.judge, case.setting
+    if pinned := pins(case, invariant):
         equations = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
         yield conjoin([*equations, *_settled(setting, shown, pinned)])
     elif found := _or_at_once(judge, invariant):

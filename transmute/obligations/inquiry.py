@@ -4,10 +4,12 @@ import ast
 import re
 from functools import cached_property
 
+from transmute.facts.setting import Setting
 from transmute.invariants.conditions import bounds_on_course, is_bound, loose_variables, present_names
 from transmute.model import Claim
 from transmute.obligations import exits, measures, preconditions, safety, wording
 from transmute.obligations.assumptions import Assumed, assumed_by
+from transmute.obligations.case import Case
 from transmute.obligations.never_stops import endless_call
 from transmute.obligations.preconditions import Precondition
 from transmute.obligations.refutation import Breach, Fault, breaches, has_unread_precondition
@@ -23,7 +25,6 @@ from transmute.obligations.weakness import Weakness
 from transmute.prover.judge import Conjuncts, Judge
 from transmute.prover.state import Opaque
 from transmute.report import HIDDEN_BUILTIN, Counterexample, Invariant, Verdict
-from transmute.running.setting import Setting
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.terms.notation import show
 from transmute.terms.simplify import simplify_claim
@@ -33,7 +34,7 @@ PROVED, REFUTED, UNKNOWN = Verdict.PROVED, Verdict.REFUTED, Verdict.UNKNOWN
 
 class Inquiry:
     def __init__(self, setting: Setting, *, infer: bool) -> None:
-        self.judge = Judge(setting)
+        self.case = Case.of(Judge(setting))
         self.infers = infer
         self.wording = wording.Wording(setting.loop)
         claims = setting.loop.claims.invariants
@@ -51,6 +52,10 @@ class Inquiry:
         self.result: ast.expr | None = None
         self.termination: str | None = None
         self.counterexample: Counterexample | None = None
+
+    @property
+    def judge(self) -> Judge:
+        return self.case.judge
 
     @property
     def setting(self) -> Setting:
@@ -100,9 +105,9 @@ class Inquiry:
             self._find_precondition()
         judge = self.judge
         if self.infers and not self.stated:
-            standing = infer(judge)
+            standing = infer(self.case)
         else:
-            standing = strengthen(judge, list(self.stated), [] if strict else bound_supplies(judge))
+            standing = strengthen(self.case, list(self.stated), [] if strict else bound_supplies(self.case))
         if beyond := judge.beyond_model(standing.claims):
             self.wording.not_covered(beyond.node, beyond.reason)
         else:
@@ -125,24 +130,24 @@ class Inquiry:
         for find in () if has_claims else (safety.for_indexes, safety.for_divisors, safety.for_exponents):
             if claims := find(self.judge):
                 self.safeguards += claims
-                self.judge = preconditions.assuming(self.judge, *claims)
+                self.case = self.case.assuming(*claims)
         if (
             not preconditions.may_be_needed(self.setting)
-            or standing_of(self.judge, bounds_on_course(self.setting)).measure
+            or standing_of(self.case, bounds_on_course(self.setting)).measure
         ):
             return
-        found = preconditions.for_stopping(self.judge)
+        found = preconditions.for_stopping(self.case)
         if found and has_claims and not found.is_exact:
-            alone = strengthen(self.judge, list(self.stated), bound_supplies(self.judge))
+            alone = strengthen(self.case, list(self.stated), bound_supplies(self.case))
             if not (all(claim in alone.claims for claim in self.stated) and alone.keeps_promises):
                 return
         if found:
-            self.precondition, self.judge = found, preconditions.assuming(self.judge, found.claim)
+            self.precondition, self.case = found, self.case.assuming(found.claim)
 
     @cached_property
     def _breaches(self) -> dict[Fault, Breach]:
         measure = measures.stated_measure(self.setting)
-        return breaches(self.setting, list(self.stated), self.judge.promises, measure)
+        return breaches(self.case.samples, list(self.stated), self.judge.promises, measure)
 
     def _breach(self, fault: Fault, proved: bool) -> Breach | None:
         """A call that shows the fault. A proof spares the search, unless it takes a helper at its word."""
@@ -154,7 +159,7 @@ class Inquiry:
 
     @cached_property
     def _missing(self) -> list[ast.expr]:
-        return missing_parts(self.judge, list(self.stated)) if self.stated else []
+        return missing_parts(self.case, list(self.stated)) if self.stated else []
 
     def _judge_invariant(self) -> None:
         judge, proved = self.judge, self.standing.claims if self.standing else ()
@@ -222,7 +227,7 @@ class Inquiry:
         if not uncovered and not established:
             self._unproved(self.place, "the initial values establish the invariant", [])
         if not uncovered and not restored:
-            weakness = Weakness(self.setting, [p for p in self.premises if p not in judge.carried])
+            weakness = Weakness(self.case.samples, [p for p in self.premises if p not in judge.carried])
             if state := weakness.not_restored():
                 shown = wording.state_text(self.setting, state, self.stated)
                 self.wording.too_weak(self.place, shown, "one round from there breaks it", self._missing)
@@ -233,14 +238,14 @@ class Inquiry:
             self.wording.need_unproved(need)
 
     def _unproved(self, place: Claim | None, what: str, missing: list[ast.expr]) -> None:
-        exhausted, unread = self.judge.world.solver.exhausted, has_unread_precondition(self.setting)
+        exhausted, unread = self.judge.world.solver.exhausted, has_unread_precondition(self.case.samples)
         self.wording.unproved(place, what, missing, exhausted=exhausted, unread=unread)
 
     def _judge_exit(self) -> None:
         judge, standing = self.judge, self.standing
         is_sound = standing is not None and (self.summary is None or self.summary.verdict is PROVED)
         if standing and is_sound and self.invariant:
-            self.exit_claim = exits.exit_claim(judge, standing.claims, self.invariant)
+            self.exit_claim = exits.exit_claim(self.case, standing.claims, self.invariant)
             self.result = exits.result_of(judge, standing.claims, self.exit_claim, self.invariant)
         if standing and not self.stated and (need := judge.unmet_need(standing.claims)):
             self.wording.need_unproved(need)
@@ -294,7 +299,7 @@ class Inquiry:
         claims = [claim for claim in standing.claims if claim not in judge.carried]
         if why := judge.why_not_readable(promise, standing.claims):
             self.wording.not_covered(promise.claim, why, "the postcondition is not proved")
-        elif self.stated and (state := Weakness(self.setting, claims).misses(promise)):
+        elif self.stated and (state := Weakness(self.case.samples, claims).misses(promise)):
             shown = wording.state_text(self.setting, state, [*claims, promise.term])
             self.wording.too_weak(
                 self.place, shown, f"there the loop ends without `{promise.claim.text}`", self._missing
@@ -315,7 +320,7 @@ class Inquiry:
         if self.precondition and self.precondition.endless:
             self.wording.never_stops(self.precondition.endless, self.precondition.claim)
         worth_running = standing or self.stated or judge.promises
-        if not measure and worth_running and (call := endless_call(self.setting)):
+        if not measure and worth_running and (call := endless_call(self.case.samples)):
             self.wording.never_stops(call, None)
             self._refuted("terminates", Counterexample(call, "a result", "does not stop"))
         elif standing and not measure:

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, permutations
 
+from transmute.facts.setting import Setting
 from transmute.invariants.conditions import build, distinct, of_kind, staying, steering
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term, UnmodelledError
 from transmute.prover.judge import Conjuncts, Judge
 from transmute.prover.state import State, as_integer
-from transmute.running.setting import Setting
 from transmute.source.syntax import free_names, name
 from transmute.terms.notation import show
 from transmute.terms.simplify import simplify

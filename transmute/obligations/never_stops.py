@@ -7,13 +7,15 @@ import ast
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
+from transmute.facts.setting import Setting, setting_of
 from transmute.invariants.conditions import build, distinct, staying, steering
 from transmute.model import Loop
 from transmute.obligations.refutation import literal_arguments
 from transmute.prover.formulas import FALSE, UnmodelledError
 from transmute.prover.judge import Conjuncts, Judge
 from transmute.running.evaluator import evaluate
-from transmute.running.setting import Run, Setting, setting_of
+from transmute.running.sampling import Samples
+from transmute.running.traces import Trace, trace
 from transmute.source.syntax import conjuncts, name
 
 _LARGEST_NUMBER = 10**12
@@ -24,18 +26,20 @@ def never_stops(loop: Loop, call: str) -> bool:
     """Whether this call, of the loop's entry, is proved neither to return nor to raise."""
     try:
         setting = setting_of(loop)
-        return _never_stops(setting, setting.trace(call))
+        return _never_stops(setting, trace(loop, call))
     except (UnmodelledError, RecursionError):
         return False
 
 
-def endless_call(setting: Setting) -> str | None:
+def endless_call(samples: Samples) -> str | None:
     """The smallest sample call that is proved never to stop."""
-    suspects = (run for run in setting.each_run() if run.states and not run.outcome.answered)
-    return next((run.call for run in islice(suspects, _MOST_CALLS) if _never_stops(setting, run)), None)
+    suspects = (run for run in samples.each_run() if run.states and not run.outcome.answered)
+    return next(
+        (run.call for run in islice(suspects, _MOST_CALLS) if _never_stops(samples.setting, run)), None
+    )
 
 
-def _never_stops(setting: Setting, run: Run) -> bool:
+def _never_stops(setting: Setting, run: Trace) -> bool:
     if run.outcome.kind != "gave-up":
         return run.outcome.kind == "endless"
     given = literal_arguments(setting, run.call)

@@ -5,11 +5,12 @@ while k != 0: k = k - 1,  starting at k = n      gives      n >= 0
 
 import ast
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 from transmute.facts.names import names_read
 from transmute.facts.paths import negated
+from transmute.facts.setting import Setting
 from transmute.invariants.conditions import (
     bound,
     bounds_on_course,
@@ -19,10 +20,11 @@ from transmute.invariants.conditions import (
     staying,
     steering,
 )
+from transmute.obligations.case import Case
 from transmute.obligations.never_stops import endless_call, has_no_way_out, never_raises
 from transmute.obligations.strengthening import standing_of
 from transmute.prover.judge import Judge
-from transmute.running.setting import Setting
+from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, free_names, is_old, map_children, name, parameters, substitute
 from transmute.terms.simplify import simplify_claim
 
@@ -40,27 +42,24 @@ class Precondition:
     endless: str | None
 
 
-def assuming(judge: Judge, *claims: ast.expr) -> Judge:
-    return Judge(replace(judge.setting, requires=(*judge.setting.requires, *claims)), judge.world)
-
-
 def may_be_needed(setting: Setting) -> bool:
     return next(_candidates(setting), None) is not None
 
 
-def for_stopping(judge: Judge) -> Precondition | None:
+def for_stopping(case: Case) -> Precondition | None:
     """The first simple precondition under which the loop is proved to end, and outside which it does not."""
-    setting = judge.setting
+    setting = case.setting
     for on_state, claim in islice(_candidates(setting), _MOST_CANDIDATES):
-        narrowed = assuming(judge, claim)
+        narrowed = case.assuming(claim)
         if not standing_of(narrowed, bounds_on_course(setting)).measure or not _does_some_work(
-            narrowed.setting
+            narrowed.samples
         ):
             continue
-        outside = assuming(judge, negated(claim))
+        other = case.assuming(negated(claim))
+        outside = other.judge
         trap = outside.surviving([negated(on_state)])
         is_exact = has_no_way_out(outside, trap) and not _returns_early(outside)
-        endless = endless_call(outside.setting)
+        endless = endless_call(other.samples)
         if is_exact or endless:
             hangs = (
                 is_exact and not outside.world.contracts and never_raises(outside, trap, "before", "inside")
@@ -69,9 +68,9 @@ def for_stopping(judge: Judge) -> Precondition | None:
     return None
 
 
-def _does_some_work(setting: Setting) -> bool:
+def _does_some_work(samples: Samples) -> bool:
     """A precondition that just keeps the loop from starting would excuse any loop."""
-    return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in setting.each_run())
+    return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in samples.each_run())
 
 
 def _returns_early(judge: Judge) -> bool:

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from transmute.facts.names import Changes, arguments, names_in
+from transmute.facts.setting import Setting
 from transmute.obligations.measures import Measure
 from transmute.prover.judge import Promise
 from transmute.running.evaluator import Frame, Outcome, evaluate, run
-from transmute.running.setting import MOST_UNFINISHED, Setting, steps_after
+from transmute.running.sampling import Samples
+from transmute.running.traces import MOST_UNFINISHED, steps_after
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed, defaults, free_names, parameters, statements, term
 
@@ -142,19 +144,21 @@ def literal_arguments(setting: Setting, call: str) -> dict[str, object] | None:
         return None
 
 
-def has_unread_precondition(setting: Setting) -> bool:
+def has_unread_precondition(samples: Samples) -> bool:
     """Whether a sample call may be outside what is stated, since that is prose or cannot be evaluated."""
+    setting = samples.setting
     program = setting.loop.program
     claims = [claim.term for claim in program.claims_of(setting.entry.node).requires]
-    given = next(filter(None, (literal_arguments(setting, call) for call in setting.calls)), None)
+    given = next(filter(None, (literal_arguments(setting, call) for call in samples.calls)), None)
     outcomes = (evaluate(claim, given, program.tree, given) for claim in claims if claim and given)
     return None in claims or any(not (outcome.holds or is_broken(outcome)) for outcome in outcomes)
 
 
 def breaches(
-    setting: Setting, invariant: Sequence[ast.expr], promises: Sequence[Promise], measure: Measure | None
+    samples: Samples, invariant: Sequence[ast.expr], promises: Sequence[Promise], measure: Measure | None
 ) -> dict[Fault, Breach]:
     """The smallest sample call for each kind of fault. One that breaks the invariant counts only so."""
+    setting = samples.setting
     found: dict[Fault, Breach] = {}
     function, names = setting.loop.definition, names_in(setting.loop.program.tree)
     # A postcondition is read just before the `return`, which must therefore change nothing.
@@ -163,8 +167,8 @@ def breaches(
         for s in statements(function.node)
         if isinstance(s, ast.Return) and names.changes(function, [s]) == Changes()
     ]
-    unfinished, is_doubtful = 0, has_unread_precondition(setting)
-    for tried, call in enumerate(setting.calls, 1):
+    unfinished, is_doubtful = 0, has_unread_precondition(samples)
+    for tried, call in enumerate(samples.calls, 1):
         watcher = _Watcher(setting, call, invariant, promises, measure)
         watch: dict[ast.stmt, Callable[[Frame], None]] = {setting.loop.node: watcher.at_head}
         watch |= {

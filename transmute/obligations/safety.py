@@ -10,10 +10,11 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations
 
 from transmute.facts.names import names_read
+from transmute.facts.setting import Setting
 from transmute.invariants.conditions import build, likely_bounds, staying
-from transmute.obligations.preconditions import assuming, at_entry
+from transmute.obligations.case import Case
+from transmute.obligations.preconditions import at_entry
 from transmute.prover.judge import Conjuncts, Judge
-from transmute.running.setting import Setting
 from transmute.source.scopes import own_nodes
 from transmute.source.syntax import free_names, name
 
@@ -82,7 +83,7 @@ def _least(
     bounds = [*judge.carried, *likely_bounds(judge.setting)]
 
     def is_safe(claims: Sequence[ast.expr]) -> bool:
-        narrowed = assuming(judge, *claims) if claims else judge
+        narrowed = Case.of(judge).assuming(*claims).judge
 
         def is_enough(invariant: Conjuncts) -> bool:
             hazards = (event for event in narrowed.events(invariant, kind) if isinstance(event.node, danger))

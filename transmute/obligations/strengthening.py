@@ -20,6 +20,7 @@ from transmute.invariants.conditions import (
     loose_variables,
 )
 from transmute.obligations import measures
+from transmute.obligations.case import Case
 from transmute.obligations.exits import pins
 from transmute.obligations.measures import Measure
 from transmute.prover.judge import Conjuncts, Judge
@@ -31,9 +32,13 @@ Supply = Callable[[], Iterable[ast.expr]]
 class Standing:
     """How far the proof gets with `claims`, which are established and restored. Each answer is lazy."""
 
-    judge: Judge
+    case: Case
     claims: Conjuncts
     measures: Sequence[Measure]
+
+    @property
+    def judge(self) -> Judge:
+        return self.case.judge
 
     @cached_property
     def is_modelled(self) -> bool:
@@ -65,7 +70,7 @@ class Standing:
     @cached_property
     def is_pinned(self) -> bool:
         """Whether the counter's last value is known, which a result in closed form needs."""
-        return bool(self.judge.promises) or pins(self.judge, self.claims) is not None
+        return bool(self.judge.promises) or pins(self.case, self.claims) is not None
 
     def merits(self) -> Iterator[bool]:
         yield self.is_modelled
@@ -76,22 +81,22 @@ class Standing:
         yield self.keeps_promises
 
 
-def standing_of(judge: Judge, candidates: Sequence[ast.expr]) -> Standing:
-    setting = judge.setting
+def standing_of(case: Case, candidates: Sequence[ast.expr]) -> Standing:
+    judge, setting = case.judge, case.setting
     stated = measures.stated_measure(setting)
     options = [*([stated] if stated else []), *measures.candidates(setting)]
-    return Standing(judge, judge.surviving([*judge.carried, *candidates]), options)
+    return Standing(case, judge.surviving([*judge.carried, *candidates]), options)
 
 
-def bound_supplies(judge: Judge) -> list[Supply]:
+def bound_supplies(case: Case) -> list[Supply]:
     """Where to look for simple bounds, cheapest first."""
-    sources = (bounds_on_course, likely_bounds, proposing.simple_bounds)
-    return [partial(source, judge.setting) for source in sources]
+    from_text = [partial(source, case.setting) for source in (bounds_on_course, likely_bounds)]
+    return [*from_text, partial(proposing.simple_bounds, case.samples)]
 
 
-def strengthen(judge: Judge, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
+def strengthen(case: Case, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
     """As many of the wanted claims as can be proved, with whatever else from the supplies is of use."""
-    standing = standing_of(judge, wanted)
+    standing = standing_of(case, wanted)
     candidates = list(wanted)
     for supply in supplies:
         if all(claim in standing.claims for claim in wanted) and _is_complete(standing):
@@ -99,8 +104,8 @@ def strengthen(judge: Judge, wanted: Sequence[ast.expr], supplies: Sequence[Supp
         known = {ast.unparse(claim) for claim in candidates}
         if new := [claim for claim in distinct(supply()) if ast.unparse(claim) not in known]:
             candidates += new
-            standing = standing_of(judge, candidates)
-    return trim(standing, [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)])
+            standing = standing_of(case, candidates)
+    return trim(standing, [claim for claim in standing.claims if claim not in (*wanted, *case.judge.carried)])
 
 
 def _is_complete(standing: Standing) -> bool:
@@ -122,12 +127,12 @@ def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
         if claim not in standing.claims or (not is_bound(claim) and loose[0] != loose[1]):
             continue
         if _plainly_follows(judge, claim, rest):
-            standing = Standing(judge, rest, measure)
+            standing = Standing(standing.case, rest, measure)
         elif all(judge.is_restored(other, rest) for other in needed):
             # Optional claims that only hold each other up go together.
             left = judge.restored_together(rest)
             gone = [other for other in rest if other not in left]
-            trial = Standing(judge, left, measure)
+            trial = Standing(standing.case, left, measure)
             if all(other not in needed and is_bound(other) for other in gone) and _is_as_good(trial, merits):
                 standing = trial
     return standing
@@ -144,34 +149,35 @@ def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
     return all(has or not had for had, has in zip(merits, trial.merits(), strict=True))
 
 
-def infer(judge: Judge) -> Standing:
+def infer(case: Case) -> Standing:
     """The inferred invariant: proposals are added until nothing is loose and the promises follow."""
-    rounds = proposing.proposals(judge.setting, judge.is_established)
+    judge = case.judge
+    rounds = proposing.proposals(case.samples, judge.is_established)
     wanted = next(rounds, [])
 
     def plausible(supply: Supply) -> list[ast.expr]:
-        return [] if judge.world.solver.is_strained else proposing.borne_out(judge.setting, supply())
+        return [] if judge.world.solver.is_strained else proposing.borne_out(case.samples, supply())
 
-    standing = strengthen(judge, wanted, [partial(plausible, supply) for supply in bound_supplies(judge)])
+    standing = strengthen(case, wanted, [partial(plausible, supply) for supply in bound_supplies(case)])
     while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
         spare = [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)]
-        bounds = proposing.borne_out(judge.setting, likely_bounds(judge.setting))
-        wider = standing_of(judge, [*wanted, *spare, *bounds, *more])
+        bounds = proposing.borne_out(case.samples, likely_bounds(judge.setting))
+        wider = standing_of(case, [*wanted, *spare, *bounds, *more])
         settled = [claim for claim in standing.claims if claim not in spare]
         standing = trim(wider, [claim for claim in wider.claims if claim not in settled])
     return standing
 
 
-def missing_parts(judge: Judge, stated: Sequence[ast.expr]) -> list[ast.expr]:
+def missing_parts(case: Case, stated: Sequence[ast.expr]) -> list[ast.expr]:
     """What would complete a stated invariant, as a suggestion. Nothing, if nothing that is found would."""
     supplies = [
-        *bound_supplies(judge),
-        lambda: [part for found in proposing.proposals(judge.setting) for part in found],
+        *bound_supplies(case),
+        lambda: [part for found in proposing.proposals(case.samples) for part in found],
     ]
-    standing = strengthen(judge, stated, supplies)
+    standing = strengthen(case, stated, supplies)
     if not (all(claim in standing.claims for claim in stated) and standing.keeps_promises):
         return []
-    return [claim for claim in standing.claims if claim not in (*stated, *judge.carried)]
+    return [claim for claim in standing.claims if claim not in (*stated, *case.judge.carried)]
 
 
 def _falls_short(standing: Standing, wanted: Sequence[ast.expr]) -> bool:

@@ -8,6 +8,7 @@ import ast
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from transmute.facts.setting import Setting, bare_setting, setting_of
 from transmute.model import Loop, Step
 from transmute.obligations.inquiry import Inquiry
 from transmute.obligations.wording import Wording
@@ -15,7 +16,7 @@ from transmute.prover import steps as part_way
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.judge import Conjuncts, Judge
 from transmute.report import Counterexample, Diagnostic, Invariant, Proof, Verdict
-from transmute.running.setting import Setting, bare_setting, setting_of
+from transmute.running.sampling import Samples
 from transmute.source.scopes import own_nodes
 
 # The prover follows each way through the body on its own.
@@ -24,7 +25,7 @@ MOST_BRANCHES = 14
 
 @dataclass(frozen=True)
 class Study:
-    setting: Setting
+    samples: Samples
     # In full, with what was added.
     invariant: ast.expr | None = None
     summary: Invariant | None = None
@@ -48,6 +49,10 @@ class Study:
     # What is assumed at the head of the loop when part of the body is asked about, and who is asked.
     premises: Conjuncts = field(default=(), repr=False)
     judge: Judge | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def setting(self) -> Setting:
+        return self.samples.setting
 
     @property
     def refutes_stated_invariant(self) -> bool:
@@ -90,10 +95,12 @@ def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
         wording.not_covered(
             None, str(problem) if isinstance(problem, UnmodelledError) else "code as deeply nested as this"
         )
-        return Study(setting, proof=Proof(terminates=Verdict.UNKNOWN), diagnostics=tuple(wording.said))
+        return Study(
+            Samples(setting), proof=Proof(terminates=Verdict.UNKNOWN), diagnostics=tuple(wording.said)
+        )
     assumed = inquiry.assumed()
     return Study(
-        setting=inquiry.judge.setting,
+        samples=inquiry.case.samples,
         invariant=inquiry.invariant,
         summary=inquiry.summary,
         proof=Proof(**inquiry.verdicts),

@@ -10,11 +10,12 @@ from itertools import combinations, islice, product
 from typing import Any
 
 from transmute.facts.paths import negated
+from transmute.facts.setting import Path
 from transmute.invariants.conditions import present_names
 from transmute.obligations.refutation import is_broken
 from transmute.prover.judge import Promise
 from transmute.running.evaluator import Outcome, evaluate
-from transmute.running.setting import Path, Setting
+from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names, parameters, same
 
 Values = Mapping[str, Any]
@@ -24,8 +25,8 @@ _MOST_RUNS = 14
 
 
 class Weakness:
-    def __init__(self, setting: Setting, invariant: Sequence[ast.expr]) -> None:
-        self.setting = setting
+    def __init__(self, samples: Samples, invariant: Sequence[ast.expr]) -> None:
+        self.samples, self.setting = samples, samples.setting
         self.invariant = invariant
         self.old: Values = {}
 
@@ -97,7 +98,7 @@ class Weakness:
         """Real states with one variable changed, then two. Those that the invariant defines follow suit."""
         defined = dict(filter(None, map(self._definition, self.invariant)))
         free = [key for key in self.setting.changing if key not in defined]
-        runs = [run for run in self.setting.runs if run.states][:_MOST_RUNS]
+        runs = [run for run in self.samples.runs if run.states][:_MOST_RUNS]
         for keys in (*combinations(free, 1), *combinations(free, 2)):
             for run in runs:
                 self.old = run.old

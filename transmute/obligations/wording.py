@@ -3,12 +3,12 @@
 import ast
 from collections.abc import Iterable, Mapping, Sequence
 
+from transmute.facts.setting import Setting
 from transmute.model import Claim, Loop
 from transmute.obligations.refutation import Breach
 from transmute.prover.expressions import quote
 from transmute.prover.state import Event
 from transmute.report import Counterexample, Diagnostic, Severity
-from transmute.running.setting import Setting
 from transmute.source.syntax import free_names
 from transmute.terms.notation import show
 

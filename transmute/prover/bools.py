@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from transmute.facts.names import arguments, calls_to
+from transmute.facts.setting import Setting
 from transmute.facts.types import INT
 from transmute.model import Definition
-from transmute.running.setting import Setting
 from transmute.source.scopes import all_nodes, bindings, local_names, name_bound_by
 from transmute.source.syntax import defaults, is_old, parameters
 

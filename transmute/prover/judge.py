@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from transmute.facts.names import Variable, calls_to
+from transmute.facts.setting import Setting, statements_after
 from transmute.model import Claim, Definition, Type
 from transmute.prover import calls, expressions
 from transmute.prover.formulas import FALSE, Term, UnmodelledError, subterms
 from transmute.prover.machine import Machine, World
 from transmute.prover.state import Event, Opaque, Ref, State, Value
-from transmute.running.setting import Setting, statements_after
 from transmute.source.syntax import FUNCTIONS, conjuncts, free_names, name, parameters, statements
 
 Conjuncts = tuple[ast.expr, ...]

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from transmute.facts.guessing import infer_types
 from transmute.facts.names import Variable, names_in
+from transmute.facts.setting import Setting
 from transmute.model import Definition, Type
 from transmute.prover import expressions, unfolding
 from transmute.prover import formulas as f
@@ -19,7 +20,6 @@ from transmute.prover.formulas import TRUE, Term, UnmodelledError
 from transmute.prover.solver import Solver
 from transmute.prover.state import NONE, Event, Opaque, State, Value
 from transmute.prover.statements import PathEnded, Widened
-from transmute.running.setting import Setting
 from transmute.source.syntax import FUNCTIONS
 
 Result = TypeVar("Result")

@@ -12,7 +12,7 @@ from transmute.method.order.plan import Plan
 from transmute.model import Loop
 from transmute.running.evaluator import Frame, Outcome, run
 from transmute.running.evaluator.snapshots import show
-from transmute.running.setting import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS
 
 MOST_STATES = 200
 # A call that makes about four rounds shows a pattern, and a table of eight rows still fits on a slide.
@@ -65,7 +65,7 @@ def follow(loop: Loop, call: str, steps: int, counted: ast.stmt | None = None) -
 
 def sample_runs(plan: Plan, counted: ast.stmt | None = None) -> dict[str, Run]:
     """Every sample call, answered or not, with the best example first."""
-    runs = {call: follow(plan.draft.loop, call, TRACE_STEPS, counted) for call in plan.study.setting.calls}
+    runs = {call: follow(plan.draft.loop, call, TRACE_STEPS, counted) for call in plan.study.samples.calls}
     return dict(sorted(runs.items(), key=lambda item: item[1].unhandiness))
 
 

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from transmute.method.context import Context
 from transmute.model import Function, Type
 from transmute.running.evaluator import run
-from transmute.running.setting import TRACE_STEPS, calls_of
+from transmute.running.sampling import calls_of
+from transmute.running.traces import TRACE_STEPS
 from transmute.source.scopes import all_nodes, bindings, local_names, names_used, own_nodes
 from transmute.source.syntax import definitions, name, statements
 

@@ -10,7 +10,7 @@ from transmute.method.state.registerize import Case
 from transmute.obligations.never_stops import never_stops
 from transmute.report import Counterexample
 from transmute.running.evaluator import Frame, first_difference, run
-from transmute.running.setting import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS
 from transmute.source.programs import with_statements
 from transmute.source.scopes import bindings_in
 
@@ -60,7 +60,7 @@ def try_orders(
             raise _Enough
 
     watch = {(*case.before, case.statement)[0]: compare}
-    for call in plan.study.setting.reaching_calls if orders else ():
+    for call in plan.study.samples.reaching_calls if orders else ():
         states_in_call = 0
         with suppress(_Enough):
             run(plan.draft.loop.program.tree, call, watch=watch, steps=TRACE_STEPS)
@@ -74,5 +74,5 @@ def failing_call(plan: Plan, case: Case, order: Sequence[ast.stmt]) -> Counterex
     loop = with_statements(plan.draft.loop, {**dict.fromkeys(case.before, ()), case.statement: order})
     right = plan.draft.loop.program.tree
     return first_difference(
-        right, loop.program.tree, plan.study.setting.reaching_calls, lambda call: never_stops(loop, call)
+        right, loop.program.tree, plan.study.samples.reaching_calls, lambda call: never_stops(loop, call)
     )

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from transmute.facts.setting import Setting
 from transmute.model import Definition
 from transmute.prover import calls, expressions
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.judge import Conjuncts, Judge
 from transmute.prover.machine import Machine, World
 from transmute.prover.state import Event, State, Value
-from transmute.running.setting import Setting
 from transmute.source.syntax import defaults, name, parameters
 
 

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from transmute.facts.guessing import solve
+from transmute.facts.setting import setting_of
 from transmute.facts.types import spell
 from transmute.invariants.conditions import distinct, loose_variables
 from transmute.model import Options, Program
 from transmute.obligations.study import Study
 from transmute.report import Counterexample, FunctionReport, Proof, Verdict
-from transmute.running.setting import setting_of
+from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.teaching.checking import faults, proving
 from transmute.teaching.checking.differences import Comparison, told
@@ -55,8 +56,8 @@ class _Trial:
         self.fitting, self.specification, self.strict = fitting, fitting.specification, options.strict
         named = fitting.holders[0] if len(fitting.holders) == 1 else fitting.written
         self.findings = Findings(fitting.document, named, options, fitting.loops)
-        self.settings = [setting_of(loop, options.strict) for loop in fitting.loops]
-        self.comparison = Comparison(self.specification, fitting.program.tree, self.settings)
+        self.sampled = [Samples(setting_of(loop, options.strict)) for loop in fitting.loops]
+        self.comparison = Comparison(self.specification, fitting.program.tree, self.sampled)
 
     def conduct(self) -> FunctionReport:
         fitting, findings, calls = self.fitting, self.findings, self.specification.calls
@@ -75,12 +76,12 @@ class _Trial:
         fault = self._of_own_claims()
         agreement = proving.Agreement() if fault else proving.prove(fitting, findings.studies)
         if not (agreement.is_proved and agreement.ends):
-            own = self.specification.allowed(self.settings[0].calls)
+            own = self.specification.allowed(self.sampled[0].calls)
             if example := self.comparison.first_difference([*own, *self.specification.more_calls]):
                 return self._differs(example)
         if fault:
             findings.verdicts["exit"] = Verdict.UNKNOWN
-            return findings.failed(fault, self.settings)
+            return findings.failed(fault, self.sampled)
         self._record(agreement)
         return findings.concluded()
 
@@ -96,7 +97,7 @@ class _Trial:
         if example.call.startswith("["):
             hint = "The second call meets what the first left behind, in a default or a global variable."
             fault = replace(fault, advice=Advice(Topic.VARIABLES, hint, (function,)), is_located=True)
-        return findings.failed(fault, self.settings, self.specification)
+        return findings.failed(fault, self.sampled, self.specification)
 
     def _other_type(self) -> str | None:
         """Where the reference leaves open whether it takes a list or a string, neither is wrong."""

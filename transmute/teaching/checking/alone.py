@@ -4,6 +4,7 @@ import ast
 import doctest
 from collections.abc import Sequence
 
+from transmute.facts.setting import Setting, setting_of
 from transmute.invariants.conditions import present_names
 from transmute.model import Loop, Options
 from transmute.obligations.never_stops import endless_call
@@ -16,13 +17,13 @@ from transmute.prover.judge import Conjuncts, Judge, promises_of
 from transmute.prover.state import Event
 from transmute.report import FunctionReport, Verdict
 from transmute.running.evaluator import run
-from transmute.running.setting import Setting, setting_of
+from transmute.running.sampling import Samples
 from transmute.source.document import Document
 from transmute.teaching.checking import faults
 from transmute.teaching.checking.coverage import wasted_variables
 from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Fault, Topic
-from transmute.teaching.checking.subjects import on_calls, stated_parts, with_all_bounds
+from transmute.teaching.checking.subjects import stated_parts, with_all_bounds
 from transmute.teaching.checking.verdicts import Findings
 from transmute.terms.notation import show
 
@@ -32,21 +33,20 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
     studies = study_all(loops, options.strict)
     findings = Findings(document, loops[0].definition, options, loops, studies)
     findings.assumptions += [sentence for study in studies for sentence in study.assumptions]
-    settings = (
-        [study.setting for study in studies] if len(loops) == 1 else [setting_of(loop) for loop in loops]
-    )
+    sampled = [studies[0].samples] if len(loops) == 1 else [Samples(setting_of(loop)) for loop in loops]
+    settings = [samples.setting for samples in sampled]
     promised = _promised_names(settings)
     unspecified = [study for study in studies if not promised and not stated_parts(study.setting.loop)]
     if unspecified:
         _nothing_to_hold_it_to(findings, unspecified[0])
-    for loop, study, setting in zip(loops, studies, settings, strict=True):
-        fault = faults.of_claims(study) or _of_running(findings, study, setting)
-        if fault and fault.code in ("never-stops", "raises") and _may_be_unmeant(setting, bool(unspecified)):
+    for loop, study, samples in zip(loops, studies, sampled, strict=True):
+        fault = faults.of_claims(study) or _of_running(findings, study, samples)
+        if fault and fault.code in ("never-stops", "raises") and _may_be_unmeant(samples, bool(unspecified)):
             hint = "If this call is not meant to be allowed, state a precondition, as a formula."
             findings.doubt(fault.code, fault.advice.topic, fault.message, hint, *fault.advice.places)
             findings.verdicts[fault.obligation or "exit"] = Verdict.UNKNOWN
         elif fault := fault or findings.judge_assertions(loop, study):
-            return findings.failed(fault, [on_calls(setting, study.setting.calls)])
+            return findings.failed(fault, [samples.on(study.samples.calls)])
 
     for study in (study for study in studies if study not in unspecified):
         findings.judge_going_round(study)
@@ -58,13 +58,13 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
     return findings.concluded()
 
 
-def _may_be_unmeant(setting: Setting, unspecified: bool) -> bool:
+def _may_be_unmeant(samples: Samples, unspecified: bool) -> bool:
     """Whether the loop works for some calls, and its author has not said which ones count."""
-    stated = setting.loop.program.claims_of(setting.entry.node)
+    stated = samples.setting.loop.program.claims_of(samples.setting.entry.node)
     is_said = stated.requires or any(kind.natural for kind in stated.types.values())
-    if (is_said or not unspecified) and not has_unread_precondition(setting):
+    if (is_said or not unspecified) and not has_unread_precondition(samples):
         return False
-    return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in setting.runs)
+    return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in samples.runs)
 
 
 def _promised_names(settings: Sequence[Setting]) -> set[str]:
@@ -77,16 +77,16 @@ def _promised_names(settings: Sequence[Setting]) -> set[str]:
     return spoken & (changing | lists)
 
 
-def _of_running(findings: Findings, study: Study, setting: Setting) -> Fault | None:
+def _of_running(findings: Findings, study: Study, samples: Samples) -> Fault | None:
     """A call that never stops or that raises, where the proof leaves room for one."""
-    driver, judge = setting.loop.node.test, study.judge
-    if study.proof.terminates is not Verdict.PROVED and (call := endless_call(setting)):
+    driver, judge = samples.setting.loop.node.test, study.judge
+    if study.proof.terminates is not Verdict.PROVED and (call := endless_call(samples)):
         return faults.of_endless(call, driver)
     if study.taken and (call := _excused_call(findings, study)):
         return faults.of_endless(call, driver)
     is_sound = judge is not None and (study.summary is None or study.summary.verdict is Verdict.PROVED)
     hazard = _hazard(judge, study.premises) if judge and is_sound else None
-    if fault := faults.of_raising(setting):
+    if fault := faults.of_raising(samples):
         return fault
     hazard = _hazard(judge, with_all_bounds(study).premises) if judge and hazard else None
     if hazard and study.proof.exit is Verdict.PROVED:
@@ -135,13 +135,13 @@ def _hazard(judge: Judge, invariant: Conjuncts) -> Event | None:
 
 def _excused_call(findings: Findings, study: Study) -> str | None:
     """A call that never stops, and that the study ruled out. Only negative numbers go without saying."""
-    unassumed = setting_of(study.setting.loop)
+    unassumed = Samples(setting_of(study.setting.loop))
 
     def is_natural(call: str) -> bool:
-        given = literal_arguments(unassumed, call) or {}
+        given = literal_arguments(unassumed.setting, call) or {}
         return not any(isinstance(value, int) and value < 0 for value in given.values())
 
-    if call := endless_call(on_calls(unassumed, filter(is_natural, unassumed.calls))):
+    if call := endless_call(unassumed.on(filter(is_natural, unassumed.calls))):
         return call
     needed = listing(f"`{show(claim)}`" for claim in study.taken)
     hint = "State it: with `assert`, with a `# Requires:` comment, or with natnum in the signature."

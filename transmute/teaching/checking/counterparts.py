@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from transmute.facts.module import ModuleFacts
+from transmute.facts.setting import Setting, setting_of
 from transmute.invariants import proposing
 from transmute.invariants.conditions import distinct
 from transmute.method.context import Context, Refusal
@@ -22,7 +23,7 @@ from transmute.prover.equivalence import Other
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.judge import Conjuncts, Judge
 from transmute.running.evaluator import first_difference
-from transmute.running.setting import Setting, setting_of
+from transmute.running.sampling import Samples
 from transmute.source import syntax
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import (
@@ -221,7 +222,7 @@ class Counterpart:
         if setting.entry.node is not function or not setting.defaulted.keys() <= left_out:
             return None
         stated = stated_parts(setting.loop)
-        proposed = next(proposing.proposals(setting), [])
+        proposed = next(proposing.proposals(Samples(setting)), [])
         judge = Judge(setting)
         invariant = judge.surviving(distinct([*judge.carried, *generous_bounds(setting), *stated, *proposed]))
         if judge.beyond_model(invariant) or not judge.events(invariant, "head"):

@@ -8,10 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 
+from transmute.facts.setting import Setting
 from transmute.invariants import proposing
 from transmute.invariants.conditions import is_bound, likely_bounds, loose_variables, present_names, steering
 from transmute.running.evaluator import evaluate
-from transmute.running.setting import Setting
+from transmute.running.sampling import Samples
 from transmute.source.scopes import own_nodes
 from transmute.source.syntax import conjoin, free_names, parameters, statements
 from transmute.teaching.checking.subjects import stated_parts
@@ -22,8 +23,9 @@ _MOST_STATES = 16
 
 
 class Coverage:
-    def __init__(self, setting: Setting) -> None:
-        self.setting = setting
+    def __init__(self, samples: Samples) -> None:
+        self.samples = samples
+        self.setting = setting = samples.setting
         self.stated = stated_parts(setting.loop)
         self.variables = [key for key in setting.changing if _is_carried(setting, key)]
 
@@ -68,12 +70,12 @@ class Coverage:
 
     @cached_property
     def _inferred(self) -> list[ast.expr]:
-        return next(proposing.proposals(self.setting), [])
+        return next(proposing.proposals(self.samples), [])
 
     @cached_property
     def _states(self) -> list[tuple[Values, Values]]:
         """States after at least one round, each with the values on entry."""
-        found = [(s, run.old) for run in self.setting.runs if run.outcome.answered for s in run.states[1:5]]
+        found = [(s, run.old) for run in self.samples.runs if run.outcome.answered for s in run.states[1:5]]
         return found[:: max(len(found) // _MOST_STATES, 1)]
 
     def _holds(self, claims: Sequence[ast.expr], state: Values, old: Values) -> bool:

@@ -9,9 +9,9 @@ from typing import Protocol
 from transmute.obligations.never_stops import endless_call
 from transmute.report import Counterexample
 from transmute.running.evaluator import Outcome, run
-from transmute.running.setting import TRACE_STEPS, Setting
+from transmute.running.sampling import Samples
+from transmute.running.traces import TRACE_STEPS
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import on_calls
 from transmute.teaching.prose import failure
 
 NEVER_STOPS = "does not stop"
@@ -66,11 +66,11 @@ def told(example: Counterexample) -> str:
 
 @dataclass
 class Comparison:
-    """`settings` are those of the submission's loops, by which a call may be proved never to stop."""
+    """`sampled` are the submission's loops, by which a call may be proved never to stop."""
 
     specification: Specification
     tree: ast.Module
-    settings: list[Setting] = field(default_factory=list)
+    sampled: list[Samples] = field(default_factory=list)
     agreed: int = 0
     slight: Counterexample | None = None
     # The first call that the evaluator could not follow to its end, and why.
@@ -97,4 +97,4 @@ class Comparison:
         return None
 
     def _never_stops(self, call: str) -> bool:
-        return any(endless_call(on_calls(setting, [call])) for setting in self.settings)
+        return any(endless_call(samples.on([call])) for samples in self.sampled)

@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from transmute.facts.names import names_in
+from transmute.facts.setting import Setting
 from transmute.model import Claim, Notation
 from transmute.obligations.refutation import breaches
 from transmute.obligations.study import Study
 from transmute.prover.judge import promises_of
 from transmute.report import Counterexample, Diagnostic, Mistake
 from transmute.running.evaluator import run
-from transmute.running.setting import Setting
+from transmute.running.sampling import Samples
+from transmute.running.traces import trace
 from transmute.source.document import Document
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import free_names, statements
@@ -21,7 +23,7 @@ from transmute.teaching.checking.differences import NEVER_STOPS, difference, tol
 from transmute.teaching.checking.observing import Observation, dragged, observe
 from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Topic, advised
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import on_calls, stated_parts
+from transmute.teaching.checking.subjects import stated_parts
 from transmute.terms.notation import show
 
 REFUTATIONS = ("invariant-refuted", "postcondition-refuted", "measure-refuted")
@@ -73,15 +75,16 @@ def of_endless(call: str, place: ast.AST) -> Fault:
     )
 
 
-def of_raising(setting: Setting) -> Fault | None:
+def of_raising(samples: Samples) -> Fault | None:
     """A call that ends in an error which the code does not raise on purpose."""
+    setting = samples.setting
     invariants = {claim.line for claim in setting.loop.claims.invariants if claim.place == "code"}
-    some_return = any(traced.outcome.kind == "returned" for traced in setting.runs)
-    for traced in (traced for traced in setting.runs if traced.outcome.kind == "raised"):
+    some_return = any(traced.outcome.kind == "returned" for traced in samples.runs)
+    for traced in (traced for traced in samples.runs if traced.outcome.kind == "raised"):
         shown = traced.outcome.shown
         may_be_our_guess = setting.guessed and shown in ("raises TypeError", "raises AttributeError")
         is_fault = shown in _UNSET or ((traced.states or not some_return) and not may_be_our_guess)
-        last = observe(setting, traced.call).last if is_fault or invariants else None
+        last = observe(samples, traced.call).last if is_fault or invariants else None
         if isinstance(last, ast.Assert) and last.lineno in invariants and not traced.states:
             message = f"the invariant is not established: {traced.call} {shown}"
             advice = Advice(Topic.INITIAL_VALUES, "Check the initial values against the invariant.", (last,))
@@ -109,15 +112,15 @@ def of_raising(setting: Setting) -> Fault | None:
 def explained(
     document: Document,
     fault: Fault,
-    settings: Sequence[Setting],
+    sampled: Sequence[Samples],
     studies: Sequence[Study],
     specification: Specification | None,
     notation: Notation,
 ) -> tuple[Diagnostic, Mistake]:
     """`specification` is given if the fault is a difference from it."""
     advice, seen = fault.advice, None
-    if fault.example and settings:
-        observations = [observe(setting, fault.example.call) for setting in settings]
+    if fault.example and sampled:
+        observations = [observe(samples, fault.example.call) for samples in sampled]
         seen = max(observations, key=lambda one: (one.broken_at is not None, bool(one.states)))
         if fault.obligation and not fault.is_located:
             advice = _best_advice(
@@ -223,7 +226,7 @@ def _standards(
 ) -> Iterator[Callable[[Setting], bool]]:
     """What a changed loop must live up to. A stated invariant tells what was meant, if anything fits it."""
     if specification is None:
-        yield _keeps_claims(seen.setting, [call, *seen.setting.calls])
+        yield _keeps_claims(seen.setting, [call, *seen.samples.calls])
         return
     calls = [*filter(specification.answer, (call, *specification.calls))]
     matches, keeps_claims = _matches(specification, calls), _keeps_claims(seen.setting, calls)
@@ -253,10 +256,9 @@ def _keeps_claims(wrong: Setting, calls: Sequence[str]) -> Callable[[Setting], b
     def is_right(setting: Setting) -> bool:
         goes_round = False
         for call in calls[:_MOST_CALLS]:
-            traced = setting.trace(call)
-            if traced.outcome.kind != "returned" or breaches(
-                on_calls(setting, [call]), invariant, promises_of(setting), None
-            ):
+            samples = Samples(setting, (call,))
+            traced = trace(setting.loop, call)
+            if traced.outcome.kind != "returned" or breaches(samples, invariant, promises_of(setting), None):
                 return False
             goes_round |= len(traced.states) > 2
         return goes_round

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from transmute.facts.paths import negated
+from transmute.facts.setting import setting_of
 from transmute.invariants import proposing
 from transmute.invariants.conditions import distinct, likely_bounds
 from transmute.model import Loop
@@ -19,7 +20,7 @@ from transmute.prover.equivalence import UNREACHABLE
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.judge import Judge
 from transmute.report import Verdict
-from transmute.running.setting import setting_of
+from transmute.running.sampling import Samples
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import changed, conjoin, free_names, map_children
 from transmute.teaching.checking.subjects import placed, stated_parts
@@ -60,7 +61,7 @@ def _candidates(loop: Loop, strict: bool) -> list[ast.expr]:
     found = stated
     if not strict:
         setting = setting_of(loop)
-        found = [*likely_bounds(setting), *(stated or next(proposing.proposals(setting), []))]
+        found = [*likely_bounds(setting), *(stated or next(proposing.proposals(Samples(setting)), []))]
     unusable = {"old"} | (
         {"math"} & identifiers([loop.definition.outermost]) & bindings_in(loop.definition.node.body).keys()
     )

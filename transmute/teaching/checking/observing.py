@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from transmute.facts.paths import negated
+from transmute.facts.setting import Setting
 from transmute.method.drag import drag
 from transmute.model import Notation, Step
 from transmute.obligations.refutation import is_broken
 from transmute.obligations.study import Study
 from transmute.report import Dragged
 from transmute.running.evaluator import Frame, Outcome, run
-from transmute.running.setting import TRACE_STEPS, Setting
+from transmute.running.sampling import Samples
+from transmute.running.traces import TRACE_STEPS
 from transmute.source.syntax import free_names, statements
 from transmute.teaching.checking.subjects import stated_parts
 from transmute.teaching.prose import cut
@@ -25,7 +27,7 @@ _NOT_UPDATES = (ast.Assert, ast.Pass, ast.Continue)
 
 @dataclass
 class Observation:
-    setting: Setting
+    samples: Samples
     outcome: Outcome = field(init=False)
     states: list[Mapping[str, object]] = field(default_factory=list)
     # The statements that began after each test of the driver.
@@ -33,6 +35,10 @@ class Observation:
     # At which test of the driver the stated invariant was first false.
     broken_at: int | None = None
     last: ast.stmt | None = None
+
+    @property
+    def setting(self) -> Setting:
+        return self.samples.setting
 
     def table(self) -> tuple[tuple[str, ...], ...]:
         """The state variables at each test of the driver, up to where the invariant breaks."""
@@ -69,8 +75,8 @@ def _cell(value: object) -> str:
         return "a huge number"
 
 
-def observe(setting: Setting, call: str) -> Observation:
-    seen, loop = Observation(setting), setting.loop
+def observe(samples: Samples, call: str) -> Observation:
+    seen, loop = Observation(samples), samples.setting.loop
     invariant = stated_parts(loop)
 
     def at_driver(frame: Frame) -> None:
@@ -94,7 +100,7 @@ def observe(setting: Setting, call: str) -> Observation:
 
         return note
 
-    watch = {found: before(found) for found in statements(setting.entry.outermost, nested=True)}
+    watch = {found: before(found) for found in statements(seen.setting.entry.outermost, nested=True)}
     watch |= {found: before(found) for found in statements(loop.definition.node)}
     seen.outcome = run(loop.program.tree, call, watch={**watch, loop.node: at_driver}, steps=TRACE_STEPS)
     return seen

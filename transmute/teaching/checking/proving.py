@@ -8,16 +8,18 @@ import ast
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from transmute.facts.setting import Setting, setting_of
 from transmute.invariants import proposing
 from transmute.invariants.conditions import build, distinct
 from transmute.model import Claim
+from transmute.obligations.case import Case
 from transmute.obligations.strengthening import standing_of
 from transmute.obligations.study import Study
 from transmute.prover.equivalence import Other, agrees, agrees_in_step
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.judge import Conjuncts, Judge
 from transmute.report import Verdict
-from transmute.running.setting import Setting, setting_of
+from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names, name, statements
 from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.printing import in_parts
@@ -121,15 +123,17 @@ class _Attempts:
         setting = self.judge.setting
         yield bounded
         for other in (other for other in self.others if other.as_term):
-            yield self._proved(next(proposing.proposals(_promising(setting, other)), []))
-        alone = self.study.setting
+            yield self._proved(next(proposing.proposals(Samples(_promising(setting, other))), []))
+        alone = self.study.samples
         proposed = (part for found in proposing.proposals(alone) for part in found)
         yield self._proved([*proposing.simple_bounds(alone), *proposed])
 
     def _by_invariant(self, claims: Conjuncts, *, as_stated: bool) -> Agreement:
         if not any(agrees(self.judge, claims, other) for other in self.others):
             return self.known
-        ends = self.known.ends or (self.loops == 1 and standing_of(self.judge, claims).measure is not None)
+        ends = self.known.ends or (
+            self.loops == 1 and standing_of(Case.of(self.judge), claims).measure is not None
+        )
         # Any loop that the machine met and that has no study of its own may go on for ever.
         place = self.judge.setting.loop.definition
         met = self.judge.events(claims, "loop")

@@ -13,7 +13,7 @@ from transmute.model import Definition, Program, Type
 from transmute.report import Diagnostic, TransmuteError
 from transmute.running.evaluator import Outcome, evaluate, run
 from transmute.running.samples import sample_calls
-from transmute.running.setting import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS
 from transmute.source.document import Document
 from transmute.source.parsing import check_depth
 from transmute.source.scopes import bindings_in

@@ -2,16 +2,15 @@
 
 import ast
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from transmute.claims.reading import read_loop_claims
+from transmute.facts.setting import Setting
 from transmute.invariants.conditions import build, likely_bounds, of_kind, staying
 from transmute.model import Claims, Definition, Loop, Program
 from transmute.obligations.study import Study
-from transmute.running.setting import Setting
 from transmute.source import syntax
 from transmute.source.document import Document, words
 from transmute.source.scopes import bindings_in, identifiers, local_names, outer_names
@@ -163,22 +162,6 @@ def placed(loop: Loop, program: Program) -> Loop:
     definition = twin_of(program.tree, loop.definition)
     return Loop(
         program, definition, whiles_in(definition)[whiles_in(loop.definition).index(loop.node)], loop.claims
-    )
-
-
-@dataclass(frozen=True)
-class _Replay(Setting):
-    chosen: tuple[str, ...] = ()
-
-    @cached_property
-    def calls(self) -> tuple[str, ...]:
-        return self.chosen
-
-
-def on_calls(setting: Setting, calls: Iterable[str]) -> Setting:
-    """The setting with these for its sample calls."""
-    return _Replay(
-        **{key: getattr(setting, key) for key in Setting.__dataclass_fields__}, chosen=tuple(calls)
     )
 
 

@@ -12,7 +12,7 @@ from transmute.obligations.study import Study
 from transmute.obligations.wording import listing
 from transmute.prover.formulas import FALSE
 from transmute.report import Diagnostic, FunctionReport, Invariant, Proof, Severity, Status, Verdict
-from transmute.running.setting import Setting
+from transmute.running.sampling import Samples
 from transmute.source.document import Document
 from transmute.teaching.checking import faults, written_assertions
 from transmute.teaching.checking.coverage import Coverage
@@ -59,7 +59,7 @@ class Findings:
         loop = study.setting.loop
         if not stated_parts(loop):
             return
-        coverage = Coverage(study.setting)
+        coverage = Coverage(study.samples)
         places: list[Place] = [*(claim for claim in loop.claims.invariants if claim.term), loop.node]
         if loose := coverage.left_out() or ([] if gives_result else coverage.hardly_tied()):
             message = f"the invariant does not tie down {listing(loose)}, which the loop changes"
@@ -81,7 +81,7 @@ class Findings:
         if not (unproved := [one for one in unproved if not written_assertions.is_proved(wider, one)]):
             return None
         fault = written_assertions.first_broken(
-            study.setting, unproved, study.setting.calls if calls is None else calls
+            study.setting, unproved, study.samples.calls if calls is None else calls
         )
         for one in [] if fault else unproved[:3]:
             message = "this assertion could not be proved, though no call that was tried breaks it"
@@ -97,9 +97,9 @@ class Findings:
     def judge_going_round(self, study: Study) -> None:
         """Of a loop that never goes round, anything is restored."""
         setting, judge = study.setting, study.judge
-        if any(len(traced.states) > 1 or goes_round(setting, traced.call) for traced in setting.runs):
+        if any(len(traced.states) > 1 or goes_round(setting, traced.call) for traced in study.samples.runs):
             return
-        outcomes = [traced.outcome for traced in setting.runs]
+        outcomes = [traced.outcome for traced in study.samples.runs]
         is_idle = all(one.answered for one in outcomes) and any(one.kind == "returned" for one in outcomes)
         if judge and not judge.stuck():
             rounds = judge.events(study.premises, "round")
@@ -110,13 +110,11 @@ class Findings:
             self.doubt("never-goes-round", Topic.DRIVER, message, hint, setting.loop.node.test)
 
     def failed(
-        self, fault: Fault, settings: Sequence[Setting], specification: Specification | None = None
+        self, fault: Fault, sampled: Sequence[Samples], specification: Specification | None = None
     ) -> FunctionReport:
         """`specification` is given if the fault is a difference from it."""
         notation = self.options.notation
-        said, mistake = faults.explained(
-            self.document, fault, settings, self.studies, specification, notation
-        )
+        said, mistake = faults.explained(self.document, fault, sampled, self.studies, specification, notation)
         if fault.obligation:
             self.verdicts[fault.obligation] = Verdict.REFUTED
         report = self._report("failed", [said])

@@ -7,13 +7,14 @@ from itertools import islice
 
 from transmute.claims.reading import assertions_in
 from transmute.facts.paths import negated
+from transmute.facts.setting import Setting
 from transmute.model import Claim, Loop, Step
 from transmute.obligations.refutation import is_broken
 from transmute.obligations.study import Study
 from transmute.obligations.wording import state_text
 from transmute.report import Counterexample
 from transmute.running.evaluator import Frame, run
-from transmute.running.setting import TRACE_STEPS, Setting
+from transmute.running.traces import TRACE_STEPS
 from transmute.source.document import Document
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import assign, free_names, map_children, name, statements

@@ -9,7 +9,7 @@ from transmute.method.order.plan import Plan
 from transmute.method.state.registerize import Case
 from transmute.obligations.never_stops import never_stops
 from transmute.running.evaluator import MAX_STEPS
-from transmute.running.setting import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS
 from transmute.source.programs import with_statements
 from transmute.teaching import traces
 from transmute.teaching.prose import WIDEST_CELL, cut

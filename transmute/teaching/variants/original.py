@@ -19,6 +19,7 @@ from transmute.emit.self_check import Fault
 from transmute.emit.splice import splice
 from transmute.facts.flow import Block, blocks_of, walk
 from transmute.facts.module import ModuleFacts
+from transmute.facts.setting import Setting, bare_setting, setting_of
 from transmute.method.context import Context
 from transmute.method.loop.guards import condition_of
 from transmute.method.loop.shape import PLAIN
@@ -27,7 +28,6 @@ from transmute.method.order.plan import Plan
 from transmute.model import Claims, Definition, Loop
 from transmute.prover.formulas import UnmodelledError
 from transmute.report import Verdict
-from transmute.running.setting import Setting, bare_setting, setting_of
 from transmute.source.document import Document, first_line, indentation, last_line
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.spelling import Speller

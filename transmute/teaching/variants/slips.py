@@ -4,8 +4,8 @@ import ast
 from collections.abc import Iterator, Mapping
 
 from transmute.facts.flow import walk
+from transmute.facts.setting import Setting
 from transmute.model import Type
-from transmute.running.setting import Setting
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed, free_names, name, replace, same, substitute
 from transmute.teaching.variants.solution import assignments

@@ -9,7 +9,7 @@ from transmute.model import Loop
 from transmute.obligations.never_stops import never_stops
 from transmute.report import Counterexample
 from transmute.running.evaluator import first_difference, run
-from transmute.running.setting import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS
 from transmute.source.parsing import parse
 from transmute.source.syntax import changed
 from transmute.teaching.variants.original import Subject

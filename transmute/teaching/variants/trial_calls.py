@@ -8,7 +8,7 @@ from itertools import islice, product
 
 from transmute.model import Definition, Function, Program, Scope, Type
 from transmute.report import TransmuteError
-from transmute.running.setting import calls_of
+from transmute.running.sampling import calls_of
 from transmute.source.parsing import parse
 from transmute.source.syntax import changed, free_names, parameters
 from transmute.teaching.variants.original import Subject
@@ -21,7 +21,7 @@ _SEQUENCES = (Type("list", Type("int")), Type("str"))
 
 def sources_of_calls(subject: Subject) -> Iterator[Sequence[str]]:
     """The best first. The others are for when the function answers too few of those."""
-    yield [*subject.plan.study.setting.calls, *islice(_written(subject), _MOST_WRITTEN)]
+    yield [*subject.plan.study.samples.calls, *islice(_written(subject), _MOST_WRITTEN)]
     # An inner function is reached through the one around it, and a node's class may stand anywhere.
     document, outermost = subject.original, subject.analysis.definition.outermost
     way_in = next(one for one in document.definitions if one.node is outermost)

@@ -97,7 +97,7 @@ def _signature(subject: Subject) -> Iterator[Block]:
     if function.returns or any(returns) or is_generator(function):
         # The setting has the type that the loop's function returns, which a wrapper may go on to change.
         guess = setting.types.get("return") if _hands_over(subject) else None
-        values = (run.outcome.value for run in setting.runs if run.outcome.kind == "returned")
+        values = (run.outcome.value for run in subject.samples.runs if run.outcome.kind == "returned")
         found = "Iterator" if is_generator(function) else types_seen(values, guess)
         result = kind_of("return", function.returns, found, ("the result",))
     else:

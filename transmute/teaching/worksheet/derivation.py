@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from transmute.facts.flow import blocks_of
 from transmute.facts.names import names_in, names_read
+from transmute.facts.setting import old, statements_after
 from transmute.report import Verdict
-from transmute.running.setting import old, statements_after
 from transmute.source.syntax import conjoin, free_names, parameters, same, substitute
 from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import (

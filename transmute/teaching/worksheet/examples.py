@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from transmute.facts.flow import walk
 from transmute.running.evaluator import Outcome
-from transmute.running.setting import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS
 from transmute.teaching.given_calls import runs_of
 from transmute.teaching.traces import Run, columns_of, follow
 from transmute.teaching.worksheet.quoting import calls_in_tests
@@ -31,7 +31,7 @@ def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Su
     loop, tested = subject.plan.draft.loop, calls_in_tests(subject.document, subject.functions)
     # A helper that only its neighbours call has no sample calls, and borrows theirs.
     around = (one for one in neighbours if one.recursive.outermost is subject.recursive.outermost)
-    samples = subject.setting.calls or tuple(call for one in around for call in one.setting.calls)
+    samples = subject.samples.calls or tuple(call for one in around for call in one.samples.calls)
     runs = {call: follow(loop, call, TRACE_STEPS) for call in tested} | _sampled(subject, samples)
     runs, wanted = _within_reach(subject, runs), _within_reach(subject, runs_of(subject.plan, asked))
     returning = [call for call, run in runs.items() if run.outcome.kind == "returned" and run.states]
@@ -59,12 +59,12 @@ def longest_part(traced: Run) -> Run:
 
 def _sampled(subject: Subject, samples: Sequence[str]) -> dict[str, Run]:
     """A call that the study could not finish is not tried again: those are the slow ones."""
-    loop, setting = subject.plan.draft.loop, subject.setting
-    if not setting.calls:
+    loop = subject.plan.draft.loop
+    if not subject.samples.calls:
         return {call: follow(loop, call, TRACE_STEPS) for call in samples}
     return {
         one.call: follow(loop, one.call, TRACE_STEPS) if one.outcome.answered else Run(one.outcome, (), 0)
-        for one in setting.runs
+        for one in subject.samples.runs
     }
 
 

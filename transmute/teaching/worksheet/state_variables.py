@@ -102,7 +102,7 @@ def state_variables_of(subject: Subject) -> Iterator[Block]:
 
 
 def _type(subject: Subject, key: str) -> Line:
-    runs = subject.setting.runs
+    runs = subject.samples.runs
     values = [state[key] for run in runs for state in run.states if key in state]
     kind = types_seen(values, subject.setting.types.get(key))
     if kind is None:

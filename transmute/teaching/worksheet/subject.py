@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from transmute.analysis import Analysis
+from transmute.facts.setting import Setting
 from transmute.method.loop.negation import negate
 from transmute.method.order.plan import Plan
 from transmute.method.state.registerize import Case
 from transmute.model import Definition
 from transmute.obligations.study import Study
 from transmute.report import FunctionReport
-from transmute.running.setting import Setting
+from transmute.running.sampling import Samples
 from transmute.source.document import Document
 from transmute.source.scopes import identifiers
 from transmute.source.spelling import Speller
@@ -41,6 +42,10 @@ class Subject:
     @property
     def setting(self) -> Setting:
         return self.plan.study.setting
+
+    @property
+    def samples(self) -> Samples:
+        return self.plan.study.samples
 
     @property
     def recursive(self) -> Definition:

@@ -1,11 +1,9 @@
-"""Gather what is known of a loop before anything is proved: its state variables, their types and initial
-values, the ways round its body, and what it does on sample calls.
-
-Inference and the prover both start from here. Whatever needs running is worked out when first asked for.
+"""Gather what the text says of a loop: its state variables, their types and initial values, and the ways
+round its body. Nothing is run or proved here. Inference and the prover both start from it.
 """
 
 import ast
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,9 +12,7 @@ from transmute.facts.names import arguments, calls_to, names_in, names_read
 from transmute.facts.paths import TooTangledError, Tracer, Way, negated
 from transmute.facts.types import is_complete
 from transmute.facts.wrappers import chain_to
-from transmute.model import Definition, Loop, Program, Type
-from transmute.running.evaluator import Frame, Outcome, run
-from transmute.running.samples import sample_calls
+from transmute.model import Definition, Loop, Type
 from transmute.source.scopes import binders, local_names, own_nodes
 from transmute.source.syntax import (
     defaults,
@@ -28,16 +24,6 @@ from transmute.source.syntax import (
     statements,
     substitute,
 )
-
-# Enough for the small inputs that are sampled, and soon spent on a call that never stops.
-TRACE_STEPS = 3000
-MOST_UNFINISHED = 8
-_MOST_STATES = 40
-
-
-def steps_after(unfinished: int) -> int:
-    """Once some calls have failed to finish, the next is given less time."""
-    return TRACE_STEPS if unfinished < 2 else TRACE_STEPS // 4
 
 
 @dataclass(frozen=True)
@@ -51,16 +37,6 @@ class Path:
     conditions: tuple[ast.expr, ...]
     values: Mapping[str, ast.expr]
     result: ast.expr | None = None
-
-
-@dataclass(frozen=True)
-class Run:
-    """A sample call, with the variables at each test of the driver (the first 40) and each `old(x)`."""
-
-    call: str
-    outcome: Outcome
-    states: tuple[Mapping[str, object], ...]
-    old: Mapping[str, object]
 
 
 @dataclass(frozen=True)
@@ -118,71 +94,6 @@ class Setting:
             return _paths_and_exits(self)
         except (TooTangledError, RecursionError):
             return (), ()
-
-    @cached_property
-    def calls(self) -> tuple[str, ...]:
-        return sample_calls(self.loop.program, self.entry, self.entry_types, self.requires)
-
-    @cached_property
-    def reaching_calls(self) -> tuple[str, ...]:
-        """The same; or, for an inner function that cannot be called, those of the function around it."""
-        scopes, program = self.entry.scopes, self.loop.program
-        if self.calls or self.entry.outermost is self.entry.node:
-            return self.calls
-        return calls_of(
-            program, Definition(self.entry.outermost, scopes[: scopes.index(self.entry.outermost)])
-        )
-
-    @cached_property
-    def runs(self) -> tuple[Run, ...]:
-        return tuple(self.each_run())
-
-    @property
-    def is_traced(self) -> bool:
-        """Whether `runs` is there already, and so costs nothing."""
-        return "runs" in vars(self)
-
-    @cached_property
-    def _traced(self) -> dict[str, Run]:
-        return {}
-
-    def each_run(self) -> Iterator[Run]:
-        """The sample calls, traced as they are asked for, until too many have failed to finish."""
-        unfinished = 0
-        for call in self.calls:
-            if call not in self._traced:
-                self._traced[call] = self.trace(call, steps_after(unfinished))
-            yield self._traced[call]
-            unfinished += self._traced[call].outcome.kind == "gave-up"
-            if unfinished >= MOST_UNFINISHED:
-                return
-
-    def trace(self, call: str, steps: int = TRACE_STEPS) -> Run:
-        states: list[dict[str, object]] = []
-        earlier: dict[str, object] = {}
-        activations: list[int] = []
-
-        def at_head(frame: Frame) -> None:
-            if not activations:
-                earlier.update(frame.old())
-                activations.append(frame.activation)
-            if len(states) < _MOST_STATES and frame.activation == activations[0]:
-                states.append(frame.variables())
-
-        outcome = run(self.loop.program.tree, call, watch={self.loop.node: at_head}, steps=steps)
-        return Run(call, outcome, tuple(states), earlier)
-
-
-def calls_of(
-    program: Program,
-    function: Definition,
-    called_as: Definition | None = None,
-    given: Mapping[str, Type] | None = None,
-) -> tuple[str, ...]:
-    """Sample calls that fit what the function states, and the types that are `given` or guessed."""
-    types = {**solve(program, (function,)).types_of(function.node), **(given or {})}
-    requires = [claim.term for claim in program.claims_of(function.node).requires if claim.term]
-    return sample_calls(program, called_as or function, types, requires)
 
 
 def bare_setting(loop: Loop) -> Setting:
