@@ -5,7 +5,7 @@ import ast
 import pytest
 
 from transmute.claims.reading import read_claims
-from transmute.facts.guessing import infer_types
+from transmute.facts.types.guessing import infer_types
 from transmute.model import Program
 from transmute.running.samples import sample_calls
 from transmute.source.syntax import definitions

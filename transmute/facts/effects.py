@@ -8,8 +8,8 @@ import ast
 import builtins
 from functools import cached_property
 
-from transmute.facts.kinds import SEQUENCES, Kinds
 from transmute.facts.module import ModuleFacts
+from transmute.facts.types.evident import SEQUENCES, Kinds
 from transmute.model import Definition
 from transmute.source.scopes import (
     all_nodes,

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from transmute.facts.guessing import solve
 from transmute.facts.names import arguments, calls_to, names_in, names_read
 from transmute.facts.paths import TooTangledError, Tracer, Way, negated
 from transmute.facts.types import is_complete
+from transmute.facts.types.guessing import solve
 from transmute.facts.wrappers import chain_to
 from transmute.model import Definition, Loop, Type
 from transmute.source.scopes import binders, local_names, own_nodes

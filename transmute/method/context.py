@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import NoReturn
 
 from transmute.facts.effects import Effects
-from transmute.facts.kinds import Kinds
 from transmute.facts.module import ModuleFacts
+from transmute.facts.types.evident import Kinds
 from transmute.model import Definition, Options, Program
 from transmute.report import Diagnostic, TransmuteError
 from transmute.source.scopes import identifiers

@@ -10,9 +10,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from transmute.facts.guessing import infer_types
 from transmute.facts.names import Variable, names_in
 from transmute.facts.setting import Setting
+from transmute.facts.types.guessing import infer_types
 from transmute.model import Definition, Type
 from transmute.prover import expressions, unfolding
 from transmute.prover import formulas as f

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from transmute.facts.guessing import solve
 from transmute.facts.setting import Setting
+from transmute.facts.types.guessing import solve
 from transmute.model import Definition, Program, Type
 from transmute.running.samples import sample_calls
 from transmute.running.traces import MOST_UNFINISHED, Trace, steps_after, trace

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from transmute.facts.flow import Block, is_none, rewrite, walk
-from transmute.facts.kinds import SEQUENCES
+from transmute.facts.types.evident import SEQUENCES
 from transmute.method.accumulative.delayed import (
     Delayed,
     Operation,

@@ -9,7 +9,7 @@ import ast
 from collections.abc import Callable, Sequence
 
 from transmute.facts.flow import Block, holds
-from transmute.facts.kinds import values_assigned
+from transmute.facts.types.evident import values_assigned
 from transmute.method.context import Context
 from transmute.source.scopes import all_nodes, bindings_in, names_used, own_nodes
 from transmute.source.syntax import changed, conjoin

@@ -7,9 +7,9 @@ import ast
 from collections.abc import Sequence
 from dataclasses import replace
 
-from transmute.facts.guessing import solve
 from transmute.facts.setting import setting_of
 from transmute.facts.types import spell
+from transmute.facts.types.guessing import solve
 from transmute.invariants.conditions import distinct, loose_variables
 from transmute.model import Options, Program
 from transmute.obligations.study import Study

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from transmute.facts.guessing import solve
 from transmute.facts.names import arguments, calls_to
 from transmute.facts.types import is_complete
+from transmute.facts.types.guessing import solve
 from transmute.model import Definition, Program, Type
 from transmute.report import Diagnostic, TransmuteError
 from transmute.running.evaluator import Outcome, evaluate, run
