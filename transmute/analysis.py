@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from transmute.emit.forms import guard_of
 from transmute.method.context import Context
 from transmute.method.find.lookalikes import lookalikes
-from transmute.method.order.judging import Judge
+from transmute.method.order.judging import OrderJudge
 from transmute.method.order.plan import Plan, way_in
 from transmute.model import Definition, Options
 from transmute.obligations.study import Study
@@ -46,7 +46,7 @@ class Analysis:
             assumptions=tuple(dict.fromkeys((*self.context.assumptions, *study.assumptions, *way_in(study)))),
             invariant=study.summary,
             proof=study.proof,
-            calls=tuple(Judge(plan, case).summary(listed=with_orders) for case in cases if plan),
+            calls=tuple(OrderJudge(plan, case).summary(listed=with_orders) for case in cases if plan),
             result=show(study.result, notation) if study.result else None,
             termination=study.termination,
             counterexample=study.counterexample,

@@ -23,8 +23,8 @@ def source_of(code: str) -> str:
 
 
 def is_proved(code: str, claim: str) -> bool:
-    judge = studied(source_of(code), infer=False).judge
-    return judge is not None and judge.holds(term(claim), judge.events((), "head"))
+    prover = studied(source_of(code), infer=False).prover
+    return prover is not None and prover.holds(term(claim), prover.events((), "head"))
 
 
 def holds_in_python(code: str, claim: str) -> bool:

@@ -38,8 +38,8 @@ SIGNATURE = "a: int, b: int, xs: list[int], s: str, r: float"
 def follows(code: str, claim: str) -> bool:
     """Whether the claim is proved after the code, which is statements with `;` or `|` between them."""
     body = "".join(f"    {line}\n" for line in code.split("|"))
-    judge = studied(f"{HELPERS}def f({SIGNATURE}):\n{body}    while False: pass", infer=False).judge
-    return judge is not None and judge.holds(term(claim), judge.events((), "head"))
+    prover = studied(f"{HELPERS}def f({SIGNATURE}):\n{body}    while False: pass", infer=False).prover
+    return prover is not None and prover.holds(term(claim), prover.events((), "head"))
 
 
 # Each has a claim that is true after the code, and a near one that is not.

@@ -41,8 +41,8 @@ def test_the_prover_never_rules_out_what_python_does(seed):
         ours = run(ast.parse(source), call_of(given))
         if trial.ending != "raises RecursionError" and ours.answered:
             assert trial.ending in (ours.kind, ours.shown, "too large"), (source, given)
-        judge = studied(source, infer=False).judge
-        if judge is None or trial.ending == "too large":
+        prover = studied(source, infer=False).prover
+        if prover is None or trial.ending == "too large":
             continue
         pinned = " and ".join(f"{key} == {value!r}" for key, value in given.items())
         if trial.states:
@@ -51,13 +51,13 @@ def test_the_prover_never_rules_out_what_python_does(seed):
                 f"{key} == {value!r}" for key, value in trial.states[0].items() if "0.5" not in repr(value)
             )
             went = re.sub(r"\b(\w+) ==", r"old(\1) ==", pinned)
-            assert not judge.holds(term(f"not ({went} and {came})"), judge.events((), "head")), (
+            assert not prover.holds(term(f"not ({went} and {came})"), prover.events((), "head")), (
                 source,
                 given,
             )
         else:
-            judge = studied(function([f"assert {pinned}", *lines]), infer=False).judge
-            assert judge is None or judge.hazard((), "before"), (source, given)
+            prover = studied(function([f"assert {pinned}", *lines]), infer=False).prover
+            assert prover is None or prover.hazard((), "before"), (source, given)
 
 
 def check_against_python(source: str, rng: random.Random):

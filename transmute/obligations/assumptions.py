@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from transmute.model import Type
 from transmute.obligations.wording import listing
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.source.syntax import conjoin, conjuncts, parameters
 from transmute.terms.notation import show
 from transmute.terms.simplify import simplify_claim
@@ -23,17 +23,17 @@ class Assumed:
     sentences: tuple[str, ...] = ()
 
 
-def assumed_by(judge: Judge, invariant: Conjuncts, preconditions: Sequence[ast.expr]) -> Assumed:
-    setting, apart = judge.setting, judge.lists_taken_apart(invariant)
+def assumed_by(prover: LoopProver, invariant: Conjuncts, preconditions: Sequence[ast.expr]) -> Assumed:
+    setting, apart = prover.setting, prover.lists_taken_apart(invariant)
     name = setting.entry.node.name
     kinds = {key: setting.entry_types[key] for key in setting.guessed}
-    kinds |= {key: judge.world.types_in(setting.entry)[key] for _, key in judge.outer}
+    kinds |= {key: prover.world.types_in(setting.entry)[key] for _, key in prover.outer}
     defaulted = [key for key in parameters(setting.entry.node) if key in setting.defaulted]
     types = () if setting.strict else tuple(_types(kinds))
     otherwise = (
         *types,
         *([f"{name} is called without {listing(defaulted, 'or')}."] if defaulted else []),
-        *(f"{helper.node.name} returns, and keeps its Ensures." for helper in judge.world.contracts),
+        *(f"{helper.node.name} returns, and keeps its Ensures." for helper in prover.world.contracts),
         *([f"{listing(apart)} are different lists."] if apart else []),
     )
     whole = simplify_claim(conjoin(preconditions), setting.entry_types, settle=False)

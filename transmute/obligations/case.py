@@ -4,26 +4,26 @@ import ast
 from dataclasses import dataclass, replace
 
 from transmute.facts.setting import Setting
-from transmute.prover.judge import Judge
+from transmute.prover.questions import LoopProver
 from transmute.running.sampling import Samples
 
 
 @dataclass(frozen=True)
 class Case:
-    judge: Judge
+    prover: LoopProver
     samples: Samples
 
     @staticmethod
-    def of(judge: Judge) -> "Case":
-        return Case(judge, Samples(judge.setting))
+    def of(prover: LoopProver) -> "Case":
+        return Case(prover, Samples(prover.setting))
 
     @property
     def setting(self) -> Setting:
-        return self.judge.setting
+        return self.prover.setting
 
     def assuming(self, *claims: ast.expr) -> "Case":
         """The same loop, under these preconditions too."""
         if not claims:
             return self
         narrowed = replace(self.setting, requires=(*self.setting.requires, *claims))
-        return Case.of(Judge(narrowed, self.judge.world))
+        return Case.of(LoopProver(narrowed, self.prover.world))

@@ -16,7 +16,7 @@ from transmute.invariants import borne_out
 from transmute.invariants.algebra import rewrite
 from transmute.invariants.conditions import build, is_bound, of_kind, present_names, staying, steering
 from transmute.obligations.case import Case
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.running.evaluator import values_of
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute, term
@@ -66,40 +66,40 @@ def _hopes(samples: Samples) -> list[tuple[str, ast.expr]]:
 
 def pins(case: Case, invariant: Conjuncts) -> dict[str, ast.expr] | None:
     """The variables whose values at the exit are proved. None if one was hoped for, and none was found."""
-    judge = case.judge
-    exits, hoped = judge.events(invariant, "exit"), _hopes(case.samples)
+    prover = case.prover
+    exits, hoped = prover.events(invariant, "exit"), _hopes(case.samples)
     found: dict[str, ast.expr] = {}
     for key, value in hoped:
-        if key not in found and judge.holds(build("V == X", V=name(key), X=value), exits):
+        if key not in found and prover.holds(build("V == X", V=name(key), X=value), exits):
             found[key] = value
     return found if found or not hoped else None
 
 
-def _or_at_once(judge: Judge, invariant: Conjuncts) -> tuple[ast.expr, dict[str, ast.expr]] | None:
+def _or_at_once(prover: LoopProver, invariant: Conjuncts) -> tuple[ast.expr, dict[str, ast.expr]] | None:
     """For a counter that may start beyond its last value: `k == min(1, n)`, and that usual value."""
-    setting, exits = judge.setting, judge.events(invariant, "exit")
+    setting, exits = prover.setting, prover.events(invariant, "exit")
     for key, value in _last_values(setting):
         for extreme in ("min", "max") if key in setting.initial else ():
             claim = build(f"V == {extreme}(X, S)", V=name(key), X=value, S=setting.initial[key])
-            if any(extreme in free_names(part) for part in invariant) and judge.holds(claim, exits):
+            if any(extreme in free_names(part) for part in invariant) and prover.holds(claim, exits):
                 return claim, {key: value}
     return None
 
 
 def exit_claim(case: Case, invariant: Conjuncts, shown: ast.expr) -> ast.expr | None:
     """The invariant and the negated driver, tidied. None for a loop that never leaves by its driver."""
-    judge = case.judge
-    exits = judge.events(invariant, "exit")
+    prover = case.prover
+    exits = prover.events(invariant, "exit")
     options = _exit_claims(case, invariant, shown) if exits else ()
-    return next((option for option in options if judge.holds(option, exits)), None)
+    return next((option for option in options if prover.holds(option, exits)), None)
 
 
 def _exit_claims(case: Case, invariant: Conjuncts, shown: ast.expr) -> Iterator[ast.expr]:
-    judge, setting = case.judge, case.setting
+    prover, setting = case.prover, case.setting
     if pinned := pins(case, invariant):
         equations = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
         yield conjoin([*equations, *_settled(setting, shown, pinned)])
-    elif found := _or_at_once(judge, invariant):
+    elif found := _or_at_once(prover, invariant):
         equation, usual = found
         others = [
             part for part in conjuncts(shown) if not (is_bound(part) and present_names(part) & {*usual})
@@ -196,19 +196,19 @@ def solve_for(key: str, claim: ast.expr) -> ast.expr | None:
 
 
 def result_of(
-    judge: Judge, invariant: Conjuncts, at_exit: ast.expr | None, shown: ast.expr
+    prover: LoopProver, invariant: Conjuncts, at_exit: ast.expr | None, shown: ast.expr
 ) -> ast.expr | None:
     """What the loop's function returns whenever it gets to the loop, over values that do not change."""
-    setting = judge.setting
-    returns = [e for e in judge.returns(invariant, setting.loop.definition) if e.state.phase == "after"]
-    if not returns or judge.beyond_model(invariant, after=True):
+    setting = prover.setting
+    returns = [e for e in prover.returns(invariant, setting.loop.definition) if e.state.phase == "after"]
+    if not returns or prover.beyond_model(invariant, after=True):
         return None
     tried: set[str] = set()
     for option in _likely_results(setting, at_exit, shown):
         if present_names(option) & set(setting.changing) or (text := ast.unparse(option)) in tried:
             continue
         claim = build("R == X", R=name(_RESULT), X=option)
-        if all(judge.holds_in(event.state, claim, {_RESULT: event.value}) for event in returns):
+        if all(prover.holds_in(event.state, claim, {_RESULT: event.value}) for event in returns):
             return option
         tried.add(text)
         if len(tried) >= _MOST_RESULTS:

@@ -22,7 +22,7 @@ from transmute.obligations.strengthening import (
     strengthen,
 )
 from transmute.obligations.weakness import Weakness
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import Opaque
 from transmute.report import HIDDEN_BUILTIN, Counterexample, Invariant, Verdict
 from transmute.source.syntax import conjoin, conjuncts
@@ -34,7 +34,7 @@ PROVED, REFUTED, UNKNOWN = Verdict.PROVED, Verdict.REFUTED, Verdict.UNKNOWN
 
 class Inquiry:
     def __init__(self, setting: Setting, *, infer: bool) -> None:
-        self.case = Case.of(Judge(setting))
+        self.case = Case.of(LoopProver(setting))
         self.infers = infer
         self.wording = wording.Wording(setting.loop)
         claims = setting.loop.claims.invariants
@@ -54,12 +54,12 @@ class Inquiry:
         self.counterexample: Counterexample | None = None
 
     @property
-    def judge(self) -> Judge:
-        return self.case.judge
+    def prover(self) -> LoopProver:
+        return self.case.prover
 
     @property
     def setting(self) -> Setting:
-        return self.judge.setting
+        return self.prover.setting
 
     def conduct(self) -> None:
         self._note_prose()
@@ -72,7 +72,7 @@ class Inquiry:
         if not self.standing or PROVED not in self.verdicts.values():
             return Assumed()
         stopping = [self.precondition.claim] if self.precondition else []
-        return assumed_by(self.judge, self.standing.claims, [*self.safeguards, *stopping])
+        return assumed_by(self.prover, self.standing.claims, [*self.safeguards, *stopping])
 
     def _note_prose(self) -> None:
         loop = self.setting.loop
@@ -91,32 +91,32 @@ class Inquiry:
 
     def _prove(self) -> None:
         """Find the most that can be proved."""
-        judge, strict = self.judge, self.setting.strict
-        if stuck := judge.stuck():
+        prover, strict = self.prover, self.setting.strict
+        if stuck := prover.stuck():
             self.wording.not_covered(stuck.node, stuck.reason)
             return
-        if not judge.events((), "head"):
+        if not prover.events((), "head"):
             self.wording.not_covered(None, "a loop that is never reached")
             return
-        if strict and (apart := judge.lists_taken_apart(())):
+        if strict and (apart := prover.lists_taken_apart(())):
             self.wording.not_covered(None, f"changes to {' or '.join(apart)}, which may be the same list")
             return
         if not strict:
             self._find_precondition()
-        judge = self.judge
+        prover = self.prover
         if self.infers and not self.stated:
             standing = infer(self.case)
         else:
             standing = strengthen(self.case, list(self.stated), [] if strict else bound_supplies(self.case))
-        if beyond := judge.beyond_model(standing.claims):
+        if beyond := prover.beyond_model(standing.claims):
             self.wording.not_covered(beyond.node, beyond.reason)
         else:
             self.standing = standing
             self._note_hidden(standing.claims)
 
     def _note_hidden(self, claims: Conjuncts) -> None:
-        for head in self.judge.events(claims, "head")[:1]:
-            values = self.judge.world.machine(head.state).in_view()
+        for head in self.prover.events(claims, "head")[:1]:
+            values = self.prover.world.machine(head.state).in_view()
             hidden = {
                 key: v.what for key in self.setting.changing if isinstance(v := values.get(key), Opaque)
             }
@@ -126,9 +126,9 @@ class Inquiry:
 
     def _find_precondition(self) -> None:
         """Assume what the loop needs in order to stop, unless that would excuse a false claim."""
-        has_claims = bool(self.stated or self.judge.promises)
+        has_claims = bool(self.stated or self.prover.promises)
         for find in () if has_claims else (safety.for_indexes, safety.for_divisors, safety.for_exponents):
-            if claims := find(self.judge):
+            if claims := find(self.prover):
                 self.safeguards += claims
                 self.case = self.case.assuming(*claims)
         if (
@@ -147,11 +147,11 @@ class Inquiry:
     @cached_property
     def _breaches(self) -> dict[Fault, Breach]:
         measure = measures.stated_measure(self.setting)
-        return breaches(self.case.samples, list(self.stated), self.judge.promises, measure)
+        return breaches(self.case.samples, list(self.stated), self.prover.promises, measure)
 
     def _breach(self, fault: Fault, proved: bool) -> Breach | None:
         """A call that shows the fault. A proof spares the search, unless it takes a helper at its word."""
-        return None if proved and not self.judge.world.contracts else self._breaches.get(fault)
+        return None if proved and not self.prover.world.contracts else self._breaches.get(fault)
 
     def _refuted(self, obligation: str, example: Counterexample) -> None:
         self.verdicts[obligation] = REFUTED
@@ -162,8 +162,8 @@ class Inquiry:
         return missing_parts(self.case, list(self.stated)) if self.stated else []
 
     def _judge_invariant(self) -> None:
-        judge, proved = self.judge, self.standing.claims if self.standing else ()
-        extras = [claim for claim in proved if claim not in (*self.stated, *judge.carried)]
+        prover, proved = self.prover, self.standing.claims if self.standing else ()
+        extras = [claim for claim in proved if claim not in (*self.stated, *prover.carried)]
         self.premises = proved
         if self.stated:
             self._judge_stated(proved)
@@ -196,20 +196,20 @@ class Inquiry:
         facts = () if self.stated else [*filter(is_bound, self.setting.facts)]
         tidy = simplify_claim(whole, self.setting.types, facts, settle=False)
         tidy = whole if isinstance(tidy, ast.Constant) else tidy
-        return tidy if self.judge.holds(tidy, self.judge.events(self.premises, "head")) else whole
+        return tidy if self.prover.holds(tidy, self.prover.events(self.premises, "head")) else whole
 
     def _judge_stated(self, proved: Conjuncts) -> None:
-        judge = self.judge
+        prover = self.prover
         uncovered = {
-            part: why for part in self.stated if self.standing and (why := judge.why_not_covered(part))
+            part: why for part in self.stated if self.standing and (why := prover.why_not_covered(part))
         }
         established = restored = False
         if self.standing:
             self.premises = (*proved, *(part for part in self.stated if part not in (*proved, *uncovered)))
         if self.standing and not uncovered:
-            established = all(map(judge.is_established, self.stated))
-            restored = not judge.beyond_model(self.premises) and all(
-                judge.is_restored(part, self.premises) for part in self.stated
+            established = all(map(prover.is_established, self.stated))
+            restored = not prover.beyond_model(self.premises) and all(
+                prover.is_restored(part, self.premises) for part in self.stated
             )
         self.verdicts.update(
             established=PROVED if established else UNKNOWN, restored=PROVED if restored else UNKNOWN
@@ -227,39 +227,39 @@ class Inquiry:
         if not uncovered and not established:
             self._unproved(self.place, "the initial values establish the invariant", [])
         if not uncovered and not restored:
-            weakness = Weakness(self.case.samples, [p for p in self.premises if p not in judge.carried])
+            weakness = Weakness(self.case.samples, [p for p in self.premises if p not in prover.carried])
             if state := weakness.not_restored():
                 shown = wording.state_text(self.setting, state, self.stated)
                 self.wording.too_weak(self.place, shown, "one round from there breaks it", self._missing)
-            elif not judge.unmet_need(self.premises):
+            elif not prover.unmet_need(self.premises):
                 self._unproved(self.place, "the body restores the invariant", self._missing)
-        if need := judge.unmet_need(self.premises):
+        if need := prover.unmet_need(self.premises):
             self.verdicts["restored"] = UNKNOWN
             self.wording.need_unproved(need)
 
     def _unproved(self, place: Claim | None, what: str, missing: list[ast.expr]) -> None:
-        exhausted, unread = self.judge.world.solver.exhausted, has_unread_precondition(self.case.samples)
+        exhausted, unread = self.prover.world.solver.exhausted, has_unread_precondition(self.case.samples)
         self.wording.unproved(place, what, missing, exhausted=exhausted, unread=unread)
 
     def _judge_exit(self) -> None:
-        judge, standing = self.judge, self.standing
+        prover, standing = self.prover, self.standing
         is_sound = standing is not None and (self.summary is None or self.summary.verdict is PROVED)
         if standing and is_sound and self.invariant:
             self.exit_claim = exits.exit_claim(self.case, standing.claims, self.invariant)
-            self.result = exits.result_of(judge, standing.claims, self.exit_claim, self.invariant)
-        if standing and not self.stated and (need := judge.unmet_need(standing.claims)):
+            self.result = exits.result_of(prover, standing.claims, self.exit_claim, self.invariant)
+        if standing and not self.stated and (need := prover.unmet_need(standing.claims)):
             self.wording.need_unproved(need)
-        if judge.promises:
+        if prover.promises:
             self._judge_promises(standing if is_sound else None)
         elif self.summary:
             self.verdicts["exit"] = self._own_statement(self.summary) if is_sound else UNKNOWN
-        if standing and is_sound and (judge.promises or self.verdicts.get("exit") is PROVED):
+        if standing and is_sound and (prover.promises or self.verdicts.get("exit") is PROVED):
             self._note_hazard(standing.claims)
 
     def _note_hazard(self, claims: Conjuncts) -> None:
-        if hazard := self.judge.hazard(claims, "inside", "after"):
+        if hazard := self.prover.hazard(claims, "inside", "after"):
             self.wording.may_raise(hazard, self._breaches.get("raises"))
-        elif hazard := self.judge.hazard(claims, "before"):
+        elif hazard := self.prover.hazard(claims, "before"):
             self.wording.may_raise(hazard, None)
 
     def _own_statement(self, summary: Invariant) -> Verdict | None:
@@ -272,18 +272,18 @@ class Inquiry:
         return PROVED if self.exit_claim else None
 
     def _judge_promises(self, standing: Standing | None) -> None:
-        judge = self.judge
+        prover = self.prover
         kept = standing is not None and standing.keeps_promises and standing.meets_needs
         is_safe = standing is not None and standing.is_safe
         self.verdicts["exit"] = PROVED if kept and is_safe else UNKNOWN
         if breach := self._breach("promise", kept):
-            claim = next(promise.claim for promise in judge.promises if promise.term is breach.claim)
+            claim = next(promise.claim for promise in prover.promises if promise.term is breach.claim)
             self.wording.promise_refuted(claim, self.setting, breach)
             self._refuted("exit", wording.counterexample(breach))
         elif (
             standing
             and not is_safe
-            and not judge.events(standing.claims, "raise")
+            and not prover.events(standing.claims, "raise")
             and (breach := self._breaches.get("raises"))
         ):
             self._refuted("exit", wording.counterexample(breach))
@@ -291,13 +291,13 @@ class Inquiry:
             self._explain_promise(standing)
 
     def _explain_promise(self, standing: Standing) -> None:
-        judge = self.judge
-        if beyond := judge.beyond_model(standing.claims, after=True):
+        prover = self.prover
+        if beyond := prover.beyond_model(standing.claims, after=True):
             self.wording.not_covered(beyond.node, beyond.reason, "the postcondition is not proved")
             return
-        promise = next(promise for promise in judge.promises if not judge.keeps(promise, standing.claims))
-        claims = [claim for claim in standing.claims if claim not in judge.carried]
-        if why := judge.why_not_readable(promise, standing.claims):
+        promise = next(promise for promise in prover.promises if not prover.keeps(promise, standing.claims))
+        claims = [claim for claim in standing.claims if claim not in prover.carried]
+        if why := prover.why_not_readable(promise, standing.claims):
             self.wording.not_covered(promise.claim, why, "the postcondition is not proved")
         elif self.stated and (state := Weakness(self.case.samples, claims).misses(promise)):
             shown = wording.state_text(self.setting, state, [*claims, promise.term])
@@ -310,21 +310,21 @@ class Inquiry:
             self._unproved(promise.claim, "the postcondition holds at the exit", self._missing)
 
     def _judge_termination(self) -> None:
-        judge, standing = self.judge, self.standing
+        prover, standing = self.prover, self.standing
         measure = standing.measure if standing and standing.meets_needs else None
         self.verdicts["terminates"] = PROVED if measure else UNKNOWN
         if standing and measure:
             is_stated = measure == measures.stated_measure(self.setting)
-            shown = measure if is_stated else measures.plainest(judge, standing.claims, measure)
-            self.termination = measures.argument(judge, standing.claims, shown)
+            shown = measure if is_stated else measures.plainest(prover, standing.claims, measure)
+            self.termination = measures.argument(prover, standing.claims, shown)
         if self.precondition and self.precondition.endless:
             self.wording.never_stops(self.precondition.endless, self.precondition.claim)
-        worth_running = standing or self.stated or judge.promises
+        worth_running = standing or self.stated or prover.promises
         if not measure and worth_running and (call := endless_call(self.case.samples)):
             self.wording.never_stops(call, None)
             self._refuted("terminates", Counterexample(call, "a result", "does not stop"))
         elif standing and not measure:
-            self.wording.no_measure(judge.endless_part(standing.claims))
+            self.wording.no_measure(prover.endless_part(standing.claims))
         if (stated := measures.stated_measure(self.setting)) and measure != stated:
             claim = next(claim for claim in self.setting.loop.claims.decreases if claim.term)
             if breach := self._breaches.get("measure"):

@@ -12,7 +12,7 @@ from transmute.facts.setting import Setting
 from transmute.invariants.conditions import build, distinct, of_kind, staying, steering
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term, UnmodelledError
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import State, as_integer
 from transmute.source.syntax import free_names, name
 from transmute.terms.notation import show
@@ -85,15 +85,15 @@ def _singles(setting: Setting) -> Iterator[ast.expr]:
         )
 
 
-def _changes(judge: Judge, invariant: Conjuncts, measure: Measure) -> list[_Change]:
+def _changes(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> list[_Change]:
     def values(state: State) -> list[Term]:
-        readings = [judge.world.machine(state).read(part) for part in measure]
+        readings = [prover.world.machine(state).read(part) for part in measure]
         return [
             f.choose(f.both(demands, limits), as_integer(value), f.number(-1))
             for value, demands, limits in readings
         ]
 
-    rounds = [event.state for event in judge.events(invariant, "round")]
+    rounds = [event.state for event in prover.events(invariant, "round")]
     return [_Change(state, values(state.head or state), values(state)) for state in rounds]
 
 
@@ -106,38 +106,38 @@ def _drops(change: _Change) -> Term:
     return smaller
 
 
-def decreases(judge: Judge, invariant: Conjuncts, measure: Measure) -> bool:
+def decreases(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> bool:
     try:
-        changes = _changes(judge, invariant, measure)
+        changes = _changes(prover, invariant, measure)
     except UnmodelledError:
         return False
-    return all(judge.proves(change.state, _drops(change)) for change in changes)
+    return all(prover.proves(change.state, _drops(change)) for change in changes)
 
 
-def _stays_natural(judge: Judge, invariant: Conjuncts, measure: Measure) -> bool:
-    changes = _changes(judge, invariant, measure)
-    return all(judge.proves(change.state, f.not_negative(change.after[0])) for change in changes)
+def _stays_natural(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> bool:
+    changes = _changes(prover, invariant, measure)
+    return all(prover.proves(change.state, f.not_negative(change.after[0])) for change in changes)
 
 
-def plainest(judge: Judge, invariant: Conjuncts, measure: Measure) -> Measure:
+def plainest(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> Measure:
     """For one that may end below 0: a variable that does not, or else the same without its `+ 1`."""
-    if len(measure) > 1 or _stays_natural(judge, invariant, measure):
+    if len(measure) > 1 or _stays_natural(prover, invariant, measure):
         return measure
-    for key in of_kind(judge.setting, sorted(free_names(measure[0]) & {*judge.setting.changing}), "int"):
-        if decreases(judge, invariant, (name(key),)) and _stays_natural(judge, invariant, (name(key),)):
+    for key in of_kind(prover.setting, sorted(free_names(measure[0]) & {*prover.setting.changing}), "int"):
+        if decreases(prover, invariant, (name(key),)) and _stays_natural(prover, invariant, (name(key),)):
             return (name(key),)
     match measure[0]:
-        case ast.BinOp(gap, ast.Add(), ast.Constant(1)) if decreases(judge, invariant, (gap,)):
+        case ast.BinOp(gap, ast.Add(), ast.Constant(1)) if decreases(prover, invariant, (gap,)):
             return (gap,)
     return measure
 
 
-def argument(judge: Judge, invariant: Conjuncts, measure: Measure) -> str:
+def argument(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> str:
     """Why the loop ends, for a measure that `decreases`."""
-    changes = _changes(judge, invariant, measure)
+    changes = _changes(prover, invariant, measure)
 
     def always(test: Callable[[Term, Term], Term]) -> bool:
-        return all(judge.proves(change.state, test(change.before[0], change.after[0])) for change in changes)
+        return all(prover.proves(change.state, test(change.before[0], change.after[0])) for change in changes)
 
     if not changes:
         return "the body always leaves the loop, so it never goes round."
@@ -156,6 +156,6 @@ def argument(judge: Judge, invariant: Conjuncts, measure: Measure) -> str:
         how = "drops to half or less"
     else:
         how = "gets smaller"
-    if _stays_natural(judge, invariant, measure):
+    if _stays_natural(prover, invariant, measure):
         return f"{first} {how} each time round and never goes below 0."
     return f"{first} {how} each time round, and the loop cannot go on once it is negative."

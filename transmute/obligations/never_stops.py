@@ -12,7 +12,7 @@ from transmute.invariants.conditions import build, distinct, staying, steering
 from transmute.model import Loop
 from transmute.obligations.refutation import literal_arguments
 from transmute.prover.formulas import FALSE, UnmodelledError
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.running.evaluator import evaluate
 from transmute.running.sampling import Samples
 from transmute.running.traces import Trace, trace
@@ -46,25 +46,25 @@ def _never_stops(setting: Setting, run: Trace) -> bool:
     states = [state for state in run.states if _is_modest(state)]
     if given is None or not states:
         return False
-    judge = Judge(setting, given=given)
-    if judge.stuck() or not judge.events((), "head") or judge.world.contracts:
+    prover = LoopProver(setting, given=given)
+    if prover.stuck() or not prover.events((), "head") or prover.world.contracts:
         return False
     # The run shows that these hold at some time. If they are restored, they hold for ever after.
     state, tree = states[-1], setting.loop.program.tree
     true = [claim for claim in distinct(_traps(setting, state)) if evaluate(claim, state, tree).holds]
-    trap = judge.restored_together(tuple(claim for claim in true if not judge.why_not_covered(claim)))
-    return has_no_way_out(judge, trap) and never_raises(judge, trap, "inside")
+    trap = prover.restored_together(tuple(claim for claim in true if not prover.why_not_covered(claim)))
+    return has_no_way_out(prover, trap) and never_raises(prover, trap, "inside")
 
 
-def has_no_way_out(judge: Judge, invariant: Conjuncts) -> bool:
+def has_no_way_out(prover: LoopProver, invariant: Conjuncts) -> bool:
     """Whether, under the invariant, the loop can be left only by an exception."""
-    ways = judge.events(invariant, "left")
-    return not judge.beyond_model(invariant) and all(judge.proves(event.state, FALSE) for event in ways)
+    ways = prover.events(invariant, "left")
+    return not prover.beyond_model(invariant) and all(prover.proves(event.state, FALSE) for event in ways)
 
 
-def never_raises(judge: Judge, invariant: Conjuncts, *phases: str) -> bool:
-    raises = (event for event in judge.events(invariant, "raise") if event.state.phase in phases)
-    return judge.hazard(invariant, *phases) is None and all(judge.proves(e.state, FALSE) for e in raises)
+def never_raises(prover: LoopProver, invariant: Conjuncts, *phases: str) -> bool:
+    raises = (event for event in prover.events(invariant, "raise") if event.state.phase in phases)
+    return prover.hazard(invariant, *phases) is None and all(prover.proves(e.state, FALSE) for e in raises)
 
 
 def _is_modest(state: Mapping[str, object]) -> bool:

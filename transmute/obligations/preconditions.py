@@ -23,7 +23,7 @@ from transmute.invariants.conditions import (
 from transmute.obligations.case import Case
 from transmute.obligations.never_stops import endless_call, has_no_way_out, never_raises
 from transmute.obligations.strengthening import standing_of
-from transmute.prover.judge import Judge
+from transmute.prover.questions import LoopProver
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, free_names, is_old, map_children, name, parameters, substitute
 from transmute.terms.simplify import simplify_claim
@@ -56,7 +56,7 @@ def for_stopping(case: Case) -> Precondition | None:
         ):
             continue
         other = case.assuming(negated(claim))
-        outside = other.judge
+        outside = other.prover
         trap = outside.surviving([negated(on_state)])
         is_exact = has_no_way_out(outside, trap) and not _returns_early(outside)
         endless = endless_call(other.samples)
@@ -73,9 +73,9 @@ def _does_some_work(samples: Samples) -> bool:
     return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in samples.each_run())
 
 
-def _returns_early(judge: Judge) -> bool:
-    early = [event for event in judge.events((), "return") if event.state.phase == "before"]
-    return not all(judge.holds_in(event.state, ast.Constant(False)) for event in early)
+def _returns_early(prover: LoopProver) -> bool:
+    early = [event for event in prover.events((), "return") if event.state.phase == "before"]
+    return not all(prover.holds_in(event.state, ast.Constant(False)) for event in early)
 
 
 def _candidates(setting: Setting) -> Iterator[tuple[ast.expr, ast.expr]]:

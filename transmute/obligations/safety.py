@@ -14,34 +14,34 @@ from transmute.facts.setting import Setting
 from transmute.invariants.conditions import build, likely_bounds, staying
 from transmute.obligations.case import Case
 from transmute.obligations.preconditions import at_entry
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.source.scopes import own_nodes
 from transmute.source.syntax import free_names, name
 
 _MOST_CANDIDATES = 20
 
 
-def for_indexes(judge: Judge) -> list[ast.expr]:
-    setting = judge.setting
+def for_indexes(prover: LoopProver) -> list[ast.expr]:
+    setting = prover.setting
     picks = [node.slice for node in own_nodes([setting.loop.node]) if isinstance(node, ast.Subscript)]
     limits = [side for low, _, high in staying(setting) for side in (low, high)]
-    return _least(judge, ast.Subscript, list(_within_range(setting, [*picks, *limits]))) if picks else []
+    return _least(prover, ast.Subscript, list(_within_range(setting, [*picks, *limits]))) if picks else []
 
 
-def for_divisors(judge: Judge) -> list[ast.expr]:
-    nodes = own_nodes([judge.setting.loop.node])
+def for_divisors(prover: LoopProver) -> list[ast.expr]:
+    nodes = own_nodes([prover.setting.loop.node])
     dividing = (node for node in nodes if isinstance(getattr(node, "op", None), ast.Mod | ast.FloorDiv))
     divisors = [getattr(node, "right", None) or getattr(node, "value", node) for node in dividing]
-    numbers = _numbers(judge.setting, divisors)
-    return _least(judge, ast.BinOp, [build(f"N >= {low}", N=each) for low in (1, 0) for each in numbers])
+    numbers = _numbers(prover.setting, divisors)
+    return _least(prover, ast.BinOp, [build(f"N >= {low}", N=each) for low in (1, 0) for each in numbers])
 
 
-def for_exponents(judge: Judge) -> list[ast.expr]:
+def for_exponents(prover: LoopProver) -> list[ast.expr]:
     """A negative exponent gives a float, of which nothing could be proved."""
-    nodes = own_nodes([judge.setting.loop.node])
+    nodes = own_nodes([prover.setting.loop.node])
     powers = [node for node in nodes if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow)]
-    numbers = _numbers(judge.setting, [power.right for power in powers])
-    return _least(judge, ast.stmt, [build("N >= 0", N=each) for each in numbers], "limit")
+    numbers = _numbers(prover.setting, [power.right for power in powers])
+    return _least(prover, ast.stmt, [build("N >= 0", N=each) for each in numbers], "limit")
 
 
 def _given(setting: Setting, *kinds: str) -> list[str]:
@@ -74,22 +74,22 @@ def _within_range(setting: Setting, indexes: Sequence[ast.AST]) -> Iterator[ast.
 
 
 def _least(
-    judge: Judge, danger: type[ast.AST], candidates: Sequence[ast.expr], kind: str = "hazard"
+    prover: LoopProver, danger: type[ast.AST], candidates: Sequence[ast.expr], kind: str = "hazard"
 ) -> list[ast.expr]:
     """The fewest of the candidates under which no expression of this sort raises."""
-    options = [claim for each in candidates if (claim := at_entry(judge.setting, each))]
+    options = [claim for each in candidates if (claim := at_entry(prover.setting, each))]
     if not 0 < len(options) <= _MOST_CANDIDATES:
         return []
-    bounds = [*judge.carried, *likely_bounds(judge.setting)]
+    bounds = [*prover.carried, *likely_bounds(prover.setting)]
 
     def is_safe(claims: Sequence[ast.expr]) -> bool:
-        narrowed = Case.of(judge).assuming(*claims).judge
+        narrowed = Case.of(prover).assuming(*claims).prover
 
         def is_enough(invariant: Conjuncts) -> bool:
             hazards = (event for event in narrowed.events(invariant, kind) if isinstance(event.node, danger))
             return narrowed.first_unproved(hazards) is None
 
-        moving = [claim for claim in claims if free_names(claim) & set(judge.setting.changing)]
+        moving = [claim for claim in claims if free_names(claim) & set(prover.setting.changing)]
         return is_enough(()) or is_enough(narrowed.surviving([*bounds, *moving]))
 
     if is_safe([]) or not is_safe(options):

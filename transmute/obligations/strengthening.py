@@ -23,7 +23,7 @@ from transmute.obligations import measures
 from transmute.obligations.case import Case
 from transmute.obligations.exits import pins
 from transmute.obligations.measures import Measure
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 
 Supply = Callable[[], Iterable[ast.expr]]
 
@@ -37,40 +37,40 @@ class Standing:
     measures: Sequence[Measure]
 
     @property
-    def judge(self) -> Judge:
-        return self.case.judge
+    def prover(self) -> LoopProver:
+        return self.case.prover
 
     @cached_property
     def is_modelled(self) -> bool:
-        return self.judge.beyond_model(self.claims) is None
+        return self.prover.beyond_model(self.claims) is None
 
     @cached_property
     def meets_needs(self) -> bool:
-        return self.judge.unmet_need(self.claims) is None
+        return self.prover.unmet_need(self.claims) is None
 
     @cached_property
     def is_safe(self) -> bool:
-        return self.judge.hazard(self.claims, "inside", "after") is None
+        return self.prover.hazard(self.claims, "inside", "after") is None
 
     @cached_property
     def keeps_promises(self) -> bool:
-        judge = self.judge
-        if judge.promises and judge.beyond_model(self.claims, after=True):
+        prover = self.prover
+        if prover.promises and prover.beyond_model(self.claims, after=True):
             return False
-        return all(judge.keeps(promise, self.claims) for promise in judge.promises)
+        return all(prover.keeps(promise, self.claims) for promise in prover.promises)
 
     @cached_property
     def measure(self) -> Measure | None:
-        if not self.is_modelled or self.judge.endless_part(self.claims):
+        if not self.is_modelled or self.prover.endless_part(self.claims):
             return None
         return next(
-            (each for each in self.measures if measures.decreases(self.judge, self.claims, each)), None
+            (each for each in self.measures if measures.decreases(self.prover, self.claims, each)), None
         )
 
     @cached_property
     def is_pinned(self) -> bool:
         """Whether the counter's last value is known, which a result in closed form needs."""
-        return bool(self.judge.promises) or pins(self.case, self.claims) is not None
+        return bool(self.prover.promises) or pins(self.case, self.claims) is not None
 
     def merits(self) -> Iterator[bool]:
         yield self.is_modelled
@@ -82,10 +82,10 @@ class Standing:
 
 
 def standing_of(case: Case, candidates: Sequence[ast.expr]) -> Standing:
-    judge, setting = case.judge, case.setting
+    prover, setting = case.prover, case.setting
     stated = measures.stated_measure(setting)
     options = [*([stated] if stated else []), *measures.candidates(setting)]
-    return Standing(case, judge.surviving([*judge.carried, *candidates]), options)
+    return Standing(case, prover.surviving([*prover.carried, *candidates]), options)
 
 
 def bound_supplies(case: Case) -> list[Supply]:
@@ -105,17 +105,19 @@ def strengthen(case: Case, wanted: Sequence[ast.expr], supplies: Sequence[Supply
         if new := [claim for claim in distinct(supply()) if ast.unparse(claim) not in known]:
             candidates += new
             standing = standing_of(case, candidates)
-    return trim(standing, [claim for claim in standing.claims if claim not in (*wanted, *case.judge.carried)])
+    return trim(
+        standing, [claim for claim in standing.claims if claim not in (*wanted, *case.prover.carried)]
+    )
 
 
 def _is_complete(standing: Standing) -> bool:
-    stated = measures.stated_measure(standing.judge.setting)
+    stated = measures.stated_measure(standing.prover.setting)
     return all(standing.merits()) and (stated is None or standing.measure == stated)
 
 
 def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
     """Drop each optional claim, the last first, that the proof and the other claims can do without."""
-    judge = standing.judge
+    prover = standing.prover
     if not optional:
         return standing
     merits = list(standing.merits())
@@ -123,14 +125,14 @@ def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
     needed = [claim for claim in standing.claims if claim not in optional]
     for claim in reversed(optional):
         rest = tuple(other for other in standing.claims if other is not claim)
-        loose = [loose_variables(judge.setting, claims) for claims in (rest, standing.claims)]
+        loose = [loose_variables(prover.setting, claims) for claims in (rest, standing.claims)]
         if claim not in standing.claims or (not is_bound(claim) and loose[0] != loose[1]):
             continue
-        if _plainly_follows(judge, claim, rest):
+        if _plainly_follows(prover, claim, rest):
             standing = Standing(standing.case, rest, measure)
-        elif all(judge.is_restored(other, rest) for other in needed):
+        elif all(prover.is_restored(other, rest) for other in needed):
             # Optional claims that only hold each other up go together.
-            left = judge.restored_together(rest)
+            left = prover.restored_together(rest)
             gone = [other for other in rest if other not in left]
             trial = Standing(standing.case, left, measure)
             if all(other not in needed and is_bound(other) for other in gone) and _is_as_good(trial, merits):
@@ -138,10 +140,10 @@ def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
     return standing
 
 
-def _plainly_follows(judge: Judge, claim: ast.expr, others: Conjuncts) -> bool:
-    heads = [event.state for event in judge.events(others, "head")]
+def _plainly_follows(prover: LoopProver, claim: ast.expr, others: Conjuncts) -> bool:
+    heads = [event.state for event in prover.events(others, "head")]
     return is_bound(claim) and all(
-        state.facts.show(judge.world.machine(state).goal(claim)) for state in heads
+        state.facts.show(prover.world.machine(state).goal(claim)) for state in heads
     )
 
 
@@ -151,17 +153,17 @@ def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
 
 def infer(case: Case) -> Standing:
     """The inferred invariant: proposals are added until nothing is loose and the promises follow."""
-    judge = case.judge
-    rounds = proposing.proposals(case.samples, judge.is_established)
+    prover = case.prover
+    rounds = proposing.proposals(case.samples, prover.is_established)
     wanted = next(rounds, [])
 
     def plausible(supply: Supply) -> list[ast.expr]:
-        return [] if judge.world.solver.is_strained else proposing.borne_out(case.samples, supply())
+        return [] if prover.world.solver.is_strained else proposing.borne_out(case.samples, supply())
 
     standing = strengthen(case, wanted, [partial(plausible, supply) for supply in bound_supplies(case)])
     while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
-        spare = [claim for claim in standing.claims if claim not in (*wanted, *judge.carried)]
-        bounds = proposing.borne_out(case.samples, likely_bounds(judge.setting))
+        spare = [claim for claim in standing.claims if claim not in (*wanted, *prover.carried)]
+        bounds = proposing.borne_out(case.samples, likely_bounds(prover.setting))
         wider = standing_of(case, [*wanted, *spare, *bounds, *more])
         settled = [claim for claim in standing.claims if claim not in spare]
         standing = trim(wider, [claim for claim in wider.claims if claim not in settled])
@@ -177,11 +179,11 @@ def missing_parts(case: Case, stated: Sequence[ast.expr]) -> list[ast.expr]:
     standing = strengthen(case, stated, supplies)
     if not (all(claim in standing.claims for claim in stated) and standing.keeps_promises):
         return []
-    return [claim for claim in standing.claims if claim not in (*stated, *case.judge.carried)]
+    return [claim for claim in standing.claims if claim not in (*stated, *case.prover.carried)]
 
 
 def _falls_short(standing: Standing, wanted: Sequence[ast.expr]) -> bool:
     lost = any(claim not in standing.claims for claim in wanted)
     return (
-        lost or bool(loose_variables(standing.judge.setting, standing.claims)) or not standing.keeps_promises
+        lost or bool(loose_variables(standing.prover.setting, standing.claims)) or not standing.keeps_promises
     )

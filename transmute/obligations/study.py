@@ -14,7 +14,7 @@ from transmute.obligations.inquiry import Inquiry
 from transmute.obligations.wording import Wording
 from transmute.prover import steps as part_way
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.report import Counterexample, Diagnostic, Invariant, Proof, Verdict
 from transmute.running.sampling import Samples
 from transmute.source.scopes import own_nodes
@@ -48,7 +48,7 @@ class Study:
     precondition: ast.expr | None = None
     # What is assumed at the head of the loop when part of the body is asked about, and who is asked.
     premises: Conjuncts = field(default=(), repr=False)
-    judge: Judge | None = field(default=None, repr=False, compare=False)
+    prover: LoopProver | None = field(default=None, repr=False, compare=False)
 
     @property
     def setting(self) -> Setting:
@@ -62,18 +62,18 @@ class Study:
 
     def holds_after(self, steps: Sequence[Step], claim: ast.expr) -> bool:
         """Whether the claim is proved to hold after these steps from the loop's head, given the invariant."""
-        return self._ask(lambda judge: part_way.holds_after(judge, self.premises, steps, claim))
+        return self._ask(lambda prover: part_way.holds_after(prover, self.premises, steps, claim))
 
     def same_effect(self, path: Sequence[Step], one: Sequence[ast.stmt], other: Sequence[ast.stmt]) -> bool:
         """Whether the two are proved to leave the same state, with the same effects, at the end of `path`."""
-        return self._ask(lambda judge: part_way.same_effect(judge, self.premises, path, one, other))
+        return self._ask(lambda prover: part_way.same_effect(prover, self.premises, path, one, other))
 
-    def _ask(self, question: Callable[[Judge], bool]) -> bool:
-        if self.judge is None:
+    def _ask(self, question: Callable[[LoopProver], bool]) -> bool:
+        if self.prover is None:
             return False
-        self.judge.world.solver.renew()
+        self.prover.world.solver.renew()
         try:
-            return question(self.judge)
+            return question(self.prover)
         except (UnmodelledError, RecursionError):
             return False
 
@@ -117,5 +117,5 @@ def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
         if inquiry.precondition and inquiry.precondition.only_hangs
         else None,
         premises=inquiry.premises,
-        judge=inquiry.judge if inquiry.standing else None,
+        prover=inquiry.prover if inquiry.standing else None,
     )

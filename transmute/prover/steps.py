@@ -7,37 +7,39 @@ from transmute.model import Step
 from transmute.prover import expressions, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term, UnmodelledError
-from transmute.prover.judge import Conjuncts, Judge
 from transmute.prover.machine import Machine
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import Event, Opaque, Ref, State, Value
 from transmute.prover.statements import Broke, Continued, PathEnded, Returned, run_block
 
 
-def holds_after(judge: Judge, invariant: Conjuncts, steps: Sequence[Step], claim: ast.expr) -> bool:
-    heads = judge.events(invariant, "head")
-    return bool(heads) and all(judge.holds(claim, _ends(judge, head.state, steps)) for head in heads)
+def holds_after(prover: LoopProver, invariant: Conjuncts, steps: Sequence[Step], claim: ast.expr) -> bool:
+    heads = prover.events(invariant, "head")
+    return bool(heads) and all(prover.holds(claim, _ends(prover, head.state, steps)) for head in heads)
 
 
 def same_effect(
-    judge: Judge,
+    prover: LoopProver,
     invariant: Conjuncts,
     path: Sequence[Step],
     one: Sequence[ast.stmt],
     other: Sequence[ast.stmt],
 ) -> bool:
-    heads = judge.events(invariant, "head")
-    for start in (end.state for head in heads for end in _ends(judge, head.state, path)):
-        for first in _ends(judge, start, one, must_not_raise=True):
+    heads = prover.events(invariant, "head")
+    for start in (end.state for head in heads for end in _ends(prover, head.state, path)):
+        for first in _ends(prover, start, one, must_not_raise=True):
             # Going on from the facts of the first keeps the two on the same inputs, with symbols apart.
             again = start.copy()
             again.facts, again.symbols = first.state.facts, first.state.symbols
-            for second in _ends(judge, again, other, must_not_raise=True):
-                if not judge.proves(second.state, _alike(judge, start, first.state, second.state)):
+            for second in _ends(prover, again, other, must_not_raise=True):
+                if not prover.proves(second.state, _alike(prover, start, first.state, second.state)):
                     return False
     return bool(heads)
 
 
-def _ends(judge: Judge, start: State, steps: Sequence[Step], *, must_not_raise: bool = False) -> list[Event]:
+def _ends(
+    prover: LoopProver, start: State, steps: Sequence[Step], *, must_not_raise: bool = False
+) -> list[Event]:
     def follow(m: Machine) -> None:
         try:
             for step in steps:
@@ -48,19 +50,19 @@ def _ends(judge: Judge, start: State, steps: Sequence[Step], *, must_not_raise: 
         except (Broke, Continued, Returned):
             raise UnmodelledError("a jump among the updates") from None
 
-    events = judge.world.explore(start, follow)
+    events = prover.world.explore(start, follow)
     doubts = [
         event for event in events if event.kind == "limit" or (must_not_raise and event.kind == "hazard")
     ]
     fatal = ("stuck", "raise", "loop") if must_not_raise else ("stuck",)
-    if any(event.kind in fatal for event in events) or judge.first_unproved(doubts):
+    if any(event.kind in fatal for event in events) or prover.first_unproved(doubts):
         raise UnmodelledError("these steps")
     return [event for event in events if event.kind == "done"]
 
 
-def _alike(judge: Judge, start: State, one: State, other: State) -> Term:
+def _alike(prover: LoopProver, start: State, one: State, other: State) -> Term:
     """Whether the variables and lists that were there at the start, and the printing, came out the same."""
-    machine = judge.world.machine(other)
+    machine = prover.world.machine(other)
 
     def equal(left: Value, right: Value) -> Term:
         left, right = one.contents(left), other.contents(right)

@@ -29,7 +29,7 @@ _LISTED_ON_SCREEN = 24
 Ruling = Literal["right", "wrong", "unknown"]
 
 
-class Judge:
+class OrderJudge:
     """For one call. Orders that go against the same edges do the same thing, so they share the work."""
 
     def __init__(self, plan: Plan, case: Case) -> None:

@@ -9,8 +9,8 @@ from transmute.facts.setting import Setting
 from transmute.model import Definition
 from transmute.prover import calls, expressions
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.judge import Conjuncts, Judge
 from transmute.prover.machine import Machine, World
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import Event, State, Value
 from transmute.source.syntax import defaults, name, parameters
 
@@ -40,12 +40,12 @@ def argument_ghost(parameter: str) -> str:
 
 @dataclass
 class Follower:
-    judge: Judge
+    prover: LoopProver
     other: Other
 
     @cached_property
     def world(self) -> World:
-        ours = self.judge.world
+        ours = self.prover.world
         if self.other.setting is None:
             return ours
         # With these in common, a call of a function is the same term on both sides.
@@ -55,7 +55,7 @@ class Follower:
 
     def ghosts(self, state: State) -> dict[str, Value]:
         """The values in a state of the loop, under the names that a relation has for them."""
-        in_view = self.judge.world.machine(state).in_view()
+        in_view = self.prover.world.machine(state).in_view()
         arguments = {argument_ghost(key): value for key, value in state.earlier["entry"].items()}
         return arguments | {ghost(key): value for key, value in in_view.items()}
 
@@ -90,13 +90,13 @@ class Follower:
         events = self.world.explore(start, call, invariant=(*self.other.invariant, *relation))
         if stuck := next((event for event in events if event.kind in ("stuck", "blur")), None):
             raise UnmodelledError(stuck.reason)
-        if limit := self.judge.first_unproved(event for event in events if event.kind == "limit"):
+        if limit := self.prover.first_unproved(event for event in events if event.kind == "limit"):
             raise UnmodelledError(limit.reason)
         return events
 
     def holds(self, claim: ast.expr, ours: State, theirs: State) -> bool:
         """Whether a part of a relation is proved of the two states."""
         try:
-            return self.judge.proves(theirs, self.world.machine(theirs).goal(claim, self.ghosts(ours)))
+            return self.prover.proves(theirs, self.world.machine(theirs).goal(claim, self.ghosts(ours)))
         except UnmodelledError:
             return False

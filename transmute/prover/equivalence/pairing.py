@@ -13,7 +13,7 @@ from transmute.prover import formulas as f
 from transmute.prover.equivalence.other import Follower, Other
 from transmute.prover.equivalence.uniqueness import order_lemmas
 from transmute.prover.formulas import Term, UnmodelledError
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import NONE, Event, Opaque, Ref, State, Value
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import statements
@@ -22,33 +22,35 @@ from transmute.source.syntax import statements
 UNREACHABLE = ast.Raise(None, None)
 
 
-def agrees(judge: Judge, invariant: Conjuncts, other: Other) -> bool:
+def agrees(prover: LoopProver, invariant: Conjuncts, other: Other) -> bool:
     """Whether the same comes of both, if the loops end. `invariant` must be established and restored."""
-    return _attempt(judge, invariant, other, _Pairing.by_invariants)
+    return _attempt(prover, invariant, other, _Pairing.by_invariants)
 
 
-def agrees_in_step(judge: Judge, invariant: Conjuncts, other: Other) -> bool:
+def agrees_in_step(prover: LoopProver, invariant: Conjuncts, other: Other) -> bool:
     """The same by going in step, which also proves that the loop ends whenever the other's does."""
-    return _attempt(judge, invariant, other, _Pairing.in_step)
+    return _attempt(prover, invariant, other, _Pairing.in_step)
 
 
-def _attempt(judge: Judge, invariant: Conjuncts, other: Other, method: Callable[["_Pairing"], bool]) -> bool:
-    judge.world.solver.renew()
+def _attempt(
+    prover: LoopProver, invariant: Conjuncts, other: Other, method: Callable[["_Pairing"], bool]
+) -> bool:
+    prover.world.solver.renew()
     try:
-        pairing = _Pairing(judge, invariant, other)
+        pairing = _Pairing(prover, invariant, other)
         return pairing.is_modelled() and method(pairing)
     except (UnmodelledError, RecursionError):
         return False
 
 
 class _Pairing:
-    def __init__(self, judge: Judge, invariant: Conjuncts, other: Other) -> None:
-        self.judge, self.invariant, self.other = judge, invariant, other
-        self.follower = Follower(judge, other)
-        entries = (judge.setting.entry, other.entry)
-        self.functions = [found.node for one in entries for found in calls.reachable(judge.world.names, one)]
+    def __init__(self, prover: LoopProver, invariant: Conjuncts, other: Other) -> None:
+        self.prover, self.invariant, self.other = prover, invariant, other
+        self.follower = Follower(prover, other)
+        entries = (prover.setting.entry, other.entry)
+        self.functions = [found.node for one in entries for found in calls.reachable(prover.world.names, one)]
         self.statements = [statement for function in self.functions for statement in statements(function)]
-        studied = [setting.loop.node for setting in (judge.setting, other.setting) if setting]
+        studied = [setting.loop.node for setting in (prover.setting, other.setting) if setting]
         loops = (found for found in self.statements if isinstance(found, ast.While | ast.For))
         self.has_more_loops = any(loop not in studied for loop in loops)
 
@@ -58,24 +60,24 @@ class _Pairing:
             return False
         if self.has_more_loops and "print" in identifiers(self.functions):
             return False
-        blurred = self.judge.events(self.invariant, "blur")
-        return not blurred and not self.judge.beyond_model(self.invariant, after=True)
+        blurred = self.prover.events(self.invariant, "blur")
+        return not blurred and not self.prover.beyond_model(self.invariant, after=True)
 
     def by_invariants(self) -> bool:
-        rounds = self.judge.events(self.invariant, "round")
+        rounds = self.prover.events(self.invariant, "round")
         return all(map(self._is_silent, rounds)) and self._ends_alike(None)
 
     def in_step(self) -> bool:
         theirs = self.other.setting
         if theirs is None or self.has_more_loops:
             return False
-        proposed = relations(self.judge.setting, theirs)
+        proposed = relations(self.prover.setting, theirs)
         relation = self._established(proposed) if proposed else None
         relation = self._restored(relation) if relation else None
         return bool(relation) and self._ends_alike(relation)
 
     def _established(self, relation: Sequence[ast.expr]) -> Conjuncts | None:
-        for ours in self.judge.events(self.invariant, "arrival"):
+        for ours in self.prover.events(self.invariant, "arrival"):
             for theirs in _of_kind(self.follower.follow(ours.state), "arrival"):
                 is_first_time = ours.state.phase == theirs.state.phase == "before"
                 if not is_first_time or not self._proves(theirs, self._same_printed(ours, theirs)):
@@ -88,7 +90,7 @@ class _Pairing:
         while relation:
             pairs = [
                 (ours, theirs)
-                for ours in self.judge.events(self.invariant, "round")
+                for ours in self.prover.events(self.invariant, "round")
                 for theirs in _of_kind(self.follower.follow(ours.state, relation), "round", "done", "raise")
                 if not self._proves(theirs, f.FALSE)
             ]
@@ -118,9 +120,9 @@ class _Pairing:
 
     def _endings(self) -> Iterator[Event]:
         """Where our function returns, raises, or is not proved safe on its own."""
-        judge = self.judge
-        yield from judge.returns(self.invariant, judge.setting.entry)
-        for event in judge.events(self.invariant, "raise", "hazard"):
+        prover = self.prover
+        yield from prover.returns(self.invariant, prover.setting.entry)
+        for event in prover.events(self.invariant, "raise", "hazard"):
             goal = event.goal if event.kind == "hazard" else f.FALSE
             if event.node is not UNREACHABLE and not self._proves(event, goal):
                 yield event
@@ -145,11 +147,11 @@ class _Pairing:
             case ast.Raise(ast.Name() as kind) | ast.Raise(
                 ast.Call(ast.Name() as kind, [] | [ast.Constant()], [])
             ):
-                return self.judge.world.names.library_name(event.state.active[-1], kind)
+                return self.prover.world.names.library_name(event.state.active[-1], kind)
         return None
 
     def _same_arguments(self, ours: Event, theirs: Event) -> Term:
-        own = ours.state.passed[self.judge.setting.entry.node]
+        own = ours.state.passed[self.prover.setting.entry.node]
         others = theirs.state.passed[self.other.entry.node]
         return f.both(
             *(
@@ -179,7 +181,7 @@ class _Pairing:
         return bool(head and len(head.printed) == len(round_.state.printed)) or self._proves(round_, f.FALSE)
 
     def _proves(self, event: Event, goal: Term) -> bool:
-        return self.judge.proves(event.state, goal)
+        return self.prover.proves(event.state, goal)
 
 
 def _of_kind(events: Sequence[Event], *kinds: str) -> list[Event]:

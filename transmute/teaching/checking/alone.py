@@ -13,7 +13,7 @@ from transmute.obligations.study import Study
 from transmute.obligations.wording import listing
 from transmute.prover.expressions import quote
 from transmute.prover.formulas import subterms
-from transmute.prover.judge import Conjuncts, Judge, promises_of
+from transmute.prover.questions import Conjuncts, LoopProver, promises_of
 from transmute.prover.state import Event
 from transmute.report import FunctionReport, Verdict
 from transmute.running.evaluator import run
@@ -79,16 +79,16 @@ def _promised_names(settings: Sequence[Setting]) -> set[str]:
 
 def _of_running(findings: Findings, study: Study, samples: Samples) -> Fault | None:
     """A call that never stops or that raises, where the proof leaves room for one."""
-    driver, judge = samples.setting.loop.node.test, study.judge
+    driver, prover = samples.setting.loop.node.test, study.prover
     if study.proof.terminates is not Verdict.PROVED and (call := endless_call(samples)):
         return faults.of_endless(call, driver)
     if study.taken and (call := _excused_call(findings, study)):
         return faults.of_endless(call, driver)
-    is_sound = judge is not None and (study.summary is None or study.summary.verdict is Verdict.PROVED)
-    hazard = _hazard(judge, study.premises) if judge and is_sound else None
+    is_sound = prover is not None and (study.summary is None or study.summary.verdict is Verdict.PROVED)
+    hazard = _hazard(prover, study.premises) if prover and is_sound else None
     if fault := faults.of_raising(samples):
         return fault
-    hazard = _hazard(judge, with_all_bounds(study).premises) if judge and hazard else None
+    hazard = _hazard(prover, with_all_bounds(study).premises) if prover and hazard else None
     if hazard and study.proof.exit is Verdict.PROVED:
         place = hazard.node or driver
         what = (
@@ -106,31 +106,31 @@ def _of_running(findings: Findings, study: Study, samples: Samples) -> Fault | N
 
 def _judge_surroundings(findings: Findings, study: Study) -> None:
     """What the proof of the loop takes for granted of the code around it."""
-    if (judge := study.judge) is None:
+    if (prover := study.prover) is None:
         return
-    for event in judge.events(study.premises, "loop"):
+    for event in prover.events(study.premises, "loop"):
         if isinstance(event.node, ast.For) and event.state.phase != "inside":
             message = "this `for` loop may change the list that it walks, so it is not proved to end"
             findings.doubt("not-proved", Topic.DRIVER, message, "Walk a copy of the list.", event.node.iter)
             findings.verdicts["terminates"] = Verdict.UNKNOWN
     stated = study.setting.loop.program.claims_of(study.setting.entry.node).requires
-    for event in judge.events(study.premises, "hazard") if study is findings.studies[0] else ():
+    for event in prover.events(study.premises, "hazard") if study is findings.studies[0] else ():
         node = event.node
         is_said = any(claim.line == getattr(node, "lineno", None) for claim in stated)
         if (
             node
             and event.state.phase == "before"
             and not is_said
-            and not judge.proves(event.state, event.goal)
+            and not prover.proves(event.state, event.goal)
         ):
             findings.assumptions.append(f"{quote(node)} raises no error.")
 
 
-def _hazard(judge: Judge, invariant: Conjuncts) -> Event | None:
+def _hazard(prover: LoopProver, invariant: Conjuncts) -> Event | None:
     """Before the loop, an error only turns a call away, as a precondition does. A hang does not."""
-    before = (event for event in judge.events(invariant, "hazard") if event.state.phase == "before")
+    before = (event for event in prover.events(invariant, "hazard") if event.state.phase == "before")
     calls = (event for event in before if any(term.op == "returns" for term in subterms(event.goal)))
-    return judge.hazard(invariant, "inside", "after") or judge.first_unproved(calls)
+    return prover.hazard(invariant, "inside", "after") or prover.first_unproved(calls)
 
 
 def _excused_call(findings: Findings, study: Study) -> str | None:

@@ -21,7 +21,7 @@ from transmute.method.routes import draft_loop
 from transmute.model import Claim, Claims, Definition, Function, Loop, Options, Program
 from transmute.prover.equivalence import Other
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.running.evaluator import first_difference
 from transmute.running.sampling import Samples
 from transmute.source import syntax
@@ -223,9 +223,11 @@ class Counterpart:
             return None
         stated = stated_parts(setting.loop)
         proposed = next(proposing.proposals(Samples(setting)), [])
-        judge = Judge(setting)
-        invariant = judge.surviving(distinct([*judge.carried, *generous_bounds(setting), *stated, *proposed]))
-        if judge.beyond_model(invariant) or not judge.events(invariant, "head"):
+        prover = LoopProver(setting)
+        invariant = prover.surviving(
+            distinct([*prover.carried, *generous_bounds(setting), *stated, *proposed])
+        )
+        if prover.beyond_model(invariant) or not prover.events(invariant, "head"):
             return None
         return _Looped(made, setting, invariant)
 

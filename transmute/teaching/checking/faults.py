@@ -10,7 +10,7 @@ from transmute.facts.setting import Setting
 from transmute.model import Claim, Notation
 from transmute.obligations.refutation import breaches
 from transmute.obligations.study import Study
-from transmute.prover.judge import promises_of
+from transmute.prover.questions import promises_of
 from transmute.report import Counterexample, Diagnostic, Mistake
 from transmute.running.evaluator import run
 from transmute.running.sampling import Samples

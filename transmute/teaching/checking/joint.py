@@ -18,7 +18,7 @@ from transmute.obligations import measures
 from transmute.obligations.study import Study, study
 from transmute.prover.equivalence import UNREACHABLE
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.judge import Judge
+from transmute.prover.questions import LoopProver
 from transmute.report import Verdict
 from transmute.running.sampling import Samples
 from transmute.source.scopes import bindings_in, identifiers
@@ -48,9 +48,9 @@ def _proved_together(loops: Sequence[Loop], strict: bool) -> Invariants:
     while True:
         before = dict(claims)
         for loop in loops:
-            judge = Judge(setting_of(_relying(loop, claims), strict))
-            kept = judge.surviving(claims[loop.node])
-            claims[loop.node] = [] if judge.beyond_model(kept) else list(kept)
+            prover = LoopProver(setting_of(_relying(loop, claims), strict))
+            kept = prover.surviving(claims[loop.node])
+            claims[loop.node] = [] if prover.beyond_model(kept) else list(kept)
         if claims == before:
             return claims
 
@@ -89,27 +89,27 @@ def _relying(loop: Loop, invariants: Invariants) -> Loop:
 
 def _with_inner_loops_ending(found: Study) -> Study:
     """Whether a loop inside this one ends is for its own study to say."""
-    judge, claims = found.judge, found.premises
+    prover, claims = found.prover, found.premises
     is_sound = found.summary is None or found.summary.verdict is Verdict.PROVED
     if (
-        judge is None
+        prover is None
         or not is_sound
         or found.proof.terminates is not Verdict.UNKNOWN
-        or judge.unmet_need(claims)
+        or prover.unmet_need(claims)
     ):
         return found
-    inner = [event for event in judge.events(claims, "loop") if event.state.phase == "inside"]
+    inner = [event for event in prover.events(claims, "loop") if event.state.phase == "inside"]
     is_ours = all(
         isinstance(event.node, ast.While) and event.state.active[-1] == found.setting.loop.definition
         for event in inner
     )
-    if not inner or not is_ours or judge.hazard(claims, "inside"):
+    if not inner or not is_ours or prover.hazard(claims, "inside"):
         return found
-    judge.world.solver.renew()
-    claims = judge.surviving([*claims, *([] if found.setting.strict else likely_bounds(found.setting))])
+    prover.world.solver.renew()
+    claims = prover.surviving([*claims, *([] if found.setting.strict else likely_bounds(found.setting))])
     stated = measures.stated_measure(found.setting)
     for measure in [stated] if stated else measures.candidates(found.setting):
-        if measures.decreases(judge, claims, measure):
+        if measures.decreases(prover, claims, measure):
             said = tuple(
                 one
                 for one in found.diagnostics
@@ -117,6 +117,6 @@ def _with_inner_loops_ending(found: Study) -> Study:
             )
             proof = replace(found.proof, terminates=Verdict.PROVED)
             return replace(
-                found, proof=proof, termination=measures.argument(judge, claims, measure), diagnostics=said
+                found, proof=proof, termination=measures.argument(prover, claims, measure), diagnostics=said
             )
     return found

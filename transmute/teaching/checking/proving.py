@@ -17,7 +17,7 @@ from transmute.obligations.strengthening import standing_of
 from transmute.obligations.study import Study
 from transmute.prover.equivalence import Other, agrees, agrees_in_step
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.judge import Conjuncts, Judge
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.report import Verdict
 from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names, name, statements
@@ -69,7 +69,7 @@ def prove(fitting: Fitting, studies: Sequence[Study]) -> Agreement:
     study = studies[loops.index(outermost[-1])]
     if (
         obstacle(fitting, studies)
-        or not (fitting.counterpart and study.judge)
+        or not (fitting.counterpart and study.prover)
         or not (as_given or len(loops) == 1)
     ):
         return known
@@ -78,21 +78,23 @@ def prove(fitting: Fitting, studies: Sequence[Study]) -> Agreement:
         if prints := in_parts(setting.entry.node):
             setting = altered(setting, prints)
         program = fitting.counterpart.beside(setting.loop.program)
-        judge = Judge(replace(setting, loop=replace(setting.loop, program=program)))
+        prover = LoopProver(replace(setting, loop=replace(setting.loop, program=program)))
         others = fitting.counterpart.forms(program, fitting.passed)
-        return _Attempts(study, judge, others, known, len(loops)).best()
+        return _Attempts(study, prover, others, known, len(loops)).best()
     except (UnmodelledError, RecursionError):
         return known
 
 
 class _Attempts:
-    def __init__(self, study: Study, judge: Judge, others: list[Other], known: Agreement, loops: int) -> None:
-        self.study, self.judge, self.others, self.known, self.loops = study, judge, others, known, loops
+    def __init__(
+        self, study: Study, prover: LoopProver, others: list[Other], known: Agreement, loops: int
+    ) -> None:
+        self.study, self.prover, self.others, self.known, self.loops = study, prover, others, known, loops
         self.stated = stated_parts(study.setting.loop)
-        self.candidates = [*judge.carried, *self.stated]
+        self.candidates = [*prover.carried, *self.stated]
 
     def best(self) -> Agreement:
-        judge, setting = self.judge, self.judge.setting
+        prover, setting = self.prover, self.prover.setting
         found = self.known
         plain = self._proved(self.study.premises)
         # Where the study could not say what comes out, the invariant seldom can, and asking is costly.
@@ -100,7 +102,7 @@ class _Attempts:
         if is_promising and (found := self._by_invariant(plain, as_stated=True)).is_proved and found.ends:
             return found
         bounded = plain if setting.strict else self._proved(generous_bounds(setting))
-        if any(agrees_in_step(judge, bounded, other) for other in self.others):
+        if any(agrees_in_step(prover, bounded, other) for other in self.others):
             relies = () if self.known.ends else ("The reference comes to a result on the call.",)
             found = self._agreement(bounded, ends=True)
             return replace(found, assumptions=(*found.assumptions, *relies))
@@ -114,13 +116,13 @@ class _Attempts:
 
     def _proved(self, more: Sequence[ast.expr]) -> Conjuncts:
         """As many as are established and restored, of these claims and all the earlier ones."""
-        self.judge.world.solver.renew()
+        self.prover.world.solver.renew()
         texts = set(map(ast.unparse, self.candidates))
         self.candidates += [claim for claim in distinct(more) if ast.unparse(claim) not in texts]
-        return self.judge.surviving(self.candidates)
+        return self.prover.surviving(self.candidates)
 
     def _stronger(self, bounded: Conjuncts) -> Iterator[Conjuncts]:
-        setting = self.judge.setting
+        setting = self.prover.setting
         yield bounded
         for other in (other for other in self.others if other.as_term):
             yield self._proved(next(proposing.proposals(Samples(_promising(setting, other))), []))
@@ -129,27 +131,27 @@ class _Attempts:
         yield self._proved([*proposing.simple_bounds(alone), *proposed])
 
     def _by_invariant(self, claims: Conjuncts, *, as_stated: bool) -> Agreement:
-        if not any(agrees(self.judge, claims, other) for other in self.others):
+        if not any(agrees(self.prover, claims, other) for other in self.others):
             return self.known
         ends = self.known.ends or (
-            self.loops == 1 and standing_of(Case.of(self.judge), claims).measure is not None
+            self.loops == 1 and standing_of(Case.of(self.prover), claims).measure is not None
         )
         # Any loop that the machine met and that has no study of its own may go on for ever.
-        place = self.judge.setting.loop.definition
-        met = self.judge.events(claims, "loop")
+        place = self.prover.setting.loop.definition
+        met = self.prover.events(claims, "loop")
         ends &= all(isinstance(event.node, ast.While) and event.state.active[-1] == place for event in met)
         return replace(self._agreement(claims, ends=ends), by_invariant=as_stated)
 
     def _agreement(self, claims: Conjuncts, *, ends: bool) -> Agreement:
-        judge = self.judge
-        apart = judge.lists_taken_apart(claims)
+        prover = self.prover
+        apart = prover.lists_taken_apart(claims)
         terms = {other.entry.name for other in self.others}
         return Agreement(
             is_proved=True,
             ends=ends,
             added=tuple(claim for claim in claims if free_names(claim) & terms),
             keeps_invariant=all(part in claims for part in self.stated),
-            keeps_promises=all(judge.keeps(promise, claims) for promise in judge.promises),
+            keeps_promises=all(prover.keeps(promise, claims) for promise in prover.promises),
             assumptions=(f"{' and '.join(apart)} are different lists.",) if apart else (),
         )
 

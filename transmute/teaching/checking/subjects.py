@@ -59,10 +59,10 @@ def generous_bounds(setting: Setting) -> list[ast.expr]:
 
 def with_all_bounds(study: Study) -> Study:
     """The study, assuming also the bounds that can be proved and that its own proof could do without."""
-    if study.judge is None or study.setting.strict:
+    if study.prover is None or study.setting.strict:
         return study
-    study.judge.world.solver.renew()
-    return replace(study, premises=study.judge.surviving([*generous_bounds(study.setting), *study.premises]))
+    study.prover.world.solver.renew()
+    return replace(study, premises=study.prover.surviving([*generous_bounds(study.setting), *study.premises]))
 
 
 def words_of(document: Document, statement: ast.stmt) -> set[str]:

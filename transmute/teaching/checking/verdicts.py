@@ -91,19 +91,19 @@ class Findings:
 
     def judge_measure(self, study: Study) -> None:
         """That another measure ends the loop does not make the stated one right. The study says why."""
-        if study.judge and (stated := measures.stated_measure(study.setting)):
-            self.is_doubted |= not measures.decreases(study.judge, with_all_bounds(study).premises, stated)
+        if study.prover and (stated := measures.stated_measure(study.setting)):
+            self.is_doubted |= not measures.decreases(study.prover, with_all_bounds(study).premises, stated)
 
     def judge_going_round(self, study: Study) -> None:
         """Of a loop that never goes round, anything is restored."""
-        setting, judge = study.setting, study.judge
+        setting, prover = study.setting, study.prover
         if any(len(traced.states) > 1 or goes_round(setting, traced.call) for traced in study.samples.runs):
             return
         outcomes = [traced.outcome for traced in study.samples.runs]
         is_idle = all(one.answered for one in outcomes) and any(one.kind == "returned" for one in outcomes)
-        if judge and not judge.stuck():
-            rounds = judge.events(study.premises, "round")
-            is_idle = is_idle or all(judge.proves(event.state, FALSE) for event in rounds)
+        if prover and not prover.stuck():
+            rounds = prover.events(study.premises, "round")
+            is_idle = is_idle or all(prover.proves(event.state, FALSE) for event in rounds)
         if is_idle:
             hint = "Check the driver against the initial values and the precondition."
             message = "no call was found that makes the loop go round"

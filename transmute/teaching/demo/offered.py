@@ -12,7 +12,7 @@ from typing import TypeVar
 import networkx
 
 from transmute.method.order.graph import Graph, Order
-from transmute.method.order.judging import MOST_ENUMERATED, Judge
+from transmute.method.order.judging import MOST_ENUMERATED, OrderJudge
 
 MOST_SIDE_BY_SIDE = 3
 # Each kind of order is dragged, judged and traced, which takes a fraction of a second.
@@ -37,7 +37,7 @@ def orders_to_hold(graph: Graph, seed: str) -> tuple[list[Order], bool]:
     return [*kinds[:_MOST_KINDS], tuple(shuffled(range(size), seed))], False
 
 
-def side_by_side(judge: Judge, orders: Sequence[Order], seed: str) -> list[Order]:
+def side_by_side(judge: OrderJudge, orders: Sequence[Order], seed: str) -> list[Order]:
     """A right order if there is one, beside orders that go wrong in different ways."""
     orders = shuffled(orders, f"pick {seed}")
     right = [order for order in orders if judge.ruling(order) == "right"]
@@ -48,7 +48,7 @@ def side_by_side(judge: Judge, orders: Sequence[Order], seed: str) -> list[Order
     )
 
 
-def first_arrangement(judge: Judge, orders: Sequence[Order], seed: str) -> Order:
+def first_arrangement(judge: OrderJudge, orders: Sequence[Order], seed: str) -> Order:
     """One that leaves the class something to do: not right, and against many edges."""
     candidates = shuffled(orders, f"start {seed}")[: _MOST_KINDS + 1]
     return min(candidates, key=lambda one: (judge.ruling(one) == "right", -len(judge.graph.violated_by(one))))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from transmute import report
 from transmute.method.drag import Drag
 from transmute.method.order.graph import Edge, Order
-from transmute.method.order.judging import Judge, Ruling, drag_case
+from transmute.method.order.judging import OrderJudge, Ruling, drag_case
 from transmute.method.order.plan import Plan
 from transmute.method.order.repair import repair
 from transmute.method.state.registerize import Case
@@ -104,7 +104,7 @@ def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
     )
 
 
-class _RememberingJudge(Judge):
+class _RememberingJudge(OrderJudge):
     """Judging an order drags it, and the page needs the terms of that drag as well as their text."""
 
     def __init__(self, plan: Plan, case: Case) -> None:
@@ -120,7 +120,7 @@ class _RememberingJudge(Judge):
 class _Answers:
     """Orders that go against the same edges do the same thing, so they share the work."""
 
-    def __init__(self, judge: Judge, tracer: Tracer, calls: Sequence[str]) -> None:
+    def __init__(self, judge: OrderJudge, tracer: Tracer, calls: Sequence[str]) -> None:
         self._judge, self._tracer, self._calls = judge, tracer, calls
         self._reports: dict[object, report.Order] = {}
         self._traces: dict[frozenset[Edge], tuple[Trace, ...]] = {}

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterator, Sequence
 
 from transmute.method.drag import Drag
-from transmute.method.order.judging import Judge, drag_case
+from transmute.method.order.judging import OrderJudge, drag_case
 from transmute.method.state.registerize import Case
 from transmute.report import Call, Order
 from transmute.source.scopes import bindings_in
@@ -37,7 +37,7 @@ def orders_of(subject: Subject) -> Iterator[Block]:
         "A call passes its arguments all at once, but a loop must make its updates one after another.{}",
         dragging if subject.study.invariant else "",
     )
-    judges = [Judge(subject.plan, case) for case in subject.cases]
+    judges = [OrderJudge(subject.plan, case) for case in subject.cases]
     judged = [(judge, judge.summary(listed=True)) for judge in judges]
     for judge, call in judged:
         yield from _case(subject, judge.case, call)
@@ -83,7 +83,7 @@ def _shown(dragged: Drag | None, updates: Sequence[str]) -> Iterator[Block]:
         yield say("{} is the value that {} had at the top of the body.", name(word), name(variable))
 
 
-def _wrong_order(judge: Judge, call: Call, order: Order) -> Iterator[Block]:
+def _wrong_order(judge: OrderJudge, call: Call, order: Order) -> Iterator[Block]:
     waiting = dict(enumerate(call.updates))
     positions = []
     for update in order.updates:

@@ -46,7 +46,7 @@ def promises_of(setting: Setting) -> list[Promise]:
     return found
 
 
-class Judge:
+class LoopProver:
     """With `given`, the entry is called on those very arguments, whatever its precondition."""
 
     def __init__(
