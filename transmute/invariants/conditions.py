@@ -5,17 +5,14 @@ from collections.abc import Iterable, Iterator
 
 from transmute.facts.names import calls_to
 from transmute.facts.setting import Setting
-from transmute.source.syntax import conjuncts, free_names, is_old, map_children, name, substitute, term
+from transmute.invariants.algebra import build
+from transmute.source.syntax import conjuncts, free_names, is_old, map_children, name
 from transmute.terms.knowledge import OPPOSITES
 from transmute.terms.simplify import simplify
 
 Comparison = tuple[ast.expr, type[ast.cmpop], ast.expr]
 
 _ORDERS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
-
-
-def build(template: str, **parts: ast.expr) -> ast.expr:
-    return substitute(term(template), parts)
 
 
 def distinct(terms: Iterable[ast.expr]) -> list[ast.expr]:

@@ -4,10 +4,11 @@ import ast
 import re
 from functools import cached_property
 
+from transmute import invariants
 from transmute.facts.setting import Setting
 from transmute.invariants.conditions import bounds_on_course, is_bound, loose_variables, present_names
 from transmute.model import Claim
-from transmute.obligations import exits, measures, preconditions, safety, wording
+from transmute.obligations import exits, measures, preconditions, wording
 from transmute.obligations.assumptions import Assumed, assumed_by
 from transmute.obligations.case import Case
 from transmute.obligations.never_stops import endless_call
@@ -127,12 +128,10 @@ class Inquiry:
     def _find_precondition(self) -> None:
         """Assume what the loop needs in order to stop, unless that would excuse a false claim."""
         has_claims = bool(self.stated or self.prover.promises)
-        for find in () if has_claims else (safety.for_indexes, safety.for_divisors, safety.for_exponents):
-            if claims := find(self.prover):
-                self.safeguards += claims
-                self.case = self.case.assuming(*claims)
+        if not has_claims:
+            self.case, self.safeguards = preconditions.for_safety(self.case)
         if (
-            not preconditions.may_be_needed(self.setting)
+            not next(invariants.needed_to_stop(self.setting), None)
             or standing_of(self.case, bounds_on_course(self.setting)).measure
         ):
             return

@@ -4,25 +4,19 @@ while k != 0: k = k - 1      gives      "k drops by 1 each time round and never 
 """
 
 import ast
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import combinations, permutations
 
 from transmute.facts.setting import Setting
-from transmute.invariants.conditions import build, distinct, of_kind, staying, steering
+from transmute.invariants.algebra import build
+from transmute.invariants.conditions import of_kind
+from transmute.invariants.shrinking import Measure
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term, UnmodelledError
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import State, as_integer
 from transmute.source.syntax import free_names, name
 from transmute.terms.notation import show
-from transmute.terms.simplify import simplify
-
-_MOST_CANDIDATES = 12
-_MOST_IN_PAIRS = 4
-
-# One part, or several that are compared in order.
-Measure = tuple[ast.expr, ...]
 
 
 @dataclass(frozen=True)
@@ -41,48 +35,6 @@ def stated_measure(setting: Setting) -> Measure | None:
     parts = term.elts if isinstance(term, ast.Tuple) else [term]
     sized = of_kind(setting, setting.types, "list", "str", "tuple")
     return tuple(build("len(X)", X=part) if getattr(part, "id", None) in sized else part for part in parts)
-
-
-def candidates(setting: Setting) -> list[Measure]:
-    singles = distinct(simplify(term, setting.types) for term in _singles(setting))[:_MOST_CANDIDATES]
-    # One that some way round leaves as it was can do only if that way is never taken.
-    busy_first = sorted(singles, key=lambda single: _is_ever_idle(setting, single))
-    pairs = permutations(singles[:_MOST_IN_PAIRS], 2) if len(setting.paths) > 1 else ()
-    return [*((single,) for single in busy_first), *pairs]
-
-
-def _is_ever_idle(setting: Setting, measure: ast.expr) -> bool:
-    keys = free_names(measure) & set(setting.changing)
-    return any(all(getattr(path.values.get(key), "id", "") == key for key in keys) for path in setting.paths)
-
-
-def _singles(setting: Setting) -> Iterator[ast.expr]:
-    comparisons, counters = staying(setting), steering(setting)
-    numbers = of_kind(setting, counters, "int")
-    for low, operator, high in comparisons:
-        if operator is ast.NotEq and isinstance(high, ast.Constant):
-            low, high = high, low
-        if isinstance(low, ast.Constant) and isinstance(low.value, int) and low.value > 0:
-            yield high
-        yield build("B - A + 1" if operator is ast.LtE else "B - A", A=low, B=high)
-        if operator is ast.NotEq:
-            yield build("A - B", A=low, B=high)
-    yield from (build("len(X)", X=name(key)) for key in of_kind(setting, counters, "list", "str", "tuple"))
-    yield from map(name, numbers)
-    yield from (build("A + B", A=name(a), B=name(b)) for a, b in combinations(numbers, 2))
-    sizes = [build("len(X)", X=name(key)) for key in of_kind(setting, counters, "list", "str", "tuple")]
-    gaps = [build("B - A", A=low, B=high) for low, _, high in comparisons[:2]]
-    yield from (build("A + B", A=a, B=b) for group in (sizes, gaps) for a, b in combinations(group, 2))
-    yield from (build("abs(X)", X=name(key)) for key in numbers)
-    yield from (build("abs(X)", X=gap) for gap in gaps[:1])
-    for key in numbers:
-        yield from (
-            build("len(X) - I", X=name(x), I=name(key))
-            for x in of_kind(setting, setting.constants, "list", "str")
-        )
-        yield from (
-            build("N - I", N=name(n), I=name(key)) for n in of_kind(setting, setting.constants, "int")
-        )
 
 
 def _changes(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> list[_Change]:

@@ -3,12 +3,12 @@
 fact(-1), with `while k != 0: k = k - 1`      gets to      k <= -1, which stays true and keeps k != 0
 """
 
-import ast
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import islice
 
+from transmute import invariants
 from transmute.facts.setting import Setting, setting_of
-from transmute.invariants.conditions import build, distinct, staying, steering
+from transmute.invariants.conditions import distinct
 from transmute.model import Loop
 from transmute.obligations.refutation import literal_arguments
 from transmute.prover.formulas import FALSE, UnmodelledError
@@ -16,7 +16,6 @@ from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.running.evaluator import evaluate
 from transmute.running.sampling import Samples
 from transmute.running.traces import Trace, trace
-from transmute.source.syntax import conjuncts, name
 
 _LARGEST_NUMBER = 10**12
 _MOST_CALLS = 4
@@ -51,7 +50,11 @@ def _never_stops(setting: Setting, run: Trace) -> bool:
         return False
     # The run shows that these hold at some time. If they are restored, they hold for ever after.
     state, tree = states[-1], setting.loop.program.tree
-    true = [claim for claim in distinct(_traps(setting, state)) if evaluate(claim, state, tree).holds]
+    true = [
+        claim
+        for claim in distinct(invariants.likely_traps(setting, state))
+        if evaluate(claim, state, tree).holds
+    ]
     trap = prover.restored_together(tuple(claim for claim in true if not prover.why_not_covered(claim)))
     return has_no_way_out(prover, trap) and never_raises(prover, trap, "inside")
 
@@ -69,18 +72,3 @@ def never_raises(prover: LoopProver, invariant: Conjuncts, *phases: str) -> bool
 
 def _is_modest(state: Mapping[str, object]) -> bool:
     return all(abs(value) < _LARGEST_NUMBER for value in state.values() if isinstance(value, int))
-
-
-def _traps(setting: Setting, state: Mapping[str, object]) -> Iterator[ast.expr]:
-    """Claims about this state that may turn out to stay true."""
-    yield from conjuncts(setting.loop.node.test)
-    for low, _, high in staying(setting):
-        yield from (build(template, A=low, B=high) for template in ("A < B", "A > B"))
-    for key in steering(setting):
-        value = state.get(key)
-        term: ast.expr = name(key)
-        if isinstance(value, list | str | tuple):
-            value, term = len(value), build("len(X)", X=term)
-        if isinstance(value, int):
-            yield from (build(f"X {order} {value}", X=term) for order in ("<=", ">="))
-            yield from (build(f"X % {modulus} == {value % modulus}", X=term) for modulus in (2, 3))

@@ -1,34 +1,30 @@
-"""Find the precondition that an author left unsaid, where a loop stops only on some inputs.
-
-while k != 0: k = k - 1,  starting at k = n      gives      n >= 0
-"""
+"""Find the preconditions that an author left unsaid, where a loop stops, or is safe, only on some inputs."""
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from transmute.facts.names import names_read
+from transmute import invariants
 from transmute.facts.paths import negated
-from transmute.facts.setting import Setting
 from transmute.invariants.conditions import (
-    bound,
     bounds_on_course,
-    build,
-    distinct,
-    of_kind,
-    staying,
-    steering,
+    likely_bounds,
 )
 from transmute.obligations.case import Case
 from transmute.obligations.never_stops import endless_call, has_no_way_out, never_raises
 from transmute.obligations.strengthening import standing_of
-from transmute.prover.questions import LoopProver
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.running.sampling import Samples
-from transmute.source.syntax import conjoin, free_names, is_old, map_children, name, parameters, substitute
-from transmute.terms.simplify import simplify_claim
+from transmute.source.syntax import free_names
 
-_MOST_CANDIDATES = 10
+_MOST_TO_STOP, _MOST_FOR_SAFETY = 10, 20
+# What proposes, the kind of event that it is to rule out, and the kind of node at which that arises.
+_DANGERS = (
+    (invariants.needed_to_index, "hazard", ast.Subscript),
+    (invariants.needed_to_divide, "hazard", ast.BinOp),
+    (invariants.needed_for_powers, "limit", ast.stmt),
+)
 
 
 @dataclass(frozen=True)
@@ -42,14 +38,10 @@ class Precondition:
     endless: str | None
 
 
-def may_be_needed(setting: Setting) -> bool:
-    return next(_candidates(setting), None) is not None
-
-
 def for_stopping(case: Case) -> Precondition | None:
     """The first simple precondition under which the loop is proved to end, and outside which it does not."""
     setting = case.setting
-    for on_state, claim in islice(_candidates(setting), _MOST_CANDIDATES):
+    for on_state, claim in islice(invariants.needed_to_stop(setting), _MOST_TO_STOP):
         narrowed = case.assuming(claim)
         if not standing_of(narrowed, bounds_on_course(setting)).measure or not _does_some_work(
             narrowed.samples
@@ -78,49 +70,35 @@ def _returns_early(prover: LoopProver) -> bool:
     return not all(prover.holds_in(event.state, ast.Constant(False)) for event in early)
 
 
-def _candidates(setting: Setting) -> Iterator[tuple[ast.expr, ast.expr]]:
-    """Each as a claim on the state, and as the same claim on the entry's parameters."""
-    edges = [
-        bound(setting, *pair)
-        for low, operator, high in staying(setting)
-        if operator is ast.NotEq
-        for pair in ((high, low), (low, high))
-    ]
-    counters = [name(key) for key in of_kind(setting, steering(setting), "int")]
-    used = names_read(
-        value for path in setting.paths for key, value in path.values.items() if key in steering(setting)
-    )
-    strides = [name(key) for key in of_kind(setting, used, "int") if key not in setting.changing]
-    floors = [build(f"X >= {low}", X=each) for each in (*strides, *counters) for low in (1, 2)]
-    groups: list[Sequence[ast.expr]] = [[edge] for edge in edges]
-    groups += [[floor] for floor in floors[: 2 * len(strides)]]
-    groups += [[build(f"X >= {low}", X=each) for each in counters] for low in (0, 1)]
-    groups += [[edge, floor] for edge in edges[:1] for floor in floors[: 2 * len(strides)]]
-    for on_state in distinct(conjoin(group) for group in groups if group):
-        if claim := at_entry(setting, substitute(on_state, setting.at_start)):
-            yield on_state, claim
+def for_safety(case: Case) -> tuple[Case, list[ast.expr]]:
+    """The fewest simple preconditions under which nothing raises, and the case under them."""
+    taken: list[ast.expr] = []
+    for propose, kind, danger in _DANGERS:
+        claims = _fewest(case, propose(case.setting), kind, danger)
+        case, taken = case.assuming(*claims), [*taken, *claims]
+    return case, taken
 
 
-def at_entry(setting: Setting, claim: ast.expr) -> ast.expr | None:
-    """The claim over the entry's parameters, unless the author has had a say on one of the numbers in it."""
+def _fewest(case: Case, options: list[ast.expr], kind: str, danger: type[ast.AST]) -> list[ast.expr]:
+    """All are assumed together, and then each is dropped again if the loop is safe without it."""
+    prover = case.prover
+    if not 0 < len(options) <= _MOST_FOR_SAFETY:
+        return []
+    bounds = [*prover.carried, *likely_bounds(prover.setting)]
 
-    def unwrap(node: ast.AST) -> ast.AST:
-        return node.args[0] if isinstance(node, ast.Call) and is_old(node) else map_children(node, unwrap)
+    def is_safe(claims: Sequence[ast.expr]) -> bool:
+        narrowed = case.assuming(*claims).prover
 
-    plain = unwrap(claim)
-    assert isinstance(plain, ast.expr)
-    plain = simplify_claim(plain, setting.entry_types, settle=False)
-    used, given = free_names(plain) - {"len"}, set(parameters(setting.entry.node)) - setting.defaulted.keys()
-    spoken = {key for key in given if setting.entry_types[key].natural}
-    declared = setting.loop.program.claims_of(setting.entry.node).requires
-    spoken |= {
-        key
-        for each in declared
-        if each.term and not _is_type_test(each.term)
-        for key in free_names(each.term)
-    }
-    return plain if used and used <= given and not used <= spoken else None
+        def is_enough(invariant: Conjuncts) -> bool:
+            hazards = (event for event in narrowed.events(invariant, kind) if isinstance(event.node, danger))
+            return narrowed.first_unproved(hazards) is None
 
+        moving = [claim for claim in claims if free_names(claim) & set(prover.setting.changing)]
+        return is_enough(()) or is_enough(narrowed.surviving([*bounds, *moving]))
 
-def _is_type_test(claim: ast.expr) -> bool:
-    return bool(free_names(claim) & {"isinstance", "type"}) and not isinstance(claim, ast.BoolOp)
+    if is_safe([]) or not is_safe(options):
+        return []
+    for option in list(options):
+        if (rest := [other for other in options if other is not option]) and is_safe(rest):
+            options = rest
+    return options[::-1]

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from transmute.facts.names import Changes, arguments, names_in
 from transmute.facts.setting import Setting
-from transmute.obligations.measures import Measure
+from transmute.invariants.shrinking import Measure
 from transmute.prover.questions import Promise
 from transmute.running.evaluator import Frame, Outcome, evaluate, run
 from transmute.running.sampling import Samples

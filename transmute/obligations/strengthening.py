@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from transmute.invariants import proposing
+from transmute import invariants
 from transmute.invariants.conditions import (
     bounds_on_course,
     distinct,
@@ -19,10 +19,10 @@ from transmute.invariants.conditions import (
     likely_bounds,
     loose_variables,
 )
+from transmute.invariants.shrinking import Measure
 from transmute.obligations import measures
 from transmute.obligations.case import Case
 from transmute.obligations.exits import pins
-from transmute.obligations.measures import Measure
 from transmute.prover.questions import Conjuncts, LoopProver
 
 Supply = Callable[[], Iterable[ast.expr]]
@@ -84,14 +84,14 @@ class Standing:
 def standing_of(case: Case, candidates: Sequence[ast.expr]) -> Standing:
     prover, setting = case.prover, case.setting
     stated = measures.stated_measure(setting)
-    options = [*([stated] if stated else []), *measures.candidates(setting)]
+    options = [*([stated] if stated else []), *invariants.likely_measures(setting)]
     return Standing(case, prover.surviving([*prover.carried, *candidates]), options)
 
 
 def bound_supplies(case: Case) -> list[Supply]:
     """Where to look for simple bounds, cheapest first."""
     from_text = [partial(source, case.setting) for source in (bounds_on_course, likely_bounds)]
-    return [*from_text, partial(proposing.simple_bounds, case.samples)]
+    return [*from_text, partial(invariants.simple_bounds, case.samples)]
 
 
 def strengthen(case: Case, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
@@ -154,16 +154,16 @@ def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
 def infer(case: Case) -> Standing:
     """The inferred invariant: proposals are added until nothing is loose and the promises follow."""
     prover = case.prover
-    rounds = proposing.proposals(case.samples, prover.is_established)
+    rounds = invariants.proposals(case.samples, prover.is_established)
     wanted = next(rounds, [])
 
     def plausible(supply: Supply) -> list[ast.expr]:
-        return [] if prover.world.solver.is_strained else proposing.borne_out(case.samples, supply())
+        return [] if prover.world.solver.is_strained else invariants.borne_out(case.samples, supply())
 
     standing = strengthen(case, wanted, [partial(plausible, supply) for supply in bound_supplies(case)])
     while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
         spare = [claim for claim in standing.claims if claim not in (*wanted, *prover.carried)]
-        bounds = proposing.borne_out(case.samples, likely_bounds(prover.setting))
+        bounds = invariants.borne_out(case.samples, likely_bounds(prover.setting))
         wider = standing_of(case, [*wanted, *spare, *bounds, *more])
         settled = [claim for claim in standing.claims if claim not in spare]
         standing = trim(wider, [claim for claim in wider.claims if claim not in settled])
@@ -174,7 +174,7 @@ def missing_parts(case: Case, stated: Sequence[ast.expr]) -> list[ast.expr]:
     """What would complete a stated invariant, as a suggestion. Nothing, if nothing that is found would."""
     supplies = [
         *bound_supplies(case),
-        lambda: [part for found in proposing.proposals(case.samples) for part in found],
+        lambda: [part for found in invariants.proposals(case.samples) for part in found],
     ]
     standing = strengthen(case, stated, supplies)
     if not (all(claim in standing.claims for claim in stated) and standing.keeps_promises):

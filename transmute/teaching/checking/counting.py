@@ -7,7 +7,7 @@ import ast
 from collections.abc import Collection
 
 from transmute.facts.names import LIST_CHANGERS, calls_to
-from transmute.invariants.conditions import build
+from transmute.invariants.algebra import build
 from transmute.source.scopes import all_nodes, bindings_in, identifiers
 from transmute.source.syntax import assign, changed, free_names, fresh, map_children, name
 

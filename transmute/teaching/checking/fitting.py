@@ -7,7 +7,7 @@ from functools import cached_property
 
 from transmute.facts.names import names_in
 from transmute.facts.types import spell
-from transmute.invariants.conditions import build
+from transmute.invariants.algebra import build
 from transmute.model import Claim, Claims, Definition, Function, Loop, Program, Type
 from transmute.source.document import Document
 from transmute.source.syntax import defaults, free_names, name, parameters, same, statements, substitute

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from transmute.facts.paths import negated
 from transmute.facts.setting import setting_of
-from transmute.invariants import proposing
+from transmute.invariants import likely_measures, proposing
 from transmute.invariants.conditions import distinct, likely_bounds
 from transmute.model import Loop
 from transmute.obligations import measures
@@ -108,7 +108,7 @@ def _with_inner_loops_ending(found: Study) -> Study:
     prover.world.solver.renew()
     claims = prover.surviving([*claims, *([] if found.setting.strict else likely_bounds(found.setting))])
     stated = measures.stated_measure(found.setting)
-    for measure in [stated] if stated else measures.candidates(found.setting):
+    for measure in [stated] if stated else likely_measures(found.setting):
         if measures.decreases(prover, claims, measure):
             said = tuple(
                 one

@@ -11,7 +11,7 @@ from itertools import combinations, islice, pairwise, permutations
 from transmute.facts.names import calls_to
 from transmute.facts.paths import negated
 from transmute.facts.setting import Setting
-from transmute.invariants.conditions import build
+from transmute.invariants.algebra import build
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed, defaults, free_names, name, same, statements, term
 from transmute.teaching.checking.recipe import Advice, Topic

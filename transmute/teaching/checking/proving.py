@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 
 from transmute.facts.setting import Setting, setting_of
 from transmute.invariants import proposing
-from transmute.invariants.conditions import build, distinct
+from transmute.invariants.algebra import build
+from transmute.invariants.conditions import distinct
 from transmute.model import Claim
 from transmute.obligations.case import Case
 from transmute.obligations.strengthening import standing_of

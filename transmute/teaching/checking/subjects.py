@@ -8,7 +8,8 @@ from typing import Any
 
 from transmute.claims.reading import read_loop_claims
 from transmute.facts.setting import Setting
-from transmute.invariants.conditions import build, likely_bounds, of_kind, staying
+from transmute.invariants.algebra import build
+from transmute.invariants.conditions import likely_bounds, of_kind, staying
 from transmute.model import Claims, Definition, Loop, Program
 from transmute.obligations.study import Study
 from transmute.source import syntax

@@ -1,0 +1,111 @@
+"""Propose what the loop's function returns, in closed form, from the invariant and each way out."""
+
+import ast
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import permutations
+
+from transmute.facts.paths import negated
+from transmute.facts.setting import Setting, old
+from transmute.invariants.algebra import build
+from transmute.invariants.at_exit import is_linear, last_values, settled, solve_for
+from transmute.invariants.conditions import (
+    is_bound,
+    present_names,
+)
+from transmute.source.syntax import (
+    conjoin,
+    conjuncts,
+    name,
+    same,
+    substitute,
+)
+from transmute.terms.knowledge import Knowledge, claims_in
+from transmute.terms.nodes import called
+from transmute.terms.simplify import simplify, simplify_claim
+
+
+def likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr) -> Iterator[ast.expr]:
+    results = [path for path in setting.exits if path.result and not same(path.result, ast.Constant(None))]
+    yield from _conserved_answers(setting, shown, [path.result for path in results if path.result])
+    for path in results:
+        by_driver = at_exit and path.conditions and same(path.conditions[0], negated(setting.loop.node.test))
+        if at_exit and by_driver:
+            yield from _results_given(setting, path.result, conjuncts(at_exit))
+            for key, value in last_values(setting):
+                pin = build("V == X", V=name(key), X=value)
+                yield from _results_given(setting, path.result, [pin, *settled(setting, shown, {key: value})])
+        else:
+            for conditions in _alternatives(path.conditions):
+                known = simplify_claim(conjoin([shown, *conditions]), setting.types)
+                yield from _results_given(setting, path.result, conjuncts(known))
+    if len(results) == 1 and isinstance(results[0].result, ast.Name | ast.Tuple):
+        yield from _whole_number_answers(setting, shown, results[0].result)
+
+
+def _alternatives(conditions: Sequence[ast.expr]) -> Iterator[Sequence[ast.expr]]:
+    """Where the last condition is `k == 0 or k == 1`, each half may give a closed form that serves both."""
+    yield conditions
+    match conditions:
+        case [*earlier, ast.BoolOp(ast.Or(), halves)]:
+            yield from ([*earlier, half] for half in halves)
+
+
+def _whole_number_answers(setting: Setting, shown: ast.expr, result: ast.expr) -> Iterator[ast.expr]:
+    """A quotient, a remainder or a root follows from bounds on a product, so no equation gives it."""
+    if any(isinstance(part, ast.Mult | ast.Mod | ast.Pow) for part in ast.walk(shown)):
+        given = [old(key) if key in setting.changing else name(key) for key in setting.entry_types]
+        kinds = [kind.kind for kind in setting.entry_types.values()]
+        numbers = [each for each, kind in zip(given, kinds, strict=True) if kind == "int"]
+        templates = ["A // B", "A % B"] if isinstance(result, ast.Name) else ["(A // B, A % B)"]
+        for a, b in permutations(numbers, 2) if len(numbers) == 2 else ():
+            yield from (build(template, A=a, B=b) for template in templates)
+        for number in numbers if len(numbers) == 1 and isinstance(result, ast.Name) else ():
+            if any(is_bound(part) and not is_linear(part) for part in claims_in(shown)):
+                yield build("math.isqrt(N)", N=number)
+
+
+def _is_flag(node: ast.expr | None) -> bool:
+    return isinstance(node, ast.Constant) and isinstance(node.value, bool)
+
+
+def _is_bag(node: ast.expr) -> bool:
+    """Such a term says which items a list has, and not in what order."""
+    return called(node)[0] in ("sorted", "set")
+
+
+def _conserved_answers(setting: Setting, shown: ast.expr, results: Sequence[ast.expr]) -> Iterator[ast.expr]:
+    """In `acc + sum(rest) == sum(xs)`, the side that never changes is likely what comes out."""
+    changing = set(setting.changing)
+    returned = {key for result in results for key in present_names(result)} & changing
+    for part in conjuncts(shown):
+        match part:
+            case ast.Compare(left, [ast.Eq()], [right]) if not present_names(right) & changing:
+                if Knowledge(setting.types).kind(right) == "bool" or isinstance(right, ast.Compare):
+                    yield from (right, simplify(negated(right), setting.types))
+                elif returned & present_names(left) and isinstance(right, ast.Call) and not _is_bag(left):
+                    yield right
+
+
+def _results_given(setting: Setting, result: ast.expr | None, known: list[ast.expr]) -> Iterator[ast.expr]:
+    if _is_flag(result):
+        # A search: it answers one way just when the claim about everything that it has seen is true.
+        for part in known:
+            if not present_names(part) & set(setting.changing) and not is_bound(part):
+                yield part if getattr(result, "value", None) else simplify(negated(part), setting.types)
+    elif isinstance(result, ast.Compare):
+        # The same, where the answer is whether the search came to the end.
+        for part in known:
+            if not present_names(part) & set(setting.changing) and not is_bound(part):
+                yield from (part, simplify(negated(part), setting.types))
+    if result and present_names(result) & set(setting.changing):
+        yield simplify(_in_closed_form(setting, result, known), setting.types)
+
+
+def _in_closed_form(setting: Setting, result: ast.expr, known: list[ast.expr]) -> ast.expr:
+    values: Mapping[str, ast.expr] = {}
+    for _ in range(3):
+        for claim in (substitute(claim, values) for claim in known):
+            unknown = present_names(claim) & set(setting.changing)
+            if len(unknown) == 1 and (value := solve_for(key := min(unknown), claim)):
+                values = {key: value, **values}
+    return substitute(result, values)
