@@ -11,7 +11,7 @@ import ast
 from collections.abc import Iterator
 
 from transmute.facts.flow import Block, falls_through
-from transmute.method.loop.negation import driver
+from transmute.method.loop.driver import driver
 from transmute.method.order.plan import Plan
 from transmute.source.remarks import Remark
 from transmute.source.syntax import changed, same

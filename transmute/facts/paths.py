@@ -13,6 +13,7 @@ from typing import Literal
 
 from transmute.facts.matching import as_branches
 from transmute.facts.names import Names
+from transmute.facts.negation import negated as negated
 from transmute.model import Definition
 from transmute.source.scopes import own_nodes
 from transmute.source.syntax import free_names, name, statements, substitute, term
@@ -60,12 +61,6 @@ class Way:
         if (expressed := self.express(condition)) is None:
             raise TooTangledError
         return replace(self, conditions=(*self.conditions, expressed))
-
-
-def negated(condition: ast.expr) -> ast.expr:
-    if isinstance(condition, ast.UnaryOp) and isinstance(condition.op, ast.Not):
-        return condition.operand
-    return ast.UnaryOp(ast.Not(), condition)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from transmute.facts.names import arguments, calls_to, names_in, names_read
-from transmute.facts.paths import TooTangledError, Tracer, Way, negated
+from transmute.facts.negation import negated
+from transmute.facts.paths import TooTangledError, Tracer, Way
 from transmute.facts.types import is_complete
 from transmute.facts.types.guessing import solve
 from transmute.facts.wrappers import chain_to

@@ -12,6 +12,7 @@ from dataclasses import replace
 from itertools import takewhile
 
 from transmute.facts.flow import Block, falls_through, holds, with_explicit_end
+from transmute.facts.negation import negate
 from transmute.method.accumulative.accumulate import introduce_accumulator
 from transmute.method.accumulative.regrouping import Regrouping, plan_regrouping
 from transmute.method.context import Context, Refusal
@@ -22,7 +23,6 @@ from transmute.method.find.sites import SiteFinder, returns_value, sites_in
 from transmute.method.loop.guards import condition_of, stay_true
 from transmute.method.loop.isolate import isolate_rounds
 from transmute.method.loop.mutual import draft_mutual
-from transmute.method.loop.negation import negate
 from transmute.method.loop.pending import Unwound, keep_pending
 from transmute.method.loop.shape import guards_flattened, shape
 from transmute.method.state.fillers import split_fillers

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
+from transmute.facts.negation import OPPOSITES as OPPOSITES
 from transmute.model import Type
 from transmute.source.syntax import bound_in_term, conjuncts, free_names
 from transmute.terms.nodes import call, called, key, links, number, number_of
@@ -18,18 +19,6 @@ from transmute.terms.polynomial import ZERO, Atom, Polynomial, contradictory, ex
 INT, BOOL, STR = Type("int"), Type("bool"), Type("str")
 SEQUENCES = ("list", "str", "tuple")
 
-OPPOSITES: dict[type[ast.cmpop], type[ast.cmpop]] = {
-    ast.Eq: ast.NotEq,
-    ast.In: ast.NotIn,
-    ast.Is: ast.IsNot,
-    ast.Lt: ast.GtE,
-    ast.Gt: ast.LtE,
-    ast.NotEq: ast.Eq,
-    ast.NotIn: ast.In,
-    ast.IsNot: ast.Is,
-    ast.GtE: ast.Lt,
-    ast.LtE: ast.Gt,
-}
 _NATURAL_FUNCTIONS = ("len", "abs", "math.factorial", "math.gcd", "math.lcm", "math.isqrt", "math.comb")
 _LITERALS = {int: INT, bool: BOOL, str: STR, float: Type("float")}
 

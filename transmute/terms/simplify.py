@@ -12,6 +12,7 @@ from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
+from transmute.facts.negation import negate
 from transmute.model import Type
 from transmute.source.syntax import (
     COMPREHENSIONS,
@@ -26,7 +27,7 @@ from transmute.source.syntax import (
 from transmute.terms.arithmetic import tidy_integer
 from transmute.terms.chains import is_linear, merge_bounds, with_clamps_chained
 from transmute.terms.fold_steps import has_no_elements
-from transmute.terms.knowledge import OPPOSITES, SEQUENCES, Knowledge, claims_in, is_empty, without_naturals
+from transmute.terms.knowledge import SEQUENCES, Knowledge, claims_in, is_empty, without_naturals
 from transmute.terms.nodes import compare, is_equation, is_too_large, key, links, number_of, size
 from transmute.terms.polynomial import Polynomial, collected
 from transmute.terms.slicing import empty, tidy_call, tidy_concatenation, tidy_subscript
@@ -238,13 +239,11 @@ def _negation(operand: ast.expr, known: Knowledge) -> ast.expr:
         case ast.UnaryOp(ast.Not(), inner) if known.kind(inner) == "bool":
             return inner
         case ast.Compare(left, [sign], [right]):
-            # Sets and NaN are neither below nor at least each other, and a class may define `!=` as it likes.
             kinds = {known.kind(left), known.kind(right)}
             has_literal = isinstance(left, ast.Constant) or isinstance(right, ast.Constant | ast.List)
             is_equation = isinstance(sign, ast.Eq | ast.NotEq) and ("other" not in kinds or has_literal)
             is_opposite = isinstance(sign, ast.In | ast.NotIn | ast.Is | ast.IsNot)
-            if is_opposite or is_equation or kinds in ({"int"}, {"str"}):
-                return compare(left, OPPOSITES[type(sign)](), right)
+            return negate(operand, lambda _: is_opposite or is_equation or kinds in ({"int"}, {"str"}))
         case ast.BoolOp(operator, parts):
             negated = [_negation(part, known) for part in parts]
             if sum(isinstance(part, ast.UnaryOp) for part in negated) < 2:

@@ -10,8 +10,8 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 from transmute.facts.flow import Block, falls_through
+from transmute.facts.negation import negate
 from transmute.method.context import Context
-from transmute.method.loop.negation import negate
 from transmute.source.scopes import all_nodes, names_used
 from transmute.source.syntax import COMPREHENSIONS, assign, changed, name, replace
 

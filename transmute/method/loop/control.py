@@ -26,7 +26,7 @@ from transmute.facts.flow import (
     rewrite,
     walk,
 )
-from transmute.method.loop.negation import negate
+from transmute.facts.negation import negate
 from transmute.source.syntax import assign, changed, name
 
 NewName = Callable[[str], str]

@@ -8,9 +8,9 @@ import ast
 from collections.abc import Sequence
 from dataclasses import replace
 
+from transmute.facts.negation import negate
 from transmute.facts.types import is_complete
 from transmute.method.context import Context
-from transmute.method.loop.negation import negate
 from transmute.method.state.registerize import define
 from transmute.model import Claim, Claims, Definition, Function, Loop, Program, Type
 from transmute.obligations.study import study

@@ -13,10 +13,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from transmute.facts.flow import Block, Jump, blocks_of, falls_through, holds, outside_loops, walk
+from transmute.facts.negation import negate
 from transmute.method.context import Context
 from transmute.method.loop.control import as_loop_body
+from transmute.method.loop.driver import driver
 from transmute.method.loop.guards import condition_of
-from transmute.method.loop.negation import driver, negate
 from transmute.method.state.registerize import Case
 from transmute.model import Step
 from transmute.source.scopes import bindings_in

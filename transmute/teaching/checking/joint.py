@@ -9,7 +9,7 @@ import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from transmute.facts.paths import negated
+from transmute.facts.negation import negated
 from transmute.facts.setting import setting_of
 from transmute.invariants import likely_measures, proposing
 from transmute.invariants.conditions import distinct, likely_bounds

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import combinations, islice, pairwise, permutations
 
 from transmute.facts.names import calls_to
-from transmute.facts.paths import negated
+from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
 from transmute.invariants.algebra import build
 from transmute.source.scopes import bindings_in

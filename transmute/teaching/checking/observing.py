@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from transmute.facts.paths import negated
+from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
 from transmute.method.drag import drag
 from transmute.model import Notation, Step

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from transmute.claims.reading import assertions_in
-from transmute.facts.paths import negated
+from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
 from transmute.model import Claim, Loop, Step
 from transmute.obligations.refutation import is_broken

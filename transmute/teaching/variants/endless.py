@@ -9,7 +9,8 @@ return accum                        return accum
 import ast
 
 from transmute.facts.flow import LOOPS, Block, breaks, falls_through, walk
-from transmute.method.loop.negation import driver, negate
+from transmute.facts.negation import negate, negate_ordered
+from transmute.method.loop.driver import driver
 from transmute.source.syntax import changed, conjoin, conjuncts, same
 from transmute.teaching.variants.original import Subject
 from transmute.teaching.variants.solution import Solution
@@ -54,5 +55,5 @@ def _fits_inside(subject: Subject, solution: Solution) -> bool:
 def _is_base_case_for(statement: ast.stmt, going_on: ast.expr) -> bool:
     match statement:
         case ast.If(test, body, []) if not falls_through(body):
-            return same(negate(test), going_on) or same(negate(test, lambda _: True), going_on)
+            return same(negate(test), going_on) or same(negate_ordered(test), going_on)
     return False

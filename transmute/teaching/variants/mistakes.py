@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from transmute.facts.flow import falls_through, is_endless, outside_loops, walk
 from transmute.facts.names import arguments, calls_to
-from transmute.method.loop.negation import negate
+from transmute.facts.negation import negate_ordered
 from transmute.method.state.registerize import simultaneously
 from transmute.report import Counterexample
 from transmute.source.syntax import changed, defaults, replace
@@ -159,7 +159,7 @@ class Mistakes:
             how = (
                 "is the halting condition, not negated" if holder is self._right.loop else "is back to front"
             )
-            yield self._with_test(holder, negate(holder.test, lambda _: True), how)
+            yield self._with_test(holder, negate_ordered(holder.test), how)
 
     def _missing_updates(self) -> Iterator[Mistake]:
         endings = [one.body for one in self._tests() if isinstance(one, ast.If)]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from transmute.analysis import Analysis
+from transmute.facts.negation import ORDERINGS, negate
 from transmute.facts.setting import Setting
-from transmute.method.loop.negation import negate
 from transmute.method.order.plan import Plan
 from transmute.method.state.registerize import Case
 from transmute.model import Definition
@@ -95,7 +95,7 @@ class Subject:
     def negation(self, test: ast.expr) -> ast.expr:
         def may_flip(comparison: ast.Compare) -> bool:
             """`not a < b` is `a >= b` only where values are totally ordered."""
-            if not isinstance(comparison.ops[0], ast.Lt | ast.LtE | ast.Gt | ast.GtE):
+            if not isinstance(comparison.ops[0], ORDERINGS):
                 return True
             kinds = (self.setting.types.get(key) for key in free_names(comparison) - {"len", "abs"})
             return all(kind and (kind.element or kind).kind in ("int", "str") for kind in kinds)

@@ -1,35 +1,24 @@
 """Negate a halting condition, to give the driver.
 
-    k == 0    becomes    k != 0          have >= want    becomes    not have >= want
-
-`not a >= b` is `a < b` only where values are totally ordered, which sets and NaN are not.
+k == 0    becomes    k != 0          have >= want    becomes    not have >= want
 """
 
 import ast
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from transmute.facts.flow import Block, holds
+from transmute.facts.negation import ORDERINGS, negate
 from transmute.facts.types.evident import values_assigned
 from transmute.method.context import Context
 from transmute.source.scopes import all_nodes, bindings_in, names_used, own_nodes
-from transmute.source.syntax import changed, conjoin
-
-_OPPOSITES: dict[type[ast.cmpop], type[ast.cmpop]] = {
-    ast.Eq: ast.NotEq,
-    ast.Is: ast.IsNot,
-    ast.In: ast.NotIn,
-    ast.Lt: ast.GtE,
-    ast.Gt: ast.LtE,
-}
-_OPPOSITES |= {opposite: operator for operator, opposite in _OPPOSITES.items()}
-_ORDERINGS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
+from transmute.source.syntax import conjoin
 
 
 def driver(context: Context, halting: Sequence[ast.expr], body: Block) -> ast.expr:
     """The condition under which none of the halting conditions holds."""
 
     def may_flip(comparison: ast.Compare) -> bool:
-        if isinstance(comparison.ops[0], _ORDERINGS):
+        if isinstance(comparison.ops[0], ORDERINGS):
             return _is_totally_ordered(context, comparison, halting, body)
         # `!=` is the opposite of a class's own `==` only if the class inherits no other.
         methods = context.facts.methods
@@ -39,20 +28,6 @@ def driver(context: Context, halting: Sequence[ast.expr], body: Block) -> ast.ex
         return isinstance(comparison.ops[0], ast.Is | ast.IsNot | ast.In | ast.NotIn) or not differ
 
     return conjoin(negate(test, may_flip) for test in halting)
-
-
-def negate(test: ast.expr, may_flip: Callable[[ast.Compare], bool] = lambda _: False) -> ast.expr:
-    """A condition that is true just when `test` is false, and evaluates the same things."""
-    match test:
-        case ast.UnaryOp(ast.Not(), operand):
-            return operand
-        case ast.Compare(_, [operator]) if may_flip(test):
-            return changed(test, ops=[_OPPOSITES[type(operator)]()])
-        case ast.BoolOp(ast.Or(), values):
-            return conjoin(negate(value, may_flip) for value in values)
-        case ast.BoolOp(ast.And(), values):
-            return ast.BoolOp(ast.Or(), [negate(value, may_flip) for value in values])
-    return ast.UnaryOp(ast.Not(), test)
 
 
 def _is_totally_ordered(
@@ -95,7 +70,7 @@ def _nan_never_halts(variables: set[str], halting: Sequence[ast.expr], body: Blo
     tests = [part for test in halting for part in (test.values if isinstance(test, ast.BoolOp) else [test])]
     all_false = all(
         isinstance(test, ast.Compare)
-        and isinstance(test.ops[0], (ast.Eq, *_ORDERINGS))
+        and isinstance(test.ops[0], (ast.Eq, *ORDERINGS))
         and variables <= names_used([test])
         for test in tests
     )
