@@ -6,11 +6,12 @@ These are hints for finding invariants and measures. Aliasing is ignored, so no 
 """
 
 import ast
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Literal
 
+from transmute.facts.assignments import Pair, assignments, paired
 from transmute.facts.matching import as_branches
 from transmute.facts.names import Names
 from transmute.facts.negation import negated as negated
@@ -150,11 +151,7 @@ def _assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:
                 item, rest = (substitute(term(pick), {"S": name(source)}) for pick in picks)
                 return [(target, item), (source, rest)]
         case ast.Assign(targets, value):
-            return [pair for target in targets for pair in _pairs(target, value)]
-        case ast.AnnAssign(target, _, ast.expr() as value):
-            return _pairs(target, value)
-        case ast.AugAssign(ast.Name(target), operator, value):
-            return [(target, ast.BinOp(name(target), operator, value))]
+            return _by_name(pair for target in targets for pair in paired(target, value))
         case ast.Expr(ast.Call(ast.Attribute(ast.Name(target), method), given, [])):
             match method, given:
                 case "append", [item]:
@@ -163,21 +160,19 @@ def _assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:
                     return [(target, ast.BinOp(name(target), ast.Add(), items))]
                 case "insert", [ast.Constant(0), item]:
                     return [(target, ast.BinOp(ast.List([item], ast.Load()), ast.Add(), name(target)))]
-    return []
+    return _by_name(assignments(statement, augmented=True))
 
 
-def _pairs(target: ast.expr, value: ast.expr) -> list[tuple[str, ast.expr]]:
-    match target, value:
-        case ast.Name(identifier), _:
-            return [(identifier, value)]
-        case ast.Tuple(targets), ast.Tuple(values) if len(targets) == len(values):
-            return [pair for both in zip(targets, values, strict=True) for pair in _pairs(*both)]
-        case ast.Tuple([first, ast.Starred(rest)]), ast.Name():
-            parts = [substitute(term(template), {"S": value}) for template in ("S[0]", "S[1:]")]
-            return [*_pairs(first, parts[0]), *_pairs(rest, parts[1])]
-        case ast.Tuple([quotient, rest]), ast.Call(ast.Name("divmod"), [left, right]):
-            return [
-                *_pairs(quotient, ast.BinOp(left, ast.FloorDiv(), right)),
-                *_pairs(rest, ast.BinOp(left, ast.Mod(), right)),
-            ]
-    return []
+def _by_name(pairs: Iterable[Pair]) -> list[tuple[str, ast.expr]]:
+    found: list[Pair] = []
+    for pair in pairs:
+        match pair:
+            case ast.Tuple([first, ast.Starred(rest)]), ast.Name() as whole:
+                found += [(first, substitute(term("S[0]"), {"S": whole}))]
+                found += [(rest, substitute(term("S[1:]"), {"S": whole}))]
+            case ast.Tuple([quotient, rest]), ast.Call(ast.Name("divmod"), [left, right]):
+                found += [(quotient, ast.BinOp(left, ast.FloorDiv(), right))]
+                found += [(rest, ast.BinOp(left, ast.Mod(), right))]
+            case _:
+                found.append(pair)
+    return [(target.id, value) for target, value in found if isinstance(target, ast.Name)]

@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterator
 from functools import lru_cache
 
+from transmute.facts.assignments import assignments
 from transmute.facts.names import arguments, calls_to
 from transmute.facts.setting import Setting
 from transmute.facts.types import INT
@@ -44,16 +45,9 @@ def _is_only_counted(node: ast.expr | None, setting: Setting, seen: set[str]) ->
 def _values_given(word: str, setting: Setting) -> Iterator[ast.expr | None]:
     """What any variable of this name is set to on the way to the loop and in it. None is anything else."""
     nodes = all_nodes(dict.fromkeys(link.outermost for link in setting.chain))
-    given: dict[ast.AST, ast.expr] = {}
-    for node in nodes:
-        match node:
-            case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
-                if not any(isinstance(part, ast.Starred) for part in (*targets, *values)):
-                    given.update(zip(targets, values, strict=False))
-            case ast.Assign([target], value):
-                given[target] = value
-            case ast.AugAssign(target, operator, value):
-                given[target] = ast.BinOp(target, operator, value)
+    given: dict[ast.AST, ast.expr] = {
+        target: value for node in nodes for target, value in assignments(node, augmented=True)
+    }
     yield from (given.get(node) for node in nodes if name_bound_by(node) == word)
     owners = [link.node for link in setting.chain if word in parameters(link.node)]
     if (

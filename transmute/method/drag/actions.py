@@ -4,10 +4,11 @@ xs.append(x)    becomes    xs takes the value xs + [x], and whatever may be the 
 """
 
 import ast
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
+from transmute.facts.assignments import paired
 from transmute.facts.names import arguments, names_in
 from transmute.method.drag.footprints import Effects, effects_of, is_fresh, is_repeatable
 from transmute.model import Definition, Loop, Step, Type
@@ -97,7 +98,7 @@ class Reader:
     def _assignment(self, target: ast.expr, value: ast.expr) -> Action | None:
         if isinstance(target, ast.Name) and (popped := self._list_method(value, target.id)):
             return popped
-        pairs = list(_pairs(target, value))
+        pairs = paired(target, value)
         if not self._is_pure(*(part for _, part in pairs)):
             return None
         values = {place.id: part for place, part in pairs if isinstance(place, ast.Name)}
@@ -238,7 +239,7 @@ class Reader:
             if isinstance(node, ast.AnnAssign | ast.NamedExpr) and node.value:
                 flows += [(word, node.value) for word in _ids(node.target)]
             elif isinstance(node, ast.Assign):
-                pairs = [pair for target in node.targets for pair in _pairs(target, node.value)]
+                pairs = [pair for target in node.targets for pair in paired(target, node.value)]
                 flows += [(word, value) for place, value in pairs for word in _ids(place)]
                 flows += [(word, other) for word in _ids(node.targets[0]) for other in node.targets[1:]]
         groups: list[set[str]] = []
@@ -262,14 +263,3 @@ class Reader:
 
 def _ids(node: ast.expr | None) -> list[str]:
     return [part.id for part in ast.walk(node) if isinstance(part, ast.Name)] if node else []
-
-
-def _pairs(target: ast.expr, value: ast.expr) -> Iterator[tuple[ast.expr, ast.expr]]:
-    match target, value:
-        case ast.Tuple(targets) | ast.List(targets), ast.Tuple(values) if len(targets) == len(values):
-            if any(isinstance(part, ast.Starred) for part in (*targets, *values)):
-                yield target, value
-            else:
-                yield from (pair for both in zip(targets, values, strict=True) for pair in _pairs(*both))
-        case _:
-            yield target, value

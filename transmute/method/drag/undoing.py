@@ -6,6 +6,7 @@ k = k - 1    gives    k + 1        b = b // 2    gives nothing, since it loses t
 import ast
 from collections.abc import Mapping
 
+from transmute.facts.assignments import assignments
 from transmute.model import Type
 from transmute.source.syntax import free_names, name
 from transmute.terms.knowledge import SEQUENCES, Knowledge
@@ -16,17 +17,10 @@ from transmute.terms.simplify import simplify
 
 def undo(update: ast.stmt, types: Mapping[str, Type]) -> tuple[str, ast.expr] | None:
     """The variable that an update assigns, and its old value in terms of the new; None unless exact."""
-    match update:
-        case ast.Assign([ast.Name(variable)], value) | ast.AnnAssign(
-            ast.Name(variable), _, ast.expr() as value
-        ):
-            pass
-        case ast.AugAssign(ast.Name(variable), operator, operand):
-            value = ast.BinOp(name(variable), operator, operand)
-        case _:
-            return None
-    before = old_value(variable, value, types)
-    return None if before is None else (variable, before)
+    match assignments(update, augmented=True):
+        case [(ast.Name(variable), value)] if before := old_value(variable, value, types):
+            return variable, before
+    return None
 
 
 def old_value(variable: str, value: ast.expr, types: Mapping[str, Type]) -> ast.expr | None:

@@ -6,9 +6,9 @@ k == 0    becomes    k != 0          have >= want    becomes    not have >= want
 import ast
 from collections.abc import Sequence
 
+from transmute.facts.assignments import values_assigned
 from transmute.facts.flow import Block, holds
 from transmute.facts.negation import ORDERINGS, negate
-from transmute.facts.types.evident import values_assigned
 from transmute.method.context import Context
 from transmute.source.scopes import all_nodes, bindings_in, names_used, own_nodes
 from transmute.source.syntax import conjoin

@@ -6,8 +6,8 @@ if out is None:          runs once, before the loop,
 
 import ast
 
+from transmute.facts.assignments import values_assigned
 from transmute.facts.flow import Block, Jump, blocks_of, walk
-from transmute.facts.types.evident import values_assigned
 from transmute.method.context import Context
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import parameters

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import combinations, islice, pairwise, permutations
 
+from transmute.facts.assignments import assignments
 from transmute.facts.names import calls_to
 from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
@@ -154,11 +155,7 @@ def _starts(setting: Setting) -> Iterator[tuple[str, ast.expr]]:
         for statement in statements(link.node):
             if statement is loop.node:
                 break
-            match statement:
-                case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
-                    yield from zip(map(ast.unparse, targets), values, strict=False)
-                case ast.Assign([target], value) | ast.AnnAssign(target, _, ast.expr() as value):
-                    yield ast.unparse(target), value
+            yield from ((ast.unparse(target), value) for target, value in assignments(statement))
     for caller, callee in pairwise(setting.chain):
         for call in calls_to(callee.node.name, caller.node.body):
             yield from zip((argument.arg for argument in callee.node.args.args), call.args, strict=False)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal, get_args
 
+from transmute.facts.assignments import assignments
 from transmute.facts.flow import falls_through, is_endless, outside_loops, walk
 from transmute.facts.names import arguments, calls_to
 from transmute.facts.negation import negate_ordered
@@ -16,14 +17,7 @@ from transmute.teaching.prose import Prose, say
 from transmute.teaching.variants import slips
 from transmute.teaching.variants.original import Subject
 from transmute.teaching.variants.rights import moves
-from transmute.teaching.variants.solution import (
-    Edit,
-    Solution,
-    assignments,
-    in_place_of,
-    is_update,
-    one_by_one,
-)
+from transmute.teaching.variants.solution import Edit, Solution, in_place_of, is_update, one_by_one
 
 Kind = Literal[
     "wrong-order",

@@ -12,6 +12,7 @@ from functools import cached_property
 from itertools import islice, permutations
 from typing import Literal
 
+from transmute.facts.assignments import assignments
 from transmute.facts.flow import Block, is_endless
 from transmute.method.loop.shape import Shaped, place
 from transmute.method.order.graph import Graph, Order
@@ -25,7 +26,7 @@ from transmute.source.syntax import assign, free_names, name, substitute
 from transmute.teaching.prose import Prose, say
 from transmute.teaching.variants.endless import with_early_exit
 from transmute.teaching.variants.original import Subject
-from transmute.teaching.variants.solution import Edit, Solution, assignments, in_place_of, one_by_one
+from transmute.teaching.variants.solution import Edit, Solution, in_place_of, one_by_one
 from transmute.teaching.variants.trial import Trial
 
 Style = Literal["order", "repaired", "temporaries", "tuple", "while-true"]

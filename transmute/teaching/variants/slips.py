@@ -3,12 +3,12 @@
 import ast
 from collections.abc import Iterator, Mapping
 
+from transmute.facts.assignments import assignments
 from transmute.facts.flow import walk
 from transmute.facts.setting import Setting
 from transmute.model import Type
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed, free_names, name, replace, same, substitute
-from transmute.teaching.variants.solution import assignments
 from transmute.terms.knowledge import Knowledge
 
 Types = Mapping[str, Type]

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
+from transmute.facts.assignments import assignments
 from transmute.facts.flow import LOOPS, Block, blocks_of, walk
 from transmute.method.loop.shape import PLAIN
 from transmute.source.syntax import changed, replace
@@ -62,19 +63,6 @@ def in_place_of(run: Sequence[ast.stmt], new: Sequence[ast.stmt]) -> Edit:
 def is_update(statement: ast.stmt) -> bool:
     """A plain statement, or an `if` that chooses between some."""
     return all(isinstance(one, (*PLAIN, ast.If)) for one in walk([statement]))
-
-
-def assignments(statement: ast.stmt) -> list[tuple[ast.expr, ast.expr]]:
-    """The targets and values of `x = e`, or of `x, y = e, f`. Other statements have none."""
-    match statement:
-        case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
-            is_paired = len(targets) == len(values) and not any(
-                isinstance(part, ast.Starred) for part in (*targets, *values)
-            )
-            return list(zip(targets, values, strict=True)) if is_paired else []
-        case ast.Assign([target], value) | ast.AnnAssign(target, _, ast.expr() as value):
-            return [(target, value)]
-    return []
 
 
 def one_by_one(statement: ast.stmt) -> Block:

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, product
 
+from transmute.facts.assignments import assignments
 from transmute.model import Definition, Function, Program, Scope, Type
 from transmute.report import TransmuteError
 from transmute.running.sampling import calls_of
 from transmute.source.parsing import parse
 from transmute.source.syntax import changed, free_names, parameters
 from transmute.teaching.variants.original import Subject
-from transmute.teaching.variants.solution import assignments
 
 _MOST_WRITTEN, _LONGEST_WRITTEN = 12, 200
 _SMALLEST = 15
