@@ -6,9 +6,10 @@ from functools import cached_property
 from types import MethodType
 from typing import Any
 
-from transmute.running.evaluator.limits import MAX_DEPTH, Endless, PastLimit, machine, unsupported
+from transmute.running.evaluator.limits import MAX_DEPTH, Endless, PastLimit, meter, unsupported
 from transmute.running.evaluator.sizes import admit
 from transmute.running.evaluator.snapshots import export_all, fingerprint
+from transmute.running.evaluator.stack import STRIDE, with_room
 from transmute.running.evaluator.values import Routine, Scope
 from transmute.source.scopes import name_bound_by, own_nodes
 from transmute.source.syntax import parameters
@@ -79,17 +80,20 @@ class Closure(Routine):
         scope.declared = declared
         if self.code.positional:
             scope.receiver = self.code.positional[0]
-        calls = machine.calls
-        machine.spend(1)
-        if machine.watches:
-            machine.activations += 1
-            scope.activation = machine.activations
+        used = meter()
+        calls = used.calls
+        used.left -= 1
+        if used.left < 0:
+            raise used.used_up()
+        if used.watches:
+            used.activations += 1
+            scope.activation = used.activations
             scope.entered = export_all(scope.values)
         if len(calls) >= SUSPICIOUS.start:
             self._check_depth(scope, calls)
         calls.append(scope)
         try:
-            return body(scope)
+            return body(scope) if len(calls) % STRIDE else with_room(body, scope)
         finally:
             calls.pop()
 

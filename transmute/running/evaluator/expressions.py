@@ -9,7 +9,7 @@ from transmute.running.evaluator import operators, strings
 from transmute.running.evaluator.attributes import get_attribute, set_attribute
 from transmute.running.evaluator.closures import Closure, Code
 from transmute.running.evaluator.library import ITERATOR_STEPS, call
-from transmute.running.evaluator.limits import machine, unsupported
+from transmute.running.evaluator.limits import spend, unsupported
 from transmute.running.evaluator.sizes import admit, allow_length, drain, each, key
 from transmute.running.evaluator.values import ATOMS, MISSING, Scope
 from transmute.source.syntax import bound_in_term
@@ -37,7 +37,7 @@ def charged(node: ast.expr) -> Compiled:
     steps = sum(1 for _ in ast.walk(node)) // _NODES_PER_STEP
 
     def run(scope: Scope) -> Any:
-        machine.spend(steps)
+        spend(steps)
         return compiled(scope)
 
     return run if steps else compiled
@@ -51,6 +51,8 @@ def expression(node: ast.expr | None) -> Compiled:
             return (lambda _: value) if type(value) is not int or value < 1 << 64 else lambda _: admit(value)
         case None:
             return lambda _: None
+        case ast.BinOp(ast.BinOp(ast.BinOp())):
+            return _in_a_row(node)
         case ast.BinOp():
             return _applied(operators.BINARY[type(node.op)], node.left, node.right)
         case ast.UnaryOp():
@@ -110,6 +112,23 @@ def closure_maker(code: Code) -> Compiled:
 def _applied(operate: operators.Binary, first: ast.expr, second: ast.expr) -> Compiled:
     left, right = expression(first), expression(second)
     return lambda scope: operate(left(scope), right(scope))
+
+
+def _in_a_row(node: ast.expr) -> Compiled:
+    """`a + b + c + ...` nests as deep as it is long, which must not fill Python's stack."""
+    links: list[tuple[operators.Binary, Compiled]] = []
+    while isinstance(node, ast.BinOp):
+        links.insert(0, (operators.BINARY[type(node.op)], expression(node.right)))
+        node = node.left
+    first = expression(node)
+
+    def run(scope: Scope) -> Any:
+        value = first(scope)
+        for operate, operand in links:
+            value = operate(value, operand(scope))
+        return value
+
+    return run
 
 
 def _chain(node: ast.Compare) -> Compiled:
@@ -253,7 +272,7 @@ def _comprehension(node: Comprehension) -> Compiled:
     def start(scope: Scope) -> Iterator[Any]:
         inner = Scope({}, scope, own)
         inner.is_comprehension = True
-        machine.spend(ITERATOR_STEPS)
+        spend(ITERATOR_STEPS)
         return produce(inner, each(clauses[0][1](scope)), 0)
 
     if isinstance(node, ast.ListComp):

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from types import MethodType
 from typing import Any
 
-from transmute.running.evaluator.limits import MAX_BITS, machine, unsupported
+from transmute.running.evaluator.limits import MAX_BITS, spend, unsupported
 from transmute.running.evaluator.operators import BINARY
 from transmute.running.evaluator.sizes import admit, allow_bits, allow_length, drain, each, key, weigh
 from transmute.running.evaluator.strings import captured_print, formatted, printable
@@ -96,7 +96,7 @@ def _lazy(function: Guard, *, calls: bool = False, iterables: int | None = None)
     """For `map`, `zip` and their like: an optional function, then iterables."""
 
     def guard(*arguments: Any, **keywords: Any) -> Any:
-        machine.spend(ITERATOR_STEPS)
+        spend(ITERATOR_STEPS)
         head = [None if given is None else _callback(given) for given in arguments[:calls]]
         rest = arguments[calls:]
         tail = rest[iterables:] if iterables else ()
@@ -125,7 +125,7 @@ def _power(base: Any, exp: Any, mod: Any = None) -> Any:
     if mod is None:
         return BINARY[ast.Pow](base, exp)
     if isinstance(exp, int) and isinstance(mod, int):
-        machine.spend(exp.bit_length() * (mod.bit_length() // 256) ** 2 // 4)
+        spend(exp.bit_length() * (mod.bit_length() // 256) ** 2 // 4)
     return pow(base, exp, mod)
 
 

@@ -14,10 +14,11 @@ from transmute.running.evaluator.limits import (
     MAX_STEPS,
     Endless,
     GiveUp,
+    Meter,
     PastLimit,
     Stop,
     check_error,
-    machine,
+    meter,
     unsupported,
 )
 from transmute.running.evaluator.snapshots import export, export_all, restoring, show
@@ -62,6 +63,7 @@ class _WatchFailed(Stop):
 def _outcome(work: Callable[[], Any], arguments: Sequence[Any] = ()) -> Outcome:
     """Do `work` in the run in progress. `arguments` are shown as it leaves them."""
     kind: Literal["returned", "raised"]
+    used = meter()
     try:
         try:
             result = work()
@@ -70,14 +72,12 @@ def _outcome(work: Callable[[], Any], arguments: Sequence[Any] = ()) -> Outcome:
             check_error(error)
             kind, shown, value = "raised", f"raises {type(error).__name__}", None
         after = ", ".join(map(show, arguments))
-        return Outcome(
-            kind, value, shown, "".join(machine.printed), after, steps=machine.allowed - machine.left
-        )
+        return Outcome(kind, value, shown, "".join(used.printed), after, steps=used.allowed - used.left)
     except Endless:
-        return Outcome("endless", shown="does not stop", printed="".join(machine.printed))
+        return Outcome("endless", shown="does not stop", printed="".join(used.printed))
     except GiveUp as stop:
         at_limit = isinstance(stop, PastLimit)
-        return Outcome("gave-up", printed="".join(machine.printed), reason=str(stop), out_of_steps=at_limit)
+        return Outcome("gave-up", printed="".join(used.printed), reason=str(stop), out_of_steps=at_limit)
     except RecursionError:
         return Outcome("gave-up", reason="an argument is nested too deeply to show", out_of_steps=True)
 
@@ -106,7 +106,8 @@ def _old_name(node: ast.AST, bound: frozenset[str] = frozenset()) -> ast.AST:
 
 @lru_cache(maxsize=1024)
 def _claim(term: ast.expr) -> Compiled:
-    return expression(syntax.map_children(ast.Expr(term), _old_name).value)
+    has_old = any(isinstance(part, ast.Call) and syntax.is_old(part) for part in ast.walk(term))
+    return expression(syntax.map_children(ast.Expr(term), _old_name).value if has_old else term)
 
 
 class _ClaimScope(Scope):
@@ -136,7 +137,7 @@ class Frame:
 
     def __init__(self, scope: Scope):
         self._scope = scope
-        self._calls: list[Scope] = machine.calls[:]
+        self._calls: list[Scope] = meter().calls[:]
         self.activation, self.rounds = scope.activation, scope.rounds
 
     def _visible(self) -> dict[str, Any]:
@@ -162,7 +163,7 @@ class Frame:
 
     def printed(self) -> str:
         """All that the run has printed so far."""
-        return "".join(machine.printed)
+        return "".join(meter().printed)
 
     def old(self) -> dict[str, object]:
         """What `old(x)` is here, for each `x` that has such a value."""
@@ -179,7 +180,7 @@ class Frame:
             with restoring(scope, module):
                 return export(_claim(term)(scope), {})
 
-        with machine.fresh(MAX_STEPS, {}):
+        with Meter(MAX_STEPS, {}):
             return _outcome(work)
 
     def attempt(self, statements: Sequence[ast.stmt]) -> tuple[Outcome, dict[str, object]]:
@@ -192,10 +193,10 @@ class Frame:
                     signal = block(statements)(self._scope)
                     return export(signal[0], {}) if isinstance(signal, tuple) else None
                 finally:
-                    if machine.left > 0:
+                    if meter().left > 0:
                         after.update(self.variables())
 
-        with machine.fresh(MAX_STEPS, {}):
+        with Meter(MAX_STEPS, {}):
             return _outcome(work), after
 
 
@@ -247,7 +248,7 @@ def run(
         passed.extend([*arguments, *keywords.values()])
         return call_value(function, arguments, keywords)
 
-    with machine.fresh(steps, {node: partial(_notify, notify) for node, notify in watch.items()}):
+    with Meter(steps, {node: partial(_notify, notify) for node, notify in watch.items()}):
         try:
             return _outcome(work, passed)
         except _WatchFailed as failure:
@@ -269,13 +270,13 @@ def evaluate(
         values = {name: v if type(v) in ATOMS else export(v, copies) for name, v in variables.items()}
         return _claim(term)(Scope(values, _ClaimScope(TopLevel(tree), old)))
 
-    with machine.fresh(steps, {}):
+    with Meter(steps, {}):
         return _outcome(work)
 
 
 def shown(value: object) -> str:
     """A value that a run has handed out, as an `Outcome` would show it."""
-    with machine.fresh(MAX_STEPS, {}):
+    with Meter(MAX_STEPS, {}):
         try:
             return show(value)
         except (GiveUp, RecursionError):
@@ -290,7 +291,7 @@ def values_of(
     outside = _ClaimScope(TopLevel(tree), {})
 
     def value_in(state: Mapping[str, object]) -> object:
-        machine.left = steps
+        meter().left = steps
         try:
             variables = export_all({name: state[name] for name in names if name in state})
             return export(compiled(Scope(variables, outside)), {})
@@ -302,7 +303,7 @@ def values_of(
     # Batches grow, since most terms are rejected on the first few states.
     pending, size = iter(states), 4
     while batch := list(islice(pending, size)):
-        with machine.fresh(steps, {}):
+        with Meter(steps, {}):
             values = [value_in(state) for state in batch]
         yield from values
         size *= 3

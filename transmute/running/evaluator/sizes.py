@@ -10,7 +10,7 @@ from transmute.running.evaluator.limits import (
     MAX_NESTING,
     GiveUp,
     PastLimit,
-    machine,
+    spend,
     unsupported,
 )
 from transmute.running.evaluator.values import ATOMS, MISSING, VIEWS, Instance, Record
@@ -27,7 +27,7 @@ def allow_length(length: int) -> None:
     if length > MAX_LENGTH:
         raise PastLimit(f"a value would hold more than {MAX_LENGTH:,} items, the evaluator's limit")
     if length >= ITEMS_PER_STEP:
-        machine.spend(length // ITEMS_PER_STEP)
+        spend(length // ITEMS_PER_STEP)
 
 
 def allow_bits(bits: int) -> None:
@@ -66,7 +66,7 @@ def weigh(value: Any, *, as_text: bool = False) -> int:
                     allow_length(total)
             elif kind not in ATOMS:
                 below += _inside(item, as_text)
-        machine.spend(len(below) // 8)
+        spend(len(below) // 8)
         if not below:
             allow_length(total)
             return total
@@ -99,7 +99,7 @@ def _hashes_alike_every_time(value: Any) -> bool:
 
 def check_order(value: Any) -> None:
     if type(value) in (set, frozenset) and len(value) > 1:
-        machine.spend(weigh(value) // 8)
+        spend(weigh(value) // 8)
         if not all(map(_hashes_alike_every_time, value)):
             raise GiveUp("it depends on the order of a set, which changes from one run to the next")
 
@@ -112,7 +112,7 @@ def each(iterable: Any) -> Iterator[Any]:
 
 def _counted(items: Iterator[Any]) -> Iterator[Any]:
     for item in items:
-        machine.spend(1)
+        spend(1)
         yield item
 
 

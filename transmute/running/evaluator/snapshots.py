@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from types import MethodType
 from typing import Any
 
-from transmute.running.evaluator.limits import machine, unsupported
+from transmute.running.evaluator.limits import spend, unsupported
 from transmute.running.evaluator.sizes import admit, allow_length, weigh
+from transmute.running.evaluator.stack import STRIDE, with_room
 from transmute.running.evaluator.strings import printable
 from transmute.running.evaluator.values import ATOMS, VIEWS, Instance, Record, Routine, Scope, is_data
 
@@ -27,8 +28,14 @@ def show(value: Any, around: frozenset[int] = frozenset()) -> str:
         return text
     if id(value) in around:
         return "[...]" if kind is list else "{...}" if kind is dict else "..."
-    around |= {id(value)}
-    machine.spend(1 + len(around) // 8)
+    if len(around) % STRIDE == STRIDE - 1:
+        return str(with_room(_show_parts, value, around | {id(value)}))
+    return _show_parts(value, around | {id(value)})
+
+
+def _show_parts(value: Any, around: frozenset[int]) -> str:
+    kind = type(value)
+    spend(1 + len(around) // 8)
     if kind in VIEWS:
         return f"{kind.__name__}({show(list(value), around)})"
     if kind is dict:
@@ -53,34 +60,40 @@ def show(value: Any, around: frozenset[int] = frozenset()) -> str:
     return f"{opening}{', '.join(parts)}{',' * (kind is tuple and len(parts) == 1)}{closing}"
 
 
-def export(value: Any, copies: dict[int, Any]) -> Any:
+def export(value: Any, copies: dict[int, Any], depth: int = 0) -> Any:
     """A deep copy that is plain data. `copies` keeps what is shared in the original shared in the copy."""
     kind = type(value)
     if kind in ATOMS or kind in (range, Record):
         return value
     if id(value) in copies:
         return copies[id(value)]
+    if (depth := depth + 1) == STRIDE:
+        return with_room(export, value, copies)
     if kind is list and ATOMS.issuperset(map(type, value)):
         copies[id(value)] = admit(value[:])
     elif kind in _BRACKETS:
         # Whoever gets the copy will compare and print it with no limits of their own.
         weigh([item for item in _parts(value) if type(item) is not Record])
-        machine.spend(1)
+        spend(1)
         if kind is dict:
-            copies[id(value)] = {export(key, copies): export(item, copies) for key, item in value.items()}
+            copies[id(value)] = {
+                export(key, copies, depth): export(item, copies, depth) for key, item in value.items()
+            }
         else:
-            copies[id(value)] = kind([export(item, copies) for item in value])
+            copies[id(value)] = kind([export(item, copies, depth) for item in value])
     else:
         record = copies[id(value)] = Record(show(value))
         if isinstance(value, Instance):
-            record.fields = export_all(vars(value), copies)
+            record.fields = export_all(vars(value), copies, depth)
     return copies[id(value)]
 
 
-def export_all(variables: dict[str, Any], copies: dict[int, Any] | None = None) -> dict[str, Any]:
+def export_all(
+    variables: dict[str, Any], copies: dict[int, Any] | None = None, depth: int = 0
+) -> dict[str, Any]:
     copies = {} if copies is None else copies
     return {
-        name: value if type(value) in ATOMS else export(value, copies)
+        name: value if type(value) in ATOMS else export(value, copies, depth)
         for name, value in variables.items()
         if type(value) in ATOMS or is_data(value)
     }
@@ -124,7 +137,7 @@ def _reachable(roots: Iterable[Any]) -> list[tuple[Any, list[Any]]]:
         if type(value) not in ATOMS and id(value) not in seen:
             seen.add(id(value))
             found.append((value, parts := list(_parts(value))))
-            machine.spend(len(parts) // 8)
+            spend(len(parts) // 8)
             pending += parts
     return found
 
@@ -132,7 +145,7 @@ def _reachable(roots: Iterable[Any]) -> list[tuple[Any, list[Any]]]:
 def fingerprint(*roots: Any) -> object:
     """Equal for two states only if the program cannot tell them apart. None if that cannot be known."""
     found = _reachable(roots)
-    machine.spend(len(found) // 4)
+    spend(len(found) // 4)
     if any(isinstance(value, (Iterator, set, super, Exception, slice, *VIEWS)) for value, _ in found):
         return None
     numbers = {id(value): number for number, (value, _) in enumerate(found)}

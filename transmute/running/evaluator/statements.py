@@ -21,7 +21,7 @@ from transmute.running.evaluator.expressions import (
     target,
 )
 from transmute.running.evaluator.library import DATACLASS, imported
-from transmute.running.evaluator.limits import Endless, GiveUp, check_error, machine, unsupported
+from transmute.running.evaluator.limits import Endless, GiveUp, check_error, meter, unsupported
 from transmute.running.evaluator.patterns import pattern
 from transmute.running.evaluator.sizes import each
 from transmute.running.evaluator.snapshots import export_all, fingerprint
@@ -36,10 +36,13 @@ def block(nodes: Sequence[ast.stmt]) -> Compiled:
     compiled = [(None if isinstance(node, ast.While) else node, statement(node)) for node in nodes]
 
     def run(scope: Scope) -> Any:
+        used = meter()
         for node, step in compiled:
-            machine.spend(1)
-            if node and node in machine.watches:
-                machine.watches[node](scope)
+            used.left -= 1
+            if used.left < 0:
+                raise used.used_up()
+            if node and node in used.watches:
+                used.watches[node](scope)
             if signal := step(scope):
                 return signal
         return None
@@ -127,9 +130,10 @@ def _while(node: ast.While) -> Compiled:
     driver, body, orelse = charged(node.test), block(node.body), block(node.orelse)
 
     def run(scope: Scope) -> Any:
-        watch, rounds, seen = machine.watches.get(node), 0, set()
+        watches = meter().watches
+        watch, rounds, seen = watches.get(node), 0, set()
         # A loop inside the one that is watched leaves its `old` values alone.
-        if watch or (machine.watches and not any(isinstance(each, ast.While) for each in machine.watches)):
+        if watch or (watches and not any(isinstance(each, ast.While) for each in watches)):
             scope.loop_began = export_all(scope.values)
         while True:
             if watch:
@@ -176,7 +180,7 @@ def _raise(node: ast.Raise) -> Compiled:
 
     def run(scope: Scope) -> None:
         if not node.exc:
-            raise machine.handling[-1] if machine.handling else RuntimeError("No active exception to reraise")
+            raise meter().handling[-1] if meter().handling else RuntimeError("No active exception to reraise")
         error = compiled(scope)
         if error is BaseException:
             raise unsupported("raising BaseException")
@@ -232,11 +236,11 @@ def _catches(kinds: Any, error: Exception) -> bool:
 
 
 def _while_handling(error: Exception, body: Compiled, scope: Scope) -> Any:
-    machine.handling.append(error)
+    meter().handling.append(error)
     try:
         return body(scope)
     finally:
-        machine.handling.pop()
+        meter().handling.pop()
 
 
 def _match(node: ast.Match) -> Compiled:

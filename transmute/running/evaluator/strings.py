@@ -4,7 +4,7 @@ import re
 import string
 from typing import Any
 
-from transmute.running.evaluator.limits import machine, unsupported
+from transmute.running.evaluator.limits import meter, unsupported
 from transmute.running.evaluator.sizes import admit, allow_length, drain, weigh
 
 # More digits than any allowed width has; the rest need not be read.
@@ -60,6 +60,6 @@ def captured_print(
         raise TypeError("sep and end must be None or a string")
     for position, value in enumerate(values):
         if position:
-            machine.printed.append(admit(" " if sep is None else sep))
-        machine.printed.append(admit(str(printable(value))))
-    machine.printed.append(admit("\n" if end is None else end))
+            meter().printed.append(admit(" " if sep is None else sep))
+        meter().printed.append(admit(str(printable(value))))
+    meter().printed.append(admit("\n" if end is None else end))
