@@ -6,6 +6,7 @@ Every operation is total: Python's errors are separate conditions, which the mac
 """
 
 import math
+import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import pairwise
@@ -63,6 +64,7 @@ class Term:
 
 
 _made: WeakValueDictionary[tuple[str, Any, tuple[Term, ...]], Term] = WeakValueDictionary()
+_MAKING = threading.Lock()
 _NO_TERMS: frozenset[Term] = frozenset()
 
 
@@ -81,8 +83,8 @@ def make(op: str, *args: Term, data: Any = None) -> Term:
             term.height = arg.height
     if op == "each":
         term.free, term.height = term.free - {args[0]}, max(term.height, args[0].data) + 1
-    _made[key] = term
-    return term
+    with _MAKING:  # Another thread may have made it meanwhile.
+        return _made.setdefault(key, term)
 
 
 def _rank(term: Term) -> int:

@@ -4,6 +4,7 @@ Work is budgeted in z3's own units of effort, and each `Solver` has a context to
 depend neither on the load of the machine nor on what else was proved in this process.
 """
 
+import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -89,7 +90,7 @@ class Solver:
     def _is_unsatisfiable(self, formulas: Sequence[Term], *, nonlinear: bool) -> bool:
         import z3
 
-        session = _session_of(self)
+        session = _sessions.of(self)
         solver = z3.SimpleSolver(ctx=session.context)
         effort = NONLINEAR_EFFORT if nonlinear else LINEAR_EFFORT
         solver.set("rlimit", effort, "random_seed", 0, "timeout", _BACKSTOP_MS, "ctrl_c", False)
@@ -110,12 +111,20 @@ class _Session:
     spent: int = 0
 
 
-@lru_cache(maxsize=2)
-def _session_of(_: Solver) -> _Session:
-    """A context takes 17 MB, so only the latest solvers keep theirs. An earlier one gets a new context."""
+def _new_session(_: Solver) -> _Session:
     import z3
 
     return _Session(z3.Context())
+
+
+class _Sessions(threading.local):
+    """A context takes 17 MB, so only a thread's latest solvers keep theirs. An earlier one gets a new one."""
+
+    def __init__(self) -> None:
+        self.of = lru_cache(maxsize=2)(_new_session)
+
+
+_sessions = _Sessions()
 
 
 def _choice_of_digits(formulas: Sequence[Term]) -> Term | None:
