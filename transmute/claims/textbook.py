@@ -7,13 +7,13 @@ English is no claim that can be checked, even where it happens to be Python too:
 
 import ast
 import re
-import warnings
 from collections.abc import Collection
 from itertools import pairwise
 from keyword import iskeyword
 
 from transmute.claims.respelling import BARS, Speller
 from transmute.claims.tokens import UnreadableError, grouped, is_operand, tokens
+from transmute.source.quiet import quietly
 from transmute.source.syntax import bound_in_term, conjoin, free_names, map_children, name, term
 
 MAX_DEPTH = 60
@@ -39,8 +39,7 @@ def read_formula(
         # The only `=` of `acc*k!=n!` belongs to an equation between factorials.
         text = re.sub(r"(?<=[\w)])!=", "! =", text)
     items = grouped(text)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with quietly():
         formula = None if "^" in text and caret_is_power else _as_python(text)
         try:
             if formula is None or _calls_a_value(formula):

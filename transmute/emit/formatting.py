@@ -4,12 +4,12 @@ import ast
 import io
 import re
 import tokenize
-import warnings
 from collections.abc import Iterator
 from itertools import accumulate
 
 from transmute.emit.printer import INDENT
 from transmute.emit.self_check import Fault
+from transmute.source.quiet import quietly
 
 _HEADER = "async def _():\n"
 
@@ -42,7 +42,7 @@ def by_black(text: str, line_length: int, *, normalize_strings: bool = True) -> 
 
 
 def _tree_of(text: str) -> str:
-    with warnings.catch_warnings(action="ignore"):
+    with quietly():
         try:
             # Black drops the brackets in `del (a, b)`, which changes the tree and nothing else.
             return re.sub(r"Tuple\(elts=\[([^\]]*)\], ctx=Del\(\)\)", r"\1", ast.dump(ast.parse(text)))
@@ -82,7 +82,7 @@ def _delicate(text: str) -> Iterator[tuple[int, int]]:
     starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
     opened: list[int] = []
     cursor = 0
-    with warnings.catch_warnings(action="ignore"):
+    with quietly():
         tokens = list(tokenize.generate_tokens(io.StringIO(text).readline))
     for token in tokens:
         kind = tokenize.tok_name[token.type]

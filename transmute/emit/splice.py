@@ -1,7 +1,6 @@
 """Put the converted functions into their file, and check the result before anyone sees it."""
 
 import ast
-import warnings
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
@@ -16,6 +15,7 @@ from transmute.running.evaluator import first_difference, run
 from transmute.running.traces import TRACE_STEPS
 from transmute.source.comments import scan_comments
 from transmute.source.document import Document, first_line, last_line
+from transmute.source.quiet import quietly
 from transmute.source.syntax import changed
 
 _CALLS_COMPARED = 6
@@ -86,9 +86,9 @@ def _comments(document: Document, statement: ast.stmt) -> Counter[str]:
 
 
 def _compile_error(document: Document, statement: ast.stmt) -> str | None:
-    with warnings.catch_warnings(action="ignore"):
+    with quietly():
         try:
-            compile(changed(document.tree, body=[statement]), "<result>", "exec", dont_inherit=True)
+            compile(changed(document.tree, body=[statement]), "<string>", "exec", dont_inherit=True)
         except SyntaxError as error:
             return error.msg
     return None

@@ -3,10 +3,10 @@
 import ast
 import io
 import tokenize
-import warnings
 from dataclasses import dataclass
 
 from transmute.source.document import Document, first_line, last_line
+from transmute.source.quiet import quietly
 
 # ast-comments takes quadratic time, so a long stretch goes straight to `tokenize`.
 _LONGEST_FOR_AST_COMMENTS = 300
@@ -48,7 +48,7 @@ def _by_ast_comments(text: str) -> list[tuple[int, str]] | None:
     # It splits lines at form feeds and the like, as Python does not, and then loses comments.
     if len(text.splitlines()) != text.count("\n"):
         return None
-    with warnings.catch_warnings(action="ignore"):
+    with quietly():
         try:
             enriched, plain = ast_comments.parse(text), ast.parse(text)
         except (AttributeError, LookupError, TypeError, ValueError):

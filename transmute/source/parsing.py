@@ -3,10 +3,10 @@
 import ast
 import re
 import sys
-import warnings
 from collections.abc import Sequence
 
 from transmute.report import Diagnostic, TransmuteError
+from transmute.source.quiet import quietly
 from transmute.source.syntax import children
 
 # The passes recurse on the tree, a few frames to a level, and Python allows 1,000 frames.
@@ -50,7 +50,7 @@ def parse(text: str) -> ast.Module:
     if "\0" in text:
         raise TransmuteError(not_text)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with quietly():
             return ast.parse(text)
     except SyntaxError as error:
         raise TransmuteError(_explain(error, text)) from None

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from transmute.model import Definition, Function, Scope
+from transmute.source.quiet import quietly
 
 Node = TypeVar("Node", bound=ast.AST)
 
@@ -15,7 +16,13 @@ _BLOCK_FIELDS = ("body", "handlers", "orelse", "finalbody", "cases")
 
 
 def term(text: str) -> ast.expr:
-    return ast.parse(text, mode="eval").body
+    with quietly():
+        return ast.parse(text, mode="eval").body
+
+
+def module_of(text: str) -> ast.Module:
+    with quietly():
+        return ast.parse(text)
 
 
 def name(identifier: str) -> ast.Name:

@@ -12,6 +12,7 @@ from transmute.running.evaluator.closures import Closure
 from transmute.running.evaluator.library import call
 from transmute.running.evaluator.limits import unsupported
 from transmute.running.evaluator.values import Instance, Scope
+from transmute.source.syntax import module_of
 
 _SPECIAL_NAMES = """init repr str eq ne lt le gt ge hash bool len iter next contains getitem setitem delitem
     call neg abs add sub mul truediv floordiv mod pow radd rsub rmul iadd isub imul"""
@@ -73,7 +74,7 @@ def __eq__(self, other):
 @lru_cache(maxsize=64)
 def _parsed(source: str) -> list[ast.FunctionDef]:
     try:
-        return [method for method in ast.parse(source).body if isinstance(method, ast.FunctionDef)]
+        return [method for method in module_of(source).body if isinstance(method, ast.FunctionDef)]
     except SyntaxError:
         raise unsupported("a dataclass with these fields") from None
 
