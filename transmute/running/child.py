@@ -80,7 +80,7 @@ class Doctests:
 
 
 @dataclass(frozen=True)
-class Trace:
+class CallLog:
     """A row for each call of the function: its parameters' reprs. `cut` says that there were more."""
 
     rows: tuple[dict[str, str], ...]
@@ -104,12 +104,12 @@ def run_calls(source: str, calls: Sequence[str], limits: Limits = _DEFAULT_LIMIT
 
 def trace_call(
     source: str, call: str, function_name: str, limits: Limits = _DEFAULT_LIMITS, rows: int = 100
-) -> Trace:
+) -> CallLog:
     """The parameters at each call of the function, by its bare or qualified name, while `call` runs."""
     parse(source)
     steps = _run({"source": source, "calls": [call], "watch": function_name, "rows": rows + 1}, limits)
     found = [step["parameters"] for key, step in steps.items() if key.startswith("row ")]
-    return Trace(tuple(found[:rows]), _outcome(call, steps.get("call 0", {}), limits), len(found) > rows)
+    return CallLog(tuple(found[:rows]), _outcome(call, steps.get("call 0", {}), limits), len(found) > rows)
 
 
 def run_doctests(source: str, limits: Limits = _DEFAULT_LIMITS, name: str | None = None) -> Doctests:

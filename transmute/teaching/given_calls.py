@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from transmute.method.order.plan import Plan
 from transmute.report import Diagnostic, TransmuteError
 from transmute.running.evaluator import MAX_STEPS
+from transmute.running.traces import Trace
 from transmute.source.parsing import parse
 from transmute.source.syntax import term
-from transmute.teaching.traces import Run, follow, sample_runs, why_unanswered
+from transmute.teaching.traces import follow, sample_runs, why_unanswered
 
 _HINTS = {
     "raises TypeError": "Check the number and the types of its arguments.",
@@ -30,7 +31,7 @@ def read_call(text: str) -> str:
     raise TransmuteError(Diagnostic("bad-call", 0, 0, f"--call cannot read {text!r} as a call", hint))
 
 
-def runs_of(plan: Plan, calls: Sequence[str]) -> dict[str, Run]:
+def runs_of(plan: Plan, calls: Sequence[str]) -> dict[str, Trace]:
     """What comes of each of the calls that is meant for this function or its wrapper."""
     runs = {call: follow(plan.draft.loop, call, MAX_STEPS) for call in calls}
     ways_in = {definition.node.name for definition in plan.study.setting.chain}

@@ -84,7 +84,7 @@ def of_raising(samples: Samples) -> Fault | None:
         shown = traced.outcome.shown
         may_be_our_guess = setting.guessed and shown in ("raises TypeError", "raises AttributeError")
         is_fault = shown in _UNSET or ((traced.states or not some_return) and not may_be_our_guess)
-        last = observe(samples, traced.call).last if is_fault or invariants else None
+        last = observe(samples, traced.call).traced.last if is_fault or invariants else None
         if isinstance(last, ast.Assert) and last.lineno in invariants and not traced.states:
             message = f"the invariant is not established: {traced.call} {shown}"
             advice = Advice(Topic.INITIAL_VALUES, "Check the initial values against the invariant.", (last,))
@@ -121,7 +121,7 @@ def explained(
     advice, seen = fault.advice, None
     if fault.example and sampled:
         observations = [observe(samples, fault.example.call) for samples in sampled]
-        seen = max(observations, key=lambda one: (one.broken_at is not None, bool(one.states)))
+        seen = max(observations, key=lambda one: (one.broken_at is not None, bool(one.traced.states)))
         if fault.obligation and not fault.is_located:
             advice = _best_advice(
                 fault, fault.example, [seen, *(o for o in observations if o is not seen)], specification
@@ -136,7 +136,7 @@ def explained(
         if seen is None or study.setting.loop.node.lineno != seen.setting.loop.node.lineno:
             continue
         if seen.broken_at or (
-            seen.broken_at is None and advice.topic in _IN_THE_BODY and len(seen.rounds) > 1
+            seen.broken_at is None and advice.topic in _IN_THE_BODY and len(seen.traced.tests) > 1
         ):
             mistake = replace(
                 mistake, dragged=dragged(study, seen.steps_of((seen.broken_at or 1) - 1), notation)
@@ -156,23 +156,23 @@ def _best_advice(
         for is_right in _standards(one, example.call, specification):
             if located := locating.locate(one.setting, is_right, first):
                 return located
-    last = seen[0].last
-    if isinstance(last, ast.Assert) and seen[0].outcome.kind == "raised":
+    last = seen[0].traced.last
+    if isinstance(last, ast.Assert) and seen[0].traced.outcome.kind == "raised":
         return Advice(
             Topic.ASSERTIONS, "This assertion fails. Does it follow from what comes before it?", (last,)
         )
-    if example.got.startswith("raises") and seen[0].outcome.kind == "raised" and last:
+    if example.got.startswith("raises") and seen[0].traced.outcome.kind == "raised" and last:
         return Advice(Topic.UPDATES, "This is where it raises. What values does it meet here?", (last,))
-    if isinstance(last, ast.Return) and not seen[0].states:
+    if isinstance(last, ast.Return) and not seen[0].traced.states:
         return Advice(Topic.RESULT, "This call ends here, before the loop. Is that its result?", (last,))
-    if fault.advice.topic is Topic.RESULT and len(seen[0].states) > 1:
+    if fault.advice.topic is Topic.RESULT and len(seen[0].traced.states) > 1:
         # The smaller calls came out right, so the fault is likely in a round.
         return _never_updated(seen[0].setting) or replace(fault.advice, topic=Topic.UPDATES, hint=_TRACE_IT)
     return _never_updated(seen[0].setting) or fault.advice
 
 
 def _plain_to_see(example: Counterexample, seen: Observation) -> Advice | None:
-    setting, last = seen.setting, seen.last
+    setting, last = seen.setting, seen.traced.last
     loop = setting.loop.node
     if example.got == "raises TypeError" and last is None:
         hint = "The function cannot be called like this. Compare its parameters with the assignment's."
@@ -193,15 +193,15 @@ def _plain_to_see(example: Counterexample, seen: Observation) -> Advice | None:
         example.got.startswith("raises")
         and last in guards
         and not is_claim
-        and not seen.states
+        and not seen.traced.states
         and seen.broken_at is None
     ):
         return Advice(Topic.CONTRACT, "This turns away a call that the function must answer.", (last,))
-    if seen.outcome.answered or len(seen.rounds) < 2:
+    if seen.traced.outcome.answered or len(seen.traced.tests) < 2:
         return None
     driver = locating.drivers_of(loop)[0]
     tested = [key for key in setting.types if key in free_names(driver)]
-    ran = [s for s in seen.rounds[-2] if not hasattr(s, "body")]
+    ran = [s for s in seen.traced.tests[-2].began if not hasattr(s, "body")]
     changes = names_in(setting.loop.program.tree).changes(setting.loop.definition, ran)
     if tested and not {key for _, key in (*changes.rebound, *changes.mutated)}.intersection(tested):
         hint = "A round can go by without changing anything that this tests, so the end comes no nearer."

@@ -1,8 +1,7 @@
 """Follow a failing call through a loop, for its trace table and for the round in which it goes wrong."""
 
 import ast
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 from transmute.facts.negation import negated
@@ -12,9 +11,9 @@ from transmute.model import Notation, Step
 from transmute.obligations.refutation import is_broken
 from transmute.obligations.study import Study
 from transmute.report import Dragged
-from transmute.running.evaluator import Frame, Outcome, run
+from transmute.running.evaluator import Frame
 from transmute.running.sampling import Samples
-from transmute.running.traces import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS, Trace, trace
 from transmute.source.syntax import free_names, statements
 from transmute.teaching.checking.subjects import stated_parts
 from transmute.teaching.prose import cut
@@ -25,16 +24,12 @@ _MOST_ROUNDS, _MOST_STEPS_SHOWN, _WIDEST_CELL = 60, 14, 30
 _NOT_UPDATES = (ast.Assert, ast.Pass, ast.Continue)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Observation:
     samples: Samples
-    outcome: Outcome = field(init=False)
-    states: list[Mapping[str, object]] = field(default_factory=list)
-    # The statements that began after each test of the driver.
-    rounds: list[list[ast.stmt]] = field(default_factory=list)
+    traced: Trace
     # At which test of the driver the stated invariant was first false.
-    broken_at: int | None = None
-    last: ast.stmt | None = None
+    broken_at: int | None
 
     @property
     def setting(self) -> Setting:
@@ -42,14 +37,14 @@ class Observation:
 
     def table(self) -> tuple[tuple[str, ...], ...]:
         """The state variables at each test of the driver, up to where the invariant breaks."""
-        states = self.states if self.broken_at is None else self.states[: self.broken_at + 1]
+        states = self.traced.shown[: None if self.broken_at is None else self.broken_at + 1]
         tested = [key for key in self.setting.types if key in free_names(self.setting.loop.node.test)]
-        shown = dict.fromkeys((*self.setting.changing, *(() if self.outcome.answered else tested)))
+        shown = dict.fromkeys((*self.setting.changing, *(() if self.traced.outcome.answered else tested)))
         columns = tuple(key for key in shown if any(key in state for state in states))
-        rows = [tuple(_cell(state[key]) if key in state else "" for key in columns) for state in states]
+        rows = [tuple(cut(state.get(key, ""), _WIDEST_CELL) for key in columns) for state in states]
         if len(rows) > MOST_ROWS:
             gap = ("...",) * len(columns)
-            ends = self.outcome.answered and len(rows) < _MOST_ROUNDS
+            ends = self.traced.outcome.answered and len(rows) < _MOST_ROUNDS
             rows = [*rows[:3], gap, *rows[-3:]] if ends or self.broken_at else [*rows[:4], gap]
         return (columns, *rows) if columns else ()
 
@@ -58,7 +53,7 @@ class Observation:
         loop = self.setting.loop.node
         inside = set(statements(loop))
         inner = {s for other in inside if not isinstance(other, ast.If) for s in statements(other)}
-        began = [statement for statement in self.rounds[round_] if statement in inside - inner]
+        began = [statement for statement in self.traced.tests[round_].began if statement in inside - inner]
         steps: list[Step] = [loop.test]
         for statement, following in pairwise([*began, None]):
             if isinstance(statement, ast.If):
@@ -68,50 +63,26 @@ class Observation:
         return steps
 
 
-def _cell(value: object) -> str:
-    try:
-        return cut(repr(value), _WIDEST_CELL)
-    except ValueError:  # Python will not write out so many digits.
-        return "a huge number"
-
-
 def observe(samples: Samples, call: str) -> Observation:
-    seen, loop = Observation(samples), samples.setting.loop
-    invariant = stated_parts(loop)
+    setting, loop = samples.setting, samples.setting.loop
+    invariant, broken = stated_parts(loop), []
 
-    def at_driver(frame: Frame) -> None:
-        seen.last = loop.node
-        if len(seen.states) < _MOST_ROUNDS:
-            outcomes = [frame.evaluate(claim) for claim in invariant if seen.broken_at is None]
-            if any(map(is_broken, outcomes)):
-                seen.broken_at = len(seen.states)
-            if sum(outcome.steps for outcome in outcomes) > TRACE_STEPS or any(
-                o.out_of_steps for o in outcomes
-            ):
-                invariant.clear()  # Too costly to go on with.
-            seen.states.append(frame.variables())
-            seen.rounds.append([])
+    def look(frame: Frame) -> None:
+        outcomes = [frame.evaluate(claim) for claim in invariant]
+        broken.append(any(map(is_broken, outcomes)))
+        is_costly = sum(one.steps for one in outcomes) > TRACE_STEPS or any(o.out_of_steps for o in outcomes)
+        if broken[-1] or is_costly:
+            invariant.clear()
 
-    def before(statement: ast.stmt) -> Callable[[Frame], None]:
-        def note(_: Frame) -> None:
-            seen.last = statement
-            if seen.rounds and statement not in seen.rounds[-1]:
-                seen.rounds[-1].append(statement)
-
-        return note
-
-    watch = {found: before(found) for found in statements(seen.setting.entry.outermost, nested=True)}
-    watch |= {found: before(found) for found in statements(loop.definition.node)}
-    seen.outcome = run(loop.program.tree, call, watch={**watch, loop.node: at_driver}, steps=TRACE_STEPS)
-    return seen
+    noted = [*statements(setting.entry.outermost, nested=True), *statements(loop.definition.node)]
+    traced = trace(loop, call, most=_MOST_ROUNDS, every_activation=True, noted=noted, look=look)
+    return Observation(samples, traced, broken.index(True) if any(broken) else None)
 
 
 def goes_round(setting: Setting, call: str) -> bool:
     """Whether the driver is tested twice in any one call of the loop's function."""
-    calls: list[int] = []
-    loop = setting.loop
-    run(loop.program.tree, call, watch={loop.node: lambda at: calls.append(at.activation)}, steps=TRACE_STEPS)
-    return len(set(calls)) < len(calls)
+    traced = trace(setting.loop, call, most=TRACE_STEPS, every_activation=True)
+    return any(len(part.tests) > 1 for part in traced.apart())
 
 
 def dragged(study: Study, steps: list[Step], notation: Notation) -> Dragged | None:

@@ -9,11 +9,11 @@ from transmute.method.order.plan import Plan
 from transmute.method.state.registerize import Case
 from transmute.obligations.never_stops import never_stops
 from transmute.running.evaluator import MAX_STEPS
-from transmute.running.traces import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS, Trace
 from transmute.source.programs import with_statements
 from transmute.teaching import traces
 from transmute.teaching.prose import WIDEST_CELL, cut
-from transmute.teaching.traces import MOST_ROWS, MOST_STATES, Run, ending
+from transmute.teaching.traces import MOST_ROWS, MOST_STATES, ending
 
 _CALLS_OFFERED = 3
 # The heading of the column for output. No variable can have this name.
@@ -21,7 +21,7 @@ _PRINTED = "(printed)"
 
 
 @dataclass(frozen=True)
-class Row:
+class PairedRow:
     """The state after `round` rounds. A side that has ended by then has no cells."""
 
     round: int
@@ -31,10 +31,10 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Trace:
+class SideBySide:
     summary: str
     columns: tuple[str, ...] = ()
-    rows: tuple[Row, ...] = ()
+    rows: tuple[PairedRow, ...] = ()
     # What the recursion and the loop come to.
     endings: tuple[str, ...] = ()
     # The first round after which they differ; None if they differ only in their endings, or not at all.
@@ -44,13 +44,13 @@ class Trace:
     remark: str = ""
 
 
-class Tracer:
+class OrderComparer:
     """For one recursive call. The loop's other cases keep their updates simultaneous."""
 
     def __init__(self, plan: Plan, case: Case) -> None:
         self._plan, self._case = plan, case
         self._samples = traces.sample_runs(plan, case.statement)
-        self._recursions: dict[str, Run] = {}
+        self._recursions: dict[str, Trace] = {}
 
     def calls_to_offer(self, asked: Sequence[str], wrong: Sequence[Sequence[ast.stmt]]) -> list[str]:
         """Those asked for, then samples of a handy length, best those on which the `wrong` orders fail."""
@@ -59,10 +59,10 @@ class Tracer:
             run = self._samples[call]
             missed = sum(not self.trace(updates, call).endings_differ for updates in wrong)
             columns = traces.columns_of(self._plan, run)
-            idle = sum(len({state.get(key) for state in run.states}) == 1 for key in columns)
-            return *run.unhandiness[:2], missed, idle
+            idle = sum(len({state.get(key) for state in run.shown}) == 1 for key in columns)
+            return *traces.unhandiness(run)[:2], missed, idle
 
-        reaching = [call for call, run in self._samples.items() if run.visits and run.outcome.answered]
+        reaching = [call for call, run in self._samples.items() if run.reached and run.outcome.answered]
         offered = list(dict.fromkeys([*asked, *sorted(reaching[: 4 * _CALLS_OFFERED], key=rank)]))
         return offered[: max(_CALLS_OFFERED, len(asked))]
 
@@ -72,13 +72,13 @@ class Tracer:
             return f"There is no trace, since transmute cannot run this function by itself: {reason}."
         return "There is no trace, since transmute found no call that gets here. Give one with `--call`."
 
-    def trace(self, updates: Sequence[ast.stmt], call: str) -> Trace:
+    def trace(self, updates: Sequence[ast.stmt], call: str) -> SideBySide:
         draft, case = self._plan.draft.loop, self._case
         if call not in self._recursions:
             self._recursions[call] = traces.follow(draft, call, MAX_STEPS, case.statement)
         recursion = self._recursions[call]
         if not recursion.outcome.answered:
-            return Trace(f"There is no trace of {call}: {traces.why_unanswered(recursion.outcome)}.")
+            return SideBySide(f"There is no trace of {call}: {traces.why_unanswered(recursion.outcome)}.")
         loop = with_statements(draft, {**dict.fromkeys(case.before, ()), case.statement: updates})
         ordered = traces.follow(loop, call, TRACE_STEPS + 4 * recursion.outcome.steps)
         expected, got = recursion.outcome, ordered.outcome
@@ -93,7 +93,7 @@ class Tracer:
             endings_differ=endings_differ,
         )
 
-    def _table(self, recursion: Run, ordered: Run) -> Trace:
+    def _table(self, recursion: Trace, ordered: Trace) -> SideBySide:
         """Of the first run of the loop in which they part, or else of the longest."""
         tables = []
         pairs = list(zip(recursion.apart(), ordered.apart(), strict=False))
@@ -104,28 +104,28 @@ class Tracer:
             parting = next((row.round for row in rows if row.differing), None)
             remark = f"This call runs the loop more than once. The rows are of run {number}."
             shown = _worth_showing(rows, parting, len(pair[0].states) - 1)
-            tables.append(Trace("", columns, shown, parting=parting, remark=remark * (len(pairs) > 1)))
+            tables.append(SideBySide("", columns, shown, parting=parting, remark=remark * (len(pairs) > 1)))
             if parting is not None:
                 return tables[-1]
-        return max(tables, key=lambda table: len(table.rows), default=Trace(""))
+        return max(tables, key=lambda table: len(table.rows), default=SideBySide(""))
 
 
-def _cells(columns: Sequence[str], run: Run) -> Iterator[list[str]]:
-    for state, (before, after) in zip(run.states, pairwise((run.printed[0], *run.printed)), strict=True):
+def _cells(columns: Sequence[str], run: Trace) -> Iterator[list[str]]:
+    for state, (before, after) in zip(run.shown, pairwise((run.printed[0], *run.printed)), strict=True):
         printed = repr(after[len(before) :].removesuffix("\n")) if after != before else ""
         yield [printed if key == _PRINTED else state.get(key, "") for key in columns]
 
 
-def _rows(columns: Sequence[str], recursion: Run, ordered: Run) -> Iterator[Row]:
+def _rows(columns: Sequence[str], recursion: Trace, ordered: Trace) -> Iterator[PairedRow]:
     for number, (one, other) in enumerate(zip_longest(_cells(columns, recursion), _cells(columns, ordered))):
         if other is None and ordered.outcome.kind == "gave-up":
             return  # The loop was not followed this far, which is not to say that it had ended.
         one, other = one or [], other or []
         differing = tuple(index for index, (a, b) in enumerate(zip_longest(one, other)) if a != b)
-        yield Row(number, tuple(map(cut, one)), tuple(map(cut, other)), differing)
+        yield PairedRow(number, tuple(map(cut, one)), tuple(map(cut, other)), differing)
 
 
-def _worth_showing(rows: Sequence[Row], parting: int | None, last: int) -> tuple[Row, ...]:
+def _worth_showing(rows: Sequence[PairedRow], parting: int | None, last: int) -> tuple[PairedRow, ...]:
     """The opening rows, those around the parting, and the recursion's last."""
     wanted = {*range(min(MOST_ROWS, last + 2)), last}
     if parting is not None:
@@ -133,7 +133,7 @@ def _worth_showing(rows: Sequence[Row], parting: int | None, last: int) -> tuple
     return tuple(row for row in rows if row.round in wanted)
 
 
-def _summary(recursion: Run, ordered: Run, parting: int | None, endings_differ: bool) -> str:
+def _summary(recursion: Trace, ordered: Trace, parting: int | None, endings_differ: bool) -> str:
     if parting is not None:
         same_end = ordered.outcome.answered and not endings_differ
         return f"They part in round {parting}{', though this call ends the same' * same_end}."
@@ -142,7 +142,7 @@ def _summary(recursion: Run, ordered: Run, parting: int | None, endings_differ: 
         return f"They part after the first {MOST_STATES} rows." if is_cut_short else "They part at the end."
     if not ordered.outcome.answered:
         return f"They agree as far as the loop could be followed: {ordered.outcome.reason}."
-    if not recursion.visits:
+    if not recursion.reached:
         return "This call never gets to these updates, so it says nothing about their order."
     if is_cut_short:
         return f"They agree in the first {MOST_STATES} rows, and at the end."

@@ -13,7 +13,7 @@ from transmute.method.order.repair import repair
 from transmute.method.state.registerize import Case
 from transmute.source.syntax import free_names
 from transmute.teaching.demo import offered
-from transmute.teaching.demo.comparison import Trace, Tracer
+from transmute.teaching.demo.comparison import OrderComparer, SideBySide
 
 # With more updates than this, orders that pass through the same point share its assertion.
 _MOST_DRAGGED_APART = 4
@@ -32,7 +32,7 @@ class Answer:
 
     judged: report.Order
     assertions: tuple[Assertion, ...]
-    traces: tuple[Trace, ...]
+    traces: tuple[SideBySide, ...]
     repair: tuple[str, ...]
 
 
@@ -41,7 +41,7 @@ class WayOut:
     """Where no order works: the statements that the loop uses, with their temporaries."""
 
     assertions: tuple[Assertion, ...]
-    traces: tuple[Trace, ...]
+    traces: tuple[SideBySide, ...]
 
 
 @dataclass(frozen=True)
@@ -78,18 +78,18 @@ class Question:
 
 
 def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
-    judge, tracer, size = _RememberingJudge(plan, case), Tracer(plan, case), len(case.updates)
+    judge, comparer, size = _RememberingJudge(plan, case), OrderComparer(plan, case), len(case.updates)
     summary = judge.summary(listed=True)
     seed = f"{plan.draft.context.definition.name} {summary.updates}"
     orders, is_complete = offered.orders_to_hold(judge.graph, seed)
     choices = offered.side_by_side(judge, orders, seed)
     wrong = [order for order in choices if judge.ruling(order) == "wrong"]
-    calls = tracer.calls_to_offer(asked_calls, [judge.statements(order) for order in wrong])
+    calls = comparer.calls_to_offer(asked_calls, [judge.statements(order) for order in wrong])
     for order in wrong:  # Calls of a handy length may all miss the fault.
-        is_shown = any(tracer.trace(judge.statements(order), call).endings_differ for call in calls)
+        is_shown = any(comparer.trace(judge.statements(order), call).endings_differ for call in calls)
         if not is_shown and (found := judge.judge(order).counterexample):
             calls = list(dict.fromkeys([*calls, found.call]))
-    answers = _Answers(judge, tracer, calls)
+    answers = _Answers(judge, comparer, calls)
     return Question(
         summary=summary,
         conditions=tuple(judge.spell(step) for step in case.path or () if isinstance(step, ast.expr)),
@@ -99,7 +99,7 @@ def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
         choices=tuple(choices) if size <= offered.MOST_SIDE_BY_SIDE else (),
         arrangement=offered.first_arrangement(judge, orders, seed) if size > 2 else None,
         calls=tuple(calls),
-        why_no_call="" if calls else tracer.why_no_call(),
+        why_no_call="" if calls else comparer.why_no_call(),
         way_out=None if any(judge.ruling(order) == "right" for order in orders) else answers.way_out(),
     )
 
@@ -120,10 +120,10 @@ class _RememberingJudge(OrderJudge):
 class _Answers:
     """Orders that go against the same edges do the same thing, so they share the work."""
 
-    def __init__(self, judge: OrderJudge, tracer: Tracer, calls: Sequence[str]) -> None:
-        self._judge, self._tracer, self._calls = judge, tracer, calls
+    def __init__(self, judge: OrderJudge, comparer: OrderComparer, calls: Sequence[str]) -> None:
+        self._judge, self._comparer, self._calls = judge, comparer, calls
         self._reports: dict[object, report.Order] = {}
-        self._traces: dict[frozenset[Edge], tuple[Trace, ...]] = {}
+        self._traces: dict[frozenset[Edge], tuple[SideBySide, ...]] = {}
         self._assertions: dict[object, Assertion] = {}
 
     def to(self, order: Order) -> Answer:
@@ -145,8 +145,8 @@ class _Answers:
         statements = [*case.before, *plan.sequences[case]]
         return WayOut(_assertions(drag_case(plan, case, statements, right=True)), self._traced(statements))
 
-    def _traced(self, statements: Sequence[ast.stmt]) -> tuple[Trace, ...]:
-        return tuple(self._tracer.trace(statements, call) for call in self._calls)
+    def _traced(self, statements: Sequence[ast.stmt]) -> tuple[SideBySide, ...]:
+        return tuple(self._comparer.trace(statements, call) for call in self._calls)
 
     def _dragged(self, order: Order, points: Sequence[object]) -> tuple[Assertion, ...]:
         if len(order) > _MOST_DRAGGED_APART and all(point in self._assertions for point in points):

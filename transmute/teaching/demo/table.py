@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 from markupsafe import Markup
 
 from transmute.teaching.demo import markup
-from transmute.teaching.demo.comparison import Trace
+from transmute.teaching.demo.comparison import SideBySide
 from transmute.teaching.demo.question import Answer, Assertion, Question
 
 Item = TypeVar("Item", bound=Hashable)
@@ -32,7 +32,7 @@ class Table:
 
     def __init__(self, question: Question, pieces: Pool[Markup], part: Callable[..., Markup]) -> None:
         self._question, self._pieces, self._part = question, pieces, part
-        self._traces = Pool[Trace]()
+        self._traces = Pool[SideBySide]()
         self._steps = Pool[tuple[Assertion | None, Assertion]]()
 
     def as_json(self) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from transmute.facts.flow import walk
 from transmute.running.evaluator import Outcome
-from transmute.running.traces import TRACE_STEPS
+from transmute.running.traces import TRACE_STEPS, Trace
 from transmute.teaching.given_calls import runs_of
-from transmute.teaching.traces import Run, columns_of, follow
+from transmute.teaching.traces import columns_of, follow, unhandiness
 from transmute.teaching.worksheet.quoting import calls_in_tests
 from transmute.teaching.worksheet.subject import Subject
 
@@ -20,8 +20,8 @@ _TELLING_SAMPLE = 4
 @dataclass(frozen=True)
 class Examples:
     # With what the evaluator made of each.
-    traced: Mapping[str, Run]
-    suggested: Mapping[str, Run]
+    traced: Mapping[str, Trace]
+    suggested: Mapping[str, Trace]
     # Whether the user asked for the traced calls. If not, `spare` has others for Python to try.
     is_asked: bool
     spare: tuple[str, ...]
@@ -36,7 +36,7 @@ def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Su
     runs, wanted = _within_reach(subject, runs), _within_reach(subject, runs_of(subject.plan, asked))
     returning = [call for call, run in runs.items() if run.outcome.kind == "returned" and run.states]
     reaching = [
-        [call for call in returning if follow(loop, call, TRACE_STEPS, branch).visits]
+        [call for call in returning if follow(loop, call, TRACE_STEPS, branch).reached]
         for branch in _branches(subject)
     ]
     spread = [*samples[_TELLING_SAMPLE:][:1], *samples[:: max(len(samples) // 4, 1)]]
@@ -52,27 +52,29 @@ def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Su
     return Examples(traced, {call: (runs | wanted)[call] for call in suggested}, bool(wanted), spare)
 
 
-def longest_part(traced: Run) -> Run:
+def longest_part(traced: Trace) -> Trace:
     """A call may start a helper's loop several times, and a table is of one."""
     return max(traced.apart(), key=lambda part: len(part.states), default=traced)
 
 
-def _sampled(subject: Subject, samples: Sequence[str]) -> dict[str, Run]:
+def _sampled(subject: Subject, samples: Sequence[str]) -> dict[str, Trace]:
     """A call that the study could not finish is not tried again: those are the slow ones."""
     loop = subject.plan.draft.loop
     if not subject.samples.calls:
         return {call: follow(loop, call, TRACE_STEPS) for call in samples}
     return {
-        one.call: follow(loop, one.call, TRACE_STEPS) if one.outcome.answered else Run(one.outcome, (), 0)
+        one.call: follow(loop, one.call, TRACE_STEPS)
+        if one.outcome.answered
+        else Trace(one.call, one.outcome)
         for one in subject.samples.runs
     }
 
 
-def _within_reach(subject: Subject, runs: Mapping[str, Run]) -> dict[str, Run]:
+def _within_reach(subject: Subject, runs: Mapping[str, Trace]) -> dict[str, Trace]:
     """The evaluator sees one cell of a notebook, so a name that it lacks may well be there."""
-    unseen = Run(Outcome("gave-up", reason="it needs a name from outside its own cell"), (), 0)
+    unseen = Outcome("gave-up", reason="it needs a name from outside its own cell")
     return {
-        call: unseen if subject.in_notebook and run.outcome.shown == "raises NameError" else run
+        call: Trace(call, unseen) if subject.in_notebook and run.outcome.shown == "raises NameError" else run
         for call, run in runs.items()
     }
 
@@ -86,14 +88,14 @@ def _branches(subject: Subject) -> list[ast.stmt]:
 
 
 def _to_trace(
-    subject: Subject, runs: Mapping[str, Run], reaching: Sequence[Sequence[str]], spare: Sequence[str]
-) -> dict[str, Run]:
+    subject: Subject, runs: Mapping[str, Trace], reaching: Sequence[Sequence[str]], spare: Sequence[str]
+) -> dict[str, Trace]:
     """`reaching` has the calls that get to each recursive case."""
 
     def dullness(call: str) -> tuple[int, ...]:
         run = longest_part(runs[call])
-        fails, is_long, off_best = run.unhandiness
-        variety = [len({state.get(key) for state in run.states}) for key in columns_of(subject.plan, run)]
+        fails, is_long, off_best = unhandiness(run)
+        variety = [len({state.get(key) for state in run.shown}) for key in columns_of(subject.plan, run)]
         # A sorted list shows nothing of sorting, nor a palindrome of reversing.
         shows_nothing = variety.count(1) + (run.outcome.shown == run.outcome.arguments)
         missed = sum(call not in calls for calls in reaching)

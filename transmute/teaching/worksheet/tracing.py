@@ -1,11 +1,12 @@
 """Step 1: the kind of recursion, and a table of the state variables as a call goes round."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from transmute.running import child
+from transmute.running.traces import Trace
 from transmute.source.syntax import parameters
 from transmute.teaching.prose import counted, cut
-from transmute.teaching.traces import MOST_ROWS, MOST_STATES, Run, State, columns_of, why_unanswered
+from transmute.teaching.traces import MOST_ROWS, MOST_STATES, columns_of, why_unanswered
 from transmute.teaching.worksheet.blocks import Block, Code, Line, Table, say, sentence, source
 from transmute.teaching.worksheet.examples import Examples, longest_part
 from transmute.teaching.worksheet.outcomes import what_it_does
@@ -49,28 +50,28 @@ def analysis_of(subject: Subject, examples: Examples, *, run: bool) -> Iterator[
         )
 
 
-def _evaluated(subject: Subject, call: str, traced: Run) -> Iterator[Block]:
-    shown = longest_part(traced)
-    if not shown.states:
+def _evaluated(subject: Subject, call: str, traced: Trace) -> Iterator[Block]:
+    part = longest_part(traced)
+    if not part.states:
         yield say("{} does not get to the recursion, so it has no trace table.", Code(call))
-    elif columns := columns_of(subject.plan, shown):
+    elif columns := columns_of(subject.plan, part):
         yield say("The trace of {} has a row for the start and one after each round:", Code(call))
-        is_cut = len(traced.states) == MOST_STATES and shown.activations[-1] == traced.activations[-1]
-        states = shown.states
-        if len(set(shown.printed)) > 1:
+        is_cut = len(traced.states) == MOST_STATES and part.tests[-1] is traced.tests[-1]
+        states = part.shown
+        if len(set(part.printed)) > 1:
             columns += (_PRINTED,)
             states = tuple(
-                {**one, _PRINTED: repr(text)} for one, text in zip(states, shown.printed, strict=True)
+                {**one, _PRINTED: repr(text)} for one, text in zip(states, part.printed, strict=True)
             )
         yield _table(columns, states, is_cut=is_cut)
-        if shown.states != traced.states:
+        if len(part.tests) < len(traced.tests):
             yield say("This call starts the loop more than once. The table shows one of those times.")
     else:
         yield say("No variable changes from round to round, so {} has no trace table.", Code(call))
     yield say("{} {}.", Code(call), what_it_does(call, traced.outcome))
 
 
-def _untraced(call: str, traced: Run) -> Iterator[Block]:
+def _untraced(call: str, traced: Trace) -> Iterator[Block]:
     if traced.outcome.kind == "endless":
         yield say("There is no trace table for {}: {}.", Code(call), why_unanswered(traced.outcome))
         return
@@ -107,12 +108,12 @@ def _really_run(subject: Subject, calls: Sequence[str]) -> Iterator[Block]:
         yield say("It asks for input, and there is none to be had under {}.", Code("--run"))
 
 
-def _flaws(trace: child.Trace) -> tuple[bool, bool]:
+def _flaws(trace: child.CallLog) -> tuple[bool, bool]:
     fails = trace.outcome.stopped is not None or trace.outcome.shown.startswith("raises ")
     return fails, not 3 <= len(trace.rows) <= MOST_ROWS
 
 
-def _table(columns: Sequence[str], states: Sequence[State], *, is_cut: bool) -> Table:
+def _table(columns: Sequence[str], states: Sequence[Mapping[str, str]], *, is_cut: bool) -> Table:
     """`is_cut` says that the call went on past the last of the states."""
     rows: list[tuple[Line, ...]]
     rows = [tuple((Code(cut(state[key])),) if key in state else () for key in columns) for state in states]
