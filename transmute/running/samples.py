@@ -7,13 +7,13 @@ All of them fit the parameters' types and meet the precondition, and they are th
 import ast
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
-from transmute.model import Definition, Function, Program, Scope, Type
+from transmute.claims.examples import written_calls
+from transmute.model import Definition, Function, Program, Type
 from transmute.running.evaluator import evaluate
 from transmute.running.sample_values import Chooser, Source, size
-from transmute.source.syntax import FUNCTIONS, defaults, term
+from transmute.source.syntax import FUNCTIONS, defaults
 
 _SMALLEST = 12  # this many calls are simply the smallest there are
 _TRIES_PER_CALL = 15
@@ -100,22 +100,9 @@ def _callee(entry: Definition) -> str | None:
 def _written(
     tree: ast.Module, function: Function, kinds: Mapping[str, Type | None]
 ) -> Iterator[dict[str, Any]]:
-    """The literal arguments of the calls that the author wrote, in doctests and at the top level."""
-    examples = []
-    for line in (ast.get_docstring(function, clean=False) or "").splitlines():
-        if line.strip().startswith(">>>"):
-            try:
-                examples.append(term(line.strip()[3:].strip()))
-            except (SyntaxError, ValueError, RecursionError):
-                continue
-    documented = [call for example in examples for call in _calls_in(example)]
-    top_level = [call for node in tree.body if not isinstance(node, Scope) for call in _calls_in(node)]
-    for call in (*documented, *top_level):
-        if (
-            getattr(call.func, "id", None) == function.name
-            and len(call.args) == len(kinds)
-            and not call.keywords
-        ):
+    """The literal arguments of the calls that the author wrote."""
+    for call in (written.node for written in written_calls(tree, [function])):
+        if isinstance(call.func, ast.Name) and len(call.args) == len(kinds) and not call.keywords:
             try:
                 values = [ast.literal_eval(argument) for argument in call.args]
                 is_short = len(repr(values)) <= _LONGEST_WRITTEN
@@ -135,8 +122,3 @@ def _fits(value: Any, kind: Type | None) -> bool:
     if isinstance(value, list | tuple):
         return all(_fits(item, kind.element) for item in value)
     return not (kind.natural and value < 0)
-
-
-@lru_cache(maxsize=4096)
-def _calls_in(node: ast.AST) -> list[ast.Call]:
-    return [part for part in ast.walk(node) if isinstance(part, ast.Call)]

@@ -1,16 +1,13 @@
 """The calls that variants are tried on: the study's samples, those that the author wrote, and guesses."""
 
 import ast
-import doctest
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import islice, product
 
+from transmute.claims.examples import written_calls
 from transmute.facts.assignments import assignments
 from transmute.model import Definition, Function, Program, Scope, Type
-from transmute.report import TransmuteError
 from transmute.running.sampling import calls_of
-from transmute.source.parsing import parse
 from transmute.source.syntax import changed, free_names, parameters
 from transmute.teaching.variants.original import Subject
 
@@ -72,15 +69,9 @@ def _kept_as_sequences(owner: ast.ClassDef, maker: Function) -> Iterator[str]:
 
 
 def _written(subject: Subject) -> Iterator[str]:
-    """From doctests and the top level, where a call needs nothing but the file's functions and classes."""
-    tree, function = subject.original.tree, subject.entry.outermost
-    scripts: list[ast.AST] = [one for one in tree.body if not isinstance(one, Scope)]
-    with suppress(ValueError, TransmuteError):
-        for example in doctest.DocTestParser().get_examples(ast.get_docstring(function) or ""):
-            scripts.append(parse(example.source))
+    """The author's calls that need nothing but the file's functions and classes."""
+    tree = subject.original.tree
     defined = {one.name for one in tree.body if isinstance(one, Scope)}
-    for node in (node for script in scripts for node in ast.walk(script)):
-        match node:
-            case ast.Call(ast.Name(callee) | ast.Attribute(attr=callee)) if callee == function.name:
-                if free_names(node) <= defined and len(call := ast.unparse(node)) <= _LONGEST_WRITTEN:
-                    yield call
+    for written in written_calls(tree, [subject.entry.outermost]):
+        if free_names(written.node) <= defined and len(call := ast.unparse(written.node)) <= _LONGEST_WRITTEN:
+            yield call

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from transmute.claims.examples import WrittenCall, doctests_in, written_calls
 from transmute.claims.passages import Passage, comments_above, comments_inside, docstring_lines, passages
-from transmute.model import Definition
+from transmute.model import Definition, Scope
 from transmute.source.document import Document, first_line
-from transmute.source.syntax import FUNCTIONS, statements, term
+from transmute.source.syntax import FUNCTIONS
 
 # Where a statement ends: at a heading such as `Args:`, an example, a signature, code or a note to self.
 _OTHER_MATTER = re.compile(
@@ -87,41 +88,20 @@ def _quotation(first: str, remarks: Sequence[Passage]) -> Quotation:
 
 def doctests_of(document: Document, functions: Sequence[Definition]) -> list[doctest.Example]:
     """The examples of each docstring in the file that calls one of the functions."""
-    owners = [document.tree, *statements(document.tree, nested=True)]
-    scopes = (one for one in owners if isinstance(one, (ast.Module, ast.ClassDef, *FUNCTIONS)) and one.body)
-    called = re.compile("|".join(rf"\b{re.escape(one.node.name)}\s*\(" for one in functions))
-    found = []
-    for scope in scopes:
-        try:
-            examples = doctest.DocTestParser().get_examples(ast.get_docstring(scope) or "")
-        except ValueError:
-            continue  # Step 8 reports a docstring that doctest cannot read.
-        if any(called.search(example.source) for example in examples):
-            found += examples
-    return found
+    owners = dict.fromkeys(call.holder for call in _tests(document, functions))
+    return [one for owner in owners if isinstance(owner, Scope | ast.Module) for one in doctests_in(owner)]
 
 
 def asserts_on(document: Document, functions: Sequence[Definition]) -> list[ast.Assert]:
     """The `assert` statements outside the functions that test one of them."""
-    own = {inner for one in functions for inner in statements(one.node, nested=True)}
-    every = (one for one in statements(document.tree, nested=True) if isinstance(one, ast.Assert))
-    return [one for one in every if one not in own and any(_calls_of(functions, one.test))]
+    holders = dict.fromkeys(call.holder for call in _tests(document, functions))
+    return [holder for holder in holders if isinstance(holder, ast.Assert)]
 
 
 def calls_in_tests(document: Document, functions: Sequence[Definition]) -> list[str]:
-    """The calls of the functions that the author's tests make."""
-    tests: list[ast.AST] = [one.test for one in asserts_on(document, functions)]
-    for example in doctests_of(document, functions):
-        try:
-            tests.append(term(example.source))
-        except (SyntaxError, ValueError):
-            continue  # A statement, such as `v = [3, 1]`.
-    return list(dict.fromkeys(ast.unparse(call) for test in tests for call in _calls_of(functions, test)))
+    return list(dict.fromkeys(ast.unparse(call.node) for call in _tests(document, functions)))
 
 
-def _calls_of(functions: Sequence[Definition], test: ast.AST) -> Iterator[ast.Call]:
-    for node in ast.walk(test):
-        match node:
-            case ast.Call(ast.Name(called) | ast.Attribute(attr=called)):
-                if any(called == one.node.name for one in functions):
-                    yield node
+def _tests(document: Document, functions: Sequence[Definition]) -> list[WrittenCall]:
+    written = written_calls(document.tree, [one.node for one in functions])
+    return [call for call in written if call.place != "top level"]
