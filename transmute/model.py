@@ -19,6 +19,9 @@ Notation = Literal["python", "math"]
 Form = Literal["accumulative", "state", "while"]
 AssertionMode = Literal["default", "all", "comments", "none"]
 CycleMode = Literal["temp", "tuple"]
+# A "sequence" is a list, a string or a tuple, and nothing says which. No variable is left with that kind.
+Kind = Literal["int", "bool", "float", "str", "list", "tuple", "sequence", "other"]
+Shape = Literal["fixed", "union", "none", "dict", "set", "callable", "class"]
 
 
 @dataclass(frozen=True)
@@ -50,11 +53,19 @@ class Options:
 
 @dataclass(frozen=True)
 class Type:
-    """As much of a type as the logic tells apart. A tuple is `tuple[element, ...]`."""
+    """A type. Two are equal where the logic does not tell them apart, so `==` ignores the last three fields.
 
-    kind: Literal["int", "bool", "float", "str", "list", "tuple", "other"]
+    `parts` are a fixed tuple's items, a union's members, a dict's key and value, a set's item, or a
+    callable's parameters and then its result; None stands for any type. `name` is the annotation's own word.
+    """
+
+    kind: Kind
     element: "Type | None" = None
+    # An int that is not negative.
     natural: bool = False
+    shape: Shape | None = field(default=None, compare=False)
+    parts: "tuple[Type | None, ...]" = field(default=(), compare=False)
+    name: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)

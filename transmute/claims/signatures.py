@@ -2,12 +2,14 @@
 
     Nat (listof Int) -> Int    becomes    n: a natural int, xs: a list of int, return: an int
 
-A type that says too little, such as `Any` or `number`, is left undeclared.
+A type that says too little, such as `Any` or `number`, is left undeclared. So is `Sequence[int]`, which
+only `annotated_types` keeps.
 """
 
 import ast
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from transmute.claims.tokens import Group, Item, UnreadableError, grouped
 from transmute.model import Function, Type
@@ -24,12 +26,23 @@ _WORDS = {
     Type("tuple"): "tuple tuples tupleof",
 }
 _SIGNATURE_TYPES = {word: kind for kind, words in _WORDS.items() for word in words.split()}
-_ANNOTATION_TYPES = {
-    **{word: _SIGNATURE_TYPES[word] for word in ("int", "bool", "float", "str", "list", "tuple")},
-    "List": Type("list"),
-    "Tuple": Type("tuple"),
+_ANNOTATION_TYPES: dict[str, Type | None] = {
+    **{
+        word: _SIGNATURE_TYPES[word.lower()]
+        for word in ["int", "bool", "float", "str", "list", "List", "tuple", "Tuple"]
+    },
+    **{
+        word: replace(kind, name=word)
+        for kind, words in (
+            (Type("sequence"), "Sequence MutableSequence Iterable Collection"),
+            (Type("other", shape="dict"), "dict Dict Mapping MutableMapping"),
+            (Type("other", shape="set"), "set Set frozenset FrozenSet AbstractSet"),
+            (Type("other", shape="callable"), "Callable"),
+        )
+        for word in words.split()
+    },
+    **dict.fromkeys(("Any", "object", "Number")),
 }
-_VAGUE = ("Any", "object", "Sequence", "MutableSequence", "Iterable", "Collection", "Number")
 _SIGNATURE = re.compile(
     r"(?:(?:signature|contract|type)\s*:\s*)?(?:(?P<name>[\w-]+)\s*(?P<colon>::?)\s*)?"
     r"(?P<takes>[^:]*)(?:->|→)(?P<gives>[^:>]*)",
@@ -39,7 +52,7 @@ _SIGNATURE = re.compile(
 
 def declared_types(function: Function, remarks: Iterable[str]) -> dict[str, Type]:
     """Annotations come first; a signature line among the `remarks` may narrow an `int` to a natural."""
-    types = _annotated(function)
+    types = {key: kind for key, note in annotated_types(function).items() if (kind := _definite(note))}
     for remark in remarks:
         for variable, kind in _signature(remark, function).items():
             if variable not in types or (types[variable].kind == kind.kind and not types[variable].element):
@@ -47,7 +60,11 @@ def declared_types(function: Function, remarks: Iterable[str]) -> dict[str, Type
     return types
 
 
-def _annotated(function: Function) -> dict[str, Type]:
+def _definite(kind: Type | None) -> Type | None:
+    return replace(kind, element=_definite(kind.element)) if kind and kind.kind != "sequence" else None
+
+
+def annotated_types(function: Function) -> dict[str, Type]:
     given = function.args
     notes = [
         (statement.target.id, statement.annotation)
@@ -70,17 +87,38 @@ def _annotation(node: ast.expr) -> Type | None:
                 return _annotation(term(text.strip())) if len(text) < _MAX_LENGTH else None
             except (SyntaxError, ValueError):
                 return None
+        case ast.Constant(None):
+            return Type("other", shape="none")
         case ast.Name(word) | ast.Attribute(attr=word):
             is_variable = len(word) == 1 and word.isupper()
-            return None if word in _VAGUE or is_variable else _ANNOTATION_TYPES.get(word, Type("other"))
+            return (
+                None if is_variable else _ANNOTATION_TYPES.get(word, Type("other", shape="class", name=word))
+            )
+        case ast.BinOp(left, ast.BitOr(), right):
+            return _union([left, right])
         case ast.Subscript(base, inside):
             outer = _annotation(base)
-            if not outer or outer.kind not in ("list", "tuple"):
-                return outer
-            parts = inside.elts if isinstance(inside, ast.Tuple) else [inside]
-            elements = {_annotation(part) for part in parts if getattr(part, "value", None) is not Ellipsis}
-            return Type(outer.kind, elements.pop() if len(elements) == 1 else Type("other"))
+            return outer and _generic(outer, inside.elts if isinstance(inside, ast.Tuple) else [inside])
     return Type("other")
+
+
+def _generic(outer: Type, inside: list[ast.expr]) -> Type:
+    """The type of `outer[inside]`."""
+    if outer.name in ("Union", "Optional"):
+        return _union([*inside, ast.Constant(None)] if outer.name == "Optional" else inside)
+    if outer.shape == "callable":
+        inside = [*inside[0].elts, *inside[1:]] if inside and isinstance(inside[0], ast.List) else []
+    parts = tuple(_annotation(part) for part in inside if getattr(part, "value", None) is not Ellipsis)
+    if outer.kind not in ("list", "tuple", "sequence"):
+        return replace(outer, parts=parts) if outer.shape in ("dict", "set", "callable") else outer
+    outer = replace(outer, element=parts[0] if len({*map(_definite, parts)}) == 1 else Type("other"))
+    is_fixed = outer.kind == "tuple" and len(parts) == len(inside)
+    return replace(outer, shape="fixed", parts=parts) if is_fixed else outer
+
+
+def _union(members: list[ast.expr]) -> Type:
+    nested = (one.parts if one and one.shape == "union" else (one,) for one in map(_annotation, members))
+    return Type("other", shape="union", parts=tuple(part for parts in nested for part in parts))
 
 
 def _signature(text: str, function: Function) -> dict[str, Type]:

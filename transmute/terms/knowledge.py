@@ -11,19 +11,19 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from transmute.facts.negation import OPPOSITES as OPPOSITES
+from transmute.facts.types import INT
+from transmute.facts.types import SEQUENCES as SEQUENCES
+from transmute.facts.types.typer import Typer
 from transmute.model import Type
 from transmute.source.syntax import bound_in_term, conjuncts, free_names
 from transmute.terms.nodes import call, called, key, links, number, number_of
 from transmute.terms.polynomial import ZERO, Atom, Polynomial, contradictory, expanded
 
-INT, BOOL, STR = Type("int"), Type("bool"), Type("str")
-SEQUENCES = ("list", "str", "tuple")
-
 _NATURAL_FUNCTIONS = ("len", "abs", "math.factorial", "math.gcd", "math.lcm", "math.isqrt", "math.comb")
-_LITERALS = {int: INT, bool: BOOL, str: STR, float: Type("float")}
+_OVER_ITEMS = ("sum", "math.prod", "max", "min", "sorted", "list", "all", "any", "bool")
 
 
-class Knowledge:
+class Knowledge(Typer):
     def __init__(self, types: Mapping[str, Type], facts: Iterable[ast.expr] = ()) -> None:
         self.types = types
         self.facts = [part for fact in facts for part in claims_in(fact)]
@@ -58,8 +58,7 @@ class Knowledge:
     # Types
 
     def kind(self, node: ast.expr) -> str:
-        found = self.type_of(node)
-        return found.kind if found else "other"
+        return super().kind(node) or "other"
 
     def is_int(self, *nodes: ast.expr) -> bool:
         return all(self.kind(node) == "int" for node in nodes)
@@ -67,7 +66,7 @@ class Knowledge:
     def type_of(self, node: ast.expr) -> Type | None:
         """The type of the term's value. A term that has one here also has no effect."""
         if node not in self._types_of:
-            self._types_of[node] = self._find_type(node)
+            self._types_of[node] = super().type_of(node) if self._is_algebraic(node) else None
         return self._types_of[node]
 
     def element_type(self, node: ast.expr) -> Type | None:
@@ -76,76 +75,36 @@ class Knowledge:
             return INT
         if isinstance(node, ast.GeneratorExp | ast.ListComp):
             return self.inside(node).type_of(node.elt)
-        whole = self.type_of(node)
-        return STR if whole and whole.kind == "str" else whole and whole.element
+        return super().element_type(node)
 
-    def _find_type(self, node: ast.expr) -> Type | None:
+    def _variable(self, identifier: str) -> Type | None:
+        return self.types.get(identifier)
+
+    def _result(self, call: ast.Call) -> Type | None:
+        return self.type_of(call.args[0]) if self.called(call)[0] == "old" else super()._result(call)
+
+    def _is_algebraic(self, node: ast.expr) -> bool:
+        """Whether the laws of terms cover this step: no arithmetic on floats or bools, and few functions."""
         match node:
-            case ast.Constant(value):
-                return _LITERALS.get(type(value))
-            case ast.Name(word):
-                return self.types.get(word)
-            case ast.List(parts) | ast.Tuple(parts) if not any(isinstance(p, ast.Starred) for p in parts):
-                return Type("list" if isinstance(node, ast.List) else "tuple", self._shared(parts))
-            case ast.ListComp():
-                return Type("list", self.element_type(node))
-            case ast.Subscript(sequence, index) if self.kind(sequence) in SEQUENCES:
-                if isinstance(index, ast.Slice):
-                    return self.type_of(sequence)
-                return self.element_type(sequence) if self.is_int(index) else None
-            case ast.UnaryOp(ast.Not()):
-                return BOOL
-            case ast.UnaryOp(_, operand):
-                return INT if self.is_int(operand) else None
-            case ast.Compare(left, _, others):
-                return BOOL if all(self.kind(side) != "other" for side in (left, *others)) else None
-            case ast.BoolOp(_, parts):
-                return self._shared(parts)
-            case ast.IfExp(_, body, orelse):
-                return self._shared([body, orelse])
-            case ast.BinOp():
-                return self._operation_type(node)
+            case ast.BinOp(left, operator, right) if self.kind(left) in SEQUENCES:
+                return self.kind(right) == ("int" if isinstance(operator, ast.Mult) else self.kind(left))
+            case ast.BinOp(left, operator, right):
+                return self.is_int(left, right) and not isinstance(operator, ast.Div)
+            case ast.UnaryOp(ast.USub() | ast.UAdd() | ast.Invert(), part) | ast.Subscript(_, part):
+                return isinstance(part, ast.Slice) or self.is_int(part)
+            case ast.List(parts) | ast.Tuple(parts):
+                return not any(isinstance(part, ast.Starred) for part in parts)
+            case ast.Call(ast.Attribute(_, "count"), arguments):
+                return not any(map(_has_call, arguments))
             case ast.Call():
-                return self._call_type(node)
-        return None
-
-    def _shared(self, parts: Iterable[ast.expr]) -> Type | None:
-        found = {kind and Type(kind.kind, kind.element) for kind in map(self.type_of, parts)}
-        return found.pop() if len(found) == 1 else None
-
-    def _operation_type(self, node: ast.BinOp) -> Type | None:
-        left, right = self.type_of(node.left), self.type_of(node.right)
-        if not left or not right or isinstance(node.op, ast.Div | ast.MatMult):
-            return None
-        if left.kind == right.kind == "int":
-            return INT if not isinstance(node.op, ast.Pow) or self.is_natural(node.right) else None
-        if isinstance(node.op, ast.Add) and left.kind == right.kind and left.kind in SEQUENCES:
-            filled = [side for side in (node.left, node.right) if getattr(side, "elts", None) != []]
-            return self._shared(filled) or Type(left.kind)
-        if isinstance(node.op, ast.Mult) and left.kind in SEQUENCES and right.kind == "int":
-            return left
-        return None
-
-    def _call_type(self, node: ast.Call) -> Type | None:
-        function, arguments = self.called(node)
-        match function, arguments:
-            case "old", [argument]:
-                return self.type_of(argument)
-            case "len", [argument]:
-                return INT if self.type_of(argument) or not _has_call(argument) else None
-            case "sum" | "math.prod" | "max" | "min", [argument]:
-                element = self.element_type(argument)
-                return INT if element and element.kind == "int" else None
-            case "sorted" | "list", [argument]:
-                return Type("list", self.element_type(argument))
-            case "all" | "any" | "bool", [_]:
-                return BOOL
-        if function in (*_NATURAL_FUNCTIONS, "max", "min"):
-            return INT if self.is_int(*arguments) else None
-        match node.func:
-            case ast.Attribute(sequence, "count") if self.kind(sequence) in SEQUENCES:
-                return None if any(map(_has_call, node.args)) else INT
-        return None
+                match self.called(node):
+                    case "len", [argument]:
+                        return bool(self.type_of(argument)) or not _has_call(argument)
+                    case function, [_] if function in ("old", *_OVER_ITEMS):
+                        return True
+                    case function, arguments:
+                        return function in (*_NATURAL_FUNCTIONS, "max", "min") and self.is_int(*arguments)
+        return not isinstance(node, ast.JoinedStr)
 
     # Facts
 

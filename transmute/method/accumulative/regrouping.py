@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from transmute.facts.flow import Block, is_none, rewrite, walk
-from transmute.facts.types.evident import SEQUENCES
+from transmute.facts.types import SEQUENCES
+from transmute.facts.types.floats import floats_are_evident
 from transmute.method.accumulative.delayed import (
     Delayed,
     Operation,
@@ -13,10 +14,12 @@ from transmute.method.accumulative.delayed import (
     read_after_call,
     read_delayed,
 )
-from transmute.method.accumulative.floats import floats_are_evident
 from transmute.method.context import Context
 from transmute.method.find.sites import Site, sites_in
 from transmute.method.state.registerize import bind
+from transmute.running.evaluator import run
+from transmute.running.sampling import calls_of
+from transmute.running.traces import TRACE_STEPS
 from transmute.source.scopes import all_nodes, is_generator
 from transmute.source.syntax import parameters, same, substitute, term
 
@@ -33,6 +36,7 @@ _OPERATOR_METHODS = {
     "*": {"__mul__", "__rmul__"},
     **{chooser: {"__lt__", "__gt__"} for chooser in ("min", "max")},
 }
+_CALLS_TRIED = 8
 _NAMES = {"+": ("total",), "*": ("product",), "min": ("smallest", "least"), "max": ("largest", "best")}
 
 
@@ -112,7 +116,7 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
     if assumption:
         context.assume(f"{assumption}.")
     elif kind not in (*SEQUENCES, "sequence") and not all(map(context.kinds.is_int, values)):
-        if floats_are_evident(context) or _OPERATOR_METHODS[operation] & context.facts.methods.keys():
+        if _works_on_floats(context) or _OPERATOR_METHODS[operation] & context.facts.methods.keys():
             return None
         assumption = f"the values {_VERBS[operation]} are {'integers, ' if kind == 'int' else ''}not floats"
         assumption += " or sets" * (operation in ("min", "max") and kind != "int")
@@ -132,6 +136,15 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
         borrowed=(*borrowed, *doubtful) if start else (),
         assumption=assumption,
     )
+
+
+def _works_on_floats(context: Context) -> bool:
+    """Whether the source or a run shows it."""
+    program, definition = context.program, context.definition
+    if floats_are_evident(program, definition):
+        return True
+    calls = calls_of(program, definition)[:_CALLS_TRIED] if definition.outermost is definition.node else ()
+    return any(isinstance(run(program.tree, call, steps=TRACE_STEPS).value, float) for call in calls)
 
 
 def _unplaced(literal: ast.expr) -> ast.expr:

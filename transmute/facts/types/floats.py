@@ -2,25 +2,19 @@
 
 import ast
 import math
-import re
+import tokenize
 from collections.abc import Iterator
+from contextlib import suppress
 
-from transmute.method.context import Context
-from transmute.model import Function, Type
-from transmute.running.evaluator import run
-from transmute.running.sampling import calls_of
-from transmute.running.traces import TRACE_STEPS
+from transmute.facts.types import INT, STR
+from transmute.facts.types.results import LIKELY
+from transmute.model import Definition, Function, Program, Type
 from transmute.source.scopes import all_nodes, bindings, local_names, names_used, own_nodes
-from transmute.source.syntax import definitions, name, statements
-
-_WHOLE_RESULTS = {"int", "len", "round", "ord", "str", "floor", "ceil", "factorial", "gcd", "isqrt", "comb"}
-_CALLS_TRIED = 8
-_FLOAT_IN_DOCTEST = re.compile(r">>>.*\d\.\d")
+from transmute.source.syntax import definitions, name, statements, term
 
 
-def floats_are_evident(context: Context) -> bool:
-    """Whether the function, what it uses, how the file calls it, or a run shows that floats are in play."""
-    definition, program = context.definition, context.program
+def floats_are_evident(program: Program, definition: Definition) -> bool:
+    """Whether the function, what it uses, or how the file calls it shows that floats may be in play."""
     function, module = definition.node, program.tree
     around = [scope for scope in (*definition.scopes, function) if isinstance(scope, Function)]
     sources: list[ast.AST] = [function]
@@ -35,8 +29,7 @@ def floats_are_evident(context: Context) -> bool:
     return (
         any(map(_holds_floats, declared))
         or any(map(_makes_floats, _with_all_they_use(sources, [module, *around[:-1]], function)))
-        or bool(_FLOAT_IN_DOCTEST.search(ast.get_docstring(function) or ""))
-        or (definition.outermost is function and _returns_a_float(context))
+        or any(map(_is_example_with_float, (ast.get_docstring(function) or "").splitlines()))
     )
 
 
@@ -56,9 +49,13 @@ def _with_all_they_use(
     return found
 
 
-def _returns_a_float(context: Context) -> bool:
-    calls = calls_of(context.program, context.definition)[:_CALLS_TRIED]
-    return any(isinstance(run(context.program.tree, call, steps=TRACE_STEPS).value, float) for call in calls)
+def _is_example_with_float(line: str) -> bool:
+    """Read by tokens, since one line of a doctest need not parse."""
+    _, _, code = line.partition(">>>")
+    with suppress(tokenize.TokenError, SyntaxError):
+        tokens = tokenize.generate_tokens(iter([code.strip()]).__next__)
+        return any(_makes_floats(term(one.string)) for one in tokens if one.type == tokenize.NUMBER)
+    return False
 
 
 def _arguments_in(caller: Function | ast.Module, called: str) -> Iterator[ast.expr]:
@@ -114,16 +111,16 @@ def _holds_floats(declared: Type | None) -> bool:
 
 def _makes_floats(node: ast.AST) -> bool:
     match node:
-        case ast.Call(ast.Name(called) | ast.Attribute(ast.Name("math"), called), [_]) if (
-            called in _WHOLE_RESULTS
-        ):
+        case ast.Call(ast.Name(called) | ast.Attribute(ast.Name("math"), called), [_]) if LIKELY.get(
+            called
+        ) in (INT, STR):
             return False
         case ast.Compare(left, _, others):
             return any(isinstance(getattr(side, "value", None), float) for side in (left, *others))
         case ast.Constant(float() | complex()) | ast.Div() | ast.Name("float" | "complex" | "Decimal"):
             return True
         case ast.Attribute(ast.Name("math" | "cmath" | "statistics"), member):
-            return member not in _WHOLE_RESULTS
+            return LIKELY.get(member) != INT
         case ast.BinOp(_, ast.Pow(), ast.UnaryOp(ast.USub())) | ast.Call(
             ast.Name("pow"), [_, ast.UnaryOp(ast.USub())]
         ):
