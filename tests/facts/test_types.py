@@ -59,7 +59,7 @@ def test_a_type_that_is_told_is_the_type_that_python_gives(in_terms):
     program, function = read(TYPED)
     typer = Knowledge(program.claims_of(function.node).types) if in_terms else Kinds(program, function)
     chance, told = random.Random(0), 0
-    for text in (expression(chance, 3) for _ in range(6000)):
+    for text in (expression(chance, 3) for _ in range(10000)):
         try:
             value = eval(text, {"math": math, **VALUES})
         except (TypeError, ValueError, ArithmeticError, LookupError, AttributeError):
