@@ -67,6 +67,11 @@ class Type:
     parts: "tuple[Type | None, ...]" = field(default=(), compare=False)
     name: str = field(default="", compare=False)
 
+    @property
+    def plain(self) -> "Type":
+        """What is true of all the types that equal this one."""
+        return Type(self.kind, self.element and self.element.plain, self.natural)
+
 
 @dataclass(frozen=True)
 class Claim:

@@ -98,6 +98,7 @@ def test_each_row_of_the_table_agrees_with_python(callee, kind):
         ("def f(xs: list[int], z):\n ys = xs\n ys = [z]", "ys", "guessed", "list[int]"),
         ("def f(xs): return xs[0] + 1", "xs", "guessed", "list[int]"),
         ("def f(xs): return xs[0] == 'a'", "xs", "guessed", "str"),
+        ("def f(xs): return len(xs)\ndef test(): assert f('ab') == 2", "xs", "guessed", "str"),
         ("def f(text): return len(text)", "text", "guessed", "str"),
         ("def f(xs): return len(xs)\nf((1.5, 2))", "xs", "guessed", "tuple[float, ...]"),
         ("def f(n): return bin(n)", "return", "guessed", "str"),
@@ -181,3 +182,8 @@ def test_operators(text, kind):
 )
 def test_floats_are_seen_in_code_and_not_in_text(body, expected):
     assert floats_are_evident(*read(f"def f(xs):\n {body}")) == expected
+
+
+def test_items_of_different_shapes_share_none():
+    account = account_of(*read("def f(p: tuple[Node, dict], xs: list[Node], ys: list[dict]):\n z = xs or ys"))
+    assert [account[key].type.element.shape for key in ("p", "xs", "z")] == [None, "class", None]

@@ -111,9 +111,10 @@ def _generic(outer: Type, inside: list[ast.expr]) -> Type:
     parts = tuple(_annotation(part) for part in inside if getattr(part, "value", None) is not Ellipsis)
     if outer.kind not in ("list", "tuple", "sequence"):
         return replace(outer, parts=parts) if outer.shape in ("dict", "set", "callable") else outer
-    outer = replace(outer, element=parts[0] if len({*map(_definite, parts)}) == 1 else Type("other"))
-    is_fixed = outer.kind == "tuple" and len(parts) == len(inside)
-    return replace(outer, shape="fixed", parts=parts) if is_fixed else outer
+    element = parts[0] if len({*map(_definite, parts)}) == 1 else Type("other")
+    if outer.kind == "tuple" and len(parts) == len(inside):
+        return Type("tuple", element and element.plain, shape="fixed", parts=parts)
+    return replace(outer, element=element)
 
 
 def _union(members: list[ast.expr]) -> Type:

@@ -7,11 +7,12 @@ from transmute.emit.assertions import Annotator
 from transmute.emit.branches import with_shared_ending
 from transmute.emit.fold import Fold, find_fold, folded
 from transmute.facts.flow import Block, Jump, rewrite, walk
+from transmute.facts.types import OTHER, spell
 from transmute.method.draft import Draft
 from transmute.method.find.sites import running
 from transmute.method.order.plan import Plan, way_in
 from transmute.method.state.registerize import define
-from transmute.model import Scope, Type
+from transmute.model import Scope
 from transmute.source.remarks import note_of, noted, remark
 from transmute.source.scopes import bindings_in, declarations, identifiers
 from transmute.source.syntax import (
@@ -173,16 +174,8 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
 def _declaration(plan: Plan, annotator: Annotator, variable: str, new_name: ast.expr) -> ast.stmt:
     """A state variable's type, and the part of the invariant that speaks of it."""
     study = plan.study
-    label = f"State variable {ast.unparse(new_name)}: {type_name(study.setting.types.get(variable))}"
+    label = f"State variable {ast.unparse(new_name)}: {spell(study.setting.types.get(variable, OTHER))}"
     parts = conjuncts(study.invariant) if study.invariant and annotator.writes_invariant else []
     alone = [part for part in parts if free_names(part) & {*study.setting.changing} == {variable}]
     about = alone or [part for part in parts if variable in free_names(part)]
     return annotator.comment(conjoin(about), f"{label}, with ") if about else remark(label)
-
-
-def type_name(known: Type | None) -> str:
-    if known is None or known.kind == "other":
-        return "object"
-    if known.element is None or known.kind == "str":
-        return known.kind
-    return f"{known.kind}[{type_name(known.element)}{', ...' * (known.kind == 'tuple')}]"

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from transmute.terms.knowledge import SEQUENCES, Knowledge, without_naturals
+from transmute.facts.types import SEQUENCES
+from transmute.terms.knowledge import Knowledge, without_naturals
 from transmute.terms.nodes import compare, key, number_of, size
 from transmute.terms.polynomial import Atom, Polynomial, expanded
 

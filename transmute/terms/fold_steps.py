@@ -7,8 +7,9 @@ import ast
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from transmute.facts.types import SEQUENCES
 from transmute.source.syntax import changed, conjoin, free_names, substitute
-from transmute.terms.knowledge import SEQUENCES, Knowledge
+from transmute.terms.knowledge import Knowledge
 from transmute.terms.nodes import call, item, key, number, shifted, sliced
 
 Simplify = Callable[[ast.expr, Knowledge], ast.expr]

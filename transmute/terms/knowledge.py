@@ -11,8 +11,7 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from transmute.facts.negation import OPPOSITES as OPPOSITES
-from transmute.facts.types import INT
-from transmute.facts.types import SEQUENCES as SEQUENCES
+from transmute.facts.types import INT, SEQUENCES
 from transmute.facts.types.typer import Typer
 from transmute.model import Type
 from transmute.source.syntax import bound_in_term, conjuncts, free_names

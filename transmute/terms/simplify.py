@@ -13,6 +13,7 @@ from itertools import combinations
 from typing import Any
 
 from transmute.facts.negation import negate
+from transmute.facts.types import SEQUENCES
 from transmute.model import Type
 from transmute.source.syntax import (
     COMPREHENSIONS,
@@ -27,7 +28,7 @@ from transmute.source.syntax import (
 from transmute.terms.arithmetic import tidy_integer
 from transmute.terms.chains import is_linear, merge_bounds, with_clamps_chained
 from transmute.terms.fold_steps import has_no_elements
-from transmute.terms.knowledge import SEQUENCES, Knowledge, claims_in, is_empty, without_naturals
+from transmute.terms.knowledge import Knowledge, claims_in, is_empty, without_naturals
 from transmute.terms.nodes import compare, is_equation, is_too_large, key, links, number_of, size
 from transmute.terms.polynomial import Polynomial, collected
 from transmute.terms.slicing import empty, tidy_call, tidy_concatenation, tidy_subscript

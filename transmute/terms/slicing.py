@@ -7,9 +7,10 @@ A negative bound counts from the end, so a rule about bounds applies only where 
 
 import ast
 
+from transmute.facts.types import SEQUENCES
 from transmute.source.syntax import changed
 from transmute.terms.fold_steps import Simplify, growths, has_no_elements, span_of
-from transmute.terms.knowledge import SEQUENCES, Knowledge, is_empty
+from transmute.terms.knowledge import Knowledge, is_empty
 from transmute.terms.nodes import (
     backwards,
     call,

@@ -15,7 +15,7 @@ def shared(types: Iterable[Type | None]) -> Type | None:
     if first is None or not all(one and one.kind == first.kind for one in others):
         return None
     agree = all(one and one.element == first.element for one in others)
-    return Type(first.kind, first.element if agree else None)
+    return Type(first.kind, first.plain.element if agree else None)
 
 
 def join(one: Type | None, other: Type | None, depth: int = 0) -> Type | None:

@@ -101,7 +101,7 @@ class Kinds(Typer):
         for _ in values:
             for variable in values:
                 if variable not in known and (start := next(filter(None, types_given(variable)), None)):
-                    known[variable] = Type(start.kind, start.element)
+                    known[variable] = Type(start.kind, start.plain.element)
         while doubtful := {
             variable: agreed
             for variable in values.keys() & known.keys() - declared.keys()

@@ -7,13 +7,13 @@ A guess is never a fact. Whatever is proved with one lists it as an assumption.
 
 import ast
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
-from transmute.facts.names import Variable, arguments, calls_to
+from transmute.claims.examples import written_calls
+from transmute.facts.names import Variable, arguments
 from transmute.facts.types import INT, OTHER, STR, is_complete
 from transmute.facts.types.uses import SEQUENCE, Uses
-from transmute.model import Definition, Function, Program, Scope, Type
+from transmute.model import Definition, Function, Program, Type
 from transmute.source.scopes import binders, declarations, own_nodes
 from transmute.source.syntax import defaults, parameters
 
@@ -87,26 +87,15 @@ class Guesser(Uses):
             self.known[function, identifier] = self.declared[function, identifier] = kind
         if isinstance(definition.parent, ast.ClassDef) and parameters(function)[:1] in (["self"], ["cls"]):
             self._learn((function, parameters(function)[0]), OTHER)
-        for given in (
-            defaults(function),
-            *(arguments(function, call) for call in self._examples(definition)),
-        ):
+        examples = [
+            arguments(function, call.node)
+            for call in written_calls(self.program.tree, [function])
+            if isinstance(call.node.func, ast.Name) and (call.holder is function or not definition.scopes)
+        ]
+        for given in (defaults(function), *examples):
             for parameter, value in given.items():
                 if not isinstance(value, ast.Name | ast.Call):
                     self._learn((function, parameter), self.type_of(value))
-
-    def _examples(self, definition: Definition) -> Iterator[ast.Call]:
-        """Calls of the function in its doctests and at the top level of the file."""
-        function = definition.node
-        if not definition.scopes:
-            yield from calls_to(
-                function.name, (s for s in self.program.tree.body if not isinstance(s, Scope))
-            )
-        for line in re.findall(r">>> (.{1,200})", ast.get_docstring(function, clean=False) or ""):
-            try:
-                yield from calls_to(function.name, ast.parse(line).body)
-            except (SyntaxError, ValueError):
-                continue
 
     def spread(self) -> None:
         for _ in range(4):

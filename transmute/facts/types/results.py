@@ -49,5 +49,5 @@ def operation(left: Type | None, operator: ast.operator, right: Type | None) -> 
     for side in (left, right):
         if side and side.kind in SEQUENCES and isinstance(operator, ast.Add | ast.Mult):
             keeps_items = isinstance(operator, ast.Mult) or left == right
-            return Type(side.kind, side.element if keeps_items else None)
+            return Type(side.kind, side.plain.element if keeps_items else None)
     return None

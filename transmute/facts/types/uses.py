@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 
+from transmute.facts.assignments import paired
 from transmute.facts.matching import as_branches
 from transmute.facts.names import LIST_CHANGERS, Variable, arguments, names_in
 from transmute.facts.types import BOOL, FLOAT, INT, NUMBERS, OTHER, STR, element_of, is_complete
@@ -91,8 +92,8 @@ class Uses(Typer):
     def _use(self, node: ast.AST) -> None:
         match node:
             case ast.Assign(targets, value):
-                for target in targets:
-                    self._tie(target, value)
+                for pair in (pair for target in targets for pair in paired(target, value)):
+                    self._tie(*pair)
             case ast.AnnAssign(target, _, ast.expr() as value) | ast.NamedExpr(target, value):
                 self._tie(target, value)
             case ast.AugAssign(target, operator, value):
@@ -184,10 +185,7 @@ class Uses(Typer):
             self._hint(value, self.known.get((callee.node, parameter)))
 
     def _tie(self, target: ast.expr, value: ast.expr) -> None:
-        if isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple):
-            for pair in zip(target.elts, value.elts, strict=False):
-                self._tie(*pair)
-        elif isinstance(target, ast.Tuple):
+        if isinstance(target, ast.Tuple):
             self._expect(value, SEQUENCE)
             for part in target.elts:
                 if isinstance(part, ast.Starred):

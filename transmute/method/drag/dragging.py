@@ -13,13 +13,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from transmute.facts.types import SEQUENCES
 from transmute.method.drag.actions import Action, Reader, reads
 from transmute.method.drag.forwards import Fact, State, advance, survives
 from transmute.model import Step
 from transmute.report import Verdict
 from transmute.source.syntax import conjoin, conjuncts, substitute
 from transmute.terms.chains import is_linear
-from transmute.terms.knowledge import SEQUENCES, Knowledge, claims_in
+from transmute.terms.knowledge import Knowledge, claims_in
 from transmute.terms.nodes import call, compare, is_equation, is_too_large, key, number
 from transmute.terms.simplify import simplify, simplify_claim
 

@@ -7,9 +7,10 @@ import ast
 from collections.abc import Mapping
 
 from transmute.facts.assignments import assignments
+from transmute.facts.types import SEQUENCES
 from transmute.model import Type
 from transmute.source.syntax import free_names, name
-from transmute.terms.knowledge import SEQUENCES, Knowledge
+from transmute.terms.knowledge import Knowledge
 from transmute.terms.nodes import call, is_too_large, key, number, operands, sliced
 from transmute.terms.polynomial import collected
 from transmute.terms.simplify import simplify

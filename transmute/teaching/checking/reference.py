@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from transmute.facts.names import arguments, calls_to
-from transmute.facts.types import is_complete
-from transmute.facts.types.guessing import solve
+from transmute.facts.types.account import Typed, account_of
 from transmute.model import Definition, Program, Type
 from transmute.report import Diagnostic, TransmuteError
 from transmute.running.evaluator import Outcome, evaluate, run
@@ -59,14 +58,16 @@ class Specification:
         return found
 
     @cached_property
+    def _account(self) -> dict[str, Typed]:
+        return account_of(self.program, self.entry)
+
+    @cached_property
     def types(self) -> dict[str, Type]:
-        found = solve(self.program, (self.entry,)).types_of(self.entry.node)
-        return {key: found[key] for key in self.given}
+        return {key: self._account[key].type for key in self.given}
 
     @cached_property
     def guessed(self) -> list[str]:
-        declared = self.program.claims_of(self.entry.node).types
-        return [key for key in self.given if not is_complete(declared.get(key))]
+        return [key for key in self.given if self._account[key].basis == "guessed"]
 
     @cached_property
     def stated(self) -> tuple[ast.expr, ...]:
