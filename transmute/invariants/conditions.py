@@ -143,3 +143,19 @@ def present_names(claim: ast.expr) -> set[str]:
         return ast.Constant(0) if is_old(node) else map_children(node, without_old)
 
     return free_names(without_old(claim))
+
+
+def generous_bounds(setting: Setting) -> list[ast.expr]:
+    """The likely bounds, and also each as it stands when the initial values may already be past it."""
+    bounds = likely_bounds(setting)
+    unless_unmoved = [
+        build("B or V == X", B=bound, V=name(key), X=start)
+        for bound in bounds[: len(staying(setting))]
+        for key, start in setting.initial.items()
+        if key in free_names(bound) and key in of_kind(setting, setting.changing, "int")
+    ]
+    lengths = [
+        build("len(V) <= len(X)", V=name(key), X=setting.initial[key])
+        for key in of_kind(setting, setting.initial, "list", "str", "tuple")
+    ]
+    return [*bounds, *unless_unmoved, *lengths]

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from transmute.facts.names import Changes, arguments, names_in
 from transmute.facts.setting import Setting
+from transmute.facts.stated import Promise
 from transmute.invariants.shrinking import Measure
-from transmute.prover.questions import Promise
 from transmute.running.evaluator import Frame, Outcome, evaluate, run
 from transmute.running.sampling import Samples
 from transmute.running.traces import MOST_UNFINISHED, steps_after

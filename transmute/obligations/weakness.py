@@ -11,9 +11,9 @@ from typing import Any
 
 from transmute.facts.paths import negated
 from transmute.facts.setting import Path
+from transmute.facts.stated import Promise
 from transmute.invariants.conditions import present_names
 from transmute.obligations.refutation import is_broken
-from transmute.prover.questions import Promise
 from transmute.running.evaluator import Outcome, evaluate
 from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names, parameters, same

@@ -6,44 +6,19 @@ it does with the result all come from the code itself. Here are the questions to
 
 import ast
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from transmute.facts.names import Variable, calls_to
 from transmute.facts.setting import Setting, statements_after
-from transmute.model import Claim, Definition, Type
+from transmute.facts.stated import Promise, promises_of
+from transmute.model import Definition, Type
 from transmute.prover import calls, expressions
 from transmute.prover.formulas import FALSE, Term, UnmodelledError, subterms
 from transmute.prover.machine import Machine, World
 from transmute.prover.state import Event, Opaque, Ref, State, Value
-from transmute.source.syntax import FUNCTIONS, conjuncts, free_names, name, parameters, statements
+from transmute.source.syntax import FUNCTIONS, conjuncts, name, parameters, statements
 
 Conjuncts = tuple[ast.expr, ...]
-
-
-@dataclass(frozen=True)
-class Promise:
-    """A postcondition: of a function on the way to the loop, or with no `owner` of the loop itself."""
-
-    claim: Claim
-    term: ast.expr
-    owner: Definition | None
-
-
-def promises_of(setting: Setting) -> list[Promise]:
-    loop = setting.loop
-    found = [
-        Promise(claim, claim.term, link)
-        for link in reversed(setting.chain)
-        for claim in loop.program.claims_of(link.node).ensures
-        if claim.term
-    ]
-    for claim in loop.claims.ensures:
-        if claim.term and all((claim.text, claim.line) != (p.claim.text, p.claim.line) for p in found):
-            found.append(
-                Promise(claim, claim.term, loop.definition if "result" in free_names(claim.term) else None)
-            )
-    return found
 
 
 class LoopProver:

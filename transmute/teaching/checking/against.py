@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from transmute.facts.setting import setting_of
+from transmute.facts.stated import stated_parts
 from transmute.facts.types import spell
 from transmute.facts.types.guessing import solve
 from transmute.invariants.conditions import distinct, loose_variables
@@ -21,7 +22,6 @@ from transmute.teaching.checking.differences import Comparison, told
 from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Advice, Fault, Topic
-from transmute.teaching.checking.subjects import stated_parts
 from transmute.teaching.checking.verdicts import Findings
 from transmute.terms.notation import show
 

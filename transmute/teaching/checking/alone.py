@@ -5,6 +5,7 @@ import doctest
 from collections.abc import Sequence
 
 from transmute.facts.setting import Setting, setting_of
+from transmute.facts.stated import promises_of, stated_parts
 from transmute.invariants.conditions import present_names
 from transmute.model import Loop, Options
 from transmute.obligations.never_stops import endless_call
@@ -13,7 +14,7 @@ from transmute.obligations.study import Study
 from transmute.obligations.wording import listing
 from transmute.prover.expressions import quote
 from transmute.prover.formulas import subterms
-from transmute.prover.questions import Conjuncts, LoopProver, promises_of
+from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import Event
 from transmute.report import FunctionReport, Verdict
 from transmute.running.evaluator import run
@@ -23,7 +24,7 @@ from transmute.teaching.checking import faults
 from transmute.teaching.checking.coverage import wasted_variables
 from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Fault, Topic
-from transmute.teaching.checking.subjects import stated_parts, with_all_bounds
+from transmute.teaching.checking.subjects import with_all_bounds
 from transmute.teaching.checking.verdicts import Findings
 from transmute.terms.notation import show
 

@@ -13,8 +13,9 @@ from functools import cached_property, lru_cache
 
 from transmute.facts.module import ModuleFacts
 from transmute.facts.setting import Setting, setting_of
+from transmute.facts.stated import stated_parts
 from transmute.invariants import proposing
-from transmute.invariants.conditions import distinct
+from transmute.invariants.conditions import distinct, generous_bounds
 from transmute.method.context import Context, Refusal
 from transmute.method.find.recursion import find_recursion
 from transmute.method.routes import draft_loop
@@ -38,15 +39,7 @@ from transmute.source.syntax import (
 from transmute.teaching.checking.counting import with_while_loops
 from transmute.teaching.checking.printing import in_parts
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import (
-    claims_on,
-    gathered,
-    generous_bounds,
-    reached_from,
-    stated_parts,
-    twin_of,
-    whiles_in,
-)
+from transmute.teaching.checking.subjects import claims_on, gathered, reached_from, twin_of, whiles_in
 
 WRITTEN, LOOPED = "reference_", "looped_reference_"
 

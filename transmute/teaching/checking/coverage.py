@@ -9,13 +9,13 @@ from functools import cached_property
 from itertools import islice
 
 from transmute.facts.setting import Setting
+from transmute.facts.stated import stated_parts
 from transmute.invariants import proposing
 from transmute.invariants.conditions import is_bound, likely_bounds, loose_variables, present_names, steering
 from transmute.running.evaluator import evaluate
 from transmute.running.sampling import Samples
 from transmute.source.scopes import own_nodes
 from transmute.source.syntax import conjoin, free_names, parameters, statements
-from transmute.teaching.checking.subjects import stated_parts
 
 Values = Mapping[str, object]
 

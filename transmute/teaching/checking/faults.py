@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from transmute.facts.names import names_in
 from transmute.facts.setting import Setting
+from transmute.facts.stated import promises_of, stated_parts
 from transmute.model import Claim, Notation
 from transmute.obligations.refutation import breaches
 from transmute.obligations.study import Study
-from transmute.prover.questions import promises_of
 from transmute.report import Counterexample, Diagnostic, Mistake
 from transmute.running.evaluator import run
 from transmute.running.sampling import Samples
@@ -23,7 +23,6 @@ from transmute.teaching.checking.differences import NEVER_STOPS, difference, tol
 from transmute.teaching.checking.observing import Observation, dragged, observe
 from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Topic, advised
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import stated_parts
 from transmute.terms.notation import show
 
 REFUTATIONS = ("invariant-refuted", "postcondition-refuted", "measure-refuted")

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from transmute.facts.negation import negated
 from transmute.facts.setting import setting_of
+from transmute.facts.stated import stated_parts
 from transmute.invariants import likely_measures, proposing
 from transmute.invariants.conditions import distinct, likely_bounds
 from transmute.model import Loop
@@ -23,7 +24,7 @@ from transmute.report import Verdict
 from transmute.running.sampling import Samples
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import changed, conjoin, free_names, map_children
-from transmute.teaching.checking.subjects import placed, stated_parts
+from transmute.teaching.checking.subjects import placed
 
 MOST_TOGETHER = 4
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
+from transmute.facts.stated import stated_parts
 from transmute.method.drag import drag
 from transmute.model import Notation, Step
 from transmute.obligations.refutation import is_broken
@@ -15,7 +16,6 @@ from transmute.running.evaluator import Frame
 from transmute.running.sampling import Samples
 from transmute.running.traces import TRACE_STEPS, Trace, trace
 from transmute.source.syntax import free_names, statements
-from transmute.teaching.checking.subjects import stated_parts
 from transmute.teaching.prose import cut
 from transmute.teaching.traces import MOST_ROWS
 from transmute.terms.notation import show

@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from transmute.facts.setting import Setting, setting_of
+from transmute.facts.stated import stated_parts
 from transmute.invariants import proposing
 from transmute.invariants.algebra import build
-from transmute.invariants.conditions import distinct
+from transmute.invariants.conditions import distinct, generous_bounds
 from transmute.model import Claim
 from transmute.obligations.case import Case
 from transmute.obligations.strengthening import standing_of
@@ -24,7 +25,7 @@ from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names, name, statements
 from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.printing import in_parts
-from transmute.teaching.checking.subjects import altered, generous_bounds, stated_parts
+from transmute.teaching.checking.subjects import altered
 
 
 @dataclass(frozen=True)

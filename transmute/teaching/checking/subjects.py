@@ -8,8 +8,7 @@ from typing import Any
 
 from transmute.claims.reading import read_loop_claims
 from transmute.facts.setting import Setting
-from transmute.invariants.algebra import build
-from transmute.invariants.conditions import likely_bounds, of_kind, staying
+from transmute.invariants.conditions import generous_bounds
 from transmute.model import Claims, Definition, Loop, Program
 from transmute.obligations.study import Study
 from transmute.source import syntax
@@ -18,11 +17,9 @@ from transmute.source.scopes import bindings_in, identifiers, local_names, outer
 from transmute.source.syntax import (
     FUNCTIONS,
     changed,
-    conjuncts,
     definitions,
     docstring_of,
     free_names,
-    name,
     statements,
 )
 
@@ -36,26 +33,6 @@ def whiles_in(definition: Definition) -> list[ast.While]:
 
 def claims_on(document: Document, definition: Definition, node: ast.While) -> Claims:
     return read_loop_claims(document.lines, definition.node, node, definition.scopes)
-
-
-def stated_parts(loop: Loop) -> list[ast.expr]:
-    return [part for claim in loop.claims.invariants if claim.term for part in conjuncts(claim.term)]
-
-
-def generous_bounds(setting: Setting) -> list[ast.expr]:
-    """The likely bounds, and also each as it stands when the initial values may already be past it."""
-    bounds = likely_bounds(setting)
-    unless_unmoved = [
-        build("B or V == X", B=bound, V=name(key), X=start)
-        for bound in bounds[: len(staying(setting))]
-        for key, start in setting.initial.items()
-        if key in free_names(bound) and key in of_kind(setting, setting.changing, "int")
-    ]
-    lengths = [
-        build("len(V) <= len(X)", V=name(key), X=setting.initial[key])
-        for key in of_kind(setting, setting.initial, "list", "str", "tuple")
-    ]
-    return [*bounds, *unless_unmoved, *lengths]
 
 
 def with_all_bounds(study: Study) -> Study:

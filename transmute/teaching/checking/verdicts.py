@@ -6,6 +6,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 
+from transmute.facts.stated import stated_parts
 from transmute.model import Definition, Loop, Options
 from transmute.obligations import measures
 from transmute.obligations.study import Study
@@ -19,7 +20,7 @@ from transmute.teaching.checking.coverage import Coverage
 from transmute.teaching.checking.observing import goes_round
 from transmute.teaching.checking.recipe import Advice, Fault, Place, Topic, advised
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import stated_parts, with_all_bounds
+from transmute.teaching.checking.subjects import with_all_bounds
 from transmute.terms.notation import show
 
 # What the study says of these is said here in other words, or not at all.
