@@ -1,20 +1,25 @@
 """Run a loop on symbols: forget whatever it may change, assume its invariant, and go round once or leave.
 
+One loop is under study: what happens to it is recorded, to be asked about. The world has the invariants of
+the others, which `together` has proved. Of a loop that has none, nothing is assumed.
+
 A list that the loop changes in place keeps its cell, so every alias that it had still sees it. A variable
 that the loop rebinds gets a new cell, which is sound only while no list behind it is changed by another name.
 """
 
 import ast
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from transmute.facts.names import Variable
 from transmute.facts.types import BOOL, FLOAT, INT, STR, spell
 from transmute.model import Type
-from transmute.prover import calls, data, expressions, operators, statements
+from transmute.prover import data, statements
 from transmute.prover import formulas as f
+from transmute.prover.for_loops import Progress
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.state import (
     DATA,
@@ -22,12 +27,10 @@ from transmute.prover.state import (
     Opaque,
     Ref,
     State,
-    as_integer,
-    as_sequence,
+    Value,
     fits,
     is_plain_type,
 )
-from transmute.prover.theories import sequences
 from transmute.prover.theories.sequences import Seq
 from transmute.source.syntax import free_names
 
@@ -50,27 +53,41 @@ class _Head:
 
 
 def run(m: "Machine", node: ast.While | ast.For) -> None:
-    studied = node is m.world.setting.loop.node and not m.pure
+    studied = node is m.world.studied and not m.pure
+    claims = None if m.pure else m.invariant if studied else m.world.invariants.get(node)
     state, frozen = m.state, m.state.frozen
-    items = expressions.items_of(m, node.iter) if isinstance(node, ast.For) else None
+    progress = Progress.at_start(m, node) if isinstance(node, ast.For) else None
+    if progress and claims is not None:
+        progress.show(m)
+    start = m.in_view() if claims is not None else {}
+
+    def reach(moment: str) -> None:
+        """The invariant is due here."""
+        if studied:
+            m.record(moment, node)
+        elif claims and not m.follows_source:
+            with _begun_with(m, start):
+                m.limit(f.both(*map(m.goal, claims)), "a loop that is run out of its place")
+
     if studied:
-        state.earlier["loop"] = m.in_view()
-        m.record("arrival", node)
+        state.earlier["loop"] = start
     elif isinstance(node, ast.While):
         m.record("loop", node)
-    walked = _lists_walked(m, node)
+    reach("arrival")
     head = _forget(m, node)
-    if items is not None and head.changing & (walked | _lists_walked(m, node)):
-        # The loop may be walking the very list that it changes.
-        m.record("loop", node)
-        items = as_sequence(state.unknown(state.type_of(items), "?"))
+    progress = progress and progress.later(m, head.changing)
     frozen |= state.frozen - head.changing if head.shared else frozenset()
     at_head = state.frozen
+    if progress and claims is not None:
+        progress.show(m)
     if studied:
         state.phase = "inside"
-        _assume(m, list(m.invariant))
+        _assume(m, head, m.invariant)
         state.head = state.copy()
         m.record("head", node)
+    elif claims:
+        with _begun_with(m, start), suppress(UnmodelledError):
+            _assume(m, head, claims)
 
     def leave() -> None:
         # A list that came of a call on the way out may be one of the arguments.
@@ -79,11 +96,13 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
             m.record("left", node)
             state.phase = "after"
 
+    before = dict(state.variables)
     try:
-        if _goes_round(m, node, items):
-            _round(m, node, head)
-            if studied:
-                m.record("round", node)
+        if _goes_round(m, node, progress):
+            _round(m, node, head, before)
+            if progress and claims is not None:
+                progress.show(m, ahead=1)
+            reach("round")
             raise statements.PathEnded
     except statements.Broke:
         leave()
@@ -97,32 +116,24 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
         statements.run_block(m, node.orelse)
 
 
-def _lists_walked(m: "Machine", node: ast.While | ast.For) -> set[int]:
-    """The cells that a `for` may read as it goes. A range or a new list is settled at the start."""
-    if isinstance(node, ast.While) or calls.library_name(m, node.iter) == "range":
-        return set()
-    match node.iter:
-        case ast.Subscript(_, ast.Slice()) | ast.List() | ast.Tuple() | ast.ListComp() | ast.Constant():
-            return set()
-        case ast.Name(identifier):
-            return {value.cell} if isinstance(value := m.lookup(identifier), Ref) else set()
-    return set(m.state.heap)
+@contextmanager
+def _begun_with(m: "Machine", values: dict[str, Value]) -> Iterator[None]:
+    """In a loop's own invariant, `old` looks back to the start of that loop."""
+    earlier, m.state.earlier = m.state.earlier, m.state.earlier | {"loop": values}
+    try:
+        yield
+    finally:
+        m.state.earlier = earlier
 
 
-def _goes_round(m: "Machine", node: ast.While | ast.For, items: Seq | None) -> bool:
+def _goes_round(m: "Machine", node: ast.While | ast.For, progress: Progress | None) -> bool:
     if isinstance(node, ast.While):
         return m.branch(data.truth(m, node.test))
-    assert items is not None
-    if not m.branch(operators.unknown_truth(m, "a `for` loop")):
-        return False
-    place = as_integer(m.made_up(INT, "a `for` loop"))
-    m.state.assume(f.at_most(f.ZERO, place, sequences.length(items) - 1))
-    statements.assign(m, node.target, expressions.member(items, sequences.at(items, place)))
-    return True
+    assert progress
+    return progress.goes_round(m)
 
 
-def _round(m: "Machine", node: ast.While | ast.For, head: _Head) -> None:
-    before = dict(m.state.variables)
+def _round(m: "Machine", node: ast.While | ast.For, head: _Head, before: dict[Variable, Value]) -> None:
     with suppress(statements.Continued):
         statements.run_block(m, node.body)
     state = m.state
@@ -212,11 +223,11 @@ def _type_at_head(m: "Machine", variable: Variable) -> Type:
     return now
 
 
-def _assume(m: "Machine", claims: list[ast.expr]) -> None:
+def _assume(m: "Machine", head: _Head, claims: Sequence[ast.expr]) -> None:
     """Assume the invariant: bounds first, since they keep the rest simple, then what defines a sequence."""
-    for claim in sorted(claims, key=lambda claim: (not _is_bound(claim), not _defined_by(m, claim))):
+    for claim in sorted(claims, key=lambda claim: (not _is_bound(claim), not _defined_by(m, head, claim))):
         m.state.assume(m.goal(claim))
-        if defined := _defined_by(m, claim):
+        if defined := _defined_by(m, head, claim):
             variable, term = defined
             held, value = m.state.variables[variable], m.read(term)[0]
             if isinstance(value, Seq) and m.state.type_of(value) == m.state.type_of(held):
@@ -233,14 +244,13 @@ def _is_bound(claim: ast.expr) -> bool:
     )
 
 
-def _defined_by(m: "Machine", claim: ast.expr) -> tuple[Variable, ast.expr] | None:
+def _defined_by(m: "Machine", head: _Head, claim: ast.expr) -> tuple[Variable, ast.expr] | None:
     """For `rest == xs[i:]`: the variable, which may as well hold that very sequence, and the term."""
     match claim:
         case ast.Compare(left, [ast.Eq()], [right]):
             for side, other in ((left, right), (right, left)):
-                if isinstance(side, ast.Name) and side.id in m.world.setting.changing:
-                    variable = m.variable(side.id)
-                    value = m.state.contents(m.state.variables.get(variable, f.ZERO))
+                if isinstance(side, ast.Name) and (variable := m.variable(side.id)) in head.types:
+                    value = m.state.contents(m.state.variables[variable])
                     if isinstance(value, Seq) and "sorted" not in free_names(other):
                         return variable, other
     return None

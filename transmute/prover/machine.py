@@ -23,6 +23,8 @@ from transmute.prover.statements import PathEnded, Widened
 from transmute.source.syntax import FUNCTIONS
 
 Result = TypeVar("Result")
+Conjuncts = tuple[ast.expr, ...]
+LoopNode = ast.While | ast.For
 
 _MOST_PATHS = 64
 _MOST_WIDENINGS = 8
@@ -32,8 +34,13 @@ _MOST_STEPS = 60_000
 class World:
     """What all the paths of one study share."""
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(
+        self, setting: Setting, invariants: Mapping[LoopNode, Conjuncts] = {}, studied: LoopNode | None = None
+    ) -> None:
         self.setting = setting
+        self.studied = studied or setting.loop.node
+        # Proved of the other loops, each of which has a study of its own that says whether it ends.
+        self.invariants = dict(invariants)
         self.program = setting.loop.program
         self.names = names_in(self.program.tree)
         self.functions = unfolding.PureFunctions(self)
@@ -99,6 +106,8 @@ class Machine:
     state: State
     # What to assume at the head of the loop under study.
     invariant: Sequence[ast.expr] = ()
+    # Whether the code runs as it is written, from the entry. If not, other loops' invariants may not hold.
+    follows_source: bool = False
     # Whether this is the body of a function that must have no effects.
     pure: bool = False
     script: tuple[bool, ...] = ()

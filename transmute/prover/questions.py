@@ -14,11 +14,11 @@ from transmute.facts.stated import Promise, promises_of
 from transmute.model import Definition, Type
 from transmute.prover import calls, expressions
 from transmute.prover.formulas import FALSE, Term, UnmodelledError, subterms
-from transmute.prover.machine import Machine, World
+from transmute.prover.machine import Conjuncts, Machine, World
 from transmute.prover.state import Event, Opaque, Ref, State, Value
 from transmute.source.syntax import FUNCTIONS, conjuncts, name, parameters, statements
 
-Conjuncts = tuple[ast.expr, ...]
+__all__ = ["Conjuncts", "LoopProver"]
 
 
 class LoopProver:
@@ -36,7 +36,9 @@ class LoopProver:
 
     def walk(self, invariant: Conjuncts) -> list[Event]:
         if invariant not in self._walks:
-            self._walks[invariant] = self.world.explore(State(), self._call_entry, invariant=invariant)
+            self._walks[invariant] = self.world.explore(
+                State(), self._call_entry, invariant=invariant, follows_source=True
+            )
         return self._walks[invariant]
 
     def events(self, invariant: Conjuncts, *kinds: str) -> list[Event]:
@@ -151,7 +153,7 @@ class LoopProver:
         """Whether nothing that comes after the loop can lead back to it."""
         chain = self.setting.chain
         for caller, callee in zip(chain, (*chain[1:], None), strict=True):
-            targets: list[ast.stmt] = [self.setting.loop.node]
+            targets: list[ast.stmt] = [self.world.studied]
             if callee:
                 simple = (s for s in statements(caller.node) if not hasattr(s, "body"))
                 targets = [s for s in simple for _ in calls_to(callee.node.name, [s])]

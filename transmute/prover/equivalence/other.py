@@ -1,18 +1,42 @@
 """Run the other function on the same symbols as the loop's, going on from what one of its paths has found."""
 
 import ast
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from transmute.facts.setting import Setting
 from transmute.model import Definition
 from transmute.prover import calls, expressions
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.machine import Machine, World
+from transmute.prover.machine import LoopNode, Machine, World
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import Event, State, Value
 from transmute.source.syntax import defaults, name, parameters
+
+
+@dataclass(frozen=True)
+class OtherLoop:
+    """A loop with an invariant that is proved wherever its entry may be called."""
+
+    setting: Setting
+    node: LoopNode
+    invariant: Conjuncts
+    # The loop as inference sees it, for whoever proposes a relation. No proof reads this.
+    seen: Setting
+
+
+def summed_up(
+    setting: Setting, node: LoopNode, proposed: Sequence[ast.expr], seen: Setting
+) -> OtherLoop | None:
+    """The loop with as many of the proposed claims as are proved. None if it is beyond the model."""
+    prover = LoopProver(setting, World(setting, studied=node))
+    try:
+        invariant = prover.surviving([*prover.carried, *proposed])
+        is_covered = not prover.beyond_model(invariant) and prover.events(invariant, "head")
+    except UnmodelledError:
+        return None
+    return OtherLoop(setting, node, invariant, seen) if is_covered else None
 
 
 @dataclass(frozen=True)
@@ -22,9 +46,7 @@ class Other:
     entry: Definition
     # For each of its parameters, the one of the loop's entry that has the same value. The rest have defaults.
     passed: Mapping[str, str]
-    # Its own loop, if it has one, with an invariant that is proved wherever the loop's entry may be called.
-    setting: Setting | None = None
-    invariant: Conjuncts = ()
+    loop: OtherLoop | None = None
     # Whether a call of it is left as a term, to be unfolded by its definition, as a recursive one must be.
     as_term: bool = False
 
@@ -45,11 +67,12 @@ class Follower:
 
     @cached_property
     def world(self) -> World:
-        ours = self.prover.world
-        if self.other.setting is None:
+        ours, theirs = self.prover.world, self.other.loop
+        if theirs is None:
             return ours
+        setting = replace(theirs.setting, loop=replace(theirs.setting.loop, program=ours.program))
+        world = World(setting, studied=theirs.node)
         # With these in common, a call of a function is the same term on both sides.
-        world = World(self.other.setting)
         world.functions, world.solver, world.contracts = ours.functions, ours.solver, ours.contracts
         return world
 
@@ -87,7 +110,8 @@ class Follower:
             return result
 
         start = State(facts=ours.facts, symbols=ours.symbols)
-        events = self.world.explore(start, call, invariant=(*self.other.invariant, *relation))
+        invariant = self.other.loop.invariant if self.other.loop else ()
+        events = self.world.explore(start, call, invariant=(*invariant, *relation))
         if stuck := next((event for event in events if event.kind in ("stuck", "blur")), None):
             raise UnmodelledError(stuck.reason)
         if limit := self.prover.first_unproved(event for event in events if event.kind == "limit"):

@@ -50,7 +50,7 @@ class _Pairing:
         entries = (prover.setting.entry, other.entry)
         self.functions = [found.node for one in entries for found in calls.reachable(prover.world.names, one)]
         self.statements = [statement for function in self.functions for statement in statements(function)]
-        studied = [setting.loop.node for setting in (prover.setting, other.setting) if setting]
+        studied = (prover.world.studied, self.follower.world.studied)
         loops = (found for found in self.statements if isinstance(found, ast.While | ast.For))
         self.has_more_loops = any(loop not in studied for loop in loops)
 
@@ -68,10 +68,10 @@ class _Pairing:
         return all(map(self._is_silent, rounds)) and self._ends_alike(None)
 
     def in_step(self) -> bool:
-        theirs = self.other.setting
+        theirs = self.other.loop
         if theirs is None or self.has_more_loops:
             return False
-        proposed = relations(self.prover.setting, theirs)
+        proposed = relations(self.prover.setting, theirs.seen)
         relation = self._established(proposed) if proposed else None
         relation = self._restored(relation) if relation else None
         return bool(relation) and self._ends_alike(relation)

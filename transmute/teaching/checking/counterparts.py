@@ -12,19 +12,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from transmute.facts.module import ModuleFacts
-from transmute.facts.setting import Setting, setting_of
-from transmute.facts.stated import stated_parts
-from transmute.invariants import proposing
-from transmute.invariants.conditions import distinct, generous_bounds
 from transmute.method.context import Context, Refusal
 from transmute.method.find.recursion import find_recursion
 from transmute.method.routes import draft_loop
 from transmute.model import Claim, Claims, Definition, Function, Loop, Options, Program
-from transmute.prover.equivalence import Other
-from transmute.prover.formulas import UnmodelledError
-from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.obligations.reference_loops import reference_loop
+from transmute.prover.equivalence import Other, OtherLoop
 from transmute.running.evaluator import first_difference
-from transmute.running.sampling import Samples
 from transmute.source import syntax
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import (
@@ -36,10 +30,9 @@ from transmute.source.syntax import (
     statements,
     substitute,
 )
-from transmute.teaching.checking.counting import with_while_loops
 from transmute.teaching.checking.printing import in_parts
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import claims_on, gathered, reached_from, twin_of, whiles_in
+from transmute.teaching.checking.subjects import claims_on, gathered, reached_from, twin_of
 
 WRITTEN, LOOPED = "reference_", "looped_reference_"
 
@@ -55,8 +48,7 @@ class _Copy:
 @dataclass(frozen=True)
 class _Looped:
     copy: _Copy
-    setting: Setting
-    invariant: Conjuncts
+    loop: OtherLoop
 
 
 @dataclass(frozen=True)
@@ -95,18 +87,18 @@ class Counterpart:
             return program
         return _joined(program, [self._written, *([self._looped.copy] if self._looped else [])])
 
-    def forms(self, program: Program, passed: Mapping[str, str]) -> list[Other]:
+    def forms(self, passed: Mapping[str, str]) -> list[Other]:
         """The ways to hold a submission to the reference, in a program that it stands `beside`."""
         specification, found = self.specification, []
         passed = {self.names.get(key, key): value for key, value in passed.items()}
         raises = specification.deliberate_raises
         if looped := self._looped:
-            setting = replace(looped.setting, loop=replace(looped.setting.loop, program=program))
+            setting = looped.loop.setting
             followed = {
                 s.lineno for link in setting.chain for s in statements(link.node) if isinstance(s, ast.Raise)
             }
             if all(statement.lineno in followed for statement in raises):
-                found.append(Other(setting.entry, passed, setting, looped.invariant))
+                found.append(Other(setting.entry, passed, looped.loop))
         entry = Definition(
             next(node for node in self._written.claims if node.name == self.names[specification.entry.name])
         )
@@ -132,30 +124,35 @@ class Counterpart:
 
     @cached_property
     def _looped(self) -> _Looped | None:
+        """Its first `while` loop, or else its first `for` loop, or else the loop that `convert` makes."""
+        specification = self.specification
+        own = [
+            (holder, node)
+            for kind in (ast.While, ast.For)
+            for holder in self._reached
+            for node in statements(holder.node)
+            if isinstance(node, kind)
+        ]
         try:
-            loop = self._own_loop() or self._drafted_loop()
-            return self._studied(loop) if loop and self._is_faithful(loop) else None
-        except (Refusal, UnmodelledError, RecursionError):
-            return None
+            for holder, node in own[:1]:
+                stated = (
+                    claims_on(specification.document, holder, node)
+                    if isinstance(node, ast.While)
+                    else Claims()
+                )
+                return self._studied(specification.program, holder, node, stated)
+            loop = self._drafted_loop()
+            if loop and self._is_faithful(loop):
+                return self._studied(loop.program, loop.definition, loop.node, loop.claims)
+        except (Refusal, RecursionError):
+            pass
+        return None
 
     def _is_faithful(self, loop: Loop) -> bool:
         """A proof will trust this rewriting, so it is checked as `convert` checks what it writes."""
         specification = self.specification
         calls = filter(specification.answer, specification.calls)
         return first_difference(specification.program.tree, loop.program.tree, calls) is None
-
-    def _own_loop(self) -> Loop | None:
-        specification = self.specification
-        for holder in self._reached:
-            for node in whiles_in(holder):
-                return Loop(
-                    specification.program, holder, node, claims_on(specification.document, holder, node)
-                )
-        tree = with_while_loops(specification.program.tree)
-        for holder in (twin_of(tree, one) for one in self._reached):
-            for node in whiles_in(holder):
-                return Loop(replace(specification.program, tree=tree), holder, node, Claims())
-        return None
 
     def _drafted_loop(self) -> Loop | None:
         specification = self.specification
@@ -170,23 +167,21 @@ class Counterpart:
                 return draft.loop
         return None
 
-    def _studied(self, loop: Loop) -> _Looped | None:
+    def _studied(self, source: Program, holder: Definition, loop: ast.stmt, stated: Claims) -> _Looped | None:
         """The loop under new names, with all that can be proved of it on the calls that count."""
-        specification, tree = self.specification, loop.program.tree
-        tree = gathered(tree, twin_of(tree, specification.entry), loop.definition)
+        specification, tree = self.specification, source.tree
+        tree = gathered(tree, twin_of(tree, specification.entry), holder)
         entry = twin_of(tree, specification.entry)
-        inside = [one for one in statements(entry.node, nested=True) if isinstance(one, ast.While)]
-        if loop.node not in inside:
+        inside = list(statements(entry.node, nested=True))
+        if loop not in inside:
             return None
-        moved = {key: LOOPED + key for key in (entry.name, loop.definition.outermost.name)}
+        moved = {key: LOOPED + key for key in (entry.name, holder.outermost.name)}
         names = self.names | moved
-        made = _copied(loop.program, [entry.node], names)
+        made = _copied(source, [entry.node], names)
         [function] = made.body
-        assert isinstance(function, FUNCTIONS)
-        node = [one for one in statements(function, nested=True) if isinstance(one, ast.While)][
-            inside.index(loop.node)
-        ]
-        claims = _renamed_claims(loop.claims, names)
+        node = list(statements(function, nested=True))[inside.index(loop)]
+        assert isinstance(function, FUNCTIONS) and isinstance(node, ast.While | ast.For)
+        claims = _renamed_claims(stated, names)
         # A parameter that has the name of a global variable was renamed with it.
         own = {key: names.get(key, key) for key in specification.given}
         values = {key: name(new) for key, new in own.items()}
@@ -209,20 +204,11 @@ class Counterpart:
         program = _joined(
             Program(ast.Module([], []), lambda _: Claims()), [replace(self._written, body=needed), made]
         )
-        holder = next(one for one in definitions(program.tree) if node in whiles_in(one))
-        setting = setting_of(Loop(program, holder, node, claims), specification.strict)
+        found = reference_loop(program, node, claims, specification.strict)
         left_out = set(parameters(function)) - set(own.values())
-        if setting.entry.node is not function or not setting.defaulted.keys() <= left_out:
-            return None
-        stated = stated_parts(setting.loop)
-        proposed = next(proposing.proposals(Samples(setting)), [])
-        prover = LoopProver(setting)
-        invariant = prover.surviving(
-            distinct([*prover.carried, *generous_bounds(setting), *stated, *proposed])
-        )
-        if prover.beyond_model(invariant) or not prover.events(invariant, "head"):
-            return None
-        return _Looped(made, setting, invariant)
+        if found and found.setting.entry.node is function and found.setting.defaulted.keys() <= left_out:
+            return _Looped(made, found)
+        return None
 
 
 @lru_cache(maxsize=16)

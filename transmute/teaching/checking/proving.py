@@ -81,7 +81,7 @@ def prove(fitting: Fitting, studies: Sequence[Study]) -> Agreement:
             setting = altered(setting, prints)
         program = fitting.counterpart.beside(setting.loop.program)
         prover = LoopProver(replace(setting, loop=replace(setting.loop, program=program)))
-        others = fitting.counterpart.forms(program, fitting.passed)
+        others = fitting.counterpart.forms(fitting.passed)
         return _Attempts(study, prover, others, known, len(loops)).best()
     except (UnmodelledError, RecursionError):
         return known

@@ -1,0 +1,44 @@
+"""Give a `for` loop a position, for its invariant to speak of. It is a ghost: no statement can see it.
+
+for i in range(a, b)      the next number, from a
+for x in xs               the index of the next item, from 0; and from 1 for `xs[1:]`
+"""
+
+import ast
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Course:
+    """The position goes from `start` by `step`: up to the end of `over`, or to `over` itself in a range."""
+
+    start: ast.expr
+    over: ast.expr
+    is_range: bool = False
+    step: int = 1
+
+
+def position_of(loop: ast.For) -> str:
+    return f"position_{getattr(loop, 'lineno', 0)}_{getattr(loop, 'col_offset', 0)}"
+
+
+def course_of(loop: ast.For, called: str | None) -> Course:
+    """`called` is the builtin, if any, that gives the loop its items."""
+    match called, loop.iter:
+        case "range", ast.Call(_, [stop], []):
+            return Course(ast.Constant(0), stop, True)
+        case "range", ast.Call(_, [start, stop], []):
+            return Course(start, stop, True)
+        case "range", ast.Call(_, [start, stop, stride], []) if step := _whole_number(stride):
+            return Course(start, stop, True, step)
+        case _, ast.Subscript(ast.Name() as whole, ast.Slice(ast.Constant() as skip, None, None)):
+            if _whole_number(skip) > 0:
+                return Course(skip, whole)
+    return Course(ast.Constant(0), loop.iter)
+
+
+def _whole_number(node: ast.expr) -> int:
+    """0 for anything else."""
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+        return -_whole_number(node.operand)
+    return node.value if isinstance(node, ast.Constant) and type(node.value) is int else 0
