@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from transmute.facts.matching import as_branches
 from transmute.facts.names import calls_to
-from transmute.prover import data, expressions, loops, operators
+from transmute.prover import calls, data, expressions, loops, operators, printing
 from transmute.prover import formulas as f
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.state import NONE, Opaque, Ref, Value, as_sequence
@@ -63,6 +63,8 @@ def _run(m: "Machine", statement: ast.stmt) -> None:
             _match(m, statement)
         case ast.While() | ast.For():
             loops.run(m, statement)
+        case ast.Expr(value) if calls.library_name(m, value) == "print":
+            expressions.evaluate(m, printing.in_parts(value))
         case ast.Expr(value):
             if not isinstance(value, ast.Constant):
                 expressions.evaluate(m, value)

@@ -19,7 +19,6 @@ from transmute.model import Claim, Claims, Definition, Function, Loop, Options, 
 from transmute.obligations.reference_loops import reference_loop
 from transmute.prover.equivalence import Other, OtherLoop
 from transmute.running.evaluator import first_difference
-from transmute.source import syntax
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import (
     FUNCTIONS,
@@ -30,7 +29,6 @@ from transmute.source.syntax import (
     statements,
     substitute,
 )
-from transmute.teaching.checking.printing import in_parts
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import claims_on, gathered, reached_from, twin_of
 
@@ -227,10 +225,7 @@ def _joined(program: Program, copies: list[_Copy]) -> Program:
 def _copied(program: Program, body: list[ast.stmt], names: Mapping[str, str]) -> _Copy:
     """Every use of each name is changed, whatever its scope, so that each still finds its own binding."""
     module = ast.Module(body, [])
-    is_builtin = "print" not in names
-    twin = copy.deepcopy(
-        syntax.replace(module, in_parts(module)) if is_builtin and in_parts(module) else module
-    )
+    twin = copy.deepcopy(module)
     functions = zip(definitions(module), definitions(twin), strict=True)
     claims = {new.node: _renamed_claims(program.claims_of(old.node), names) for old, new in functions}
     # A draft shares nodes among its parts, and each must be renamed only once.

@@ -24,8 +24,6 @@ from transmute.report import Verdict
 from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names, name, statements
 from transmute.teaching.checking.fitting import Fitting
-from transmute.teaching.checking.printing import in_parts
-from transmute.teaching.checking.subjects import altered
 
 
 @dataclass(frozen=True)
@@ -77,8 +75,6 @@ def prove(fitting: Fitting, studies: Sequence[Study]) -> Agreement:
         return known
     try:
         setting = study.setting if as_given else setting_of(study.setting.loop, study.setting.strict)
-        if prints := in_parts(setting.entry.node):
-            setting = altered(setting, prints)
         program = fitting.counterpart.beside(setting.loop.program)
         prover = LoopProver(replace(setting, loop=replace(setting.loop, program=program)))
         others = fitting.counterpart.forms(fitting.passed)
