@@ -7,7 +7,7 @@ state variables is established and restored, and neither leaves its loop before 
 import ast
 from collections.abc import Callable, Iterator, Sequence
 
-from transmute.invariants.relations import relations
+from transmute.facts.setting import Setting
 from transmute.prover import calls, operators
 from transmute.prover import formulas as f
 from transmute.prover.equivalence.other import Follower, Other
@@ -18,6 +18,9 @@ from transmute.prover.state import NONE, Event, Opaque, Ref, State, Value
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import statements
 
+# Guesses at how the variables of two loops go together.
+Relations = Callable[[Setting, Setting], Sequence[ast.expr] | None]
+
 # Stands where a way is known never to be taken, so that the machine does not follow it.
 UNREACHABLE = ast.Raise(None, None)
 
@@ -27,9 +30,9 @@ def agrees(prover: LoopProver, invariant: Conjuncts, other: Other) -> bool:
     return _attempt(prover, invariant, other, _Pairing.by_invariants)
 
 
-def agrees_in_step(prover: LoopProver, invariant: Conjuncts, other: Other) -> bool:
+def agrees_in_step(prover: LoopProver, invariant: Conjuncts, other: Other, propose: Relations) -> bool:
     """The same by going in step, which also proves that the loop ends whenever the other's does."""
-    return _attempt(prover, invariant, other, _Pairing.in_step)
+    return _attempt(prover, invariant, other, lambda pairing: pairing.in_step(propose))
 
 
 def _attempt(
@@ -67,11 +70,11 @@ class _Pairing:
         rounds = self.prover.events(self.invariant, "round")
         return all(map(self._is_silent, rounds)) and self._ends_alike(None)
 
-    def in_step(self) -> bool:
+    def in_step(self, propose: Relations) -> bool:
         theirs = self.other.loop
         if theirs is None or self.has_more_loops:
             return False
-        proposed = relations(self.prover.setting, theirs.seen)
+        proposed = propose(self.prover.setting, theirs.seen)
         relation = self._established(proposed) if proposed else None
         relation = self._restored(relation) if relation else None
         return bool(relation) and self._ends_alike(relation)

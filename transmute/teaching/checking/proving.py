@@ -13,6 +13,7 @@ from transmute.facts.stated import stated_parts
 from transmute.invariants import proposing
 from transmute.invariants.algebra import build
 from transmute.invariants.conditions import distinct, generous_bounds
+from transmute.invariants.relations import relations
 from transmute.model import Claim
 from transmute.obligations.case import Case
 from transmute.obligations.strengthening import standing_of
@@ -100,7 +101,7 @@ class _Attempts:
         if is_promising and (found := self._by_invariant(plain, as_stated=True)).is_proved and found.ends:
             return found
         bounded = plain if setting.strict else self._proved(generous_bounds(setting))
-        if any(agrees_in_step(prover, bounded, other) for other in self.others):
+        if any(agrees_in_step(prover, bounded, other, relations) for other in self.others):
             relies = () if self.known.ends else ("The reference comes to a result on the call.",)
             found = self._agreement(bounded, ends=True)
             return replace(found, assumptions=(*found.assumptions, *relies))
