@@ -10,15 +10,35 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from transmute.prover import formulas as f
-from transmute.prover.formulas import ZERO, Term
-from transmute.prover.theories import arithmetic, numerals, sequences
+from transmute.prover.formulas import Term
+from transmute.prover.theories import arithmetic, folds, numerals, sequences
+from transmute.prover.theories.lemma import Lemma
 
 # For a term that applies one of the file's functions: what always holds of it, and its body unfolded once.
-Unfolder = Callable[[Term, bool], Iterable[Term]]
+Unfolder = Callable[[Term, bool], Iterable[Lemma]]
 
 _MOST_LEMMAS = 500
 _MOST_ROUNDS = 8
 _READS = frozenset({"item", "kept", "glued", "character", "call", "returns"})
+_MEANINGS: dict[str, Callable[[Term], Iterator[Lemma]]] = {
+    "lap": arithmetic.lap,
+    "product": arithmetic.product_values,
+    "**": arithmetic.power_values,
+    "gcd": arithmetic.gcd_values,
+    "isqrt": arithmetic.root_values,
+    "first": folds.first,
+    "largest": folds.largest,
+    "numeral": numerals.shape,
+    **dict.fromkeys(("parsed", "unreadable"), numerals.digit_value),
+    **dict.fromkeys(("size", "letter", "text"), folds.spelled),
+}
+_STEPS: dict[str, Callable[[Term], Iterator[Lemma]]] = {
+    "//": arithmetic.division_steps,
+    "**": arithmetic.power_steps,
+    "gcd": arithmetic.gcd_steps,
+    "numeral": numerals.shortened,
+    "mirrored": numerals.mirror_steps,
+}
 
 
 class Lemmas:
@@ -61,11 +81,11 @@ class Lemmas:
         for universal in self._universals:
             self._instantiate(universal)
 
-    def _add(self, lemmas: Iterable[Term], age: int) -> None:
-        for lemma in lemmas:
-            if lemma is not f.TRUE and lemma not in self.found and not self._is_full:
-                self.found[lemma] = None
-                self._waiting.append((lemma, age))
+    def _add(self, lemmas: Iterable[Lemma], age: int) -> None:
+        for formula in (lemma.formula for lemma in lemmas):
+            if formula is not f.TRUE and formula not in self.found and not self._is_full:
+                self.found[formula] = None
+                self._waiting.append((formula, age))
 
     def _visit(self, term: Term, positive: bool, age: int) -> None:
         if term.op == "each" or (term, positive) in self._seen:
@@ -91,16 +111,12 @@ class Lemmas:
                 if read.op in _READS and not read.free:
                     self._visit(read, True, age)
             return
-        test, low, high = term.args
-        witness = f.make("witness", test, low, high)
+        witness = f.make("witness", *term.args)
         self._witnesses.append(witness)
         self._age.setdefault(witness, age)
-        self._add(
-            [f.either(term, f.both(f.at_most(low, witness, high - 1), f.negate(f.apply(test, witness))))], age
-        )
+        self._add([folds.witnessed(term, witness)], age)
 
     def _instantiate(self, universal: Term) -> None:
-        test, low, high = universal.args
         for point, age in list(self._points(universal)) if not self._is_full else ():
             if self._is_full:
                 return
@@ -110,9 +126,7 @@ class Lemmas:
                 self.held_back = True
                 continue
             self._universals[universal].add(point)
-            inside = f.both(universal, f.at_most(low, point, high - 1))
-            if inside is not f.FALSE:
-                self._add([f.implies(inside, f.apply(test, point))], max(age + 1, self._age[universal]))
+            self._add(folds.instance(universal, point), max(age + 1, self._age[universal]))
 
     def _points(self, universal: Term) -> Iterator[tuple[Term, int]]:
         """The indexes at which the quantifier speaks of an item that occurs elsewhere."""
@@ -138,150 +152,54 @@ class Lemmas:
             divisors = (term for term in self._age if term.op == "%")
             yield from ((term.args[1], self._age[term]) for term in divisors)
 
-    def _meaning(self, term: Term) -> Iterable[Term]:
+    def _meaning(self, term: Term) -> Iterable[Lemma]:
         """The lemmas that bring in no more terms of the same sort, and so are given at any depth."""
         match term.op:
             case "//" | "%":
                 return arithmetic.division(*term.args)
-            case "largest":
-                return [_largest(term)]
-            case "parsed" | "unreadable":
-                return numerals.digit_value(term)
-            case "first":
-                return [_first(term)]
-            case "lap":
-                return arithmetic.lap(term)
-            case "numeral":
-                return numerals.shape(term)
             case "character" if term.args[0].op == "numeral":
-                given = [each for each in self._family[f.symbol(term.args[0])] if self._age[each] == 0]
-                return numerals.shared_digit(term, given)
-            case "size":
-                return [f.not_negative(term)]
-            case "letter":
-                return [sequences.same_items(sequences.spelling(term), sequences.listed("str", term.args))]
-            case "text":
-                text = sequences.unflatten(term.data, iter(term.args))
-                same = sequences.same_items(sequences.spelling(term), text)
-                return [f.implies(sequences.is_well_formed(text), same)]
+                return numerals.shared_digit(term, self._given(term.args[0]))
             case "total":
                 return self._total(term)
             case "kept" | "glued":
                 counts = self._family.get(("total", None, 2, term.args[0]), ())
-                return [_numbering(term, count) for count in counts if self._is_numbered(term, count)]
-            case "product":
-                return arithmetic.product_values(term)
-            case "**":
-                return arithmetic.power_values(term)
-            case "gcd":
-                return arithmetic.gcd_values(term)
-            case "isqrt":
-                [n] = term.args
-                return [
-                    f.implies(f.not_negative(n), f.at_most(ZERO, term, term * term, n, term * (term + 2)))
-                ]
+                return [folds.numbering(term, count) for count in counts if self._is_numbered(term, count)]
             case "call" | "returns":
                 return self.unfold(term, False)
-        return ()
+        return _MEANINGS[term.op](term) if term.op in _MEANINGS else ()
 
-    def _unfolding(self, term: Term) -> Iterator[Term]:
+    def _unfolding(self, term: Term) -> Iterator[Lemma]:
         match term.op:
-            case "total" | "product" if steps := numerals.fold_steps(term):
+            case "total" | "product" if steps := list(numerals.fold_steps(term)):
                 yield from steps
             case "total":
-                addend, end = term.args
                 yield from arithmetic.weighted_steps(term)
-                for j in (end - 1, end):
-                    yield f.equal(
-                        f.make("total", addend, j + 1), f.make("total", addend, j) + f.apply(addend, j)
-                    )
+                yield from folds.total_steps(term)
             case "product":
-                factor, low, high = term.args
-                first = f.apply(factor, low) * f.product(factor, low + 1, high)
-                last = f.product(factor, low, high - 1) * f.apply(factor, high - 1)
-                yield f.implies(f.less(low, high), f.both(f.equal(term, first), f.equal(term, last)))
-                yield from self._splits(term)
-            case "numeral":
-                yield from numerals.shortened(term)
-            case "mirrored":
-                yield from numerals.mirror_steps(term)
-            case "//":
-                yield from arithmetic.division_steps(term)
-            case "**":
-                yield from arithmetic.power_steps(term)
-            case "gcd":
-                a, b = term.args
-                for pair in ((b, a), (a - b, b), (a, b - a)):
-                    yield f.equal(term, f.make("gcd", *pair))
-                for x, y in ((a, b), (b, a)):
-                    yield f.either(f.is_zero(y), f.equal(term, f.make("gcd", y, f.remainder(x, y))))
+                yield from folds.product_steps(term)
+                yield from folds.product_splits(term, self._given(term))
             case "returns":
                 yield from self.unfold(term, True)
+            case op if op in _STEPS:
+                yield from _STEPS[op](term)
 
-    def _splits(self, whole: Term) -> Iterator[Term]:
-        factor, low, high = whole.args
-        family = [other for other in self._family[f.symbol(whole)] if self._age[other] == 0]
-        for middle in (other.args[2] for other in family if other.args[1] is low):
-            if (rest := f.product(factor, middle, high)) in family:
-                yield f.implies(
-                    f.at_most(low, middle, high), f.equal(whole, f.product(factor, low, middle) * rest)
-                )
+    def _given(self, term: Term) -> list[Term]:
+        """The uses of the term's function in the problem itself, as against those in lemmas."""
+        return [other for other in self._family[f.symbol(term)] if self._age[other] == 0]
 
     def _is_numbered(self, read: Term, count: Term) -> bool:
         """Glued strings cost a quantifier each, so only the counts of the problem itself get one."""
         return read.op == "kept" or self._age[count] == 0
 
-    def _total(self, term: Term) -> Iterator[Term]:
-        addend, end = term.args
-        if closed := arithmetic.closed_sum(addend, end):
-            yield f.equal(term * closed[0], closed[1])
+    def _total(self, term: Term) -> Iterator[Lemma]:
+        yield from arithmetic.closed_sum(term)
         for family in list(self._family.values()):
             read = family[0]
-            if read.op in ("kept", "glued") and read.args[0] is addend and self._is_numbered(read, term):
-                yield _numbering(read, term)
-        least, most = _limits(addend.args[1])
-        for other in self._family[f.symbol(term)] if least is not None and self._age[term] == 0 else ():
-            for low, high in ((other, term), (term, other)) if self._age[other] == 0 else ():
-                span = high.args[1] - low.args[1]
-                cap = f.TRUE if most is None else f.at_most(high - low, span * most)
-                yield f.implies(f.not_negative(span), f.both(f.at_most(span * (least or 0), high - low), cap))
-
-
-def _limits(term: Term) -> tuple[int | None, int | None]:
-    """The least and the greatest value that the term plainly can have."""
-    if term.op == "if":
-        (a, b), (c, d) = _limits(term.args[1]), _limits(term.args[2])
-        return None if a is None or c is None else min(a, c), None if b is None or d is None else max(b, d)
-    return (0, None) if term.op == "size" else (f.constant(term), f.constant(term))
-
-
-def _numbering(read: Term, count: Term) -> Term:
-    """Where the item at the end of a running count stands among those that were kept or glued."""
-    counter, item, _ = read.args
-    j = count.args[1]
-    size = f.apply(counter, j)
-    if read.op == "kept":
-        return f.either(f.is_zero(size), f.equal(f.make("kept", counter, item, count), f.apply(item, j)))
-
-    def matches(k: Term) -> Term:
-        return f.equal(f.make("glued", counter, item, count + k), f.make("character", f.apply(item, j), k))
-
-    return f.every(sequences.function(matches), ZERO, size)
-
-
-def _first(term: Term) -> Term:
-    """The first position below a size that passes a test, if any does."""
-    test, size = term.args
-    fails = sequences.function(lambda j: f.negate(f.apply(test, j)))
-    is_first = f.both(f.at_most(ZERO, term, size - 1), f.apply(test, term), f.every(fails, ZERO, term))
-    return f.either(f.every(fails, ZERO, size), is_first)
-
-
-def _largest(term: Term) -> Term:
-    item, keep, low, high = term.args
-    items = sequences.Seq("list", (sequences.Stretch(low, high, item, keep),))
-    reached = sequences.for_some(items, lambda value: f.equal(value, term))
-    return f.both(
-        sequences.for_all(items, lambda value: f.at_most(value, term)),
-        f.implies(sequences.for_some(items, lambda _: f.TRUE), reached),
-    )
+            if (
+                read.op in ("kept", "glued")
+                and read.args[0] is term.args[0]
+                and self._is_numbered(read, term)
+            ):
+                yield folds.numbering(read, term)
+        if self._age[term] == 0:
+            yield from folds.total_bounds(term, self._given(term))

@@ -18,6 +18,7 @@ from transmute.prover.facts import Facts
 from transmute.prover.formulas import TRUE, ZERO, Term, UnmodelledError
 from transmute.prover.state import Event, Opaque, Ref, State, Value, as_integer, fits
 from transmute.prover.theories import sequences
+from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.sequences import Seq, Stretch
 from transmute.source.syntax import parameters
 
@@ -50,7 +51,7 @@ class PureFunctions:
         self._world = world
         self._known: dict[tuple[Definition, tuple[Type, ...]], _Pure | UnmodelledError] = {}
         self._by_label: dict[str, _Pure] = {}
-        self._unfolded: dict[Term, list[Term]] = {}
+        self._unfolded: dict[Term, list[Lemma]] = {}
 
     def apply(
         self, m: "Machine", node: ast.Call, callee: Definition, values: dict[str, Value]
@@ -152,36 +153,36 @@ class PureFunctions:
         own = {key: held[pure.definition.node, key] for key in parameters(pure.definition.node)}
         return self._world.explore(start, lambda m: calls.enter(m, pure.definition, own), pure=True)
 
-    def lemmas(self, term: Term, unfold: bool) -> Iterator[Term]:
+    def lemmas(self, term: Term, unfold: bool) -> Iterator[Lemma]:
         pure = self._by_label[term.data[0]]
         if term.op == "call":
             if term.data[2] == "size":
-                yield f.not_negative(term)
+                yield Lemma(f.not_negative(term))
             if term.data[2] != "item":
                 # This brings in the `returns` of the same call, to be unfolded in its turn.
                 returns = f.make("returns", *term.args, data=term.data[:2])
-                yield f.either(returns, f.negate(returns))
+                yield Lemma(f.either(returns, f.negate(returns)))
             return
         given = _arguments(term)
         sound = f.both(*[sequences.is_well_formed(value) for value in given if isinstance(value, Seq)])
         if pure.floors is not None and not unfold:
-            yield f.implies(f.both(sound, _above(pure.floors, given)), term)
+            yield Lemma(term, given=f.both(sound, _above(pure.floors, given)))
         if pure.exact and unfold == pure.recursive:
             if term not in self._unfolded:
                 self._unfolded[term] = list(self._unfold(pure, term, sound))
             yield from self._unfolded[term]
 
-    def _unfold(self, pure: _Pure, returns: Term, sound: Term) -> Iterator[Term]:
+    def _unfold(self, pure: _Pure, returns: Term, sound: Term) -> Iterator[Lemma]:
         events = self._run(pure, _arguments(returns), Facts().plus(sound))
         if any(event.kind == "stuck" or event.state.inexact for event in events):
             return
         ways = [(f.both(*end.state.facts.known), end) for end in events if end.kind == "done"]
-        yield f.implies(f.both(sound, returns), f.either(*[way for way, _ in ways]))
+        yield Lemma(f.either(*[way for way, _ in ways]), given=f.both(sound, returns))
         for way, end in ways:
             same = operators.equal(
                 self._world.machine(end.state), _value(pure, returns), end.state.contents(end.value)
             )
-            yield f.implies(way, f.both(returns, same))
+            yield Lemma(f.both(returns, same), given=way)
 
 
 def _filled(kind: Type) -> Type:

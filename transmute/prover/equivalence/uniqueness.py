@@ -9,6 +9,7 @@ from transmute.prover import formulas as f
 from transmute.prover.formulas import Term
 from transmute.prover.state import Value
 from transmute.prover.theories import sequences
+from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.sequences import Seq
 
 _LONGEST_TUPLE = 3
@@ -20,12 +21,12 @@ def order_lemmas(one: Value, other: Value, arguments: Iterable[Value]) -> Term:
     lemmas = []
     for a, b in _numbers(one, other):
         for low, high in ((a + 1, b), (b + 1, a)):
-            lemmas.append(f.implies(f.at_most(f.ZERO, low, high), f.at_most(low * low, high * high)))
+            lemmas.append(Lemma(f.at_most(low * low, high * high), given=f.at_most(f.ZERO, low, high)))
             lemmas += [
-                f.implies(f.both(f.at_most(low, high), f.not_negative(by)), f.at_most(low * by, high * by))
+                Lemma(f.at_most(low * by, high * by), given=f.both(f.at_most(low, high), f.not_negative(by)))
                 for by in factors
             ]
-    return f.both(*lemmas)
+    return f.both(*[lemma.formula for lemma in lemmas])
 
 
 def _numbers(one: Value, other: Value) -> Iterator[tuple[Term, Term]]:

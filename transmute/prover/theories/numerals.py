@@ -10,6 +10,7 @@ from transmute.prover import formulas as f
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import ZERO, Term
 from transmute.prover.theories import sequences
+from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.sequences import Seq
 
 _TEN, _FIRST_DIGIT = f.number(10), f.number(ord("0"))
@@ -47,47 +48,47 @@ def parsed(text: Seq) -> tuple[Term, Term]:
     return f.is_zero(f.make("unreadable", whole)), f.make("parsed", whole)
 
 
-def digit_value(term: Term) -> Iterator[Term]:
+def digit_value(term: Term) -> Iterator[Lemma]:
     """What `int` makes of a single digit."""
     if (text := term.args[0]).op == "letter":
         value = text.args[0] - _FIRST_DIGIT if term.op == "parsed" else ZERO
-        yield f.implies(_is_digit(text.args[0]), f.equal(term, value))
+        yield Lemma(f.equal(term, value), given=_is_digit(text.args[0]))
 
 
-def mirror_steps(term: Term) -> Iterator[Term]:
+def mirror_steps(term: Term) -> Iterator[Lemma]:
     """`int(str(n)[::-1])` begins with the last digit of n."""
     [number] = term.args
     is_long, shorter = _without_last_digit(numeral(number))
     first = f.remainder(number, _TEN) * f.power(_TEN, f.make("size", shorter))
-    yield f.implies(is_long, f.equal(term, first + f.make("mirrored", shorter.args[0])))
-    yield f.implies(f.at_most(ZERO, number, _TEN - 1), f.equal(term, number))
+    yield Lemma(f.equal(term, first + f.make("mirrored", shorter.args[0])), given=is_long)
+    yield Lemma(f.equal(term, number), given=f.at_most(ZERO, number, _TEN - 1))
 
 
-def shape(text: Term) -> Iterator[Term]:
+def shape(text: Term) -> Iterator[Lemma]:
     """What is true of a numeral, without looking at a shorter one."""
     [number], spelled = text.args, sequences.spelling(text)
     size, base = sequences.length(spelled), f.number(text.data)
     last = f.equal(sequences.at(spelled, size - 1), _FIRST_DIGIT + f.remainder(number, base))
-    yield f.less(ZERO, size)
-    yield f.implies(f.not_negative(number), f.both(last, sequences.for_all(spelled, _is_digit)))
-    yield f.implies(f.at_most(ZERO, number, base - 1), f.equal(size, 1))
+    yield Lemma(f.less(ZERO, size))
+    yield Lemma(f.both(last, sequences.for_all(spelled, _is_digit)), given=f.not_negative(number))
+    yield Lemma(f.equal(size, 1), given=f.at_most(ZERO, number, base - 1))
 
 
-def shortened(text: Term) -> Iterator[Term]:
+def shortened(text: Term) -> Iterator[Lemma]:
     is_long, shorter = _without_last_digit(text)
-    yield f.implies(is_long, f.equal(f.make("size", text), f.make("size", shorter) + 1))
+    yield Lemma(f.equal(f.make("size", text), f.make("size", shorter) + 1), given=is_long)
 
 
-def fold_steps(term: Term) -> list[Term]:
+def fold_steps(term: Term) -> Iterator[Lemma]:
     """For a sum or a product over all of a numeral's digits: the last one, and the same over the others."""
     each, *start, end = term.args
     if start not in ([], [ZERO]) or end.op != "size" or (text := end.args[0]).op != "numeral":
-        return []
+        return
     (index, body), [number], base = each.args, text.args, f.number(text.data)
     read, (is_long, shorter) = f.make("character", text, index), _without_last_digit(text)
     last = f.substitute(body, {read: _FIRST_DIGIT + f.remainder(number, base)})
     if last.free:
-        return []
+        return
     other = f.each(index, f.substitute(body, {read: f.make("character", shorter, index)}))
     size = f.make("size", shorter)
     if term.op == "product":
@@ -96,17 +97,18 @@ def fold_steps(term: Term) -> list[Term]:
         whole = term - f.running_total(each, ZERO)
         parts = f.running_total(other, size) - f.running_total(other, ZERO) + last
     is_short = f.at_most(ZERO, number, base - 1)
-    return [f.implies(is_long, f.equal(whole, parts)), f.implies(is_short, f.equal(whole, last))]
+    yield Lemma(f.equal(whole, parts), given=is_long)
+    yield Lemma(f.equal(whole, last), given=is_short)
 
 
-def shared_digit(read: Term, others: Container[Term]) -> Iterator[Term]:
+def shared_digit(read: Term, others: Container[Term]) -> Iterator[Lemma]:
     """A numeral has the digits of the one that lacks its last, if that is among the others."""
     text, place = read.args
     if text.op == "numeral":
         is_long, shorter = _without_last_digit(text)
         if shorter in others:
             is_shared = f.both(is_long, f.at_most(ZERO, place, f.make("size", shorter) - 1))
-            yield f.implies(is_shared, f.equal(read, f.make("character", shorter, place)))
+            yield Lemma(f.equal(read, f.make("character", shorter, place)), given=is_shared)
 
 
 def _without_last_digit(text: Term) -> tuple[Term, Term]:

@@ -11,6 +11,7 @@ from typing import Any
 
 from transmute.prover import formulas as f
 from transmute.prover.formulas import ONE, ZERO, Term
+from transmute.prover.theories.lemma import Lemma
 
 _MOST_LEMMAS = 120
 _MOST_SIGNED = 12
@@ -38,25 +39,28 @@ def product_lemmas(formulas: Sequence[Term], depth: int) -> list[Term]:
         return []
     atoms = dict.fromkeys(atom for product in products for atom in product.args)
     cases = [lemma for atom in atoms if atom.op == "if" for lemma in _cases(atom)]
-    equations = [term for term in (*terms, *ground_terms(cases)) if term.op == "=0"]
+    equations = [
+        term for term in (*terms, *ground_terms([case.formula for case in cases])) if term.op == "=0"
+    ]
     equations += _likely_equal(terms, atoms)
     multiples = islice(_multiples(products, list(dict.fromkeys(equations)), depth + 1), _MOST_LEMMAS * depth)
     signs = [lemma for product in products[:_MOST_SIGNED] for lemma in _signs(product)]
-    return [*cases, *multiples, *signs, *islice(_quotients(terms, products), _MOST_SIGNED)]
+    quotients = islice(_quotients(terms, products), _MOST_SIGNED)
+    return [lemma.formula for lemma in (*cases, *multiples, *signs, *quotients)]
 
 
-def _quotients(terms: list[Term], products: list[Term]) -> Iterator[Term]:
+def _quotients(terms: list[Term], products: list[Term]) -> Iterator[Lemma]:
     """`q` is `a // b` if `a - q * b` is a remainder. It is tried for each multiple of `b` that occurs."""
     for top, bottom in (term.args for term in terms if term.op == "//"):
         for product in products:
             if (times := _divide(product, bottom)) is not None:
                 is_remainder = f.at_most(ZERO, top - product, bottom - 1)
-                yield f.implies(is_remainder, f.equal(f.quotient(top, bottom), times))
+                yield Lemma(f.equal(f.quotient(top, bottom), times), given=is_remainder)
 
 
-def _cases(choice: Term) -> Iterator[Term]:
+def _cases(choice: Term) -> Iterator[Lemma]:
     condition, yes, no = choice.args
-    yield f.choose(condition, f.equal(choice, yes), f.equal(choice, no))
+    yield Lemma(f.choose(condition, f.equal(choice, yes), f.equal(choice, no)))
 
 
 def _likely_equal(terms: list[Term], atoms: dict[Term, None]) -> Iterator[Term]:
@@ -72,7 +76,7 @@ def _likely_equal(terms: list[Term], atoms: dict[Term, None]) -> Iterator[Term]:
                 yield f.equal(one, other)
 
 
-def _multiples(products: list[Term], equations: list[Term], rounds: int) -> Iterator[Term]:
+def _multiples(products: list[Term], equations: list[Term], rounds: int) -> Iterator[Lemma]:
     """Each equation times whatever turns one of its highest terms into a product that occurs."""
     leads: dict[Term, list[tuple[Term, Term]]] = {}
     for equation in equations:
@@ -95,7 +99,7 @@ def _multiples(products: list[Term], equations: list[Term], rounds: int) -> Iter
                 multiple = equation.args[0] * scale
                 products += [part for part in f.monomials(multiple) if part not in known and is_product(part)]
                 known.update(products)
-                yield f.implies(equation, f.is_zero(multiple))
+                yield Lemma(f.is_zero(multiple), given=equation)
 
 
 def _divide(product: Term, part: Term) -> Term | None:
@@ -107,12 +111,12 @@ def _divide(product: Term, part: Term) -> Term | None:
     return f.monomial(rest)
 
 
-def _signs(product: Term) -> Iterator[Term]:
+def _signs(product: Term) -> Iterator[Lemma]:
     if len(product.args) > 3:
         return
     for atom in dict.fromkeys(product.args):
         rest = _divide(product, atom) or ONE
-        yield f.implies(f.is_zero(atom), f.is_zero(product))
-        yield f.implies(f.equal(atom, 1), f.equal(product, rest))
-        yield f.implies(f.both(f.less(ZERO, atom), f.not_negative(rest)), f.at_most(rest, product))
-        yield f.implies(f.both(f.less(atom, ZERO), f.at_most(rest, ZERO)), f.at_most(-rest, product))
+        yield Lemma(f.is_zero(product), given=f.is_zero(atom))
+        yield Lemma(f.equal(product, rest), given=f.equal(atom, 1))
+        yield Lemma(f.at_most(rest, product), given=f.both(f.less(ZERO, atom), f.not_negative(rest)))
+        yield Lemma(f.at_most(-rest, product), given=f.both(f.less(atom, ZERO), f.at_most(rest, ZERO)))
