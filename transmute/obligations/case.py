@@ -4,26 +4,34 @@ import ast
 from dataclasses import dataclass, replace
 
 from transmute.facts.setting import Setting
+from transmute.model import Claim
 from transmute.prover.questions import LoopProver
 from transmute.running.sampling import Samples
+from transmute.source.syntax import conjuncts
 
 
 @dataclass(frozen=True)
-class Case:
+class LoopCase:
     prover: LoopProver
     samples: Samples
 
     @staticmethod
-    def of(prover: LoopProver) -> "Case":
-        return Case(prover, Samples(prover.setting))
+    def of(prover: LoopProver) -> "LoopCase":
+        return LoopCase(prover, Samples(prover.setting))
 
     @property
     def setting(self) -> Setting:
         return self.prover.setting
 
-    def assuming(self, *claims: ast.expr) -> "Case":
+    @property
+    def stated(self) -> dict[ast.expr, Claim]:
+        """Each conjunct of the author's invariant, with the claim that it stands in."""
+        claims = self.setting.loop.claims.invariants
+        return {part: claim for claim in claims if claim.term for part in conjuncts(claim.term)}
+
+    def assuming(self, *claims: ast.expr) -> "LoopCase":
         """The same loop, under these preconditions too."""
         if not claims:
             return self
         narrowed = replace(self.setting, requires=(*self.setting.requires, *claims))
-        return Case.of(LoopProver(narrowed, self.prover.world))
+        return LoopCase.of(LoopProver(narrowed, self.prover.world))

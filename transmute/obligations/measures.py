@@ -1,22 +1,19 @@
-"""Find a measure that proves that a loop ends, and say why in one sentence.
-
-while k != 0: k = k - 1      gives      "k drops by 1 each time round and never goes below 0."
-"""
+"""Prove that a measure drops each time round, and find out how."""
 
 import ast
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from transmute.facts.setting import Setting
 from transmute.invariants.algebra import build
 from transmute.invariants.conditions import of_kind
 from transmute.invariants.shrinking import Measure
+from transmute.obligations.findings import Descent
+from transmute.obligations.wording import termination_argument
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term, UnmodelledError
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import State, as_integer
 from transmute.source.syntax import free_names, name
-from transmute.terms.notation import show
 
 
 @dataclass(frozen=True)
@@ -84,30 +81,20 @@ def plainest(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> Meas
     return measure
 
 
-def argument(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> str:
-    """Why the loop ends, for a measure that `decreases`."""
+def descent(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> Descent:
+    """How a measure that `decreases` does so."""
     changes = _changes(prover, invariant, measure)
-
-    def always(test: Callable[[Term, Term], Term]) -> bool:
-        return all(prover.proves(change.state, test(change.before[0], change.after[0])) for change in changes)
-
-    if not changes:
-        return "the body always leaves the loop, so it never goes round."
-    first, *others = map(show, measure)
-    if others:
-        rest = ", or else ".join(f"stays the same while {other} drops" for other in others)
-        return f"each time round {first} drops, or it {rest}, and the one that drops was at least 0."
+    if not changes or len(measure) > 1:
+        return Descent(measure, goes_round=bool(changes))
     steps = {f.constant(change.before[0] - change.after[0]) for change in changes}
-    if len(steps) == 1 and None not in steps:
-        how = f"drops by {steps.pop()}"
-    elif (
+    halves = (
         steps == {None}
-        and any(term.op == "//" for c in changes for term in f.subterms(c.after[0]))
-        and always(lambda before, after: f.at_most(after * 2, before))
-    ):
-        how = "drops to half or less"
-    else:
-        how = "gets smaller"
-    if _stays_natural(prover, invariant, measure):
-        return f"{first} {how} each time round and never goes below 0."
-    return f"{first} {how} each time round, and the loop cannot go on once it is negative."
+        and any(term.op == "//" for change in changes for term in f.subterms(change.after[0]))
+        and all(prover.proves(c.state, f.at_most(c.after[0] * 2, c.before[0])) for c in changes)
+    )
+    step = steps.pop() if len(steps) == 1 else None
+    return Descent(measure, True, step, halves, _stays_natural(prover, invariant, measure))
+
+
+def argument(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> str:
+    return termination_argument(descent(prover, invariant, measure))

@@ -11,9 +11,9 @@ from transmute.invariants.conditions import (
     bounds_on_course,
     likely_bounds,
 )
-from transmute.obligations.case import Case
+from transmute.obligations.case import LoopCase
 from transmute.obligations.never_stops import endless_call, has_no_way_out, never_raises
-from transmute.obligations.strengthening import standing_of
+from transmute.obligations.strengthening import bound_supplies, standing_of, strengthen
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names
@@ -38,14 +38,43 @@ class Precondition:
     endless: str | None
 
 
-def for_stopping(case: Case) -> Precondition | None:
+@dataclass(frozen=True)
+class Provisos:
+    """The preconditions that are assumed, though the author did not state them."""
+
+    safety: Sequence[ast.expr] = ()
+    stopping: Precondition | None = None
+
+    @property
+    def claims(self) -> list[ast.expr]:
+        return [*self.safety, *([self.stopping.claim] if self.stopping else [])]
+
+
+def provisos_for(given: LoopCase) -> tuple[LoopCase, Provisos]:
+    """What the loop needs, unless that would excuse a false claim; and the case under that."""
+    has_claims = bool(given.stated or given.prover.promises)
+    case, safety = (given, []) if has_claims else _for_safety(given)
+    stopping = _for_stopping(case)
+    if not stopping or (has_claims and not stopping.is_exact and not _keeps_claims(case)):
+        return case, Provisos(safety)
+    return case.assuming(stopping.claim), Provisos(safety, stopping)
+
+
+def _keeps_claims(case: LoopCase) -> bool:
+    standing = strengthen(case, list(case.stated), bound_supplies(case))
+    return all(claim in standing.claims for claim in case.stated) and standing.keeps_promises
+
+
+def _ends(case: LoopCase) -> bool:
+    return standing_of(case, bounds_on_course(case.setting)).measure is not None
+
+
+def _for_stopping(case: LoopCase) -> Precondition | None:
     """The first simple precondition under which the loop is proved to end, and outside which it does not."""
-    setting = case.setting
-    for on_state, claim in islice(invariants.needed_to_stop(setting), _MOST_TO_STOP):
+    options = list(islice(invariants.needed_to_stop(case.setting), _MOST_TO_STOP))
+    for on_state, claim in options if options and not _ends(case) else ():
         narrowed = case.assuming(claim)
-        if not standing_of(narrowed, bounds_on_course(setting)).measure or not _does_some_work(
-            narrowed.samples
-        ):
+        if not _ends(narrowed) or not _does_some_work(narrowed.samples):
             continue
         other = case.assuming(negated(claim))
         outside = other.prover
@@ -70,7 +99,7 @@ def _returns_early(prover: LoopProver) -> bool:
     return not all(prover.holds_in(event.state, ast.Constant(False)) for event in early)
 
 
-def for_safety(case: Case) -> tuple[Case, list[ast.expr]]:
+def _for_safety(case: LoopCase) -> tuple[LoopCase, list[ast.expr]]:
     """The fewest simple preconditions under which nothing raises, and the case under them."""
     taken: list[ast.expr] = []
     for propose, kind, danger in _DANGERS:
@@ -79,7 +108,7 @@ def for_safety(case: Case) -> tuple[Case, list[ast.expr]]:
     return case, taken
 
 
-def _fewest(case: Case, options: list[ast.expr], kind: str, danger: type[ast.AST]) -> list[ast.expr]:
+def _fewest(case: LoopCase, options: list[ast.expr], kind: str, danger: type[ast.AST]) -> list[ast.expr]:
     """All are assumed together, and then each is dropped again if the loop is safe without it."""
     prover = case.prover
     if not 0 < len(options) <= _MOST_FOR_SAFETY:

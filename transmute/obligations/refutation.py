@@ -15,30 +15,31 @@ from transmute.running.traces import MOST_UNFINISHED, steps_after
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed, defaults, free_names, parameters, statements, term
 
-Fault = Literal["established", "restored", "promise", "measure", "raises"]
+Broken = Literal["established", "restored", "promise", "measure", "raises", "endless"]
 
 _MOST_ROUNDS = 60
 # Once the invariant is seen to break, only so many calls are tried in all, for the other faults.
 _ENOUGH_CALLS = 12
 # These come of a wrong guess at a type, or of a name that is not in view, sooner than of a false claim.
-_MISREADINGS = ("raises TypeError", "raises NameError", "raises UnboundLocalError", "raises AttributeError")
+_MISREADINGS = ("TypeError", "NameError", "UnboundLocalError", "AttributeError")
 
 
 @dataclass(frozen=True)
 class Breach:
     """`claim` fails in `call`, after so many times round, in this state."""
 
-    fault: Fault
+    broken: Broken
     call: str
-    claim: ast.expr | None
-    state: Mapping[str, object]
+    claim: ast.expr | None = None
+    state: Mapping[str, object] = field(default_factory=dict)
     rounds: int = 0
     # What the claim gave in place of a true value; for a measure, how it changed.
     got: str = "False"
+    raises: bool = False
 
 
 def is_broken(outcome: Outcome) -> bool:
-    return outcome.answered and not outcome.holds and outcome.shown not in _MISREADINGS
+    return outcome.answered and not outcome.holds and outcome.error not in _MISREADINGS
 
 
 @dataclass
@@ -50,13 +51,14 @@ class _Watcher:
     invariant: Sequence[ast.expr]
     promises: Sequence[Promise]
     measure: Measure | None
-    found: dict[Fault, Breach] = field(default_factory=dict)
+    found: dict[Broken, Breach] = field(default_factory=dict)
     activation: int | None = None
     rounds: int = 0
     heights: list[Any] | None = None
 
-    def note(self, fault: Fault, claim: ast.expr | None, state: Mapping[str, object], got: str) -> None:
-        self.found.setdefault(fault, Breach(fault, self.call, claim, state, self.rounds, got))
+    def note(self, broken: Broken, claim: ast.expr | None, state: Mapping[str, object], got: Outcome) -> None:
+        breach = Breach(broken, self.call, claim, state, self.rounds, got.shown, got.kind == "raised")
+        self.found.setdefault(broken, breach)
 
     def at_head(self, frame: Frame) -> None:
         if frame.rounds == 0 or frame.activation != self.activation:
@@ -66,9 +68,7 @@ class _Watcher:
             return
         for claim in self.invariant:
             if is_broken(outcome := frame.evaluate(claim)):
-                self.note(
-                    "restored" if self.rounds else "established", claim, frame.variables(), outcome.shown
-                )
+                self.note("restored" if self.rounds else "established", claim, frame.variables(), outcome)
         if self.measure:
             self._check_measure(frame, self.measure)
         loop, function = self.setting.loop.node, self.setting.loop.definition
@@ -85,7 +85,8 @@ class _Watcher:
             a, b = next(((a, b) for a, b in zip(before, self.heights, strict=True) if a != b), (0, 0))
             if not (a > b and a >= 0):
                 change = " to ".join(", ".join(map(str, heights)) for heights in (before, after))
-                self.note("measure", None, frame.variables(), f"from {change}")
+                breach = Breach("measure", self.call, None, frame.variables(), self.rounds, f"from {change}")
+                self.found.setdefault("measure", breach)
 
     def at_return(self, value: ast.expr | None) -> Callable[[Frame], None]:
         def watch(frame: Frame) -> None:
@@ -106,12 +107,12 @@ class _Watcher:
     def _check(self, frame: Frame, promises: Sequence[Promise], extra: Mapping[str, object]) -> None:
         for promise in promises:
             if is_broken(outcome := frame.evaluate(promise.term, extra)):
-                self.note("promise", promise.term, {**frame.variables(), **extra}, outcome.shown)
+                self.note("promise", promise.term, {**frame.variables(), **extra}, outcome)
 
     def after(self, outcome: Outcome) -> None:
         """Check the entry's postconditions on what the call gave."""
-        if outcome.kind == "raised" and self.activation is not None and outcome.shown not in _MISREADINGS:
-            self.note("raises", None, {}, outcome.shown)
+        if outcome.kind == "raised" and self.activation is not None and outcome.error not in _MISREADINGS:
+            self.note("raises", None, {}, outcome)
         mine = [promise for promise in self.promises if promise.owner == self.setting.entry]
         before = literal_arguments(self.setting, self.call) if mine and outcome.kind == "returned" else None
         if before is None:
@@ -123,7 +124,7 @@ class _Watcher:
         values = before | dict(zip(before, left, strict=False)) | {"result": outcome.value}
         for promise in mine:
             if is_broken(verdict := evaluate(promise.term, values, self.setting.loop.program.tree, before)):
-                self.note("promise", promise.term, values, verdict.shown)
+                self.note("promise", promise.term, values, verdict)
 
 
 def literal_arguments(setting: Setting, call: str) -> dict[str, object] | None:
@@ -156,10 +157,10 @@ def has_unread_precondition(samples: Samples) -> bool:
 
 def breaches(
     samples: Samples, invariant: Sequence[ast.expr], promises: Sequence[Promise], measure: Measure | None
-) -> dict[Fault, Breach]:
+) -> dict[Broken, Breach]:
     """The smallest sample call for each kind of fault. One that breaks the invariant counts only so."""
     setting = samples.setting
-    found: dict[Fault, Breach] = {}
+    found: dict[Broken, Breach] = {}
     function, names = setting.loop.definition, names_in(setting.loop.program.tree)
     # A postcondition is read just before the `return`, which must therefore change nothing.
     returns = [
@@ -183,7 +184,9 @@ def breaches(
             # The claims hold of some calls, and those may be the ones that the precondition allows.
             return {}
         first = {
-            fault: breach for fault, breach in watcher.found.items() if fault in ("established", "restored")
+            broken: breach
+            for broken, breach in watcher.found.items()
+            if broken in ("established", "restored")
         }
         found = (first or watcher.found) | found
         unfinished += outcome.kind == "gave-up"

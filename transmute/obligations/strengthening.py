@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from transmute import invariants
+from transmute.invariants.algebra import build
 from transmute.invariants.conditions import (
     bounds_on_course,
     distinct,
@@ -21,9 +22,9 @@ from transmute.invariants.conditions import (
 )
 from transmute.invariants.shrinking import Measure
 from transmute.obligations import measures
-from transmute.obligations.case import Case
-from transmute.obligations.exits import pins
+from transmute.obligations.case import LoopCase
 from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.source.syntax import name
 
 Supply = Callable[[], Iterable[ast.expr]]
 
@@ -32,7 +33,7 @@ Supply = Callable[[], Iterable[ast.expr]]
 class Standing:
     """How far the proof gets with `claims`, which are established and restored. Each answer is lazy."""
 
-    case: Case
+    case: LoopCase
     claims: Conjuncts
     measures: Sequence[Measure]
 
@@ -81,20 +82,31 @@ class Standing:
         yield self.keeps_promises
 
 
-def standing_of(case: Case, candidates: Sequence[ast.expr]) -> Standing:
+def pins(case: LoopCase, invariant: Conjuncts) -> dict[str, ast.expr] | None:
+    """The variables whose values at the exit are proved. None if one was hoped for, and none was found."""
+    prover = case.prover
+    exits, hoped = prover.events(invariant, "exit"), invariants.likely_last_values(case.samples)
+    found: dict[str, ast.expr] = {}
+    for key, value in hoped:
+        if key not in found and prover.holds(build("V == X", V=name(key), X=value), exits):
+            found[key] = value
+    return found if found or not hoped else None
+
+
+def standing_of(case: LoopCase, candidates: Sequence[ast.expr]) -> Standing:
     prover, setting = case.prover, case.setting
     stated = measures.stated_measure(setting)
     options = [*([stated] if stated else []), *invariants.likely_measures(setting)]
     return Standing(case, prover.surviving([*prover.carried, *candidates]), options)
 
 
-def bound_supplies(case: Case) -> list[Supply]:
+def bound_supplies(case: LoopCase) -> list[Supply]:
     """Where to look for simple bounds, cheapest first."""
     from_text = [partial(source, case.setting) for source in (bounds_on_course, likely_bounds)]
     return [*from_text, partial(invariants.simple_bounds, case.samples)]
 
 
-def strengthen(case: Case, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
+def strengthen(case: LoopCase, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
     """As many of the wanted claims as can be proved, with whatever else from the supplies is of use."""
     standing = standing_of(case, wanted)
     candidates = list(wanted)
@@ -151,7 +163,7 @@ def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
     return all(has or not had for had, has in zip(merits, trial.merits(), strict=True))
 
 
-def infer(case: Case) -> Standing:
+def infer(case: LoopCase) -> Standing:
     """The inferred invariant: proposals are added until nothing is loose and the promises follow."""
     prover = case.prover
     rounds = invariants.proposals(case.samples, prover.is_established)
@@ -170,7 +182,7 @@ def infer(case: Case) -> Standing:
     return standing
 
 
-def missing_parts(case: Case, stated: Sequence[ast.expr]) -> list[ast.expr]:
+def missing_parts(case: LoopCase, stated: Sequence[ast.expr]) -> list[ast.expr]:
     """What would complete a stated invariant, as a suggestion. Nothing, if nothing that is found would."""
     supplies = [
         *bound_supplies(case),

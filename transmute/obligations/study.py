@@ -5,13 +5,22 @@ diagnostic that says why.
 """
 
 import ast
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from transmute.facts.setting import Setting, bare_setting, setting_of
 from transmute.model import Loop, Step
-from transmute.obligations.inquiry import Inquiry
-from transmute.obligations.wording import Wording
+from transmute.obligations.assumptions import Assumed, assumed_by
+from transmute.obligations.case import LoopCase
+from transmute.obligations.established import established
+from transmute.obligations.exit import at_exit
+from transmute.obligations.findings import Finding, InWords, NotCovered
+from transmute.obligations.grounds import Grounds, grounds_for
+from transmute.obligations.restored import restored
+from transmute.obligations.rulings import worst
+from transmute.obligations.shown import shown_invariant
+from transmute.obligations.terminates import terminates
+from transmute.obligations.wording import counterexample, termination_argument, worded
 from transmute.prover import steps as part_way
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.questions import Conjuncts, LoopProver
@@ -36,6 +45,7 @@ class Study:
     taken: tuple[ast.expr, ...] = ()
     assumed_otherwise: tuple[str, ...] = ()
     assumed_types: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     diagnostics: tuple[Diagnostic, ...] = ()
     # The smallest real call that refutes an obligation.
     counterexample: Counterexample | None = None
@@ -78,7 +88,13 @@ class Study:
             return False
 
 
-def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
+def study(
+    loop: Loop,
+    *,
+    strict: bool = False,
+    infer: bool = True,
+    prover_for: Callable[[Setting], LoopProver] = LoopProver,
+) -> Study:
     """`strict` guesses, adds and infers nothing. Without `infer`, only a stated invariant counts."""
     setting = bare_setting(loop)
     try:
@@ -88,34 +104,63 @@ def study(loop: Loop, *, strict: bool = False, infer: bool = True) -> Study:
         )
         if branches > MOST_BRANCHES:
             raise UnmodelledError(f"a loop with more than {MOST_BRANCHES} branches")
-        inquiry = Inquiry(setting, infer=infer and not strict)
-        inquiry.conduct()
+        return _ruled_on(grounds_for(LoopCase.of(prover_for(setting)), infers=infer))
     except (UnmodelledError, RecursionError) as problem:
-        wording = Wording(loop)
-        wording.not_covered(
-            None, str(problem) if isinstance(problem, UnmodelledError) else "code as deeply nested as this"
-        )
+        construct = str(problem) if isinstance(problem, UnmodelledError) else "code as deeply nested as this"
+        proof = Proof(terminates=Verdict.UNKNOWN)
+        finding = NotCovered(None, construct)
         return Study(
-            Samples(setting), proof=Proof(terminates=Verdict.UNKNOWN), diagnostics=tuple(wording.said)
+            Samples(setting), proof=proof, findings=(finding,), diagnostics=(worded(setting, finding),)
         )
-    assumed = inquiry.assumed()
+
+
+def _ruled_on(grounds: Grounds) -> Study:
+    at_start, after_round = established(grounds), restored(grounds)
+    verdict = worst([at_start.verdict, after_round.verdict])
+    shown = shown_invariant(grounds, verdict) if verdict else None
+    leaving = at_exit(grounds, shown)
+    ending, descent = terminates(grounds)
+
+    rulings = (at_start, after_round, leaving.ruling, ending)
+    prover, stopping = grounds.prover, grounds.provisos.stopping
+    proves_any = any(ruling.verdict is Verdict.PROVED for ruling in rulings)
+    assumed = assumed_by(prover, grounds.proved, grounds.provisos.claims) if proves_any else Assumed()
+    findings = (
+        *_in_words(prover.setting),
+        *grounds.findings,
+        *at_start.findings,
+        *after_round.findings,
+        *(shown.findings if shown else ()),
+        *leaving.ruling.findings,
+        *ending.findings,
+    )
     return Study(
-        samples=inquiry.case.samples,
-        invariant=inquiry.invariant,
-        summary=inquiry.summary,
-        proof=Proof(**inquiry.verdicts),
+        samples=grounds.case.samples,
+        invariant=shown.term if shown else None,
+        summary=shown.summary if shown else None,
+        proof=Proof(*(ruling.verdict for ruling in rulings)),
         assumptions=assumed.sentences,
         taken=assumed.taken,
         assumed_otherwise=assumed.otherwise,
         assumed_types=assumed.types,
-        diagnostics=tuple(inquiry.wording.said),
-        counterexample=inquiry.counterexample,
-        exit_claim=inquiry.exit_claim,
-        result=inquiry.result,
-        termination=inquiry.termination,
-        precondition=inquiry.precondition.claim
-        if inquiry.precondition and inquiry.precondition.only_hangs
-        else None,
-        premises=inquiry.premises,
-        prover=inquiry.prover if inquiry.standing else None,
+        findings=findings,
+        diagnostics=tuple(worded(prover.setting, finding) for finding in findings),
+        counterexample=next((counterexample(ruling.breach) for ruling in rulings if ruling.breach), None),
+        exit_claim=leaving.claim,
+        result=leaving.result,
+        termination=termination_argument(descent) if descent else None,
+        precondition=stopping.claim if stopping and stopping.only_hangs else None,
+        premises=grounds.premises,
+        prover=prover if grounds.standing else None,
     )
+
+
+def _in_words(setting: Setting) -> Iterator[InWords]:
+    own, program = setting.loop.claims, setting.loop.program
+    ensures = (
+        *own.ensures,
+        *(claim for link in setting.chain for claim in program.claims_of(link.node).ensures),
+    )
+    yield from (InWords(claim, "invariant") for claim in own.invariants if claim.term is None)
+    yield from (InWords(claim, "postcondition") for claim in dict.fromkeys(ensures) if claim.term is None)
+    yield from (InWords(claim, "measure") for claim in own.decreases if claim.term is None)

@@ -2,19 +2,36 @@
 
 import ast
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from transmute.facts.setting import Setting
-from transmute.model import Claim, Loop
+from transmute.model import Claim
+from transmute.obligations import findings as found
 from transmute.obligations.refutation import Breach
 from transmute.prover.expressions import quote
-from transmute.prover.state import Event
 from transmute.report import Counterexample, Diagnostic, Severity
 from transmute.source.syntax import free_names
 from transmute.terms.notation import show
 
-Place = Claim | ast.AST | None
-
 _LONGEST_VALUE = 60
+_LOST = {
+    "everything": "nothing is proved of this loop",
+    "invariant": "the invariant is not proved",
+    "postcondition": "the postcondition is not proved",
+}
+_GOALS = {
+    "established": "the initial values establish the invariant",
+    "restored": "the body restores the invariant",
+    "exit": "the postcondition holds at the exit",
+}
+
+
+class _Said(NamedTuple):
+    code: str
+    severity: Severity
+    place: found.Place
+    message: str
+    hint: str = ""
 
 
 def listing(items: Iterable[str], word: str = "and") -> str:
@@ -38,204 +55,150 @@ def state_text(setting: Setting, state: Mapping[str, object], claims: Iterable[a
 
 
 def counterexample(breach: Breach) -> Counterexample:
-    if breach.fault == "raises":
-        return Counterexample(breach.call, "a result", breach.got)
-    return Counterexample(breach.call, "True", breach.got)
+    return Counterexample(breach.call, "True" if breach.claim else "a result", breach.got)
 
 
-class Wording:
-    """Collects the diagnostics about one loop."""
+def worded(setting: Setting, finding: found.Finding) -> Diagnostic:
+    code, severity, place, message, hint = _said(setting, finding)
+    if isinstance(place, Claim) and place.line:
+        return Diagnostic(code, place.line, place.column, message, hint, severity)
+    nodes = (place, setting.loop.node, setting.loop.definition.node)
+    node = next((node for node in nodes if getattr(node, "lineno", 0)), None)
+    line, column = getattr(node, "lineno", 0), getattr(node, "col_offset", -1) + 1
+    return Diagnostic(code, line, column, message, hint, severity)
 
-    def __init__(self, loop: Loop) -> None:
-        self.loop = loop
-        self.said: list[Diagnostic] = []
 
-    def _say(self, code: str, severity: Severity, place: Place, message: str, hint: str = "") -> None:
-        if isinstance(place, Claim) and place.line:
-            line, column = place.line, place.column
-        else:
-            nodes = (place, self.loop.node, self.loop.definition.node)
-            node = next((node for node in nodes if getattr(node, "lineno", 0)), None)
-            line, column = getattr(node, "lineno", 0), getattr(node, "col_offset", -1) + 1
-        self.said.append(Diagnostic(code, line, column, message, hint, severity))
-
-    def prose(self, claim: Claim, what: str) -> None:
-        why = f"cannot be read ({claim.unread})" if claim.unread else "is in words"
-        self._say(
-            "not-checked",
-            "note",
-            claim,
-            f"this {what} {why}, so it is not checked",
-            "To have it checked, write it as a Python expression, or as a formula from the textbook.",
-        )
-
-    def not_covered(self, place: Place, reason: str, what: str = "nothing is proved of this loop") -> None:
-        self._say("not-proved", "note", place, f"{what}: the prover does not cover {reason}")
-
-    def bounds_added(self, place: Place, bounds: Sequence[ast.expr]) -> None:
-        self._say(
-            "bounds-added",
-            "note",
-            place,
-            f"the proof also needs {_code(bounds)}, which was added to the invariant",
-            "An invariant must say everything that the next round relies on, even what seems obvious.",
-        )
-
-    def loose(self, place: Place, names: Sequence[str]) -> None:
-        self._say(
-            "loose-variables",
-            "note",
-            place,
-            f"the invariant does not tie down {listing(names)}",
-            "A full invariant says what every state variable that changes stands for.",
-        )
-
-    def invariant_refuted(self, place: Place, setting: Setting, breach: Breach) -> None:
-        assert breach.claim
-        state = state_text(setting, breach.state, [breach.claim])
-        times = "once" if breach.rounds == 1 else f"{breach.rounds} times"
-        when = f"after going round {times}" if breach.rounds else "at the start"
-        verdict = breach.got if breach.got.startswith("raises") else "is false"
-        hint = (
-            "Check the updates and their order against the invariant, or correct the invariant."
-            if breach.rounds
-            else "Check the initial values against the invariant, or correct the invariant."
-        )
-        self._say(
-            "invariant-refuted",
-            "error",
-            place,
-            f"the invariant is not {breach.fault}: {breach.call} has {state} {when}, "
-            f"and there {_code([breach.claim])} {verdict}",
-            f"{hint} If this call is not meant to be allowed, state a precondition.",
-        )
-
-    def promise_refuted(self, place: Place, setting: Setting, breach: Breach) -> None:
-        assert breach.claim
-        state = state_text(setting, breach.state, [breach.claim])
-        verdict = breach.got if breach.got.startswith("raises") else "is false"
-        self._say(
-            "postcondition-refuted",
-            "error",
-            place,
-            f"the postcondition does not hold: {breach.call} ends with {state}, "
-            f"and there {_code([breach.claim])} {verdict}",
-            "Check the driver and what is returned against the postcondition, or correct the postcondition.",
-        )
-
-    def measure_refuted(self, claim: Claim, breach: Breach) -> None:
-        self._say(
-            "measure-refuted",
-            "error",
-            claim,
-            f"the measure `{claim.text}` goes {breach.got} in {breach.call}",
-            "A measure must be at least 0 whenever the loop goes round, and smaller afterwards.",
-        )
-
-    def measure_unproved(self, claim: Claim) -> None:
-        self._say(
-            "not-proved",
-            "warning",
-            claim,
-            f"the measure `{claim.text}` could not be proved to drop each time round",
-            "The invariant may need a bound on the variables in it.",
-        )
-
-    def too_weak(self, place: Place, state: str, consequence: str, missing: Sequence[ast.expr]) -> None:
-        self._say(
-            "invariant-too-weak",
-            "warning",
-            place,
-            f"the invariant is too weak: it allows {state}, and {consequence}",
-            _adding(missing)
-            or "No call that was tried gets into this state. Add to the invariant what rules it out.",
-        )
-
-    def unproved(
-        self, place: Place, what: str, missing: Sequence[ast.expr] = (), *, exhausted: bool, unread: bool
-    ) -> None:
-        if missing:
-            self._say(
-                "invariant-too-weak",
-                "warning",
-                place,
-                f"the invariant is too weak to prove that {what}",
-                _adding(missing),
+def _said(setting: Setting, finding: found.Finding) -> _Said:
+    invariant = next((claim for claim in setting.loop.claims.invariants if claim.term), None)
+    match finding:
+        case found.InWords(claim, role):
+            why = f"cannot be read ({claim.unread})" if claim.unread else "is in words"
+            hint = "To have it checked, write it as a Python expression, or as a formula from the textbook."
+            return _Said("not-checked", "note", claim, f"this {role} {why}, so it is not checked", hint)
+        case found.NotCovered(place, construct, lost, variables):
+            what = f"nothing is proved of {listing(variables, 'or')}" if variables else _LOST[lost]
+            return _Said("not-proved", "note", place, f"{what}: the prover does not cover {construct}")
+        case found.BoundsAdded(bounds):
+            message = f"the proof also needs {_code(bounds)}, which was added to the invariant"
+            hint = "An invariant must say everything that the next round relies on, even what seems obvious."
+            return _Said("bounds-added", "note", invariant, message, hint)
+        case found.Loose(variables):
+            message = f"the invariant does not tie down {listing(variables)}"
+            hint = "A full invariant says what every state variable that changes stands for."
+            return _Said("loose-variables", "note", invariant, message, hint)
+        case found.Refuted(claim, breach):
+            return _refuted(setting, claim, breach)
+        case found.TooWeak(state, claims, missing, promise):
+            then = (
+                f"there the loop ends without `{promise.text}`"
+                if promise
+                else "one round from there breaks it"
             )
-        else:
-            why = "the prover's budget ran out" if exhausted else "no call that was tried shows otherwise"
-            if unread:
-                why = "it may follow from a precondition that cannot be checked"
-            self._say(
+            message = f"the invariant is too weak: it allows {state_text(setting, state, claims)}, and {then}"
+            hint = "No call that was tried gets into this state. Add to the invariant what rules it out."
+            return _Said("invariant-too-weak", "warning", invariant, message, _adding(missing) or hint)
+        case found.Unproved():
+            return _unproved(finding, finding.claim or invariant)
+        case found.NoInvariantFor(promise):
+            message = "the postcondition is not proved: no invariant was found that gives it"
+            return _Said(
                 "not-proved",
-                "warning",
-                place,
-                f"it could not be proved that {what}, though {why}"
-                if not exhausted
-                else f"it could not be proved that {what}: {why}",
-                "The invariant may need to say more, or the proof may be beyond the prover.",
+                "note",
+                promise,
+                message,
+                "State one in a comment that starts with `Invariant:`.",
             )
-
-    def no_invariant_for(self, claim: Claim) -> None:
-        self._say(
-            "not-proved",
-            "note",
-            claim,
-            "the postcondition is not proved: no invariant was found that gives it",
-            "State one in a comment that starts with `Invariant:`.",
-        )
-
-    def need_unproved(self, event: Event) -> None:
-        helper = event.state.active[-1].node.name
-        self._say(
-            "requires-not-proved",
-            "warning",
-            event.node,
-            f"{helper} requires `{event.reason}`, which could not be proved at this call",
-            "The invariant and the driver together must give all that the helper requires.",
-        )
-
-    def may_raise(self, event: Event, breach: Breach | None) -> None:
-        what = quote(event.node or self.loop.node)
-        self._say(
-            "may-raise",
-            "warning" if breach else "note",
-            event.node,
-            f"{breach.call} {breach.got}: look at {what}" if breach else f"{what} could not be proved safe",
-            "What is said of the result is about calls that return. A precondition can rule out the others.",
-        )
-
-    def never_stops(self, call: str, precondition: ast.expr | None) -> None:
-        hint = (
-            f"State the precondition, for example with `assert {show(precondition)}`."
-            if precondition
-            else (
-                "Check that each way round brings the driver closer to false, "
+        case found.NeedUnproved(call, helper, need):
+            message = f"{helper} requires `{need}`, which could not be proved at this call"
+            hint = "The invariant and the driver together must give all that the helper requires."
+            return _Said("requires-not-proved", "warning", call, message, hint)
+        case found.MayRaise(node, shown_by):
+            what = quote(node or setting.loop.node)
+            hint = (
+                "What is said of the result is about calls that return. "
+                "A precondition can rule out the others."
+            )
+            if shown_by:
+                return _Said(
+                    "may-raise", "warning", node, f"{shown_by.call} {shown_by.got}: look at {what}", hint
+                )
+            return _Said("may-raise", "note", node, f"{what} could not be proved safe", hint)
+        case found.NeverStops(endless, precondition):
+            message = f"{endless} never stops: recursion would end in a RecursionError, but a loop would hang"
+            hint = (
+                f"State the precondition, for example with `assert {show(precondition)}`."
+                if precondition
+                else "Check that each way round brings the driver closer to false, "
                 "or rule this call out with a precondition."
             )
-        )
-        self._say(
-            "never-stops",
-            "warning",
-            None,
-            f"{call} never stops: recursion would end in a RecursionError, but a loop would hang",
-            hint,
-        )
+            return _Said("never-stops", "warning", None, message, hint)
+        case found.NoMeasure(inner):
+            why, hint = "no quantity was found that drops each time round", ""
+            if inner:
+                why = f"{quote(inner)} is not known to come to an end"
+            else:
+                hint = "If you know of one, state it in a comment: `Decreases: n - i`."
+            return _Said(
+                "termination-not-proved", "note", inner, f"the loop is not proved to end: {why}", hint
+            )
+        case found.MeasureUnproved(claim):
+            message = f"the measure `{claim.text}` could not be proved to drop each time round"
+            hint = "The invariant may need a bound on the variables in it."
+            return _Said("not-proved", "warning", claim, message, hint)
 
-    def no_measure(self, inner: Event | None) -> None:
-        why = (
-            f"{quote(inner.node)} is not known to come to an end"
-            if inner and inner.node
-            else ("no quantity was found that drops each time round")
+
+def _refuted(setting: Setting, claim: Claim, breach: Breach) -> _Said:
+    if breach.claim is None:
+        message = f"the measure `{claim.text}` goes {breach.got} in {breach.call}"
+        hint = "A measure must be at least 0 whenever the loop goes round, and smaller afterwards."
+        return _Said("measure-refuted", "error", claim, message, hint)
+    state = state_text(setting, breach.state, [breach.claim])
+    there = f"and there {_code([breach.claim])} {breach.got if breach.raises else 'is false'}"
+    if breach.broken == "promise":
+        message = f"the postcondition does not hold: {breach.call} ends with {state}, {there}"
+        hint = (
+            "Check the driver and what is returned against the postcondition, or correct the postcondition."
         )
-        self._say(
-            "termination-not-proved",
-            "note",
-            inner.node if inner else None,
-            f"the loop is not proved to end: {why}",
-            "" if inner else "If you know of one, state it in a comment: `Decreases: n - i`.",
-        )
+        return _Said("postcondition-refuted", "error", claim, message, hint)
+    times = "once" if breach.rounds == 1 else f"{breach.rounds} times"
+    when = f"after going round {times}" if breach.rounds else "at the start"
+    message = f"the invariant is not {breach.broken}: {breach.call} has {state} {when}, {there}"
+    suspects = "the updates and their order" if breach.rounds else "the initial values"
+    hint = (
+        f"Check {suspects} against the invariant, or correct the invariant. "
+        "If this call is not meant to be allowed, state a precondition."
+    )
+    return _Said("invariant-refuted", "error", claim, message, hint)
+
+
+def _unproved(finding: found.Unproved, place: found.Place) -> _Said:
+    goal = _GOALS[finding.obligation]
+    if finding.missing:
+        message = f"the invariant is too weak to prove that {goal}"
+        return _Said("invariant-too-weak", "warning", place, message, _adding(finding.missing))
+    if finding.is_out_of_budget:
+        why = ": the prover's budget ran out"
+    elif finding.has_unread_precondition:
+        why = ", though it may follow from a precondition that cannot be checked"
+    else:
+        why = ", though no call that was tried shows otherwise"
+    hint = "The invariant may need to say more, or the proof may be beyond the prover."
+    return _Said("not-proved", "warning", place, f"it could not be proved that {goal}{why}", hint)
 
 
 def _adding(missing: Sequence[ast.expr]) -> str:
     return f"Add {_code(missing)} to the invariant." if missing else ""
+
+
+def termination_argument(descent: found.Descent) -> str:
+    if not descent.goes_round:
+        return "the body always leaves the loop, so it never goes round."
+    first, *others = map(show, descent.measure)
+    if others:
+        rest = ", or else ".join(f"stays the same while {other} drops" for other in others)
+        return f"each time round {first} drops, or it {rest}, and the one that drops was at least 0."
+    how = "drops to half or less" if descent.halves else "gets smaller"
+    how = how if descent.step is None else f"drops by {descent.step}"
+    if descent.stays_natural:
+        return f"{first} {how} each time round and never goes below 0."
+    return f"{first} {how} each time round, and the loop cannot go on once it is negative."

@@ -45,6 +45,8 @@ class Outcome:
     reason: str = ""
     out_of_steps: bool = False
     steps: int = 0
+    # The name of the exception's class, if it raised.
+    error: str = ""
 
     @property
     def holds(self) -> bool:
@@ -67,12 +69,15 @@ def _outcome(work: Callable[[], Any], arguments: Sequence[Any] = ()) -> Outcome:
     try:
         try:
             result = work()
-            kind, shown, value = "returned", show(result), export(result, {})
+            kind, shown, value, raised = "returned", show(result), export(result, {}), ""
         except Exception as error:
             check_error(error)
-            kind, shown, value = "raised", f"raises {type(error).__name__}", None
+            raised = type(error).__name__
+            kind, shown, value = "raised", f"raises {raised}", None
         after = ", ".join(map(show, arguments))
-        return Outcome(kind, value, shown, "".join(used.printed), after, steps=used.allowed - used.left)
+        return Outcome(
+            kind, value, shown, "".join(used.printed), after, steps=used.allowed - used.left, error=raised
+        )
     except Endless:
         return Outcome("endless", shown="does not stop", printed="".join(used.printed))
     except GiveUp as stop:

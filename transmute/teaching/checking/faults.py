@@ -9,8 +9,10 @@ from transmute.facts.names import names_in
 from transmute.facts.setting import Setting
 from transmute.facts.stated import promises_of, stated_parts
 from transmute.model import Claim, Notation
+from transmute.obligations.findings import Refuted
 from transmute.obligations.refutation import breaches
 from transmute.obligations.study import Study
+from transmute.obligations.wording import worded
 from transmute.report import Counterexample, Diagnostic, Mistake
 from transmute.running.evaluator import run
 from transmute.running.sampling import Samples
@@ -34,15 +36,16 @@ _MOST_CALLS, _SMALL_CALLS, _FEW_STEPS = 12, 8, 800
 
 def of_claims(study: Study) -> Fault | None:
     """The first of the student's own claims that a call refutes."""
-    said = next((one for one in study.diagnostics if one.code in REFUTATIONS), None)
-    if said is None:
+    found = next((one for one in study.findings if isinstance(one, Refuted)), None)
+    if found is None:
         return None
+    said, broken = worded(study.setting, found), found.breach.broken
     obligation: Obligation | None = None
     topic, example = Topic.TERMINATION, None
-    if said.code == "postcondition-refuted":
+    if broken == "promise":
         obligation, topic, example = "exit", Topic.RESULT, study.counterexample
-    elif said.code == "invariant-refuted":
-        at_start = "not established" in said.message
+    elif broken != "measure":
+        at_start = broken == "established"
         obligation, topic = ("established", Topic.INITIAL_VALUES) if at_start else ("restored", Topic.UPDATES)
         example = study.counterexample
     places = (Claim("", None, "comment", said.line, said.line, said.column), study.setting.loop.node)

@@ -15,7 +15,7 @@ from transmute.invariants.algebra import build
 from transmute.invariants.conditions import distinct, generous_bounds
 from transmute.invariants.relations import relations
 from transmute.model import Claim
-from transmute.obligations.case import Case
+from transmute.obligations.case import LoopCase
 from transmute.obligations.strengthening import standing_of
 from transmute.obligations.study import Study
 from transmute.prover.equivalence import Other, agrees, agrees_in_step
@@ -133,7 +133,7 @@ class _Attempts:
         if not any(agrees(self.prover, claims, other) for other in self.others):
             return self.known
         ends = self.known.ends or (
-            self.loops == 1 and standing_of(Case.of(self.prover), claims).measure is not None
+            self.loops == 1 and standing_of(LoopCase.of(self.prover), claims).measure is not None
         )
         # Any loop that the machine met and that has no study of its own may go on for ever.
         place = self.prover.setting.loop.definition

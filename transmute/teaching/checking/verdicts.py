@@ -3,12 +3,13 @@
 `failed` needs a fault, which a real call shows. `passed` needs every obligation proved, and no doubt left.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 
 from transmute.facts.stated import stated_parts
 from transmute.model import Definition, Loop, Options
 from transmute.obligations import measures
+from transmute.obligations.rulings import WORST_FIRST, worst
 from transmute.obligations.study import Study
 from transmute.obligations.wording import listing
 from transmute.prover.formulas import FALSE
@@ -26,12 +27,7 @@ from transmute.terms.notation import show
 # What the study says of these is said here in other words, or not at all.
 _RESTATED = (*faults.REFUTATIONS, "loose-variables", "never-stops", "may-raise")
 _WEAK = "What else is true each time the driver is tested, that the next round or the result relies on?"
-_WORST_FIRST = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.PROVED)
 _SEVERITIES = ("error", "warning", "note")
-
-
-def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
-    return min(filter(None, verdicts), key=_WORST_FIRST.index, default=None)
 
 
 @dataclass
@@ -178,7 +174,7 @@ class Findings:
     def _invariant(self) -> Invariant | None:
         """With several loops, that of the first whose invariant fared worst."""
         summaries = [study.summary for study in self.studies if study.summary]
-        summary = min(summaries, key=lambda one: _WORST_FIRST.index(one.verdict), default=None)
+        summary = min(summaries, key=lambda one: WORST_FIRST.index(one.verdict), default=None)
         verdict = worst(
             [summary.verdict if summary else None, *map(self.verdicts.get, ("established", "restored"))]
         )

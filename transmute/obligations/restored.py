@@ -1,0 +1,40 @@
+"""The second obligation: from the invariant and the driver, each way round makes the invariant true again."""
+
+from collections.abc import Iterator
+
+from transmute.obligations.findings import Finding, Refuted, TooWeak
+from transmute.obligations.grounds import Grounds
+from transmute.obligations.rulings import Ruling, refuted, verdict_of
+from transmute.obligations.weakness import Weakness
+from transmute.report import Verdict
+
+
+def restored(grounds: Grounds) -> Ruling:
+    prover, stated, premises = grounds.prover, grounds.case.stated, grounds.premises
+    if not stated:
+        return Ruling(verdict_of(True) if grounds.is_inferred and grounds.found else None)
+    is_readable = grounds.standing is not None and not grounds.uncovered
+    is_proved = (
+        is_readable
+        and not prover.beyond_model(premises)
+        and all(prover.is_restored(part, premises) for part in stated)
+    )
+    if (breach := grounds.breach("restored", is_proved)) and breach.claim:
+        if "established" in grounds.breaches:
+            return refuted(breach)
+        return refuted(breach, Refuted(stated[breach.claim], breach))
+    needs = tuple(grounds.unmet_needs())
+    if is_proved and not needs:
+        return Ruling(verdict_of(is_proved))
+    if "established" in grounds.breaches:
+        return Ruling(Verdict.UNKNOWN)
+    why = _why_not(grounds, is_explained=bool(needs)) if is_readable and not is_proved else ()
+    return Ruling(Verdict.UNKNOWN, (*why, *needs))
+
+
+def _why_not(grounds: Grounds, *, is_explained: bool) -> Iterator[Finding]:
+    claims = [claim for claim in grounds.premises if claim not in grounds.prover.carried]
+    if state := Weakness(grounds.case.samples, claims).not_restored():
+        yield TooWeak(state, list(grounds.case.stated), grounds.missing)
+    elif not is_explained:
+        yield grounds.unproved("restored", missing=grounds.missing)

@@ -1,0 +1,51 @@
+"""The invariant as it is shown: what was stated, with what its proof needs; or what was inferred."""
+
+import ast
+from dataclasses import dataclass
+
+from transmute.invariants.algebra import rewrite
+from transmute.invariants.conditions import is_bound, loose_variables
+from transmute.obligations.findings import BoundsAdded, Finding, Loose
+from transmute.obligations.grounds import Grounds
+from transmute.report import HIDDEN_BUILTIN, Invariant, Verdict
+from transmute.source.syntax import conjoin, name
+from transmute.terms.notation import show
+from transmute.terms.simplify import simplify_claim
+
+
+@dataclass(frozen=True)
+class ShownInvariant:
+    term: ast.expr
+    summary: Invariant
+    findings: tuple[Finding, ...]
+
+
+def shown_invariant(grounds: Grounds, verdict: Verdict) -> ShownInvariant:
+    """`verdict` is the worse of those on its being established and restored."""
+    stated, is_proved = grounds.case.stated, verdict is Verdict.PROVED
+    parts = [*stated, *(grounds.found if is_proved else ())]
+    added = parts[len(stated) :] if stated else []
+    term = _tidied(grounds, conjoin(parts)) if is_proved else conjoin(parts)
+    loose = loose_variables(grounds.case.setting, parts)
+    text = show(rewrite(term, _without_import))
+    summary = Invariant(text, "stated" if stated else "inferred", tuple(map(show, added)), verdict, loose)
+    findings: list[Finding] = [BoundsAdded(added)] if added else []
+    if loose and verdict is not Verdict.REFUTED:
+        findings.append(Loose(loose))
+    return ShownInvariant(term, summary, tuple(findings))
+
+
+def _tidied(grounds: Grounds, whole: ast.expr) -> ast.expr:
+    prover, setting = grounds.prover, grounds.case.setting
+    # A bound that the precondition gives anyway is left out, unless the author wrote it.
+    facts = () if grounds.case.stated else [*filter(is_bound, setting.facts)]
+    tidy = simplify_claim(whole, setting.types, facts, settle=False)
+    tidy = whole if isinstance(tidy, ast.Constant) else tidy
+    return tidy if prover.holds(tidy, prover.events(grounds.premises, "head")) else whole
+
+
+def _without_import(part: ast.expr) -> ast.expr | None:
+    match part:
+        case ast.Attribute(ast.Name("builtins"), builtin):
+            return name(HIDDEN_BUILTIN + builtin)
+    return None
