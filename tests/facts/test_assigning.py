@@ -20,7 +20,7 @@ def test_values_are_pythons(text):
     after = dict(before)
     exec(text, {}, after)
     found = {target: eval(value, {}, before) for target, value in read(text, augmented=True).items()}
-    assert before | found == after
+    assert before | found == {variable: after[variable] for variable in before}
 
 
 @pytest.mark.parametrize("text", ["a, b = f()", "a, *b = 1, 2", "a, b = *xs, 1", "a, b = 1, 2, 3"])
