@@ -1,75 +1,51 @@
-"""Whether running a piece of code can change anything, or notice a change. In doubt, it can.
+"""Whether a pass may move, repeat or regroup some code: its footprint, with each assumption judged.
 
-Operators, indexing and attributes count as free of effects, unless the file defines a special method or
-a property that gives them one.
+What is run through must evidently be a collection. Operators, indexing and attributes count as free of
+effects, unless the file defines a special method or a property that gives them one.
 """
 
 import ast
 import builtins
 from functools import cached_property
 
+from transmute.facts.footprints import footprint, footprint_of_calling
 from transmute.facts.module import ModuleFacts
+from transmute.facts.touches import Touch, touches_in
 from transmute.facts.types.evident import SEQUENCES, Kinds
 from transmute.model import Definition
 from transmute.source.scopes import (
     all_nodes,
-    bindings,
     declarations,
-    is_generator,
     local_names,
+    name_bound_by,
     own_nodes,
     owner_of,
 )
-from transmute.source.syntax import FUNCTIONS
 
-_PURE = {
-    *("abs", "bin", "bool", "callable", "chr", "divmod", "float", "format", "getattr", "hasattr", "hex"),
-    *("int", "isinstance", "issubclass", "len", "oct", "ord", "pow", "range", "repr", "reversed", "round"),
-    *("str", "type"),
-}
-# These are pure too, but for using up an iterator.
-CONSUMERS = {"all", "any", "dict", "frozenset", "list", "max", "min", "set", "sorted", "sum", "tuple"}
-_PURE_METHODS = {
-    *("bit_length", "capitalize", "copy", "count", "endswith", "find", "format", "index"),
-    *("isalnum", "isalpha"),
-    *("isdigit", "islower", "isnumeric", "isspace", "isupper", "items", "keys", "lower", "lstrip", "replace"),
-    *("rfind", "rstrip", "split", "startswith", "strip", "swapcase", "title", "upper", "values"),
-}
 _NOT_OPERATORS = {"__init__", "__new__", "__post_init__", "__enter__", "__exit__", "__call__", "__del__"}
 _NOT_OPERATORS |= {"__setitem__", "__delitem__", "__setattr__", "__delattr__", "__setstate__", "__next__"}
-_ALWAYS_ACT = (
-    *(ast.Await, ast.Yield, ast.YieldFrom, ast.NamedExpr, ast.Delete, ast.Import, ast.ImportFrom),
-    *(ast.With, ast.AsyncWith, ast.AsyncFor, ast.ClassDef),
-)
-_DEEPEST_CALL = 12
 
 
 class Effects:
-    def __init__(
-        self, facts: ModuleFacts, definition: Definition, kinds: Kinds | None, depth: int = 0
-    ) -> None:
+    def __init__(self, facts: ModuleFacts, definition: Definition, kinds: Kinds) -> None:
         self._facts = facts
+        self._definition = definition
         self._function = definition.node
         self._inside = (*definition.scopes, definition.node)
         self._kinds = kinds
-        self._depth = depth
 
     def is_builtin(self, name: str) -> bool:
         return hasattr(builtins, name) and owner_of(name, self._inside, self._facts.document.tree) is None
 
     def acts(self, node: ast.AST) -> bool:
         """Whether it may have an effect, beyond assigning the function's own variables."""
-        return any(self._acts_itself(part) for part in own_nodes([node]))
+        touches = footprint(self._facts.names, self._definition, [node]).touches
+        return any(map(self._is_effect, touches)) or any(map(self._acts_unseen, own_nodes([node])))
 
     def is_repeatable(self, test: ast.expr) -> bool:
         """Whether asking twice gives one answer. A caller may pass an iterator for `in` to use up."""
-        searched = (
-            side
-            for node in own_nodes([test])
-            if isinstance(node, ast.Compare)
-            for operator, side in zip(node.ops, node.comparators, strict=True)
-            if isinstance(operator, ast.In | ast.NotIn)
-        )
+        touches = touches_in(self._facts.names, self._definition, [test])
+        searched = (touch for touch in touches if touch.kind == "searches")
         return not self.acts(test) and all(map(self._is_collection, searched))
 
     def is_steady(self, variable: str) -> bool:
@@ -100,123 +76,72 @@ class Effects:
         return False
 
     def _is_inert_number(self, value: ast.expr) -> bool:
-        return (
-            self._kinds is not None
-            and self._kinds.is_number(value)
-            and self.is_inert(value)
-            and not self.acts(value)
-        )
+        return self._kinds.is_number(value) and self.is_inert(value) and not self.acts(value)
 
-    def _acts_itself(self, node: ast.AST) -> bool:
-        match node:
-            case ast.Name(variable, ast.Store()):
-                return variable in declarations(self._function)
-            case ast.Attribute(ctx=ast.Store()) | ast.Subscript(ctx=ast.Store()):
-                return True
-            case ast.AugAssign(target, operator, value):
-                # `+=` changes a list or a set in place. A number rules that out, except for `*=`.
-                by_number = self._is_immutable(value) and self._is_number(value)
+    def _is_effect(self, touch: Touch) -> bool:
+        """The kinds of this function's variables say nothing of a function that it calls."""
+        match touch.kind, touch.node:
+            case "rebinds", node:
+                return touch.by_call or name_bound_by(node) in declarations(self._function)
+            case "augments", ast.AugAssign(target, operator, value) if not touch.by_call:
+                by_number = self._is_immutable(value) and self._kinds.is_number(value)
                 return not (self._is_immutable(target) or (by_number and not isinstance(operator, ast.Mult)))
-            case ast.Call():
-                return not self._is_pure_call(node)
-            case ast.Attribute(_, attribute) if attribute in self._facts.methods:
-                properties = (found for found in self._facts.methods[attribute] if found.node.decorator_list)
-                return not all(map(self._is_pure_function, properties))
-            case ast.Subscript() if self._facts.has_default_dicts:
-                return True
-            case ast.Starred(source, ast.Load()) | ast.comprehension(iter=source) | ast.For(iter=source):
-                return not self._is_collection(source)
-            case ast.Assign([ast.Tuple() | ast.List()], source):
-                return not self._is_collection(source)
-            case ast.Compare(_, operators, sides) if self._makes_iterators:
-                searches = zip(operators, sides, strict=True)
-                if any(
-                    isinstance(op, ast.In | ast.NotIn) and not self._is_collection(side)
-                    for op, side in searches
-                ):
-                    return True
-        if isinstance(node, ast.expr) and not isinstance(node, ast.Constant) and self._operators_act:
-            return not self._is_immutable(node)
-        return isinstance(node, _ALWAYS_ACT)
+            case "consumes", _:
+                return not self._is_collection(touch)
+            case "searches", _:
+                return self._facts.makes_iterators and not self._is_collection(touch)
+            case "lookup", _:
+                return self._facts.has_default_dicts
+            case "namesake", ast.Call(ast.Attribute(owner, method)) | ast.Attribute(owner, method):
+                # A thread has a `join` too.
+                is_doubtful = method == "join" or method in self._facts.methods
+                return is_doubtful and not isinstance(owner, ast.Constant)
+            case "field", ast.Attribute(_, attribute):
+                methods = self._facts.methods.get(attribute, ())
+                return not all(self._is_pure(one) for one in methods if one.node.decorator_list)
+        return touch.kind not in ("reads", "calls", "starred")
 
-    def _is_number(self, value: ast.expr) -> bool:
-        if self._kinds is None:
-            return isinstance(value, ast.Constant) and isinstance(value.value, int)
-        return self._kinds.is_number(value)
+    def _acts_unseen(self, node: ast.AST) -> bool:
+        """Besides operators, `:=` and `del`: they assign where no pass looks for an assignment."""
+        match node:
+            case ast.Call() | ast.Starred() | ast.Constant() | ast.Name(ctx=ast.Store()):
+                return False
+            case ast.NamedExpr() | ast.Delete():
+                return True
+        return isinstance(node, ast.expr) and self._operators_act and not self._is_immutable(node)
 
     def _is_immutable(self, value: ast.expr) -> bool:
-        kind = self._kinds.kind(value) if self._kinds else None
-        used_as_number = self._is_number(value) and not self._operators_act
-        return isinstance(value, ast.Constant) or kind in ("int", "bool", "float", "str") or used_as_number
-
-    @cached_property
-    def _makes_iterators(self) -> bool:
-        text = self._facts.document.text
-        return "iter(" in text or "next(" in text or "yield" in text
+        used_as_number = self._kinds.is_number(value) and not self._operators_act
+        is_scalar = self._kinds.kind(value) in ("int", "bool", "float", "str")
+        return isinstance(value, ast.Constant) or is_scalar or used_as_number
 
     @cached_property
     def _operators_act(self) -> bool:
-        special = (
-            method
+        return not all(
+            self._is_pure(method)
             for name, methods in self._facts.methods.items()
             if name.startswith("__") and name.endswith("__") and name not in _NOT_OPERATORS
             for method in methods
         )
-        return self._depth == 0 and not all(map(self._is_pure_function, special))
 
-    def _is_collection(self, value: ast.expr) -> bool:
-        match value:
+    def _is_collection(self, touch: Touch) -> bool:
+        match touch.subject:
             case ast.Name(variable):
-                return self._kinds is not None and variable in self._kinds.sized
+                return not touch.by_call and variable in self._kinds.sized
             case ast.Subscript(slice=ast.Slice()) | ast.Set() | ast.Dict() | ast.GeneratorExp():
                 return True
             case ast.Call(ast.Name("range" | "reversed" | "set" | "sorted" | "str" | "list")):
                 return True
-        return isinstance(value, ast.List | ast.Tuple | ast.ListComp | ast.Constant) or (
-            self._kinds is not None and self._kinds.kind(value) in SEQUENCES
-        )
-
-    def _is_pure_call(self, call: ast.Call) -> bool:
-        module = self._facts.document.tree
-        match call.func:
-            case ast.Name(function) if self.is_builtin(function):
-                if function in CONSUMERS:
-                    several = function in ("min", "max") and len(call.args) > 1
-                    return not call.keywords and (several or all(map(self._is_collection, call.args[:1])))
-                return function in _PURE or function.endswith("Error")
-            case ast.Name(function) if owner := owner_of(function, self._inside, module):
-                match bindings(owner).get(function):
-                    case [ast.FunctionDef(decorator_list=[]) as callee] if self.is_steady(function):
-                        scopes = (
-                            ()
-                            if isinstance(owner, ast.Module)
-                            else self._inside[: self._inside.index(owner) + 1]
-                        )
-                        return self._is_pure_function(Definition(callee, scopes))
-            case ast.Attribute(ast.Name("math"), function) if (
-                owner_of("math", self._inside, module) is module
-            ):
-                return function not in ("prod", "fsum") or all(map(self._is_collection, call.args))
-            case ast.Attribute(ast.Constant(str()), "join"):
-                return all(map(self._is_collection, call.args))
-            case ast.Attribute(_, method):
-                return method in _PURE_METHODS and method not in self._facts.methods
+            case ast.List() | ast.Tuple() | ast.ListComp() | ast.Constant():
+                return True
+            case ast.expr() as value if not touch.by_call:
+                return self._kinds.kind(value) in SEQUENCES
         return False
 
-    def _is_pure_function(self, definition: Definition) -> bool:
-        function, known = definition.node, self._facts.pure
-        if function not in known:
-            if self._depth >= _DEEPEST_CALL:
-                return False
-            # While the answer is sought, only a function's calls of itself are taken to be pure.
-            known[function] = False
-            inner = Effects(self._facts, definition, None, self._depth + 1)
-            own = function.name not in local_names(function) and not isinstance(
-                definition.parent, ast.ClassDef
-            )
-            known[function] = not is_generator(function) and not any(
-                isinstance(node, FUNCTIONS) or inner._acts_itself(node)
-                for node in all_nodes(function.body)
-                if not (own and isinstance(node, ast.Call) and getattr(node.func, "id", "") == function.name)
-            )
-        return known[function]
+    def _is_pure(self, method: Definition) -> bool:
+        known = self._facts.pure
+        if method.node not in known:
+            known[method.node] = False  # A property may use itself.
+            touches = footprint_of_calling(self._facts.names, method).touches
+            known[method.node] = not any(map(self._is_effect, touches))
+        return known[method.node]

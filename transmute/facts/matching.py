@@ -9,6 +9,7 @@ import ast
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from transmute.facts.purity import PURE_METHODS
 from transmute.source.syntax import conjoin, free_names
 from transmute.terms.nodes import call, called, compare, item, number, sliced
 
@@ -112,16 +113,16 @@ def as_branches(statement: ast.Match) -> Branches | None:
 
 
 def _may_change(node: ast.expr) -> bool:
-    """Whether it might change something. No method of a string does."""
+    """Whether it might change something, where its data are of Python's own types."""
     return any(
         isinstance(part, ast.NamedExpr | ast.Await | ast.Yield | ast.YieldFrom)
-        or (isinstance(part, ast.Call) and called(part)[0] != "len" and not _is_text_method(part.func))
+        or (
+            isinstance(part, ast.Call)
+            and called(part)[0] != "len"
+            and getattr(part.func, "attr", "") not in PURE_METHODS
+        )
         for part in ast.walk(node)
     )
-
-
-def _is_text_method(function: ast.expr) -> bool:
-    return isinstance(function, ast.Attribute) and function.attr in dir(str) and function.attr[0] != "_"
 
 
 def _assignment(captures: dict[str, ast.expr]) -> ast.stmt:

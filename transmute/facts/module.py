@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from functools import cached_property
 
+from transmute.facts.names import Names
 from transmute.facts.overrides import overridden_in
 from transmute.model import Definition, Function
 from transmute.source.document import Document
@@ -15,7 +16,8 @@ from transmute.source.scopes import all_nodes, bindings, declarations
 class ModuleFacts:
     def __init__(self, document: Document) -> None:
         self.document = document
-        # Whether calling each function has no effect; filled in as `effects` finds out.
+        self.names = Names(document.tree)
+        # Whether calling each method has no effect; filled in as `effects` finds out.
         self.pure: dict[Function, bool] = {}
         self._naming: dict[str, list[ast.AST]] = {}
 
@@ -64,6 +66,11 @@ class ModuleFacts:
                     if key == identifier:
                         return node
         return self.set_from_inside.get(identifier)
+
+    @cached_property
+    def makes_iterators(self) -> bool:
+        text = self.document.text
+        return "iter(" in text or "next(" in text or "yield" in text
 
     @cached_property
     def has_default_dicts(self) -> bool:

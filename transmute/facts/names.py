@@ -1,30 +1,15 @@
-"""Say what a name stands for: a variable of some function, something of the module's, or a builtin.
-
-Also answers what a stretch of statements may change, following calls into the file's own functions.
-"""
+"""Say what a name stands for: a variable of some function, something of the module's, or a builtin."""
 
 import ast
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 
 from transmute.model import Definition, Function
-from transmute.source.scopes import binders, bindings, name_bound_by, own_nodes, owner_of
+from transmute.source.scopes import binders, bindings, own_nodes, owner_of
 from transmute.source.syntax import COMPREHENSIONS, FUNCTIONS, statements
-
-LIST_CHANGERS = frozenset({"append", "extend", "insert", "pop", "remove", "reverse", "sort", "clear"})
 
 # A variable, told apart from others of its name by its function. None stands for the module.
 Variable = tuple[Function | None, str]
-
-
-@dataclass
-class Changes:
-    """What some statements may change, in source order. `x += ...` counts as rebinding and as `grown`."""
-
-    rebound: list[Variable] = field(default_factory=list)
-    mutated: list[Variable] = field(default_factory=list)
-    grown: list[Variable] = field(default_factory=list)
 
 
 class Names:
@@ -34,7 +19,7 @@ class Names:
         self.tree = tree
 
     @cached_property
-    def _shared(self) -> set[str]:
+    def shared(self) -> set[str]:
         """The names that some function rebinds from afar."""
         every = statements(self.tree, nested=True)
         return {shared for s in every if isinstance(s, ast.Global | ast.Nonlocal) for shared in s.names}
@@ -62,7 +47,7 @@ class Names:
 
     def sole_binder(self, variable: Variable) -> ast.AST | None:
         found = self.binders(variable)
-        return found[0] if len(found) == 1 and variable[1] not in self._shared else None
+        return found[0] if len(found) == 1 and variable[1] not in self.shared else None
 
     def function(self, place: Definition, identifier: str) -> Definition | None:
         """The undecorated function of this file that the name is sure to stand for."""
@@ -96,7 +81,7 @@ class Names:
                 return f"math.{attribute}" if all(self._imports.get(b) == "math" for b in found) else None
             case ast.Name(identifier):
                 variable = self.variable(place, identifier)
-                if self.binders(variable) or identifier in self._shared:
+                if self.binders(variable) or identifier in self.shared:
                     origin = self._imports.get(self.sole_binder(variable), "")
                     return origin if origin.partition(".")[0] == "math" else None
                 starred = {self._imports[star][:-2] for star in self.binders((None, "*"))} - {"typing"}
@@ -104,42 +89,6 @@ class Names:
                     return f"math.{identifier}"
                 return identifier if starred <= {"math"} else None
         return None
-
-    def changes(self, place: Definition, body: Sequence[ast.AST], seen: tuple[Function, ...] = ()) -> Changes:
-        found = Changes()
-        for node in own_nodes(body):
-            if bound := name_bound_by(node):
-                found.rebound.append(self.variable(place, bound))
-            match node:
-                case ast.AugAssign(ast.Name(target), ast.Add() | ast.Mult()):
-                    found.grown.append(self.variable(place, target))
-                case ast.Subscript(base, _, ast.Store() | ast.Del()):
-                    found.mutated += self._roots(place, base)
-                case ast.Call(ast.Attribute(base, method)) if method in LIST_CHANGERS:
-                    found.mutated += self._roots(place, base)
-                case ast.Call(ast.Name(called)):
-                    callee = self.function(place, called)
-                    if callee and callee.node not in seen and len(seen) < 4:
-                        inner = self.changes(callee, callee.node.body, (*seen, callee.node))
-                        self._add_call(found, inner, place, callee.node, node)
-        return found
-
-    def _add_call(
-        self, found: Changes, inner: Changes, place: Definition, callee: Function, call: ast.Call
-    ) -> None:
-        found.rebound += [variable for variable in inner.rebound if variable[0] is not callee]
-        found.mutated += [variable for variable in inner.mutated if variable[0] is not callee]
-        found.grown += [variable for variable in inner.grown if variable[0] is not callee]
-        for parameter, argument in arguments(callee, call).items():
-            if (callee, parameter) in inner.mutated:
-                found.mutated += self._roots(place, argument)
-            if (callee, parameter) in inner.grown:
-                found.grown += self._roots(place, argument)
-
-    def _roots(self, place: Definition, node: ast.expr) -> list[Variable]:
-        while isinstance(node, ast.Subscript):
-            node = node.value
-        return [self.variable(place, node.id)] if isinstance(node, ast.Name) else []
 
 
 @lru_cache(maxsize=4)

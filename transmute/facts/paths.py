@@ -12,6 +12,7 @@ from itertools import islice
 from typing import Literal
 
 from transmute.facts.assignments import Pair, assignments, paired
+from transmute.facts.footprints import footprint
 from transmute.facts.matching import as_branches
 from transmute.facts.names import Names
 from transmute.facts.negation import negated as negated
@@ -127,7 +128,7 @@ class Tracer:
     def _forget(self, statement: ast.stmt, way: Way) -> Way:
         if any(isinstance(inner, ast.Return) for inner in statements(statement)) and not self.goal:
             raise TooTangledError
-        changes = self.names.changes(self.place, [statement])
+        changes = footprint(self.names, self.place, [statement])
         lost = dict.fromkeys(identifier for _, identifier in (*changes.rebound, *changes.mutated))
         if isinstance(statement, ast.FunctionDef | ast.Import | ast.ImportFrom):
             return way

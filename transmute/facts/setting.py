@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from transmute.facts.footprints import footprint
 from transmute.facts.names import arguments, calls_to, names_in, names_read
 from transmute.facts.negation import negated
 from transmute.facts.paths import TooTangledError, Tracer, Way
@@ -104,7 +105,7 @@ def bare_setting(loop: Loop) -> Setting:
 
 def setting_of(loop: Loop, strict: bool = False) -> Setting:
     program, function = loop.program, loop.definition.node
-    changes = names_in(program.tree).changes(loop.definition, [loop.node.test, *loop.node.body])
+    changes = footprint(names_in(program.tree), loop.definition, [loop.node.test, *loop.node.body])
     touched = dict.fromkeys(identifier for _, identifier in (*changes.rebound, *changes.mutated))
     ready = _bound_before(loop)
     own = local_names(function)

@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from transmute.facts.names import Changes, arguments, names_in
+from transmute.facts.footprints import footprint
+from transmute.facts.names import arguments, names_in
 from transmute.facts.setting import Setting
 from transmute.facts.stated import Promise
+from transmute.facts.touches import CHANGES
 from transmute.invariants.shrinking import Measure
 from transmute.running.evaluator import Frame, Outcome, evaluate, run
 from transmute.running.sampling import Samples
@@ -166,7 +168,7 @@ def breaches(
     returns = [
         s
         for s in statements(function.node)
-        if isinstance(s, ast.Return) and names.changes(function, [s]) == Changes()
+        if isinstance(s, ast.Return) and not footprint(names, function, [s]).variables("rebinds", *CHANGES)
     ]
     unfinished, is_doubtful = 0, has_unread_precondition(samples)
     for tried, call in enumerate(samples.calls, 1):

@@ -5,7 +5,7 @@ import functools
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from transmute.facts.names import LIST_CHANGERS
+from transmute.facts.purity import LIST_CHANGERS
 from transmute.facts.types import INT, STR
 from transmute.prover import bools, calls, data, expressions, operators
 from transmute.prover import formulas as f

@@ -4,6 +4,7 @@ import ast
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
+from transmute.facts.footprints import footprint
 from transmute.facts.names import Names, Variable, arguments, calls_to
 from transmute.model import Definition, Type
 from transmute.prover import builtins, expressions, statements
@@ -184,7 +185,7 @@ def _forget_effects(m: "Machine", callee: Definition, values: dict[str, Value]) 
     rebound = [
         variable
         for each in reachable(names, callee)
-        for variable in names.changes(each, each.node.body).rebound
+        for variable in footprint(names, each, each.node.body).rebound
     ]
     state.inexact, state.printed = True, (*state.printed, Opaque("what a helper prints"))
     in_module = [variable for variable in state.variables if variable[0] is None]

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from transmute.facts.purity import PURE_BUILTINS, PURE_METHODS
 from transmute.prover import calls, expressions, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term, UnmodelledError
@@ -22,13 +23,8 @@ from transmute.source.syntax import free_names
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
 
-_BUILTINS = frozenset(
-    {"abs", "all", "any", "bin", "bool", "chr", "dict", "divmod", "enumerate", "float", "frozenset", "hex"}
-    | {"int", "isinstance", "len", "list", "max", "min", "oct", "ord", "pow", "range", "repr", "reversed"}
-    | {"round", "set", "sorted", "str", "sum", "tuple", "type", "zip"}
-)
-# No method of `str` changes anything, and none of its names is that of a method which does.
-_METHODS = frozenset({*dir(str), "copy", "get", "items", "keys", "values"}) - frozenset(dir(object))
+# `getattr` can give a method, which is no plain data.
+_BUILTINS = PURE_BUILTINS - {"getattr"}
 _NEVER = (ast.Lambda, ast.NamedExpr, ast.Await, ast.Yield, ast.YieldFrom)
 
 
@@ -69,7 +65,7 @@ def _is_harmless(m: "Machine", node: ast.expr) -> bool:
         if isinstance(part, ast.Call):
             functions.add(part.func)
             called = calls.library_name(m, part) or ""
-            is_method = getattr(part.func, "attr", None) in _METHODS
+            is_method = getattr(part.func, "attr", None) in PURE_METHODS
             if not (is_method or called in _BUILTINS or called.startswith("math.")):
                 return False
         elif isinstance(part, _NEVER) or (isinstance(part, ast.Attribute) and part not in functions):

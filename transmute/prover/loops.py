@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from transmute.facts.footprints import footprint
 from transmute.facts.names import Variable
 from transmute.facts.types import BOOL, FLOAT, INT, STR, spell
 from transmute.model import Type
@@ -170,7 +171,7 @@ def _holders(state: State, variables: list[Variable]) -> Counter[int]:
 def _forget(m: "Machine", node: ast.While | ast.For) -> _Head:
     state = m.state
     parts = [node.test if isinstance(node, ast.While) else node.target, *node.body]
-    changes = m.world.names.changes(m.place, parts)
+    changes = footprint(m.world.names, m.place, parts)
     in_place = [*changes.mutated, *changes.grown]
     holders = _holders(state, list(state.variables))
     types: dict[Variable, Type] = {}
@@ -181,7 +182,7 @@ def _forget(m: "Machine", node: ast.While | ast.For) -> _Head:
         if variable not in state.variables:
             continue
         value = state.variables[variable]
-        rebound = changes.rebound.count(variable) > changes.grown.count(variable)
+        rebound = variable in changes.replaced
         types[variable] = kind = _type_at_head(m, variable)
         new = state.unknown(kind, variable[1])
         if isinstance(value, Ref) and not rebound:

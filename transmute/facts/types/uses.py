@@ -8,7 +8,8 @@ from functools import reduce
 
 from transmute.facts.assignments import paired
 from transmute.facts.matching import as_branches
-from transmute.facts.names import LIST_CHANGERS, Variable, arguments, names_in
+from transmute.facts.names import Variable, arguments, names_in
+from transmute.facts.purity import LIST_CHANGERS
 from transmute.facts.types import BOOL, FLOAT, INT, NUMBERS, OTHER, STR, element_of, is_complete
 from transmute.facts.types.combining import join
 from transmute.facts.types.results import LIKELY

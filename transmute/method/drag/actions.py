@@ -9,11 +9,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from transmute.facts.assignments import paired
+from transmute.facts.footprints import Footprint, footprint, is_fresh
 from transmute.facts.names import arguments, names_in
-from transmute.method.drag.footprints import Effects, effects_of, is_fresh, is_repeatable
+from transmute.facts.purity import ITERATORS
+from transmute.facts.touches import CHANGES
 from transmute.model import Definition, Loop, Step, Type
 from transmute.source.scopes import binders, own_nodes
-from transmute.source.syntax import free_names, is_old, map_children, name, parameters, statements, substitute
+from transmute.source.syntax import free_names, is_old, map_children, name, parameters, substitute
 from transmute.terms.knowledge import Knowledge, claims_in, without_naturals
 from transmute.terms.nodes import is_too_large, item, key, number, sliced
 
@@ -69,7 +71,7 @@ class Reader:
         """The variables that a claim depends on through the functions that it calls."""
         if not any(self.names.function(self.place, word) for word in reads(claim) & self.functions):
             return set()
-        return self._effects([claim]).reaches
+        return _reached(self._footprint([claim]))
 
     def action(self, step: Step) -> Action:
         if isinstance(step, ast.Assert):
@@ -89,11 +91,11 @@ class Reader:
                 found = None
         return found or self._unknown(step)
 
-    def _effects(self, code: Iterable[ast.AST]) -> Effects:
-        return effects_of(code, self.place, self.names)
+    def _footprint(self, code: Iterable[ast.AST]) -> Footprint:
+        return footprint(self.names, self.place, code)
 
     def _is_pure(self, *values: ast.expr) -> bool:
-        return self._effects(values).is_pure and all(map(is_repeatable, values))
+        return self._footprint(values).is_pure and not any(map(_is_lazy, values))
 
     def _assignment(self, target: ast.expr, value: ast.expr) -> Action | None:
         if isinstance(target, ast.Name) and (popped := self._list_method(value, target.id)):
@@ -163,19 +165,19 @@ class Reader:
         return Action({variable: value}, lost) if self._is_pure(value) and not lost & reads(value) else None
 
     def _unknown(self, step: Step) -> Action:
-        effects = self._effects([step])
+        effects = self._footprint([step])
+        rebound = {word for _, word in effects.rebound}
         changeable = {word for word in self.words - self.functions if not self._is_scalar(word)}
-        if effects.opaque:
-            return Action(lost=frozenset(effects.rebinds | changeable | self._rebindable))
+        if effects.is_opaque:
+            return Action(lost=frozenset(rebound | changeable | (self.names.shared & self.words)))
         named = {node.id for node in ast.walk(step) if isinstance(node, ast.Name)}
-        touched = (named | effects.reaches) & changeable if effects.mutates else set()
+        touched = (named | _reached(effects)) & changeable if effects.of(*CHANGES) else set()
         if not all(map(self._is_flat, touched)):
             touched = changeable
         lists = frozenset(touched | self._sharing(touched) if touched else ())
-        same_length = (
-            frozenset() if effects.resizes else frozenset(filter(self._is_flat, lists - effects.rebinds))
-        )
-        return Action(lost=lists | effects.rebinds, same_length=same_length)
+        resizes = effects.of("resizes", "augments")
+        same_length = frozenset() if resizes else frozenset(filter(self._is_flat, lists - rebound))
+        return Action(lost=lists | rebound, same_length=same_length)
 
     def _helper_call(self, step: ast.stmt, value: ast.expr, target: ast.expr | None) -> Action | None:
         """A call of one of the file's functions gives that function's `Ensures:`."""
@@ -190,7 +192,7 @@ class Reader:
         if not all(part and self._means_the_same(part, helper) for part in requires):
             return action
         # Afterwards a parameter stands for its argument only if neither has been given another value.
-        rebound = self._effects([step]).rebinds
+        rebound = {word for _, word in self._footprint([step]).rebound}
         meanings = {
             word: part
             for word, part in given.items()
@@ -251,14 +253,16 @@ class Reader:
                 groups = [*apart, group.union(*(other for other in groups if other not in apart))]
         return groups
 
-    @cached_property
-    def _rebindable(self) -> set[str]:
-        """The variables that a function which is not understood could give another value."""
-        every = statements(self.program.tree, nested=True)
-        shared = {
-            word for found in every if isinstance(found, ast.Global | ast.Nonlocal) for word in found.names
-        }
-        return shared & self.words
+
+def _reached(found: Footprint) -> set[str]:
+    """The variables that the functions called can see without being passed them."""
+    return {touch.variable[1] for touch in found.touches if touch.by_call and touch.variable}
+
+
+def _is_lazy(value: ast.expr) -> bool:
+    """Whether evaluating it twice gives unequal values, though it has no effect."""
+    is_iterator = isinstance(value, ast.Call) and getattr(value.func, "id", None) in ITERATORS
+    return is_iterator or isinstance(value, ast.GeneratorExp | ast.Lambda)
 
 
 def _ids(node: ast.expr | None) -> list[str]:

@@ -34,7 +34,7 @@ class Edge:
 
 
 @dataclass(frozen=True)
-class Footprint:
+class Access:
     reads: frozenset[str]
     writes: frozenset[str]
     acts: bool
@@ -50,14 +50,14 @@ class Graph:
 
     def __init__(self, context: Context, updates: Sequence[ast.stmt], sequential: int = 0) -> None:
         self.updates = tuple(updates)
-        self.footprints = [_footprint(context, update) for update in updates]
+        self.accesses = [_access(context, update) for update in updates]
         pairs = combinations(range(len(updates)), 2)
         self.edges = [
             edge for first, second in pairs for edge in self._between(first, second, first >= sequential)
         ]
 
     def _between(self, first: int, second: int, simultaneous: bool) -> Iterator[Edge]:
-        one, other = self.footprints[first], self.footprints[second]
+        one, other = self.accesses[first], self.accesses[second]
         for variable in sorted(one.reads & other.writes):
             yield Edge(first, second, "old-value", variable)
         for variable in sorted(one.writes & other.reads):
@@ -140,7 +140,7 @@ def network_of(size: int, edges: Sequence[Edge]) -> "networkx.DiGraph[int]":
     return network
 
 
-def _footprint(context: Context, update: ast.stmt) -> Footprint:
+def _access(context: Context, update: ast.stmt) -> Access:
     writes = frozenset(bindings_in([update]))
     value = getattr(update, "value", None)
     is_plain = isinstance(update, ast.Assign | ast.AnnAssign) and value is not None and bool(writes)
@@ -163,7 +163,7 @@ def _footprint(context: Context, update: ast.stmt) -> Footprint:
             if isinstance(node, ast.BinOp | ast.UnaryOp)
         )
     )
-    return Footprint(
+    return Access(
         frozenset(reads | unseen),
         writes,
         acts,

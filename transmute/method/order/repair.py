@@ -24,18 +24,18 @@ def repair(graph: Graph, order: Order, types: Mapping[str, Type]) -> list[ast.st
     old: dict[str, ast.expr] = {}
     repaired: list[ast.stmt] = []
     for index in order:
-        update, footprint = graph.updates[index], graph.footprints[index]
+        update, access = graph.updates[index], graph.accesses[index]
         needed = {edge.variable for edge in violated if edge.before == index}
         if needed:
-            if not needed <= old.keys() or footprint.reads_unseen:
+            if not needed <= old.keys() or access.reads_unseen:
                 return None
             update = substitute(update, {variable: old[variable] for variable in needed}, in_claim=False)
             update = _simplified(update, types)
         repaired.append(update)
-        undone = dict(filter(None, [None if footprint.acts else undo(update, types)]))
-        lost = footprint.writes - undone.keys()
+        undone = dict(filter(None, [None if access.acts else undo(update, types)]))
+        lost = access.writes - undone.keys()
         kept = {key: value for key, value in old.items() if not free_names(value) & lost}
-        if footprint.acts:  # It may have changed a list in place.
+        if access.acts:  # It may have changed a list in place.
             kept = {key: value for key, value in kept.items() if _is_on_integers(value, types)}
         old = {key: substitute(value, undone) for key, value in kept.items()} | undone
     return repaired

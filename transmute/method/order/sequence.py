@@ -26,12 +26,12 @@ def in_sequence(
     if len(assignments) < 2:
         return list(assignments)
     graph = Graph(context, assignments)
-    cannot_rename = any(footprint.reads_unseen for footprint in graph.footprints)
+    cannot_rename = any(access.reads_unseen for access in graph.accesses)
     saved = [] if context.options.cycles == "tuple" or cannot_rename else _fewest_to_save(graph)
     for variable in saved:
         if variable not in temporaries:
             temporaries[variable] = context.new_name(f"old_{variable}", f"prev_{variable}")
-    moves_freely = not any(footprint.acts for footprint in graph.footprints)
+    moves_freely = not any(access.acts for access in graph.accesses)
 
     def preference(group: Order) -> tuple[bool, int]:
         first = group[0]
@@ -47,7 +47,7 @@ def in_sequence(
     for group in order:
         together = simultaneously([assignments[index] for index in group])
         assert isinstance(together, ast.Assign)
-        saving = [one for index in group for one in graph.footprints[index].writes if one in saved]
+        saving = [one for index in group for one in graph.accesses[index].writes if one in saved]
         statements += [assign(temporaries[variable], name(variable)) for variable in saving]
         statements.append(changed(together, value=substitute(together.value, overwritten, in_claim=False)))
         overwritten |= {variable: name(temporaries[variable]) for variable in saving}
@@ -86,7 +86,7 @@ def _fewest_to_save(graph: Graph) -> list[str]:
     def suffices(saved: Collection[str]) -> bool:
         return len(tangles(len(graph.updates), _still_binding(graph, saved))) == len(graph.updates)
 
-    candidates = [variable for index in graph.cycle for variable in graph.footprints[index].writes]
+    candidates = [variable for index in graph.cycle for variable in graph.accesses[index].writes]
     if len(candidates) <= _MOST_SEARCHED:
         subsets = (chosen for size in range(len(candidates) + 1) for chosen in combinations(candidates, size))
         return list(next(subset for subset in subsets if suffices(subset)))
@@ -99,7 +99,7 @@ def _fewest_to_save(graph: Graph) -> list[str]:
 def _note_crossings(context: Context, graph: Graph, order: list[int]) -> None:
     """Arithmetic that moved across an effect could have raised first, were it not on numbers."""
     for first, second in combinations(order, 2):
-        pair = (graph.footprints[first], graph.footprints[second])
-        if first > second and any(footprint.acts for footprint in pair):
+        pair = (graph.accesses[first], graph.accesses[second])
+        if first > second and any(access.acts for access in pair):
             for variable in sorted(key for one in pair if one.inert and not one.surely for key in one.reads):
                 context.assume(f"{variable} is a number.")

@@ -10,8 +10,8 @@ import ast
 from collections.abc import Collection
 from typing import Any
 
-from transmute.facts.effects import CONSUMERS
 from transmute.facts.flow import LOOPS, Block, read_before_assigned, walk
+from transmute.facts.purity import CONSUMERS
 from transmute.method.context import Context
 from transmute.model import Scope
 from transmute.source.scopes import (

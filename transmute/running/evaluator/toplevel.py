@@ -6,6 +6,7 @@ import math
 from functools import lru_cache
 from typing import Any
 
+from transmute.facts.purity import LIST_CHANGERS, OTHER_CHANGERS
 from transmute.running.evaluator.library import BUILTINS, MATH, imported
 from transmute.running.evaluator.limits import GiveUp, unsupported
 from transmute.running.evaluator.statements import statement
@@ -15,9 +16,7 @@ from transmute.source.syntax import FUNCTIONS
 
 _DEFINITIONS = (*FUNCTIONS, ast.ClassDef)
 _IMPORTS = (ast.Import, ast.ImportFrom)
-_MUTATORS = frozenset(
-    {"add", "append", "clear", "extend", "insert", "pop", "remove", "reverse", "setdefault", "sort", "update"}
-)
+_MUTATORS = LIST_CHANGERS | OTHER_CHANGERS
 
 
 def _changed_in_place(node: ast.AST) -> str | None:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in
 from transmute.facts.setting import Setting
 from transmute.facts.stated import promises_of, stated_parts
@@ -204,7 +205,7 @@ def _plain_to_see(example: Counterexample, seen: Observation) -> Advice | None:
     driver = locating.drivers_of(loop)[0]
     tested = [key for key in setting.types if key in free_names(driver)]
     ran = [s for s in seen.traced.tests[-2].began if not hasattr(s, "body")]
-    changes = names_in(setting.loop.program.tree).changes(setting.loop.definition, ran)
+    changes = footprint(names_in(setting.loop.program.tree), setting.loop.definition, ran)
     if tested and not {key for _, key in (*changes.rebound, *changes.mutated)}.intersection(tested):
         hint = "A round can go by without changing anything that this tests, so the end comes no nearer."
         return Advice(Topic.PROGRESS, hint, (driver,))

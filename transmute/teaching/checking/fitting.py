@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in
 from transmute.facts.types import spell
 from transmute.invariants.algebra import build
@@ -163,7 +164,7 @@ class Fitting:
         """Whether a call may leave something behind for the next, in a default or in a global variable."""
         names = names_in(self.own_tree)
         for one in reached_from(self.own_tree, self.written):
-            changes = names.changes(one, one.node.body)
+            changes = footprint(names, one, one.node.body)
             lists = {
                 key
                 for key, value in defaults(one.node).items()

@@ -93,7 +93,7 @@ class Rights:
             and all(isinstance(target, ast.Name) and effects.is_steady(target.id) for target, _ in pairs)
             and len(bindings_in([statement])) == len(pairs)
             and not _is_delicate([statement])
-            and not self._subject.graph([statement]).footprints[0].reads_unseen
+            and not self._subject.graph([statement]).accesses[0].reads_unseen
         )
 
     def _without_tuples(self, solution: Solution) -> Edit:
@@ -166,8 +166,8 @@ class Rights:
             if (
                 edge.kind != "old-value"
                 or edge.variable not in self._subject.setting.changing
-                or graph.footprints[edge.before].reads_unseen
-                or sum(edge.variable in footprint.writes for footprint in graph.footprints) > 1
+                or graph.accesses[edge.before].reads_unseen
+                or sum(edge.variable in access.writes for access in graph.accesses) > 1
                 or not self._is_simple(self._spelled_out(graph.updates[edge.after]))
             ):
                 return None
@@ -176,7 +176,7 @@ class Rights:
             return None  # It is saved already, and nobody saves it twice.
         block: Block = []
         for index in order:
-            block += [assign(old[key], name(key)) for key in old if key in graph.footprints[index].writes]
+            block += [assign(old[key], name(key)) for key in old if key in graph.accesses[index].writes]
             needed = {edge.variable: name(old[edge.variable]) for edge in violated if edge.before == index}
             block.append(substitute(graph.updates[index], needed, in_claim=False))
         return block

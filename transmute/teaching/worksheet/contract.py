@@ -4,7 +4,9 @@ import ast
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from transmute.facts.names import LIST_CHANGERS, names_in
+from transmute.facts.footprints import footprint
+from transmute.facts.names import names_in
+from transmute.facts.purity import LIST_CHANGERS
 from transmute.facts.types import is_complete, spell
 from transmute.method.find.recursion import receiver_of
 from transmute.model import Claim, Definition, Type
@@ -139,7 +141,7 @@ def _effects(subject: Subject) -> Line:
 def _changes(subject: Subject) -> Iterator[Line]:
     """What it does to variables that outlive the call."""
     entry = subject.entry
-    changes = names_in(subject.analysis.context.program.tree).changes(entry, entry.node.body)
+    changes = footprint(names_in(subject.analysis.context.program.tree), entry, entry.node.body)
     outside = (None, *entry.scopes)
     lists = {key for key, kind in subject.setting.types.items() if kind.kind == "list"}
     in_place = [

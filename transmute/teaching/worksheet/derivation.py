@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterator, Sequence
 
 from transmute.facts.flow import blocks_of
+from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in, names_read
 from transmute.facts.setting import old, statements_after
 from transmute.report import Verdict
@@ -116,7 +117,7 @@ def _progress(subject: Subject) -> Iterator[Block]:
     loop = subject.plan.draft.loop
     tested = set(names_read([loop.node.test])) & set(subject.setting.changing)
     changes = {
-        subject.spell(update): names_in(loop.program.tree).changes(loop.definition, [update])
+        subject.spell(update): footprint(names_in(loop.program.tree), loop.definition, [update])
         for case in subject.cases
         for update in subject.updates_of(case)
     }
