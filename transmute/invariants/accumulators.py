@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from transmute.invariants.algebra import build, mentions, opposite, rewrite, text_of
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS
 from transmute.source.syntax import conjoin, name, substitute
 from transmute.terms.nodes import chain, operands
@@ -22,7 +22,7 @@ _WEAKER: dict[type[ast.cmpop], tuple[type[ast.cmpop], ...]] = {
 
 
 @dataclass(frozen=True)
-class Fold:
+class Accumulation:
     """Each round in which `when` is true, `piece` goes into the accumulator.
 
     `subject` is what accumulates: the variable, or for `xs[best]` what the variable is chosen by.
@@ -35,27 +35,27 @@ class Fold:
     modulus: ast.expr | None = None
 
 
-def fold_of(evidence: Evidence, variable: str) -> Fold | None:
-    update = evidence.updates.get(variable)
-    fold = update and read_update(update, variable, evidence.kind(name(variable)))
+def fold_of(observed: Observations, variable: str) -> Accumulation | None:
+    update = observed.updates.get(variable)
+    fold = update and read_update(update, variable, observed.kind(name(variable)))
     if not fold or mentions(fold.piece, variable) or mentions(fold.when, variable):
         return None
-    return replace(fold, piece=_single_item(evidence, fold.piece))
+    return replace(fold, piece=_single_item(observed, fold.piece))
 
 
-def _single_item(evidence: Evidence, piece: ast.expr) -> ast.expr:
+def _single_item(observed: Observations, piece: ast.expr) -> ast.expr:
     """`rest[:1]` as `[rest[0]]`, which it is whenever the loop goes round."""
 
     def rule(part: ast.expr) -> ast.expr | None:
         if isinstance(part, ast.Subscript) and text_of(part.slice) in (":1", "0:1", "-1:"):
-            template = "S[I]" if evidence.kind(part.value) is str else "[S[I]]"
+            template = "S[I]" if observed.kind(part.value) is str else "[S[I]]"
             return build(template, S=part.value, I=-1 if text_of(part.slice) == "-1:" else 0)
         return None
 
     return rewrite(piece, rule)
 
 
-def read_update(update: ast.expr, variable: str, kind: type | None) -> Fold | None:
+def read_update(update: ast.expr, variable: str, kind: type | None) -> Accumulation | None:
     subject = name(variable)
     match update:
         case ast.IfExp(test, ast.Name(kept), changed) if kept == variable:
@@ -65,34 +65,34 @@ def read_update(update: ast.expr, variable: str, kind: type | None) -> Fold | No
         case ast.IfExp(test, body, orelse):
             return _either(test, read_update(body, variable, kind), read_update(orelse, variable, kind))
         case ast.Constant(bool(value)):
-            return Fold("any" if value else "all", subject, update)
+            return Accumulation("any" if value else "all", subject, update)
         case ast.BinOp(inner, ast.Mod(), modulus) if kind is int and not mentions(modulus, variable):
             fold = read_update(inner, variable, kind)
             return replace(fold, modulus=modulus) if fold and fold.operation in ("sum", "product") else None
         case ast.BinOp(_, ast.Add()) if kind in (list, str, tuple):
             return _concatenation(operands(update, ast.Add), variable)
         case ast.List([ast.Starred(ast.Name(first)), *others]) if first == variable:
-            return Fold("append", subject, ast.List(others, ast.Load()))
+            return Accumulation("append", subject, ast.List(others, ast.Load()))
         case ast.List([*others, ast.Starred(ast.Name(last))]) if last == variable:
-            return Fold("prepend", subject, ast.List(others, ast.Load()))
+            return Accumulation("prepend", subject, ast.List(others, ast.Load()))
         case ast.BinOp(_, ast.Mult()) if others := _besides(variable, operands(update, ast.Mult)):
-            return Fold("product", subject, chain(others, ast.Mult))
+            return Accumulation("product", subject, chain(others, ast.Mult))
         case ast.BinOp(_, ast.Add()) if others := _besides(variable, operands(update, ast.Add)):
-            return Fold("sum", subject, chain(others, ast.Add))
+            return Accumulation("sum", subject, chain(others, ast.Add))
         case ast.BinOp(ast.Name(left), ast.Sub(), right) if left == variable:
-            return Fold("sum", subject, ast.UnaryOp(ast.USub(), right))
+            return Accumulation("sum", subject, ast.UnaryOp(ast.USub(), right))
         case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
             fold = read_update(left, variable, kind)
             if fold and fold.operation == "sum" and fold.when is ALWAYS and not fold.modulus:
                 return replace(fold, piece=ast.BinOp(fold.piece, sign, right))
         case ast.UnaryOp(ast.USub(), ast.Name(negated)) if negated == variable:
-            return Fold("product", subject, build("-1"))
+            return Accumulation("product", subject, build("-1"))
         case ast.BoolOp(connective, values) if others := _besides(variable, values):
             piece = ast.BoolOp(connective, others) if len(others) > 1 else others[0]
-            return Fold("all" if isinstance(connective, ast.And) else "any", subject, piece)
+            return Accumulation("all" if isinstance(connective, ast.And) else "any", subject, piece)
         case ast.Call(ast.Name("max" | "min" as extreme), [_, _] as given, []):
             if others := _besides(variable, given):
-                return Fold("max" if extreme == "max" else "min", subject, others[0])
+                return Accumulation("max" if extreme == "max" else "min", subject, others[0])
     return None
 
 
@@ -102,11 +102,11 @@ def _besides(variable: str, parts: list[ast.expr]) -> list[ast.expr]:
     return others if len(others) == len(parts) - 1 else []
 
 
-def _concatenation(parts: list[ast.expr], variable: str) -> Fold | None:
+def _concatenation(parts: list[ast.expr], variable: str) -> Accumulation | None:
     if text_of(parts[0]) == variable:
-        return Fold("append", parts[0], chain(parts[1:], ast.Add))
+        return Accumulation("append", parts[0], chain(parts[1:], ast.Add))
     if text_of(parts[-1]) == variable:
-        return Fold("prepend", parts[-1], chain(parts[:-1], ast.Add))
+        return Accumulation("prepend", parts[-1], chain(parts[:-1], ast.Add))
     return None
 
 
@@ -114,7 +114,7 @@ def _both(first: ast.expr, second: ast.expr) -> ast.expr:
     return first if second is ALWAYS else conjoin([first, second])
 
 
-def _guarded(test: ast.expr, update: ast.expr, variable: str, kind: type | None) -> Fold | None:
+def _guarded(test: ast.expr, update: ast.expr, variable: str, kind: type | None) -> Accumulation | None:
     tests = test.values if isinstance(test, ast.BoolOp) and isinstance(test.op, ast.And) else [test]
     others = [part for part in tests if not mentions(part, variable)]
     for part in tests:
@@ -133,7 +133,7 @@ def _implies(condition: ast.expr, other: ast.expr) -> bool:
     return False
 
 
-def _extreme(test: ast.expr, update: ast.expr, variable: str) -> Fold | None:
+def _extreme(test: ast.expr, update: ast.expr, variable: str) -> Accumulation | None:
     """The variable is replaced when the newcomer, measured in the same way, beats it."""
     match test:
         case ast.Compare(left, [ast.Lt() | ast.LtE() | ast.Gt() | ast.GtE() as order], [right]):
@@ -142,11 +142,11 @@ def _extreme(test: ast.expr, update: ast.expr, variable: str) -> Fold | None:
                     newcomer
                 ):
                     grows = isinstance(order, ast.Lt | ast.LtE) == (held is left)
-                    return Fold("max" if grows else "min", held, newcomer)
+                    return Accumulation("max" if grows else "min", held, newcomer)
     return None
 
 
-def _either(test: ast.expr, one: Fold | None, other: Fold | None) -> Fold | None:
+def _either(test: ast.expr, one: Accumulation | None, other: Accumulation | None) -> Accumulation | None:
     if not one or not other or one.operation != other.operation or bool(one.modulus) != bool(other.modulus):
         return None
     piece: ast.expr

@@ -18,7 +18,7 @@ from transmute.invariants.algebra import (
     text_of,
 )
 from transmute.invariants.cursors import Cursor
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.source.syntax import free_names, name, substitute
 from transmute.terms.nodes import links
 from transmute.terms.polynomial import ZERO, Polynomial
@@ -26,17 +26,17 @@ from transmute.terms.polynomial import ZERO, Polynomial
 _ORDERS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
 
 
-def steering(evidence: Evidence) -> list[str]:
+def steering(observed: Observations) -> list[str]:
     """The changing variables that decide the loop's course, or that such a variable is computed from."""
-    found = {used for test in evidence.conditions for used in free_names(test)}
-    found = found.union(*(free_names(pick.slice) for pick in evidence.picks))
-    for _ in evidence.changing:
-        found = found.union(*(free_names(value) for key, value in evidence.updates.items() if key in found))
-    return [key for key in evidence.changing if key in found]
+    found = {used for test in observed.conditions for used in free_names(test)}
+    found = found.union(*(free_names(pick.slice) for pick in observed.picks))
+    for _ in observed.changing:
+        found = found.union(*(free_names(value) for key, value in observed.updates.items() if key in found))
+    return [key for key in observed.changing if key in found]
 
 
-def compared_with(evidence: Evidence, variable: str) -> Iterator[Polynomial]:
-    for node in (part for test in evidence.conditions for part in ast.walk(test)):
+def compared_with(observed: Observations, variable: str) -> Iterator[Polynomial]:
+    for node in (part for test in observed.conditions for part in ast.walk(test)):
         for link in links(node) if isinstance(node, ast.Compare) else ():
             if isinstance(link.ops[0], (*_ORDERS, ast.Eq, ast.NotEq)) and not contains(link, ast.Subscript):
                 difference = poly(link.left) - poly(link.comparators[0])
@@ -44,39 +44,41 @@ def compared_with(evidence: Evidence, variable: str) -> Iterator[Polynomial]:
                     yield poly(variable) - difference * sign
 
 
-def _limits(evidence: Evidence, variable: str, generous: bool) -> Iterator[Polynomial]:
+def _limits(observed: Observations, variable: str, generous: bool) -> Iterator[Polynomial]:
     """What the variable is likely to be bounded by, give or take a little."""
-    update = evidence.updates.get(variable, name(variable))
-    is_steady = evidence.stride(variable).is_constant
+    update = observed.updates.get(variable, name(variable))
+    is_steady = observed.stride(variable).is_constant
     # The ends of a range that is narrowed, as in bisection, keep within where they began.
     narrowing = [
-        key for key in evidence.changing if key != variable and contains(update, ast.FloorDiv, ast.RShift)
+        key for key in observed.changing if key != variable and contains(update, ast.FloorDiv, ast.RShift)
     ]
-    if variable in evidence.initial and (generous or is_steady or mentions(update, *narrowing)):
-        yield poly(evidence.initial[variable])
-    yield from compared_with(evidence, variable)
+    if variable in observed.initial and (generous or is_steady or mentions(update, *narrowing)):
+        yield poly(observed.initial[variable])
+    yield from compared_with(observed, variable)
     yield ZERO
-    yield from (length(pick.value) for pick in evidence.picks if mentions(pick.slice, variable))
+    yield from (length(pick.value) for pick in observed.picks if mentions(pick.slice, variable))
     copied = set(map(text_of, branches(update))) if isinstance(update, ast.IfExp) else set()
-    yield from (poly(other) for other in evidence.of_kind(int) if generous or other in copied)
+    yield from (poly(other) for other in observed.of_kind(int) if generous or other in copied)
     if generous:
-        yield from map(poly, evidence.constants(int))
-        yield from map(length, evidence.constants(list, str, tuple))
+        yield from map(poly, observed.constants(int))
+        yield from map(length, observed.constants(list, str, tuple))
 
 
-def bounds_on(evidence: Evidence, variables: Collection[str], *, generous: bool = False) -> list[ast.expr]:
+def bounds_on(
+    observed: Observations, variables: Collection[str], *, generous: bool = False
+) -> list[ast.expr]:
     """The tightest bound on each side against each likely limit. `generous` tries every limit in view."""
     found: dict[frozenset[object], ast.expr] = {}
-    for variable in (key for key in evidence.of_kind(int) if key in variables):
-        stride = as_number(evidence.stride(variable)) or 1
+    for variable in (key for key in observed.of_kind(int) if key in variables):
+        stride = as_number(observed.stride(variable)) or 1
         limits: dict[frozenset[object], tuple[Polynomial, set[int]]] = {}
-        for limit in _limits(evidence, variable, generous):
+        for limit in _limits(observed, variable, generous):
             if not mentions(base := limit - limit.constant, variable):
                 near = range(limit.constant - abs(stride), limit.constant + abs(stride) + 1)[:50]
                 limits.setdefault(frozenset(base.terms.items()), (base, set()))[1].update(near)
         for base, offsets in limits.values():
             for sign in (1, -1):
-                if tightest := _tightest(evidence, variable, base, offsets, sign):
+                if tightest := _tightest(observed, variable, base, offsets, sign):
                     meaning = frozenset(((poly(variable) - tightest) * sign).terms.items())
                     found.setdefault(meaning, _bound(variable, tightest, sign))
     return list(found.values())
@@ -89,43 +91,43 @@ def _bound(variable: str, limit: Polynomial, sign: int) -> ast.expr:
 
 
 def _tightest(
-    evidence: Evidence, variable: str, base: Polynomial, offsets: set[int], sign: int
+    observed: Observations, variable: str, base: Polynomial, offsets: set[int], sign: int
 ) -> Polynomial | None:
     """A lower limit if `sign` is 1, and an upper one if it is -1: `base` plus one of the offsets."""
     term = base.written()
-    if evidence.kind(term) is not int:
+    if observed.kind(term) is not int:
         return None
     gaps = [
         state[variable] - value
-        for state, value in zip(evidence.states, evidence.column(term) or (), strict=True)
+        for state, value in zip(observed.states, observed.column(term) or (), strict=True)
     ]
     extreme = min if sign > 0 else max
     gap = extreme(gaps)
     # A loop that is never entered may start on the wrong side of its limit.
-    usual = extreme((g for g, entered in zip(gaps, evidence.entered, strict=True) if entered), default=gap)
-    start = evidence.initial.get(variable)
-    is_long = abs(as_number(evidence.stride(variable)) or 1) > 1
+    usual = extreme((g for g, entered in zip(gaps, observed.entered, strict=True) if entered), default=gap)
+    start = observed.initial.get(variable)
+    is_long = abs(as_number(observed.stride(variable)) or 1) > 1
     starts_beyond = usual in offsets and (
         abs(gap - usual) > 1 or gap not in offsets or (is_long and gap != usual)
     )
-    is_counter = evidence.is_constant(evidence.stride(variable).written())
+    is_counter = observed.is_constant(observed.stride(variable).written())
     if (
         start
         and is_counter
         and starts_beyond
-        and evidence.is_constant(term)
+        and observed.is_constant(term)
         and not (poly(start) - base).is_constant
     ):
         return poly(build(f"{extreme.__name__}(L, S)", L=base + usual, S=start))
     return base + gap if gap in offsets else None
 
 
-def clamped(evidence: Evidence, bound: ast.expr) -> ast.expr | None:
+def clamped(observed: Observations, bound: ast.expr) -> ast.expr | None:
     """`k >= 0` as `k >= min(0, n)`, for a counter that may start beyond where the driver stops it."""
     match bound:
         case ast.Compare(ast.Name(key), [ast.GtE() | ast.LtE() | ast.Lt() as order], [limit]):
-            step, start = as_number(evidence.stride(key)), evidence.initial.get(key)
-            if start and step and (step < 0) == isinstance(order, ast.GtE) and evidence.tests(key):
+            step, start = as_number(observed.stride(key)), observed.initial.get(key)
+            if start and step and (step < 0) == isinstance(order, ast.GtE) and observed.tests(key):
                 template = "V >= min(L, S)" if step < 0 else "V <= max(L, S)"
                 return build(template, V=name(key), L=poly(limit) - int(isinstance(order, ast.Lt)), S=start)
     return None
@@ -146,12 +148,12 @@ def alignment(cursor: Cursor) -> Iterator[ast.expr]:
 
 
 def from_last_round(
-    evidence: Evidence, cursor: Cursor, solved: Mapping[str, ast.expr]
+    observed: Observations, cursor: Cursor, solved: Mapping[str, ast.expr]
 ) -> Iterator[list[ast.expr]]:
     """For each non-linear test that let the last round happen, ways to say that it did."""
-    coming = {text_of(value): name(key) for key, value in evidence.updates.items()}
-    for test in evidence.staying:
-        if _is_curved(evidence, whole := substitute(test, solved), cursor.variable):
+    coming = {text_of(value): name(key) for key, value in observed.updates.items()}
+    for test in observed.staying:
+        if _is_curved(observed, whole := substitute(test, solved), cursor.variable):
             # A test of the coming value is, a round later, a test of the value itself.
             before = rewrite(test, lambda part: coming.get(text_of(part)))
             if before is test:
@@ -159,11 +161,11 @@ def from_last_round(
             yield [before, build("P == S or B", P=cursor.position, S=cursor.start, B=before)]
 
 
-def _is_curved(evidence: Evidence, test: ast.expr, counter: str) -> bool:
+def _is_curved(observed: Observations, test: ast.expr, counter: str) -> bool:
     """Whether `test` compares a power of the counter, or a power to it, with something constant."""
     match test:
         case ast.Compare(left, [order], [right]) if isinstance(order, _ORDERS):
-            if contains(test, ast.Subscript, ast.FloorDiv) or free_names(test) & {*evidence.changing} != {
+            if contains(test, ast.Subscript, ast.FloorDiv) or free_names(test) & {*observed.changing} != {
                 counter
             }:
                 return False

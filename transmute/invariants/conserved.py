@@ -6,15 +6,15 @@ from itertools import combinations
 
 from transmute.invariants.algebra import branches, build, mentions, text_of
 from transmute.invariants.cursors import Cursor, divisor_of
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.invariants.totals import joined
 from transmute.source.syntax import name, substitute
 from transmute.terms.nodes import operands
 
 
-def kept(evidence: Evidence, quantity: ast.expr, modulus: ast.expr | None = None) -> ast.expr:
+def kept(observed: Observations, quantity: ast.expr, modulus: ast.expr | None = None) -> ast.expr:
     """The claim that `quantity` is what it was at the start."""
-    match substitute(quantity, evidence.initial):
+    match substitute(quantity, observed.initial):
         case ast.BinOp(left, ast.Mult() | ast.Add() as operator, right):
             at_first = joined("product" if isinstance(operator, ast.Mult) else "sum", left, right)
         case at_first:
@@ -24,58 +24,58 @@ def kept(evidence: Evidence, quantity: ast.expr, modulus: ast.expr | None = None
     return build("A == B", A=quantity, B=at_first)
 
 
-def powers(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
+def powers(observed: Observations, variable: str) -> Iterator[ast.expr]:
     """For a variable that is multiplied by b: `acc * b ** e` may be kept, for some exponent e."""
-    for branch in branches(evidence.updates[variable]):
+    for branch in branches(observed.updates[variable]):
         value, modulus = branch, None
         if isinstance(branch, ast.BinOp) and isinstance(branch.op, ast.Mod):
             value, modulus = branch.left, branch.right
         factors = [factor for factor in operands(value, ast.Mult) if text_of(factor) != variable]
         if len(factors) == 1 and factors[0] is not value:
-            for exponent in evidence.of_kind(int):
+            for exponent in observed.of_kind(int):
                 if exponent != variable and not mentions(factors[0], exponent):
                     quantity = build("A * B ** E", A=name(variable), B=factors[0], E=name(exponent))
-                    yield kept(evidence, quantity, modulus)
+                    yield kept(observed, quantity, modulus)
 
 
-def common_divisors(evidence: Evidence, variables: Sequence[str]) -> Iterator[ast.expr]:
+def common_divisors(observed: Observations, variables: Sequence[str]) -> Iterator[ast.expr]:
     """For two numbers that are computed from each other, their greatest common divisor may be kept."""
-    for one, other in combinations([key for key in variables if key in evidence.updates], 2):
-        if mentions(evidence.updates[one], other) and mentions(evidence.updates[other], one):
+    for one, other in combinations([key for key in variables if key in observed.updates], 2):
+        if mentions(observed.updates[one], other) and mentions(observed.updates[other], one):
             divisor = build("math.gcd(A, B)", A=name(one), B=name(other))
             # One that is 1 in every call says nothing of what the loop is for.
-            if len(set(evidence.column(divisor) or ())) > 1:
-                yield kept(evidence, divisor)
+            if len(set(observed.column(divisor) or ())) > 1:
+                yield kept(observed, divisor)
 
 
-def totals(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
+def totals(observed: Observations, variable: str) -> Iterator[ast.expr]:
     """For a list that shrinks as its items are combined or thrown out, its sum or an extreme may be kept."""
-    if evidence.tests(variable) and variable in evidence.updates:
+    if observed.tests(variable) and variable in observed.updates:
         for function in ("sum", "max", "min"):
-            yield kept(evidence, build("F(S)", F=evidence.builtin(function), S=name(variable)))
+            yield kept(observed, build("F(S)", F=observed.builtin(function), S=name(variable)))
 
 
-def remainders(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
+def remainders(observed: Observations, variable: str) -> Iterator[ast.expr]:
     """For a variable that moves by a constant b, its remainder by b is kept."""
-    stride = evidence.stride(variable)
-    if not stride.is_constant and len(stride.terms) == 1 and evidence.is_constant(stride.written()):
+    stride = observed.stride(variable)
+    if not stride.is_constant and len(stride.terms) == 1 and observed.is_constant(stride.written()):
         divisor = stride if min(stride.terms.values()) > 0 else -stride
-        claim = kept(evidence, name(variable), divisor.written())
-        if text_of(evidence.initial[variable]) in ("0", text_of(divisor.written())):
+        claim = kept(observed, name(variable), divisor.written())
+        if text_of(observed.initial[variable]) in ("0", text_of(divisor.written())):
             claim = build("V % B == 0", V=name(variable), B=divisor)
         yield claim
         yield build("B == 0 or C", B=divisor, C=claim)
 
 
-def quotients(evidence: Evidence, variable: str, counters: Sequence[Cursor]) -> Iterator[ast.expr]:
+def quotients(observed: Observations, variable: str, counters: Sequence[Cursor]) -> Iterator[ast.expr]:
     """For a variable that is divided by b each round: `n == old(n) // b ** count`."""
-    if base := divisor_of(evidence, variable):
-        start = evidence.initial[variable]
+    if base := divisor_of(observed, variable):
+        start = observed.initial[variable]
         for cursor in counters[:1]:
             yield build("A * B ** E == S", A=name(variable), S=start, B=base, E=cursor.rounds)
             yield build("A == S // B ** E", A=name(variable), S=start, B=base, E=cursor.rounds)
             bracket = "A * B ** E <= S and S < (A + 1) * B ** E"
             yield build(bracket, A=name(variable), S=start, B=base, E=cursor.rounds)
-        for other in evidence.of_kind(int):
-            if text_of(evidence.initial.get(other, start)) == "1":
+        for other in observed.of_kind(int):
+            if text_of(observed.initial.get(other, start)) == "1":
                 yield build("A == S // P", A=name(variable), S=start, P=name(other))

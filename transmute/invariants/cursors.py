@@ -18,7 +18,7 @@ from transmute.invariants.algebra import (
     terms_with,
     text_of,
 )
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.source.syntax import name, substitute
 from transmute.terms.nodes import sliced
 from transmute.terms.polynomial import ZERO, Polynomial
@@ -118,14 +118,14 @@ def between(whole: ast.expr, lower: Polynomial, upper: Polynomial) -> ast.expr:
     return sliced(whole, lower.written(), None if as_number(upper - length(whole)) == 0 else upper.written())
 
 
-def counters(evidence: Evidence) -> list[Cursor]:
+def counters(observed: Observations) -> list[Cursor]:
     """The first is the one to tell the others by: it counts in ones, and the loop's work depends on it."""
     found = []
-    for key in evidence.of_kind(int):
-        if key in evidence.initial and (step := as_number(evidence.stride(key))):
-            found.append(Cursor(key, poly(key), poly(evidence.initial[key]), step))
+    for key in observed.of_kind(int):
+        if key in observed.initial and (step := as_number(observed.stride(key))):
+            found.append(Cursor(key, poly(key), poly(observed.initial[key]), step))
     found.sort(
-        key=lambda c: (abs(c.step) > 1, not evidence.feeds_others(c.variable), not evidence.tests(c.variable))
+        key=lambda c: (abs(c.step) > 1, not observed.feeds_others(c.variable), not observed.tests(c.variable))
     )
     return [_accompanied(cursor, found) for cursor in found]
 
@@ -135,21 +135,21 @@ def _accompanied(cursor: Cursor, others: Sequence[Cursor]) -> Cursor:
     return replace(cursor, companions=companions)
 
 
-def pausing_counters(evidence: Evidence) -> Iterator[tuple[Cursor, list[ast.expr]]]:
+def pausing_counters(observed: Observations) -> Iterator[tuple[Cursor, list[ast.expr]]]:
     """Those that take their step on one path and stay put on the others, with that path's conditions."""
-    paths = evidence.setting.paths
-    for key in (key for key in evidence.of_kind(int) if key in evidence.updates and key in evidence.initial):
+    paths = observed.setting.paths
+    for key in (key for key in observed.of_kind(int) if key in observed.updates and key in observed.initial):
         moves = [path for path in paths if text_of(path.values[key]) != key]
         if len(moves) == 1 < len(paths) and (step := as_number(poly(moves[0].values[key]) - poly(key))):
             yield (
-                Cursor(key, poly(key), poly(evidence.initial[key]), step),
+                Cursor(key, poly(key), poly(observed.initial[key]), step),
                 [*map(positive, moves[0].conditions)],
             )
 
 
-def slices(evidence: Evidence, counting: Sequence[Cursor]) -> Iterator[Cursor]:
-    for key in evidence.of_kind(list, str, tuple):
-        ends, whole = _trimmed(evidence.updates.get(key), key), evidence.initial.get(key)
+def slices(observed: Observations, counting: Sequence[Cursor]) -> Iterator[Cursor]:
+    for key in observed.of_kind(list, str, tuple):
+        ends, whole = _trimmed(observed.updates.get(key), key), observed.initial.get(key)
         if not ends or not whole or (all(ends) and ends[0] != ends[1]):
             continue
         (front, back), skipped = ends, 0
@@ -161,14 +161,14 @@ def slices(evidence: Evidence, counting: Sequence[Cursor]) -> Iterator[Cursor]:
             cursor = Cursor(key, position, poly(skipped), front, whole, both_ends=bool(back))
         else:
             cursor = Cursor(key, length(name(key)), length(whole) - skipped, -back, whole)
-        yield _told_by_counter(evidence, _accompanied(cursor, counting), counting)
+        yield _told_by_counter(observed, _accompanied(cursor, counting), counting)
 
 
-def _told_by_counter(evidence: Evidence, cursor: Cursor, counting: Sequence[Cursor]) -> Cursor:
+def _told_by_counter(observed: Observations, cursor: Cursor, counting: Sequence[Cursor]) -> Cursor:
     """A slice's position is best told by a counter, if the loop has one that does more than count items."""
     for counter in counting:
-        is_used = evidence.feeds_others(counter.variable) or evidence.tests(counter.variable)
-        if abs(counter.step) == 1 and (is_used or len(evidence.staying) > 1 or cursor.both_ends):
+        is_used = observed.feeds_others(counter.variable) or observed.tests(counter.variable)
+        if abs(counter.step) == 1 and (is_used or len(observed.staying) > 1 or cursor.both_ends):
             return replace(cursor, position=cursor.start + counter.rounds * cursor.step)
     return cursor
 
@@ -185,19 +185,19 @@ def _trimmed(update: ast.expr | None, variable: str) -> tuple[int, int] | None:
     return None
 
 
-def part_of_start(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
+def part_of_start(observed: Observations, variable: str) -> Iterator[ast.expr]:
     """A sequence that shrinks in no steady way may still be one end of what it was."""
-    whole, rest = evidence.initial[variable], name(variable)
+    whole, rest = observed.initial[variable], name(variable)
     if not isinstance(whole, ast.List | ast.Tuple | ast.Constant):
         yield build("A == B", A=rest, B=between(whole, length(whole) - length(rest), length(whole)))
         yield build("A == B", A=rest, B=between(whole, ZERO, length(rest)))
 
 
-def divisor_of(evidence: Evidence, variable: str) -> ast.expr | None:
+def divisor_of(observed: Observations, variable: str) -> ast.expr | None:
     """b, if the variable becomes `variable // b` each round."""
-    match evidence.updates.get(variable):
+    match observed.updates.get(variable):
         case ast.BinOp(ast.Name(source), ast.FloorDiv(), base) if source == variable:
-            return base if evidence.is_constant(base) else None
+            return base if observed.is_constant(base) else None
         case ast.BinOp(ast.Name(source), ast.RShift(), ast.Constant(1)) if source == variable:
             return ast.Constant(2)
     return None

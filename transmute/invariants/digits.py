@@ -9,47 +9,47 @@ import ast
 from collections.abc import Iterator
 from dataclasses import replace
 
-from transmute.invariants.accumulators import Fold
+from transmute.invariants.accumulators import Accumulation
 from transmute.invariants.algebra import as_number, build, mentions, opposite, poly, rewrite, text_of
 from transmute.invariants.conserved import kept
 from transmute.invariants.cursors import divisor_of
 from transmute.invariants.folds import equation
-from transmute.invariants.observations import Evidence, outward
+from transmute.invariants.observations import Observations, outward
 from transmute.invariants.sweeps import ALWAYS, Sweep, picked
 from transmute.invariants.totals import is_unit, joined, total
 from transmute.source.syntax import free_names, name, substitute
 
 
-def with_digits(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.expr]:
+def with_digits(observed: Observations, fold: Accumulation, number: str) -> Iterator[ast.expr]:
     """With the digits that are still to come, the accumulator makes the answer."""
-    if sweep := _digits_to_come(evidence, number, fold.piece, fold.when):
+    if sweep := _digits_to_come(observed, number, fold.piece, fold.when):
         # Zero is written with a digit, though the loop may find none in it.
         for digits in (sweep.items, build("D.lstrip('0')", D=sweep.items)):
-            kind = evidence.kind(fold.subject)
-            future = total(evidence, fold.operation, replace(sweep, items=digits), kind)
-            start, whole = (substitute(term, evidence.initial) for term in (fold.subject, future))
+            kind = observed.kind(fold.subject)
+            future = total(observed, fold.operation, replace(sweep, items=digits), kind)
+            start, whole = (substitute(term, observed.initial) for term in (fold.subject, future))
             sides = joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole)
-            yield from _unless_negative(evidence, number, equation(fold, *sides))
-            if fold.operation == "sum" and evidence.is_constant(fold.piece) and fold.when is ALWAYS:
+            yield from _unless_negative(observed, number, equation(fold, *sides))
+            if fold.operation == "sum" and observed.is_constant(fold.piece) and fold.when is ALWAYS:
                 return
-    yield from _one_item_each(evidence, fold, number)
+    yield from _one_item_each(observed, fold, number)
 
 
-def _unless_negative(evidence: Evidence, number: str, claim: ast.expr) -> Iterator[ast.expr]:
+def _unless_negative(observed: Observations, number: str, claim: ast.expr) -> Iterator[ast.expr]:
     """A minus sign is no digit. The traces may have none, so the precondition says which comes first."""
-    first = evidence.initial.get(number, name(number))
+    first = observed.initial.get(number, name(number))
     given = free_names(outward(first))
-    is_spoken_of = any(given & free_names(fact) - {"old"} for fact in evidence.setting.facts)
-    is_natural = any(kind.natural for key, kind in evidence.setting.entry_types.items() if key in given)
+    is_spoken_of = any(given & free_names(fact) - {"old"} for fact in observed.setting.facts)
+    is_natural = any(kind.natural for key, kind in observed.setting.entry_types.items() if key in given)
     ways = [claim, build("N < 0 or C", N=first, C=claim)]
     yield from ways if is_spoken_of or is_natural or not isinstance(first, ast.Name) else ways[::-1]
 
 
-def _digits_to_come(evidence: Evidence, variable: str, piece: ast.expr, when: ast.expr) -> Sweep | None:
-    base, rest = as_number(poly(divisor_of(evidence, variable) or 0)), name(variable)
+def _digits_to_come(observed: Observations, variable: str, piece: ast.expr, when: ast.expr) -> Sweep | None:
+    base, rest = as_number(poly(divisor_of(observed, variable) or 0)), name(variable)
     if base != 10 and not (base == 2 and any(mentions(term, variable) for term in (piece, when))):
         return None
-    digit = name(evidence.unused_name("dcxy", [piece, when]))
+    digit = name(observed.unused_name("dcxy", [piece, when]))
     picks = [build("N % B", N=rest, B=base), *[build("N & 1", N=rest)] * (base == 2)]
 
     def as_character(part: ast.expr) -> ast.expr | None:
@@ -63,45 +63,45 @@ def _digits_to_come(evidence: Evidence, variable: str, piece: ast.expr, when: as
 
     items = build("str(N)" if base == 10 else "bin(N)[2:]", N=rest)
     sweep = Sweep(digit.id, items, rewrite(piece, as_character), rewrite(when, as_character), backwards=True)
-    return picked(evidence, sweep, picks, build("int(D)", D=digit))
+    return picked(observed, sweep, picks, build("int(D)", D=digit))
 
 
-def _one_item_each(evidence: Evidence, fold: Fold, number: str) -> Iterator[ast.expr]:
+def _one_item_each(observed: Observations, fold: Accumulation, number: str) -> Iterator[ast.expr]:
     """In any base: a list that gains an item each round tells by its length how many digits are gone."""
-    base, first = divisor_of(evidence, number), evidence.initial.get(number)
+    base, first = divisor_of(observed, number), observed.initial.get(number)
     is_listing = fold.operation in ("append", "prepend") and fold.when is ALWAYS
-    if base and first and is_listing and is_unit("append", substitute(fold.subject, evidence.initial)):
-        place, rounds = evidence.unused_name("ijmt", [fold.piece]), build("len(S)", S=fold.subject)
+    if base and first and is_listing and is_unit("append", substitute(fold.subject, observed.initial)):
+        place, rounds = observed.unused_name("ijmt", [fold.piece]), build("len(S)", S=fold.subject)
         then, now = (build("N // B ** E", N=first, B=base, E=each) for each in (name(place), rounds))
         sweep = Sweep(place, build("range(R)", R=rounds), substitute(fold.piece, {number: then}))
-        if evidence.is_constant(sweep.piece):
-            whole = total(evidence, fold.operation, sweep, evidence.kind(fold.subject))
+        if observed.is_constant(sweep.piece):
+            whole = total(observed, fold.operation, sweep, observed.kind(fold.subject))
             yield build("N == V and S == W", N=name(number), V=now, S=fold.subject, W=whole)
 
 
-def still_ahead(evidence: Evidence, test: ast.expr) -> Iterator[ast.expr]:
+def still_ahead(observed: Observations, test: ast.expr) -> Iterator[ast.expr]:
     """For a search among the digits: its question, asked of those that are left, has the same answer."""
-    for number in evidence.of_kind(int):
+    for number in observed.of_kind(int):
         if not mentions(test, number):
             continue
-        if as_number(poly(divisor_of(evidence, number) or 0)) == 2:
+        if as_number(poly(divisor_of(observed, number) or 0)) == 2:
             # Every number but 0 has a 1 among its bits, so it says more to count those that stop the search.
-            if sweep := _digits_to_come(evidence, number, ast.Constant(1), opposite(test)):
-                yield from _unless_negative(evidence, number, kept(evidence, total(evidence, "sum", sweep)))
-        elif sweep := _digits_to_come(evidence, number, test, ALWAYS):
+            if sweep := _digits_to_come(observed, number, ast.Constant(1), opposite(test)):
+                yield from _unless_negative(observed, number, kept(observed, total(observed, "sum", sweep)))
+        elif sweep := _digits_to_come(observed, number, test, ALWAYS):
             for digits in (sweep.items, build("D.lstrip('0')", D=sweep.items)):
-                question = total(evidence, "all", replace(sweep, items=digits))
-                yield from _unless_negative(evidence, number, kept(evidence, question))
+                question = total(observed, "all", replace(sweep, items=digits))
+                yield from _unless_negative(observed, number, kept(observed, question))
 
 
-def turned_round(evidence: Evidence, variable: str, number: str) -> Iterator[ast.expr]:
+def turned_round(observed: Observations, variable: str, number: str) -> Iterator[ast.expr]:
     """For a number that takes on at its end the digit which another loses from its end."""
     done, rest = name(variable), name(number)
-    is_decimal = as_number(poly(divisor_of(evidence, number) or 0)) == 10 and number in evidence.initial
-    if is_decimal and poly(evidence.updates[variable]) == poly(build("10 * A + N % 10", A=done, N=rest)):
+    is_decimal = as_number(poly(divisor_of(observed, number) or 0)) == 10 and number in observed.initial
+    if is_decimal and poly(observed.updates[variable]) == poly(build("10 * A + N % 10", A=done, N=rest)):
         whole = build("A * 10 ** len(str(N)) + int(str(N)[::-1])", A=done, N=rest)
         for quantity in (whole, build("W if N > 0 else A", W=whole, N=rest, A=done)):
-            claim = kept(evidence, quantity)
-            if is_unit("sum", evidence.initial[variable]):
-                claim = build("Q == int(str(N)[::-1])", Q=quantity, N=evidence.initial[number])
-            yield from _unless_negative(evidence, number, claim)
+            claim = kept(observed, quantity)
+            if is_unit("sum", observed.initial[variable]):
+                claim = build("Q == int(str(N)[::-1])", Q=quantity, N=observed.initial[number])
+            yield from _unless_negative(observed, number, claim)

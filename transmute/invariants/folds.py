@@ -7,7 +7,7 @@ import ast
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from transmute.invariants.accumulators import Fold, Operation
+from transmute.invariants.accumulators import Accumulation, Operation
 from transmute.invariants.algebra import (
     as_number,
     build,
@@ -21,7 +21,7 @@ from transmute.invariants.algebra import (
 )
 from transmute.invariants.bounds import compared_with
 from transmute.invariants.cursors import Cursor
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS, Sweep, items_to_come, pairs_to_come, passed
 from transmute.invariants.totals import is_unit, joined, total
 from transmute.source.syntax import name, substitute
@@ -31,44 +31,44 @@ from transmute.terms.polynomial import ZERO, Polynomial
 _EXTREMES = ("max", "min")
 
 
-def so_far(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]:
+def so_far(observed: Observations, fold: Accumulation, cursor: Cursor) -> Iterator[ast.expr]:
     """`acc == sum(xs[:i])`"""
-    start = substitute(fold.subject, evidence.initial)
-    if fold.when is ALWAYS and evidence.is_constant(fold.piece) and fold.operation not in _EXTREMES:
+    start = substitute(fold.subject, observed.initial)
+    if fold.when is ALWAYS and observed.is_constant(fold.piece) and fold.operation not in _EXTREMES:
         yield equation(fold, fold.subject, _repeated(fold, start, cursor.rounds))
         return
     seeded = _is_seeded(fold, start, cursor)
     cursor = cursor.earlier() if seeded else cursor
-    sweep = passed(evidence, cursor, fold.piece, fold.when, ordered=fold.operation == "append")
+    sweep = passed(observed, cursor, fold.piece, fold.when, ordered=fold.operation == "append")
     if not sweep:
         return
-    totals = [total(evidence, fold.operation, sweep, evidence.kind(fold.subject))]
+    totals = [total(observed, fold.operation, sweep, observed.kind(fold.subject))]
     if called(totals[0])[0] == "math.factorial":
         totals.append(build("math.prod(A)", A=sweep.items))
     for whole in totals:
         yield equation(fold, fold.subject, whole if seeded else joined(fold.operation, start, whole))
     if fold.operation in _EXTREMES:
-        yield _unbeaten(evidence, fold, sweep, None if seeded else start)
+        yield _unbeaten(observed, fold, sweep, None if seeded else start)
 
 
-def _unbeaten(evidence: Evidence, fold: Fold, sweep: Sweep, start: ast.expr | None) -> ast.expr:
+def _unbeaten(observed: Observations, fold: Accumulation, sweep: Sweep, start: ast.expr | None) -> ast.expr:
     """An extreme without the word for it, which the file may have taken for a variable."""
     order = "A <= B" if fold.operation == "max" else "A >= B"
-    bound = total(evidence, "all", replace(sweep, piece=build(order, A=sweep.piece, B=fold.subject)))
-    met = total(evidence, "any", replace(sweep, piece=build("A == B", A=sweep.piece, B=fold.subject)))
+    bound = total(observed, "all", replace(sweep, piece=build(order, A=sweep.piece, B=fold.subject)))
+    met = total(observed, "any", replace(sweep, piece=build("A == B", A=sweep.piece, B=fold.subject)))
     if start:
         return build(f"{order} and C and (B == A or D)", A=start, B=fold.subject, C=bound, D=met)
     return build("A and B", A=bound, B=met)
 
 
-def with_rest(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.expr]:
+def with_rest(observed: Observations, fold: Accumulation, cursor: Cursor) -> Iterator[ast.expr]:
     """`acc + sum(rest) == sum(xs)`: with what is still to come, the accumulator makes the answer."""
-    sweep = items_to_come(evidence, cursor, fold.piece, fold.when)
+    sweep = items_to_come(observed, cursor, fold.piece, fold.when)
     if not sweep:
         return
-    kind, start = evidence.kind(fold.subject), substitute(fold.subject, evidence.initial)
+    kind, start = observed.kind(fold.subject), substitute(fold.subject, observed.initial)
     operation, accumulator = fold.operation, fold.subject
-    if reversal_of(total(evidence, operation, sweep, kind)):
+    if reversal_of(total(observed, operation, sweep, kind)):
         # Turning the accumulator round takes one reversal, where turning both sides takes two.
         other: Operation = "append" if operation == "prepend" else "prepend"
         turned_start = start if is_unit(operation, start) else backwards(start)
@@ -76,25 +76,25 @@ def with_rest(evidence: Evidence, fold: Fold, cursor: Cursor) -> Iterator[ast.ex
     else:
         ways = [(operation, accumulator, start)]
     for operation, accumulator, at_first in ways:
-        future = total(evidence, operation, sweep, kind)
+        future = total(observed, operation, sweep, kind)
         if cursor.whole and _is_seeded(fold, start, cursor):
             answer = substitute(future, {cursor.variable: cursor.whole})
         else:
-            answer = joined(operation, at_first, substitute(future, evidence.initial))
+            answer = joined(operation, at_first, substitute(future, observed.initial))
         yield equation(fold, joined(operation, accumulator, future), answer)
 
 
-def with_rests(evidence: Evidence, fold: Fold, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
+def with_rests(observed: Observations, fold: Accumulation, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
     """The same for two slices that shrink in step."""
-    if sweep := pairs_to_come(evidence, cursors, fold.piece, fold.when):
-        future = total(evidence, fold.operation, sweep, evidence.kind(fold.subject))
-        start, whole = (substitute(term, evidence.initial) for term in (fold.subject, future))
+    if sweep := pairs_to_come(observed, cursors, fold.piece, fold.when):
+        future = total(observed, fold.operation, sweep, observed.kind(fold.subject))
+        start, whole = (substitute(term, observed.initial) for term in (fold.subject, future))
         yield equation(
             fold, joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole)
         )
 
 
-def _is_seeded(fold: Fold, start: ast.expr, cursor: Cursor) -> bool:
+def _is_seeded(fold: Accumulation, start: ast.expr, cursor: Cursor) -> bool:
     """An accumulator that starts as the item before the cursor has, in effect, been round once already."""
     if fold.when is not ALWAYS or is_unit(fold.operation, start):
         return False
@@ -112,7 +112,7 @@ def _from_the_front(term: ast.expr) -> ast.expr:
     return rewrite(term, rule)
 
 
-def _repeated(fold: Fold, start: ast.expr, rounds: Polynomial) -> ast.expr:
+def _repeated(fold: Accumulation, start: ast.expr, rounds: Polynomial) -> ast.expr:
     if fold.operation == "sum" and (poly(fold.piece).is_constant or len(rounds.terms) == 1):
         return (poly(start) + poly(fold.piece) * rounds).written()
     if text_of(start) == text_of(fold.piece):
@@ -123,15 +123,15 @@ def _repeated(fold: Fold, start: ast.expr, rounds: Polynomial) -> ast.expr:
     return joined(fold.operation, start, repeated)
 
 
-def equation(fold: Fold, left: ast.expr, right: ast.expr) -> ast.expr:
+def equation(fold: Accumulation, left: ast.expr, right: ast.expr) -> ast.expr:
     if fold.modulus:
         return build("A % M == B % M", A=left, B=right, M=fold.modulus)
     return build("A == B", A=left, B=right)
 
 
-def positional(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
+def positional(observed: Observations, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
     """For `acc * b + piece`: each piece so far, times b for each round since."""
-    update, start = poly(evidence.updates[variable]), evidence.initial[variable]
+    update, start = poly(observed.updates[variable]), observed.initial[variable]
     piece = update - terms_with(update, variable)
     base = poly(substitute((update - piece).written(), {variable: ast.Constant(1)}))
     if as_number(base) in (0, 1) or abs(cursor.step) != 1:
@@ -140,16 +140,16 @@ def positional(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[as
     def power(rounds: Polynomial) -> ast.expr:
         return build("B ** E", B=base, E=rounds)
 
-    if base.is_constant and evidence.is_constant(piece.written()):
+    if base.is_constant and observed.is_constant(piece.written()):
         # A geometric series has a closed form.
         grown = joined("product", (poly(start) * (base - 1) + piece).written(), power(cursor.rounds))
         yield build("A == B", A=poly(variable) * (base - 1), B=poly(grown) - piece)
     # Weights are counted from the cursor. For a slice that is long to write, so its end is tried first.
-    ends = [cursor.position, *_ends(evidence, cursor)]
+    ends = [cursor.position, *_ends(observed, cursor)]
     for end in ends[::-1] if cursor.whole and base.is_constant else ends:
         weighted = build("P * W", P=piece, W=power((poly("(end)") - cursor.position) * cursor.step - 1))
-        if sweep := passed(evidence, cursor, weighted):
-            whole = moved(total(evidence, "sum", sweep), "(end)", end)
+        if sweep := passed(observed, cursor, weighted):
+            whole = moved(total(observed, "sum", sweep), "(end)", end)
             if not is_unit("sum", start):
                 whole = joined(
                     "sum", joined("product", start, power((end - cursor.start) * cursor.step)), whole
@@ -158,41 +158,41 @@ def positional(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[as
             yield build("A * W == B" if left.terms else "A == B", A=name(variable), W=power(left), B=whole)
 
 
-def _ends(evidence: Evidence, cursor: Cursor) -> list[Polynomial]:
+def _ends(observed: Observations, cursor: Cursor) -> list[Polynomial]:
     """Where the cursor may come to rest."""
     if cursor.whole:
         return [length(cursor.whole) if cursor.step > 0 else ZERO]
     limits = (
-        limit for limit in compared_with(evidence, cursor.variable) if evidence.is_constant(limit.written())
+        limit for limit in compared_with(observed, cursor.variable) if observed.is_constant(limit.written())
     )
     return [limit + beyond for limit in limits for beyond in (0, cursor.step)]
 
 
-def toggled(evidence: Evidence, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
+def toggled(observed: Observations, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
     """For a flag that is turned over each round, and so tells whether their number is even."""
-    if text_of(evidence.updates[variable]) == f"not {variable}":
+    if text_of(observed.updates[variable]) == f"not {variable}":
         for parity in (0, 1):
             yield build("V == (R % 2 == P)", V=name(variable), R=cursor.rounds, P=parity)
         yield build(
-            "(V == S) == (R % 2 == 0)", V=name(variable), S=evidence.initial[variable], R=cursor.rounds
+            "(V == S) == (R % 2 == 0)", V=name(variable), S=observed.initial[variable], R=cursor.rounds
         )
 
 
-def trailing(evidence: Evidence, variable: str, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
+def trailing(observed: Observations, variable: str, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
     """For a variable that keeps something from the round before: `previous == xs[i - 1]`."""
     for cursor in cursors:
-        if evidence.is_constant(cursor.at_place(evidence.updates[variable])):
-            value = cursor.value_at(evidence.updates[variable], cursor.position - cursor.step)
+        if observed.is_constant(cursor.at_place(observed.updates[variable])):
+            value = cursor.value_at(observed.updates[variable], cursor.position - cursor.step)
             claim = build("A == B", A=name(variable), B=value)
             yield claim
             yield build("P == S or C", P=cursor.position, S=cursor.start, C=claim)
 
 
-def kept_together(evidence: Evidence, variable: str, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
+def kept_together(observed: Observations, variable: str, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
     """For a variable that notes the position whenever another notes what is there: `best == xs[where]`."""
-    match evidence.updates[variable]:
+    match observed.updates[variable]:
         case ast.IfExp(test, ast.Name(noted), ast.Name()) | ast.IfExp(test, ast.Name(), ast.Name(noted)):
-            for other, update in evidence.updates.items():
+            for other, update in observed.updates.items():
                 if (
                     isinstance(update, ast.IfExp)
                     and other != variable

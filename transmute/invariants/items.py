@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from transmute.invariants.algebra import build, coefficient, length, mentions, poly, rewrite, text_of
 from transmute.invariants.cursors import Cursor, between
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import passed
 from transmute.invariants.totals import total
 from transmute.source.syntax import changed, name, substitute
@@ -34,10 +34,10 @@ def _stores(body: Sequence[ast.stmt], variable: str) -> Iterator[tuple[ast.expr,
                 yield target.slice, value
 
 
-def assigned_items(evidence: Evidence, variable: str, counters: Sequence[Cursor]) -> list[ast.expr]:
+def assigned_items(observed: Observations, variable: str, counters: Sequence[Cursor]) -> list[ast.expr]:
     """Candidate claims, each true or false by itself."""
-    stores = list(_stores(evidence.setting.loop.node.body, variable))
-    now, before = name(variable), evidence.initial.get(variable)
+    stores = list(_stores(observed.setting.loop.node.body, variable))
+    now, before = name(variable), observed.initial.get(variable)
     if not stores or not before:
         return []
     claims = [build("len(A) == len(B)", A=now, B=before)]
@@ -46,17 +46,17 @@ def assigned_items(evidence: Evidence, variable: str, counters: Sequence[Cursor]
         for cursor in counters:
             if (direction := coefficient(poly(index), cursor.variable) * cursor.step) in (1, -1):
                 place = poly(rewrite(index, lambda part: before if text_of(part) == variable else None))
-                first = poly(substitute(place.written(), evidence.initial))
+                first = poly(substitute(place.written(), observed.initial))
                 done: tuple[Polynomial, Polynomial]
                 if direction > 0:
                     front, done = place, (first, place)
                 else:
                     back, done = place + 1, (place + 1, first + 1)
                 if value and (
-                    whole := _assigned(evidence, cursor, substitute(value, {variable: before}), direction)
+                    whole := _assigned(observed, cursor, substitute(value, {variable: before}), direction)
                 ):
                     claims.append(build("A == B", A=between(now, *_seen_from(now, before, done)), B=whole))
-    if mentions(front, *evidence.changing) or mentions(back, *evidence.changing):
+    if mentions(front, *observed.changing) or mentions(back, *observed.changing):
         untouched = between(now, *_seen_from(now, before, (front, back)))
         claims.append(build("A == B", A=untouched, B=between(before, front, back)))
     return claims
@@ -67,6 +67,6 @@ def _seen_from(now: ast.expr, before: ast.expr, ends: tuple[Polynomial, Polynomi
     return [length(now) if end == length(before) else end for end in ends]
 
 
-def _assigned(evidence: Evidence, cursor: Cursor, value: ast.expr, direction: int) -> ast.expr | None:
-    sweep = passed(evidence, cursor, ast.List([value], ast.Load()))
-    return total(evidence, "append" if direction > 0 else "prepend", sweep, list) if sweep else None
+def _assigned(observed: Observations, cursor: Cursor, value: ast.expr, direction: int) -> ast.expr | None:
+    sweep = passed(observed, cursor, ast.List([value], ast.Load()))
+    return total(observed, "append" if direction > 0 else "prepend", sweep, list) if sweep else None

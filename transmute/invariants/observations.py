@@ -39,7 +39,7 @@ def outward(term: ast.expr) -> ast.expr:
     return substitute(term, olds) if olds else term
 
 
-class Evidence:
+class Observations:
     def __init__(self, samples: Samples):
         self.samples = samples
         self.setting = setting = samples.setting

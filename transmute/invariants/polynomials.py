@@ -20,7 +20,7 @@ from transmute.invariants.algebra import (
     terms_with,
 )
 from transmute.invariants.elimination import Basis
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.terms.polynomial import Atom, Monomial, Polynomial
 
 MAX_DEGREE = 6
@@ -38,15 +38,15 @@ Columns = Mapping[Atom, Sequence[int]]
 
 
 def equalities(
-    evidence: Evidence, unknown: Sequence[ast.expr], known: Sequence[ast.expr], highest: int = MAX_DEGREE
+    observed: Observations, unknown: Sequence[ast.expr], known: Sequence[ast.expr], highest: int = MAX_DEGREE
 ) -> list[ast.expr]:
     """Equalities that tie the `unknown` terms to each other, to the `known` ones and to the constants."""
-    atoms = [atom for term in (*_constants(evidence), *known, *unknown) for atom in poly(term).atoms]
-    whole = (atom for atom in atoms if evidence.kind(atom.node) is int)
-    columns = {atom: column for atom in whole if len(set(column := evidence.column(atom.node) or [])) > 1}
+    atoms = [atom for term in (*_constants(observed), *known, *unknown) for atom in poly(term).atoms]
+    whole = (atom for atom in atoms if observed.kind(atom.node) is int)
+    columns = {atom: column for atom in whole if len(set(column := observed.column(atom.node) or [])) > 1}
     loose = [atom for term in unknown for atom in poly(term).atoms if atom in columns]
     # Where a list's items steer the loop, a product could only hold by chance.
-    if len(columns) > _MOST_FACTORS or any(contains(test, ast.Subscript) for test in evidence.conditions):
+    if len(columns) > _MOST_FACTORS or any(contains(test, ast.Subscript) for test in observed.conditions):
         highest = 1
     found: list[Polynomial] = []
     claims: list[ast.expr] = []
@@ -54,30 +54,30 @@ def equalities(
         # Once every variable is in some equality, only those that are as simple are worth the search.
         covered = all(any(atom in relation.atoms for relation in found) for atom in loose)
         relations = list(
-            _relations(evidence, columns, loose, max(map(degree, found)) if covered else highest)
+            _relations(observed, columns, loose, max(map(degree, found)) if covered else highest)
         )
         solvable = [
             (relation, atom) for relation in relations for atom in loose if _stands_alone(atom, relation)
         ]
         if not solvable:
-            return [*claims, *(_equation(evidence, relation, loose) for relation in relations)]
+            return [*claims, *(_equation(observed, relation, loose) for relation in relations)]
         relation, atom = min(solvable, key=lambda pair: _awkwardness(pair[0], pair[1], loose))
         found.append(relation)
-        claims.append(_equation(evidence, relation, loose))
+        claims.append(_equation(observed, relation, loose))
         loose.remove(atom)
         del columns[atom]
     return claims
 
 
-def _constants(evidence: Evidence) -> list[ast.expr]:
+def _constants(observed: Observations) -> list[ast.expr]:
     """Those that the variables are computed from. One that only stops the loop is in no equality."""
-    sources = [*evidence.updates.values(), *evidence.initial.values()]
+    sources = [*observed.updates.values(), *observed.initial.values()]
 
     def is_source(constant: ast.Name) -> bool:
-        return not evidence.updates or any(mentions(source, constant.id) for source in sources)
+        return not observed.updates or any(mentions(source, constant.id) for source in sources)
 
-    sequences = filter(is_source, evidence.constants(list, str, tuple))
-    return [*filter(is_source, evidence.constants(int)), *(length(whole).written() for whole in sequences)]
+    sequences = filter(is_source, observed.constants(list, str, tuple))
+    return [*filter(is_source, observed.constants(int)), *(length(whole).written() for whole in sequences)]
 
 
 def _stands_alone(atom: Atom, relation: Polynomial) -> bool:
@@ -89,12 +89,12 @@ def _awkwardness(relation: Polynomial, atom: Atom, loose: Collection[Atom]) -> t
 
 
 def _relations(
-    evidence: Evidence, columns: Columns, loose: Sequence[Atom], highest: int
+    observed: Observations, columns: Columns, loose: Sequence[Atom], highest: int
 ) -> Iterator[Polynomial]:
     """The equalities of the lowest degree that has any. None is a multiple of an earlier one."""
     every = list(zip(*columns.values(), strict=True))
     # Much is true before the first round that is not true afterwards, so those states do not count.
-    affordable = min(_MOST_MONOMIALS, len(set(compress(every, evidence.is_later))) - _SPARE_STATES)
+    affordable = min(_MOST_MONOMIALS, len(set(compress(every, observed.is_later))) - _SPARE_STATES)
     rows = list(dict.fromkeys(every))
     if len(rows) > _MOST_STATES:
         rows = [rows[place * len(rows) // _MOST_STATES] for place in range(_MOST_STATES)]
@@ -147,11 +147,11 @@ def _is_true(relation: Polynomial, columns: Columns) -> bool:
     return not any(map(sum, zip(*terms, strict=True)))
 
 
-def _equation(evidence: Evidence, relation: Polynomial, loose: Collection[Atom]) -> ast.expr:
+def _equation(observed: Observations, relation: Polynomial, loose: Collection[Atom]) -> ast.expr:
     """Solved for a variable where that is natural; else as a quantity that keeps its value."""
     mine = [atom for atom in relation.atoms if atom in loose]
     alone = [atom for atom in mine if _stands_alone(atom, relation)]
-    moving = terms_with(relation, *evidence.changing)
+    moving = terms_with(relation, *observed.changing)
     if len(mine) == 1 or (alone and moving == relation):
         left = terms_where(relation, lambda monomial: (alone or mine)[0] in monomial)
         leading = left

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import chain, product
 
 from transmute.invariants import bounds, conserved, digits, folds, searches, transfers
-from transmute.invariants.accumulators import Fold, fold_of
+from transmute.invariants.accumulators import Accumulation, fold_of
 from transmute.invariants.algebra import (
     branches,
     build,
@@ -22,7 +22,7 @@ from transmute.invariants.algebra import (
 )
 from transmute.invariants.cursors import between, counters, part_of_start, slices
 from transmute.invariants.items import assigned_items
-from transmute.invariants.observations import Evidence, inward, outward
+from transmute.invariants.observations import Observations, inward, outward
 from transmute.invariants.polynomials import equalities
 from transmute.invariants.specifications import specified, usable_functions
 from transmute.invariants.sweeps import ALWAYS
@@ -32,28 +32,28 @@ from transmute.source.syntax import conjuncts, free_names, name, same, substitut
 
 def simple_bounds(samples: Samples) -> list[ast.expr]:
     """The bounds that people leave out, such as `k <= n`, that are true on the traces."""
-    evidence = Evidence(samples)
-    return [outward(bound) for bound in bounds.bounds_on(evidence, evidence.changing, generous=True)]
+    observed = Observations(samples)
+    return [outward(bound) for bound in bounds.bounds_on(observed, observed.changing, generous=True)]
 
 
 def borne_out(samples: Samples, claims: Iterable[ast.expr]) -> list[ast.expr]:
     """Less the claims that a trace shows to be false, which spares the prover its slowest questions."""
-    evidence = Evidence(samples)
-    return [claim for claim in claims if not evidence.denies(inward(claim))]
+    observed = Observations(samples)
+    return [claim for claim in claims if not observed.denies(inward(claim))]
 
 
 def proposals(
     samples: Samples, is_established: Callable[[ast.expr], bool] = lambda _: True
 ) -> Iterator[list[ast.expr]]:
     """Rounds of conjuncts. The first is a whole invariant; the second has other ways to say its parts."""
-    evidence = Evidence(samples)
-    if not evidence.changing:
+    observed = Observations(samples)
+    if not observed.changing:
         return
-    search, offered = _Search(evidence), set[str]()
+    search, offered = _Search(observed), set[str]()
 
     def from_the_start(part: ast.expr) -> ast.expr:
         """The traces may have no call in which the loop is never entered."""
-        claim, wider = outward(part), bounds.clamped(evidence, part)
+        claim, wider = outward(part), bounds.clamped(observed, part)
         return outward(wider) if wider and not is_established(claim) else claim
 
     for find in (search.first_choices, search.second_choices):
@@ -70,12 +70,12 @@ def _lengths(sequences: Iterable[str]) -> list[ast.expr]:
 class _Search:
     """The claims chosen so far, and the variables that they leave loose."""
 
-    def __init__(self, evidence: Evidence):
-        self.evidence = evidence
-        self.counters = counters(evidence)
-        self.slices = list(slices(evidence, self.counters))
+    def __init__(self, observed: Observations):
+        self.observed = observed
+        self.counters = counters(observed)
+        self.slices = list(slices(observed, self.counters))
         self.cursors = [*self.slices, *self.counters]
-        self.loose = [key for key in evidence.changing if key not in (c.variable for c in self.cursors)]
+        self.loose = [key for key in observed.changing if key not in (c.variable for c in self.cursors)]
         self.counted = [cursor.variable for cursor in self.counters]
         self.claims: list[ast.expr] = []
         # The variables that have a claim `variable == value`, with the value.
@@ -85,7 +85,7 @@ class _Search:
 
     def first_choices(self) -> list[ast.expr]:
         self._relate_cursors()
-        if self.evidence.promises:
+        if self.observed.promises:
             self._tie(self._as_promised)
         self._tie(self._folds)
         self._tie(self._products)
@@ -101,23 +101,23 @@ class _Search:
         return [*self._bounds(), *self.claims]
 
     def second_choices(self) -> list[ast.expr]:
-        evidence = self.evidence
-        reserves = [next(filter(evidence.holds, ways), None) for ways in self.reserves]
+        observed = self.observed
+        reserves = [next(filter(observed.holds, ways), None) for ways in self.reserves]
         numbers = [key for key in self._arithmetical() if key not in self.counted]
         known = [cursor.position.written() for cursor in self.counters[:1]]
-        closed = equalities(evidence, [*map(name, numbers)], known) if self.solved.keys() & numbers else []
-        kept = (next(filter(evidence.holds, self._products(key)), None) for key in self._tied_otherwise())
+        closed = equalities(observed, [*map(name, numbers)], known) if self.solved.keys() & numbers else []
+        kept = (next(filter(observed.holds, self._products(key)), None) for key in self._tied_otherwise())
         return [*filter(None, (*reserves, *kept)), *closed]
 
     def _tied_otherwise(self) -> list[str]:
         """The accumulators that a fold was found for, which leaves a conserved product untried."""
-        evidence = self.evidence
-        return [key for key in evidence.updates if key in evidence.initial and key not in self.counted]
+        observed = self.observed
+        return [key for key in observed.updates if key in observed.initial and key not in self.counted]
 
     def _choose(self, ways: Iterable[ast.expr]) -> ast.expr | None:
         """Take the first of these claims that holds."""
         ways = iter(ways)
-        if claim := next(filter(self.evidence.holds, ways), None):
+        if claim := next(filter(self.observed.holds, ways), None):
             self.claims.append(claim)
             self.reserves.append(ways)
             match claim:
@@ -126,8 +126,8 @@ class _Search:
         return claim
 
     def _tie(self, method: Callable[[str], Iterable[ast.expr]]) -> None:
-        for variable in self.evidence.updates:
-            if variable in self.loose and variable in self.evidence.initial:
+        for variable in self.observed.updates:
+            if variable in self.loose and variable in self.observed.initial:
                 self._settle(self._choose(method(variable)))
 
     def _take(self, claim: ast.expr) -> None:
@@ -162,76 +162,76 @@ class _Search:
             placing = cursor.what_is_left()
             if not is_indexed and any(mentions(claim, cursor.variable) for claim in self.claims):
                 self.reserves.append(iter([placing]))
-            elif self.evidence.holds(placing):
+            elif self.observed.holds(placing):
                 self.claims.insert(0, placing)
 
     def _merges(self) -> None:
-        evidence = self.evidence
-        for variable in evidence.of_kind(list, str):
-            if variable in self.loose and variable in evidence.updates and variable in evidence.initial:
-                for claim in transfers.merged(evidence, variable):
+        observed = self.observed
+        for variable in observed.of_kind(list, str):
+            if variable in self.loose and variable in observed.updates and variable in observed.initial:
+                for claim in transfers.merged(observed, variable):
                     self._take(claim)
 
     def _other_sequences(self) -> None:
         """Where nothing better is known: which end of its first value each is, and how the lengths add up."""
-        evidence = self.evidence
-        loose = [key for key in evidence.of_kind(list, str, tuple) if key in self.loose]
+        observed = self.observed
+        loose = [key for key in observed.of_kind(list, str, tuple) if key in self.loose]
         for variable in loose:
-            if variable in evidence.initial:
-                self._choose(chain(part_of_start(evidence, variable), conserved.totals(evidence, variable)))
+            if variable in observed.initial:
+                self._choose(chain(part_of_start(observed, variable), conserved.totals(observed, variable)))
         known = [*map(name, self.counted[:1]), *_lengths(cursor.variable for cursor in self.slices[:1])]
-        for claim in equalities(evidence, _lengths(loose), known, highest=1) if loose else ():
+        for claim in equalities(observed, _lengths(loose), known, highest=1) if loose else ():
             self._choose([claim])
 
     def _folds(self, variable: str) -> Iterator[ast.expr]:
-        if (fold := fold_of(self.evidence, variable)) and not self._wants_closed_form(variable, fold):
+        if (fold := fold_of(self.observed, variable)) and not self._wants_closed_form(variable, fold):
             yield from self._totals(fold)
 
-    def _totals(self, fold: Fold) -> Iterator[ast.expr]:
+    def _totals(self, fold: Accumulation) -> Iterator[ast.expr]:
         for cursor in self.slices:
             if mentions(cursor.position, cursor.variable):
-                yield from folds.with_rest(self.evidence, fold, cursor)
-        yield from folds.with_rests(self.evidence, fold, self.slices)
+                yield from folds.with_rest(self.observed, fold, cursor)
+        yield from folds.with_rests(self.observed, fold, self.slices)
         for cursor in sorted(self.cursors, key=lambda cursor: not mentions(fold.piece, cursor.variable)):
-            yield from folds.so_far(self.evidence, fold, cursor)
+            yield from folds.so_far(self.observed, fold, cursor)
 
-    def _wants_closed_form(self, variable: str, fold: Fold) -> bool:
+    def _wants_closed_form(self, variable: str, fold: Accumulation) -> bool:
         """A sum of a polynomial is written with Σ only if it is a result, over the driver's counter."""
-        evidence = self.evidence
+        observed = self.observed
         is_sum = fold.operation == "sum" and fold.when is ALWAYS
-        if not is_sum or evidence.is_constant(fold.piece) or not is_polynomial(fold.piece):
+        if not is_sum or observed.is_constant(fold.piece) or not is_polynomial(fold.piece):
             return False
-        if evidence.promises and not evidence.is_promised_by("sum"):
+        if observed.promises and not observed.is_promised_by("sum"):
             return True
-        return evidence.tests(variable) or not evidence.tests(*free_names(fold.piece))
+        return observed.tests(variable) or not observed.tests(*free_names(fold.piece))
 
     def _products(self, variable: str) -> Iterator[ast.expr]:
-        if self.evidence.kind(name(variable)) is int:
-            yield from conserved.powers(self.evidence, variable)
-            yield from conserved.quotients(self.evidence, variable, self.counters)
+        if self.observed.kind(name(variable)) is int:
+            yield from conserved.powers(self.observed, variable)
+            yield from conserved.quotients(self.observed, variable, self.counters)
 
     def _assigned_items(self) -> None:
-        for variable in self.evidence.of_kind(list):
-            for claim in assigned_items(self.evidence, variable, self.counters):
+        for variable in self.observed.of_kind(list):
+            for claim in assigned_items(self.observed, variable, self.counters):
                 self._take(claim)
 
     def _arithmetical(self) -> list[str]:
         """The integer variables that do not take in the items of a sequence, nor the values of calls."""
-        updates = self.evidence.updates
-        values = {key: branches(updates[key]) if key in updates else [] for key in self.evidence.of_kind(int)}
+        updates = self.observed.updates
+        values = {key: branches(updates[key]) if key in updates else [] for key in self.observed.of_kind(int)}
         return [key for key in values if not any(contains(v, ast.Subscript, ast.Call) for v in values[key])]
 
     def _polynomials(self) -> None:
-        evidence, numbers = self.evidence, self._arithmetical()
+        observed, numbers = self.observed, self._arithmetical()
         unknown = [key for key in numbers if key in self.loose]
         known: list[ast.expr] = [name(k) for k in numbers if k not in unknown and not self._is_derived(k)]
-        steering = [key for key in bounds.steering(evidence) if key in unknown]
-        for claim in conserved.common_divisors(evidence, steering):
+        steering = [key for key in bounds.steering(observed) if key in unknown]
+        for claim in conserved.common_divisors(observed, steering):
             self._take(claim)
         if any(key in self.loose for key in unknown):
-            evidence.widen()
-            known += _lengths(evidence.of_kind(list, str, tuple))
-            for claim in equalities(evidence, [*map(name, unknown)], known):
+            observed.widen()
+            known += _lengths(observed.of_kind(list, str, tuple))
+            for claim in equalities(observed, [*map(name, unknown)], known):
                 self._take(claim)
 
     def _is_derived(self, variable: str) -> bool:
@@ -241,31 +241,31 @@ class _Search:
         return variable in self.counted[1:]
 
     def _as_promised(self, variable: str) -> Iterator[ast.expr]:
-        functions = [f for f in usable_functions(self.evidence) if self.evidence.is_promised_by(f.name)]
-        return specified(self.evidence, variable, self.cursors, functions)
+        functions = [f for f in usable_functions(self.observed) if self.observed.is_promised_by(f.name)]
+        return specified(self.observed, variable, self.cursors, functions)
 
     def _specified(self, variable: str) -> Iterator[ast.expr]:
-        return specified(self.evidence, variable, self.cursors, usable_functions(self.evidence))
+        return specified(self.observed, variable, self.cursors, usable_functions(self.observed))
 
     def _last_resorts(self, variable: str) -> Iterator[ast.expr]:
-        evidence = self.evidence
-        if fold := fold_of(evidence, variable):
+        observed = self.observed
+        if fold := fold_of(observed, variable):
             piece, when = map(self._spelled, (fold.piece, fold.when))
             yield from self._totals(replace(fold, piece=piece, when=when))
-            for number in evidence.of_kind(int):
-                yield from digits.with_digits(evidence, fold, number)
-        if evidence.kind(name(variable)) is int:
+            for number in observed.of_kind(int):
+                yield from digits.with_digits(observed, fold, number)
+        if observed.kind(name(variable)) is int:
             for cursor in self.cursors:
-                yield from folds.positional(evidence, variable, cursor)
-            for number in evidence.of_kind(int):
-                yield from digits.turned_round(evidence, variable, number)
-            yield from conserved.remainders(evidence, variable)
-            yield from folds.kept_together(evidence, variable, self.counters)
-        yield from transfers.without_repeats(evidence, variable, self.cursors)
+                yield from folds.positional(observed, variable, cursor)
+            for number in observed.of_kind(int):
+                yield from digits.turned_round(observed, variable, number)
+            yield from conserved.remainders(observed, variable)
+            yield from folds.kept_together(observed, variable, self.counters)
+        yield from transfers.without_repeats(observed, variable, self.cursors)
         for cursor in self.cursors[:1]:
-            yield from folds.toggled(evidence, variable, cursor)
-        yield from folds.trailing(evidence, variable, self.cursors)
-        yield from searches.witnessed(evidence, variable)
+            yield from folds.toggled(observed, variable, cursor)
+        yield from folds.trailing(observed, variable, self.cursors)
+        yield from searches.witnessed(observed, variable)
 
     def _spelled(self, term: ast.expr) -> ast.expr:
         """`term` in terms of the first cursor, as far as the claims so far allow."""
@@ -277,41 +277,41 @@ class _Search:
     def _by_name(self, claim: ast.expr) -> ast.expr:
         """Given `acc + rest == xs`, the part of xs that has been passed is just `acc`."""
         said = set(map(text_of, self.claims))
-        for cursor, key in product(self.slices, self.evidence.changing):
+        for cursor, key in product(self.slices, self.observed.changing):
             if cursor.whole and f"{key} + {cursor.variable} == {text_of(cursor.whole)}" in said:
                 return replaced(claim, between(cursor.whole, cursor.start, cursor.position), name(key))
         return claim
 
     def _searches(self) -> None:
-        evidence = self.evidence
+        observed = self.observed
         found = [
-            self._choose(map(self._by_name, ways)) for ways in searches.ruled_out(evidence, self.cursors)
+            self._choose(map(self._by_name, ways)) for ways in searches.ruled_out(observed, self.cursors)
         ]
-        found += [self._choose(ways) for ways in searches.ruled_out_with_pauses(evidence)]
-        for variable in evidence.of_kind(int):
-            found += [self._choose(ways) for ways in searches.narrowed(evidence, variable)]
+        found += [self._choose(ways) for ways in searches.ruled_out_with_pauses(observed)]
+        for variable in observed.of_kind(int):
+            found += [self._choose(ways) for ways in searches.narrowed(observed, variable)]
         if self.counters and not any(found):
-            for ways in bounds.from_last_round(evidence, self.counters[0], self.solved):
+            for ways in bounds.from_last_round(observed, self.counters[0], self.solved):
                 self._choose(ways)
 
     def _bounds(self) -> list[ast.expr]:
         """Bounds on the variables that steer the loop, or that the claims count on."""
-        evidence = self.evidence
-        wanted = bounds.steering(evidence)
+        observed = self.observed
+        wanted = bounds.steering(observed)
         # A counter that keeps in step with a length, or with a bounded counter, needs no bounds of its own.
         follows_length = any(mentions(cursor.position, cursor.variable) for cursor in self.slices)
         if not follows_length and not any(key in wanted for key in self.counted):
             wanted += self.counted[:1]
         wanted += [text_of(pick.slice) for claim in self.claims for pick in subscripts(claim)]
         aligned = [claim for cursor in self.cursors[:1] for claim in bounds.alignment(cursor)]
-        simple = bounds.bounds_on(evidence, [key for key in wanted if self._needs_bounds(key)])
-        return [*simple, *filter(evidence.holds, aligned)]
+        simple = bounds.bounds_on(observed, [key for key in wanted if self._needs_bounds(key)])
+        return [*simple, *filter(observed.holds, aligned)]
 
     def _needs_bounds(self, variable: str) -> bool:
         """Not if the variable is solved for, unless the driver tests it and its value hides its bounds."""
         if variable not in self.solved:
             return True
-        moving = free_names(self.solved[variable]) & set(self.evidence.changing)
-        is_steady = self.evidence.is_constant(self.evidence.stride(variable).written())
+        moving = free_names(self.solved[variable]) & set(self.observed.changing)
+        is_steady = self.observed.is_constant(self.observed.stride(variable).written())
         hides_bounds = is_steady or len(moving) > 1 or not self._is_derived(variable)
-        return hides_bounds and self.evidence.tests(variable)
+        return hides_bounds and self.observed.tests(variable)

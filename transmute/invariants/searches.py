@@ -18,7 +18,7 @@ from transmute.invariants.algebra import (
 )
 from transmute.invariants.conserved import kept
 from transmute.invariants.cursors import Cursor, between, pausing_counters
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS, Sweep, item_name, items_to_come, passed
 from transmute.invariants.totals import total
 from transmute.source.syntax import conjoin, conjuncts, name, substitute
@@ -35,24 +35,24 @@ def _looks_at_data(test: ast.expr) -> bool:
     )
 
 
-def ruled_out(evidence: Evidence, cursors: Sequence[Cursor]) -> Iterator[list[ast.expr]]:
+def ruled_out(observed: Observations, cursors: Sequence[Cursor]) -> Iterator[list[ast.expr]]:
     """For each test of a search that goes item by item, ways to say that it held: `x not in xs[:i]`."""
-    for test in filter(_looks_at_data, evidence.staying):
+    for test in filter(_looks_at_data, observed.staying):
         ways = []
         for cursor in (cursor for cursor in cursors if mentions(test, cursor.variable)):
             if cursor.both_ends:
                 # Ends that match can be dropped without changing whether the rest is its own mirror image.
-                ways.append(kept(evidence, build("S == S[::-1]", S=name(cursor.variable))))
+                ways.append(kept(observed, build("S == S[::-1]", S=name(cursor.variable))))
             elif text_of(test) == f"{cursor.variable}[0] <= {cursor.variable}[1]":
                 # So can a first item that is in order, without changing whether the rest is sorted.
-                ways.append(kept(evidence, build("S == sorted(S)", S=name(cursor.variable))))
-            elif (twin := _matched_with(test, cursor, cursors)) and len(evidence.changing) == 2:
-                ways.append(kept(evidence, build("S == T", S=name(cursor.variable), T=name(twin))))
-            elif ahead := _still_ahead(evidence, cursor, test):
-                ways.append(kept(evidence, ahead))
-            if sweep := passed(evidence, cursor, test):
-                ways.append(total(evidence, "all", sweep))
-        yield [*ways, *digits.still_ahead(evidence, test)]
+                ways.append(kept(observed, build("S == sorted(S)", S=name(cursor.variable))))
+            elif (twin := _matched_with(test, cursor, cursors)) and len(observed.changing) == 2:
+                ways.append(kept(observed, build("S == T", S=name(cursor.variable), T=name(twin))))
+            elif ahead := _still_ahead(observed, cursor, test):
+                ways.append(kept(observed, ahead))
+            if sweep := passed(observed, cursor, test):
+                ways.append(total(observed, "all", sweep))
+        yield [*ways, *digits.still_ahead(observed, test)]
 
 
 def _matched_with(test: ast.expr, cursor: Cursor, cursors: Sequence[Cursor]) -> str | None:
@@ -61,33 +61,33 @@ def _matched_with(test: ast.expr, cursor: Cursor, cursors: Sequence[Cursor]) -> 
     return next((other for other in others if text_of(test) == f"{cursor.variable}[0] == {other}[0]"), None)
 
 
-def _still_ahead(evidence: Evidence, cursor: Cursor, test: ast.expr) -> ast.expr | None:
+def _still_ahead(observed: Observations, cursor: Cursor, test: ast.expr) -> ast.expr | None:
     """The search's question, asked of what is left of a slice. Its answer is the same all along."""
     is_only_a_slice = (
-        cursor.whole and mentions(cursor.position, cursor.variable) and len(evidence.changing) == 1
+        cursor.whole and mentions(cursor.position, cursor.variable) and len(observed.changing) == 1
     )
     is_returned = any(
-        path.result and text_of(path.result) == cursor.variable for path in evidence.setting.exits
+        path.result and text_of(path.result) == cursor.variable for path in observed.setting.exits
     )
-    sweep = items_to_come(evidence, cursor, test, ALWAYS) if is_only_a_slice and not is_returned else None
+    sweep = items_to_come(observed, cursor, test, ALWAYS) if is_only_a_slice and not is_returned else None
     if not sweep:
         return None
-    question = total(evidence, "all", sweep)
+    question = total(observed, "all", sweep)
     return opposite(question) if isinstance(question, ast.Compare) else question
 
 
-def ruled_out_with_pauses(evidence: Evidence) -> Iterator[list[ast.expr]]:
+def ruled_out_with_pauses(observed: Observations) -> Iterator[list[ast.expr]]:
     """The same for a search that stays where it is once it has found something."""
-    for cursor, conditions in pausing_counters(evidence):
-        if evidence.tests(cursor.variable):
-            sweeps = (passed(evidence, cursor, test) for test in conditions if _looks_at_data(test))
-            yield from ([total(evidence, "all", sweep)] for sweep in sweeps if sweep)
+    for cursor, conditions in pausing_counters(observed):
+        if observed.tests(cursor.variable):
+            sweeps = (passed(observed, cursor, test) for test in conditions if _looks_at_data(test))
+            yield from ([total(observed, "all", sweep)] for sweep in sweeps if sweep)
 
 
-def witnessed(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
+def witnessed(observed: Observations, variable: str) -> Iterator[ast.expr]:
     """For a flag or a position that is set when something is found: it is unset, or the thing is there."""
-    start = evidence.initial[variable]
-    setting = [path for path in evidence.setting.paths if text_of(path.values[variable]) != variable]
+    start = observed.initial[variable]
+    setting = [path for path in observed.setting.paths if text_of(path.values[variable]) != variable]
     if len(setting) == 1 and setting[0].conditions:
         found, value = conjoin(map(positive, setting[0].conditions)), setting[0].values[variable]
         if isinstance(value, ast.Name):
@@ -97,16 +97,16 @@ def witnessed(evidence: Evidence, variable: str) -> Iterator[ast.expr]:
             yield build("not V or F" if value.value else "V or F", V=name(variable), F=found)
 
 
-def narrowed(evidence: Evidence, variable: str) -> Iterator[list[ast.expr]]:
+def narrowed(observed: Observations, variable: str) -> Iterator[list[ast.expr]]:
     """For an end that jumps to a probe, as in bisection: what the probe showed is still true at that end."""
-    others = [key for key in evidence.changing if key != variable]
-    for path in evidence.setting.paths:
+    others = [key for key in observed.changing if key != variable]
+    for path in observed.setting.paths:
         value = poly(path.values.get(variable, name(variable)))
         if mentions(value, *others) and contains(value.written(), ast.FloorDiv, ast.RShift):
             to_edge = partial(_from_edge, value, variable)
             tests = [rewrite(part, to_edge) for test in path.conditions for part in conjuncts(positive(test))]
             for test in _sharpened([t for t in tests if mentions(t, variable) and not mentions(t, *others)]):
-                yield list(_beyond(evidence, variable, test))
+                yield list(_beyond(observed, variable, test))
 
 
 def _from_edge(value: Polynomial, variable: str, part: ast.expr) -> ast.expr | None:
@@ -129,20 +129,20 @@ def _sharpened(tests: list[ast.expr]) -> list[ast.expr]:
     return found
 
 
-def _beyond(evidence: Evidence, variable: str, test: ast.expr) -> Iterator[ast.expr]:
+def _beyond(observed: Observations, variable: str, test: ast.expr) -> Iterator[ast.expr]:
     picks = [
         part for part in ast.walk(test) if isinstance(part, ast.Subscript) and mentions(part.slice, variable)
     ]
     if len(picks) != 1:
         yield test
-        if variable in evidence.initial:
-            yield build("V == S or T", V=name(variable), S=evidence.initial[variable], T=test)
+        if variable in observed.initial:
+            yield build("V == S or T", V=name(variable), S=observed.initial[variable], T=test)
         return
     whole, index = picks[0].value, poly(picks[0].slice)
-    item = item_name(evidence, whole, [test])
+    item = item_name(observed, whole, [test])
     about_item = rewrite(test, lambda part: name(item) if part is picks[0] else None)
     sides = (between(whole, ZERO, index + 1), between(whole, index, length(whole)))
-    claims = [total(evidence, "all", Sweep(item, side, about_item)) for side in sides]
+    claims = [total(observed, "all", Sweep(item, side, about_item)) for side in sides]
     yield from claims
     # Nobody said that the list is sorted, but that is when the search means something.
     yield from (build("S != sorted(S) or C", S=whole, C=claim) for claim in claims)

@@ -10,7 +10,7 @@ from itertools import islice, permutations
 from transmute.invariants.algebra import build, contains, mentions, text_of
 from transmute.invariants.conserved import kept
 from transmute.invariants.cursors import Cursor, between
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.source.syntax import defaults, name, parameters
 from transmute.terms.polynomial import ZERO
 
@@ -19,11 +19,11 @@ _MOST_GUESSES = 40
 _EFFECTS = (ast.Global, ast.Nonlocal, ast.While, ast.For, ast.Yield, ast.Attribute)
 
 
-def usable_functions(evidence: Evidence) -> list[ast.FunctionDef]:
+def usable_functions(observed: Observations) -> list[ast.FunctionDef]:
     """The nearest top-level functions that only compute, and that owe nothing to the loop."""
-    chain = evidence.setting.chain
+    chain = observed.setting.chain
     line = getattr(chain[0].node, "lineno", 0)
-    functions = [node for node in evidence.tree.body if isinstance(node, ast.FunctionDef)]
+    functions = [node for node in observed.tree.body if isinstance(node, ast.FunctionDef)]
     functions = sorted(functions, key=lambda node: abs(getattr(node, "lineno", 0) - line))
     near, far = functions[:_NEAREST], functions[_NEAREST:]
     barred = {"print", "input", *(link.node.name for link in chain), *(node.name for node in far)}
@@ -34,28 +34,28 @@ def usable_functions(evidence: Evidence) -> list[ast.FunctionDef]:
 
 
 def specified(
-    evidence: Evidence, variable: str, cursors: Sequence[Cursor], functions: Sequence[ast.FunctionDef]
+    observed: Observations, variable: str, cursors: Sequence[Cursor], functions: Sequence[ast.FunctionDef]
 ) -> Iterator[ast.expr]:
     positions: dict[str, ast.expr] = {}
     for cursor in cursors[:2] if functions else ():
         places = [start + offset for offset in (0, 1, -1, 2) for start in (cursor.position, cursor.rounds)]
-        prefixes = [between(whole, ZERO, cursor.position) for whole in evidence.constants(list, str, tuple)]
+        prefixes = [between(whole, ZERO, cursor.position) for whole in observed.constants(list, str, tuple)]
         positions |= {text_of(term): term for term in (*prefixes, *(place.written() for place in places))}
-    others: list[ast.expr] = [name(key) for key in evidence.initial if key != variable]
+    others: list[ast.expr] = [name(key) for key in observed.initial if key != variable]
     for function in functions:
-        for call in _calls(evidence, function, list(positions.values())):
+        for call in _calls(observed, function, list(positions.values())):
             yield build("A == C", A=name(variable), C=call)
-        for call in _calls(evidence, function, others):
-            yield kept(evidence, build("A + C", A=name(variable), C=call))
-            yield kept(evidence, build("A * C", A=name(variable), C=call))
-        for call in _calls(evidence, function, [name(variable), *others]):
-            if mentions(call, variable) and len(set(map(repr, evidence.column(call) or ()))) > 2:
-                yield kept(evidence, call)
+        for call in _calls(observed, function, others):
+            yield kept(observed, build("A + C", A=name(variable), C=call))
+            yield kept(observed, build("A * C", A=name(variable), C=call))
+        for call in _calls(observed, function, [name(variable), *others]):
+            if mentions(call, variable) and len(set(map(repr, observed.column(call) or ()))) > 2:
+                yield kept(observed, call)
 
 
-def _calls(evidence: Evidence, function: ast.FunctionDef, moving: list[ast.expr]) -> Iterator[ast.expr]:
+def _calls(observed: Observations, function: ast.FunctionDef, moving: list[ast.expr]) -> Iterator[ast.expr]:
     """Calls in which at least one argument changes from round to round."""
     arity = len(parameters(function)) - len(defaults(function))
-    choices = permutations([*evidence.constants(int, list, str, tuple), *moving], arity) if arity < 4 else ()
+    choices = permutations([*observed.constants(int, list, str, tuple), *moving], arity) if arity < 4 else ()
     for given in islice((given for given in choices if any(term in moving for term in given)), _MOST_GUESSES):
         yield ast.Call(name(function.name), list(given), [])

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from transmute.invariants.algebra import as_number, build, length, mentions, moved, poly, rewrite, text_of
 from transmute.invariants.cursors import PLACE, Cursor, between
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.source.syntax import name
 from transmute.terms.polynomial import Polynomial
 
@@ -30,25 +30,25 @@ class Sweep:
     backwards: bool = False
 
 
-def item_name(evidence: Evidence, sequence: ast.expr, terms: Sequence[ast.expr]) -> str:
-    return evidence.unused_name("cxyz" if evidence.kind(sequence) is str else "xyzwe", terms)
+def item_name(observed: Observations, sequence: ast.expr, terms: Sequence[ast.expr]) -> str:
+    return observed.unused_name("cxyz" if observed.kind(sequence) is str else "xyzwe", terms)
 
 
 def passed(
-    evidence: Evidence, cursor: Cursor, piece: ast.expr, when: ast.expr = ALWAYS, *, ordered: bool = False
+    observed: Observations, cursor: Cursor, piece: ast.expr, when: ast.expr = ALWAYS, *, ordered: bool = False
 ) -> Sweep | None:
     """The rounds so far. None if the terms depend on more than the cursor.
 
     `ordered` asks for a range in the loop's own order, where it would otherwise be turned to go up.
     """
     terms = [cursor.at_place(piece), cursor.at_place(when)]
-    if not all(map(evidence.is_constant, terms)):
+    if not all(map(observed.is_constant, terms)):
         return None
     step = cursor.step
     low, high = (cursor.start, cursor.position) if step > 0 else (cursor.position - step, cursor.start + 1)
-    if abs(step) == 1 and (over_items := _over_items(evidence, terms, low, high, step < 0)):
+    if abs(step) == 1 and (over_items := _over_items(observed, terms, low, high, step < 0)):
         return over_items
-    variable, shift = evidence.unused_name("ijkmt", terms), _common_shift(terms)
+    variable, shift = observed.unused_name("ijkmt", terms), _common_shift(terms)
     piece, when = (moved(term, PLACE, poly(variable) - shift) for term in terms)
     if ordered and step < 0:
         low, high = cursor.start, cursor.position
@@ -60,7 +60,7 @@ def passed(
 
 
 def _over_items(
-    evidence: Evidence, terms: list[ast.expr], low: Polynomial, high: Polynomial, backwards: bool
+    observed: Observations, terms: list[ast.expr], low: Polynomial, high: Polynomial, backwards: bool
 ) -> Sweep | None:
     """Where the place only ever picks an item of one sequence, speak of the items."""
     subscripts = (part for term in terms for part in ast.walk(term) if isinstance(part, ast.Subscript))
@@ -68,7 +68,7 @@ def _over_items(
     if len(picks) != 1:
         return None
     [(text, pick)] = picks.items()
-    variable = item_name(evidence, pick.value, terms)
+    variable = item_name(observed, pick.value, terms)
     piece, when = (rewrite(t, lambda part: name(variable) if text_of(part) == text else None) for t in terms)
     if isinstance(pick.slice, ast.Slice) or any(mentions(term, PLACE) for term in (piece, when, pick.value)):
         return None
@@ -100,37 +100,37 @@ def _common_shift(terms: Sequence[ast.expr]) -> int:
     return shifts.pop() if len(shifts) == 1 else 0
 
 
-def items_to_come(evidence: Evidence, cursor: Cursor, piece: ast.expr, when: ast.expr) -> Sweep | None:
+def items_to_come(observed: Observations, cursor: Cursor, piece: ast.expr, when: ast.expr) -> Sweep | None:
     """The rounds to come, over what is left of a slice."""
     if abs(cursor.step) != 1 or cursor.both_ends:
         return None
     rest = name(cursor.variable)
-    item = item_name(evidence, rest, [piece, when])
+    item = item_name(observed, rest, [piece, when])
     picks = ["S[0]"] if cursor.step > 0 else ["S[-1]", "S[len(S) - 1]"]
     sweep = Sweep(item, rest, piece, when, backwards=cursor.step < 0)
-    return picked(evidence, sweep, [build(pick, S=rest) for pick in picks], name(item))
+    return picked(observed, sweep, [build(pick, S=rest) for pick in picks], name(item))
 
 
 def pairs_to_come(
-    evidence: Evidence, cursors: Sequence[Cursor], piece: ast.expr, when: ast.expr
+    observed: Observations, cursors: Sequence[Cursor], piece: ast.expr, when: ast.expr
 ) -> Sweep | None:
     """The same over two slices that each lose their first item."""
     if len(cursors) != 2 or any(cursor.step != 1 or cursor.both_ends for cursor in cursors):
         return None
     one, other = (name(cursor.variable) for cursor in cursors)
-    first = evidence.unused_name("xuc", [piece, when])
-    second = evidence.unused_name("yvd", [piece, when, name(first)])
+    first = observed.unused_name("xuc", [piece, when])
+    second = observed.unused_name("yvd", [piece, when, name(first)])
     items = {f"{one.id}[0]": name(first), f"{other.id}[0]": name(second)}
     piece, when = (rewrite(term, lambda part: items.get(text_of(part))) for term in (piece, when))
     sweep = Sweep(f"{first}, {second}", build("zip(A, B)", A=one, B=other), piece, when)
-    return sweep if evidence.is_constant(piece) and evidence.is_constant(when) else None
+    return sweep if observed.is_constant(piece) and observed.is_constant(when) else None
 
 
-def picked(evidence: Evidence, sweep: Sweep, picks: list[ast.expr], item: ast.expr) -> Sweep | None:
+def picked(observed: Observations, sweep: Sweep, picks: list[ast.expr], item: ast.expr) -> Sweep | None:
     texts = set(map(text_of, picks))
     terms = [
         rewrite(t, lambda part: item if text_of(part) in texts else None) for t in (sweep.piece, sweep.when)
     ]
-    if not all(map(evidence.is_constant, terms)):
+    if not all(map(observed.is_constant, terms)):
         return None
     return Sweep(sweep.variable, sweep.items, terms[0], terms[1], sweep.backwards)

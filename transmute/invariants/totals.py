@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from transmute.invariants.accumulators import Operation
 from transmute.invariants.algebra import build, length, mentions, opposite, poly, text_of
-from transmute.invariants.observations import Evidence
+from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS, Sweep
 from transmute.source.syntax import conjoin, name
 from transmute.terms.nodes import backwards, called
@@ -34,19 +34,19 @@ def joined(operation: Operation, earlier: ast.expr, later: ast.expr) -> ast.expr
     return build(_JOINS.get(operation, "A + B"), A=earlier, B=later)
 
 
-def total(evidence: Evidence, operation: Operation, sweep: Sweep, kind: type | None = None) -> ast.expr:
+def total(observed: Observations, operation: Operation, sweep: Sweep, kind: type | None = None) -> ast.expr:
     """`kind` is the accumulator's type, which matters for a concatenation."""
     match operation:
         case "sum":
-            return _sum(evidence, sweep)
+            return _sum(observed, sweep)
         case "product":
             return _product(sweep)
         case "max" | "min":
-            return build("F(A)", F=evidence.builtin(operation), A=_each(sweep))
+            return build("F(A)", F=observed.builtin(operation), A=_each(sweep))
         case "any" | "all":
-            return _quantified(evidence, operation, sweep)
+            return _quantified(observed, operation, sweep)
     turned = sweep.backwards != (operation == "prepend")
-    return _text(evidence, sweep, turned) if kind is str else _sequence(evidence, sweep, turned, kind)
+    return _text(observed, sweep, turned) if kind is str else _sequence(observed, sweep, turned, kind)
 
 
 def _clause(variable: str, items: ast.expr, when: ast.expr = ALWAYS) -> ast.comprehension:
@@ -69,7 +69,7 @@ def _each(sweep: Sweep) -> ast.expr:
     return sweep.items if _is_plain(sweep) else ast.GeneratorExp(sweep.piece, [clause])
 
 
-def _sought(evidence: Evidence, sweep: Sweep, test: ast.expr) -> ast.expr | None:
+def _sought(observed: Observations, sweep: Sweep, test: ast.expr) -> ast.expr | None:
     """t, if the test is `item == t`."""
     match test:
         case ast.Compare(left, [ast.Eq()], [right]) if called(sweep.items)[0] != "range":
@@ -77,38 +77,38 @@ def _sought(evidence: Evidence, sweep: Sweep, test: ast.expr) -> ast.expr | None
                 if text_of(item) == sweep.variable and not mentions(sought, sweep.variable):
                     # In a string, `in` and `count` would find longer pieces too.
                     is_letter = isinstance(sought, ast.Constant) and len(str(sought.value)) == 1
-                    return sought if is_letter or evidence.kind(sweep.items) is not str else None
+                    return sought if is_letter or observed.kind(sweep.items) is not str else None
     return None
 
 
-def _text(evidence: Evidence, sweep: Sweep, turned: bool) -> ast.expr:
+def _text(observed: Observations, sweep: Sweep, turned: bool) -> ast.expr:
     items = backwards(sweep.items) if turned else sweep.items
     if turned and called(sweep.items)[0] == "range":
         items = build("reversed(R)", R=sweep.items)
-    if _is_plain(sweep) and evidence.kind(sweep.items) is str:
+    if _is_plain(sweep) and observed.kind(sweep.items) is str:
         return items
     return build("''.join(A)", A=_each(replace(sweep, items=items)))
 
 
-def _sequence(evidence: Evidence, sweep: Sweep, turned: bool, kind: type | None) -> ast.expr:
+def _sequence(observed: Observations, sweep: Sweep, turned: bool, kind: type | None) -> ast.expr:
     whole: ast.expr
     match sweep.piece:
         case ast.List([item]) | ast.Tuple([item]):
             whole = ast.ListComp(item, [_clause(sweep.variable, sweep.items, sweep.when)])
             if _is_plain(replace(sweep, piece=item)):
-                whole = sweep.items if evidence.kind(sweep.items) is kind else build("list(A)", A=sweep.items)
+                whole = sweep.items if observed.kind(sweep.items) is kind else build("list(A)", A=sweep.items)
             whole = backwards(whole) if turned else whole
         case _:
-            inner = evidence.unused_name("yzwe", [sweep.piece, sweep.when, name(sweep.variable)])
+            inner = observed.unused_name("yzwe", [sweep.piece, sweep.when, name(sweep.variable)])
             outer = _clause(sweep.variable, backwards(sweep.items) if turned else sweep.items, sweep.when)
             whole = ast.ListComp(name(inner), [outer, _clause(inner, sweep.piece)])
-    return build("tuple(A)", A=whole) if kind is tuple and evidence.kind(whole) is not tuple else whole
+    return build("tuple(A)", A=whole) if kind is tuple and observed.kind(whole) is not tuple else whole
 
 
-def _sum(evidence: Evidence, sweep: Sweep) -> ast.expr:
+def _sum(observed: Observations, sweep: Sweep) -> ast.expr:
     match sweep.piece:
         case ast.UnaryOp(ast.USub(), subtracted):
-            return build("-A", A=_sum(evidence, replace(sweep, piece=subtracted)))
+            return build("-A", A=_sum(observed, replace(sweep, piece=subtracted)))
         case (ast.Compare() as test) | ast.Call(ast.Name("int"), [ast.Compare() as test]) if (
             sweep.when is ALWAYS
         ):
@@ -119,9 +119,9 @@ def _sum(evidence: Evidence, sweep: Sweep) -> ast.expr:
             sweep = replace(sweep, piece=piece, when=opposite(test))
     if _is_repetition(sweep):
         return (poly(sweep.piece) * length(sweep.items)).written()
-    if text_of(sweep.piece) == "1" and (sought := _sought(evidence, sweep, sweep.when)):
+    if text_of(sweep.piece) == "1" and (sought := _sought(observed, sweep, sweep.when)):
         return build("S.count(T)", S=sweep.items, T=sought)
-    return build("F(A)", F=evidence.builtin("sum"), A=_each(sweep))
+    return build("F(A)", F=observed.builtin("sum"), A=_each(sweep))
 
 
 def _product(sweep: Sweep) -> ast.expr:
@@ -133,12 +133,12 @@ def _product(sweep: Sweep) -> ast.expr:
     return build("math.prod(A)", A=_each(sweep))
 
 
-def _quantified(evidence: Evidence, operation: Operation, sweep: Sweep) -> ast.expr:
+def _quantified(observed: Observations, operation: Operation, sweep: Sweep) -> ast.expr:
     test, when = sweep.piece, sweep.when
     if when is not ALWAYS and operation == "any":
         test = when if isinstance(test, ast.Constant) else conjoin([when, test])
     elif when is not ALWAYS:
         test = opposite(when) if isinstance(test, ast.Constant) else build("A or B", A=opposite(when), B=test)
-    if sought := _sought(evidence, sweep, test if operation == "any" else opposite(test)):
+    if sought := _sought(observed, sweep, test if operation == "any" else opposite(test)):
         return build("T in S" if operation == "any" else "T not in S", T=sought, S=sweep.items)
     return build(f"{operation}(A)", A=_each(replace(sweep, piece=test, when=ALWAYS)))
