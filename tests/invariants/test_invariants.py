@@ -52,3 +52,30 @@ def test_dragged_assertions_keep_what_is_needed_and_no_more(source, comments):
     output = transmute.convert(source).files[0].output
     assert all(comment in output for comment in comments)
     assert "!= x and" not in output
+
+
+IN_ORDER = """
+def ascends(xs):
+    if len(xs) < 2:
+        return True
+    return {} and ascends(xs[1:])
+"""
+ALIKE = """
+def alike(xs, ys):
+    if not xs or not ys:
+        return len(xs) == len(ys)
+    return {} and alike(xs[1:], ys[1:])
+"""
+
+
+@pytest.mark.parametrize(
+    ("source", "test", "respelled", "claim"),
+    [
+        (IN_ORDER, "xs[0] <= xs[1]", "xs[1] >= xs[0]", "xs == sorted(xs)"),
+        (ALIKE, "xs[0] == ys[0]", "ys[0] == xs[0]", "xs == ys"),
+    ],
+)
+def test_a_comparison_turned_round_gets_the_same_invariant(source, test, respelled, claim):
+    one, other = (transmute.convert(source.format(each)).files[0].functions[0] for each in (test, respelled))
+    assert claim in one.invariant.text
+    assert (other.invariant, other.result, other.proof) == (one.invariant, one.result, one.proof)

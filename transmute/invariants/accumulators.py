@@ -11,7 +11,7 @@ from transmute.invariants.algebra import build, mentions, opposite, rewrite, tex
 from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS
 from transmute.source.syntax import conjoin, name, substitute
-from transmute.terms.nodes import chain, operands
+from transmute.terms.nodes import chain, number_of, operands
 
 Operation = Literal["sum", "product", "append", "prepend", "max", "min", "any", "all"]
 _WEAKER: dict[type[ast.cmpop], tuple[type[ast.cmpop], ...]] = {
@@ -47,9 +47,11 @@ def _single_item(observed: Observations, piece: ast.expr) -> ast.expr:
     """`rest[:1]` as `[rest[0]]`, which it is whenever the loop goes round."""
 
     def rule(part: ast.expr) -> ast.expr | None:
-        if isinstance(part, ast.Subscript) and text_of(part.slice) in (":1", "0:1", "-1:"):
-            template = "S[I]" if observed.kind(part.value) is str else "[S[I]]"
-            return build(template, S=part.value, I=-1 if text_of(part.slice) == "-1:" else 0)
+        match part:
+            case ast.Subscript(whole, ast.Slice(low, high, None)):
+                first = number_of(low) if low else 0
+                if (first == 0 and number_of(high) == 1) or (first == -1 and not high):
+                    return build("S[I]" if observed.kind(whole) is str else "[S[I]]", S=whole, I=first)
         return None
 
     return rewrite(piece, rule)

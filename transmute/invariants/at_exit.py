@@ -30,6 +30,7 @@ from transmute.source.syntax import (
     term,
 )
 from transmute.terms.knowledge import claims_in
+from transmute.terms.nodes import backwards, reversal_of
 from transmute.terms.simplify import simplify, simplify_claim
 
 _EMPTY = {"list": "[]", "str": '""', "tuple": "()"}
@@ -173,8 +174,8 @@ def solve_for(key: str, claim: ast.expr) -> ast.expr | None:
                 first = key in present_names(a)
                 undoing = {ast.Add: "V - O", ast.Mult: "V // O", ast.Sub: "V + O" if first else "O - V"}
                 side, value = a if first else b, build(undoing[type(operator)], V=value, O=b if first else a)
-            case ast.Subscript(base) if same(side, build("X[::-1]", X=base)):
-                side, value = base, build("X[::-1]", X=value)
+            case ast.Subscript(base) if reversal_of(side):
+                side, value = base, backwards(value)
             case ast.Call(ast.Name("abs") | ast.Attribute(_, "gcd"), [inner, *rest]) if all(
                 isinstance(x, ast.Constant) or same(x, inner) for x in rest
             ):

@@ -4,12 +4,12 @@ import ast
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from transmute.invariants.algebra import branches, build, mentions, text_of
+from transmute.invariants.algebra import branches, build, mentions, poly, text_of
 from transmute.invariants.cursors import Cursor, divisor_of
 from transmute.invariants.observations import Observations
 from transmute.invariants.totals import joined
 from transmute.source.syntax import name, substitute
-from transmute.terms.nodes import operands
+from transmute.terms.nodes import number_of, operands
 
 
 def kept(observed: Observations, quantity: ast.expr, modulus: ast.expr | None = None) -> ast.expr:
@@ -61,7 +61,7 @@ def remainders(observed: Observations, variable: str) -> Iterator[ast.expr]:
     if not stride.is_constant and len(stride.terms) == 1 and observed.is_constant(stride.written()):
         divisor = stride if min(stride.terms.values()) > 0 else -stride
         claim = kept(observed, name(variable), divisor.written())
-        if text_of(observed.initial[variable]) in ("0", text_of(divisor.written())):
+        if poly(observed.initial[variable]).terms in ({}, divisor.terms):
             claim = build("V % B == 0", V=name(variable), B=divisor)
         yield claim
         yield build("B == 0 or C", B=divisor, C=claim)
@@ -77,5 +77,5 @@ def quotients(observed: Observations, variable: str, counters: Sequence[Cursor])
             bracket = "A * B ** E <= S and S < (A + 1) * B ** E"
             yield build(bracket, A=name(variable), S=start, B=base, E=cursor.rounds)
         for other in observed.of_kind(int):
-            if text_of(observed.initial.get(other, start)) == "1":
+            if number_of(observed.initial.get(other, start)) == 1:
                 yield build("A == S // P", A=name(variable), S=start, P=name(other))

@@ -7,6 +7,7 @@ import ast
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from transmute.facts.negation import negated
 from transmute.invariants.accumulators import Accumulation, Operation
 from transmute.invariants.algebra import (
     as_number,
@@ -24,7 +25,7 @@ from transmute.invariants.cursors import Cursor
 from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS, Sweep, items_to_come, pairs_to_come, passed
 from transmute.invariants.totals import is_unit, joined, total
-from transmute.source.syntax import name, substitute
+from transmute.source.syntax import name, same, substitute
 from transmute.terms.nodes import backwards, called, number_of, reversal_of
 from transmute.terms.polynomial import ZERO, Polynomial
 
@@ -170,7 +171,7 @@ def _ends(observed: Observations, cursor: Cursor) -> list[Polynomial]:
 
 def toggled(observed: Observations, variable: str, cursor: Cursor) -> Iterator[ast.expr]:
     """For a flag that is turned over each round, and so tells whether their number is even."""
-    if text_of(observed.updates[variable]) == f"not {variable}":
+    if same(negated(observed.updates[variable]), name(variable)):
         for parity in (0, 1):
             yield build("V == (R % 2 == P)", V=name(variable), R=cursor.rounds, P=parity)
         yield build(

@@ -67,6 +67,10 @@ def _lengths(sequences: Iterable[str]) -> list[ast.expr]:
     return [build("len(S)", S=name(sequence)) for sequence in sequences]
 
 
+def _equates(claim: ast.expr, one: ast.expr, other: ast.expr) -> bool:
+    return any(same(claim, build("A == B", A=a, B=b)) for a, b in ((one, other), (other, one)))
+
+
 class _Search:
     """The claims chosen so far, and the variables that they leave loose."""
 
@@ -276,9 +280,9 @@ class _Search:
 
     def _by_name(self, claim: ast.expr) -> ast.expr:
         """Given `acc + rest == xs`, the part of xs that has been passed is just `acc`."""
-        said = set(map(text_of, self.claims))
         for cursor, key in product(self.slices, self.observed.changing):
-            if cursor.whole and f"{key} + {cursor.variable} == {text_of(cursor.whole)}" in said:
+            joined = build("A + S", A=name(key), S=name(cursor.variable))
+            if cursor.whole and any(_equates(said, joined, cursor.whole) for said in self.claims):
                 return replaced(claim, between(cursor.whole, cursor.start, cursor.position), name(key))
         return claim
 

@@ -22,6 +22,7 @@ from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS, Sweep, item_name, items_to_come, passed
 from transmute.invariants.totals import total
 from transmute.source.syntax import conjoin, conjuncts, name, substitute
+from transmute.terms.nodes import number_of
 from transmute.terms.polynomial import ZERO, Polynomial
 
 _STRICTER: dict[type[ast.cmpop], ast.cmpop] = {ast.LtE: ast.Lt(), ast.GtE: ast.Gt()}
@@ -43,7 +44,7 @@ def ruled_out(observed: Observations, cursors: Sequence[Cursor]) -> Iterator[lis
             if cursor.both_ends:
                 # Ends that match can be dropped without changing whether the rest is its own mirror image.
                 ways.append(kept(observed, build("S == S[::-1]", S=name(cursor.variable))))
-            elif text_of(test) == f"{cursor.variable}[0] <= {cursor.variable}[1]":
+            elif _items_compared(test) == (ast.LtE, [(cursor.variable, 0), (cursor.variable, 1)]):
                 # So can a first item that is in order, without changing whether the rest is sorted.
                 ways.append(kept(observed, build("S == sorted(S)", S=name(cursor.variable))))
             elif (twin := _matched_with(test, cursor, cursors)) and len(observed.changing) == 2:
@@ -57,8 +58,18 @@ def ruled_out(observed: Observations, cursors: Sequence[Cursor]) -> Iterator[lis
 
 def _matched_with(test: ast.expr, cursor: Cursor, cursors: Sequence[Cursor]) -> str | None:
     """The other slice, if the test is that the two begin with the same item."""
-    others = (other.variable for other in cursors if other.whole)
-    return next((other for other in others if text_of(test) == f"{cursor.variable}[0] == {other}[0]"), None)
+    order, items = _items_compared(test)
+    others = (other.variable for other in cursors if other.whole and order is ast.Eq)
+    return next((other for other in others if {*items} == {(cursor.variable, 0), (other, 0)}), None)
+
+
+def _items_compared(test: ast.expr) -> tuple[type[ast.cmpop] | None, list[tuple[str, int | None]]]:
+    """`xs[1] >= xs[0]` as `<=` of item 0 and item 1 of xs."""
+    match test:
+        case ast.Compare(ast.Subscript(ast.Name(a), i), [order], [ast.Subscript(ast.Name(b), j)]):
+            items = [(a, number_of(i)), (b, number_of(j))]
+            return (ast.LtE, items[::-1]) if isinstance(order, ast.GtE) else (type(order), items)
+    return None, []
 
 
 def _still_ahead(observed: Observations, cursor: Cursor, test: ast.expr) -> ast.expr | None:

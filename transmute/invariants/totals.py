@@ -8,7 +8,7 @@ from transmute.invariants.algebra import build, length, mentions, opposite, poly
 from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS, Sweep
 from transmute.source.syntax import conjoin, name
-from transmute.terms.nodes import backwards, called
+from transmute.terms.nodes import backwards, called, number_of
 
 _UNITS = {"sum": ["0"], "product": ["1"], "any": ["False"], "all": ["True"], "max": [], "min": []}
 _EMPTY = ["[]", "''", "()", "list()"]
@@ -119,7 +119,7 @@ def _sum(observed: Observations, sweep: Sweep) -> ast.expr:
             sweep = replace(sweep, piece=piece, when=opposite(test))
     if _is_repetition(sweep):
         return (poly(sweep.piece) * length(sweep.items)).written()
-    if text_of(sweep.piece) == "1" and (sought := _sought(observed, sweep, sweep.when)):
+    if number_of(sweep.piece) == 1 and (sought := _sought(observed, sweep, sweep.when)):
         return build("S.count(T)", S=sweep.items, T=sought)
     return build("F(A)", F=observed.builtin("sum"), A=_each(sweep))
 
