@@ -8,7 +8,7 @@ import pytest
 from transmute.claims.signatures import annotated_types
 from transmute.facts.types import BOOL, FLOAT, INT, STR, spell
 from transmute.facts.types.account import account_of
-from transmute.facts.types.evident import Kinds
+from transmute.facts.types.evident import EvidentTypes
 from transmute.facts.types.floats import floats_are_evident
 from transmute.facts.types.results import FUNCTIONS, METHODS
 from transmute.model import Program, Type
@@ -57,7 +57,7 @@ def expression(chance, depth):
 @pytest.mark.parametrize("in_terms", [False, True])
 def test_a_type_that_is_told_is_the_type_that_python_gives(in_terms):
     program, function = read(TYPED)
-    typer = Knowledge(program.claims_of(function.node).types) if in_terms else Kinds(program, function)
+    typer = Knowledge(program.claims_of(function.node).types) if in_terms else EvidentTypes(program, function)
     chance, told = random.Random(0), 0
     for text in (expression(chance, 3) for _ in range(10000)):
         try:
@@ -112,7 +112,7 @@ def test_each_type_says_what_it_stands_on(source, variable, basis, spelled):
 
 
 def test_no_guess_is_evident():
-    kinds = Kinds(*read("def f(n, xs): return xs[n - 1] + 1\nf(1, [2])"))
+    kinds = EvidentTypes(*read("def f(n, xs): return xs[n - 1] + 1\nf(1, [2])"))
     assert [kinds.type_of(term(text)) for text in ("n", "xs", "xs[0]", "n - 1", "n < 1")] == [None] * 5
 
 
@@ -164,7 +164,7 @@ def test_what_is_cut_from_a_fixed_tuple_is_not_fixed():
     [("b & b", BOOL), ("b + b", INT), ("n << 1", INT), ("n / 1", FLOAT), ("n ** m", None), ("s * n", STR)],
 )
 def test_operators(text, kind):
-    assert Kinds(*read(TYPED)).type_of(term(text)) == kind
+    assert EvidentTypes(*read(TYPED)).type_of(term(text)) == kind
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ from functools import cached_property
 from transmute.facts.footprints import footprint, footprint_of_calling
 from transmute.facts.module import ModuleFacts
 from transmute.facts.touches import Touch, touches_in
-from transmute.facts.types.evident import SEQUENCES, Kinds
+from transmute.facts.types import SEQUENCES
+from transmute.facts.types.evident import EvidentTypes
 from transmute.model import Definition
 from transmute.source.scopes import (
     all_nodes,
@@ -27,7 +28,7 @@ _NOT_OPERATORS |= {"__setitem__", "__delitem__", "__setattr__", "__delattr__", "
 
 
 class Effects:
-    def __init__(self, facts: ModuleFacts, definition: Definition, kinds: Kinds) -> None:
+    def __init__(self, facts: ModuleFacts, definition: Definition, kinds: EvidentTypes) -> None:
         self._facts = facts
         self._definition = definition
         self._function = definition.node
@@ -58,7 +59,7 @@ class Effects:
     def is_inert(self, node: ast.AST) -> bool:
         """Whether it gives the same value whenever it runs: it cannot raise, act, or notice an effect.
 
-        Arithmetic counts only on numbers, which `Kinds.is_number` may have judged from their use.
+        Arithmetic counts only on numbers, which `EvidentTypes.seems_number` may have judged from their use.
         """
         match node:
             case ast.Constant():
@@ -76,7 +77,7 @@ class Effects:
         return False
 
     def _is_inert_number(self, value: ast.expr) -> bool:
-        return self._kinds.is_number(value) and self.is_inert(value) and not self.acts(value)
+        return self._kinds.seems_number(value) and self.is_inert(value) and not self.acts(value)
 
     def _is_effect(self, touch: Touch) -> bool:
         """The kinds of this function's variables say nothing of a function that it calls."""
@@ -84,7 +85,7 @@ class Effects:
             case "rebinds", node:
                 return touch.by_call or name_bound_by(node) in declarations(self._function)
             case "augments", ast.AugAssign(target, operator, value) if not touch.by_call:
-                by_number = self._is_immutable(value) and self._kinds.is_number(value)
+                by_number = self._is_immutable(value) and self._kinds.seems_number(value)
                 return not (self._is_immutable(target) or (by_number and not isinstance(operator, ast.Mult)))
             case "consumes", _:
                 return not self._is_collection(touch)
@@ -111,7 +112,7 @@ class Effects:
         return isinstance(node, ast.expr) and self._operators_act and not self._is_immutable(node)
 
     def _is_immutable(self, value: ast.expr) -> bool:
-        used_as_number = self._kinds.is_number(value) and not self._operators_act
+        used_as_number = self._kinds.seems_number(value) and not self._operators_act
         is_scalar = self._kinds.kind(value) in ("int", "bool", "float", "str")
         return isinstance(value, ast.Constant) or is_scalar or used_as_number
 
@@ -127,7 +128,7 @@ class Effects:
     def _is_collection(self, touch: Touch) -> bool:
         match touch.subject:
             case ast.Name(variable):
-                return not touch.by_call and variable in self._kinds.sized
+                return not touch.by_call and variable in self._kinds.seem_sized
             case ast.Subscript(slice=ast.Slice()) | ast.Set() | ast.Dict() | ast.GeneratorExp():
                 return True
             case ast.Call(ast.Name("range" | "reversed" | "set" | "sorted" | "str" | "list")):

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from transmute.facts.effects import Effects
 from transmute.facts.module import ModuleFacts
-from transmute.facts.types.evident import Kinds
+from transmute.facts.types.evident import EvidentTypes
 from transmute.model import Definition, Options, Program
 from transmute.report import Diagnostic, TransmuteError
 from transmute.source.scopes import identifiers
@@ -32,8 +32,8 @@ class Context:
     warnings: list[Diagnostic] = field(default_factory=list)
 
     @cached_property
-    def kinds(self) -> Kinds:
-        return Kinds(self.program, self.definition)
+    def kinds(self) -> EvidentTypes:
+        return EvidentTypes(self.program, self.definition)
 
     @cached_property
     def effects(self) -> Effects:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from transmute.claims.signatures import annotated_types
 from transmute.facts.types import is_complete
-from transmute.facts.types.evident import Kinds
+from transmute.facts.types.evident import EvidentTypes
 from transmute.facts.types.guessing import solve
 from transmute.model import Definition, Program, Type
 
@@ -22,7 +22,7 @@ class Typed:
 
 def account_of(program: Program, definition: Definition) -> dict[str, Typed]:
     """For the function's parameters and locals, and for "return"."""
-    function, evident = definition.node, Kinds(program, definition)
+    function, evident = definition.node, EvidentTypes(program, definition)
     declared, annotated = program.claims_of(function).types, annotated_types(function)
     account = {}
     for key, guess in solve(program, (definition,)).types_of(function).items():

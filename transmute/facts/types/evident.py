@@ -1,4 +1,7 @@
-"""The types that the source declares or makes evident, and None wherever it leaves room for doubt."""
+"""The types that the source declares or makes evident, and None wherever it leaves room for doubt.
+
+Only the two answers that say "seem" go by use, and neither gives a type.
+"""
 
 import ast
 from collections.abc import Iterator
@@ -6,8 +9,8 @@ from copy import copy
 from functools import cached_property
 
 from transmute.facts.assignments import values_assigned
-from transmute.facts.types import NUMBERS
-from transmute.facts.types import SEQUENCES as SEQUENCES
+from transmute.facts.names import arguments
+from transmute.facts.types import NUMBERS, SEQUENCES
 from transmute.facts.types.combining import shared
 from transmute.facts.types.typer import Typer
 from transmute.model import Definition, Kind, Program, Type
@@ -17,7 +20,7 @@ from transmute.source.syntax import FUNCTIONS, defaults, parameters
 _WHOLE_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.FloorDiv, ast.Mod, ast.RShift, ast.BitAnd)
 
 
-class Kinds(Typer):
+class EvidentTypes(Typer):
     def __init__(self, program: Program, definition: Definition) -> None:
         self._program = program
         self._inside = (*definition.scopes, definition.node)
@@ -42,9 +45,9 @@ class Kinds(Typer):
     def is_int(self, value: ast.expr) -> bool:
         return self.kind(value) in ("int", "bool")
 
-    def is_number(self, value: ast.expr) -> bool:
-        """Evidently a number, or else used as one: `n - 1` works for little else. It gives no type."""
-        return self._is_number(value, self._numbers)
+    def seems_number(self, value: ast.expr) -> bool:
+        """Evidently a number, or else used as one: `n - 1` works for little else."""
+        return self._seems_number(value, self._numbers)
 
     @cached_property
     def _numbers(self) -> frozenset[str]:
@@ -59,24 +62,24 @@ class Kinds(Typer):
                 side.id
                 for pair in sums
                 for side, other in (pair, pair[::-1])
-                if isinstance(side, ast.Name) and self._is_number(other, numbers)
+                if isinstance(side, ast.Name) and self._seems_number(other, numbers)
             }
             if found <= numbers:
                 return numbers
             numbers |= found
 
-    def _is_number(self, value: ast.expr, numbers: frozenset[str]) -> bool:
+    def _seems_number(self, value: ast.expr, numbers: frozenset[str]) -> bool:
         match value:
             case ast.Name(variable) if variable in numbers:
                 return True
             case ast.BinOp(left, operator, right) if isinstance(operator, _WHOLE_OPERATORS):
-                return self._is_number(left, numbers) and self._is_number(right, numbers)
+                return self._seems_number(left, numbers) and self._seems_number(right, numbers)
             case ast.UnaryOp(ast.USub(), operand):
-                return self._is_number(operand, numbers)
+                return self._seems_number(operand, numbers)
         return self.kind(value) in NUMBERS
 
     @cached_property
-    def sized(self) -> frozenset[str]:
+    def seem_sized(self) -> frozenset[str]:
         """The names that are indexed or measured, and so are not iterators that a look uses up."""
         found = {variable for variable, known in self._known.items() if known.kind in SEQUENCES}
         for node in own_nodes(self._body):
@@ -141,8 +144,7 @@ def _arguments_given(definition: Definition) -> Iterator[tuple[str, ast.expr | N
         ]
         if len(calls) == len(uses):
             for call, outside in calls:
-                passed = dict(zip(names, call.args, strict=False))
-                passed |= {keyword.arg: keyword.value for keyword in call.keywords if keyword.arg}
+                passed = arguments(function, call)
                 for name in names:
                     yield name, passed.get(name, defaults(function).get(name)), outside or name not in passed
             return

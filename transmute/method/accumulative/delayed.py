@@ -53,7 +53,7 @@ def read_delayed(context: Context, then: Block, result: str) -> Delayed | None:
                 spent = carriers.keys() - {variable}
                 if _combination(context, value, result) and not spent & identifiers(rest):
                     return read(rest, {variable: value})
-            case [ast.AugAssign(ast.Name(variable), operator, value), *rest] if context.kinds.is_number(
+            case [ast.AugAssign(ast.Name(variable), operator, value), *rest] if context.kinds.seems_number(
                 name(variable)
             ):
                 plain = ast.Assign([name(variable)], ast.BinOp(name(variable), operator, value))

@@ -163,9 +163,9 @@ def _kind(context: Context, operation: Operation, bases: list[ast.expr], operand
         return "mixed"
     if found:
         return str(found.pop())
-    if operation == "*" or any(map(kinds.is_number, (*bases, *operands))):
+    if operation == "*" or any(map(kinds.seems_number, (*bases, *operands))):
         return "int"
-    is_sequence = operation == "+" and any(getattr(base, "id", "") in kinds.sized for base in bases)
+    is_sequence = operation == "+" and any(getattr(base, "id", "") in kinds.seem_sized for base in bases)
     return "sequence" if is_sequence else "unknown"
 
 
@@ -197,7 +197,7 @@ def _passes_for_number(context: Context, base: ast.expr, operands: list[ast.expr
     def source(value: ast.expr) -> str:
         return f"{ast.unparse(value.value)}[]" if isinstance(value, ast.Subscript) else ast.unparse(value)
 
-    is_arithmetic = isinstance(base, ast.BinOp) or context.kinds.is_number(base)
+    is_arithmetic = isinstance(base, ast.BinOp) or context.kinds.seems_number(base)
     is_stored = isinstance(base, ast.Name | ast.Subscript | ast.Attribute)  # A test or a call may give True.
     return is_arithmetic or (is_stored and source(base) in map(source, operands))
 

@@ -46,7 +46,7 @@ def _is_totally_ordered(
     )
     # The assumption is made only where a NaN could hardly have led the original to a result.
     unlikely = bool(doubtful & _indices(body)) or (
-        any(map(kinds.is_number, sides)) and _nan_never_halts(doubtful, halting, body)
+        any(map(kinds.seems_number, sides)) and _nan_never_halts(doubtful, halting, body)
     )
     return (
         is_arithmetic

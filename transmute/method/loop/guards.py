@@ -60,7 +60,7 @@ def stay_true(context: Context, loop: Loop, guards: Sequence[ast.stmt], *, numbe
 def _assumed_ints(context: Context, variables: list[str]) -> set[str]:
     """The numbers of a helper that was made for an accumulator, which is its last parameter."""
     helper = context.definition.node
-    ints = {one for one in variables if context.kinds.is_number(name(one))}
+    ints = {one for one in variables if context.kinds.seems_number(name(one))}
     accumulator = parameters(helper)[-1]
     for node in own_nodes(helper.body):
         match node:
