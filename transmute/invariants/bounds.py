@@ -26,15 +26,6 @@ from transmute.terms.polynomial import ZERO, Polynomial
 _ORDERS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
 
 
-def steering(observed: Observations) -> list[str]:
-    """The changing variables that decide the loop's course, or that such a variable is computed from."""
-    found = {used for test in observed.conditions for used in free_names(test)}
-    found = found.union(*(free_names(pick.slice) for pick in observed.picks))
-    for _ in observed.changing:
-        found = found.union(*(free_names(value) for key, value in observed.updates.items() if key in found))
-    return [key for key in observed.changing if key in found]
-
-
 def compared_with(observed: Observations, variable: str) -> Iterator[Polynomial]:
     for node in (part for test in observed.conditions for part in ast.walk(test)):
         for link in links(node) if isinstance(node, ast.Compare) else ():

@@ -79,15 +79,18 @@ def bound(setting: Setting, low: ast.expr, high: ast.expr) -> ast.expr:
     return ast.Compare(high, [ast.GtE()], [low]) if is_lower else ast.Compare(low, [ast.LtE()], [high])
 
 
-def bounds_on_course(setting: Setting) -> list[ast.expr]:
-    """The likely bounds on what steers the loop, and on what that is computed from."""
-    found = set(steering(setting))
+def on_course(setting: Setting, indexes: Iterable[ast.expr] = ()) -> list[str]:
+    """The variables that steer the loop or stand in these indexes, and those that they are computed from."""
+    found = set(steering(setting)).union(*map(free_names, indexes))
     for _ in setting.changing:
         sources = [value for path in setting.paths for key, value in path.values.items() if key in found]
         found = found.union(*map(free_names, sources))
-    return [
-        claim for claim in likely_bounds(setting) if present_names(claim) & set(setting.changing) <= found
-    ]
+    return [key for key in setting.changing if key in found]
+
+
+def bounds_on_course(setting: Setting) -> list[ast.expr]:
+    aside = set(setting.changing) - set(on_course(setting))
+    return [claim for claim in likely_bounds(setting) if not present_names(claim) & aside]
 
 
 def likely_bounds(setting: Setting) -> list[ast.expr]:

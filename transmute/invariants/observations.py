@@ -10,7 +10,9 @@ from typing import Any
 
 from transmute.facts.names import names_in
 from transmute.facts.setting import Path, old
+from transmute.facts.stated import promises_of
 from transmute.invariants.algebra import build, mentions, poly, positive, rewrite, subscripts, text_of
+from transmute.invariants.conditions import on_course
 from transmute.running.evaluator import Outcome, values_of
 from transmute.running.samples import sample_calls
 from transmute.running.sampling import Samples
@@ -181,9 +183,7 @@ class Observations:
 
     @cached_property
     def promises(self) -> list[ast.expr]:
-        loop = self.setting.loop
-        contracts = (loop.claims, *(loop.program.claims_of(link.node) for link in self.setting.chain))
-        return [claim.term for contract in contracts for claim in contract.ensures if claim.term]
+        return [promise.term for promise in promises_of(self.setting)]
 
     @cached_property
     def updates(self) -> dict[str, ast.expr]:
@@ -208,6 +208,14 @@ class Observations:
         """Every test that the loop makes."""
         tests = (positive(condition) for path in self.setting.paths for condition in path.conditions)
         return list({text_of(test): test for test in (*self.staying, *tests)}.values())
+
+    @property
+    def on_course(self) -> list[str]:
+        return [
+            key
+            for key in on_course(self.setting, (pick.slice for pick in self.picks))
+            if key in self.changing
+        ]
 
     @cached_property
     def picks(self) -> list[ast.Subscript]:

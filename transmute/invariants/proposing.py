@@ -229,7 +229,7 @@ class _Search:
         observed, numbers = self.observed, self._arithmetical()
         unknown = [key for key in numbers if key in self.loose]
         known: list[ast.expr] = [name(k) for k in numbers if k not in unknown and not self._is_derived(k)]
-        steering = [key for key in bounds.steering(observed) if key in unknown]
+        steering = [key for key in observed.on_course if key in unknown]
         for claim in conserved.common_divisors(observed, steering):
             self._take(claim)
         if any(key in self.loose for key in unknown):
@@ -301,7 +301,7 @@ class _Search:
     def _bounds(self) -> list[ast.expr]:
         """Bounds on the variables that steer the loop, or that the claims count on."""
         observed = self.observed
-        wanted = bounds.steering(observed)
+        wanted = observed.on_course
         # A counter that keeps in step with a length, or with a bounded counter, needs no bounds of its own.
         follows_length = any(mentions(cursor.position, cursor.variable) for cursor in self.slices)
         if not follows_length and not any(key in wanted for key in self.counted):
