@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from transmute.model import Function, Scope
+from transmute.source.comments import STRING_OR_COMMENT
 from transmute.source.syntax import docstring_of
 
 Kind = Literal["invariants", "requires", "ensures", "decreases"]
@@ -27,10 +28,6 @@ _HEADING = re.compile(r"[A-Za-z][\w ]{0,30}:(?: |$)|>>>")
 _BULLET = re.compile(r"(?:[-*•]|\(?[0-9]{1,2}[.)]) +")
 _GOES_ON = re.compile(r"(?:and|or|AND|OR|implies)\b|[∧∨=<>≤≥≠⇒+*·×)\]-]|&&|\|\||!=|/\\")
 _UNFINISHED = re.compile(r"(?:\b(?:and|or|not|AND|OR|in)|[∧∨=<>≤≥≠⇒+*·×,:&\\-])$")
-_STRING_OR_COMMENT = re.compile(
-    r'''"""(?:[^\\]|\\.)*?"""|\'\'\'(?:[^\\]|\\.)*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|(#[^\n]*)''',
-    re.DOTALL,
-)
 
 
 @dataclass(frozen=True)
@@ -97,7 +94,7 @@ def comments_inside(lines: Sequence[str], statement: ast.stmt) -> list[Remark]:
         bottom += 1
     text = "\n".join(lines[top - 1 : bottom])
     found, number, counted = [], top, 0
-    for match in _STRING_OR_COMMENT.finditer(text) if "#" in text else ():
+    for match in STRING_OR_COMMENT.finditer(text) if "#" in text else ():
         if match[1]:
             number, counted = number + text.count("\n", counted, match.start()), match.start()
             found.append(_comment(lines[number - 1], number, len(lines[number - 1]) - len(match[1])))

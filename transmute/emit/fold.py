@@ -45,6 +45,7 @@ from transmute.source.syntax import (
     FUNCTIONS,
     assign,
     changed,
+    children,
     defaults,
     docstring_of,
     name,
@@ -214,12 +215,18 @@ def _arguments(context: Context, call: ast.Call, helper: Function) -> Arguments 
     ):
         return None
     written = defaults(helper)
-    is_empty = {key: ast.unparse(value) in ("[]", "{}", "set()") for key, value in written.items()}
-    if not all(is_literal(value) or is_empty[key] for key, value in written.items()):
+    if not all(is_literal(value) or _is_empty_collection(context, value) for value in written.values()):
         return None
     given, passed = bind(context, call, Definition(helper)), set(ast.iter_child_nodes(call))
     passed |= {keyword.value for keyword in call.keywords}
     return given and [(key, value if value in passed else written[key]) for key, value in given]
+
+
+def _is_empty_collection(context: Context, value: ast.expr) -> bool:
+    match value:
+        case ast.Call(ast.Name("list" | "dict" | "set" as maker), [], []):
+            return context.effects.is_builtin(maker)
+    return isinstance(value, ast.List | ast.Dict) and not children(value)
 
 
 def _annotated(statement: ast.stmt, declared: Mapping[str, ast.expr | None]) -> ast.stmt:

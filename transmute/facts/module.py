@@ -12,6 +12,8 @@ from transmute.model import Definition, Function
 from transmute.source.document import Document
 from transmute.source.scopes import all_nodes, bindings, declarations
 
+_ITERATING = ("iter", "next", "finditer")
+
 
 class ModuleFacts:
     def __init__(self, document: Document) -> None:
@@ -60,7 +62,7 @@ class ModuleFacts:
 
     def global_set(self, identifier: str) -> ast.AST | None:
         """Where a function assigns this variable of an outer scope, or `globals()[...]` does."""
-        for node in self._nodes_naming(identifier) if "globals()" in self.document.text else ():
+        for node in self._nodes_near("globals"):
             match node:
                 case ast.Subscript(ast.Call(ast.Name("globals")), ast.Constant(key), ast.Store()):
                     if key == identifier:
@@ -69,13 +71,30 @@ class ModuleFacts:
 
     @cached_property
     def makes_iterators(self) -> bool:
-        text = self.document.text
-        return "iter(" in text or "next(" in text or "yield" in text
+        return any(
+            isinstance(node, ast.Yield | ast.YieldFrom)
+            or (isinstance(node, ast.Call) and not _names_in(node.func).isdisjoint(_ITERATING))
+            for node in self._nodes_near("yield", *_ITERATING)
+        )
 
     @cached_property
     def has_default_dicts(self) -> bool:
         """Looking up a key can then add it."""
-        return "defaultdict" in self.document.text or "__missing__" in self.methods
+        return self._uses("defaultdict", "DefaultDict") or "__missing__" in self.methods
+
+    @cached_property
+    def uses_numpy(self) -> bool:
+        """Comparing can then give an array."""
+        return self._uses("numpy")
+
+    def _uses(self, *words: str) -> bool:
+        return any(not _names_in(node).isdisjoint(words) for node in self._nodes_near(*words))
+
+    def _nodes_near(self, *words: str) -> Iterator[ast.AST]:
+        """Those of the statements whose text holds a word. The text only narrows where to ask the tree."""
+        for word in words:
+            for statement in self.document.statements_mentioning(word):
+                yield from all_nodes([statement])
 
     def _nodes_naming(self, word: str) -> list[ast.AST]:
         """Those of the statements where the word stands other than to be called, which most often is none."""
@@ -86,3 +105,11 @@ class ModuleFacts:
             mentioning = self.document.statements_mentioning(word) if is_named else []
             self._naming[word] = all_nodes(mentioning)
         return self._naming[word]
+
+
+def _names_in(node: ast.AST) -> set[str]:
+    """The words that the node itself gives for a variable, an attribute or a module."""
+    match node:
+        case ast.Name(word) | ast.Attribute(_, word) | ast.alias(word) | ast.ImportFrom(str(word)):
+            return set(word.split("."))
+    return set()

@@ -45,6 +45,15 @@ class Names:
                 found |= {alias: f"{module}.{alias.name}" for alias in statement.names}
         return found
 
+    def origins(self, place: Definition, node: ast.expr) -> set[str]:
+        """`inspect.stack`, for that or for any other name that an import may have given it."""
+        if isinstance(node, ast.Attribute):
+            return {f"{owner}.{node.attr}" for owner in self.origins(place, node.value)}
+        if not isinstance(node, ast.Name):
+            return set()
+        found = self.binders(self.variable(place, node.id))
+        return {self._imports.get(binder, node.id) for binder in found} or {node.id}
+
     def sole_binder(self, variable: Variable) -> ast.AST | None:
         found = self.binders(variable)
         return found[0] if len(found) == 1 and variable[1] not in self.shared else None

@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from transmute.source.comments import STRING_OR_COMMENT
 from transmute.source.document import indentation, words
-from transmute.source.scopes import bindings
+from transmute.source.scopes import all_nodes, bindings
 from transmute.source.syntax import statements
 
 _CLASS = re.compile(r"^([ \t\f]*)class[ \t]+(\w+)(?:\[[^\n]*?\])?[ \t]*(?:\((.*?)\))?\s*:", re.M | re.S)
@@ -22,7 +23,7 @@ class _Class:
 
 
 def overridden_methods(texts: Iterable[str]) -> frozenset[tuple[str, str]]:
-    """(class, method) pairs, from the text alone. Classes go by name, which errs towards overridden."""
+    """(class, method) pairs, without parsing. Classes go by name, which errs towards overridden."""
     return _overridden([found for text in texts for found in _classes_in_text(text)])
 
 
@@ -31,13 +32,15 @@ def overridden_in(module: ast.Module) -> frozenset[tuple[str, str]]:
     for node in statements(module, nested=True):
         match node:
             case ast.ClassDef(title, bases):
-                classes.append((title, _Class(words(" ".join(map(ast.unparse, bases))), {*bindings(node)})))
+                named = {getattr(part, "id", "") or getattr(part, "attr", "") for part in all_nodes(bases)}
+                classes.append((title, _Class(named - {""}, {*bindings(node)})))
             case ast.Assign([ast.Name(alias)], ast.Name(title)):  # It may be another name for a class.
                 classes.append((alias, _Class({title})))
     return _overridden(classes)
 
 
 def _classes_in_text(text: str) -> Iterator[tuple[str, _Class]]:
+    text = STRING_OR_COMMENT.sub("", text) if _CLASS.search(text) else ""
     headers = list(_CLASS.finditer(text))
     # Where each `as alias` stands. A pattern that began with the name before it would be ten times as slow.
     aliases = {found[1]: found.start() for found in _AS.finditer(text)} if headers else {}

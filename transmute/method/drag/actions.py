@@ -17,7 +17,7 @@ from transmute.model import Definition, Loop, Step, Type
 from transmute.source.scopes import binders, own_nodes
 from transmute.source.syntax import free_names, is_old, map_children, name, parameters, substitute
 from transmute.terms.knowledge import Knowledge, claims_in, without_naturals
-from transmute.terms.nodes import is_too_large, item, key, number, sliced
+from transmute.terms.nodes import is_too_large, item, number, sliced
 
 _SCALARS = ("int", "bool", "float", "str")
 
@@ -43,7 +43,7 @@ def reads(node: ast.AST) -> frozenset[str]:
     def without_old(part: ast.AST) -> ast.AST:
         return number(0) if is_old(part) else map_children(part, without_old)
 
-    return frozenset(free_names(without_old(node) if "func=old" in key(node) else node))
+    return frozenset(free_names(without_old(node) if "old" in free_names(node) else node))
 
 
 class Reader:

@@ -194,8 +194,6 @@ def _is_true_or_false(context: Context, value: ast.expr) -> bool:
         case ast.Compare(_, operators) if context.kinds.kind(value) != "bool":
             if all(isinstance(operator, ast.Is | ast.IsNot | ast.In | ast.NotIn) for operator in operators):
                 return True
-            redefined = (
-                _COMPARISON_METHODS & context.facts.methods.keys() or "numpy" in context.facts.document.text
-            )
+            redefined = _COMPARISON_METHODS & context.facts.methods.keys() or context.facts.uses_numpy
             return not redefined and context.assume("Comparisons give True or False.")
     return context.kinds.kind(value) == "bool"

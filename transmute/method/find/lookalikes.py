@@ -4,7 +4,6 @@ return 1 + self.next.length()      runs the `length` of whatever class `self.nex
 """
 
 import ast
-import re
 from collections.abc import Iterator, Sequence
 
 from transmute.method.find.recursion import receiver_of
@@ -13,13 +12,14 @@ from transmute.report import Diagnostic
 from transmute.source.document import Document, last_line
 from transmute.source.scopes import own_nodes
 from transmute.source.selection import is_selected
+from transmute.source.syntax import same
 
 # Other attributes most often hold an object of another class, to which the method hands its work.
-_LINKS = r"\._?(?:next|next_node|prev|left|right|parent|rest|tail|link)\."
+_LINKS = ("next", "next_node", "prev", "left", "right", "parent", "rest", "tail", "link")
 
 
 def lookalikes(document: Document, wanted: Sequence[str]) -> Iterator[Diagnostic]:
-    for definition in document.definitions if re.search(_LINKS, document.text) else ():
+    for definition in document.definitions:
         if is_selected(definition, wanted) and (call := next(_calls_along_links(document, definition), None)):
             home, method = definition.scopes[-1].name, definition.node.name
             receiver = ast.unparse(call.func).rpartition(".")[0]
@@ -35,10 +35,24 @@ def lookalikes(document: Document, wanted: Sequence[str]) -> Iterator[Diagnostic
 
 
 def _calls_along_links(document: Document, definition: Definition) -> Iterator[ast.Call]:
-    function = definition.node
-    pattern = f"{receiver_of(definition)}{_LINKS}{function.name}"
-    text = "\n".join(document.lines[function.lineno : last_line(function)])
-    for node in own_nodes(function.body) if f".{function.name}(" in text else ():
-        if isinstance(node, ast.Call) and re.fullmatch(pattern, called := ast.unparse(node.func)):
-            has_base_case = text.count(called.rpartition(".")[0]) > text.count(called)
-            yield from [node] if has_base_case else []
+    function, receiver = definition.node, receiver_of(definition)
+    text = "\n".join(document.lines[function.lineno - 1 : last_line(function)])
+    nodes = list(own_nodes(function.body)) if receiver and text.count(function.name) > 1 else []
+    calls = {
+        node.func.value: node
+        for node in nodes
+        if isinstance(node, ast.Call)
+        and isinstance(node.func, ast.Attribute)
+        and node.func.attr == function.name
+    }
+    for link, call in calls.items():
+        match link:
+            case ast.Attribute(ast.Name(owner), field) if (
+                owner == receiver and field.removeprefix("_") in _LINKS
+            ):
+                # A base case looks at the link in some other way.
+                if any(
+                    node not in calls and isinstance(node, ast.Attribute) and same(node, link)
+                    for node in nodes
+                ):
+                    yield call

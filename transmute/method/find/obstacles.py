@@ -40,8 +40,13 @@ def _check_frames(context: Context, definition: Definition) -> None:
         match node:
             case ast.Call(ast.Name(reader), arguments) if reader in FRAME_READERS:
                 found = context.effects.is_builtin(reader) and len(arguments) <= (reader in ("eval", "exec"))
-            case ast.Attribute(owner, reader):
-                found = reader in _FRAME_ATTRIBUTES or (reader == "stack" and ast.unparse(owner) == "inspect")
+            case ast.Attribute(_, reader) if reader in _FRAME_ATTRIBUTES:
+                found = True
+            case ast.Attribute(_, reader) | ast.Name(reader):
+                found = any(
+                    origin == "inspect.stack" or origin.partition(".")[2] in _FRAME_ATTRIBUTES
+                    for origin in context.facts.names.origins(definition, node)
+                )
             case _:
                 continue
         if found:

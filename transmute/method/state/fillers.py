@@ -8,9 +8,10 @@ import ast
 
 from transmute.facts.assignments import values_assigned
 from transmute.facts.flow import Block, Jump, blocks_of, walk
+from transmute.facts.negation import negate_ordered, negated
 from transmute.method.context import Context
 from transmute.source.scopes import bindings_in
-from transmute.source.syntax import parameters
+from transmute.source.syntax import name, parameters, same
 
 _MAKERS = ("dict", "int", "len", "list", "set", "str", "tuple")
 _NEVER_NONE = (ast.BinOp, ast.UnaryOp, ast.JoinedStr, ast.List, ast.Tuple, ast.Set, ast.Dict, ast.ListComp)
@@ -43,12 +44,17 @@ def _is_needed_once(context: Context, statement: ast.stmt, rest: Block) -> bool:
     later = _values_by_name(rest)
     if _tests_for_none(context, test, variable):
         return all(_is_not_none(context, one, later, {variable}) for one in (value, *later.get(variable, ())))
-    return ast.unparse(test) == f"not {variable}" and _is_filled_by_each_jump(variable, rest)
+    return same(negated(test), name(variable)) and _is_filled_by_each_jump(variable, rest)
 
 
 def _tests_for_none(context: Context, test: ast.expr, variable: str) -> bool:
-    spellings = [f"{variable} is None", f"not {variable} is not None"]
-    return ast.unparse(test) in spellings + [f"{variable} == None"] * ("__eq__" not in context.facts.methods)
+    match negate_ordered(negated(test)):
+        case ast.Compare(ast.Name(word), [sign], [ast.Constant(None)]) | ast.Compare(
+            ast.Constant(None), [sign], [ast.Name(word)]
+        ):
+            is_plain = not {"__eq__", "__ne__"} & context.facts.methods.keys()
+            return word == variable and (isinstance(sign, ast.Is) or (isinstance(sign, ast.Eq) and is_plain))
+    return False
 
 
 def _is_not_none(
