@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from transmute.facts.purity import PURE_METHODS
-from transmute.source.syntax import conjoin, free_names
-from transmute.terms.nodes import call, called, compare, item, number, sliced
+from transmute.source.syntax import conjoin, free_names, name
 
 
 @dataclass(frozen=True)
@@ -39,9 +38,9 @@ class _Reading:
     def read(self, pattern: ast.pattern, subject: ast.expr) -> "_Reading":
         match pattern:
             case ast.MatchValue(value) if not free_names(value):
-                self.tests.append(compare(subject, ast.Eq(), value))
+                self.tests.append(ast.Compare(subject, [ast.Eq()], [value]))
             case ast.MatchSingleton(value):
-                self.tests.append(compare(subject, ast.Is(), ast.Constant(value)))
+                self.tests.append(ast.Compare(subject, [ast.Is()], [ast.Constant(value)]))
             case ast.MatchAs(inner, capture) if not isinstance(inner, ast.MatchAs):
                 if inner:
                     self.read(inner, subject)
@@ -68,19 +67,21 @@ class _Reading:
         if not isinstance(subject, ast.Name):
             raise _UncoveredError
         self.lists.append(subject)
-        size = call("len", subject)
-        if star == count:
-            self.tests.append(compare(size, ast.Eq(), number(count)))
-        else:
-            self.tests.append(compare(size, ast.GtE(), number(count - 1)))
+        size = ast.Call(name("len"), [subject], [])
+        sign, least = (ast.Eq(), count) if star == count else (ast.GtE(), count - 1)
+        self.tests.append(ast.Compare(size, [sign], [ast.Constant(least)]))
         for place, part in enumerate(parts):
             if not isinstance(part, ast.MatchStar):
-                self.read(part, item(subject, number(place if place < star else place - count)))
+                index = ast.Constant(place) if place < star else _from_end(count - place)
+                self.read(part, ast.Subscript(subject, index, ast.Load()))
             elif part.name:
-                end = number(star + 1 - count) if star + 1 < count else None
-                # Even `[*rest]` makes a new list.
-                copy = ast.Subscript(subject, ast.Slice(), ast.Load())
-                self.captures[part.name] = sliced(subject, number(star), end) if count > 1 else copy
+                after = count - star - 1
+                span = ast.Slice(ast.Constant(star) if star else None, _from_end(after) if after else None)
+                self.captures[part.name] = ast.Subscript(subject, span, ast.Load())
+
+
+def _from_end(places: int) -> ast.expr:
+    return ast.UnaryOp(ast.USub(), ast.Constant(places))
 
 
 @lru_cache(maxsize=64)
@@ -118,7 +119,7 @@ def _may_change(node: ast.expr) -> bool:
         isinstance(part, ast.NamedExpr | ast.Await | ast.Yield | ast.YieldFrom)
         or (
             isinstance(part, ast.Call)
-            and called(part)[0] != "len"
+            and getattr(part.func, "id", "") != "len"
             and getattr(part.func, "attr", "") not in PURE_METHODS
         )
         for part in ast.walk(node)

@@ -18,8 +18,7 @@ from transmute.facts.names import Names
 from transmute.facts.negation import negated as negated
 from transmute.model import Definition
 from transmute.source.scopes import own_nodes
-from transmute.source.syntax import free_names, name, statements, substitute, term
-from transmute.terms.nodes import key as spelling
+from transmute.source.syntax import free_names, name, same, statements, substitute, term
 
 Ending = Literal["next", "continue", "break", "return", "arrived"]
 
@@ -55,8 +54,8 @@ class Way:
         """The outcome of a test that this way has made already, or that is of `None` for None."""
         expressed = self.express(test)
         for condition in self.conditions:
-            if expressed and spelling(expressed) in map(spelling, (condition, negated(condition))):
-                return spelling(expressed) == spelling(condition)
+            if expressed and (same(expressed, condition) or same(expressed, negated(condition))):
+                return same(expressed, condition)
         return _none_test(expressed)
 
     def given(self, condition: ast.expr) -> "Way":
