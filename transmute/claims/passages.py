@@ -31,7 +31,7 @@ _UNFINISHED = re.compile(r"(?:\b(?:and|or|not|AND|OR|in)|[∧∨=<>≤≥≠⇒+
 
 
 @dataclass(frozen=True)
-class Remark:
+class ProseLine:
     """One line of a comment or a docstring, without its `#` or quotes. Columns count from 1."""
 
     text: str
@@ -47,7 +47,7 @@ class Passage:
     """Remarks that belong together. `start.text` is all their text, without the label that gave `kind`."""
 
     kind: Kind | None
-    start: Remark
+    start: ProseLine
     end_line: int
 
 
@@ -65,7 +65,7 @@ def indent_of(line: str) -> int:
     return len(line) - len(line.lstrip())
 
 
-def comments_above(lines: Sequence[str], statement: ast.stmt) -> list[Remark]:
+def comments_above(lines: Sequence[str], statement: ast.stmt) -> list[ProseLine]:
     """The block of comments over a statement, which blank lines may part from it."""
     top = first_line(statement)
     if not 0 < top <= len(lines):
@@ -83,7 +83,7 @@ def comments_above(lines: Sequence[str], statement: ast.stmt) -> list[Remark]:
     return block[::-1]
 
 
-def comments_inside(lines: Sequence[str], statement: ast.stmt) -> list[Remark]:
+def comments_inside(lines: Sequence[str], statement: ast.stmt) -> list[ProseLine]:
     """The comments from a compound statement's first line to the last one indented under it."""
     top, bottom = first_line(statement), last_line(statement)
     if not 0 < top <= len(lines):
@@ -101,12 +101,12 @@ def comments_inside(lines: Sequence[str], statement: ast.stmt) -> list[Remark]:
     return found
 
 
-def _comment(line: str, number: int, offset: int) -> Remark:
+def _comment(line: str, number: int, offset: int) -> ProseLine:
     text = line[offset:].lstrip("#").lstrip()
-    return Remark(text.rstrip(), number, len(line) - len(text) + 1, "comment", bool(line[:offset].strip()))
+    return ProseLine(text.rstrip(), number, len(line) - len(text) + 1, "comment", bool(line[:offset].strip()))
 
 
-def docstring_lines(lines: Sequence[str], function: Function) -> list[Remark]:
+def docstring_lines(lines: Sequence[str], function: Function) -> list[ProseLine]:
     """The docstring as it stands in the file, so that positions are exact and backslashes stay."""
     docstring = docstring_of(function)
     if not docstring or not 0 < first_line(docstring) <= last_line(docstring) <= len(lines):
@@ -120,10 +120,10 @@ def docstring_lines(lines: Sequence[str], function: Function) -> list[Remark]:
         return []
     rows[0] = " " * quote.end() + rows[0][quote.end() :]
     rows[-1] = rows[-1].removesuffix(quote[1])
-    return [Remark(row.strip(), top + at, indent_of(row) + 1, "docstring") for at, row in enumerate(rows)]
+    return [ProseLine(row.strip(), top + at, indent_of(row) + 1, "docstring") for at, row in enumerate(rows)]
 
 
-def passages(remarks: Sequence[Remark], is_formula: Callable[[str], bool]) -> list[Passage]:
+def passages(remarks: Sequence[ProseLine], is_formula: Callable[[str], bool]) -> list[Passage]:
     """Join lines that continue each other. Each item of a list under one label is a passage of that kind."""
     found: list[Passage] = []
     margin = 0
@@ -156,7 +156,7 @@ def passages(remarks: Sequence[Remark], is_formula: Callable[[str], bool]) -> li
     return [passage for passage in found if passage.start.text]
 
 
-def _labelled_parts(remark: Remark) -> Iterator[tuple[Kind | None, Remark, int]]:
+def _labelled_parts(remark: ProseLine) -> Iterator[tuple[Kind | None, ProseLine, int]]:
     """A line cut at its labels: each part's kind, its text, and the column of its label."""
     labels = list(_LABEL.finditer(remark.text))
     if not labels or labels[0].start():
@@ -182,6 +182,6 @@ def _continues(so_far: str, text: str) -> bool:
     )
 
 
-def _joined(passage: Passage, remark: Remark) -> Passage:
+def _joined(passage: Passage, remark: ProseLine) -> Passage:
     text = f"{passage.start.text.removesuffix(chr(92)).rstrip()} {remark.text}"
     return Passage(passage.kind, replace(passage.start, text=text), remark.line)

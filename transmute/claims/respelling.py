@@ -33,7 +33,7 @@ _ORDERINGS = ("<", "<=")
 
 
 @dataclass(frozen=True)
-class Speller:
+class Respeller:
     """Knows the source's names, which are never taken for the textbook's words."""
 
     names: Collection[str]

@@ -11,7 +11,7 @@ from collections.abc import Collection
 from itertools import pairwise
 from keyword import iskeyword
 
-from transmute.claims.respelling import BARS, Speller
+from transmute.claims.respelling import BARS, Respeller
 from transmute.claims.tokens import UnreadableError, grouped, is_operand, tokens
 from transmute.source.quiet import quietly
 from transmute.source.syntax import bound_in_term, conjoin, free_names, map_children, name, term
@@ -43,7 +43,7 @@ def read_formula(
         formula = None if "^" in text and caret_is_power else _as_python(text)
         try:
             if formula is None or _calls_a_value(formula):
-                formula = term(Speller(names, caret_is_power).formula(items).strip())
+                formula = term(Respeller(names, caret_is_power).formula(items).strip())
         except (SyntaxError, ValueError, RecursionError, MemoryError):
             raise _first_slip(text) from None
     if _depth(formula) > MAX_DEPTH:

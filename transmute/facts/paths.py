@@ -65,7 +65,7 @@ class Way:
 
 
 @dataclass(frozen=True)
-class Tracer:
+class WayFinder:
     """Follows the statements of one function. A way that reaches `goal` ends there, as "arrived"."""
 
     names: Names

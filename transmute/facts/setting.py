@@ -10,7 +10,7 @@ from functools import cached_property
 from transmute.facts.footprints import footprint
 from transmute.facts.names import arguments, calls_to, names_in, names_read
 from transmute.facts.negation import negated
-from transmute.facts.paths import TooTangledError, Tracer, Way
+from transmute.facts.paths import TooTangledError, Way, WayFinder
 from transmute.facts.types import is_complete
 from transmute.facts.types.guessing import solve
 from transmute.facts.wrappers import chain_to
@@ -181,11 +181,11 @@ def _values_at_start(setting: Setting) -> dict[str, ast.expr]:
                 _entered(way, callee, call)
                 for call in calls_to(callee.node.name, caller.node.body)
                 for start in ways
-                for way in Tracer(names, caller, call).ways(caller.node.body, start)
+                for way in WayFinder(names, caller, call).ways(caller.node.body, start)
                 if way.ending == "arrived"
             ]
-        tracer = Tracer(names, setting.loop.definition, setting.loop.node)
-        ways = [way for start in ways for way in tracer.ways(setting.loop.definition.node.body, start)]
+        finder = WayFinder(names, setting.loop.definition, setting.loop.node)
+        ways = [way for start in ways for way in finder.ways(setting.loop.definition.node.body, start)]
     except (TooTangledError, RecursionError):
         return {}
     ways = [way for way in ways if way.ending == "arrived"]
@@ -216,14 +216,14 @@ def _without_old(value: ast.expr, steady: set[str]) -> ast.expr:
 
 def _paths_and_exits(setting: Setting) -> tuple[tuple[Path, ...], tuple[Path, ...]]:
     loop = setting.loop
-    tracer = Tracer(names_in(loop.program.tree), loop.definition)
-    ways = tracer.ways(loop.node.body, Way())
+    finder = WayFinder(names_in(loop.program.tree), loop.definition)
+    ways = finder.ways(loop.node.body, Way())
     leaving = [replace(way, ending="next") for way in ways if way.ending == "break"]
     if not (isinstance(loop.node.test, ast.Constant) and loop.node.test.value):
-        leaving = [*tracer.ways(loop.node.orelse, Way((negated(loop.node.test),))), *leaving]
+        leaving = [*finder.ways(loop.node.orelse, Way((negated(loop.node.test),))), *leaving]
     after = [*(statements_after(loop.definition.node.body, loop.node) or ()), ast.Return(None)]
     try:
-        ends = [end for way in leaving for end in tracer.ways(after, way)]
+        ends = [end for way in leaving for end in finder.ways(after, way)]
     except TooTangledError:
         ends = leaving
 
