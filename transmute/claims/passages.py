@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from transmute.model import Function, Scope
-from transmute.source.comments import STRING_OR_COMMENT
-from transmute.source.syntax import docstring_of
+from transmute.source.syntax import STRING_OR_COMMENT, docstring_of
 
 Kind = Literal["invariants", "requires", "ensures", "decreases"]
 

@@ -6,10 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from transmute.source.comments import STRING_OR_COMMENT
 from transmute.source.document import indentation, words
 from transmute.source.scopes import all_nodes, bindings
-from transmute.source.syntax import statements
+from transmute.source.syntax import STRING_OR_COMMENT, statements
 
 _CLASS = re.compile(r"^([ \t\f]*)class[ \t]+(\w+)(?:\[[^\n]*?\])?[ \t]*(?:\((.*?)\))?\s*:", re.M | re.S)
 _MEMBER = re.compile(r"^[ \t]+(?:(?:async[ \t]+)?def[ \t]+(\w+)|(\w+)[ \t]*(?::[^=\n]+)?=(?!=))", re.M)

@@ -2,7 +2,6 @@
 
 import ast
 import io
-import re
 import tokenize
 from dataclasses import dataclass
 
@@ -11,11 +10,6 @@ from transmute.source.quiet import quietly
 
 # ast-comments takes quadratic time, so a long stretch goes straight to `tokenize`.
 _LONGEST_FOR_AST_COMMENTS = 300
-# Far quicker than `tokenize`, and it reads text that does not parse. Only a comment fills the group.
-STRING_OR_COMMENT = re.compile(
-    r'''"""(?:[^\\]|\\.)*?"""|\'\'\'(?:[^\\]|\\.)*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|(#[^\n]*)''',
-    re.DOTALL,
-)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Questions about syntax trees, and ways to build new trees that share the parts of old ones."""
 
 import ast
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -13,6 +14,11 @@ Node = TypeVar("Node", bound=ast.AST)
 COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _BLOCK_FIELDS = ("body", "handlers", "orelse", "finalbody", "cases")
+# Far quicker than `tokenize`, and it reads text that does not parse. Only a comment fills the group.
+STRING_OR_COMMENT = re.compile(
+    r'''"""(?:[^\\]|\\.)*?"""|\'\'\'(?:[^\\]|\\.)*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|(#[^\n]*)''',
+    re.DOTALL,
+)
 
 
 def term(text: str) -> ast.expr:
