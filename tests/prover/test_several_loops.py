@@ -8,7 +8,7 @@ import textwrap
 import pytest
 from study_support import loop_in
 
-from transmute.facts.positions import position_of
+from transmute.facts.ghosts import position_of
 from transmute.facts.setting import setting_of
 from transmute.prover.together import proved_together
 from transmute.source.syntax import statements, term

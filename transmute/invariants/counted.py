@@ -8,7 +8,7 @@ This only gives proposals. The prover runs the `for` loop itself, so the likenes
 import ast
 from dataclasses import replace
 
-from transmute.facts.positions import course_of, position_of
+from transmute.facts.ghosts import course_of, position_of
 from transmute.facts.setting import Setting
 from transmute.invariants.algebra import build
 from transmute.model import Claims, Definition, Loop, Program

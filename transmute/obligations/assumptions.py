@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from transmute.model import Type
-from transmute.obligations.wording import listing
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.source.syntax import conjoin, conjuncts, parameters
 from transmute.terms.notation import show
+from transmute.terms.phrases import listing
 from transmute.terms.simplify import simplify_claim
 
 
@@ -27,13 +27,13 @@ def assumed_by(prover: LoopProver, invariant: Conjuncts, preconditions: Sequence
     setting, apart = prover.setting, prover.lists_taken_apart(invariant)
     name = setting.entry.node.name
     kinds = {key: setting.entry_types[key] for key in setting.guessed}
-    kinds |= {key: prover.world.types_in(setting.entry)[key] for _, key in prover.outer}
+    kinds |= {key: kind for (_, key), kind in prover.outer.items()}
     defaulted = [key for key in parameters(setting.entry.node) if key in setting.defaulted]
     types = () if setting.strict else tuple(_types(kinds))
     otherwise = (
         *types,
         *([f"{name} is called without {listing(defaulted, 'or')}."] if defaulted else []),
-        *(f"{helper.node.name} returns, and keeps its Ensures." for helper in prover.world.contracts),
+        *(f"{helper.node.name} returns, and keeps its Ensures." for helper in prover.contracts),
         *([f"{listing(apart)} are different lists."] if apart else []),
     )
     whole = simplify_claim(conjoin(preconditions), setting.entry_types, settle=False)

@@ -1,7 +1,7 @@
 """A loop under study, with the two that can speak of it: the prover, and the sample calls."""
 
 import ast
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from transmute.facts.setting import Setting
 from transmute.model import Claim
@@ -31,7 +31,4 @@ class LoopCase:
 
     def assuming(self, *claims: ast.expr) -> "LoopCase":
         """The same loop, under these preconditions too."""
-        if not claims:
-            return self
-        narrowed = replace(self.setting, requires=(*self.setting.requires, *claims))
-        return LoopCase.of(LoopProver(narrowed, self.prover.world))
+        return LoopCase.of(self.prover.assuming(*claims)) if claims else self

@@ -6,20 +6,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from transmute import invariants
-from transmute.invariants.algebra import build
 from transmute.invariants.conditions import present_names
 from transmute.obligations.case import LoopCase
 from transmute.obligations.findings import Finding, MayRaise, NoInvariantFor, NotCovered, Refuted, TooWeak
 from transmute.obligations.grounds import Grounds
-from transmute.obligations.rulings import Ruling, refuted, verdict_of
+from transmute.obligations.rulings import Ruling, refuted
 from transmute.obligations.shown import ShownInvariant
 from transmute.obligations.strengthening import Standing, pins
 from transmute.obligations.weakness import Weakness
+from transmute.prover import verdicts
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.report import Verdict
-from transmute.source.syntax import name
 
-_RESULT = "<result>"
 _MOST_RESULTS = 6
 
 
@@ -60,7 +58,9 @@ def _explains_answer(
     returned = {key for path in exits if path.result for key in present_names(path.result)}
     if not result and loose and (returned & loose or not returned):
         return Verdict.UNKNOWN
-    return verdict_of(True) if result or claim else None
+    if result:
+        return verdicts.gives_result(grounds.prover, grounds.proved, result)
+    return verdicts.holds_at_exit(grounds.prover, grounds.proved, claim) if claim else None
 
 
 def _promises(grounds: Grounds, standing: Standing | None) -> Ruling:
@@ -71,11 +71,11 @@ def _promises(grounds: Grounds, standing: Standing | None) -> Ruling:
     if breach := grounds.breach("promise", is_kept):
         claim = next(promise.claim for promise in prover.promises if promise.term is breach.claim)
         return refuted(breach, Refuted(claim, breach))
-    may_raise = standing and not is_safe and not prover.events(standing.claims, "raise")
+    may_raise = standing and not is_safe and not prover.meets("raise", standing.claims)
     if may_raise and (breach := grounds.breaches.get("raises")):
         return refuted(breach)
     why = (_why_not_kept(grounds),) if standing and not standing.keeps_promises else ()
-    return Ruling(verdict_of(is_kept and is_safe), why)
+    return Ruling(verdicts.keeps_promises(prover, standing.claims) if standing else Verdict.UNKNOWN, why)
 
 
 def _why_not_kept(grounds: Grounds) -> Finding:
@@ -103,10 +103,9 @@ def _hazards(grounds: Grounds) -> Iterator[MayRaise]:
 def _exit_claim(case: LoopCase, invariant: Conjuncts, shown: ast.expr) -> ast.expr | None:
     """The invariant and the negated driver, tidied. None for a loop that never leaves by its driver."""
     prover = case.prover
-    exits = prover.events(invariant, "exit")
-    if not exits:
+    if not prover.meets("exit", invariant):
         return None
-    holds = partial(prover.holds, events=exits)
+    holds = partial(prover.holds_at, "exit", invariant)
     options = invariants.exit_claims(case.setting, shown, pins(case, invariant) or {}, holds)
     return next(filter(holds, options), None)
 
@@ -116,15 +115,13 @@ def _result_of(
 ) -> ast.expr | None:
     """What the loop's function returns whenever it gets to the loop, over values that do not change."""
     setting = prover.setting
-    returns = [e for e in prover.returns(invariant, setting.loop.definition) if e.state.phase == "after"]
-    if not returns or prover.beyond_model(invariant, after=True):
+    if not prover.gives(invariant):
         return None
     tried: set[str] = set()
     for option in invariants.likely_results(setting, at_exit, shown):
         if present_names(option) & set(setting.changing) or (text := ast.unparse(option)) in tried:
             continue
-        claim = build("R == X", R=name(_RESULT), X=option)
-        if all(prover.holds_in(event.state, claim, {_RESULT: event.value}) for event in returns):
+        if prover.gives(invariant, option):
             return option
         tried.add(text)
         if len(tried) >= _MOST_RESULTS:

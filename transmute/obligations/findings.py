@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from transmute.invariants.shrinking import Measure
 from transmute.model import Claim
 from transmute.obligations.refutation import Breach
 
@@ -104,17 +103,6 @@ class NoMeasure:
 @dataclass(frozen=True)
 class MeasureUnproved:
     claim: Claim
-
-
-@dataclass(frozen=True)
-class Descent:
-    """What is proved of a measure. The last three are told only of a measure with one part."""
-
-    measure: Measure
-    goes_round: bool
-    step: int | None = None
-    halves: bool = False
-    stays_natural: bool = False
 
 
 Finding = (

@@ -14,7 +14,6 @@ from transmute.obligations.preconditions import Provisos, provisos_for
 from transmute.obligations.refutation import Breach, Broken, breaches, has_unread_precondition
 from transmute.obligations.strengthening import Standing, bound_supplies, infer, missing_parts, strengthen
 from transmute.prover.questions import Conjuncts, LoopProver
-from transmute.prover.state import Opaque
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Grounds:
 
     def breach(self, broken: Broken, is_proved: bool) -> Breach | None:
         """A call that shows it. A proof spares the search, unless it takes a helper at its word."""
-        return None if is_proved and not self.prover.world.contracts else self.breaches.get(broken)
+        return None if is_proved and not self.prover.contracts else self.breaches.get(broken)
 
     @cached_property
     def missing(self) -> Sequence[ast.expr]:
@@ -74,12 +73,12 @@ class Grounds:
         claim: Claim | None = None,
         missing: Sequence[ast.expr] = (),
     ) -> Unproved:
-        exhausted, unread = self.prover.world.solver.exhausted, has_unread_precondition(self.case.samples)
+        exhausted, unread = self.prover.is_exhausted, has_unread_precondition(self.case.samples)
         return Unproved(obligation, claim, missing, exhausted, unread)
 
     def unmet_needs(self) -> Iterator[NeedUnproved]:
         if self.standing and (need := self.prover.unmet_need(self.premises)):
-            yield NeedUnproved(need.node, need.state.active[-1].node.name, need.reason)
+            yield NeedUnproved(need.node, need.function, need.reason)
 
 
 def grounds_for(given: LoopCase, *, infers: bool) -> Grounds:
@@ -100,7 +99,7 @@ def grounds_for(given: LoopCase, *, infers: bool) -> Grounds:
 def _obstacle(prover: LoopProver) -> NotCovered | None:
     if stuck := prover.stuck():
         return NotCovered(stuck.node, stuck.reason)
-    if not prover.events((), "head"):
+    if not prover.meets("head"):
         return NotCovered(None, "a loop that is never reached")
     if prover.setting.strict and (apart := prover.lists_taken_apart(())):
         return NotCovered(None, f"changes to {' or '.join(apart)}, which may be the same list")
@@ -109,9 +108,5 @@ def _obstacle(prover: LoopProver) -> NotCovered | None:
 
 def _hidden(prover: LoopProver, claims: Conjuncts) -> Iterator[NotCovered]:
     """The state variables whose values the prover cannot see."""
-    for head in prover.events(claims, "head")[:1]:
-        values = prover.world.machine(head.state).in_view()
-        if hidden := {
-            key: v.what for key in prover.setting.changing if isinstance(v := values.get(key), Opaque)
-        }:
-            yield NotCovered(None, next(iter(hidden.values())), variables=list(hidden))
+    if hidden := prover.hidden(claims):
+        yield NotCovered(None, next(iter(hidden.values())), variables=list(hidden))

@@ -11,8 +11,8 @@ from transmute.facts.setting import Setting, setting_of
 from transmute.invariants.conditions import distinct
 from transmute.model import Loop
 from transmute.obligations.refutation import literal_arguments
-from transmute.prover.formulas import FALSE, UnmodelledError
-from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.prover.questions import LoopProver, UnmodelledError
+from transmute.prover.ways import has_no_way_out, never_raises
 from transmute.running.evaluator import evaluate
 from transmute.running.sampling import Samples
 from transmute.running.traces import Trace, trace
@@ -46,7 +46,7 @@ def _never_stops(setting: Setting, run: Trace) -> bool:
     if given is None or not states:
         return False
     prover = LoopProver(setting, given=given)
-    if prover.stuck() or not prover.events((), "head") or prover.world.contracts:
+    if prover.stuck() or not prover.meets("head") or prover.contracts:
         return False
     # The run shows that these hold at some time. If they are restored, they hold for ever after.
     state, tree = states[-1], setting.loop.program.tree
@@ -57,17 +57,6 @@ def _never_stops(setting: Setting, run: Trace) -> bool:
     ]
     trap = prover.restored_together(tuple(claim for claim in true if not prover.why_not_covered(claim)))
     return has_no_way_out(prover, trap) and never_raises(prover, trap, "inside")
-
-
-def has_no_way_out(prover: LoopProver, invariant: Conjuncts) -> bool:
-    """Whether, under the invariant, the loop can be left only by an exception."""
-    ways = prover.events(invariant, "left")
-    return not prover.beyond_model(invariant) and all(prover.proves(event.state, FALSE) for event in ways)
-
-
-def never_raises(prover: LoopProver, invariant: Conjuncts, *phases: str) -> bool:
-    raises = (event for event in prover.events(invariant, "raise") if event.state.phase in phases)
-    return prover.hazard(invariant, *phases) is None and all(prover.proves(e.state, FALSE) for e in raises)
 
 
 def _is_modest(state: Mapping[str, object]) -> bool:

@@ -12,9 +12,10 @@ from transmute.invariants.conditions import (
     likely_bounds,
 )
 from transmute.obligations.case import LoopCase
-from transmute.obligations.never_stops import endless_call, has_no_way_out, never_raises
+from transmute.obligations.never_stops import endless_call
 from transmute.obligations.strengthening import bound_supplies, standing_of, strengthen
-from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.prover.questions import Conjuncts
+from transmute.prover.ways import has_no_way_out, never_raises, never_returns_early
 from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names
 
@@ -79,12 +80,10 @@ def _for_stopping(case: LoopCase) -> Precondition | None:
         other = case.assuming(negated(claim))
         outside = other.prover
         trap = outside.surviving([negated(on_state)])
-        is_exact = has_no_way_out(outside, trap) and not _returns_early(outside)
+        is_exact = has_no_way_out(outside, trap) and never_returns_early(outside)
         endless = endless_call(other.samples)
         if is_exact or endless:
-            hangs = (
-                is_exact and not outside.world.contracts and never_raises(outside, trap, "before", "inside")
-            )
+            hangs = is_exact and not outside.contracts and never_raises(outside, trap, "before", "inside")
             return Precondition(claim, is_exact, hangs, endless)
     return None
 
@@ -92,11 +91,6 @@ def _for_stopping(case: LoopCase) -> Precondition | None:
 def _does_some_work(samples: Samples) -> bool:
     """A precondition that just keeps the loop from starting would excuse any loop."""
     return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in samples.each_run())
-
-
-def _returns_early(prover: LoopProver) -> bool:
-    early = [event for event in prover.events((), "return") if event.state.phase == "before"]
-    return not all(prover.holds_in(event.state, ast.Constant(False)) for event in early)
 
 
 def _for_safety(case: LoopCase) -> tuple[LoopCase, list[ast.expr]]:
@@ -119,8 +113,7 @@ def _fewest(case: LoopCase, options: list[ast.expr], kind: str, danger: type[ast
         narrowed = case.assuming(*claims).prover
 
         def is_enough(invariant: Conjuncts) -> bool:
-            hazards = (event for event in narrowed.events(invariant, kind) if isinstance(event.node, danger))
-            return narrowed.first_unproved(hazards) is None
+            return narrowed.rules_out(invariant, kind, danger)
 
         moving = [claim for claim in claims if free_names(claim) & set(prover.setting.changing)]
         return is_enough(()) or is_enough(narrowed.surviving([*bounds, *moving]))

@@ -8,9 +8,11 @@ from transmute.invariants import proposing
 from transmute.invariants.conditions import distinct, generous_bounds
 from transmute.invariants.counted import as_counted, as_written
 from transmute.model import Claims, Loop, Program
-from transmute.prover.equivalence import OtherLoop, summed_up
+from transmute.prover.equivalence import Other, OtherLoop, summed_up
 from transmute.running.sampling import Samples
 from transmute.source.syntax import definitions, statements
+
+__all__ = ["Other", "OtherLoop", "reference_loop"]
 
 
 def reference_loop(

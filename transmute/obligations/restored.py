@@ -4,28 +4,28 @@ from collections.abc import Iterator
 
 from transmute.obligations.findings import Finding, Refuted, TooWeak
 from transmute.obligations.grounds import Grounds
-from transmute.obligations.rulings import Ruling, refuted, verdict_of
+from transmute.obligations.rulings import Ruling, refuted
 from transmute.obligations.weakness import Weakness
+from transmute.prover import verdicts
 from transmute.report import Verdict
 
 
 def restored(grounds: Grounds) -> Ruling:
-    prover, stated, premises = grounds.prover, grounds.case.stated, grounds.premises
-    if not stated:
-        return Ruling(verdict_of(True) if grounds.is_inferred and grounds.found else None)
+    stated = grounds.case.stated
+    if not stated and not (grounds.is_inferred and grounds.found):
+        return Ruling()
     is_readable = grounds.standing is not None and not grounds.uncovered
-    is_proved = (
-        is_readable
-        and not prover.beyond_model(premises)
-        and all(prover.is_restored(part, premises) for part in stated)
-    )
+    verdict = verdicts.restored(grounds.prover, grounds.premises) if is_readable else Verdict.UNKNOWN
+    if not stated:
+        return Ruling(verdict)
+    is_proved = verdict is Verdict.PROVED
     if (breach := grounds.breach("restored", is_proved)) and breach.claim:
         if "established" in grounds.breaches:
             return refuted(breach)
         return refuted(breach, Refuted(stated[breach.claim], breach))
     needs = tuple(grounds.unmet_needs())
     if is_proved and not needs:
-        return Ruling(verdict_of(is_proved))
+        return Ruling(verdict)
     if "established" in grounds.breaches:
         return Ruling(Verdict.UNKNOWN)
     why = _why_not(grounds, is_explained=bool(needs)) if is_readable and not is_proved else ()

@@ -7,8 +7,6 @@ from transmute.obligations.findings import Finding
 from transmute.obligations.refutation import Breach
 from transmute.report import Verdict
 
-WORST_FIRST = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.PROVED)
-
 
 @dataclass(frozen=True)
 class Ruling:
@@ -19,12 +17,13 @@ class Ruling:
     breach: Breach | None = None
 
 
-def verdict_of(is_proved: bool) -> Verdict:
-    return Verdict.PROVED if is_proved else Verdict.UNKNOWN
+def rank(verdict: Verdict) -> int:
+    """For sorting, the worst first."""
+    return {Verdict.REFUTED: 0, Verdict.UNKNOWN: 1}.get(verdict, 2)
 
 
 def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
-    return min(filter(None, verdicts), key=WORST_FIRST.index, default=None)
+    return min(filter(None, verdicts), key=rank, default=None)
 
 
 def refuted(breach: Breach, *findings: Finding) -> Ruling:

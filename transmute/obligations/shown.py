@@ -41,7 +41,7 @@ def _tidied(grounds: Grounds, whole: ast.expr) -> ast.expr:
     facts = () if grounds.case.stated else [*filter(is_bound, setting.facts)]
     tidy = simplify_claim(whole, setting.types, facts, settle=False)
     tidy = whole if isinstance(tidy, ast.Constant) else tidy
-    return tidy if prover.holds(tidy, prover.events(grounds.premises, "head")) else whole
+    return tidy if prover.holds_at("head", grounds.premises, tidy) else whole
 
 
 def _without_import(part: ast.expr) -> ast.expr | None:

@@ -23,7 +23,9 @@ from transmute.invariants.conditions import (
 from transmute.invariants.shrinking import Measure
 from transmute.obligations import measures
 from transmute.obligations.case import LoopCase
+from transmute.prover.descent import decreases
 from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.prover.ways import endless_part
 from transmute.source.syntax import name
 
 Supply = Callable[[], Iterable[ast.expr]]
@@ -55,18 +57,13 @@ class Standing:
 
     @cached_property
     def keeps_promises(self) -> bool:
-        prover = self.prover
-        if prover.promises and prover.beyond_model(self.claims, after=True):
-            return False
-        return all(prover.keeps(promise, self.claims) for promise in prover.promises)
+        return self.prover.keeps_promises(self.claims)
 
     @cached_property
     def measure(self) -> Measure | None:
-        if not self.is_modelled or self.prover.endless_part(self.claims):
+        if not self.is_modelled or endless_part(self.prover, self.claims):
             return None
-        return next(
-            (each for each in self.measures if measures.decreases(self.prover, self.claims, each)), None
-        )
+        return next((each for each in self.measures if decreases(self.prover, self.claims, each)), None)
 
     @cached_property
     def is_pinned(self) -> bool:
@@ -85,10 +82,10 @@ class Standing:
 def pins(case: LoopCase, invariant: Conjuncts) -> dict[str, ast.expr] | None:
     """The variables whose values at the exit are proved. None if one was hoped for, and none was found."""
     prover = case.prover
-    exits, hoped = prover.events(invariant, "exit"), invariants.likely_last_values(case.samples)
+    hoped = invariants.likely_last_values(case.samples)
     found: dict[str, ast.expr] = {}
     for key, value in hoped:
-        if key not in found and prover.holds(build("V == X", V=name(key), X=value), exits):
+        if key not in found and prover.holds_at("exit", invariant, build("V == X", V=name(key), X=value)):
             found[key] = value
     return found if found or not hoped else None
 
@@ -140,7 +137,7 @@ def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
         loose = [loose_variables(prover.setting, claims) for claims in (rest, standing.claims)]
         if claim not in standing.claims or (not is_bound(claim) and loose[0] != loose[1]):
             continue
-        if _plainly_follows(prover, claim, rest):
+        if is_bound(claim) and prover.can_spare(claim, standing.claims):
             standing = Standing(standing.case, rest, measure)
         elif all(prover.is_restored(other, rest) for other in needed):
             # Optional claims that only hold each other up go together.
@@ -150,13 +147,6 @@ def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
             if all(other not in needed and is_bound(other) for other in gone) and _is_as_good(trial, merits):
                 standing = trial
     return standing
-
-
-def _plainly_follows(prover: LoopProver, claim: ast.expr, others: Conjuncts) -> bool:
-    heads = [event.state for event in prover.events(others, "head")]
-    return is_bound(claim) and all(
-        state.facts.show(prover.world.machine(state).goal(claim)) for state in heads
-    )
 
 
 def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
@@ -170,7 +160,7 @@ def infer(case: LoopCase) -> Standing:
     wanted = next(rounds, [])
 
     def plausible(supply: Supply) -> list[ast.expr]:
-        return [] if prover.world.solver.is_strained else invariants.borne_out(case.samples, supply())
+        return [] if prover.is_strained else invariants.borne_out(case.samples, supply())
 
     standing = strengthen(case, wanted, [partial(plausible, supply) for supply in bound_supplies(case)])
     while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:

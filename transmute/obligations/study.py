@@ -17,16 +17,17 @@ from transmute.obligations.exit import at_exit
 from transmute.obligations.findings import Finding, InWords, NotCovered
 from transmute.obligations.grounds import Grounds, grounds_for
 from transmute.obligations.restored import restored
-from transmute.obligations.rulings import worst
+from transmute.obligations.rulings import rank, worst
 from transmute.obligations.shown import shown_invariant
 from transmute.obligations.terminates import terminates
 from transmute.obligations.wording import counterexample, termination_argument, worded
 from transmute.prover import steps as part_way
-from transmute.prover.formulas import UnmodelledError
-from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.prover.questions import Conjuncts, LoopProver, UnmodelledError
 from transmute.report import Counterexample, Diagnostic, Invariant, Proof, Verdict
 from transmute.running.sampling import Samples
 from transmute.source.scopes import own_nodes
+
+__all__ = ["Study", "rank", "study", "worst"]
 
 # The prover follows each way through the body on its own.
 MOST_BRANCHES = 14
@@ -46,7 +47,6 @@ class Study:
     assumed_otherwise: tuple[str, ...] = ()
     assumed_types: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
-    diagnostics: tuple[Diagnostic, ...] = ()
     # The smallest real call that refutes an obligation.
     counterexample: Counterexample | None = None
     # Proved to hold whenever the driver is false.
@@ -65,6 +65,10 @@ class Study:
         return self.samples.setting
 
     @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return tuple(worded(self.setting, finding) for finding in self.findings)
+
+    @property
     def refutes_stated_invariant(self) -> bool:
         return bool(
             self.summary and self.summary.origin == "stated" and self.summary.verdict == Verdict.REFUTED
@@ -81,7 +85,7 @@ class Study:
     def _ask(self, question: Callable[[LoopProver], bool]) -> bool:
         if self.prover is None:
             return False
-        self.prover.world.solver.renew()
+        self.prover.renew()
         try:
             return question(self.prover)
         except (UnmodelledError, RecursionError):
@@ -107,10 +111,8 @@ def study(
         return _ruled_on(grounds_for(LoopCase.of(prover_for(setting)), infers=infer))
     except (UnmodelledError, RecursionError) as problem:
         construct = str(problem) if isinstance(problem, UnmodelledError) else "code as deeply nested as this"
-        proof = Proof(terminates=Verdict.UNKNOWN)
-        finding = NotCovered(None, construct)
         return Study(
-            Samples(setting), proof=proof, findings=(finding,), diagnostics=(worded(setting, finding),)
+            Samples(setting), proof=Proof(terminates=Verdict.UNKNOWN), findings=(NotCovered(None, construct),)
         )
 
 
@@ -144,7 +146,6 @@ def _ruled_on(grounds: Grounds) -> Study:
         assumed_otherwise=assumed.otherwise,
         assumed_types=assumed.types,
         findings=findings,
-        diagnostics=tuple(worded(prover.setting, finding) for finding in findings),
         counterexample=next((counterexample(ruling.breach) for ruling in rulings if ruling.breach), None),
         exit_claim=leaving.claim,
         result=leaving.result,

@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 from transmute.invariants.shrinking import Measure
 from transmute.obligations import measures
-from transmute.obligations.findings import Descent, Finding, MeasureUnproved, NeverStops, NoMeasure, Refuted
+from transmute.obligations.findings import Finding, MeasureUnproved, NeverStops, NoMeasure, Refuted
 from transmute.obligations.grounds import Grounds
 from transmute.obligations.never_stops import endless_call
 from transmute.obligations.refutation import Breach
-from transmute.obligations.rulings import Ruling, verdict_of
+from transmute.obligations.rulings import Ruling
+from transmute.prover import verdicts
+from transmute.prover.descent import Descent, descent_of
+from transmute.prover.ways import endless_part
 from transmute.report import Verdict
 
 
@@ -17,22 +20,24 @@ def terminates(grounds: Grounds) -> tuple[Ruling, Descent | None]:
     measure = standing.measure if standing and standing.meets_needs else None
     findings: list[Finding] = []
     descent = breach = None
+    verdict = Verdict.UNKNOWN
     if stopping and stopping.endless:
         findings.append(NeverStops(stopping.endless, stopping.claim))
     if measure:
+        verdict = verdicts.terminates(prover, grounds.proved, measure)
         is_stated = measure == measures.stated_measure(prover.setting)
         shown = measure if is_stated else measures.plainest(prover, grounds.proved, measure)
-        descent = measures.descent(prover, grounds.proved, shown)
+        descent = descent_of(prover, grounds.proved, shown)
     elif (standing or grounds.case.stated or prover.promises) and (
         call := endless_call(grounds.case.samples)
     ):
         breach = Breach("endless", call, got="does not stop")
         findings.append(NeverStops(call))
     elif standing:
-        inner = prover.endless_part(standing.claims)
+        inner = endless_part(prover, standing.claims)
         findings.append(NoMeasure(inner.node if inner else None))
     findings += _against_stated(grounds, measure)
-    return Ruling(Verdict.REFUTED if breach else verdict_of(bool(measure)), tuple(findings), breach), descent
+    return Ruling(Verdict.REFUTED if breach else verdict, tuple(findings), breach), descent
 
 
 def _against_stated(grounds: Grounds, measure: Measure | None) -> Iterator[Finding]:

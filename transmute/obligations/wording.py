@@ -1,19 +1,18 @@
 """Every sentence that the study of a loop may say to its author."""
 
 import ast
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from transmute.facts.setting import Setting
 from transmute.model import Claim
 from transmute.obligations import findings as found
 from transmute.obligations.refutation import Breach
-from transmute.prover.expressions import quote
+from transmute.prover.descent import Descent
 from transmute.report import Counterexample, Diagnostic, Severity
-from transmute.source.syntax import free_names
 from transmute.terms.notation import show
+from transmute.terms.phrases import listing, quote, state_text
 
-_LONGEST_VALUE = 60
 _LOST = {
     "everything": "nothing is proved of this loop",
     "invariant": "the invariant is not proved",
@@ -34,24 +33,8 @@ class _Said(NamedTuple):
     hint: str = ""
 
 
-def listing(items: Iterable[str], word: str = "and") -> str:
-    *others, last = items
-    return f"{', '.join(others)} {word} {last}" if others else last
-
-
 def _code(claims: Iterable[ast.expr]) -> str:
     return listing(f"`{show(claim)}`" for claim in claims)
-
-
-def state_text(setting: Setting, state: Mapping[str, object], claims: Iterable[ast.expr]) -> str:
-    """The state variables, and the other values that the claims speak of."""
-    spoken = {key for claim in claims for key in free_names(claim)}
-    keys = [key for key in setting.changing if key in state]
-    keys += [key for key in state if key in spoken and key not in keys]
-    values = [f"{key} = {state[key]!r}" for key in keys]
-    return ", ".join(
-        text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}..." for text in values
-    )
 
 
 def counterexample(breach: Breach) -> Counterexample:
@@ -190,7 +173,7 @@ def _adding(missing: Sequence[ast.expr]) -> str:
     return f"Add {_code(missing)} to the invariant." if missing else ""
 
 
-def termination_argument(descent: found.Descent) -> str:
+def termination_argument(descent: Descent) -> str:
     if not descent.goes_round:
         return "the body always leaves the loop, so it never goes round."
     first, *others = map(show, descent.measure)

@@ -13,16 +13,10 @@ from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledEr
 from transmute.prover.state import FLOATS, MIXED, NONE, Opaque, Value, as_integer, as_sequence
 from transmute.prover.theories import bags, numerals, sequences
 from transmute.prover.theories.sequences import Seq, Stretch
+from transmute.terms.phrases import quote as quote
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
-
-_LONGEST_QUOTE = 50
-
-
-def quote(node: ast.AST) -> str:
-    text = ast.unparse(node).partition("\n")[0]
-    return f"`{text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + '...'}`"
 
 
 def evaluate(m: "Machine", node: ast.expr) -> Value:

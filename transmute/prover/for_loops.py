@@ -4,7 +4,7 @@ import ast
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from transmute.facts.positions import course_of, position_of
+from transmute.facts.ghosts import course_of, position_of
 from transmute.facts.types import INT
 from transmute.prover import calls, expressions, statements
 from transmute.prover import formulas as f

@@ -2,23 +2,45 @@
 
 The machine runs the entry from its first line, so the initial values, what the wrapper established and what
 it does with the result all come from the code itself. Here are the questions to ask of that run.
+Events and states stay in this package: others get answers, and obstacles.
 """
 
 import ast
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 from transmute.facts.names import Variable, calls_to
 from transmute.facts.setting import Setting, statements_after
 from transmute.facts.stated import Promise, promises_of
-from transmute.model import Definition, Type
-from transmute.prover import calls, expressions
-from transmute.prover.formulas import FALSE, Term, UnmodelledError, subterms
+from transmute.model import Definition, Program, Type
+from transmute.prover import calls
+from transmute.prover.entry import call_entry, outer_variables
+from transmute.prover.formulas import Term, UnmodelledError
 from transmute.prover.machine import Conjuncts, Machine, World
 from transmute.prover.state import Event, Opaque, Ref, State, Value
-from transmute.source.syntax import FUNCTIONS, conjuncts, name, parameters, statements
+from transmute.source.syntax import conjuncts, name, statements
 
-__all__ = ["Conjuncts", "LoopProver"]
+__all__ = ["Conjuncts", "LoopProver", "Obstacle", "UnmodelledError"]
+
+# In a claim, what a function returned. No source can spell this name.
+_RESULT = "<result>"
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """What stands in the way of a proof: where, why, and in which function."""
+
+    node: ast.AST | None
+    reason: str = ""
+    function: str = ""
+
+    @staticmethod
+    def at(event: Event) -> "Obstacle":
+        return Obstacle(
+            event.node, event.reason, event.state.active[-1].node.name if event.state.active else ""
+        )
 
 
 class LoopProver:
@@ -33,69 +55,64 @@ class LoopProver:
         self.promises = promises_of(setting)
         self._walks: dict[Conjuncts, list[Event]] = {}
         self._established: dict[ast.expr, bool] = {}
+        # Sets of claims that are known to be restored together.
+        self._restored: set[Conjuncts] = set()
+
+    def assuming(self, *claims: ast.expr) -> "LoopProver":
+        """For the same loop, under these preconditions too."""
+        return LoopProver(replace(self.setting, requires=(*self.setting.requires, *claims)), self.world)
+
+    def within(self, program: Program) -> "LoopProver":
+        """For the same loop, in a program that has more functions beside."""
+        setting = replace(self.setting, loop=replace(self.setting.loop, program=program))
+        return LoopProver(setting, World(setting, self.world.invariants))
+
+    def renew(self) -> None:
+        """Start a new budget, for a new question."""
+        self.world.solver.renew()
+
+    @property
+    def is_exhausted(self) -> bool:
+        return self.world.solver.exhausted
+
+    @property
+    def is_strained(self) -> bool:
+        return self.world.solver.is_strained
+
+    @property
+    def contracts(self) -> list[Definition]:
+        """The helpers that were taken at their word."""
+        return list(self.world.contracts)
+
+    @cached_property
+    def outer(self) -> dict[Variable, Type]:
+        return outer_variables(self.world)
 
     def walk(self, invariant: Conjuncts) -> list[Event]:
+        def call(m: Machine) -> Value:
+            return call_entry(m, self.setting, self.outer, self.given)
+
         if invariant not in self._walks:
             self._walks[invariant] = self.world.explore(
-                State(), self._call_entry, invariant=invariant, follows_source=True
+                State(), call, invariant=invariant, follows_source=True
             )
         return self._walks[invariant]
 
+    def meets(self, moment: Literal["head", "exit", "raise"], invariant: Conjuncts = ()) -> bool:
+        """Whether any path of the machine gets there."""
+        return bool(self.events(invariant, moment))
+
     def events(self, invariant: Conjuncts, *kinds: str) -> list[Event]:
         return [event for event in self.walk(invariant) if event.kind in kinds]
-
-    def _call_entry(self, m: Machine) -> Value:
-        entry, state = self.setting.entry, m.state
-        state.active = (entry,)
-        values = {key: state.hold(self._argument(m, key)) for key in parameters(entry.node)}
-        state.variables = {(entry.node, key): value for key, value in values.items()}
-        defaults = (values[key] for key in self.setting.defaulted if self.given is None)
-        state.lasting = frozenset(value.cell for value in defaults if isinstance(value, Ref))
-        for variable in self.outer:
-            state.variables[variable] = state.hold(self._outer_value(m, variable))
-        state.earlier["entry"] = m.in_view()
-        for claim in self.setting.requires if self.given is None else ():
-            for part in conjuncts(claim):
-                state.assume(m.premise(part))
-        if state.facts.show(FALSE):
-            raise UnmodelledError("a precondition or a default that does not fit the types of the parameters")
-        state.active = ()
-        return calls.enter(m, entry, values)
-
-    def _argument(self, m: Machine, key: str) -> Value:
-        setting, signature = self.setting, self.setting.entry.node.args
-        if self.given is not None:
-            return expressions.literal(self.given[key]) if key in self.given else Opaque(f"`{key}`")
-        if key in setting.defaulted:
-            return expressions.evaluate(m, setting.defaulted[key])
-        if key in (rest.arg for rest in (signature.vararg, signature.kwarg) if rest):
-            return Opaque(f"`*{key}`")
-        if setting.strict and key in setting.guessed:
-            return Opaque(f"`{key}`, whose type is not declared in full (--strict guesses none)")
-        return m.state.unknown(setting.entry_types.get(key, Type("other")), key)
-
-    @cached_property
-    def outer(self) -> list[Variable]:
-        """The variables that an entry inside another function shares with it. They may hold anything."""
-        entry = self.setting.entry
-        if self.setting.strict or not any(isinstance(scope, FUNCTIONS) for scope in entry.scopes):
-            return []
-        types = self.world.types_in(entry)
-        shared = calls.captured(self.world.names, entry)
-        return [v for v in shared if v[1] in types and self.world.names.variable(entry, v[1]) == v]
-
-    def _outer_value(self, m: Machine, variable: Variable) -> Value:
-        kind = self.world.types_in(self.setting.entry)[variable[1]]
-        value = m.state.unknown(Type(kind.kind, kind.element), variable[1])
-        if kind.kind == "list" and len(self.world.names.binders(variable)) > 1:
-            return Opaque(f"`{variable[1]}`, a list that is shared and also replaced")
-        return value
 
     def proves(self, state: State, goal: Term) -> bool:
         return self.world.solver.proves(state.facts, goal)
 
     def holds(self, claim: ast.expr, events: Iterable[Event]) -> bool:
         return all(self.holds_in(event.state, claim) for event in events)
+
+    def holds_at(self, moment: Literal["head", "exit"], invariant: Conjuncts, claim: ast.expr) -> bool:
+        return self.holds(claim, self.events(invariant, moment))
 
     def holds_in(self, state: State, claim: ast.expr, local: dict[str, Value] | None = None) -> bool:
         try:
@@ -130,7 +147,26 @@ class LoopProver:
     def restored_together(self, claims: Conjuncts) -> Conjuncts:
         while (kept := tuple(claim for claim in claims if self.is_restored(claim, claims))) != claims:
             claims = kept
+        self._restored.add(claims)
         return claims
+
+    def are_restored(self, claims: Conjuncts) -> bool:
+        return claims in self._restored or all(self.is_restored(claim, claims) for claim in reversed(claims))
+
+    def can_spare(self, claim: ast.expr, invariant: Conjuncts) -> bool:
+        """Whether the rest plainly gives this part of the invariant, and so is restored if the whole is."""
+        rest = tuple(other for other in invariant if other is not claim)
+        heads = [event.state for event in self.events(rest, "head")]
+        follows = all(state.facts.show(self.world.machine(state).goal(claim)) for state in heads)
+        if follows and invariant in self._restored:
+            self._restored.add(rest)
+        return follows
+
+    def hidden(self, invariant: Conjuncts) -> dict[str, str]:
+        """The state variables whose values the machine cannot see, each with the reason."""
+        heads = self.events(invariant, "head")
+        values = self.world.machine(heads[0].state).in_view() if heads else {}
+        return {key: v.what for key in self.setting.changing if isinstance(v := values.get(key), Opaque)}
 
     @cached_property
     def carried(self) -> Conjuncts:
@@ -161,11 +197,11 @@ class LoopProver:
                 return False
         return True
 
-    def stuck(self, invariant: Conjuncts = (), *, after: bool = False) -> Event | None:
+    def stuck(self, invariant: Conjuncts = (), *, after: bool = False) -> Obstacle | None:
         """Where the machine met what it has no model of. What follows the loop counts if `after`."""
-        return next((event for event in self.events(invariant, "stuck") if self._counts(event, after)), None)
+        return next((Obstacle.at(e) for e in self.events(invariant, "stuck") if self._counts(e, after)), None)
 
-    def beyond_model(self, invariant: Conjuncts, *, after: bool = False) -> Event | None:
+    def beyond_model(self, invariant: Conjuncts, *, after: bool = False) -> Obstacle | None:
         """The same, and also where the invariant does not keep the code within the model."""
         limits = (event for event in self.events(invariant, "limit") if self._counts(event, after))
         return self.stuck(invariant, after=after) or self.first_unproved(limits)
@@ -173,23 +209,35 @@ class LoopProver:
     def _counts(self, event: Event, after: bool) -> bool:
         return after or event.state.phase != "after" or not self._is_reached_once
 
-    def first_unproved(self, events: Iterable[Event]) -> Event | None:
-        return next((event for event in events if not self.proves(event.state, event.goal)), None)
+    def unproved(self, events: Iterable[Event]) -> Iterator[Obstacle]:
+        return (Obstacle.at(event) for event in events if not self.proves(event.state, event.goal))
 
-    def unmet_need(self, invariant: Conjuncts) -> Event | None:
+    def first_unproved(self, events: Iterable[Event]) -> Obstacle | None:
+        return next(self.unproved(events), None)
+
+    def unmet_need(self, invariant: Conjuncts) -> Obstacle | None:
         return self.first_unproved(self.events(invariant, "needs"))
 
-    def hazard(self, invariant: Conjuncts, *phases: str) -> Event | None:
-        """The first place where the code may raise, other than by a `raise` of its own."""
-        return self.first_unproved(e for e in self.events(invariant, "hazard") if e.state.phase in phases)
+    def hazards(self, invariant: Conjuncts, *phases: str) -> Iterator[Obstacle]:
+        """The places where the code may raise, other than by a `raise` of its own."""
+        return self.unproved(e for e in self.events(invariant, "hazard") if e.state.phase in phases)
 
-    def endless_part(self, invariant: Conjuncts) -> Event | None:
-        """An inner loop, or a call, that is not known to come to an end."""
-        inside = [
-            event for event in self.events(invariant, "loop", "hazard") if event.state.phase == "inside"
+    def hazard(self, invariant: Conjuncts, *phases: str) -> Obstacle | None:
+        return next(self.hazards(invariant, *phases), None)
+
+    def rules_out(self, invariant: Conjuncts, kind: str, place: type[ast.AST]) -> bool:
+        """Whether each hazard, or each limit, that arises at this kind of node is proved to be met."""
+        return not self.first_unproved(e for e in self.events(invariant, kind) if isinstance(e.node, place))
+
+    def gives(self, invariant: Conjuncts, result: ast.expr | None = None) -> bool:
+        """Whether the function returns this after the loop. With none, whether that can be asked."""
+        returns = [
+            e for e in self.returns(invariant, self.setting.loop.definition) if e.state.phase == "after"
         ]
-        doubts = (event for event in inside if any(term.op == "returns" for term in subterms(event.goal)))
-        return next((event for event in inside if event.kind == "loop"), None) or self.first_unproved(doubts)
+        if not returns or self.beyond_model(invariant, after=True):
+            return False
+        claims = [ast.Compare(name(_RESULT), [ast.Eq()], [result])] if result else []
+        return all(self.holds_in(e.state, claim, {_RESULT: e.value}) for claim in claims for e in returns)
 
     def returns(self, invariant: Conjuncts, function: Definition) -> list[Event]:
         return [event for event in self.events(invariant, "return") if event.state.active[-1] == function]
@@ -201,6 +249,11 @@ class LoopProver:
             self.holds_in(event.state, promise.term, promised_values(event))
             for event in self.returns(invariant, promise.owner)
         )
+
+    def keeps_promises(self, invariant: Conjuncts) -> bool:
+        if self.promises and self.beyond_model(invariant, after=True):
+            return False
+        return all(self.keeps(promise, invariant) for promise in self.promises)
 
     def why_not_readable(self, promise: Promise, invariant: Conjuncts) -> str | None:
         """What the prover has no model of in a postcondition."""

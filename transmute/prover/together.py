@@ -13,13 +13,15 @@ from transmute.prover.machine import Conjuncts, LoopNode, World
 from transmute.prover.questions import LoopProver
 from transmute.source.syntax import statements
 
+Invariants = Mapping[LoopNode, Conjuncts]
+
 
 @dataclass(frozen=True)
 class Together:
     """Invariants that hold on every call that the setting allows."""
 
     setting: Setting
-    invariants: Mapping[LoopNode, Conjuncts]
+    invariants: Invariants
 
     def prover_for(self, setting: Setting) -> LoopProver:
         """For one of the loops. Where its setting allows other calls, the invariants are proved again."""
@@ -32,7 +34,7 @@ class Together:
         return LoopProver(setting, World(setting, proved.invariants))
 
 
-def proved_together(setting: Setting, proposed: Mapping[LoopNode, Conjuncts]) -> Together:
+def proved_together(setting: Setting, proposed: Invariants) -> Together:
     """As many of the proposed claims as can be. Whoever names a loop here must also ask whether it ends."""
     # The machine enters these functions at every call. Any other it may sum up without meeting its loops.
     followed = {statement for link in setting.chain for statement in statements(link.node)}

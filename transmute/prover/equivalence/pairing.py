@@ -21,9 +21,6 @@ from transmute.source.syntax import statements
 # Guesses at how the variables of two loops go together.
 Relations = Callable[[Setting, Setting], Sequence[ast.expr] | None]
 
-# Stands where a way is known never to be taken, so that the machine does not follow it.
-UNREACHABLE = ast.Raise(None, None)
-
 
 def agrees(prover: LoopProver, invariant: Conjuncts, other: Other) -> bool:
     """Whether the same comes of both, if the loops end. `invariant` must be established and restored."""
@@ -127,7 +124,7 @@ class _Pairing:
         yield from prover.returns(self.invariant, prover.setting.entry)
         for event in prover.events(self.invariant, "raise", "hazard"):
             goal = event.goal if event.kind == "hazard" else f.FALSE
-            if event.node is not UNREACHABLE and not self._proves(event, goal):
+            if not self._proves(event, goal):
                 yield event
 
     def _same_ending(self, ours: Event, theirs: Event) -> Term:

@@ -8,14 +8,10 @@ from transmute.facts.setting import Setting, setting_of
 from transmute.facts.stated import promises_of, stated_parts
 from transmute.invariants.conditions import present_names
 from transmute.model import Loop, Options
+from transmute.obligations import inspection
 from transmute.obligations.never_stops import endless_call
 from transmute.obligations.refutation import has_unread_precondition, literal_arguments
 from transmute.obligations.study import Study
-from transmute.obligations.wording import listing
-from transmute.prover.expressions import quote
-from transmute.prover.formulas import subterms
-from transmute.prover.questions import Conjuncts, LoopProver
-from transmute.prover.state import Event
 from transmute.report import FunctionReport, Verdict
 from transmute.running.evaluator import run
 from transmute.running.sampling import Samples
@@ -24,9 +20,9 @@ from transmute.teaching.checking import faults
 from transmute.teaching.checking.coverage import wasted_variables
 from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Fault, Topic
-from transmute.teaching.checking.subjects import with_all_bounds
 from transmute.teaching.checking.verdicts import Findings
 from transmute.terms.notation import show
+from transmute.terms.phrases import listing, quote
 
 
 def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> FunctionReport:
@@ -80,18 +76,14 @@ def _promised_names(settings: Sequence[Setting]) -> set[str]:
 
 def _of_running(findings: Findings, study: Study, samples: Samples) -> Fault | None:
     """A call that never stops or that raises, where the proof leaves room for one."""
-    driver, prover = samples.setting.loop.node.test, study.prover
+    driver = samples.setting.loop.node.test
     if study.proof.terminates is not Verdict.PROVED and (call := endless_call(samples)):
         return faults.of_endless(call, driver)
     if study.taken and (call := _excused_call(findings, study)):
         return faults.of_endless(call, driver)
-    is_sound = prover is not None and (study.summary is None or study.summary.verdict is Verdict.PROVED)
-    hazard = _hazard(prover, study.premises) if prover and is_sound else None
     if fault := faults.of_raising(samples):
         return fault
-    hazard = _hazard(prover, with_all_bounds(study).premises) if prover and hazard else None
-    if hazard and study.proof.exit is Verdict.PROVED:
-        place = hazard.node or driver
+    if study.proof.exit is Verdict.PROVED and (place := inspection.unsafe_place(study)):
         what = (
             "this assertion could not be proved"
             if isinstance(place, ast.Assert)
@@ -107,31 +99,14 @@ def _of_running(findings: Findings, study: Study, samples: Samples) -> Fault | N
 
 def _judge_surroundings(findings: Findings, study: Study) -> None:
     """What the proof of the loop takes for granted of the code around it."""
-    if (prover := study.prover) is None:
-        return
-    for event in prover.events(study.premises, "loop"):
-        if isinstance(event.node, ast.For) and event.state.phase != "inside":
-            message = "this `for` loop may change the list that it walks, so it is not proved to end"
-            findings.doubt("not-proved", Topic.DRIVER, message, "Walk a copy of the list.", event.node.iter)
-            findings.verdicts["terminates"] = Verdict.UNKNOWN
+    for loop in inspection.restless_loops(study):
+        message = "this `for` loop may change the list that it walks, so it is not proved to end"
+        findings.doubt("not-proved", Topic.DRIVER, message, "Walk a copy of the list.", loop.iter)
+        findings.verdicts["terminates"] = Verdict.UNKNOWN
     stated = study.setting.loop.program.claims_of(study.setting.entry.node).requires
-    for event in prover.events(study.premises, "hazard") if study is findings.studies[0] else ():
-        node = event.node
-        is_said = any(claim.line == getattr(node, "lineno", None) for claim in stated)
-        if (
-            node
-            and event.state.phase == "before"
-            and not is_said
-            and not prover.proves(event.state, event.goal)
-        ):
+    for node in inspection.unsafe_before(study) if study is findings.studies[0] else ():
+        if all(claim.line != getattr(node, "lineno", None) for claim in stated):
             findings.assumptions.append(f"{quote(node)} raises no error.")
-
-
-def _hazard(prover: LoopProver, invariant: Conjuncts) -> Event | None:
-    """Before the loop, an error only turns a call away, as a precondition does. A hang does not."""
-    before = (event for event in prover.events(invariant, "hazard") if event.state.phase == "before")
-    calls = (event for event in before if any(term.op == "returns" for term in subterms(event.goal)))
-    return prover.hazard(invariant, "inside", "after") or prover.first_unproved(calls)
 
 
 def _excused_call(findings: Findings, study: Study) -> str | None:

@@ -13,7 +13,6 @@ from transmute.model import Claim, Notation
 from transmute.obligations.findings import Refuted
 from transmute.obligations.refutation import breaches
 from transmute.obligations.study import Study
-from transmute.obligations.wording import worded
 from transmute.report import Counterexample, Diagnostic, Mistake
 from transmute.running.evaluator import run
 from transmute.running.sampling import Samples
@@ -40,7 +39,7 @@ def of_claims(study: Study) -> Fault | None:
     found = next((one for one in study.findings if isinstance(one, Refuted)), None)
     if found is None:
         return None
-    said, broken = worded(study.setting, found), found.breach.broken
+    said, broken = study.diagnostics[study.findings.index(found)], found.breach.broken
     obligation: Obligation | None = None
     topic, example = Topic.TERMINATION, None
     if broken == "promise":

@@ -75,9 +75,10 @@ def prove(fitting: Fitting, studies: Sequence[Study]) -> Agreement:
     ):
         return known
     try:
-        setting = study.setting if as_given else setting_of(study.setting.loop, study.setting.strict)
-        program = fitting.counterpart.beside(setting.loop.program)
-        prover = LoopProver(replace(setting, loop=replace(setting.loop, program=program)))
+        prover = (
+            study.prover if as_given else LoopProver(setting_of(study.setting.loop, study.setting.strict))
+        )
+        prover = prover.within(fitting.counterpart.beside(study.setting.loop.program))
         others = fitting.counterpart.forms(fitting.passed)
         return _Attempts(study, prover, others, known, len(loops)).best()
     except (UnmodelledError, RecursionError):

@@ -8,9 +8,7 @@ from typing import Any
 
 from transmute.claims.reading import read_loop_claims
 from transmute.facts.setting import Setting
-from transmute.invariants.conditions import generous_bounds
 from transmute.model import Claims, Definition, Loop, Program
-from transmute.obligations.study import Study
 from transmute.source import syntax
 from transmute.source.document import Document, words
 from transmute.source.scopes import bindings_in, identifiers, local_names, outer_names
@@ -33,14 +31,6 @@ def whiles_in(definition: Definition) -> list[ast.While]:
 
 def claims_on(document: Document, definition: Definition, node: ast.While) -> Claims:
     return read_loop_claims(document.lines, definition.node, node, definition.scopes)
-
-
-def with_all_bounds(study: Study) -> Study:
-    """The study, assuming also the bounds that can be proved and that its own proof could do without."""
-    if study.prover is None or study.setting.strict:
-        return study
-    study.prover.world.solver.renew()
-    return replace(study, premises=study.prover.surviving([*generous_bounds(study.setting), *study.premises]))
 
 
 def words_of(document: Document, statement: ast.stmt) -> set[str]:

@@ -8,11 +8,8 @@ from dataclasses import dataclass, field, fields, replace
 
 from transmute.facts.stated import stated_parts
 from transmute.model import Definition, Loop, Options
-from transmute.obligations import measures
-from transmute.obligations.rulings import WORST_FIRST, worst
-from transmute.obligations.study import Study
-from transmute.obligations.wording import listing
-from transmute.prover.formulas import FALSE
+from transmute.obligations import inspection
+from transmute.obligations.study import Study, rank, worst
 from transmute.report import Diagnostic, FunctionReport, Invariant, Proof, Severity, Status, Verdict
 from transmute.running.sampling import Samples
 from transmute.source.document import Document
@@ -21,8 +18,8 @@ from transmute.teaching.checking.coverage import Coverage
 from transmute.teaching.checking.observing import goes_round
 from transmute.teaching.checking.recipe import Advice, Fault, Place, Topic, advised
 from transmute.teaching.checking.reference import Specification
-from transmute.teaching.checking.subjects import with_all_bounds
 from transmute.terms.notation import show
+from transmute.terms.phrases import listing
 
 # What the study says of these is said here in other words, or not at all.
 _RESTATED = (*faults.REFUTATIONS, "loose-variables", "never-stops", "may-raise")
@@ -74,7 +71,7 @@ class Findings:
             for one in written_assertions.written_in(self.document, loop)
             if not written_assertions.is_proved(study, one)
         ]
-        wider = with_all_bounds(study) if unproved else study
+        wider = inspection.with_all_bounds(study) if unproved else study
         if not (unproved := [one for one in unproved if not written_assertions.is_proved(wider, one)]):
             return None
         fault = written_assertions.first_broken(
@@ -87,21 +84,17 @@ class Findings:
         return fault
 
     def judge_measure(self, study: Study) -> None:
-        """That another measure ends the loop does not make the stated one right. The study says why."""
-        if study.prover and (stated := measures.stated_measure(study.setting)):
-            self.is_doubted |= not measures.decreases(study.prover, with_all_bounds(study).premises, stated)
+        """The study says why."""
+        self.is_doubted |= inspection.doubts_stated_measure(study)
 
     def judge_going_round(self, study: Study) -> None:
         """Of a loop that never goes round, anything is restored."""
-        setting, prover = study.setting, study.prover
+        setting = study.setting
         if any(len(traced.states) > 1 or goes_round(setting, traced.call) for traced in study.samples.runs):
             return
         outcomes = [traced.outcome for traced in study.samples.runs]
         is_idle = all(one.answered for one in outcomes) and any(one.kind == "returned" for one in outcomes)
-        if prover and not prover.stuck():
-            rounds = prover.events(study.premises, "round")
-            is_idle = is_idle or all(prover.proves(event.state, FALSE) for event in rounds)
-        if is_idle:
+        if is_idle or inspection.never_goes_round(study):
             hint = "Check the driver against the initial values and the precondition."
             message = "no call was found that makes the loop go round"
             self.doubt("never-goes-round", Topic.DRIVER, message, hint, setting.loop.node.test)
@@ -174,7 +167,7 @@ class Findings:
     def _invariant(self) -> Invariant | None:
         """With several loops, that of the first whose invariant fared worst."""
         summaries = [study.summary for study in self.studies if study.summary]
-        summary = min(summaries, key=lambda one: WORST_FIRST.index(one.verdict), default=None)
+        summary = min(summaries, key=lambda one: rank(one.verdict), default=None)
         verdict = worst(
             [summary.verdict if summary else None, *map(self.verdicts.get, ("established", "restored"))]
         )

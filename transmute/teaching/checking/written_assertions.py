@@ -11,7 +11,6 @@ from transmute.facts.setting import Setting
 from transmute.model import Claim, Loop, Step
 from transmute.obligations.refutation import is_broken
 from transmute.obligations.study import Study
-from transmute.obligations.wording import state_text
 from transmute.report import Counterexample
 from transmute.running.evaluator import Frame, run
 from transmute.running.traces import TRACE_STEPS
@@ -19,6 +18,7 @@ from transmute.source.document import Document
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import assign, free_names, map_children, name, statements
 from transmute.teaching.checking.recipe import Advice, Fault, Topic
+from transmute.terms.phrases import state_text
 
 # As `convert` names the value that a variable had at the top of the round.
 _SNAPSHOT = "prev_"

@@ -26,7 +26,6 @@ from transmute.method.loop.shape import PLAIN
 from transmute.method.order.graph import Graph
 from transmute.method.order.plan import Plan
 from transmute.model import Claims, Definition, Loop
-from transmute.prover.formulas import UnmodelledError
 from transmute.report import Verdict
 from transmute.source.document import Document, first_line, indentation, last_line
 from transmute.source.scopes import bindings_in, identifiers
@@ -63,7 +62,7 @@ class Subject:
     def setting(self) -> Setting:
         try:
             return setting_of(self.loop, self.context.options.strict)
-        except (UnmodelledError, RecursionError):
+        except RecursionError:
             return bare_setting(self.loop)
 
     @property

@@ -1,0 +1,72 @@
+"""The one place where anything is declared proved.
+
+Each function puts the whole question to the prover, and takes nobody's word for an invariant. The prover
+remembers its answers, so whoever searched with the same questions pays little for a verdict.
+"""
+
+import ast
+
+from transmute.prover import descent, equivalence, ways
+from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.report import Verdict
+
+
+def _verdict(is_proved: bool) -> Verdict:
+    return Verdict.PROVED if is_proved else Verdict.UNKNOWN
+
+
+def _is_restored(prover: LoopProver, claims: Conjuncts) -> bool:
+    return not prover.beyond_model(claims) and prover.are_restored(claims)
+
+
+def _is_invariant(prover: LoopProver, claims: Conjuncts) -> bool:
+    return all(map(prover.is_established, claims)) and _is_restored(prover, claims)
+
+
+def established(prover: LoopProver, claims: Conjuncts) -> Verdict:
+    return _verdict(not prover.stuck() and all(map(prover.is_established, claims)))
+
+
+def restored(prover: LoopProver, claims: Conjuncts) -> Verdict:
+    return _verdict(_is_restored(prover, claims))
+
+
+def holds_at_exit(prover: LoopProver, invariant: Conjuncts, claim: ast.expr) -> Verdict:
+    return _verdict(_is_invariant(prover, invariant) and prover.holds_at("exit", invariant, claim))
+
+
+def gives_result(prover: LoopProver, invariant: Conjuncts, result: ast.expr) -> Verdict:
+    return _verdict(_is_invariant(prover, invariant) and prover.gives(invariant, result))
+
+
+def keeps_promises(prover: LoopProver, invariant: Conjuncts) -> Verdict:
+    """Each postcondition holds, and from the loop on nothing raises by accident."""
+    return _verdict(
+        _is_invariant(prover, invariant)
+        and prover.keeps_promises(invariant)
+        and not prover.unmet_need(invariant)
+        and not prover.hazard(invariant, "inside", "after")
+    )
+
+
+def terminates(prover: LoopProver, invariant: Conjuncts, measure: descent.Measure) -> Verdict:
+    """The loop ends, if those in it that have studies of their own do."""
+    return _verdict(
+        _is_invariant(prover, invariant)
+        and not prover.unmet_need(invariant)
+        and not ways.endless_part(prover, invariant)
+        and descent.decreases(prover, invariant, measure)
+    )
+
+
+def agrees(prover: LoopProver, invariant: Conjuncts, other: equivalence.Other) -> Verdict:
+    """The same comes of both functions, if the loops end."""
+    return _verdict(equivalence.agrees(prover, invariant, other) and _is_invariant(prover, invariant))
+
+
+def agrees_in_step(
+    prover: LoopProver, invariant: Conjuncts, other: equivalence.Other, propose: equivalence.Relations
+) -> Verdict:
+    """The same comes of both, and the loop ends whenever the other's does."""
+    is_in_step = equivalence.agrees_in_step(prover, invariant, other, propose)
+    return _verdict(is_in_step and _is_invariant(prover, invariant))
