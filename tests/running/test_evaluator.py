@@ -8,7 +8,8 @@ import pytest
 from evaluator_support import by_evaluator, by_python, compiles, random_program
 
 from transmute.report import Counterexample
-from transmute.running.evaluator import evaluate, first_difference, run
+from transmute.running.comparing import first_difference
+from transmute.running.evaluator import evaluate, run
 from transmute.source.syntax import statements, term
 
 
@@ -280,6 +281,7 @@ def test_a_claim_knows_math_and_old_and_leaves_its_variables_alone():
         ("return 0", Counterexample("f([1])", "1", "0")),
         ("return float(len(xs))", Counterexample("f([])", "0", "0.0")),
         ("return xs[0]", Counterexample("f([])", "0", "raises IndexError")),
+        ("print(xs.append(1)); return xs[1]", Counterexample("f([])", "0", "raises IndexError")),
         ("return len(xs) and xs.pop()", Counterexample("f([1])", "1", "1", "[1]", "[]")),
         ("print(end='!'); return 0", Counterexample("f([])", "0", "0", None, None, "", "!")),
         ("while True: pass", Counterexample("f([])", "0", "does not stop")),

@@ -11,7 +11,8 @@ from transmute.emit.self_check import Fault
 from transmute.method.order.plan import Plan
 from transmute.model import Definition
 from transmute.report import TransmuteError
-from transmute.running.evaluator import first_difference, run
+from transmute.running.comparing import first_difference
+from transmute.running.evaluator import run
 from transmute.running.traces import TRACE_STEPS
 from transmute.source.comments import scan_comments
 from transmute.source.document import Document, first_line, last_line

@@ -9,7 +9,8 @@ from transmute.method.order.plan import Plan
 from transmute.method.state.registerize import Case
 from transmute.obligations.never_stops import never_stops
 from transmute.report import Counterexample
-from transmute.running.evaluator import Frame, first_difference, run
+from transmute.running.comparing import first_difference
+from transmute.running.evaluator import Frame, run
 from transmute.running.traces import TRACE_STEPS
 from transmute.source.programs import with_statements
 from transmute.source.scopes import bindings_in

@@ -18,7 +18,7 @@ from transmute.report import Counterexample, FunctionReport, Proof, Verdict
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.teaching.checking import faults, proving
-from transmute.teaching.checking.differences import Comparison, told
+from transmute.teaching.checking.differences import beside, told
 from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Advice, Fault, Topic
@@ -57,7 +57,7 @@ class _Trial:
         named = fitting.holders[0] if len(fitting.holders) == 1 else fitting.written
         self.findings = Findings(fitting.document, named, options, fitting.loops)
         self.sampled = [Samples(setting_of(loop, options.strict)) for loop in fitting.loops]
-        self.comparison = Comparison(self.specification, fitting.program.tree, self.sampled)
+        self.comparison = beside(self.specification, fitting.program.tree, self.sampled)
 
     def conduct(self) -> FunctionReport:
         fitting, findings, calls = self.fitting, self.findings, self.specification.calls

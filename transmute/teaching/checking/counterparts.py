@@ -18,7 +18,7 @@ from transmute.method.routes import draft_loop
 from transmute.model import Claim, Claims, Definition, Function, Loop, Options, Program
 from transmute.obligations.reference_loops import reference_loop
 from transmute.prover.equivalence import Other, OtherLoop
-from transmute.running.evaluator import first_difference
+from transmute.running.comparing import first_difference
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import (
     FUNCTIONS,

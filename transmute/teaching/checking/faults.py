@@ -14,6 +14,7 @@ from transmute.obligations.findings import Refuted
 from transmute.obligations.refutation import breaches
 from transmute.obligations.study import Study
 from transmute.report import Counterexample, Diagnostic, Mistake
+from transmute.running.comparing import NEVER_STOPS, difference
 from transmute.running.evaluator import run
 from transmute.running.sampling import Samples
 from transmute.running.traces import trace
@@ -21,7 +22,7 @@ from transmute.source.document import Document
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import free_names, statements
 from transmute.teaching.checking import locating
-from transmute.teaching.checking.differences import NEVER_STOPS, difference, told
+from transmute.teaching.checking.differences import told
 from transmute.teaching.checking.observing import Observation, dragged, observe
 from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Topic, advised
 from transmute.teaching.checking.reference import Specification

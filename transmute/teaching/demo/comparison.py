@@ -8,6 +8,7 @@ from itertools import pairwise, zip_longest
 from transmute.method.order.plan import Plan
 from transmute.method.state.registerize import Case
 from transmute.obligations.never_stops import never_stops
+from transmute.running.comparing import NEVER_STOPS
 from transmute.running.evaluator import MAX_STEPS
 from transmute.running.traces import TRACE_STEPS, Trace
 from transmute.source.programs import with_statements
@@ -83,7 +84,7 @@ class OrderComparer:
         ordered = traces.follow(loop, call, TRACE_STEPS + 4 * recursion.outcome.steps)
         expected, got = recursion.outcome, ordered.outcome
         is_endless = got.kind == "endless" or (got.out_of_steps and never_stops(loop, call))
-        endings = ending(expected, got), "does not stop" if is_endless else ending(got, expected)
+        endings = ending(expected, got), NEVER_STOPS if is_endless else ending(got, expected)
         endings_differ = is_endless or (got.answered and endings[0] != endings[1])
         table = self._table(recursion, ordered)
         return replace(

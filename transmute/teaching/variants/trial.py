@@ -8,7 +8,8 @@ from transmute.emit.self_check import Fault
 from transmute.model import Loop
 from transmute.obligations.never_stops import never_stops
 from transmute.report import Counterexample
-from transmute.running.evaluator import first_difference, run
+from transmute.running.comparing import first_difference
+from transmute.running.evaluator import run
 from transmute.running.traces import TRACE_STEPS
 from transmute.source.parsing import parse
 from transmute.source.syntax import changed

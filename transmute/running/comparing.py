@@ -1,0 +1,112 @@
+"""Find the first call on which two versions of a file behave differently."""
+
+import ast
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Protocol
+
+from transmute.report import Counterexample
+from transmute.running.evaluator import Outcome, run
+from transmute.running.traces import MOST_UNFINISHED, TRACE_STEPS
+from transmute.source.syntax import term
+
+NEVER_STOPS = "does not stop"
+# A candidate gets this many more steps for each one that the reference took.
+_STEPS_PER_STEP = 20
+
+
+class Behaviour(Protocol):
+    """What came of a call, in the evaluator or in a process of its own."""
+
+    @property
+    def shown(self) -> str: ...
+    @property
+    def printed(self) -> str: ...
+    @property
+    def arguments(self) -> str: ...
+
+
+def difference(call: str, expected: Behaviour, got: Behaviour) -> Counterexample | None:
+    """How the value, exception, printing or arguments differ. What a crash left undone is no news."""
+    has_raised = got.shown.startswith("raises ") and got.shown != expected.shown
+    arguments = (expected.arguments, got.arguments)
+    printed = (expected.printed, got.printed)
+    pairs = [(None, None) if has_raised or a == b else (a, b) for a, b in (arguments, printed)]
+    if expected.shown == got.shown and pairs == [(None, None)] * 2:
+        return None
+    return Counterexample(call, expected.shown, got.shown, *pairs[0], *pairs[1])
+
+
+def is_slight(example: Counterexample) -> bool:
+    """Whether it is only 1 for 1.0 or True, or the rounding of floats: no proof, and no refutation either."""
+    if example.got_arguments is not None or example.got_printed is not None:
+        return False
+    try:
+        return _is_close(*(ast.literal_eval(term(text)) for text in (example.expected, example.got)))
+    except (ValueError, SyntaxError, OverflowError, RecursionError, MemoryError):
+        return False
+
+
+def _is_close(one: object, other: object) -> bool:
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple) and type(one) is type(other):
+        return len(one) == len(other) and all(map(_is_close, one, other))
+    if isinstance(one, int | float) and isinstance(other, int | float) and float in (type(one), type(other)):
+        return math.isclose(one, other, abs_tol=1e-12)
+    return one == other
+
+
+@dataclass
+class Comparison:
+    """A candidate beside a reference, whose `answer` to a call is None where it is no guide."""
+
+    answer: Callable[[str], Outcome | None]
+    candidate: ast.Module
+    # A candidate that reaches a limit counts as not stopping only if this says so of the call.
+    endless: Callable[[str], bool] | None = None
+    excuses_slight: bool = False
+    agreed: int = 0
+    slight: Counterexample | None = None
+    # The first call that the evaluator could not follow to its end, and why.
+    unfinished: tuple[str, Outcome] | None = None
+
+    def first_difference(self, calls: Iterable[str]) -> Counterexample | None:
+        patience = MOST_UNFINISHED
+        for call in calls:
+            if (expected := self.answer(call)) is None:
+                continue
+            got = expected
+            if expected.answered:
+                got = run(self.candidate, call, steps=TRACE_STEPS + _STEPS_PER_STEP * expected.steps)
+                if found := self._judged(call, expected, got):
+                    return found
+            if not (patience := patience - got.out_of_steps):
+                break
+        return None
+
+    def _judged(self, call: str, expected: Outcome, got: Outcome) -> Counterexample | None:
+        if got.kind == "endless" or (got.out_of_steps and self.endless and self.endless(call)):
+            return Counterexample(call, expected.shown, NEVER_STOPS)
+        if not got.answered:
+            self.unfinished = self.unfinished or (call, got)
+        elif (found := difference(call, expected, got)) is None:
+            self.agreed += 1
+        elif self.excuses_slight and is_slight(found):
+            self.slight = self.slight or found
+        else:
+            return found
+        return None
+
+
+_answer = lru_cache(maxsize=512)(run)
+
+
+def first_difference(
+    reference: ast.Module,
+    candidate: ast.Module,
+    calls: Iterable[str],
+    endless: Callable[[str], bool] | None = None,
+) -> Counterexample | None:
+    """The first call that `reference` answers, and on which `candidate` differs in any way."""
+    return Comparison(partial(_answer, reference), candidate, endless).first_difference(calls)
