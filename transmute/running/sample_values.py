@@ -8,21 +8,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from transmute.model import Definition, Scope, Type
+from transmute.running.pools import SIMPLEST
 
 Kinds = Mapping[str, Type | None]
 
 _INT = Type("int")
 _SEQUENCES = ("list", "tuple", "str")
-_SIMPLEST: dict[str, list[Any]] = {
-    "bool": [False, True],
-    "float": [0.0, 1.0, 2.0, 0.5],
-    "str": ["", "a", "ab", "aa", "aba", "abc", "abba", "Hello", "a b", "banana", "racecar", "To be 2"],
-}
-_NUMBERS = list(range(12))
+_NUMBERS = [*SIMPLEST.numbers]
 _MORE_NUMBERS = (12, 13, -1, 15, 16, -2, 20)
 _LARGE_NUMBERS = (25, 36, 49, 64, 97, 100, 121, 255, 407, 1000, 1234, 9081, 12321, 70605)
-# The simplest lists, by the rank of each item among the simplest of its type.
-_SHAPES = ((), (1,), (2,), (1, 2), (2, 1), (0,), (1, 1), (1, 2, 3), (3, 1, 2), (2, 0, 2))
 _ALPHABETS = ("ab", "abcde", "aeHlo t1", "012")
 
 
@@ -152,12 +146,8 @@ class Chooser:
             bodies = (f"{' - '.join(letters) or 0} + 1", f"{' * '.join(letters) or 0} % 2")
             return [Source(f"lambda {', '.join(letters)}: {body}") for body in bodies]
         if self.linked and name and (kind is None or kind.kind == "other"):
-            return [self.linked.holding(shape) for shape in _SHAPES]
-        if kind and kind.kind in ("list", "tuple"):
-            items = self._simplest(kind.element)
-            lists = [[items[rank % len(items)] for rank in shape] for shape in _SHAPES]
-            return lists if kind.kind == "list" else [tuple(items) for items in lists]
-        return _SIMPLEST.get((kind or _INT).kind, _NUMBERS)
+            return [self.linked.holding(shape) for shape in SIMPLEST.shapes]
+        return SIMPLEST.of_type(kind)
 
     def smallest(self, kinds: Kinds) -> Iterator[dict[str, Any]]:
         """Every choice of the simplest values, in order of the sum of their ranks."""

@@ -5,40 +5,13 @@ def fact(n): return 1 if n == 0 else n * fact(n - 1)      is taken to require   
 
 import ast
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice, permutations, product
+from itertools import permutations
 
 from transmute.model import Type
 from transmute.running.evaluator import evaluate
 from transmute.source.syntax import term
 
 Arguments = Mapping[str, object]
-
-_MOST_PROBES = 350
-_NUMBERS = (0, 1, 2, -1, 3, -2, 5, 4, -3, 7)
-_LISTS: Sequence[list[int]] = ([], [1], [2, -1], [-2, -3], [0, 0, 3], [-1], [3, 3, 1, 2], [1, 2, 4, 4, 7])
-_TEXTS = ("", "a", "ba", "aab", "A b", "abcba")
-
-
-def probes(kinds: Mapping[str, Type]) -> list[Arguments]:
-    """All small arguments, on both sides of 0 and of each other; none if a type has no such values."""
-    pools = [_small(kind) for kind in kinds.values()]
-    width = max(int(_MOST_PROBES ** (1 / max(len(pools), 1))), 4)
-    chosen = islice(product(*(pool[:width] for pool in pools)), 3 * _MOST_PROBES)
-    return [dict(zip(kinds, values, strict=True)) for values in chosen]
-
-
-def _small(kind: Type) -> Sequence[object]:
-    match kind:
-        case Type("int"):
-            return [number for number in _NUMBERS if number >= 0 or not kind.natural]
-        case Type("bool"):
-            return (False, True)
-        case Type("str"):
-            return _TEXTS
-        case Type("list" | "tuple", Type("int", natural=natural)):
-            lists = [items for items in _LISTS if not natural or min(items, default=0) >= 0]
-            return lists if kind.kind == "list" else [tuple(items) for items in lists]
-    return ()
 
 
 def unsaid_preconditions(

@@ -11,6 +11,7 @@ from transmute.facts.types.account import Typed, account_of
 from transmute.model import Definition, Program, Type
 from transmute.report import Diagnostic, TransmuteError
 from transmute.running.evaluator import Outcome, evaluate, run
+from transmute.running.pools import probes
 from transmute.running.samples import sample_calls
 from transmute.running.traces import TRACE_STEPS
 from transmute.source.document import Document
@@ -144,7 +145,7 @@ class Specification:
         signature = self.entry.node.args
         if self.entry.scopes or signature.vararg or signature.kwarg or signature.kwonlyargs:
             return {}
-        allowed = filter(self._allows, domain.probes(self.types))
+        allowed = filter(self._allows, probes(self.types))
         return {f"{self.entry.name}({', '.join(map(repr, given.values()))})": given for given in allowed}
 
     def _allows(self, given: domain.Arguments) -> bool:
