@@ -6,24 +6,21 @@ The change itself is never shown: it only picks the lines, the recipe's step and
 import ast
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import combinations, islice, pairwise, permutations
+from itertools import islice, pairwise, permutations
 
 from transmute.facts.assignments import assignments
 from transmute.facts.names import calls_to
 from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
-from transmute.invariants.algebra import build
 from transmute.source.scopes import bindings_in
-from transmute.source.syntax import changed, defaults, free_names, name, same, statements, term
+from transmute.source.syntax import changed, defaults, free_names, statements, term
+from transmute.teaching import slips
 from transmute.teaching.checking.recipe import Advice, Topic
 from transmute.teaching.checking.subjects import Changes, altered
 
 Guess = tuple[Advice, Changes]
 
 _MOST_GUESSES, _LONGEST_BLOCK = 90, 8
-_COMPARISONS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
-_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.FloorDiv, ast.Mod)
-_JUMPS = (ast.Return, ast.Break)
 
 
 def locate(
@@ -73,14 +70,14 @@ def _orders(setting: Setting) -> Iterator[Guess]:
     question = "Which value does each one need: the one from the top of the round, or the new one?"
     blocks = list(_blocks(setting.loop.node))
     for block in blocks:
-        for first, last in sorted(combinations(range(len(block)), 2), key=lambda pair: pair[1] - pair[0]):
-            span = block[first : last + 1]
+        for order in slips.moves(len(block)):
+            moved = {block[place]: block[index] for place, index in enumerate(order) if place != index}
+            span = list(moved)
             what = "statements" if any(hasattr(s, "body") for s in (span[0], span[-1])) else "updates"
             advice = Advice(
                 Topic.ORDER, f"These two {what} are in the wrong order. {question}", (span[0], span[-1])
             )
-            for moved in dict.fromkeys([(*span[1:], span[0]), (span[-1], *span[:-1])]):
-                yield advice, dict(zip(span, moved, strict=True))
+            yield advice, {**moved}
     for one, other in (pair for block in blocks for pair in pairwise(block)):
         if isinstance(one, ast.Assign) and isinstance(other, ast.Assign):
             targets = ast.Tuple([one.targets[0], other.targets[0]], ast.Store())
@@ -91,13 +88,12 @@ def _orders(setting: Setting) -> Iterator[Guess]:
             yield Advice(Topic.ORDER, hint, (one, other)), {one: together, other: []}
     for block in (block for block in blocks if 2 < len(block) < 5):
         advice = Advice(Topic.ORDER, f"These updates are in the wrong order. {question}", tuple(block))
-        yield from ((advice, dict(zip(block, order, strict=True))) for order in permutations(block))
+        yield from ((advice, dict(zip(block, other, strict=True))) for other in permutations(block))
 
 
 def drivers_of(loop: ast.While) -> list[ast.expr]:
     """The driver, or for `while True` the conditions on which the body leaves."""
-    exits = [s.test for s in loop.body if isinstance(s, ast.If) and isinstance(s.body[-1], _JUMPS)]
-    return exits if exits and isinstance(loop.test, ast.Constant) else [loop.test]
+    return [holder.test for holder in slips.halting_tests(loop)] or [loop.test]
 
 
 def _drivers(setting: Setting) -> Iterator[Guess]:
@@ -107,44 +103,9 @@ def _drivers(setting: Setting) -> Iterator[Guess]:
         hint = f"This must say when the loop is to {when}. Is it the right way round?"
         yield Advice(Topic.DRIVER, hint, (test,)), {test: negated(test)}
         hint = "The loop does not stop at the right moment. What should the last round be, and is it?"
-        yield from ((Advice(Topic.DRIVER, hint, (test,)), changes) for changes in _other_conditions(test))
-
-
-def _other_conditions(test: ast.expr) -> Iterator[Changes]:
-    for node in ast.walk(test):
-        match node:
-            case ast.Compare(_, [operator], [right]) if isinstance(operator, _COMPARISONS):
-                others = (other for other in _COMPARISONS if not isinstance(operator, other))
-                yield from ({node: changed(node, ops=[other()])} for other in others)
-                yield from ({right: near} for near in _off_by_one(right))
-            case ast.BoolOp(operator):
-                yield {node: changed(node, op=ast.Or() if isinstance(operator, ast.And) else ast.And())}
-
-
-def _off_by_one(value: ast.expr) -> Iterator[ast.expr]:
-    yield from (build(form, X=value) for form in ("X + 1", "X - 1"))
-
-
-def _other_values(setting: Setting, value: ast.expr) -> Iterator[ast.expr]:
-    """What a slip may have turned into this value."""
-    match value:
-        case ast.Constant(bool()) | ast.Compare():
-            yield negated(value)
-            return
-        case ast.Constant(str()):
-            yield term('""')
-        case ast.List():
-            yield term("[]")
-        case ast.BinOp(left, _, right):
-            yield from (
-                left,
-                right,
-                changed(value, op=ast.Sub() if isinstance(value.op, ast.Add) else ast.Add()),
-            )
-    yield from _off_by_one(value)
-    others = [term("0"), term("1"), *(name(key) for key in setting.types if key != "return")]
-    others += [build("X[0]", X=name(key)) for key, kind in setting.entry_types.items() if kind.kind == "list"]
-    yield from (other for other in others if not same(other, value))
+        yield from (
+            (Advice(Topic.DRIVER, hint, (test,)), {test: near}) for near in slips.near_test(test, setting)
+        )
 
 
 def _starts(setting: Setting) -> Iterator[tuple[str, ast.expr]]:
@@ -165,7 +126,7 @@ def _initial_values(setting: Setting) -> Iterator[Guess]:
     for variable, value in _starts(setting):
         hint = f"Look at the initial value of {variable}. What must it be before any round has been made?"
         advice = Advice(Topic.INITIAL_VALUES, hint, (value,))
-        yield from ((advice, {value: other}) for other in _other_values(setting, value))
+        yield from ((advice, {value: other}) for other in slips.near_value(value, setting))
 
 
 def _results(setting: Setting) -> Iterator[Guess]:
@@ -177,7 +138,7 @@ def _results(setting: Setting) -> Iterator[Guess]:
             advice = Advice(
                 Topic.RESULT, "Is this the result for that call?" if is_early else hint, (statement,)
             )
-            others = _other_values(setting, statement.value or term("None"))
+            others = slips.near_value(statement.value or term("None"), setting)
             yield from ((advice, {statement: changed(statement, value=other)}) for other in others)
 
     for statement in (s for s in setting.loop.node.body if isinstance(s, ast.Return)):
@@ -197,30 +158,10 @@ def _updates(setting: Setting) -> Iterator[Guess]:
             hint = "This condition does not pick out the right cases. Try it on the failing call."
             advice = Advice(Topic.UPDATES if statement in inside else Topic.RESULT, hint, (statement.test,))
             yield advice, {statement.test: negated(statement.test)}
-            yield from ((advice, changes) for changes in _other_conditions(statement.test))
+            yield from ((advice, {statement.test: near}) for near in slips.near_test(statement.test, setting))
         elif isinstance(statement, ast.Assign | ast.AugAssign | ast.Expr):
             hint = (
                 "This update does not do what the next round relies on. Work it by hand for the failing call."
             )
             advice = Advice(Topic.UPDATES, hint, (statement,))
-            yield from ((advice, changes) for changes in _other_updates(setting, statement))
-
-
-def _other_updates(setting: Setting, update: ast.Assign | ast.AugAssign | ast.Expr) -> Iterator[Changes]:
-    match update:
-        case ast.Assign(_, ast.Constant() as value) if type(value.value) is bool:
-            yield {value: negated(value)}
-        case ast.Assign([ast.Name() as target], value) if target.id not in free_names(value):
-            yield from (
-                {update: ast.AugAssign(target, keeping, value)} for keeping in (ast.Add(), ast.Mult())
-            )
-    for node in ast.walk(update):
-        if isinstance(node, ast.BinOp | ast.AugAssign):
-            others = (other for other in _OPERATORS if not isinstance(node.op, other))
-            yield from ({node: changed(node, op=other())} for other in others)
-            operand = node.right if isinstance(node, ast.BinOp) else node.value
-            yield from ({operand: other} for other in islice(_other_values(setting, operand), 8))
-        if isinstance(node, ast.BinOp):
-            yield {node: changed(node, left=node.right, right=node.left)}
-        if isinstance(node, ast.Subscript) and not isinstance(node.slice, ast.Slice):
-            yield from ({node.slice: near} for near in _off_by_one(node.slice))
+            yield from ((advice, {statement: near}) for near in slips.near_update(statement, setting))

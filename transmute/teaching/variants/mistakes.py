@@ -7,16 +7,15 @@ from itertools import islice
 from typing import Literal, get_args
 
 from transmute.facts.assignments import assignments
-from transmute.facts.flow import falls_through, is_endless, outside_loops, walk
+from transmute.facts.flow import falls_through, walk
 from transmute.facts.names import arguments, calls_to
 from transmute.facts.negation import negate_ordered
 from transmute.method.state.registerize import simultaneously
 from transmute.report import Counterexample
-from transmute.source.syntax import changed, defaults, replace
+from transmute.source.syntax import changed, defaults, replace, term
+from transmute.teaching import slips
 from transmute.teaching.prose import Prose, say
-from transmute.teaching.variants import slips
 from transmute.teaching.variants.original import Subject
-from transmute.teaching.variants.rights import moves
 from transmute.teaching.variants.solution import Edit, Solution, in_place_of, is_update, one_by_one
 
 Kind = Literal[
@@ -57,7 +56,7 @@ def is_believable(kind: Kind, found: Counterexample) -> bool:
 
 def _sort_of(shown: str) -> type | None:
     try:
-        value = ast.literal_eval(shown)
+        value = ast.literal_eval(term(shown))
     except (ValueError, SyntaxError, TypeError):
         return None if shown.startswith("raises ") else object
     return float if type(value) is int else type(value)
@@ -85,7 +84,7 @@ class Mistakes:
     def _wrong_orders(self) -> Iterator[Mistake]:
         for run in self._right.runs():
             graph = self._subject.graph(run)
-            for order in islice(moves(len(run)), _MOST_MOVES):
+            for order in islice(slips.moves(len(run)), _MOST_MOVES):
                 violated = graph.violated_by(order)
                 if len({(edge.before, edge.after) for edge in violated}) == 1:
                     edge = violated[0]
@@ -129,34 +128,25 @@ class Mistakes:
                 else:
                     yield Mistake(Solution(right.setup, right.loop, right.after, {value: slip}), what, {})
 
-    def _tests(self) -> list[ast.While | ast.If]:
-        """The driver or, in `while True`, the halting tests that do its work."""
-        loop = self._right.loop
-        if not is_endless(loop):
-            return [loop]
-        tests = (one for one in walk(loop.body) if isinstance(one, ast.If))
-        leaving = {one for one in outside_loops(loop.body) if isinstance(one, ast.Break)}
-        return [one for one in tests if isinstance(one.body[-1], ast.Return) or one.body[-1] in leaving]
-
     def _with_test(self, holder: ast.While | ast.If, test: ast.expr, how: str) -> Mistake:
         role = "driver" if holder is self._right.loop else "halting test"
         what = say(f"The {role} {{}} {how}: it should be {{}}.", self._quote(test), self._quote(holder.test))
         return self._made({holder: changed(holder, test=test)}, what)
 
     def _off_by_one(self) -> Iterator[Mistake]:
-        for holder in self._tests():
+        for holder in slips.halting_tests(self._right.loop):
             for slip in slips.of_test(holder.test, self._right.loop, self._subject.setting.types):
                 yield self._with_test(holder, slip, "is off by one")
 
     def _not_negated(self) -> Iterator[Mistake]:
-        for holder in self._tests():
+        for holder in slips.halting_tests(self._right.loop):
             how = (
                 "is the halting condition, not negated" if holder is self._right.loop else "is back to front"
             )
             yield self._with_test(holder, negate_ordered(holder.test), how)
 
     def _missing_updates(self) -> Iterator[Mistake]:
-        endings = [one.body for one in self._tests() if isinstance(one, ast.If)]
+        endings = [one.body for one in slips.halting_tests(self._right.loop) if isinstance(one, ast.If)]
         # A `pass` in place of the only statement of a block would point at the mistake.
         for block in (block for block in self._right.blocks() if block not in endings):
             for update in (one for one in block if is_update(one) and not isinstance(one, ast.If)):
@@ -182,7 +172,10 @@ class Mistakes:
                 loop = changed(right.loop, body=[*right.loop.body, last])
                 what = say("{} is indented into the loop, and belongs after it.", self._quote(last))
                 yield Mistake(Solution(right.setup, loop, []), what, {})
-        for ending in (right.after, *(one.body for one in self._tests() if isinstance(one, ast.If))):
+        for ending in (
+            right.after,
+            *(one.body for one in slips.halting_tests(self._right.loop) if isinstance(one, ast.If)),
+        ):
             match ending:
                 case [ast.Expr() as work] | [ast.Expr() as work, ast.Return()]:
                     yield self._made({work: []}, say("The base case's {} is missing.", self._quote(work)))

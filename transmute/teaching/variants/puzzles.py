@@ -15,8 +15,8 @@ from transmute.facts.flow import Block, walk
 from transmute.method.order.graph import Order
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed
+from transmute.teaching import slips
 from transmute.teaching.prose import Prose, failure, say
-from transmute.teaching.variants import slips
 from transmute.teaching.variants.mistakes import KINDS, Kind, Mistake, Mistakes, is_believable
 from transmute.teaching.variants.solution import Solution, edited, in_place_of, is_update
 from transmute.teaching.variants.spreading import Chooser, in_turn

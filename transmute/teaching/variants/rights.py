@@ -24,6 +24,7 @@ from transmute.obligations.study import Study, study
 from transmute.source.scopes import all_nodes, bindings_in
 from transmute.source.syntax import assign, free_names, name, substitute
 from transmute.teaching.prose import Prose, say
+from transmute.teaching.slips import moves
 from transmute.teaching.variants.endless import with_early_exit
 from transmute.teaching.variants.original import Subject
 from transmute.teaching.variants.solution import Edit, Solution, in_place_of, one_by_one
@@ -238,13 +239,3 @@ def _orders(graph: Graph) -> list[Order]:
         return list(permutations(range(size)))
     following = map(tuple, islice(networkx.all_topological_sorts(graph.network), _MOST_ORDERS))
     return list(dict.fromkeys([*following, *islice(moves(size), _MOST_ORDERS)]))
-
-
-def moves(size: int) -> Iterator[Order]:
-    """The orders in which one update has moved, the shortest moves first."""
-    for distance in range(1, size):
-        for start in range(size - distance):
-            before, after = range(start), range(start + distance + 1, size)
-            yield (*before, start + distance, *range(start, start + distance), *after)
-            if distance > 1:
-                yield (*before, *range(start + 1, start + distance + 1), start, *after)

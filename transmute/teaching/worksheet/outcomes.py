@@ -47,6 +47,6 @@ def _changes_arguments(call: str, afterwards: str) -> bool:
     node = term(call)
     given = [*node.args, *(one.value for one in node.keywords)] if isinstance(node, ast.Call) else []
     try:
-        return [*map(ast.literal_eval, given)] != [*ast.literal_eval(f"[{afterwards}]")]
+        return [*map(ast.literal_eval, given)] != [*ast.literal_eval(term(f"[{afterwards}]"))]
     except (ValueError, SyntaxError, TypeError):
         return False

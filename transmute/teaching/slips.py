@@ -1,14 +1,19 @@
-"""What a student might write in place of an initial value, a test, a result or an update."""
+"""What a student might write in place of an order, an initial value, a test, a result or an update.
+
+Variants are made with the likely slips, `of_...`. Marking looks for the one that undoes a student's own, so
+`near_...` adds the unlikely ones.
+"""
 
 import ast
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from transmute.facts.assignments import assignments
-from transmute.facts.flow import walk
+from transmute.facts.flow import is_endless, outside_loops, walk
+from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
 from transmute.model import Type
 from transmute.source.scopes import bindings_in
-from transmute.source.syntax import changed, free_names, name, replace, same, substitute
+from transmute.source.syntax import Node, changed, free_names, name, replace, same, substitute, term
 from transmute.terms.knowledge import Knowledge
 
 Types = Mapping[str, Type]
@@ -19,7 +24,28 @@ _NEIGHBOURS: dict[type[ast.cmpop], type[ast.cmpop]] = {
     ast.Gt: ast.GtE,
     ast.GtE: ast.Gt,
 }
+_COMPARISONS = (*_NEIGHBOURS, ast.Eq, ast.NotEq)
+_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.FloorDiv, ast.Mod)
 _SEQUENCES = ("list", "str", "tuple")
+
+
+def moves(size: int) -> Iterator[tuple[int, ...]]:
+    """The orders in which one update has moved, the shortest moves first."""
+    for distance in range(1, size):
+        for start in range(size - distance):
+            before, after = range(start), range(start + distance + 1, size)
+            yield (*before, start + distance, *range(start, start + distance), *after)
+            if distance > 1:
+                yield (*before, *range(start + 1, start + distance + 1), start, *after)
+
+
+def halting_tests(loop: ast.While) -> list[ast.While | ast.If]:
+    """The holder of the driver or, in `while True`, those of the tests that do its work."""
+    if not is_endless(loop):
+        return [loop]
+    tests = (one for one in walk(loop.body) if isinstance(one, ast.If))
+    leaving = {one for one in outside_loops(loop.body) if isinstance(one, ast.Break)}
+    return [one for one in tests if isinstance(one.body[-1], ast.Return) or one.body[-1] in leaving]
 
 
 def of_value(value: ast.expr, types: Types) -> Iterator[ast.expr]:
@@ -73,7 +99,7 @@ def of_test(test: ast.expr, loop: ast.While, types: Types) -> Iterator[ast.expr]
         case ast.Compare(_, [operator], [bound]) if _counts_rounds(test):
             if type(operator) in _NEIGHBOURS:
                 yield changed(test, ops=[_NEIGHBOURS[type(operator)]()])
-            if isinstance(operator, (*_NEIGHBOURS, ast.Eq, ast.NotEq)):
+            if isinstance(operator, _COMPARISONS):
                 yield from (changed(test, comparators=[slip]) for slip in _one_off(bound))
 
 
@@ -125,6 +151,55 @@ def of_update(update: ast.stmt, loop: ast.While) -> Iterator[ast.stmt]:
             yield ast.Assign([target], value, lineno=0)
 
 
+def near_test(test: ast.expr, setting: Setting) -> list[ast.expr]:
+    found = [*of_test(test, setting.loop.node, setting.types)]
+    for node in ast.walk(test):
+        others: list[ast.expr] = []
+        match node:
+            case ast.Compare(_, [operator], [bound]) if isinstance(operator, _COMPARISONS):
+                others = [changed(node, ops=[other()]) for other in _COMPARISONS]
+                others += (changed(node, comparators=[near]) for near in _either_side(bound))
+            case ast.BoolOp(operator):
+                others = [changed(node, op=ast.Or() if isinstance(operator, ast.And) else ast.And())]
+        found += (replace(test, {node: other}) for other in others)
+    return _unlike(test, found)
+
+
+def near_value(value: ast.expr, setting: Setting) -> list[ast.expr]:
+    if isinstance(value, ast.Compare) or type(getattr(value, "value", None)) is bool:
+        return [negated(value)]
+    found = [*of_value(value, setting.types)]
+    if isinstance(value, ast.BinOp):
+        found += (value.left, value.right, changed(value, op=_reversed(value.op)))
+    found += (*_either_side(value), _number(0), _number(1))
+    found += (name(key) for key in setting.types if key != "return")
+    found += (term(f"{key}[0]") for key, kind in setting.entry_types.items() if kind.kind == "list")
+    return _unlike(value, found)
+
+
+def near_update(update: ast.stmt, setting: Setting) -> list[ast.stmt]:
+    found = [*of_update(update, setting.loop.node)]
+    match update:
+        case ast.Assign(_, ast.Constant(bool()) as value):
+            found.append(changed(update, value=negated(value)))
+        case ast.Assign([ast.Name() as target], value) if target.id not in free_names(value):
+            found += (ast.AugAssign(target, keeping, value) for keeping in (ast.Add(), ast.Mult()))
+    for node in ast.walk(update):
+        if isinstance(node, ast.BinOp | ast.AugAssign):
+            found += (replace(update, {node: changed(node, op=other())}) for other in _OPERATORS)
+            operand = node.right if isinstance(node, ast.BinOp) else node.value
+            found += (replace(update, {operand: other}) for other in near_value(operand, setting)[:8])
+        if isinstance(node, ast.BinOp):
+            found.append(replace(update, {node: changed(node, left=node.right, right=node.left)}))
+        if isinstance(node, ast.Subscript) and not isinstance(node.slice, ast.Slice):
+            found += (replace(update, {node.slice: near}) for near in _either_side(node.slice))
+    return _unlike(update, found)
+
+
+def _unlike(original: Node, slips: Iterable[Node]) -> list[Node]:
+    return [slip for slip in {ast.dump(slip): slip for slip in slips}.values() if not same(slip, original)]
+
+
 def _reversed(operator: ast.operator) -> ast.operator:
     return ast.Sub() if isinstance(operator, ast.Add) else ast.Add()
 
@@ -158,16 +233,27 @@ def _counts_rounds(test: ast.Compare) -> bool:
 def _one_off(value: ast.expr) -> Iterator[ast.expr]:
     """One more and one less, written as a person would: `len(v) - 1` gives `len(v)`."""
     match value:
-        case ast.Constant(int(number) | float(number)):
-            yield from (_number(number + 1), _number(number - 1))
         case ast.UnaryOp(ast.USub(), ast.Constant(int(number))):
             yield _number(1 - number)
         case ast.BinOp(rest, ast.Add() | ast.Sub(), ast.Constant(1)):
             yield rest
         case ast.BinOp(_, ast.Add() | ast.Sub(), ast.Constant(int(number))):
             yield from (changed(value, right=_number(number + step)) for step in (-1, 1))
-        case ast.Name() | ast.Attribute() | ast.Call() | ast.BinOp() | ast.Subscript():
-            yield from (ast.BinOp(value, operator, ast.Constant(1)) for operator in (ast.Sub(), ast.Add()))
+        case (
+            ast.Constant(int() | float())
+            | ast.Name()
+            | ast.Attribute()
+            | ast.Call()
+            | ast.BinOp()
+            | ast.Subscript()
+        ):
+            yield from _either_side(value)
+
+
+def _either_side(value: ast.expr) -> list[ast.expr]:
+    if isinstance(value, ast.Constant) and isinstance(value.value, int | float):
+        return [_number(value.value + 1), _number(value.value - 1)]
+    return [ast.BinOp(value, operator, ast.Constant(1)) for operator in (ast.Sub(), ast.Add())]
 
 
 def _number(value: float) -> ast.expr:
