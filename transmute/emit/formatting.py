@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from transmute.emit.printer import INDENT
-from transmute.emit.self_check import Fault
+from transmute.emit.self_check import SelfCheckError
 from transmute.source.quiet import quietly
 
 _HEADER = "async def _():\n"
@@ -24,7 +24,7 @@ def formatted(text: str, indent: str, unit: str, line_length: int) -> list[str]:
     if hidden:
         result = re.sub("|".join(map(re.escape, hidden)), lambda found: hidden[found[0]], result)
     if _tree_of(_HEADER + result) != _tree_of(_HEADER + text):
-        raise Fault("formatting changed the meaning of the new code")
+        raise SelfCheckError("formatting changed the meaning of the new code")
     return result.split("\n")
 
 
@@ -47,7 +47,7 @@ def _tree_of(text: str) -> str:
             # Black drops the brackets in `del (a, b)`, which changes the tree and nothing else.
             return re.sub(r"Tuple\(elts=\[([^\]]*)\], ctx=Del\(\)\)", r"\1", ast.dump(ast.parse(text)))
         except SyntaxError as error:
-            raise Fault(f"the new code does not parse: {error.msg}") from None
+            raise SelfCheckError(f"the new code does not parse: {error.msg}") from None
 
 
 def _indented(line: str, indent: str, unit: str) -> str:

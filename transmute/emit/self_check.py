@@ -3,7 +3,7 @@
 from transmute.report import Diagnostic, TransmuteError
 
 
-class Fault(TransmuteError):
+class SelfCheckError(TransmuteError):
     def __init__(self, finding: str) -> None:
         message = f"transmute checked its own work and found a fault: {finding}"
         hint = "The fault is not yours, and the file is untouched. Use -f to convert its other functions."

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from transmute.emit.edits import Change, apply, change_for, import_of_math
 from transmute.emit.forms import rewritten
-from transmute.emit.self_check import Fault
+from transmute.emit.self_check import SelfCheckError
 from transmute.method.order.plan import Plan
 from transmute.model import Definition
 from transmute.report import TransmuteError
@@ -45,7 +45,7 @@ def splice(document: Document, plans: Sequence[tuple[Definition, Plan]]) -> tupl
             apply(document.lines, [*imports, *(edit for change in made for edit in change.edits)])
         )
     except TransmuteError as error:
-        raise Fault(f"the result does not parse: {error}") from None
+        raise SelfCheckError(f"the result does not parse: {error}") from None
     added = {edit.lines.start for edit in imports}
     _check(document, result, [one for one in result.tree.body if one.lineno not in added], changes)
     return result, waiting
@@ -55,20 +55,20 @@ def _check(
     old: Document, new: Document, statements: list[ast.stmt], changes: dict[int, list[tuple[Change, Plan]]]
 ) -> None:
     if len(statements) != len(old.tree.body):
-        raise Fault("the file has gained or lost a statement")
+        raise SelfCheckError("the file has gained or lost a statement")
     successors = dict(zip(old.tree.body, statements, strict=True))
     for index, (before, after) in enumerate(successors.items()):
         if index not in changes:
             if _text(old, before) != _text(new, after):
-                raise Fault(f"the statement at line {before.lineno} changed, and should not have")
+                raise SelfCheckError(f"the statement at line {before.lineno} changed, and should not have")
             continue
         if _compile_error(old, before) is None and (error := _compile_error(new, after)):
-            raise Fault(f"the result does not compile: {error}")
+            raise SelfCheckError(f"the result does not compile: {error}")
         kept = _comments(new, after) + Counter(
             text for change, _ in changes[index] for text in change.replaced
         )
         for lost in _comments(old, before) - kept:
-            raise Fault(f"the comment `{lost}` was lost")
+            raise SelfCheckError(f"the comment `{lost}` was lost")
         for change, plan in changes[index]:
             _check_behaviour(old.program_around(change.definition).tree, before, after, plan)
 
@@ -106,4 +106,4 @@ def _check_behaviour(original: ast.Module, before: ast.stmt, after: ast.stmt, pl
     calls = plan.study.samples.reaching_calls[: 2 * _CALLS_COMPARED : 2]
     returning = (call for call in calls if run(original, call, steps=TRACE_STEPS).kind == "returned")
     if found := first_difference(original, converted, returning):
-        raise Fault(f"{found.call} gave {found.expected}, and would now give {found.got}")
+        raise SelfCheckError(f"{found.call} gave {found.expected}, and would now give {found.got}")

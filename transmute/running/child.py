@@ -48,7 +48,7 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RealOutcome:
     """`shown` is a repr, "raises NameOfError", or a phrase for the limit at which the call was `stopped`.
 
     `arguments` is the repr of the arguments afterwards.
@@ -84,14 +84,14 @@ class CallLog:
     """A row for each call of the function: its parameters' reprs. `cut` says that there were more."""
 
     rows: tuple[dict[str, str], ...]
-    outcome: Outcome
+    outcome: RealOutcome
     cut: bool
 
 
 _DEFAULT_LIMITS = Limits()
 
 
-def run_calls(source: str, calls: Sequence[str], limits: Limits = _DEFAULT_LIMITS) -> list[Outcome]:
+def run_calls(source: str, calls: Sequence[str], limits: Limits = _DEFAULT_LIMITS) -> list[RealOutcome]:
     """What each call, such as "fact(4)", does in a freshly loaded `source`.
 
     A top-level statement that fails, prompts or never ends is left out, and `__name__` is not "__main__".
@@ -135,11 +135,11 @@ def _docstrings(node: ast.Module | Scope, name: str) -> Iterator[tuple[str, int,
                 yield from _docstrings(inner, f"{name}.{inner.name}".removeprefix("."))
 
 
-def _outcome(call: str, step: dict[str, Any], limits: Limits) -> Outcome:
+def _outcome(call: str, step: dict[str, Any], limits: Limits) -> RealOutcome:
     if "shown" in step:
-        return Outcome(call, step["shown"], step["printed"], step["arguments"])
+        return RealOutcome(call, step["shown"], step["printed"], step["arguments"])
     stopped = step.get("stopped", "skipped")
-    return Outcome(call, _phrase(stopped, limits), stopped=stopped)
+    return RealOutcome(call, _phrase(stopped, limits), stopped=stopped)
 
 
 def _failure(step: dict[str, Any], limits: Limits) -> DoctestFailure:

@@ -104,7 +104,7 @@ def _constructor(owner: ast.ClassDef) -> list[tuple[str, ast.expr | None]]:
     return [(ast.unparse(field.target), field.value) for field in fields]
 
 
-class Chooser:
+class ArgumentChooser:
     """Takes hints from the function's own text: what it compares with, what it calls, whether it divides."""
 
     def __init__(self, tree: ast.Module, entry: Definition, requires: Sequence[ast.expr], large: bool):

@@ -12,7 +12,7 @@ from typing import Any
 from transmute.claims.examples import written_calls
 from transmute.model import Definition, Function, Program, Type
 from transmute.running.evaluator import evaluate
-from transmute.running.sample_values import Chooser, Source, size
+from transmute.running.sample_values import ArgumentChooser, Source, size
 from transmute.source.syntax import FUNCTIONS, defaults
 
 _SMALLEST = 12  # this many calls are simply the smallest there are
@@ -37,7 +37,7 @@ def sample_calls(
     positional = [parameter.arg for parameter in (*given.posonlyargs, *given.args)]
     keywords = [parameter.arg for parameter in given.kwonlyargs]
     kinds = {name: types.get(name) for name in (*positional, *keywords) if name not in optional}
-    chooser = Chooser(program.tree, entry, requires, large)
+    chooser = ArgumentChooser(program.tree, entry, requires, large)
     receiver = positional[0] if positional and entry.scopes and not _has(entry, "staticmethod") else None
     callee = _callee(entry)
     if receiver and chooser.is_linked(entry.parent) and not _has(entry, "classmethod"):

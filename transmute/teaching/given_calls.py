@@ -9,7 +9,7 @@ from transmute.running.evaluator import MAX_STEPS
 from transmute.running.traces import Trace
 from transmute.source.parsing import parse
 from transmute.source.syntax import term
-from transmute.teaching.traces import follow, sample_runs, why_unanswered
+from transmute.teaching.lesson_traces import follow, sample_runs, why_unanswered
 
 _HINTS = {
     "raises TypeError": "Check the number and the types of its arguments.",

@@ -18,7 +18,7 @@ from transmute.source.syntax import parameters
 SUSPICIOUS = range(64, 80)
 
 
-class Code:
+class FunctionCode:
     """What all the closures of one `def` or `lambda` share. The body is compiled when it is first called."""
 
     def __init__(
@@ -69,7 +69,7 @@ class Code:
 class Closure(Routine):
     """A function of the program. Python can call it too, as it does for a class's special methods."""
 
-    def __init__(self, code: Code, scope: Scope, defaults: dict[str, Any]):
+    def __init__(self, code: FunctionCode, scope: Scope, defaults: dict[str, Any]):
         self.code = code
         self.scope = scope
         self.defaults = defaults

@@ -7,7 +7,7 @@ from typing import Any
 
 from transmute.running.evaluator import operators, strings
 from transmute.running.evaluator.attributes import get_attribute, set_attribute
-from transmute.running.evaluator.closures import Closure, Code
+from transmute.running.evaluator.closures import Closure, FunctionCode
 from transmute.running.evaluator.library import ITERATOR_STEPS, call
 from transmute.running.evaluator.limits import spend, unsupported
 from transmute.running.evaluator.sizes import admit, allow_length, drain, each, key
@@ -96,11 +96,11 @@ def expression(node: ast.expr | None) -> Compiled:
         case ast.NamedExpr():
             return _walrus(node)
         case ast.Lambda():
-            return closure_maker(Code(node, lambda: charged(node.body)))
+            return closure_maker(FunctionCode(node, lambda: charged(node.body)))
     return refusal(f"`{ast.unparse(node)[:40]}`")
 
 
-def closure_maker(code: Code) -> Compiled:
+def closure_maker(code: FunctionCode) -> Compiled:
     given = code.node.args
     optional = code.positional[len(code.positional) - len(given.defaults) :]
     names = [*optional, *(parameter.arg for parameter in given.kwonlyargs)]

@@ -11,7 +11,7 @@ from typing import Any
 from transmute.running.evaluator import operators
 from transmute.running.evaluator.attributes import get_attribute, set_attribute
 from transmute.running.evaluator.classes import dataclass_methods, decorate, make_class
-from transmute.running.evaluator.closures import SUSPICIOUS, Code
+from transmute.running.evaluator.closures import SUSPICIOUS, FunctionCode
 from transmute.running.evaluator.expressions import (
     Compiled,
     charged,
@@ -291,7 +291,7 @@ def _function(node: ast.FunctionDef) -> Compiled:
         body = block(node.body)
         return lambda scope: (body(scope) or (None,))[0]
 
-    make = closure_maker(Code(node, compile_body))
+    make = closure_maker(FunctionCode(node, compile_body))
     decorators = [expression(decorator) for decorator in node.decorator_list]
 
     def run(scope: Scope) -> None:

@@ -16,8 +16,8 @@ from transmute.running.evaluator import Frame
 from transmute.running.sampling import Samples
 from transmute.running.traces import TRACE_STEPS, Trace, trace
 from transmute.source.syntax import free_names, statements
+from transmute.teaching.lesson_traces import MOST_ROWS
 from transmute.teaching.prose import cut
-from transmute.teaching.traces import MOST_ROWS
 from transmute.terms.notation import show
 
 _MOST_ROUNDS, _MOST_STEPS_SHOWN, _WIDEST_CELL = 60, 14, 30

@@ -21,7 +21,7 @@ _MORE_CALLS = 40
 
 
 @lru_cache(maxsize=16)
-def answers(specification: Specification) -> Mapping[str, child.Outcome]:
+def answers(specification: Specification) -> Mapping[str, child.RealOutcome]:
     """What the reference really does, on those of its sample calls that it answers."""
     more = specification.more_calls
     calls = [*specification.calls, *more[:: max(len(more) // _MORE_CALLS, 1)]]
@@ -78,7 +78,9 @@ def _with_doctests(
 
 
 def _with_calls(
-    report: FunctionReport, expected: Mapping[str, child.Outcome], outcomes: Mapping[str, child.Outcome]
+    report: FunctionReport,
+    expected: Mapping[str, child.RealOutcome],
+    outcomes: Mapping[str, child.RealOutcome],
 ) -> FunctionReport:
     agreed, stopped = 0, None
     for call, answer in expected.items():

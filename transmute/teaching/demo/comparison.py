@@ -12,9 +12,9 @@ from transmute.running.comparing import NEVER_STOPS
 from transmute.running.evaluator import MAX_STEPS
 from transmute.running.traces import TRACE_STEPS, Trace
 from transmute.source.programs import with_statements
-from transmute.teaching import traces
+from transmute.teaching import lesson_traces
+from transmute.teaching.lesson_traces import MOST_ROWS, MOST_STATES, ending
 from transmute.teaching.prose import WIDEST_CELL, cut
-from transmute.teaching.traces import MOST_ROWS, MOST_STATES, ending
 
 _CALLS_OFFERED = 3
 # The heading of the column for output. No variable can have this name.
@@ -50,7 +50,7 @@ class OrderComparer:
 
     def __init__(self, plan: Plan, case: Case) -> None:
         self._plan, self._case = plan, case
-        self._samples = traces.sample_runs(plan, case.statement)
+        self._samples = lesson_traces.sample_runs(plan, case.statement)
         self._recursions: dict[str, Trace] = {}
 
     def calls_to_offer(self, asked: Sequence[str], wrong: Sequence[Sequence[ast.stmt]]) -> list[str]:
@@ -59,9 +59,9 @@ class OrderComparer:
         def rank(call: str) -> tuple[object, ...]:
             run = self._samples[call]
             missed = sum(not self.trace(updates, call).endings_differ for updates in wrong)
-            columns = traces.columns_of(self._plan, run)
+            columns = lesson_traces.columns_of(self._plan, run)
             idle = sum(len({state.get(key) for state in run.shown}) == 1 for key in columns)
-            return *traces.unhandiness(run)[:2], missed, idle
+            return *lesson_traces.unhandiness(run)[:2], missed, idle
 
         reaching = [call for call, run in self._samples.items() if run.reached and run.outcome.answered]
         offered = list(dict.fromkeys([*asked, *sorted(reaching[: 4 * _CALLS_OFFERED], key=rank)]))
@@ -76,12 +76,14 @@ class OrderComparer:
     def trace(self, updates: Sequence[ast.stmt], call: str) -> SideBySide:
         draft, case = self._plan.draft.loop, self._case
         if call not in self._recursions:
-            self._recursions[call] = traces.follow(draft, call, MAX_STEPS, case.statement)
+            self._recursions[call] = lesson_traces.follow(draft, call, MAX_STEPS, case.statement)
         recursion = self._recursions[call]
         if not recursion.outcome.answered:
-            return SideBySide(f"There is no trace of {call}: {traces.why_unanswered(recursion.outcome)}.")
+            return SideBySide(
+                f"There is no trace of {call}: {lesson_traces.why_unanswered(recursion.outcome)}."
+            )
         loop = with_statements(draft, {**dict.fromkeys(case.before, ()), case.statement: updates})
-        ordered = traces.follow(loop, call, TRACE_STEPS + 4 * recursion.outcome.steps)
+        ordered = lesson_traces.follow(loop, call, TRACE_STEPS + 4 * recursion.outcome.steps)
         expected, got = recursion.outcome, ordered.outcome
         is_endless = got.kind == "endless" or (got.out_of_steps and never_stops(loop, call))
         endings = ending(expected, got), NEVER_STOPS if is_endless else ending(got, expected)
@@ -100,7 +102,7 @@ class OrderComparer:
         pairs = list(zip(recursion.apart(), ordered.apart(), strict=False))
         for number, pair in enumerate(pairs, 1):
             prints = any(one.printed[0] != one.printed[-1] for one in pair)
-            columns = (*traces.columns_of(self._plan, *pair), *[_PRINTED] * prints)
+            columns = (*lesson_traces.columns_of(self._plan, *pair), *[_PRINTED] * prints)
             rows = list(_rows(columns, *pair))
             parting = next((row.round for row in rows if row.differing), None)
             remark = f"This call runs the loop more than once. The rows are of run {number}."

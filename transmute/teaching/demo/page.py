@@ -12,7 +12,7 @@ from transmute.model import Notation
 from transmute.source.syntax import term
 from transmute.teaching.demo import markup
 from transmute.teaching.demo.lesson import Lesson, new_lines
-from transmute.teaching.demo.table import Pool, Table
+from transmute.teaching.demo.table import AnswerTable, Pool
 
 _STYLES = ("page", "slides")
 _SCRIPTS = ("pieces", "arrange", "trace", "graph", "dragging", "question", "fit", "slides")
@@ -21,7 +21,7 @@ _SCRIPTS = ("pieces", "arrange", "trace", "graph", "dragging", "question", "fit"
 def render(lessons: Sequence[Lesson], title: str, notation: Notation) -> str:
     lessons = sorted(lessons, key=lambda lesson: lesson.rank)
     pieces = Pool[Markup]()
-    tables = [Table(one, pieces, _part).as_json() for lesson in lessons for one in lesson.questions]
+    tables = [AnswerTable(one, pieces, _part).as_json() for lesson in lessons for one in lesson.questions]
     template = _environment().get_template("page.html")
     return template.render(
         title=title,

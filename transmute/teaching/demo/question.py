@@ -20,7 +20,7 @@ _MOST_DRAGGED_APART = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Assertion:
+class DraggedClaim:
     claim: ast.expr
     # Each name in it that the source lacks, and the variable whose value at the top of the body it has.
     snapshots: Mapping[str, str]
@@ -31,7 +31,7 @@ class Answer:
     """`judged` is the report on some order that goes against the same edges, the same one first."""
 
     judged: report.Order
-    assertions: tuple[Assertion, ...]
+    assertions: tuple[DraggedClaim, ...]
     traces: tuple[SideBySide, ...]
     repair: tuple[str, ...]
 
@@ -40,7 +40,7 @@ class Answer:
 class WayOut:
     """Where no order works: the statements that the loop uses, with their temporaries."""
 
-    assertions: tuple[Assertion, ...]
+    assertions: tuple[DraggedClaim, ...]
     traces: tuple[SideBySide, ...]
 
 
@@ -124,7 +124,7 @@ class _Answers:
         self._judge, self._comparer, self._calls = judge, comparer, calls
         self._reports: dict[object, report.Order] = {}
         self._traces: dict[frozenset[Edge], tuple[SideBySide, ...]] = {}
-        self._assertions: dict[object, Assertion] = {}
+        self._assertions: dict[object, DraggedClaim] = {}
 
     def to(self, order: Order) -> Answer:
         judge, violated = self._judge, self._judge.graph.violated_by(order)
@@ -148,7 +148,7 @@ class _Answers:
     def _traced(self, statements: Sequence[ast.stmt]) -> tuple[SideBySide, ...]:
         return tuple(self._comparer.trace(statements, call) for call in self._calls)
 
-    def _dragged(self, order: Order, points: Sequence[object]) -> tuple[Assertion, ...]:
+    def _dragged(self, order: Order, points: Sequence[object]) -> tuple[DraggedClaim, ...]:
         if len(order) > _MOST_DRAGGED_APART and all(point in self._assertions for point in points):
             return tuple(self._assertions[point] for point in points)
         assertions = _assertions(self._judge.dragged(order))
@@ -156,11 +156,11 @@ class _Answers:
         return assertions
 
 
-def _assertions(drag: Drag | None) -> tuple[Assertion, ...]:
+def _assertions(drag: Drag | None) -> tuple[DraggedClaim, ...]:
     if drag is None:
         return ()
     return tuple(
-        Assertion(claim, {key: one for key, one in drag.snapshots.items() if key in free_names(claim)})
+        DraggedClaim(claim, {key: one for key, one in drag.snapshots.items() if key in free_names(claim)})
         for claim in drag.assertions
     )
 

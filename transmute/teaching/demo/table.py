@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from transmute.teaching.demo import markup
 from transmute.teaching.demo.comparison import SideBySide
-from transmute.teaching.demo.question import Answer, Assertion, Question
+from transmute.teaching.demo.question import Answer, DraggedClaim, Question
 
 Item = TypeVar("Item", bound=Hashable)
 
@@ -27,13 +27,13 @@ class Pool(Generic[Item]):
         return tuple(self.items.setdefault(item, len(self.items)) for item in items)
 
 
-class Table:
+class AnswerTable:
     """`part` draws a macro of parts.html, given its name and its arguments."""
 
     def __init__(self, question: Question, pieces: Pool[Markup], part: Callable[..., Markup]) -> None:
         self._question, self._pieces, self._part = question, pieces, part
         self._traces = Pool[SideBySide]()
-        self._steps = Pool[tuple[Assertion | None, Assertion]]()
+        self._steps = Pool[tuple[DraggedClaim | None, DraggedClaim]]()
 
     def as_json(self) -> dict[str, Any]:
         question, way_out = self._question, self._question.way_out
@@ -74,10 +74,10 @@ class Table:
     def _lines(self, statements: Sequence[str]) -> tuple[int, ...]:
         return self._pieces.numbers(Markup("<code>{}</code>").format(markup.code(one)) for one in statements)
 
-    def _steps_of(self, assertions: Sequence[Assertion]) -> tuple[int, ...]:
+    def _steps_of(self, assertions: Sequence[DraggedClaim]) -> tuple[int, ...]:
         return self._steps.numbers(zip((None, *assertions), assertions, strict=False))
 
-    def _step(self, previous: Assertion | None, assertion: Assertion) -> tuple[tuple[int, ...], ...]:
+    def _step(self, previous: DraggedClaim | None, assertion: DraggedClaim) -> tuple[tuple[int, ...], ...]:
         before = previous.claim if previous else None
         return (
             self._pieces.numbers(markup.as_math(assertion.claim, before)),

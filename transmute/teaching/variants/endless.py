@@ -12,14 +12,14 @@ from transmute.facts.flow import LOOPS, Block, breaks, falls_through, walk
 from transmute.facts.negation import negate, negate_ordered
 from transmute.method.loop.driver import driver
 from transmute.source.syntax import changed, conjoin, conjuncts, same
-from transmute.teaching.variants.original import Subject
+from transmute.teaching.variants.original import Original
 from transmute.teaching.variants.solution import Solution
 
 # More than this after the loop is the rest of the function's work, and reads badly inside it.
 _LONGEST_BASE_CASE = 6
 
 
-def with_early_exit(subject: Subject, solution: Solution) -> Solution | None:
+def with_early_exit(subject: Original, solution: Solution) -> Solution | None:
     loop, after = solution.loop, solution.after
     if loop.orelse:
         return None
@@ -42,7 +42,7 @@ def with_early_exit(subject: Subject, solution: Solution) -> Solution | None:
     return Solution(solution.setup, changed(loop, test=ast.Constant(True), body=body), [])
 
 
-def _fits_inside(subject: Subject, solution: Solution) -> bool:
+def _fits_inside(subject: Original, solution: Solution) -> bool:
     after = list(walk(solution.after))
     return (
         (subject.ends_function or not falls_through(solution.after))

@@ -8,8 +8,8 @@ from transmute.pipeline import analyse
 from transmute.report import Diagnostic, FunctionReport
 from transmute.source.document import Document
 from transmute.source.syntax import fresh
-from transmute.teaching.variants.original import Subject
-from transmute.teaching.variants.spreading import Chooser, Variant, choose
+from transmute.teaching.variants.original import Original
+from transmute.teaching.variants.spreading import Variant, VariantChooser, choose
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,11 @@ class Exercise:
     # What its files and questions are called after.
     stem: str
     report: FunctionReport
-    chooser: Chooser
+    chooser: VariantChooser
     entries: tuple[Entry, ...]
 
     @property
-    def subject(self) -> Subject:
+    def subject(self) -> Original:
         return self.chooser.subject
 
     @property
@@ -49,7 +49,7 @@ def make_exercises(
     analyses = analyse(document, replace(options, assertions="none", cycles="tuple"))
     reports = {index: analysis.report() for index, analysis in enumerate(analyses)}
     choosers = {
-        index: Chooser(Subject(document, analysis, analysis.plan), seed, options.cycles)
+        index: VariantChooser(Original(document, analysis, analysis.plan), seed, options.cycles)
         for index, analysis in enumerate(analyses)
         if analysis.plan
     }
@@ -70,7 +70,7 @@ def make_exercises(
     return list(reports.values()), exercises
 
 
-def _stems(choosers: Sequence[Chooser]) -> list[str]:
+def _stems(choosers: Sequence[VariantChooser]) -> list[str]:
     """The name of the function that is called, and the helper's too where two would be the same."""
     called = [chooser.subject.entry.outermost.name for chooser in choosers]
     stems: list[str] = []
@@ -81,7 +81,7 @@ def _stems(choosers: Sequence[Chooser]) -> list[str]:
     return stems
 
 
-def _shortcoming(chooser: Chooser, share: Sequence[Variant]) -> Diagnostic | None:
+def _shortcoming(chooser: VariantChooser, share: Sequence[Variant]) -> Diagnostic | None:
     definition = chooser.subject.analysis.definition
     if found := chooser.trial.failure(chooser.plain):
         code = "no-variants"

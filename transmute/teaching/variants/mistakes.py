@@ -15,7 +15,7 @@ from transmute.report import Counterexample
 from transmute.source.syntax import changed, defaults, replace, term
 from transmute.teaching import slips
 from transmute.teaching.prose import Prose, say
-from transmute.teaching.variants.original import Subject
+from transmute.teaching.variants.original import Original
 from transmute.teaching.variants.solution import Edit, Solution, in_place_of, is_update, one_by_one
 
 Kind = Literal[
@@ -34,7 +34,7 @@ _NONSENSE = {f"raises {error}" for error in ("NameError", "UnboundLocalError", "
 
 
 @dataclass(frozen=True, eq=False)
-class Mistake:
+class WrongSolution:
     solution: Solution
     what: Prose
     # Empty where the mistake is not in the statements at hand.
@@ -62,13 +62,13 @@ def _sort_of(shown: str) -> type | None:
     return float if type(value) is int else type(value)
 
 
-class Mistakes:
+class WrongSolutions:
     """Those that can be made in one right solution. Of each kind, the most common come first."""
 
-    def __init__(self, subject: Subject, solution: Solution) -> None:
+    def __init__(self, subject: Original, solution: Solution) -> None:
         self._subject, self._right, self._quote = subject, solution, subject.quote
 
-    def of_kind(self, kind: Kind) -> Iterator[Mistake]:
+    def of_kind(self, kind: Kind) -> Iterator[WrongSolution]:
         return {
             "wrong-order": self._wrong_orders,
             "wrong-initial-value": self._wrong_initial_values,
@@ -78,10 +78,10 @@ class Mistakes:
             "wrong-result": self._wrong_results,
         }[kind]()
 
-    def _made(self, edit: Edit, what: Prose) -> Mistake:
-        return Mistake(self._right.edited(edit), what, edit)
+    def _made(self, edit: Edit, what: Prose) -> WrongSolution:
+        return WrongSolution(self._right.edited(edit), what, edit)
 
-    def _wrong_orders(self) -> Iterator[Mistake]:
+    def _wrong_orders(self) -> Iterator[WrongSolution]:
         for run in self._right.runs():
             graph = self._subject.graph(run)
             for order in islice(slips.moves(len(run)), _MOST_MOVES):
@@ -105,9 +105,9 @@ class Mistakes:
                 if len({(edge.before, edge.after) for edge in edges}) == 1:
                     early, late = (self._quote(singles[index]) for index in (edges[0].before, edges[0].after))
                     what = say("{} runs before {}, which needs the value that it overwrites.", early, late)
-                    yield Mistake(self._right.edited({update: singles}), what, {update: singles}, True)
+                    yield WrongSolution(self._right.edited({update: singles}), what, {update: singles}, True)
 
-    def _wrong_initial_values(self) -> Iterator[Mistake]:
+    def _wrong_initial_values(self) -> Iterator[WrongSolution]:
         subject, right = self._subject, self._right
         given = [
             (statement, ast.unparse(target), value)
@@ -126,26 +126,28 @@ class Mistakes:
                 if statement:
                     yield self._made({statement: replace(statement, {value: slip})}, what)
                 else:
-                    yield Mistake(Solution(right.setup, right.loop, right.after, {value: slip}), what, {})
+                    yield WrongSolution(
+                        Solution(right.setup, right.loop, right.after, {value: slip}), what, {}
+                    )
 
-    def _with_test(self, holder: ast.While | ast.If, test: ast.expr, how: str) -> Mistake:
+    def _with_test(self, holder: ast.While | ast.If, test: ast.expr, how: str) -> WrongSolution:
         role = "driver" if holder is self._right.loop else "halting test"
         what = say(f"The {role} {{}} {how}: it should be {{}}.", self._quote(test), self._quote(holder.test))
         return self._made({holder: changed(holder, test=test)}, what)
 
-    def _off_by_one(self) -> Iterator[Mistake]:
+    def _off_by_one(self) -> Iterator[WrongSolution]:
         for holder in slips.halting_tests(self._right.loop):
             for slip in slips.of_test(holder.test, self._right.loop, self._subject.setting.types):
                 yield self._with_test(holder, slip, "is off by one")
 
-    def _not_negated(self) -> Iterator[Mistake]:
+    def _not_negated(self) -> Iterator[WrongSolution]:
         for holder in slips.halting_tests(self._right.loop):
             how = (
                 "is the halting condition, not negated" if holder is self._right.loop else "is back to front"
             )
             yield self._with_test(holder, negate_ordered(holder.test), how)
 
-    def _missing_updates(self) -> Iterator[Mistake]:
+    def _missing_updates(self) -> Iterator[WrongSolution]:
         endings = [one.body for one in slips.halting_tests(self._right.loop) if isinstance(one, ast.If)]
         # A `pass` in place of the only statement of a block would point at the mistake.
         for block in (block for block in self._right.blocks() if block not in endings):
@@ -160,7 +162,7 @@ class Mistakes:
     def _is_else(self, block: list[ast.stmt]) -> bool:
         return any(isinstance(one, ast.If) and one.orelse is block for one in walk(self._right.loop.body))
 
-    def _wrong_results(self) -> Iterator[Mistake]:
+    def _wrong_results(self) -> Iterator[WrongSolution]:
         right = self._right
         for statement in walk([right.loop, *right.after]):
             if isinstance(statement, ast.Return) and (value := statement.value):
@@ -171,7 +173,7 @@ class Mistakes:
             case [ast.Return(ast.expr()) | ast.Expr() as last] if falls_through(right.loop.body):
                 loop = changed(right.loop, body=[*right.loop.body, last])
                 what = say("{} is indented into the loop, and belongs after it.", self._quote(last))
-                yield Mistake(Solution(right.setup, loop, []), what, {})
+                yield WrongSolution(Solution(right.setup, loop, []), what, {})
         for ending in (
             right.after,
             *(one.body for one in slips.halting_tests(self._right.loop) if isinstance(one, ast.If)),

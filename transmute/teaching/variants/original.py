@@ -15,7 +15,7 @@ from transmute.claims.reading import read_loop_claims
 from transmute.emit.edits import Edit, apply
 from transmute.emit.formatting import formatted
 from transmute.emit.printer import INDENT
-from transmute.emit.self_check import Fault
+from transmute.emit.self_check import SelfCheckError
 from transmute.emit.splice import splice
 from transmute.facts.flow import Block, blocks_of, walk
 from transmute.facts.module import ModuleFacts
@@ -35,7 +35,7 @@ from transmute.teaching.variants.solution import Solution, in_place_of
 from transmute.teaching.variants.surroundings import prepared
 
 
-class Subject:
+class Original:
     def __init__(self, original: Document, analysis: Analysis, plan: Plan) -> None:
         self.original, self.analysis, self.plan = original, analysis, plan
         options = analysis.context.options
@@ -152,7 +152,7 @@ class Subject:
                 known[ast.dump(one)] -= 1
                 if known[ast.dump(one)] < 0 and one in hosts:
                     return hosts[one], one
-        raise Fault(f"the loop of {self.analysis.definition.name} is not in the converted file")
+        raise SelfCheckError(f"the loop of {self.analysis.definition.name} is not in the converted file")
 
     def _solution(self) -> Solution:
         loop, body = self.loop.node, self.host.node.body

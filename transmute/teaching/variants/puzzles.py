@@ -17,9 +17,9 @@ from transmute.source.scopes import bindings_in
 from transmute.source.syntax import changed
 from transmute.teaching import slips
 from transmute.teaching.prose import Prose, failure, say
-from transmute.teaching.variants.mistakes import KINDS, Kind, Mistake, Mistakes, is_believable
+from transmute.teaching.variants.mistakes import KINDS, Kind, WrongSolution, WrongSolutions, is_believable
 from transmute.teaching.variants.solution import Solution, edited, in_place_of, is_update
-from transmute.teaching.variants.spreading import Chooser, in_turn
+from transmute.teaching.variants.spreading import VariantChooser, in_turn
 
 _MOST_PIECES_A_PART, _MOST_RIVALS, _MOST_ARRANGEMENTS = 6, 4, 400
 
@@ -66,7 +66,7 @@ class Puzzle:
 
 
 class Puzzles:
-    def __init__(self, chooser: Chooser) -> None:
+    def __init__(self, chooser: VariantChooser) -> None:
         self._chooser, self._subject, self._trial = chooser, chooser.subject, chooser.trial
         self._right = chooser.plain
 
@@ -177,9 +177,9 @@ class Puzzles:
 
     def _candidates(self, pieces: list[Piece]) -> Iterator[Rival]:
         """Mistakes that lie within one piece. A line left out would be seen by the rival's size."""
-        chance, mistakes = self._chooser.random("rivals"), Mistakes(self._subject, self._right)
+        chance, mistakes = self._chooser.random("rivals"), WrongSolutions(self._subject, self._right)
         loop = self._right.loop
-        kinds: list[tuple[Kind, list[Mistake]]] = [("wrong-order", list(self._wrong_updates()))]
+        kinds: list[tuple[Kind, list[WrongSolution]]] = [("wrong-order", list(self._wrong_updates()))]
         kinds += [(kind, list(mistakes.of_kind(kind))) for kind in KINDS if kind != "missing-update"]
         for _, found in kinds:
             chance.shuffle(found)
@@ -197,9 +197,9 @@ class Puzzles:
             if new and (shown := self._trial.failure(mistake.solution)) and is_believable(kind, shown):
                 yield Rival(touched[0], new, mistake.what + failure(shown))
 
-    def _wrong_updates(self) -> Iterator[Mistake]:
+    def _wrong_updates(self) -> Iterator[WrongSolution]:
         quote = self._subject.quote
         for update in chain.from_iterable(self._right.blocks()):
             for slip in slips.of_update(update, self._right.loop):
                 what = say("{} should be {}.", quote(slip), quote(update))
-                yield Mistake(self._right.edited({update: slip}), what, {update: slip})
+                yield WrongSolution(self._right.edited({update: slip}), what, {update: slip})

@@ -26,7 +26,7 @@ from transmute.source.syntax import assign, free_names, name, substitute
 from transmute.teaching.prose import Prose, say
 from transmute.teaching.slips import moves
 from transmute.teaching.variants.endless import with_early_exit
-from transmute.teaching.variants.original import Subject
+from transmute.teaching.variants.original import Original
 from transmute.teaching.variants.solution import Edit, Solution, in_place_of, one_by_one
 from transmute.teaching.variants.trial import Trial
 
@@ -50,7 +50,7 @@ class Right:
 
 
 class Rights:
-    def __init__(self, subject: Subject, trial: Trial, cycles: CycleMode) -> None:
+    def __init__(self, subject: Original, trial: Trial, cycles: CycleMode) -> None:
         self._subject, self._trial = subject, trial
         tupled = subject.converted
         self._spread = tupled.edited(self._without_tuples(tupled))

@@ -15,8 +15,8 @@ from transmute.facts.flow import is_endless
 from transmute.model import CycleMode
 from transmute.report import Counterexample
 from transmute.teaching.prose import Prose
-from transmute.teaching.variants.mistakes import KINDS, Kind, Mistake, Mistakes, is_believable
-from transmute.teaching.variants.original import Subject
+from transmute.teaching.variants.mistakes import KINDS, Kind, WrongSolution, WrongSolutions, is_believable
+from transmute.teaching.variants.original import Original
 from transmute.teaching.variants.rights import Right, Rights
 from transmute.teaching.variants.solution import Solution
 from transmute.teaching.variants.trial import Trial
@@ -40,7 +40,7 @@ class Variant:
 @dataclass(frozen=True, eq=False)
 class _Candidate:
     right: Right
-    mistake: Mistake
+    mistake: WrongSolution
     rank: float
 
     @property
@@ -48,10 +48,10 @@ class _Candidate:
         return self.mistake.what, is_endless(self.right.solution.loop)
 
 
-class Chooser:
+class VariantChooser:
     """For one function."""
 
-    def __init__(self, subject: Subject, seed: int, cycles: CycleMode) -> None:
+    def __init__(self, subject: Original, seed: int, cycles: CycleMode) -> None:
         self.subject, self.trial = subject, Trial(subject)
         # With the function in the seed, the places of the right ones differ from one exercise to the next.
         self._seed = f"{seed} {subject.converted.identity}"
@@ -100,7 +100,7 @@ class Chooser:
         def add(rights: Sequence[Right]) -> None:
             for right in (right for right in rights if right not in opened):
                 opened.add(right)
-                found = enumerate(Mistakes(self.subject, right.solution).of_kind(kind))
+                found = enumerate(WrongSolutions(self.subject, right.solution).of_kind(kind))
                 waiting.extend(
                     _Candidate(right, one, rank + chance.uniform(0, _SPREAD)) for rank, one in found
                 )
@@ -130,7 +130,9 @@ class Chooser:
                 yield Variant(solution, chosen.mistake.what, kind, found)
 
 
-def choose(choosers: Sequence[Chooser], count: int | None, wrong_per_right: float) -> list[list[Variant]]:
+def choose(
+    choosers: Sequence[VariantChooser], count: int | None, wrong_per_right: float
+) -> list[list[Variant]]:
     """For each function, its share of `count`, in an order that says nothing."""
     if count is None:
         shares = [chooser.usual(wrong_per_right) for chooser in choosers]

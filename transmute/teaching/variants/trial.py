@@ -4,7 +4,7 @@ import ast
 from collections import Counter
 from functools import cached_property
 
-from transmute.emit.self_check import Fault
+from transmute.emit.self_check import SelfCheckError
 from transmute.model import Loop
 from transmute.obligations.never_stops import never_stops
 from transmute.report import Counterexample
@@ -13,7 +13,7 @@ from transmute.running.evaluator import run
 from transmute.running.traces import TRACE_STEPS
 from transmute.source.parsing import parse
 from transmute.source.syntax import changed
-from transmute.teaching.variants.original import Subject
+from transmute.teaching.variants.original import Original
 from transmute.teaching.variants.solution import Solution
 from transmute.teaching.variants.trial_calls import sources_of_calls
 
@@ -23,7 +23,7 @@ _ENOUGH_CALLS = 4
 
 
 class Trial:
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Original) -> None:
         self._subject = subject
         self._original = subject.original.tree
         self._failures: dict[str, Counterexample | None] = {}
@@ -69,7 +69,9 @@ class Trial:
         text = self._subject.text(solution.statements, solution.elsewhere)
         written = set(map(ast.dump, parse(text).body))
         if not written.issuperset(map(ast.dump, self._subject.as_loop(solution).program.tree.body)):
-            raise Fault(f"a variant of {self._subject.analysis.definition.name} changed as it was written")
+            raise SelfCheckError(
+                f"a variant of {self._subject.analysis.definition.name} changed as it was written"
+            )
         return text
 
     def _whole(self, loop: Loop) -> ast.Module:

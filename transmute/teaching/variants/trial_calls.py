@@ -9,14 +9,14 @@ from transmute.facts.assignments import assignments
 from transmute.model import Definition, Function, Program, Scope, Type
 from transmute.running.sampling import calls_of
 from transmute.source.syntax import changed, free_names, parameters
-from transmute.teaching.variants.original import Subject
+from transmute.teaching.variants.original import Original
 
 _MOST_WRITTEN, _LONGEST_WRITTEN = 12, 200
 _SMALLEST = 15
 _SEQUENCES = (Type("list", Type("int")), Type("str"))
 
 
-def sources_of_calls(subject: Subject) -> Iterator[Sequence[str]]:
+def sources_of_calls(subject: Original) -> Iterator[Sequence[str]]:
     """The best first. The others are for when the function answers too few of those."""
     yield [*subject.plan.study.samples.calls, *islice(_written(subject), _MOST_WRITTEN)]
     # An inner function is reached through the one around it, and a node's class may stand anywhere.
@@ -68,7 +68,7 @@ def _kept_as_sequences(owner: ast.ClassDef, maker: Function) -> Iterator[str]:
             yield from sorted(free_names(value) & {*parameters(maker)})
 
 
-def _written(subject: Subject) -> Iterator[str]:
+def _written(subject: Original) -> Iterator[str]:
     """The author's calls that need nothing but the file's functions and classes."""
     tree = subject.original.tree
     defined = {one.name for one in tree.body if isinstance(one, Scope)}

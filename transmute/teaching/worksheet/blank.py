@@ -9,7 +9,7 @@ from typing import Any
 
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import FUNCTIONS, changed, defaults, free_names, map_children, parameters
-from transmute.teaching.traces import MOST_ROWS, columns_of
+from transmute.teaching.lesson_traces import MOST_ROWS, columns_of
 from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import (
     Block,
@@ -23,7 +23,7 @@ from transmute.teaching.worksheet.blocks import (
     say,
     source,
 )
-from transmute.teaching.worksheet.examples import examples_for, longest_part
+from transmute.teaching.worksheet.chosen_calls import examples_for, longest_part
 from transmute.teaching.worksheet.subject import Subject
 
 _MOST_EMPTY_ROWS = 24

@@ -30,9 +30,9 @@ def leaves(arguments: str | None) -> Line:
     return line("leaves its arguments as {}", value(arguments or ""))
 
 
-def what_it_does(call: str, outcome: evaluator.Outcome | child.Outcome, *, in_full: bool = False) -> Line:
+def what_it_does(call: str, outcome: evaluator.Outcome | child.RealOutcome, *, in_full: bool = False) -> Line:
     """Without `in_full`, the arguments are shown only where they are the point of the call."""
-    if isinstance(outcome, child.Outcome) and outcome.stopped:
+    if isinstance(outcome, child.RealOutcome) and outcome.stopped:
         return (outcome.shown,)
     parts = [prints(outcome.printed)] if outcome.printed else []
     is_for_effect = outcome.shown == "None"

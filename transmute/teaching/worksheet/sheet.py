@@ -10,9 +10,9 @@ from transmute.source.document import Document
 from transmute.teaching.versions import as_written
 from transmute.teaching.worksheet import testing
 from transmute.teaching.worksheet.blocks import Sheet, source
+from transmute.teaching.worksheet.chosen_calls import examples_for
 from transmute.teaching.worksheet.contract import contract_of
 from transmute.teaching.worksheet.derivation import derivation_of, termination_of
-from transmute.teaching.worksheet.examples import examples_for
 from transmute.teaching.worksheet.state_variables import invariant_of, state_variables_of
 from transmute.teaching.worksheet.subject import Subject
 from transmute.teaching.worksheet.tracing import analysis_of

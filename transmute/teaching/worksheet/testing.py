@@ -8,7 +8,7 @@ from transmute.running import child
 from transmute.source.syntax import free_names
 from transmute.teaching.prose import counted
 from transmute.teaching.worksheet.blocks import Block, Bullets, Code, Line, Strong, Table, line, say, source
-from transmute.teaching.worksheet.examples import Examples
+from transmute.teaching.worksheet.chosen_calls import Examples
 from transmute.teaching.worksheet.outcomes import value, what_it_does
 from transmute.teaching.worksheet.quoting import asserts_on, doctests_of
 from transmute.teaching.worksheet.subject import Subject
@@ -118,7 +118,7 @@ def _results(recursion: child.Doctests, loop: child.Doctests, *, noun: str) -> I
         yield Table((("version",), ("failed test",), ("expected",), ("got",)), rows)
 
 
-def _calls(recursion: Sequence[child.Outcome], loop: Sequence[child.Outcome]) -> Iterator[Block]:
+def _calls(recursion: Sequence[child.RealOutcome], loop: Sequence[child.RealOutcome]) -> Iterator[Block]:
     pairs = list(zip(recursion, loop, strict=True))
     rows = tuple(
         (

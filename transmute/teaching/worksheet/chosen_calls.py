@@ -8,7 +8,7 @@ from transmute.facts.flow import walk
 from transmute.running.evaluator import Outcome
 from transmute.running.traces import TRACE_STEPS, Trace
 from transmute.teaching.given_calls import runs_of
-from transmute.teaching.traces import columns_of, follow, unhandiness
+from transmute.teaching.lesson_traces import columns_of, follow, unhandiness
 from transmute.teaching.worksheet.quoting import calls_in_tests
 from transmute.teaching.worksheet.subject import Subject
 
