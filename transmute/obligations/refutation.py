@@ -120,7 +120,7 @@ class _Watcher:
         if before is None:
             return
         try:
-            left = ast.literal_eval(f"[{outcome.arguments}]")
+            left = ast.literal_eval(term(f"[{outcome.arguments}]"))
         except (ValueError, SyntaxError):
             return
         values = before | dict(zip(before, left, strict=False)) | {"result": outcome.value}

@@ -14,7 +14,7 @@ from transmute.method.context import Context
 from transmute.method.find.recursion import has_decorator, receiver_of
 from transmute.model import Definition, Function, Step
 from transmute.source.scopes import all_nodes, bindings
-from transmute.source.syntax import assign, changed, defaults, name, parameters
+from transmute.source.syntax import assign, changed, defaults, module_of, name, parameters
 
 Arguments = list[tuple[str, ast.expr]]
 
@@ -105,7 +105,7 @@ def define(
     function: str, signature: ast.arguments | Sequence[str], body: Block, like: Function | None = None
 ) -> Function:
     """A new function, which is `async` if `like` is."""
-    blank = ast.parse("async " * isinstance(like, ast.AsyncFunctionDef) + "def _(): pass").body[0]
+    blank = module_of("async " * isinstance(like, ast.AsyncFunctionDef) + "def _(): pass").body[0]
     assert isinstance(blank, Function)
     if not isinstance(signature, ast.arguments):
         signature = changed(blank.args, args=[ast.arg(parameter, None) for parameter in signature])
