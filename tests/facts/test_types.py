@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from transmute.claims.attaching import claims_reader
 from transmute.claims.signatures import annotated_types
 from transmute.facts.types import BOOL, FLOAT, INT, STR, spell
 from transmute.facts.types.account import account_of
@@ -35,7 +36,7 @@ FORMS = [
 def read(source):
     """The program, and the function called `f` in it."""
     document = Document(source)
-    return Program(document.tree, document.claims_of), next(
+    return Program(document.tree, claims_reader(document)), next(
         one for one in document.definitions if one.node.name == "f"
     )
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from transmute.claims.attaching import claims_reader
 from transmute.emit.fold import Fold
 from transmute.emit.formatting import formatted
 from transmute.emit.forms import Rewritten
@@ -58,7 +59,7 @@ class _Editor:
         self._definition, self._new = definition, new
         self._context = plan.draft.context
         self._document = self._context.facts.document
-        claims = self._document.claims_of(definition.node)
+        claims = claims_reader(self._document)(definition.node)
         every = (*claims.invariants, *claims.requires, *claims.ensures, *claims.decreases)
         self._claim_lines = {line for claim in every for line in range(claim.line, claim.end_line + 1)}
         restated = plan.draft.loop.claims.invariants if new.annotator.writes_invariant else ()

@@ -70,7 +70,7 @@ def _check(
         for lost in _comments(old, before) - kept:
             raise SelfCheckError(f"the comment `{lost}` was lost")
         for change, plan in changes[index]:
-            _check_behaviour(old.program_around(change.definition).tree, before, after, plan)
+            _check_behaviour(old.part_around(change.definition), before, after, plan)
 
 
 def _text(document: Document, statement: ast.stmt) -> str:

@@ -8,8 +8,7 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
-from transmute.claims.reading import read_claims
-from transmute.model import Claims, Definition, Function, Program
+from transmute.model import Definition
 from transmute.report import Diagnostic, Severity
 from transmute.source.parsing import locate, parse
 from transmute.source.scopes import bindings_in
@@ -23,26 +22,12 @@ class Document:
         self.text = text
         self.lines = text.split("\n")
         self.tree = parse(text)
-        self._claims: dict[Definition, Claims] = {}
 
     @cached_property
     def definitions(self) -> list[Definition]:
         return list(definitions(self.tree))
 
-    @cached_property
-    def _by_position(self) -> dict[tuple[int, str], Definition]:
-        return {(found.node.lineno, found.node.name): found for found in self.definitions}
-
-    def claims_of(self, function: Function) -> Claims:
-        """What is stated of a function. A rewritten one answers to the position of its original."""
-        written = self._by_position.get((getattr(function, "lineno", 0), function.name))
-        if written is None:
-            return Claims()
-        if written not in self._claims:
-            self._claims[written] = read_claims(self.lines, written.node, written.scopes)
-        return self._claims[written]
-
-    def program_around(self, definition: Definition) -> Program:
+    def part_around(self, definition: Definition) -> ast.Module:
         """The part of the module that bears on a function: its callers, and all that they depend on.
 
         Working on this part alone keeps the cost of a function independent of the size of its file.
@@ -63,7 +48,7 @@ class Document:
                 waiting.extend(bearing_on[word] - chosen)
                 chosen |= bearing_on[word]
         body = [self.tree.body[index] for index in sorted(chosen)]
-        return Program(changed(self.tree, body=body), self.claims_of)
+        return changed(self.tree, body=body)
 
     def _short_functions_near(self, place: int) -> list[int]:
         """An invariant may speak of these, as in `a == fib(i)`, though the code does not."""

@@ -4,6 +4,7 @@ import builtins
 from collections.abc import Iterator
 from dataclasses import replace
 
+from transmute.claims.attaching import program_around
 from transmute.claims.reading import read_option
 from transmute.facts.module import ModuleFacts
 from transmute.method.context import Context
@@ -30,7 +31,7 @@ def chosen_contexts(document: Document, recursive: list[Recursion], options: Opt
         for function in written:
             check_depth(function)
         own = options if definition in fitting else replace(options, invariant=None)
-        yield Context(facts, document.program_around(definition), definition, own, written)
+        yield Context(facts, program_around(document, definition), definition, own, written)
 
 
 def _fitting(chosen: list[Recursion], options: Options, lines: list[str]) -> set[Definition]:

@@ -7,6 +7,7 @@ import ast
 from collections.abc import Sequence
 from dataclasses import replace
 
+from transmute.claims.attaching import claims_reader
 from transmute.facts.setting import setting_of
 from transmute.facts.stated import stated_parts
 from transmute.facts.types import spell
@@ -102,7 +103,7 @@ class _Trial:
     def _other_type(self) -> str | None:
         """Where the reference leaves open whether it takes a list or a string, neither is wrong."""
         fitting = self.fitting
-        program = Program(fitting.own_tree, fitting.document.claims_of)
+        program = Program(fitting.own_tree, claims_reader(fitting.document))
         own = solve(program, (fitting.written,)).types_of(fitting.written.node)
         for key, parameter in fitting.passed.items():
             guess, used = self.specification.types[key], own[parameter]

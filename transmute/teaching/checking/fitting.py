@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from transmute.claims.attaching import claims_reader
 from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in
 from transmute.facts.types import spell
@@ -95,7 +96,7 @@ class Fitting:
         return tuple(replace(claim, term=claim.term and substitute(claim.term, meant)) for claim in claims)
 
     def _claims_of(self, function: Function) -> Claims:
-        stated = self.document.claims_of(function)
+        stated = claims_reader(self.document)(function)
         place = function.name, function.lineno
         if place == (self.written.node.name, self.written.node.lineno):
             return replace(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+from transmute.claims.attaching import claims_reader
 from transmute.facts.names import arguments, calls_to
 from transmute.facts.types.account import Typed, account_of
 from transmute.model import Definition, Program, Type
@@ -36,7 +37,7 @@ class Specification:
 
     @cached_property
     def program(self) -> Program:
-        return Program(needed_by(self.document, self.entry), self.document.claims_of)
+        return Program(needed_by(self.document, self.entry), claims_reader(self.document))
 
     @cached_property
     def given(self) -> list[str]:

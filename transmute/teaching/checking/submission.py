@@ -5,6 +5,7 @@ import builtins
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from transmute.claims.attaching import program_around
 from transmute.claims.reading import read_option
 from transmute.model import Claims, Definition, Loop, Options
 from transmute.report import (
@@ -81,7 +82,7 @@ def _alone(document: Document, options: Options, restated: Restated) -> Iterator
     chosen = [one for one in document.definitions if is_selected(one, options.functions) and whiles_in(one)]
     _check_size(chosen)
     for definition in chosen:
-        program = document.program_around(definition)
+        program = program_around(document, definition)
         loops = [
             Loop(program, definition, node, restated(definition, node, claims_on(document, definition, node)))
             for node in whiles_in(definition)

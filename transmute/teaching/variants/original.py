@@ -11,6 +11,7 @@ from dataclasses import replace as with_fields
 from functools import cached_property
 
 from transmute.analysis import Analysis
+from transmute.claims.attaching import program_around
 from transmute.claims.reading import read_loop_claims
 from transmute.emit.edits import Edit, apply
 from transmute.emit.formatting import formatted
@@ -43,7 +44,7 @@ class Original:
         top = (*analysis.definition.scopes, analysis.definition.node)[0]
         self.document = prepared(converted.text, top.name, options.line_length)
         self.host, node = self._new_loop()
-        program = self.document.program_around(self.host)
+        program = program_around(self.document, self.host)
         self.context = Context(
             ModuleFacts(self.document),
             program,

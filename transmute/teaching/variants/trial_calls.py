@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
+from transmute.claims.attaching import claims_reader
 from transmute.claims.examples import written_calls
 from transmute.facts.assignments import assignments
 from transmute.model import Definition, Function, Program, Scope, Type
@@ -22,7 +23,7 @@ def sources_of_calls(subject: Original) -> Iterator[Sequence[str]]:
     # An inner function is reached through the one around it, and a node's class may stand anywhere.
     document, outermost = subject.original, subject.analysis.definition.outermost
     way_in = next(one for one in document.definitions if one.node is outermost)
-    program = Program(document.tree, document.claims_of)
+    program = Program(document.tree, claims_reader(document))
     yield _samples(program, way_in, way_in, {})
     if isinstance(owner := way_in.parent, ast.ClassDef) and len(way_in.scopes) == 1:
         yield from (_on_new_objects(program, owner, outermost, sequence) for sequence in _SEQUENCES)

@@ -7,6 +7,7 @@ import ast
 from collections.abc import Sequence
 from typing import Any
 
+from transmute.claims.attaching import claims_reader
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import FUNCTIONS, changed, defaults, free_names, map_children, parameters
 from transmute.teaching.lesson_traces import MOST_ROWS, columns_of
@@ -121,7 +122,7 @@ def _bare(subject: Subject, node: Any) -> Any:
 def _is_precondition(subject: Subject, statement: ast.Assert, test: ast.expr) -> bool:
     """In the recursive function, one on several parameters or on an accumulator may be the invariant."""
     entry = subject.entry.node
-    requires = subject.document.claims_of(entry).requires
+    requires = claims_reader(subject.document)(entry).requires
     if not any(claim.place == "code" and claim.line == statement.lineno for claim in requires):
         return False
     about = free_names(test) & set(parameters(entry))

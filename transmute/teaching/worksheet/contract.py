@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from transmute.claims.attaching import claims_reader
 from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in
 from transmute.facts.purity import LIST_CHANGERS
@@ -33,7 +34,7 @@ def contract_of(subject: Subject) -> Iterator[Block]:
         yield Field("Effect", line("{}. {}", quoted(effect), found) if found else quoted(effect))
     else:
         yield Field("Effect", found or (_NO_EFFECT,))
-    claims = document.claims_of(entry.node)
+    claims = claims_reader(document)(entry.node)
     for label, stated in (("Precondition", claims.requires), ("Postcondition", claims.ensures)):
         if stated:
             yield Field(label, listed(map(stated_claim, stated)))
@@ -71,7 +72,7 @@ def _is_of(value: object, kind: Type) -> bool:
 
 def _signature(subject: Subject) -> Iterator[Block]:
     function, setting = subject.entry.node, subject.setting
-    declared = subject.document.claims_of(function).types
+    declared = claims_reader(subject.document)(function).types
     guessed: list[Line] = []
     missing: list[Line] = []
 

@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Iterator
 
+from transmute.claims.attaching import claims_reader
 from transmute.facts.names import names_read
 from transmute.invariants.conditions import present_names
 from transmute.source.scopes import own_nodes
@@ -109,7 +110,7 @@ def _type(subject: Subject, key: str) -> Line:
         return ("not known",)
     is_confirmed = any(run.outcome.answered and len(run.states) > 1 for run in runs)
     is_declared = any(
-        key in subject.document.claims_of(one.node).types for one in (subject.entry, subject.recursive)
+        key in claims_reader(subject.document)(one.node).types for one in (subject.entry, subject.recursive)
     )
     return (Code(kind),) if is_confirmed or is_declared else line("{} (a guess)", Code(kind))
 
