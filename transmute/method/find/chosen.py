@@ -24,25 +24,21 @@ def chosen_contexts(document: Document, recursive: list[Recursion], options: Opt
     for unknown in unknown_functions(options.functions, [one.name for one in document.definitions], files=1):
         raise TransmuteError(unknown)
     chosen = [found for found in recursive if is_selected(found.definition, options.functions)]
-    facts, fitting = ModuleFacts(document), _fitting(chosen, options, document.lines)
+    facts = ModuleFacts(document)
+    # `--invariant` is meant for the functions that have all its variables, if any has.
+    fits = {found.definition: _variables_known(found.definition, options, document) for found in chosen}
+    best = max(fits.values(), default=0)
     for found in chosen:
         definition = found.definition
         written = tuple(dict.fromkeys(one.outermost for one in (definition, *found.partners[:LARGEST_GROUP])))
         for function in written:
             check_depth(function)
-        own = options if definition in fitting else replace(options, invariant=None)
+        own = options if fits[definition] == best else replace(options, invariant=None)
         yield Context(facts, program_around(document, definition), definition, own, written)
 
 
-def _fitting(chosen: list[Recursion], options: Options, lines: list[str]) -> set[Definition]:
-    """The functions that `--invariant` is meant for: those that have all its variables, if any has."""
-    if options.invariant is None:
-        return {found.definition for found in chosen}
-    fitting = []
-    for found in chosen:
-        definition = found.definition
-        claim = read_option(options.invariant, definition.node, definition.scopes, lines)
-        wanted = free_names(claim.term) - {"math", "old", *dir(builtins)} if claim.term else set()
-        fitting.append((len(wanted & identifiers([definition.outermost])), found))
-    most = max((count for count, _ in fitting), default=0)
-    return {found.definition for count, found in fitting if count == most}
+def _variables_known(definition: Definition, options: Options, document: Document) -> int:
+    given = options.invariant
+    term = given and read_option(given, definition.node, definition.scopes, document.lines).term
+    wanted = free_names(term) - {"math", "old", *dir(builtins)} if term else None
+    return len(wanted & identifiers([definition.outermost])) if wanted else 0

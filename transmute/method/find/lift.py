@@ -16,13 +16,14 @@ from transmute.source.scopes import all_nodes, names_used
 from transmute.source.syntax import COMPREHENSIONS, assign, changed, name, replace
 
 _COMPARISON_METHODS = {"__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__"}
+Operands = tuple[tuple[str, ast.expr], ...]
 _HOLDERS = (ast.Return, ast.Expr, ast.Assign, ast.AnnAssign, ast.AugAssign, ast.If, ast.For, ast.Match)
 
 
 @dataclass(frozen=True)
 class Lifted:
     # What ran before the call and may not wait until after it, by the names that now stand for it.
-    operands: tuple[tuple[str, ast.expr], ...]
+    operands: Operands
     # The statement, with the call's result in the call's place.
     rest: Block
 
@@ -33,11 +34,8 @@ class NotLiftable(Exception):
 
 def head_of(statement: ast.stmt) -> ast.expr | None:
     """The expression that a statement evaluates first, and once."""
-    if isinstance(statement, _HOLDERS):
-        field = next(field for field in ("value", "test", "iter", "subject") if hasattr(statement, field))
-        head: ast.expr | None = getattr(statement, field)
-        return head
-    return None
+    heads = (getattr(statement, field, None) for field in ("value", "test", "iter", "subject"))
+    return next(filter(None, heads), None) if isinstance(statement, _HOLDERS) else None
 
 
 def lift(context: Context, statement: ast.stmt, call: ast.expr, result: str) -> Lifted | Block:
@@ -57,8 +55,7 @@ def lift(context: Context, statement: ast.stmt, call: ast.expr, result: str) -> 
             if _named_in(earlier):
                 return _name_first(context, statement, earlier)
             operands, stand_ins = _save(context, earlier, _named_in([node]))
-            saving: Block = [ast.copy_location(assign(*operand), statement) for operand in operands]
-            return saving + _split(context, replace(statement, stand_ins), node)
+            return saving(operands, statement) + _split(context, replace(statement, stand_ins), node)
         earlier += parts[:index]
         node = parts[index]
     is_returned = isinstance(statement, ast.Return) and statement.value is call
@@ -115,13 +112,16 @@ def _name_first(context: Context, statement: ast.stmt, parts: list[ast.expr]) ->
     if isinstance(last, ast.NamedExpr):
         operands += ((last.target.id, last.value),)
         stand_ins[last] = name(last.target.id)
-    saving: Block = [ast.copy_location(assign(*operand), statement) for operand in operands]
-    return [*saving, replace(statement, stand_ins)]
+    return [*saving(operands, statement), replace(statement, stand_ins)]
+
+
+def saving(operands: Operands, statement: ast.stmt) -> Block:
+    return [ast.copy_location(assign(*operand), statement) for operand in operands]
 
 
 def _save(
     context: Context, earlier: list[ast.expr], rebound: Set[str] = frozenset()
-) -> tuple[tuple[tuple[str, ast.expr], ...], dict[ast.AST, ast.expr]]:
+) -> tuple[Operands, dict[ast.AST, ast.expr]]:
     operands: list[tuple[str, ast.expr]] = []
     stand_ins: dict[ast.AST, ast.expr] = {}
     for part in earlier:
@@ -130,16 +130,12 @@ def _save(
         if isinstance(part, ast.Slice):
             raise NotLiftable
         variable = context.new_name("item", "operand")
+        value, stand_ins[part] = part, name(variable)
         if isinstance(part, ast.Starred):
-            value, stand_in = ast.List([part], ast.Load()), changed(part, value=name(variable))
-            operands.append((variable, value))
-            stand_ins[part] = stand_in
+            value, stand_ins[part] = ast.List([part], ast.Load()), changed(part, value=name(variable))
         elif isinstance(part, ast.FormattedValue):
-            operands.append((variable, ast.JoinedStr([part])))
-            stand_ins[part] = ast.FormattedValue(name(variable), -1, None)
-        else:
-            operands.append((variable, part))
-            stand_ins[part] = name(variable)
+            value, stand_ins[part] = ast.JoinedStr([part]), ast.FormattedValue(name(variable), -1, None)
+        operands.append((variable, value))
     return tuple(operands), stand_ins
 
 
@@ -149,13 +145,9 @@ def _read_target_first(context: Context, statement: ast.AugAssign) -> Block:
     operands, stand_ins = _save(context, parts, _named_in([statement.value]))
     target = replace(statement.target, stand_ins)
     old = context.new_name("item", "operand")
-    steps = [
-        *(assign(*operand) for operand in operands),
-        assign(old, changed(target, ctx=ast.Load())),
-        changed(statement, target=ast.Name(old, ast.Store())),
-        ast.Assign([target], name(old)),
-    ]
-    return [ast.copy_location(step, statement) for step in steps]
+    reading = saving((*operands, (old, changed(target, ctx=ast.Load()))), statement)
+    storing = ast.copy_location(ast.Assign([target], name(old)), statement)
+    return [*reading, changed(statement, target=ast.Name(old, ast.Store())), storing]
 
 
 def _split(context: Context, statement: ast.stmt, node: ast.IfExp | ast.BoolOp) -> Block:

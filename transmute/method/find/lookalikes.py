@@ -38,21 +38,14 @@ def _calls_along_links(document: Document, definition: Definition) -> Iterator[a
     function, receiver = definition.node, receiver_of(definition)
     text = "\n".join(document.lines[function.lineno - 1 : last_line(function)])
     nodes = list(own_nodes(function.body)) if receiver and text.count(function.name) > 1 else []
-    calls = {
-        node.func.value: node
+    calls = [
+        (node, node.func.value)
         for node in nodes
-        if isinstance(node, ast.Call)
-        and isinstance(node.func, ast.Attribute)
-        and node.func.attr == function.name
-    }
-    for link, call in calls.items():
-        match link:
-            case ast.Attribute(ast.Name(owner), field) if (
-                owner == receiver and field.removeprefix("_") in _LINKS
-            ):
-                # A base case looks at the link in some other way.
-                if any(
-                    node not in calls and isinstance(node, ast.Attribute) and same(node, link)
-                    for node in nodes
-                ):
-                    yield call
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute)
+        if node.func.attr == function.name
+    ]
+    # A base case looks at the link in some other way.
+    looks = {node for node in nodes if isinstance(node, ast.Attribute)} - {link for _, link in calls}
+    for call, link in calls:
+        if ast.unparse(link).replace("._", ".") in (f"{receiver}.{field}" for field in _LINKS):
+            yield from (call for look in looks if same(look, link))

@@ -1,10 +1,11 @@
 """Refuse a function whose calls may not be the plain calls of itself that they seem to be."""
 
 import ast
+from collections.abc import Sequence
 
 from transmute.method.context import Context
 from transmute.method.find.recursion import Recursion, decorator_name, has_decorator, receiver_of
-from transmute.model import Definition, Function
+from transmute.model import Definition, Function, Scope
 from transmute.source.scopes import (
     Namespace,
     bindings,
@@ -30,7 +31,7 @@ def check_calls(context: Context, recursion: Recursion) -> None:
     for call, callee in recursion.calls.items():
         _check_decorators(context, callee)
         _check_parts(context, callee.node.name)
-        _check_binding(context, callee.node, callee.parent or context.facts.document.tree)
+        _check_binding(context, callee.node, callee.scopes)
         if isinstance(call.func, ast.Attribute):
             _check_method(context, call.func, recursion.definition, callee)
 
@@ -88,10 +89,10 @@ def _check_parts(context: Context, name: str) -> None:
                 )
 
 
-def _check_binding(context: Context, defined: ast.stmt, home: Namespace) -> None:
+def _check_binding(context: Context, defined: Scope, scopes: Sequence[Scope]) -> None:
     """The name must mean this definition from the moment that it is made."""
-    assert isinstance(defined, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef)
     facts, name = context.facts, defined.name
+    home = scopes[-1] if scopes else facts.document.tree
     rivals = [
         node
         for key in (name, "*")
@@ -111,20 +112,14 @@ def _check_binding(context: Context, defined: ast.stmt, home: Namespace) -> None
 
 def _can_follow(rival: ast.AST, defined: ast.stmt, home: Namespace) -> bool:
     """Whether `rival` can run after `defined`: it comes later and on the same path, or a loop holds both."""
-    holders = [] if defined in home.body else [*statements(home)]
-    for holder in holders:
+    for holder in () if defined in home.body else statements(home):
         if isinstance(holder, ast.For | ast.While) and {rival, defined} <= {*own_nodes([holder])}:
             return True
-        if (
-            isinstance(holder, ast.If)
-            and defined in own_nodes(holder.body)
-            and rival in own_nodes(holder.orelse)
-        ):
+        is_in_branch = isinstance(holder, ast.If) and defined in own_nodes(holder.body)
+        if is_in_branch and rival in own_nodes(getattr(holder, "orelse", ())):
             return False
-    return (getattr(rival, "lineno", 0), getattr(rival, "col_offset", 0)) > (
-        defined.lineno,
-        defined.col_offset,
-    )
+    place = getattr(rival, "lineno", 0), getattr(rival, "col_offset", 0)
+    return place > (defined.lineno, defined.col_offset)
 
 
 def _check_method(context: Context, called: ast.Attribute, caller: Definition, callee: Definition) -> None:
@@ -132,9 +127,7 @@ def _check_method(context: Context, called: ast.Attribute, caller: Definition, c
     assert isinstance(home, ast.ClassDef) and isinstance(called.value, ast.Name)
     receiver = called.value.id
     if receiver != receiver_of(caller):
-        _check_binding(
-            context, home, callee.scopes[-2] if callee.scopes[:-1] else context.facts.document.tree
-        )
+        _check_binding(context, home, callee.scopes[:-1])
         return
     if rebinding := bindings(caller.node).get(receiver):
         context.refuse(

@@ -5,15 +5,15 @@ import graphlib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 from transmute.model import Definition, Scope
 from transmute.source.document import Document, last_line, words
 from transmute.source.scopes import bindings, owner_of
 from transmute.source.syntax import COMPREHENSIONS, bound_in_term, children, parameters
 
-# What may be a call of a function or of a method of a plain name, read backwards from its bracket.
-_CALLED_BACKWARDS = re.compile(r"\([\s\\)]*(\w+)(?:\s*\.\s*(\w*))?")
+# What may be the name in a call, read backwards from its bracket.
+_CALLED_BACKWARDS = re.compile(r"\([\s\\)]*(\w+)")
 
 
 @dataclass(frozen=True)
@@ -51,23 +51,10 @@ def _suspected_calls(document: Document) -> dict[Definition, set[Definition]]:
     graph: dict[Definition, set[Definition]] = {}
     for definition in document.definitions:
         node = definition.node
-        lines = document.lines[node.lineno - 1 : last_line(node)]
-        text = "\n".join(lines).partition("(")[2]
-        around = (*definition.scopes, node)
-        receivers = {
-            word
-            for scope in around
-            for word in ([scope.name] if isinstance(scope, ast.ClassDef) else parameters(scope)[:1])
-        }
-        graph[definition] = {
-            callee
-            for called, receiver in set(_CALLED_BACKWARDS.findall(text[::-1]))
-            if not receiver or receiver[::-1] in receivers or not receiver.isascii()
-            for word in ([called[::-1]] if called.isascii() else words(called[::-1]))
-            for scope in (None, *around)
-            if bool(receiver) == isinstance(scope, ast.ClassDef)
-            for callee in named.get((scope, word), ())
-        }
+        text = "\n".join(document.lines[node.lineno - 1 : last_line(node)]).partition("(")[2]
+        called = words(" ".join(_CALLED_BACKWARDS.findall(text[::-1]))[::-1])
+        places = product((None, *definition.scopes, node), called)
+        graph[definition] = {callee for place in places for callee in named.get(place, ())}
     return graph
 
 
@@ -80,8 +67,7 @@ def _cycles(graph: Mapping[Definition, set[Definition]]) -> dict[Definition, fro
     except graphlib.CycleError:
         import networkx
 
-        edges = [(caller, callee) for caller, callees in others.items() for callee in callees]
-        network: networkx.DiGraph[Definition] = networkx.DiGraph(edges)
+        network: networkx.DiGraph[Definition] = networkx.DiGraph(others)
         for component in networkx.strongly_connected_components(network):
             if len(component) > 1:
                 groups.update(dict.fromkeys(component, frozenset(component)))
@@ -116,16 +102,14 @@ def _calls(body: list[ast.stmt]) -> Iterator[tuple[ast.Call, frozenset[str]]]:
 
 
 def _targets(called: ast.expr, caller: Definition, module: ast.Module, hidden: frozenset[str]) -> list[Scope]:
-    inside = (*caller.scopes, caller.node)
-    nodes: list[ast.AST] = []
     match called:
-        case ast.Name(function) if function not in hidden:
-            owner = owner_of(function, inside, module)
-            nodes = bindings(owner).get(function, []) if owner else []
-        case ast.Attribute(ast.Name(receiver), method) if receiver not in hidden:
-            if (home := _class_named(receiver, caller, module)) is not None:
-                nodes = bindings(home).get(method, [])
-    return [node for node in nodes if isinstance(node, Scope)]
+        case ast.Name(word) if word not in hidden:
+            home = owner_of(word, (*caller.scopes, caller.node), module)
+        case ast.Attribute(ast.Name(receiver), word) if receiver not in hidden:
+            home = _class_named(receiver, caller, module)
+        case _:
+            return []
+    return [node for node in bindings(home).get(word, ()) if isinstance(node, Scope)] if home else []
 
 
 def _class_named(receiver: str, caller: Definition, module: ast.Module) -> ast.ClassDef | None:

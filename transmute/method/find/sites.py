@@ -8,7 +8,7 @@ A site with no such work is a tail call. More than one call on a path is refused
 
 import ast
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from transmute.facts.flow import (
@@ -52,9 +52,6 @@ class _Future:
     guard: ast.stmt | None = None
     in_handler: ast.stmt | None = None
 
-    def after(self, rest: Block) -> "_Future":
-        return _Future(self.resolve(rest), self.after_break, self.guard, self.in_handler)
-
     def resolve(self, rest: Block) -> Block | None:
         """All that runs from `rest` on, if no loop around it goes round again."""
         for index, statement in enumerate(rest):
@@ -90,12 +87,9 @@ class SiteFinder:
         self, context: Context, calls: Mapping[ast.Call, Definition], result: str, valued: bool
     ) -> None:
         """`result` is the name that stands for a call's value; `valued` says whether there can be one."""
-        self._context = context
+        self._context, self._calls, self._result, self._valued = context, calls, result, valued
         self._function = context.definition.node
-        self._name = self._function.name
-        self._calls = calls
-        self._result = result
-        self._valued = valued
+        self._name, self._nodes = self._function.name, list(own_nodes(self._function.body))
 
     def find(self, body: Block) -> Block:
         return self._block(body, _Future([]))
@@ -119,21 +113,19 @@ class SiteFinder:
             nested = self._calls_in(*(inner for part in blocks_of(statement) for inner in part))
             if own := [call for call in self._calls_in(statement) if call not in nested]:
                 return done + self._site(statement, own[0], rest, future)
-            done.append(self._compound(statement, future.after(rest)) if nested else statement)
+            done.append(self._compound(statement, rest, future) if nested else statement)
             if nested and not falls_through(done):
                 break
         return done
 
-    def _compound(self, statement: ast.stmt, future: _Future) -> ast.stmt:
-        inner = future
+    def _compound(self, statement: ast.stmt, rest: Block, future: _Future) -> ast.stmt:
+        inner = future = replace(future, onward=future.resolve(rest))
         if isinstance(statement, LOOPS):
-            inner = _Future(None, future, future.guard, future.in_handler)
+            inner = replace(future, onward=None, after_break=future)
+        elif isinstance(statement, ast.Try) and not statement.finalbody:
+            inner, future = replace(future, guard=statement), replace(future, in_handler=statement)
         elif not isinstance(statement, ast.If | ast.Match):
-            inner = _Future(future.onward, future.after_break, statement)
-            if isinstance(statement, ast.Try) and not statement.finalbody:
-                future = _Future(future.onward, future.after_break, future.guard, statement)
-            else:
-                future = inner
+            inner = future = replace(future, guard=statement)
         first = getattr(statement, "body", None)
         return map_blocks(statement, lambda block: self._block(block, inner if block is first else future))
 
@@ -168,9 +160,7 @@ class SiteFinder:
             case [ast.Return(ast.Name(self._result))]:
                 return True
             case [ast.Assign([ast.Name(kept)], ast.Name(self._result)), ast.Return(ast.Name(returned))]:
-                closures = any(
-                    isinstance(node, Function | ast.Lambda) for node in own_nodes(self._function.body)
-                )
+                closures = any(isinstance(node, Function | ast.Lambda) for node in self._nodes)
                 return kept == returned and kept in local_names(self._function) and not closures
         if self._valued and not any(getattr(node, "id", "") == self._result for node in all_nodes(then)):
             self._context.warn(
@@ -190,27 +180,22 @@ class SiteFinder:
         kind, keyword = (ast.Await, "await") if is_async else (ast.YieldFrom, "yield from")
         runs = [node for node in ast.walk(statement) if isinstance(node, kind) and node.value is call]
         if not runs or (is_async and yields):
-            self._refuse_not_run(call, keyword, is_async and yields)
-        return runs[0]
-
-    def _refuse_not_run(self, call: ast.Call, keyword: str, is_async_generator: bool) -> NoReturn:
-        if is_async_generator:
-            hint = "Gather the items in a list and return it with `return await`, and convert that."
-        else:
             hint = f"If the call is meant to carry on the work, write `{keyword}` before it."
-        message = f"this call only sets up another run of {self._name}, which other code then drives"
-        self._context.refuse("call-not-run", message, hint, call)
+            if is_async and yields:
+                hint = "Gather the items in a list and return it with `return await`, and convert that."
+            message = f"this call only sets up another run of {self._name}, which other code then drives"
+            self._context.refuse("call-not-run", message, hint, call)
+        return runs[0]
 
     def _as_yield_from(self, statement: ast.stmt) -> ast.stmt:
         """`for x in f(): yield x` is `yield from f()` if nothing can be sent or thrown to any purpose."""
         match statement:
             case ast.For(ast.Name(item), source, [ast.Expr(ast.Yield(ast.Name(given)))], []) if item == given:
-                nodes = list(own_nodes(self._function.body))
-                unused = {node.value for node in nodes if isinstance(node, ast.Expr)}
+                unused = {node.value for node in self._nodes if isinstance(node, ast.Expr)}
                 listens = any(
                     isinstance(node, ast.Try | ast.With)
                     or (isinstance(node, ast.Yield) and node not in unused)
-                    for node in nodes
+                    for node in self._nodes
                 )
                 mentions = sum(getattr(node, "id", "") == item for node in all_nodes(self._function.body))
                 if source in self._calls and not listens and mentions == 2:
@@ -219,12 +204,8 @@ class SiteFinder:
 
     def _sees_handled_error(self) -> bool:
         """Whether a deeper call could notice that it runs inside an `except`."""
-        handled = {
-            node
-            for part in own_nodes(self._function.body)
-            if isinstance(part, ast.ExceptHandler)
-            for node in ast.walk(part)
-        }
+        handlers = (part for part in self._nodes if isinstance(part, ast.ExceptHandler))
+        handled = set(all_nodes(handlers))
         return any(
             (isinstance(node, ast.Raise) and node.exc is None and node not in handled)
             or getattr(node, "attr", "") in ("exc_info", "__context__")
