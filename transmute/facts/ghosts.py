@@ -1,4 +1,4 @@
-"""Give a `for` loop a position, for its invariant to speak of. It is a ghost: no statement can see it.
+"""Names for claims to speak of, which no statement can see. One is the position of a `for` loop:
 
 for i in range(a, b)      the next number, from a
 for x in xs               the index of the next item, from 0; and from 1 for `xs[1:]`
@@ -20,6 +20,15 @@ class Course:
 
 def position_of(loop: ast.For) -> str:
     return f"position_{getattr(loop, 'lineno', 0)}_{getattr(loop, 'col_offset', 0)}"
+
+
+def ghost(variable: str) -> str:
+    """What a relation between two loops calls a variable of the first."""
+    return f"<{variable}>"
+
+
+def argument_ghost(parameter: str) -> str:
+    return ghost(f"old({parameter})")
 
 
 def course_of(loop: ast.For, called: str | None) -> Course:

@@ -9,9 +9,9 @@ import ast
 from collections.abc import Iterator, Mapping
 from itertools import islice, product
 
+from transmute.facts.ghosts import argument_ghost, ghost
 from transmute.facts.setting import Setting
 from transmute.invariants.algebra import build
-from transmute.prover.equivalence.other import argument_ghost, ghost
 from transmute.running.evaluator import values_of
 from transmute.running.sampling import Samples
 from transmute.running.traces import trace

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from transmute.facts.ghosts import argument_ghost, ghost
 from transmute.facts.setting import Setting
 from transmute.model import Definition
 from transmute.prover import calls, expressions
@@ -49,15 +50,6 @@ class Other:
     loop: OtherLoop | None = None
     # Whether a call of it is left as a term, to be unfolded by its definition, as a recursive one must be.
     as_term: bool = False
-
-
-def ghost(variable: str) -> str:
-    """What a relation calls a variable of the loop. No source can spell this name."""
-    return f"<{variable}>"
-
-
-def argument_ghost(parameter: str) -> str:
-    return ghost(f"old({parameter})")
 
 
 @dataclass

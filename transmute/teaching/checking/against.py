@@ -14,16 +14,17 @@ from transmute.facts.types import spell
 from transmute.facts.types.guessing import solve
 from transmute.invariants.conditions import distinct, loose_variables
 from transmute.model import Options, Program
+from transmute.obligations.agreement import Agreement, with_reference, without_reference
+from transmute.obligations.several_loops import study_all
 from transmute.obligations.study import Study
 from transmute.report import Counterexample, FunctionReport, Proof, Verdict
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
-from transmute.teaching.checking import faults, proving
+from transmute.teaching.checking import faults
+from transmute.teaching.checking.assessment import Assessment
 from transmute.teaching.checking.differences import beside, told
 from transmute.teaching.checking.fitting import Fitting
-from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Advice, Fault, Topic
-from transmute.teaching.checking.verdicts import Findings
 from transmute.terms.notation import show
 
 _OWN_CLAIM = "On every call that was tried the result is right, so look at what you state of the loop."
@@ -33,10 +34,6 @@ _CALLS_MADE_TWICE = 12
 
 def judge_against(fitting: Fitting, options: Options) -> FunctionReport:
     return _Trial(fitting, options).conduct()
-
-
-def _verdict(is_proved: bool) -> Verdict:
-    return Verdict.PROVED if is_proved else Verdict.UNKNOWN
 
 
 def _with_added(study: Study, added: Sequence[ast.expr]) -> Study:
@@ -56,49 +53,69 @@ class _Trial:
     def __init__(self, fitting: Fitting, options: Options) -> None:
         self.fitting, self.specification, self.strict = fitting, fitting.specification, options.strict
         named = fitting.holders[0] if len(fitting.holders) == 1 else fitting.written
-        self.findings = Findings(fitting.document, named, options, fitting.loops)
+        self.assessment = Assessment(fitting.document, named, options, fitting.loops)
         self.sampled = [Samples(setting_of(loop, options.strict)) for loop in fitting.loops]
         self.comparison = beside(self.specification, fitting.program.tree, self.sampled)
 
     def conduct(self) -> FunctionReport:
-        fitting, findings, calls = self.fitting, self.findings, self.specification.calls
+        fitting, assessment, calls = self.fitting, self.assessment, self.specification.calls
         twice = [f"[{call}, {call}]" for call in calls[:_CALLS_MADE_TWICE] if fitting.keeps_state]
         example = self.comparison.first_difference([*calls, *twice])
         if fitting.loops and (example is None or any(map(stated_parts, fitting.loops))):
-            findings.studies = study_all(fitting.loops, self.strict)
+            assessment.studies = study_all(fitting.loops, self.strict)
         if example:
             return self._differs(example)
         if not fitting.loops:
             function = fitting.written.node
             message = f"{function.name} has no while loop, so there is none to judge"
-            findings.doubt("no-loop", Topic.DRIVER, message, "Write it with a while loop.", function)
-            return findings.concluded()
+            assessment.doubt("no-loop", Topic.DRIVER, message, "Write it with a while loop.", function)
+            return assessment.concluded()
 
         fault = self._of_own_claims()
-        agreement = proving.Agreement() if fault else proving.prove(fitting, findings.studies)
-        if not (agreement.is_proved and agreement.ends):
+        agreement = Agreement() if fault else self._agreement()
+        if not agreement.is_complete:
             own = self.specification.allowed(self.sampled[0].calls)
             if example := self.comparison.first_difference([*own, *self.specification.more_calls]):
                 return self._differs(example)
         if fault:
-            findings.verdicts["exit"] = Verdict.UNKNOWN
-            return findings.failed(fault, self.sampled)
+            assessment.verdicts["exit"] = Verdict.UNKNOWN
+            return assessment.failed(fault, self.sampled)
         self._record(agreement)
-        return findings.concluded()
+        return assessment.concluded()
+
+    def _obstacle(self) -> str | None:
+        """What the prover does not cover, whatever the invariant."""
+        fitting = self.fitting
+        if why := fitting.why_unprovable():
+            return why
+        if len(fitting.holders) > 1:
+            return "loops in several functions"
+        for setting in (study.setting for study in self.assessment.studies):
+            if setting.entry.name != fitting.written.name:
+                return "a loop in a helper that is reached in this way"
+            if setting.defaulted.keys() & set(fitting.passed.values()):
+                return "a parameter that has a default and is also a state variable"
+        return None
+
+    def _agreement(self) -> Agreement:
+        counterpart, studies = self.fitting.counterpart, self.assessment.studies
+        if self._obstacle() or not counterpart:
+            return without_reference(studies)
+        return with_reference(studies, counterpart.forms(self.fitting.passed), counterpart.beside)
 
     def _differs(self, example: Counterexample) -> FunctionReport:
-        findings, loops, function = self.findings, self.fitting.loops, self.fitting.written.node
+        assessment, loops, function = self.assessment, self.fitting.loops, self.fitting.written.node
         if example.got in ("raises TypeError", "raises AttributeError") and (mismatch := self._other_type()):
             hint = "Declare the types of the parameters in the reference, so that the right calls are tried."
-            findings.doubt("types-differ", Topic.SIGNATURE, f"{told(example)}; {mismatch}", hint, function)
-            findings.verdicts["exit"] = Verdict.UNKNOWN
-            return findings.concluded()
+            assessment.doubt("types-differ", Topic.SIGNATURE, f"{told(example)}; {mismatch}", hint, function)
+            assessment.verdicts["exit"] = Verdict.UNKNOWN
+            return assessment.concluded()
         fault = faults.of_difference(example, loops[0].node.test if loops else function)
-        findings.verdicts["exit"] = Verdict.UNKNOWN
+        assessment.verdicts["exit"] = Verdict.UNKNOWN
         if example.call.startswith("["):
             hint = "The second call meets what the first left behind, in a default or a global variable."
             fault = replace(fault, advice=Advice(Topic.VARIABLES, hint, (function,)), is_located=True)
-        return findings.failed(fault, self.sampled, self.specification)
+        return assessment.failed(fault, self.sampled, self.specification)
 
     def _other_type(self) -> str | None:
         """Where the reference leaves open whether it takes a list or a string, neither is wrong."""
@@ -114,38 +131,42 @@ class _Trial:
         return None
 
     def _of_own_claims(self) -> Fault | None:
-        findings, answer = self.findings, self.specification.answer
-        for loop, study in zip(self.fitting.loops, findings.studies, strict=True):
+        assessment, answer = self.assessment, self.specification.answer
+        for loop, study in zip(self.fitting.loops, assessment.studies, strict=True):
             fault = faults.of_claims(study)
             if fault and fault.example and not answer(fault.example.call):
                 hint = "The reference gives no answer to this call. Rule it out with a precondition there."
-                findings.doubt("not-proved", Topic.INVARIANT, fault.message, hint, *fault.advice.places)
+                assessment.doubt("not-proved", Topic.INVARIANT, fault.message, hint, *fault.advice.places)
             elif fault:
                 topic = _CLAIM_TOPICS.get(fault.code)
                 advice = replace(fault.advice, topic=topic, hint=_OWN_CLAIM) if topic else fault.advice
                 return replace(fault, advice=advice, is_located=True)
-            elif fault := findings.judge_assertions(loop, study, [*filter(answer, self.specification.calls)]):
+            elif fault := assessment.judge_assertions(
+                loop, study, [*filter(answer, self.specification.calls)]
+            ):
                 return fault
         return None
 
-    def _record(self, agreement: proving.Agreement) -> None:
-        findings, comparison = self.findings, self.comparison
-        findings.assumptions += [*self.fitting.assumptions(), *agreement.assumptions]
+    def _record(self, agreement: Agreement) -> None:
+        assessment, comparison = self.assessment, self.comparison
+        assessment.assumptions += [*self.fitting.assumptions(), *agreement.assumptions]
         # With no call to show for it, a proof may rest on a precondition that nothing meets.
-        agrees = agreement.is_proved and bool(comparison.agreed) and not comparison.slight
-        findings.verdicts.update(exit=_verdict(agrees), terminates=_verdict(agreement.ends))
+        agrees = agreement.same is Verdict.PROVED and bool(comparison.agreed) and not comparison.slight
+        assessment.verdicts.update(
+            exit=agreement.same if agrees else Verdict.UNKNOWN, terminates=agreement.ends
+        )
         if not agrees:
             self._say_why_not()
         elif not agreement.keeps_promises:
             message = "it does what the reference does, but its own postcondition could not be proved"
-            findings.doubt("not-proved", Topic.CONTRACT, message, "", self.fitting.written.node)
-        findings.studies = [_with_added(study, agreement.added) for study in findings.studies]
-        for study in findings.studies:
+            assessment.doubt("not-proved", Topic.CONTRACT, message, "", self.fitting.written.node)
+        assessment.studies = [_with_added(study, agreement.added) for study in assessment.studies]
+        for study in assessment.studies:
             if study.taken and stated_parts(study.setting.loop) and not agreement.keeps_invariant:
-                findings.verdicts["established"] = Verdict.UNKNOWN
-            findings.judge_going_round(study)
-            findings.judge_measure(study)
-            findings.judge_coverage(study, gives_result=agreement.by_invariant)
+                assessment.verdicts["established"] = Verdict.UNKNOWN
+            assessment.judge_going_round(study)
+            assessment.judge_measure(study)
+            assessment.judge_coverage(study, gives_result=agreement.by_invariant)
 
     def _say_why_not(self) -> None:
         comparison, unfinished = self.comparison, self.comparison.unfinished
@@ -160,7 +181,7 @@ class _Trial:
             message = "no call was found that the reference can be followed through"
             hint = "Give the reference types or doctests. With --run, both are run and compared."
         else:
-            obstacle = proving.obstacle(self.fitting, self.findings.studies)
+            obstacle = self._obstacle()
             why = f"the prover does not cover {obstacle}" if obstacle else "no proof was found"
             message = f"it agrees with the reference on each call tried ({comparison.agreed}), but {why}"
-        self.findings.doubt(code, topic, message, hint, self.fitting.loops[0].node.test)
+        self.assessment.doubt(code, topic, message, hint, self.fitting.loops[0].node.test)

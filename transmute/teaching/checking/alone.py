@@ -11,16 +11,16 @@ from transmute.model import Loop, Options
 from transmute.obligations import inspection
 from transmute.obligations.never_stops import endless_call
 from transmute.obligations.refutation import has_unread_precondition, literal_arguments
+from transmute.obligations.several_loops import study_all
 from transmute.obligations.study import Study
 from transmute.report import FunctionReport, Verdict
 from transmute.running.evaluator import run
 from transmute.running.sampling import Samples
 from transmute.source.document import Document
 from transmute.teaching.checking import faults
+from transmute.teaching.checking.assessment import Assessment
 from transmute.teaching.checking.coverage import wasted_variables
-from transmute.teaching.checking.joint import study_all
 from transmute.teaching.checking.recipe import Fault, Topic
-from transmute.teaching.checking.verdicts import Findings
 from transmute.terms.notation import show
 from transmute.terms.phrases import listing, quote
 
@@ -28,31 +28,31 @@ from transmute.terms.phrases import listing, quote
 def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> FunctionReport:
     """The loops are those of one function."""
     studies = study_all(loops, options.strict)
-    findings = Findings(document, loops[0].definition, options, loops, studies)
-    findings.assumptions += [sentence for study in studies for sentence in study.assumptions]
+    assessment = Assessment(document, loops[0].definition, options, loops, studies)
+    assessment.assumptions += [sentence for study in studies for sentence in study.assumptions]
     sampled = [studies[0].samples] if len(loops) == 1 else [Samples(setting_of(loop)) for loop in loops]
     settings = [samples.setting for samples in sampled]
     promised = _promised_names(settings)
     unspecified = [study for study in studies if not promised and not stated_parts(study.setting.loop)]
     if unspecified:
-        _nothing_to_hold_it_to(findings, unspecified[0])
+        _nothing_to_hold_it_to(assessment, unspecified[0])
     for loop, study, samples in zip(loops, studies, sampled, strict=True):
-        fault = faults.of_claims(study) or _of_running(findings, study, samples)
+        fault = faults.of_claims(study) or _of_running(assessment, study, samples)
         if fault and fault.code in ("never-stops", "raises") and _may_be_unmeant(samples, bool(unspecified)):
             hint = "If this call is not meant to be allowed, state a precondition, as a formula."
-            findings.doubt(fault.code, fault.advice.topic, fault.message, hint, *fault.advice.places)
-            findings.verdicts[fault.obligation or "exit"] = Verdict.UNKNOWN
-        elif fault := fault or findings.judge_assertions(loop, study):
-            return findings.failed(fault, [samples.on(study.samples.calls)])
+            assessment.doubt(fault.code, fault.advice.topic, fault.message, hint, *fault.advice.places)
+            assessment.verdicts[fault.obligation or "exit"] = Verdict.UNKNOWN
+        elif fault := fault or assessment.judge_assertions(loop, study):
+            return assessment.failed(fault, [samples.on(study.samples.calls)])
 
     for study in (study for study in studies if study not in unspecified):
-        findings.judge_going_round(study)
-        findings.judge_measure(study)
-        _judge_surroundings(findings, study)
-        findings.judge_coverage(study, gives_result=bool(promised) and study.proof.exit is Verdict.PROVED)
+        assessment.judge_going_round(study)
+        assessment.judge_measure(study)
+        _judge_surroundings(assessment, study)
+        assessment.judge_coverage(study, gives_result=bool(promised) and study.proof.exit is Verdict.PROVED)
     if not unspecified and "result" not in promised:
-        _judge_result(findings, settings[-1], has_postcondition=bool(promised))
-    return findings.concluded()
+        _judge_result(assessment, settings[-1], has_postcondition=bool(promised))
+    return assessment.concluded()
 
 
 def _may_be_unmeant(samples: Samples, unspecified: bool) -> bool:
@@ -74,12 +74,12 @@ def _promised_names(settings: Sequence[Setting]) -> set[str]:
     return spoken & (changing | lists)
 
 
-def _of_running(findings: Findings, study: Study, samples: Samples) -> Fault | None:
+def _of_running(assessment: Assessment, study: Study, samples: Samples) -> Fault | None:
     """A call that never stops or that raises, where the proof leaves room for one."""
     driver = samples.setting.loop.node.test
     if study.proof.terminates is not Verdict.PROVED and (call := endless_call(samples)):
         return faults.of_endless(call, driver)
-    if study.taken and (call := _excused_call(findings, study)):
+    if study.taken and (call := _excused_call(assessment, study)):
         return faults.of_endless(call, driver)
     if fault := faults.of_raising(samples):
         return fault
@@ -90,26 +90,26 @@ def _of_running(findings: Findings, study: Study, samples: Samples) -> Fault | N
             else f"{quote(place)} could not be proved safe"
         )
         hint = "The precondition, the invariant and the driver together must rule out an error here."
-        findings.doubt(
+        assessment.doubt(
             "may-raise", Topic.INVARIANT, f"{what}, though no call that was tried fails", hint, place
         )
-        findings.verdicts["exit"] = Verdict.UNKNOWN
+        assessment.verdicts["exit"] = Verdict.UNKNOWN
     return None
 
 
-def _judge_surroundings(findings: Findings, study: Study) -> None:
+def _judge_surroundings(assessment: Assessment, study: Study) -> None:
     """What the proof of the loop takes for granted of the code around it."""
     for loop in inspection.restless_loops(study):
         message = "this `for` loop may change the list that it walks, so it is not proved to end"
-        findings.doubt("not-proved", Topic.DRIVER, message, "Walk a copy of the list.", loop.iter)
-        findings.verdicts["terminates"] = Verdict.UNKNOWN
+        assessment.doubt("not-proved", Topic.DRIVER, message, "Walk a copy of the list.", loop.iter)
+        assessment.verdicts["terminates"] = Verdict.UNKNOWN
     stated = study.setting.loop.program.claims_of(study.setting.entry.node).requires
-    for node in inspection.unsafe_before(study) if study is findings.studies[0] else ():
+    for node in inspection.unsafe_before(study) if study is assessment.studies[0] else ():
         if all(claim.line != getattr(node, "lineno", None) for claim in stated):
-            findings.assumptions.append(f"{quote(node)} raises no error.")
+            assessment.assumptions.append(f"{quote(node)} raises no error.")
 
 
-def _excused_call(findings: Findings, study: Study) -> str | None:
+def _excused_call(assessment: Assessment, study: Study) -> str | None:
     """A call that never stops, and that the study ruled out. Only negative numbers go without saying."""
     unassumed = Samples(setting_of(study.setting.loop))
 
@@ -121,14 +121,14 @@ def _excused_call(findings: Findings, study: Study) -> str | None:
         return call
     needed = listing(f"`{show(claim)}`" for claim in study.taken)
     hint = "State it: with `assert`, with a `# Requires:` comment, or with natnum in the signature."
-    findings.note(
+    assessment.note(
         "precondition-assumed", f"the proof needs the precondition {needed}", hint, study.setting.loop
     )
     return None
 
 
-def _nothing_to_hold_it_to(findings: Findings, study: Study) -> None:
-    notation, loop = findings.options.notation, study.setting.loop
+def _nothing_to_hold_it_to(assessment: Assessment, study: Study) -> None:
+    notation, loop = assessment.options.notation, study.setting.loop
     computes = ""
     if study.result:
         computes = f"the loop computes {show(study.result, notation)}, but "
@@ -139,30 +139,30 @@ def _nothing_to_hold_it_to(findings: Findings, study: Study) -> None:
         "A wrong loop has true invariants too. Write `# Invariant: ...` above the loop or "
         "`# Ensures: result == ...` above the function, or check with --against."
     )
-    findings.doubt("no-specification", Topic.INVARIANT, message, hint, loop.node.test)
+    assessment.doubt("no-specification", Topic.INVARIANT, message, hint, loop.node.test)
 
 
-def _judge_result(findings: Findings, setting: Setting, *, has_postcondition: bool) -> None:
+def _judge_result(assessment: Assessment, setting: Setting, *, has_postcondition: bool) -> None:
     """Nothing says what the result should be, but it may plainly not be what the loop worked out."""
     function = setting.loop.definition.node
     if wasted := wasted_variables(setting):
         message = f"the loop works out {listing(wasted)}, but the result makes no use of that"
-        findings.doubt(
+        assessment.doubt(
             "result-unused",
             Topic.RESULT,
             message,
             "What holds the answer when the loop ends?",
             function.body[-1],
         )
-        findings.verdicts["exit"] = Verdict.UNKNOWN
+        assessment.verdicts["exit"] = Verdict.UNKNOWN
     elif doubt := _against_examples(setting):
         hint = "Correct the function or the example. With --run, the examples are run as tests."
-        findings.doubt("example-differs", Topic.TESTS, doubt, hint, setting.entry.node)
-        findings.verdicts["exit"] = Verdict.UNKNOWN
+        assessment.doubt("example-differs", Topic.TESTS, doubt, hint, setting.entry.node)
+        assessment.verdicts["exit"] = Verdict.UNKNOWN
     elif not has_postcondition:
         message = "no postcondition is stated, so the loop was held to its invariant alone"
         hint = "To have the result checked too, write `# Ensures: result == ...` above the function."
-        findings.note("no-postcondition", message, hint, setting.loop)
+        assessment.note("no-postcondition", message, hint, setting.loop)
 
 
 def _against_examples(setting: Setting) -> str | None:

@@ -16,8 +16,7 @@ from transmute.method.context import Context, Refusal
 from transmute.method.find.recursion import find_recursion
 from transmute.method.routes import draft_loop
 from transmute.model import Claim, Claims, Definition, Function, Loop, Options, Program
-from transmute.obligations.reference_loops import reference_loop
-from transmute.prover.equivalence import Other, OtherLoop
+from transmute.obligations.reference_loops import Other, OtherLoop, reference_loop
 from transmute.running.comparing import first_difference
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import (

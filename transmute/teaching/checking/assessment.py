@@ -28,7 +28,7 @@ _SEVERITIES = ("error", "warning", "note")
 
 
 @dataclass
-class Findings:
+class Assessment:
     document: Document
     definition: Definition
     options: Options

@@ -5,7 +5,7 @@ that can be inferred of it, the reference itself being used as a function to sta
 """
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from transmute.facts.setting import Setting, setting_of
@@ -14,17 +14,17 @@ from transmute.invariants import proposing
 from transmute.invariants.algebra import build
 from transmute.invariants.conditions import distinct, generous_bounds
 from transmute.invariants.relations import relations
-from transmute.model import Claim
+from transmute.model import Claim, Program
 from transmute.obligations.case import LoopCase
+from transmute.obligations.rulings import worst
 from transmute.obligations.strengthening import standing_of
 from transmute.obligations.study import Study
-from transmute.prover.equivalence import Other, agrees, agrees_in_step
-from transmute.prover.formulas import UnmodelledError
-from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.prover import verdicts, ways
+from transmute.prover.equivalence import Other
+from transmute.prover.questions import Conjuncts, LoopProver, UnmodelledError
 from transmute.report import Verdict
 from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names, name, statements
-from transmute.teaching.checking.fitting import Fitting
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,8 @@ class Agreement:
     """What was proved, for every call that the reference answers."""
 
     # That the submission does the same, if it ends.
-    is_proved: bool = False
-    ends: bool = False
+    same: Verdict = Verdict.UNKNOWN
+    ends: Verdict = Verdict.UNKNOWN
     # That the same follows from the invariant as it was stated, with no more than bounds added.
     by_invariant: bool = False
     # The student's own claims, without any precondition that their study took for granted.
@@ -43,44 +43,32 @@ class Agreement:
     # What the proof added to the invariant in terms of the reference.
     added: Conjuncts = ()
 
-
-def obstacle(fitting: Fitting, studies: Sequence[Study]) -> str | None:
-    """What the prover does not cover, whatever the invariant."""
-    if why := fitting.why_unprovable():
-        return why
-    if len(fitting.holders) > 1:
-        return "loops in several functions"
-    for setting in (study.setting for study in studies):
-        if setting.entry.name != fitting.written.name:
-            return "a loop in a helper that is reached in this way"
-        if setting.defaulted.keys() & set(fitting.passed.values()):
-            return "a parameter that has a default and is also a state variable"
-    return None
+    @property
+    def is_complete(self) -> bool:
+        return self.same is Verdict.PROVED and self.ends is Verdict.PROVED
 
 
-def prove(fitting: Fitting, studies: Sequence[Study]) -> Agreement:
+def without_reference(studies: Sequence[Study]) -> Agreement:
+    """What the studies settle by themselves."""
     # A precondition that a study took for granted would excuse calls that the reference answers.
-    as_given = not any(study.taken for study in studies)
-    known = Agreement(
-        ends=as_given and all(study.proof.terminates is Verdict.PROVED for study in studies),
-        keeps_invariant=as_given,
-    )
-    loops = fitting.loops
-    outermost = [one for one in loops if not any(one.node in statements(loop.node) for loop in loops)]
-    study = studies[loops.index(outermost[-1])]
-    if (
-        obstacle(fitting, studies)
-        or not (fitting.counterpart and study.prover)
-        or not (as_given or len(loops) == 1)
-    ):
+    if any(study.taken for study in studies):
+        return Agreement()
+    ends = worst(study.proof.terminates for study in studies)
+    return Agreement(ends=ends if ends is Verdict.PROVED else Verdict.UNKNOWN, keeps_invariant=True)
+
+
+def with_reference(
+    studies: Sequence[Study], others: list[Other], beside: Callable[[Program], Program]
+) -> Agreement:
+    """`others` are the forms of the reference, which stand in the program that `beside` gives."""
+    known, loops = without_reference(studies), [study.setting.loop.node for study in studies]
+    *_, last = (s for s in studies if not any(s.setting.loop.node in statements(loop) for loop in loops))
+    if not last.prover or not (known.keeps_invariant or len(loops) == 1):
         return known
     try:
-        prover = (
-            study.prover if as_given else LoopProver(setting_of(study.setting.loop, study.setting.strict))
-        )
-        prover = prover.within(fitting.counterpart.beside(study.setting.loop.program))
-        others = fitting.counterpart.forms(fitting.passed)
-        return _Attempts(study, prover, others, known, len(loops)).best()
+        loop = last.setting.loop
+        prover = LoopProver(setting_of(loop, last.setting.strict)) if last.taken else last.prover
+        return _Attempts(last, prover.within(beside(loop.program)), others, known, len(loops)).best()
     except (UnmodelledError, RecursionError):
         return known
 
@@ -99,24 +87,28 @@ class _Attempts:
         plain = self._proved(self.study.premises)
         # Where the study could not say what comes out, the invariant seldom can, and asking is costly.
         is_promising = bool(self.study.result or self.stated)
-        if is_promising and (found := self._by_invariant(plain, as_stated=True)).is_proved and found.ends:
+        if is_promising and (found := self._by_invariant(plain, as_stated=True)).is_complete:
             return found
         bounded = plain if setting.strict else self._proved(generous_bounds(setting))
-        if any(agrees_in_step(prover, bounded, other, relations) for other in self.others):
-            relies = () if self.known.ends else ("The reference comes to a result on the call.",)
-            found = self._agreement(bounded, ends=True)
-            return replace(found, assumptions=(*found.assumptions, *relies))
+        for other in self.others:
+            if (same := verdicts.agrees_in_step(prover, bounded, other, relations)) is Verdict.PROVED:
+                ends_anyway = self.known.ends is Verdict.PROVED
+                relies = () if ends_anyway else ("The reference comes to a result on the call.",)
+                found = self._agreement(bounded, same, ends=same)
+                return replace(found, assumptions=(*found.assumptions, *relies))
         tried = [plain] if is_promising else []
         for claims in (bounded,) if setting.strict else self._stronger(bounded):
             if claims not in tried:
                 tried.append(claims)
-                if (attempt := self._by_invariant(claims, as_stated=claims is bounded)).is_proved:
+                if (
+                    attempt := self._by_invariant(claims, as_stated=claims is bounded)
+                ).same is Verdict.PROVED:
                     return attempt
         return found
 
     def _proved(self, more: Sequence[ast.expr]) -> Conjuncts:
         """As many as are established and restored, of these claims and all the earlier ones."""
-        self.prover.world.solver.renew()
+        self.prover.renew()
         texts = set(map(ast.unparse, self.candidates))
         self.candidates += [claim for claim in distinct(more) if ast.unparse(claim) not in texts]
         return self.prover.surviving(self.candidates)
@@ -131,23 +123,26 @@ class _Attempts:
         yield self._proved([*proposing.simple_bounds(alone), *proposed])
 
     def _by_invariant(self, claims: Conjuncts, *, as_stated: bool) -> Agreement:
-        if not any(agrees(self.prover, claims, other) for other in self.others):
-            return self.known
-        ends = self.known.ends or (
-            self.loops == 1 and standing_of(LoopCase.of(self.prover), claims).measure is not None
-        )
-        # Any loop that the machine met and that has no study of its own may go on for ever.
-        place = self.prover.setting.loop.definition
-        met = self.prover.events(claims, "loop")
-        ends &= all(isinstance(event.node, ast.While) and event.state.active[-1] == place for event in met)
-        return replace(self._agreement(claims, ends=ends), by_invariant=as_stated)
+        for other in self.others:
+            if (same := verdicts.agrees(self.prover, claims, other)) is Verdict.PROVED:
+                return replace(self._agreement(claims, same, self._ends(claims)), by_invariant=as_stated)
+        return self.known
 
-    def _agreement(self, claims: Conjuncts, *, ends: bool) -> Agreement:
+    def _ends(self, claims: Conjuncts) -> Verdict:
+        if ways.meets_unstudied_loop(self.prover, claims):
+            return Verdict.UNKNOWN
+        if self.known.ends is Verdict.PROVED or self.loops > 1:
+            return self.known.ends
+        standing = standing_of(LoopCase.of(self.prover), claims)
+        measure = standing.measure
+        return verdicts.terminates(self.prover, standing.claims, measure) if measure else Verdict.UNKNOWN
+
+    def _agreement(self, claims: Conjuncts, same: Verdict, ends: Verdict) -> Agreement:
         prover = self.prover
         apart = prover.lists_taken_apart(claims)
         terms = {other.entry.name for other in self.others}
         return Agreement(
-            is_proved=True,
+            same=same,
             ends=ends,
             added=tuple(claim for claim in claims if free_names(claim) & terms),
             keeps_invariant=all(part in claims for part in self.stated),
