@@ -1,12 +1,10 @@
 """What the rest of a file does that bears on whether a function can be converted. Each is found once."""
 
 import ast
-import re
-import unicodedata
-from collections.abc import Iterator
+from collections import defaultdict
 from functools import cached_property
 
-from transmute.facts.names import Names
+from transmute.facts.names import names_in
 from transmute.facts.overrides import overridden_in
 from transmute.model import Definition, Function
 from transmute.source.document import Document
@@ -18,10 +16,13 @@ _ITERATING = ("iter", "next", "finditer")
 class ModuleFacts:
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.names = Names(document.tree)
+        self.names = names_in(document.tree)
         # Whether calling each method has no effect; filled in as `effects` finds out.
         self.pure: dict[Function, bool] = {}
-        self._naming: dict[str, list[ast.AST]] = {}
+
+    @cached_property
+    def _nodes(self) -> list[ast.AST]:
+        return all_nodes([self.document.tree])
 
     @cached_property
     def methods(self) -> dict[str, list[Definition]]:
@@ -38,8 +39,6 @@ class ModuleFacts:
     @cached_property
     def set_from_inside(self) -> dict[str, ast.AST]:
         """The names that a function assigns after declaring them `global` or `nonlocal`."""
-        if "global" not in self.document.text and "nonlocal" not in self.document.text:
-            return {}
         functions = (definition.node for definition in self.document.definitions)
         return {
             declared: bindings(function)[declared][0]
@@ -48,33 +47,33 @@ class ModuleFacts:
             if declared in bindings(function)
         }
 
-    def attribute_set(self, attribute: str) -> ast.AST | None:
-        """Where an attribute of this name is assigned or deleted, if anywhere."""
-        return next(self.attributes_set(attribute), None)
+    def attributes_set(self, attribute: str) -> list[ast.AST]:
+        """Where an attribute of this name is assigned or deleted."""
+        return self._stores.get(f".{attribute}", [])
 
-    def attributes_set(self, attribute: str) -> Iterator[ast.AST]:
-        for node in self._nodes_naming(attribute):
-            match node:
-                case ast.Attribute(_, found, ast.Store() | ast.Del()) if found == attribute:
-                    yield node
-                case ast.Call(ast.Name("setattr"), [_, ast.Constant(found), _]) if found == attribute:
-                    yield node
+    def globals_set(self, identifier: str) -> list[ast.AST]:
+        """Where `globals()[...]` assigns this variable, or a function does that declares it."""
+        return [*self._stores.get(identifier, ()), *filter(None, [self.set_from_inside.get(identifier)])]
 
-    def global_set(self, identifier: str) -> ast.AST | None:
-        """Where a function assigns this variable of an outer scope, or `globals()[...]` does."""
-        for node in self._nodes_near("globals"):
+    @cached_property
+    def _stores(self) -> dict[str, list[ast.AST]]:
+        found: dict[str, list[ast.AST]] = defaultdict(list)
+        for node in self._nodes:
             match node:
-                case ast.Subscript(ast.Call(ast.Name("globals")), ast.Constant(key), ast.Store()):
-                    if key == identifier:
-                        return node
-        return self.set_from_inside.get(identifier)
+                case ast.Attribute(_, key, ast.Store() | ast.Del()):
+                    found[f".{key}"].append(node)
+                case ast.Call(ast.Name("setattr"), [_, ast.Constant(str(key)), _]):
+                    found[f".{key}"].append(node)
+                case ast.Subscript(ast.Call(ast.Name("globals")), ast.Constant(str(key)), ast.Store()):
+                    found[key].append(node)
+        return found
 
     @cached_property
     def makes_iterators(self) -> bool:
         return any(
             isinstance(node, ast.Yield | ast.YieldFrom)
             or (isinstance(node, ast.Call) and not _names_in(node.func).isdisjoint(_ITERATING))
-            for node in self._nodes_near("yield", *_ITERATING)
+            for node in self._nodes
         )
 
     @cached_property
@@ -88,23 +87,7 @@ class ModuleFacts:
         return self._uses("numpy")
 
     def _uses(self, *words: str) -> bool:
-        return any(not _names_in(node).isdisjoint(words) for node in self._nodes_near(*words))
-
-    def _nodes_near(self, *words: str) -> Iterator[ast.AST]:
-        """Those of the statements whose text holds a word. The text only narrows where to ask the tree."""
-        for word in words:
-            for statement in self.document.statements_mentioning(word):
-                yield from all_nodes([statement])
-
-    def _nodes_naming(self, word: str) -> list[ast.AST]:
-        """Those of the statements where the word stands other than to be called, which most often is none."""
-        if word not in self._naming:
-            text = self.document.text
-            text = text if text.isascii() else unicodedata.normalize("NFKC", text)
-            is_named = re.search(rf"{re.escape(word)}(?![\w(])", text)
-            mentioning = self.document.statements_mentioning(word) if is_named else []
-            self._naming[word] = all_nodes(mentioning)
-        return self._naming[word]
+        return any(not _names_in(node).isdisjoint(words) for node in self._nodes)
 
 
 def _names_in(node: ast.AST) -> set[str]:

@@ -55,10 +55,6 @@ class Document:
         near = list(enumerate(self.tree.body[max(place - 2, 0) : place + 3], max(place - 2, 0)))
         return [at for at, one in near if isinstance(one, FUNCTIONS) and last_line(one) - one.lineno < 25]
 
-    def statements_mentioning(self, word: str) -> list[ast.stmt]:
-        """Those at top level that hold the word, be it in code, a string or a comment."""
-        return [self.tree.body[index] for index in sorted(self._index[2][word])]
-
     @cached_property
     def _last_lines(self) -> list[int]:
         return [last_line(statement) for statement in self.tree.body]

@@ -99,8 +99,8 @@ def _check_binding(context: Context, defined: Scope, scopes: Sequence[Scope]) ->
         for node in bindings(home).get(key, ())
         if node is not defined and _can_follow(node, defined, home)
     ]
-    set_elsewhere = facts.attribute_set if isinstance(home, ast.ClassDef) else facts.global_set
-    rivals += filter(None, [set_elsewhere(name)])
+    set_elsewhere = facts.attributes_set if isinstance(home, ast.ClassDef) else facts.globals_set
+    rivals += set_elsewhere(name)
     if rivals:
         context.refuse(
             "rebound-name",
