@@ -1,5 +1,7 @@
 """What is decided rests on the tree: not on words in comments and strings, nor on one spelling."""
 
+import ast
+
 import pytest
 
 import transmute
@@ -54,10 +56,10 @@ def test_the_same_words_count_in_code(fact, code):
 
 def test_a_class_in_a_string_overrides_nothing():
     base, derived = (f"class {header}:\n    def f(self): ...\n" for header in ("A", "B(A)"))
-    assert overridden_methods([base, derived]) == {("A", "f")}
-    assert not overridden_methods([base, f'"""\n{derived}"""\n'])
+    assert overridden_methods(map(ast.parse, [base, derived])) == {("A", "f")}
+    assert not overridden_methods(map(ast.parse, [base, f'"""\n{derived}"""\n']))
     documented = derived.replace(":\n", ':\n    """\nif in doubt\n    """\n', 1)
-    assert overridden_methods([base, documented]) == {("A", "f")}
+    assert overridden_methods(map(ast.parse, [base, documented])) == {("A", "f")}
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ class _Code:
 def run_on_cells(source: SourceFile, step: Step, options: Options) -> tuple[FileReport, tuple[str, ...]]:
     """The report, whose output is the notebook's JSON, and the names that `run_on_selected` gives."""
     code, problems = _read_code(source.cells or ())
-    overridden = overridden_methods(part.masked.text for part in code)
+    overridden = overridden_methods(part.tree for part in code)
     options = replace(options, overridden=options.overridden | overridden)
     escaping = _escaping_names(code)
     functions: list[FunctionReport] = []

@@ -1,5 +1,6 @@
 """The paths on the command line to a report for each file, by way of a step such as `convert_text`."""
 
+import ast
 import contextlib
 import os
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,8 @@ from transmute.model import Options
 from transmute.report import Diagnostic, FileReport, Severity, TransmuteError
 from transmute.source.encoding import escape
 from transmute.source.files import STANDARD_INPUT, SourceFile, read
+from transmute.source.parsing import parse
+from transmute.source.script import script_of
 from transmute.source.selection import unknown_functions
 from transmute.source.walking import line_length, walk
 
@@ -53,7 +56,7 @@ def study_files(files: Sequence[str], step: Step, options: Options) -> Iterator[
     items: list[str | SourceFile] = list(files)
     if len(files) > 1:
         items = [_read_if_single_use(path) for path in files]
-        options = replace(options, overridden=overridden_methods(_texts(items)))
+        options = replace(options, overridden=overridden_methods(_with_classes(items)))
     defined: list[str] = []
     work = partial(_study, step=step, options=options)
     for number, studied in enumerate(batch.run_all(work, items, _failed), 1):
@@ -77,11 +80,12 @@ def _read_if_single_use(path: str) -> str | SourceFile:
     return path
 
 
-def _texts(items: Sequence[str | SourceFile]) -> Iterator[str]:
+def _with_classes(items: Sequence[str | SourceFile]) -> Iterator[ast.Module]:
     for item in items:
         with contextlib.suppress(TransmuteError):
             source = read(item) if isinstance(item, str) else item
-            yield from (source.text,) if source.cells is None else (cell.text for cell in source.cells)
+            if "class" in source.text:
+                yield parse(source.text if source.cells is None else script_of(source.cells).text)
 
 
 def _failed(item: str | SourceFile, why: Diagnostic) -> Studied:

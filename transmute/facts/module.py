@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cached_property
 
 from transmute.facts.names import names_in
-from transmute.facts.overrides import overridden_in
+from transmute.facts.overrides import overridden_methods
 from transmute.model import Definition, Function
 from transmute.source.document import Document
 from transmute.source.scopes import all_nodes, bindings, declarations
@@ -34,7 +34,7 @@ class ModuleFacts:
 
     @cached_property
     def overridden(self) -> frozenset[tuple[str, str]]:
-        return overridden_in(self.document.tree)
+        return overridden_methods([self.document.tree])
 
     @cached_property
     def set_from_inside(self) -> dict[str, ast.AST]:
