@@ -8,58 +8,30 @@ import ast
 import builtins
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 from transmute.cli.function_flag import Step, run_on_selected
 from transmute.facts.overrides import overridden_methods
 from transmute.model import Options, Scope
-from transmute.report import Diagnostic, FileReport, FunctionReport, TransmuteError
+from transmute.report import Diagnostic, FileReport, FunctionReport
 from transmute.source.files import SourceFile
-from transmute.source.magics import Masked, mask
+from transmute.source.magics import Masked
 from transmute.source.notebook import Cell, with_cells
-from transmute.source.parsing import parse
+from transmute.source.scopes import bindings
+from transmute.source.script import CellCode, read_code
 from transmute.source.syntax import definitions, statements
-
-
-@dataclass(frozen=True)
-class _Code:
-    cell: Cell
-    masked: Masked
-    tree: ast.Module
-
-    @cached_property
-    def functions(self) -> set[str]:
-        return {definition.node.name for definition in definitions(self.tree)}
-
-    @cached_property
-    def bound(self) -> set[str]:
-        """The global names that this cell binds, but for `math` as the module."""
-        names = {name for node in ast.walk(self.tree) if isinstance(node, ast.Global) for name in node.names}
-        pending: list[ast.AST] = [self.tree]
-        while pending:
-            match node := pending.pop():
-                case ast.Name(name, ast.Store() | ast.Del()) | ast.alias(asname=str(name)):
-                    names.add(name)
-                case ast.alias(name) if name != "math":
-                    names.add(name)
-            if isinstance(node, Scope):
-                names.add(node.name)
-            else:
-                pending.extend(ast.iter_child_nodes(node))
-        return names
 
 
 def run_on_cells(source: SourceFile, step: Step, options: Options) -> tuple[FileReport, tuple[str, ...]]:
     """The report, whose output is the notebook's JSON, and the names that `run_on_selected` gives."""
-    code, problems = _read_code(source.cells or ())
+    code, problems = read_code(source.cells or ())
     overridden = overridden_methods(part.tree for part in code)
     options = replace(options, overridden=options.overridden | overridden)
     escaping = _escaping_names(code)
     functions: list[FunctionReport] = []
     defined: list[str] = []
     new_code: dict[Cell, str] = {}
-    for part in (part for part in code if part.functions):
+    for part in (part for part in code if _functions(part)):
         elsewhere = dict(_bound_elsewhere(part, code, escaping))
         trailer = "".join(f"\n{target} = ..." for target in elsewhere)
         report, names = run_on_selected(part.masked.text + trailer, step, options, source.path)
@@ -78,20 +50,21 @@ def run_on_cells(source: SourceFile, step: Step, options: Options) -> tuple[File
     return FileReport(source.path, tuple(problems), tuple(functions), output), tuple(defined)
 
 
-def _read_code(cells: Sequence[Cell]) -> tuple[list[_Code], list[Diagnostic]]:
-    code, problems = [], []
-    for cell in cells:
-        if masked := mask(cell.text):
-            try:
-                code.append(_Code(cell, masked, parse(masked.text)))
-            except TransmuteError as error:
-                # With no function in it, it has nothing to convert, and may be a magic such as `pip list`.
-                if "def " in masked.text:
-                    problems.append(replace(error.diagnostic, cell=cell.number))
-    return code, problems
+def _functions(part: CellCode) -> set[str]:
+    return {definition.node.name for definition in definitions(part.tree)}
 
 
-def _escaping_names(code: Sequence[_Code]) -> set[str]:
+def _bound(part: CellCode) -> set[str]:
+    """The global names that this cell binds, but for `math` as the module."""
+    declaring = (node for node in statements(part.tree, nested=True) if isinstance(node, ast.Global))
+    return {name for node in declaring for name in node.names} | {
+        name
+        for name, nodes in bindings(part.tree).items()
+        if not all(isinstance(node, ast.alias) and node.name == name == "math" for node in nodes)
+    }
+
+
+def _escaping_names(code: Sequence[CellCode]) -> set[str]:
     """The names that are read other than to be called, so that their function may outlive the name."""
     uses: Counter[str] = Counter()
     for node in (node for part in code for node in ast.walk(part.tree)):
@@ -105,7 +78,9 @@ def _escaping_names(code: Sequence[_Code]) -> set[str]:
     return set(+uses)
 
 
-def _bound_elsewhere(part: _Code, code: Sequence[_Code], escaping: set[str]) -> Iterator[tuple[str, int]]:
+def _bound_elsewhere(
+    part: CellCode, code: Sequence[CellCode], escaping: set[str]
+) -> Iterator[tuple[str, int]]:
     """Each target that another cell assigns and that matters to this one, with that cell's number.
 
     Merely defining a function again does not matter: nothing can call the earlier one any more.
@@ -114,11 +89,11 @@ def _bound_elsewhere(part: _Code, code: Sequence[_Code], escaping: set[str]) -> 
     matters = (own & escaping) | ({*dir(builtins), "math"} - own)
     for other in code:
         if other is not part:
-            yield from ((name, other.cell.number) for name in sorted(other.bound & matters))
+            yield from ((name, other.cell.number) for name in sorted(_bound(other) & matters))
             for node in ast.walk(other.tree):
                 match node:
-                    case ast.Attribute(ast.Name(owner), name, ast.Store() | ast.Del()) if (
-                        name in part.functions
+                    case ast.Attribute(ast.Name(owner), name, ast.Store() | ast.Del()) if name in _functions(
+                        part
                     ):
                         yield f"{owner}.{name}", other.cell.number
 
@@ -127,7 +102,7 @@ def _without(trailer: str, output: str, masked: Masked) -> str | None:
     return masked.unmask(output.removesuffix(trailer)) if output.endswith(trailer) else None
 
 
-def _in_cell(problem: Diagnostic, part: _Code, elsewhere: dict[str, int]) -> Diagnostic:
+def _in_cell(problem: Diagnostic, part: CellCode, elsewhere: dict[str, int]) -> Diagnostic:
     """The diagnostic in the user's terms, where it points at a stand-in or past the cell's end."""
     problem = replace(problem, cell=part.cell.number)
     last = part.masked.text.count("\n") + 1

@@ -35,6 +35,12 @@ class Masked:
         lines = self.text.split("\n")
         return 0 < line <= len(lines) and any(key.split("(")[0] in lines[line - 1] for key in self.magics)
 
+    def without_magics(self) -> str:
+        text = self.text
+        for stand_in in self.magics:
+            text = text.replace(stand_in, "..." + "\n" * stand_in.count("\n"))
+        return text
+
     def unmask(self, text: str) -> str | None:
         """`text` with the magics back in; None if a stand-in was lost, copied or altered."""
         for stand_in, magic in self.magics.items():

@@ -1,10 +1,11 @@
 """A notebook's Python cells as one text, and the way back from a line of that text to its cell."""
 
+import ast
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from transmute.report import Diagnostic, TransmuteError
-from transmute.source.magics import mask
+from transmute.source.magics import Masked, mask
 from transmute.source.notebook import Cell
 from transmute.source.parsing import parse
 
@@ -36,20 +37,28 @@ class Script:
         return replace(problem, cell=cell, line=line, marks=marks)
 
 
+@dataclass(frozen=True)
+class CellCode:
+    cell: Cell
+    masked: Masked
+    tree: ast.Module
+
+
+def read_code(cells: Sequence[Cell]) -> tuple[list[CellCode], list[Diagnostic]]:
+    """The cells that are Python, and what is wrong with those that were meant to be."""
+    code, problems = [], []
+    for cell in cells:
+        if masked := mask(cell.text):
+            try:
+                code.append(CellCode(cell, masked, parse(masked.text)))
+            except TransmuteError as error:
+                # With no function in it, it may be a magic such as `pip list`.
+                problems += [replace(error.diagnostic, cell=cell.number)] if "def " in masked.text else []
+    return code, problems
+
+
 def script_of(cells: Sequence[Cell], *, runnable: bool = False) -> Script:
     """If it is to be `runnable` by plain Python, a magic's stand-in does nothing."""
-    kept, problems = [], []
-    for cell in cells:
-        if not (masked := mask(cell.text)):
-            continue
-        code = masked.text
-        for stand_in in masked.magics if runnable else ():
-            code = code.replace(stand_in, "..." + "\n" * stand_in.count("\n"))
-        try:
-            parse(code)
-        except TransmuteError as error:
-            # With no function in it, it may be a magic such as `pip list`.
-            problems += [replace(error.diagnostic, cell=cell.number)] if "def " in code else []
-        else:
-            kept.append((cell.number, code))
+    code, problems = read_code(cells)
+    kept = ((one.cell.number, one.masked.without_magics() if runnable else one.masked.text) for one in code)
     return Script(tuple(kept), tuple(problems))
