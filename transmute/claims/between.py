@@ -9,9 +9,10 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from transmute.claims.passages import Passage, comments_inside, first_line, indent_of, last_line, passages
+from transmute.claims.passages import Passage, comments_inside, indent_of, passages
 from transmute.claims.vocabulary import Vocabulary
 from transmute.model import Claim, Function, Scope
+from transmute.source.document import first_line, last_line
 from transmute.source.syntax import free_names, statements
 
 Side = Literal["before", "after"]

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from transmute.model import Function, Scope
+from transmute.model import Function
+from transmute.source.document import first_line, last_line
 from transmute.source.syntax import STRING_OR_COMMENT, docstring_of
 
 Kind = Literal["invariants", "requires", "ensures", "decreases"]
@@ -48,16 +49,6 @@ class Passage:
     kind: Kind | None
     start: ProseLine
     end_line: int
-
-
-def first_line(statement: ast.stmt) -> int:
-    """The line on which a statement starts, decorators included; 0 for one that a pass made."""
-    decorators = statement.decorator_list if isinstance(statement, Scope) else []
-    return min(getattr(node, "lineno", 0) for node in (statement, *decorators))
-
-
-def last_line(statement: ast.stmt) -> int:
-    return getattr(statement, "end_lineno", None) or first_line(statement)
 
 
 def indent_of(line: str) -> int:
@@ -159,11 +150,7 @@ def _labelled_parts(remark: ProseLine) -> Iterator[tuple[Kind | None, ProseLine,
     """A line cut at its labels: each part's kind, its text, and the column of its label."""
     labels = list(_LABEL.finditer(remark.text))
     if not labels or labels[0].start():
-        yield (
-            None,
-            replace(remark, text=remark.text[: labels[0].start()] if labels else remark.text),
-            remark.column,
-        )
+        yield None, replace(remark, text=remark.text[: labels[0].start() if labels else None]), remark.column
     for label, following in zip(labels, [*labels[1:], None], strict=False):
         text = remark.text[label.end() : following.start() if following else None]
         part = replace(remark, text=text.strip(), column=remark.column + label.end() + indent_of(text))

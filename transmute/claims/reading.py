@@ -10,16 +10,13 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from transmute.claims.between import assertions_in
 from transmute.claims.passages import (
     Kind,
     Passage,
     comments_above,
     comments_inside,
     docstring_lines,
-    first_line,
     indent_of,
-    last_line,
     passages,
 )
 from transmute.claims.signatures import declared_types
@@ -27,9 +24,8 @@ from transmute.claims.tokens import UnreadableError
 from transmute.claims.vocabulary import Vocabulary
 from transmute.model import Claim, Claims, Function, Scope
 from transmute.report import Diagnostic, TransmuteError
+from transmute.source.document import first_line, last_line
 from transmute.source.syntax import FUNCTIONS, docstring_of, free_names, parameters, statements
-
-__all__ = ["assertions_in", "read_claims", "read_loop_claims", "read_option"]
 
 _LOOPS = (ast.While, ast.For, ast.AsyncFor)
 

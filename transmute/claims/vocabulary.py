@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from transmute.claims.passages import Passage, first_line
+from transmute.claims.passages import Passage
 from transmute.claims.signatures import declared_types
 from transmute.claims.textbook import MATH_FUNCTIONS, read_formula
 from transmute.claims.tokens import UnreadableError
 from transmute.model import Claim, Function, Scope
+from transmute.source.document import first_line
 from transmute.source.syntax import FUNCTIONS
 
 # How far from a function to look for a top-level wrapper's names. The cost must not grow with the file.

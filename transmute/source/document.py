@@ -119,12 +119,12 @@ def words(text: str) -> set[str]:
 
 
 def first_line(statement: ast.stmt) -> int:
-    """Where a statement starts, decorators included."""
-    return min(node.lineno for node in (statement, *getattr(statement, "decorator_list", ())))
+    """Where a statement starts, decorators included; 0 for one that a pass made."""
+    return min(getattr(node, "lineno", 0) for node in (statement, *getattr(statement, "decorator_list", ())))
 
 
 def last_line(node: ast.stmt | ast.expr) -> int:
-    return node.end_lineno or node.lineno
+    return getattr(node, "end_lineno", None) or getattr(node, "lineno", 0)
 
 
 def indentation(line: str) -> str:
