@@ -24,6 +24,7 @@ MATH_FUNCTIONS = ("gcd", "lcm", "factorial", "prod", "isqrt", "comb", "sqrt", "f
 _NOT_IN_CLAIMS = (ast.NamedExpr, ast.Await, ast.Yield, ast.YieldFrom)
 _FACTORIAL = re.compile(r"[\w)]!(?!=)")
 _ASIDE = re.compile(r"(?P<before>\b\w{1,40}|[])!]) +\((?P<words>[a-z]+(?: [a-z]+)+|always)\)$")
+_INFIX = ("=", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/", "//", "%", "**", "^", "and", "or")
 _CONSTANTS = {"true": True, "false": False}
 
 
@@ -86,32 +87,13 @@ def _first_slip(text: str) -> UnreadableError:
     found = tokens(text)
     if not found:
         return UnreadableError("it is empty")
-    needs_value = (
-        "=",
-        "==",
-        "!=",
-        "<",
-        "<=",
-        ">",
-        ">=",
-        "+",
-        "-",
-        "*",
-        "/",
-        "//",
-        "%",
-        "**",
-        "^",
-        "and",
-        "or",
-    )
     for (first, _), (second, column) in pairwise([("and", 0), *found]):
-        if first in needs_value and second in (*needs_value, ")", "]") and second not in "+-":
+        if first in _INFIX and second in (*_INFIX, ")", "]") and second not in "+-":
             return UnreadableError(f"a value is missing before `{second}`", column)
         if is_operand(first) and is_operand(second):
             return UnreadableError(f"an operator is missing between `{first}` and `{second}`", column)
     last, column = found[-1]
-    if last in needs_value:
+    if last in _INFIX:
         return UnreadableError(f"a value is missing after `{last}`", column)
     return UnreadableError("it is neither a Python expression nor a textbook formula")
 

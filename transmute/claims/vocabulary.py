@@ -95,14 +95,11 @@ class Vocabulary:
         }
         return builtin in defined and not re.search(rf"\b{builtin} *\(", text)
 
-    def parse(self, text: str) -> ast.expr | None:
-        try:
-            return self.read(text)
-        except UnreadableError:
-            return None
-
     def is_formula(self, text: str) -> bool:
-        return self.parse(text) is not None
+        try:
+            return bool(self.read(text))
+        except UnreadableError:
+            return False
 
     def claim(self, passage: Passage, text: str | None = None) -> Claim:
         start = passage.start

@@ -14,14 +14,7 @@ from transmute.facts.touches import Touch, touches_in
 from transmute.facts.types import SEQUENCES
 from transmute.facts.types.evident import EvidentTypes
 from transmute.model import Definition
-from transmute.source.scopes import (
-    all_nodes,
-    declarations,
-    local_names,
-    name_bound_by,
-    own_nodes,
-    owner_of,
-)
+from transmute.source.scopes import all_nodes, declarations, local_names, name_bound_by, own_nodes, owner_of
 
 _NOT_OPERATORS = {"__init__", "__new__", "__post_init__", "__enter__", "__exit__", "__call__", "__del__"}
 _NOT_OPERATORS |= {"__setitem__", "__delitem__", "__setattr__", "__delattr__", "__setstate__", "__next__"}

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from transmute.model import Scope
 from transmute.source.scopes import bindings_in, names_used, outer_names, own_nodes
-from transmute.source.syntax import changed
+from transmute.source.syntax import changed, statements
 
 Block = list[ast.stmt]
 LOOPS = (ast.For, ast.AsyncFor, ast.While)
@@ -49,10 +49,7 @@ def rewrite(block: Block, change: Callable[[ast.stmt], Block | None]) -> Block:
 
 
 def walk(block: Sequence[ast.stmt]) -> Iterator[ast.stmt]:
-    for statement in block:
-        yield statement
-        for inner in blocks_of(statement):
-            yield from walk(inner)
+    return statements(ast.Module([*block], []))
 
 
 def holds(block: Sequence[ast.stmt], kind: type[ast.stmt]) -> bool:
@@ -112,15 +109,10 @@ def is_none(value: ast.expr | None) -> bool:
 def read_before_assigned(block: Sequence[ast.stmt], assigned: frozenset[str] = frozenset()) -> set[str]:
     """The names that some path through the block reads before it has assigned them."""
     early: set[str] = set()
-    _assign(block, assigned - _deleted(block), early, _deleted(block))
+    names = (node for node in own_nodes(block) if isinstance(node, ast.Name))
+    deleted = frozenset(node.id for node in names if isinstance(node.ctx, ast.Del))
+    _assign(block, assigned - deleted, early, deleted)
     return early
-
-
-def _deleted(block: Sequence[ast.stmt]) -> frozenset[str]:
-    nodes = own_nodes(block)
-    return frozenset(
-        node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Del)
-    )
 
 
 def _assign(

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 from transmute.model import Definition, Function
 from transmute.source.scopes import binders, bindings, own_nodes, owner_of
-from transmute.source.syntax import COMPREHENSIONS, FUNCTIONS, statements
+from transmute.source.syntax import COMPREHENSIONS, FUNCTIONS, bound_in_term, statements
 
 # A variable, told apart from others of its name by its function. None stands for the module.
 Variable = tuple[Function | None, str]
@@ -123,12 +123,5 @@ def calls_to(identifier: str, body: Iterable[ast.AST]) -> list[ast.Call]:
 def names_read(body: Iterable[ast.AST]) -> list[str]:
     """The names that these nodes mention, once each and in source order, less comprehensions' own."""
     nodes = list(own_nodes(body))
-    own = {
-        part.id
-        for node in nodes
-        if isinstance(node, COMPREHENSIONS)
-        for clause in node.generators
-        for part in ast.walk(clause.target)
-        if isinstance(part, ast.Name)
-    }
+    own = {word for node in nodes if isinstance(node, COMPREHENSIONS) for word in bound_in_term(node)}
     return list(dict.fromkeys(n.id for n in nodes if isinstance(n, ast.Name) and n.id not in own))

@@ -106,10 +106,9 @@ class WayFinder:
             case ast.Raise():
                 return
             case _:
-                yield from self._assign(statement, way)
+                yield from self._assign(statement, _assignments(statement), way)
 
-    def _assign(self, statement: ast.stmt, way: Way) -> Iterator[Way]:
-        pairs = _assignments(statement)
+    def _assign(self, statement: ast.stmt, pairs: list[tuple[str, ast.expr]], way: Way) -> Iterator[Way]:
         for position, (target, value) in enumerate(pairs):
             if isinstance(value, ast.IfExp) and way.express(value.test):
                 arms = [(value.test, value.body), (negated(value.test), value.orelse)]
@@ -117,9 +116,7 @@ class WayFinder:
                     arms = arms[:1] if holds else arms[1:]
                 for test, arm in arms:
                     chosen = [*pairs[:position], (target, arm), *pairs[position + 1 :]]
-                    targets = ast.Tuple([ast.Name(key, ast.Store()) for key, _ in chosen], ast.Store())
-                    simpler = ast.Assign([targets], ast.Tuple([new for _, new in chosen], ast.Load()))
-                    yield from self.ways([simpler], way.given(test))
+                    yield from self._assign(statement, chosen, way.given(test))
                 return
         values = {target: way.express(value) for target, value in pairs}
         yield replace(way, values={**self._forget(statement, way).values, **values})

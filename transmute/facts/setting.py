@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from transmute.facts.flow import is_endless
 from transmute.facts.footprints import footprint
 from transmute.facts.names import arguments, calls_to, names_in, names_read
 from transmute.facts.negation import negated
@@ -23,6 +24,7 @@ from transmute.source.syntax import (
     map_children,
     name,
     parameters,
+    same,
     statements,
     substitute,
 )
@@ -192,13 +194,11 @@ def _values_at_start(setting: Setting) -> dict[str, ast.expr]:
     values: dict[str, ast.expr] = {}
     for key in (*setting.changing, *setting.constants) if ways else ():
         options = [way.values.get(key, old(key)) for way in ways]
-        if options[0] and all(option and ast.dump(option) == ast.dump(options[0]) for option in options):
+        if options[0] and all(option and same(option, options[0]) for option in options):
             values[key] = options[0]
         elif key in setting.changing and not any(key in parameters(link.node) for link in setting.chain):
             values[key] = old(key)
-    steady = {
-        key for key in setting.constants if key in values and ast.dump(values[key]) == ast.dump(old(key))
-    }
+    steady = {key for key in setting.constants if key in values and same(values[key], old(key))}
     return {key: _without_old(value, steady) for key, value in values.items() if key not in steady}
 
 
@@ -219,7 +219,7 @@ def _paths_and_exits(setting: Setting) -> tuple[tuple[Path, ...], tuple[Path, ..
     finder = WayFinder(names_in(loop.program.tree), loop.definition)
     ways = finder.ways(loop.node.body, Way())
     leaving = [replace(way, ending="next") for way in ways if way.ending == "break"]
-    if not (isinstance(loop.node.test, ast.Constant) and loop.node.test.value):
+    if not is_endless(loop.node):
         leaving = [*finder.ways(loop.node.orelse, Way((negated(loop.node.test),))), *leaving]
     after = [*(statements_after(loop.definition.node.body, loop.node) or ()), ast.Return(None)]
     try:

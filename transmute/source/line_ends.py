@@ -1,9 +1,8 @@
 """Line ends: "\\n" for the passes, and the file's own again afterwards."""
 
+import io
 import re
 from collections.abc import Iterator
-
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
 
 def normalize(text: str) -> str:
@@ -12,7 +11,7 @@ def normalize(text: str) -> str:
 
 def split_lines(text: str) -> list[str]:
     """The lines with their ends. Unlike `str.splitlines`, a form feed does not end one."""
-    return _LINE.findall(text)
+    return io.StringIO(text, newline="").readlines()
 
 
 def restore(original: str, new_text: str) -> str:

@@ -9,6 +9,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from transmute.source.syntax import STRING_OR_COMMENT
+
 # Cell magics that run the rest of the cell as Python, in the notebook's own namespace.
 _PYTHON_CELL_MAGICS = frozenset({"capture", "prun", "time"})
 _CELL_MAGIC = re.compile(r"\s*%%(\w*).*")
@@ -18,9 +20,7 @@ _MAGIC = re.compile(
     r"(?:[%!?](?:.*\\\n)*.*|[\w.*\[\]]+\?\??[ \t]*$)",
     re.MULTILINE,
 )
-_TOKEN = re.compile(
-    r"""('''|\"\"\")(?:\\.|[^\\])*?\1|(['"])(?:\\.|[^\\\n])*?\2|#[^\n]*|\\\n|[()\[\]{}\n]""", re.DOTALL
-)
+_TOKEN = re.compile(STRING_OR_COMMENT.pattern + r"|\\\n|[()\[\]{}\n]", re.DOTALL)
 
 
 @dataclass(frozen=True)

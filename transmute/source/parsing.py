@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from transmute.report import Diagnostic, TransmuteError
 from transmute.source.quiet import quietly
-from transmute.source.syntax import children
+from transmute.source.syntax import STRING_OR_COMMENT, children
 
 # The passes recurse on the tree, a few frames to a level, and Python allows 1,000 frames.
 MAX_DEPTH = 100
@@ -40,7 +40,6 @@ _NEWER = (
 )
 # A field of an f-string that holds the string's own quote, or a backslash.
 _NEWER_F_STRING = r"""\b(?:[fF][rR]?|[rR][fF])(['"])(?:(?!\1).)*\{[^{}]*(?:\1[^{}]*\1|\\)[^{}]*\}"""
-_STRING_OR_COMMENT = r"""(['"])(?:\\.|(?!\1).)*\1|#.*"""
 _LONGEST_LINE_STUDIED = 500
 
 
@@ -113,7 +112,7 @@ def _cause(error: SyntaxError, line: str) -> tuple[str, str, str]:
     if isinstance(error, IndentationError):
         hint = "Indent the lines of one block alike, with spaces only or with tabs only."
         return "syntax-error", f"Python cannot read this line: {error.msg}", hint
-    bare = re.sub(_STRING_OR_COMMENT, lambda found: (found[1] or "") * 2, line)
+    bare = STRING_OR_COMMENT.sub(lambda found: "" if found[1] else found[0][0] * 2, line)
     if newer := _newer_feature(line, bare):
         version, feature = newer
         needed, running = "{}.{}".format(*version), "{}.{}".format(*sys.version_info)
