@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from transmute.claims.reading import assertions_in, read_claims, read_loop_claims, read_option
+from transmute.claims.between import assertions_in
+from transmute.claims.reading import read_claims, read_loop_claims, read_option
 from transmute.model import Type
 from transmute.report import TransmuteError
 from transmute.source.syntax import definitions, statements

@@ -80,7 +80,7 @@ def _in_evaluation_order(context: Context, node: ast.expr) -> Sequence[ast.expr]
             return [left, others[0]]
         case ast.Call(function, arguments, keywords):
             # A method can be looked up later, unless the file may set an attribute of that name meanwhile.
-            if isinstance(function, ast.Attribute) and not context.facts.attribute_set(function.attr):
+            if isinstance(function, ast.Attribute) and not context.facts.attributes_set(function.attr):
                 function = function.value
             last = next((at for at, keyword in enumerate(keywords) if not keyword.arg), len(keywords))
             return [function, *arguments, *(keyword.value for keyword in keywords[: last + 1])]

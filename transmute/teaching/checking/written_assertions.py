@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from transmute.claims.reading import assertions_in
+from transmute.claims.between import assertions_in
 from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
 from transmute.model import Claim, Loop, Step
