@@ -13,7 +13,7 @@ from keyword import iskeyword
 
 from transmute.claims.respelling import BARS, Respeller
 from transmute.claims.tokens import UnreadableError, grouped, is_operand, tokens
-from transmute.source.quiet import quietly
+from transmute.source.parsing import too_deep
 from transmute.source.syntax import bound_in_term, conjoin, free_names, map_children, name, term
 
 MAX_DEPTH = 60
@@ -40,14 +40,13 @@ def read_formula(
         # The only `=` of `acc*k!=n!` belongs to an equation between factorials.
         text = re.sub(r"(?<=[\w)])!=", "! =", text)
     items = grouped(text)
-    with quietly():
-        formula = None if "^" in text and caret_is_power else _as_python(text)
-        try:
-            if formula is None or _calls_a_value(formula):
-                formula = term(Respeller(names, caret_is_power).formula(items).strip())
-        except (SyntaxError, ValueError, RecursionError, MemoryError):
-            raise _first_slip(text) from None
-    if _depth(formula) > MAX_DEPTH:
+    formula = None if "^" in text and caret_is_power else _as_python(text)
+    try:
+        if formula is None or _calls_a_value(formula):
+            formula = term(Respeller(names, caret_is_power).formula(items).strip())
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise _first_slip(text) from None
+    if too_deep(formula, MAX_DEPTH - 1):
         raise UnreadableError(f"it is nested more than {MAX_DEPTH} operations deep")
     formula = _listed_claims(_resolved(formula, names, numbers))
     if any(isinstance(part, _NOT_IN_CLAIMS) for part in ast.walk(formula)):
@@ -96,13 +95,6 @@ def _first_slip(text: str) -> UnreadableError:
     if last in _INFIX:
         return UnreadableError(f"a value is missing after `{last}`", column)
     return UnreadableError("it is neither a Python expression nor a textbook formula")
-
-
-def _depth(node: ast.AST) -> int:
-    level, depth = [node], 0
-    while level:
-        level, depth = [child for part in level for child in ast.iter_child_nodes(part)], depth + 1
-    return depth
 
 
 def _resolved(formula: ast.expr, names: Collection[str], numbers: Collection[str]) -> ast.expr:

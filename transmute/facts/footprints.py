@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from transmute.facts.assignments import values_assigned
 from transmute.facts.names import Names, Variable, arguments
 from transmute.facts.touches import CHANGES, Kind, Touch, root_of, touches_in
 from transmute.model import Definition, Function
@@ -139,9 +140,7 @@ def _outliving(touches: Iterable[Touch], function: Function) -> Iterator[Touch]:
 def _own_touches(names: Names, function: Definition) -> list[Touch]:
     """Less the changes to what the function has made itself."""
     nodes = list(own_nodes(function.node.body))
-    values: dict[ast.AST, ast.expr] = {
-        n.targets[0]: n.value for n in nodes if isinstance(n, ast.Assign) and not n.targets[1:]
-    }
+    values = values_assigned(function.node.body)
     growing = {node.target for node in nodes if isinstance(node, ast.AugAssign)}
     doubtful = names.shared.union(*map(bound_in_term, nodes))
 

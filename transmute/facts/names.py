@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
 
+from transmute.facts.assignments import assignments
 from transmute.model import Definition, Function
 from transmute.source.scopes import binders, bindings, own_nodes, owner_of
 from transmute.source.syntax import COMPREHENSIONS, FUNCTIONS, bound_in_term, statements
@@ -70,13 +71,8 @@ class Names:
     def constant(self, identifier: str) -> ast.expr | None:
         """The value of a module-level name that is assigned just once."""
         target = self.sole_binder((None, identifier))
-        for statement in self.tree.body if target else ():
-            match statement:
-                case ast.Assign([only], value) | ast.AnnAssign(only, _, ast.expr() as value) if (
-                    only is target
-                ):
-                    return value
-        return None
+        pairs = (pair for statement in self.tree.body if target for pair in assignments(statement))
+        return next((value for only, value in pairs if only is target), None)
 
     def library_name(self, place: Definition, node: ast.expr, *, in_claim: bool = False) -> str | None:
         """`len` or `math.gcd`, if the expression is sure to stand for that builtin or function of math."""

@@ -6,8 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from transmute.report import Diagnostic, TransmuteError
-from transmute.source.quiet import quietly
-from transmute.source.syntax import STRING_OR_COMMENT, children
+from transmute.source.syntax import STRING_OR_COMMENT, children, module_of
 
 # The passes recurse on the tree, a few frames to a level, and Python allows 1,000 frames.
 MAX_DEPTH = 100
@@ -49,8 +48,7 @@ def parse(text: str) -> ast.Module:
     if "\0" in text:
         raise TransmuteError(not_text)
     try:
-        with quietly():
-            return ast.parse(text)
+        return module_of(text)
     except SyntaxError as error:
         raise TransmuteError(_explain(error, text)) from None
     except UnicodeError:
@@ -62,16 +60,21 @@ def parse(text: str) -> ast.Module:
 
 def check_depth(node: ast.AST) -> None:
     """Raise TransmuteError if the tree under `node` is too deep for passes that recurse on it."""
-    pending = [(node, 0, node)]
-    while pending:
-        part, depth, statement = pending.pop()
-        statement = part if isinstance(part, ast.stmt) else statement
-        if depth > MAX_DEPTH:
-            message = f"this is nested more than {MAX_DEPTH} levels deep, which is transmute's limit"
-            hint = f"Each operator in a long sum, and each `elif`, counts as a level. {_SPLIT_IT}"
-            line, column = getattr(statement, "lineno", 0), getattr(statement, "col_offset", -1) + 1
-            raise TransmuteError(Diagnostic("too-deep", line, column, message, hint))
-        pending.extend((child, depth + 1, statement) for child in children(part))
+    if statement := too_deep(node, MAX_DEPTH):
+        message = f"this is nested more than {MAX_DEPTH} levels deep, which is transmute's limit"
+        hint = f"Each operator in a long sum, and each `elif`, counts as a level. {_SPLIT_IT}"
+        line, column = getattr(statement, "lineno", 0), getattr(statement, "col_offset", -1) + 1
+        raise TransmuteError(Diagnostic("too-deep", line, column, message, hint))
+
+
+def too_deep(node: ast.AST, limit: int) -> ast.AST | None:
+    """The statement, or else `node`, in which something lies more than `limit` levels down."""
+    level = [(node, node)]
+    for _ in range(limit + 1):
+        level = [
+            (one, one if isinstance(one, ast.stmt) else at) for part, at in level for one in children(part)
+        ]
+    return level[-1][1] if level else None
 
 
 def locate(lines: Sequence[str], node: ast.AST) -> tuple[int, int, int]:
