@@ -105,13 +105,12 @@ class _Trial:
 
     def _differs(self, example: Counterexample) -> FunctionReport:
         assessment, loops, function = self.assessment, self.fitting.loops, self.fitting.written.node
+        assessment.verdicts["exit"] = Verdict.UNKNOWN
         if example.got in ("raises TypeError", "raises AttributeError") and (mismatch := self._other_type()):
             hint = "Declare the types of the parameters in the reference, so that the right calls are tried."
             assessment.doubt("types-differ", Topic.SIGNATURE, f"{told(example)}; {mismatch}", hint, function)
-            assessment.verdicts["exit"] = Verdict.UNKNOWN
             return assessment.concluded()
         fault = faults.of_difference(example, loops[0].node.test if loops else function)
-        assessment.verdicts["exit"] = Verdict.UNKNOWN
         if example.call.startswith("["):
             hint = "The second call meets what the first left behind, in a default or a global variable."
             fault = replace(fault, advice=Advice(Topic.VARIABLES, hint, (function,)), is_located=True)

@@ -1,9 +1,9 @@
 """Judge a function's loops by what its author states of them."""
 
 import ast
-import doctest
 from collections.abc import Sequence
 
+from transmute.claims.examples import doctests_in
 from transmute.facts.setting import Setting, setting_of
 from transmute.facts.stated import promises_of, stated_parts
 from transmute.invariants.conditions import present_names
@@ -40,8 +40,10 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
         fault = faults.of_claims(study) or _of_running(assessment, study, samples)
         if fault and fault.code in ("never-stops", "raises") and _may_be_unmeant(samples, bool(unspecified)):
             hint = "If this call is not meant to be allowed, state a precondition, as a formula."
-            assessment.doubt(fault.code, fault.advice.topic, fault.message, hint, *fault.advice.places)
-            assessment.verdicts[fault.obligation or "exit"] = Verdict.UNKNOWN
+            advice = fault.advice
+            assessment.doubt(
+                fault.code, advice.topic, fault.message, hint, *advice.places, of=fault.obligation or "exit"
+            )
         elif fault := fault or assessment.judge_assertions(loop, study):
             return assessment.failed(fault, [samples.on(study.samples.calls)])
 
@@ -84,16 +86,13 @@ def _of_running(assessment: Assessment, study: Study, samples: Samples) -> Fault
     if fault := faults.of_raising(samples):
         return fault
     if study.proof.exit is Verdict.PROVED and (place := inspection.unsafe_place(study)):
+        is_claim = isinstance(place, ast.Assert)
         what = (
-            "this assertion could not be proved"
-            if isinstance(place, ast.Assert)
-            else f"{quote(place)} could not be proved safe"
+            "this assertion could not be proved" if is_claim else f"{quote(place)} could not be proved safe"
         )
+        message = f"{what}, though no call that was tried fails"
         hint = "The precondition, the invariant and the driver together must rule out an error here."
-        assessment.doubt(
-            "may-raise", Topic.INVARIANT, f"{what}, though no call that was tried fails", hint, place
-        )
-        assessment.verdicts["exit"] = Verdict.UNKNOWN
+        assessment.doubt("may-raise", Topic.INVARIANT, message, hint, place, of="exit")
     return None
 
 
@@ -101,8 +100,9 @@ def _judge_surroundings(assessment: Assessment, study: Study) -> None:
     """What the proof of the loop takes for granted of the code around it."""
     for loop in inspection.restless_loops(study):
         message = "this `for` loop may change the list that it walks, so it is not proved to end"
-        assessment.doubt("not-proved", Topic.DRIVER, message, "Walk a copy of the list.", loop.iter)
-        assessment.verdicts["terminates"] = Verdict.UNKNOWN
+        assessment.doubt(
+            "not-proved", Topic.DRIVER, message, "Walk a copy of the list.", loop.iter, of="terminates"
+        )
     stated = study.setting.loop.program.claims_of(study.setting.entry.node).requires
     for node in inspection.unsafe_before(study) if study is assessment.studies[0] else ():
         if all(claim.line != getattr(node, "lineno", None) for claim in stated):
@@ -147,18 +147,11 @@ def _judge_result(assessment: Assessment, setting: Setting, *, has_postcondition
     function = setting.loop.definition.node
     if wasted := wasted_variables(setting):
         message = f"the loop works out {listing(wasted)}, but the result makes no use of that"
-        assessment.doubt(
-            "result-unused",
-            Topic.RESULT,
-            message,
-            "What holds the answer when the loop ends?",
-            function.body[-1],
-        )
-        assessment.verdicts["exit"] = Verdict.UNKNOWN
+        hint = "What holds the answer when the loop ends?"
+        assessment.doubt("result-unused", Topic.RESULT, message, hint, function.body[-1], of="exit")
     elif doubt := _against_examples(setting):
         hint = "Correct the function or the example. With --run, the examples are run as tests."
-        assessment.doubt("example-differs", Topic.TESTS, doubt, hint, setting.entry.node)
-        assessment.verdicts["exit"] = Verdict.UNKNOWN
+        assessment.doubt("example-differs", Topic.TESTS, doubt, hint, setting.entry.node, of="exit")
     elif not has_postcondition:
         message = "no postcondition is stated, so the loop was held to its invariant alone"
         hint = "To have the result checked too, write `# Ensures: result == ...` above the function."
@@ -167,11 +160,7 @@ def _judge_result(assessment: Assessment, setting: Setting, *, has_postcondition
 
 def _against_examples(setting: Setting) -> str | None:
     """The first example in the docstring whose literal result is not what the evaluator gets."""
-    try:
-        examples = doctest.DocTestParser().get_examples(ast.get_docstring(setting.entry.node) or "")
-    except ValueError:
-        return None
-    for example in examples:
+    for example in doctests_in(setting.entry.node):
         call = example.source.strip()
         if literal_arguments(setting, call) is not None and not example.options:
             outcome, wanted = run(setting.loop.program.tree, call), example.want.strip()

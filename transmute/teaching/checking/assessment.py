@@ -16,7 +16,7 @@ from transmute.source.document import Document
 from transmute.teaching.checking import faults, written_assertions
 from transmute.teaching.checking.coverage import Coverage
 from transmute.teaching.checking.observing import goes_round
-from transmute.teaching.checking.recipe import Advice, Fault, Place, Topic, advised
+from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Place, Topic, advised
 from transmute.teaching.checking.reference import Specification
 from transmute.terms.notation import show
 from transmute.terms.phrases import listing
@@ -40,10 +40,14 @@ class Assessment:
     assumptions: list[str] = field(default_factory=list)
     is_doubted: bool = False
 
-    def doubt(self, code: str, topic: Topic, message: str, hint: str, *places: Place) -> None:
-        """Say why the loop cannot pass."""
+    def doubt(
+        self, code: str, topic: Topic, message: str, hint: str, *places: Place, of: Obligation | None = None
+    ) -> None:
+        """Say why the loop cannot pass. `of` is the obligation that this leaves open."""
         self.is_doubted = True
         self.said.append(advised(self.document, code, message, Advice(topic, hint, places), "warning"))
+        if of:
+            self.verdicts[of] = Verdict.UNKNOWN
 
     def note(self, code: str, message: str, hint: str, loop: Loop) -> None:
         self.said.append(self.document.diagnostic(code, message, hint, loop.node.test, severity="note"))
@@ -119,30 +123,19 @@ class Assessment:
         verdicts = vars(self._proof())
         is_proved = {verdicts["exit"], verdicts["terminates"], worst(verdicts.values())} == {Verdict.PROVED}
         status: Status = "passed" if is_proved and not self.is_doubted else "unknown"
-        said = [*self.said, *self._from_studies(status)]
+        self.said += self._from_studies(status)
         for study in self.studies:
             if study.summary and study.summary.origin == "inferred":
                 message = "no invariant is stated as a formula, so one was inferred"
                 hint = "Step 4 of the recipe asks for one: write `# Invariant: ...` above the loop."
-                said.append(
-                    self.document.diagnostic(
-                        "invariant-inferred", message, hint, study.setting.loop.node.test, severity="note"
-                    )
-                )
+                self.note("invariant-inferred", message, hint, study.setting.loop)
+        said = sorted(dict.fromkeys(self.said), key=lambda one: _SEVERITIES.index(one.severity))
         if status == "unknown" and not any(one.severity == "warning" for one in said):
-            open_ones = [key for key, verdict in verdicts.items() if verdict is not Verdict.PROVED]
-            message = (
-                f"no call that was tried fails, but this was not proved: {listing(open_ones or ['exit'])}"
-            )
-            said.insert(
-                0,
-                self.document.diagnostic(
-                    "not-proved", message, "", self.loops[0].node.test, severity="warning"
-                ),
-            )
-        return self._report(
-            status, sorted(dict.fromkeys(said), key=lambda one: _SEVERITIES.index(one.severity))
-        )
+            left = listing([key for key in verdicts if verdicts[key] is not Verdict.PROVED] or ["exit"])
+            message = f"no call that was tried fails, but this was not proved: {left}"
+            driver = self.loops[0].node.test
+            said.insert(0, self.document.diagnostic("not-proved", message, "", driver, severity="warning"))
+        return self._report(status, said)
 
     def _from_studies(self, status: Status) -> Iterator[Diagnostic]:
         for one in (one for study in self.studies for one in study.diagnostics if one.code not in _RESTATED):
