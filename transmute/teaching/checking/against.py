@@ -15,16 +15,17 @@ from transmute.facts.types.guessing import solve
 from transmute.invariants.conditions import distinct, loose_variables
 from transmute.model import Options, Program
 from transmute.obligations.agreement import Agreement, with_reference, without_reference
+from transmute.obligations.never_stops import endless_call
 from transmute.obligations.several_loops import study_all
 from transmute.obligations.study import Study
 from transmute.report import Counterexample, FunctionReport, Proof, Verdict
+from transmute.running.comparing import Comparison
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.teaching.checking import faults
 from transmute.teaching.checking.assessment import Assessment
-from transmute.teaching.checking.differences import beside, told
 from transmute.teaching.checking.fitting import Fitting
-from transmute.teaching.checking.recipe import Advice, Fault, Topic
+from transmute.teaching.checking.recipe import Advice, Fault, Topic, told
 from transmute.terms.notation import show
 
 _OWN_CLAIM = "On every call that was tried the result is right, so look at what you state of the loop."
@@ -55,7 +56,12 @@ class _Trial:
         named = fitting.holders[0] if len(fitting.holders) == 1 else fitting.written
         self.assessment = Assessment(fitting.document, named, options, fitting.loops)
         self.sampled = [Samples(setting_of(loop, options.strict)) for loop in fitting.loops]
-        self.comparison = beside(self.specification, fitting.program.tree, self.sampled)
+        self.comparison = Comparison(
+            self.specification.answer,
+            fitting.program.tree,
+            lambda call: any(endless_call(samples.on([call])) for samples in self.sampled),
+            excuses_slight=True,
+        )
 
     def conduct(self) -> FunctionReport:
         fitting, assessment, calls = self.fitting, self.assessment, self.specification.calls

@@ -22,9 +22,8 @@ from transmute.source.document import Document
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import free_names, statements
 from transmute.teaching.checking import locating
-from transmute.teaching.checking.differences import told
 from transmute.teaching.checking.observing import Observation, dragged, observe
-from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Topic, advised
+from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Topic, advised, told
 from transmute.teaching.checking.reference import Specification
 from transmute.terms.notation import show
 
@@ -54,28 +53,19 @@ def of_claims(study: Study) -> Fault | None:
 
 
 def of_difference(example: Counterexample, place: ast.AST) -> Fault:
-    hint = _TRACE_IT
     if example.got == NEVER_STOPS:
         return replace(of_endless(example.call, place), message=told(example), example=example)
+    advice = Advice(Topic.RESULT, _TRACE_IT, (place,))
     if example.got == example.expected:
         hint = "What a function prints, and what it does to its arguments, are part of what it does."
-        return Fault(
-            "differs-from-reference", told(example), Advice(Topic.CONTRACT, hint, (place,)), example, "exit"
-        )
-    return Fault(
-        "differs-from-reference", told(example), Advice(Topic.RESULT, hint, (place,)), example, "exit"
-    )
+        advice = Advice(Topic.CONTRACT, hint, (place,))
+    return Fault("differs-from-reference", told(example), advice, example, "exit")
 
 
 def of_endless(call: str, place: ast.AST) -> Fault:
     advice = Advice(Topic.TERMINATION, "What gets smaller each time round, and what stops it?", (place,))
-    return Fault(
-        "never-stops",
-        f"{call} never stops",
-        advice,
-        Counterexample(call, "a result", NEVER_STOPS),
-        "terminates",
-    )
+    example = Counterexample(call, "a result", NEVER_STOPS)
+    return Fault("never-stops", f"{call} never stops", advice, example, "terminates")
 
 
 def of_raising(samples: Samples) -> Fault | None:
@@ -91,24 +81,16 @@ def of_raising(samples: Samples) -> Fault | None:
         if isinstance(last, ast.Assert) and last.lineno in invariants and not traced.states:
             message = f"the invariant is not established: {traced.call} {shown}"
             advice = Advice(Topic.INITIAL_VALUES, "Check the initial values against the invariant.", (last,))
-            return Fault(
-                "invariant-refuted",
-                message,
-                advice,
-                Counterexample(traced.call, "True", "False"),
-                "established",
-            )
-        if (
-            is_fault
-            and last
-            and not isinstance(last, ast.Raise)
-            and (traced.states or not isinstance(last, ast.Assert))
-        ):
+            example = Counterexample(traced.call, "True", "False")
+            return Fault("invariant-refuted", message, advice, example, "established")
+        is_guard = isinstance(last, ast.Raise) or (isinstance(last, ast.Assert) and not traced.states)
+        if is_fault and last and not is_guard:
             hint = "If this call is not meant to be allowed, state a precondition."
-            example = Counterexample(traced.call, "a result", shown)
-            return Fault(
-                "raises", f"{traced.call} {shown}", Advice(Topic.UPDATES, hint, (last,)), example, "exit"
+            advice, example = (
+                Advice(Topic.UPDATES, hint, (last,)),
+                Counterexample(traced.call, "a result", shown),
             )
+            return Fault("raises", f"{traced.call} {shown}", advice, example, "exit")
     return None
 
 

@@ -11,8 +11,7 @@ from transmute.report import Counterexample, Diagnostic, FunctionReport, Mistake
 from transmute.running import child
 from transmute.running.comparing import difference, is_slight
 from transmute.source.document import words
-from transmute.teaching.checking.differences import told
-from transmute.teaching.checking.recipe import Topic
+from transmute.teaching.checking.recipe import Topic, told
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.prose import counted, cut
 

@@ -8,6 +8,7 @@ from typing import Literal
 from transmute.model import Claim
 from transmute.report import Counterexample, Diagnostic, Severity
 from transmute.source.document import Document
+from transmute.teaching.prose import failure
 
 Obligation = Literal["established", "restored", "exit", "terminates"]
 Place = Claim | ast.AST
@@ -53,6 +54,11 @@ class Fault:
     obligation: Obligation | None = None
     # Whether the advice is final. If not, better is sought by following the call.
     is_located: bool = False
+
+
+def told(example: Counterexample) -> str:
+    """The difference as the start of a diagnostic."""
+    return failure(example).written(str).removesuffix(".")
 
 
 def advised(document: Document, code: str, message: str, advice: Advice, severity: Severity) -> Diagnostic:
