@@ -91,7 +91,7 @@ class _Attempts:
             return found
         bounded = plain if setting.strict else self._proved(generous_bounds(setting))
         for other in self.others:
-            if (same := verdicts.agrees_in_step(prover, bounded, other, relations)) is Verdict.PROVED:
+            if (same := verdicts.agrees(prover, bounded, other, relations)) is Verdict.PROVED:
                 ends_anyway = self.known.ends is Verdict.PROVED
                 relies = () if ends_anyway else ("The reference comes to a result on the call.",)
                 found = self._agreement(bounded, same, ends=same)

@@ -59,14 +59,13 @@ def terminates(prover: LoopProver, invariant: Conjuncts, measure: descent.Measur
     )
 
 
-def agrees(prover: LoopProver, invariant: Conjuncts, other: equivalence.Other) -> Verdict:
-    """The same comes of both functions, if the loops end."""
-    return _verdict(equivalence.agrees(prover, invariant, other) and _is_invariant(prover, invariant))
-
-
-def agrees_in_step(
-    prover: LoopProver, invariant: Conjuncts, other: equivalence.Other, propose: equivalence.Relations
+def agrees(
+    prover: LoopProver,
+    invariant: Conjuncts,
+    other: equivalence.Other,
+    in_step: equivalence.Relations | None = None,
 ) -> Verdict:
-    """The same comes of both, and the loop ends whenever the other's does."""
-    is_in_step = equivalence.agrees_in_step(prover, invariant, other, propose)
-    return _verdict(is_in_step and _is_invariant(prover, invariant))
+    """The same comes of both functions, if the loops end. `in_step`, this one ends whenever the other does."""
+    return _verdict(
+        equivalence.agrees(prover, invariant, other, in_step) and _is_invariant(prover, invariant)
+    )

@@ -22,23 +22,15 @@ from transmute.source.syntax import statements
 Relations = Callable[[Setting, Setting], Sequence[ast.expr] | None]
 
 
-def agrees(prover: LoopProver, invariant: Conjuncts, other: Other) -> bool:
-    """Whether the same comes of both, if the loops end. `invariant` must be established and restored."""
-    return _attempt(prover, invariant, other, _Pairing.by_invariants)
+def agrees(prover: LoopProver, invariant: Conjuncts, other: Other, in_step: Relations | None = None) -> bool:
+    """Whether the same comes of both, if the loops end. `invariant` must be established and restored.
 
-
-def agrees_in_step(prover: LoopProver, invariant: Conjuncts, other: Other, propose: Relations) -> bool:
-    """The same by going in step, which also proves that the loop ends whenever the other's does."""
-    return _attempt(prover, invariant, other, lambda pairing: pairing.in_step(propose))
-
-
-def _attempt(
-    prover: LoopProver, invariant: Conjuncts, other: Other, method: Callable[["_Pairing"], bool]
-) -> bool:
-    prover.world.solver.renew()
+    Going `in_step` also proves that the loop ends whenever the other's does.
+    """
+    prover.renew()
     try:
         pairing = _Pairing(prover, invariant, other)
-        return pairing.is_modelled() and method(pairing)
+        return pairing.is_modelled() and (pairing.in_step(in_step) if in_step else pairing.by_invariants())
     except (UnmodelledError, RecursionError):
         return False
 
