@@ -30,16 +30,9 @@ _JUMPS = (ast.Return, ast.Raise, ast.Break, ast.Continue)
 class Assertion:
     claim: Claim
     term: ast.expr
-    # The line and column of the statement that it borders, and whether it comes after that.
-    beside: tuple[int, int]
+    # The statement that it borders, and whether it comes after that.
+    beside: ast.stmt
     is_after: bool
-
-    def borders(self, statement: ast.AST) -> bool:
-        return isinstance(statement, ast.stmt) and _position(statement) == self.beside
-
-
-def _position(statement: ast.stmt) -> tuple[int, int]:
-    return getattr(statement, "lineno", 0), getattr(statement, "col_offset", 0)
 
 
 def written_in(document: Document, loop: Loop) -> list[Assertion]:
@@ -47,7 +40,7 @@ def written_in(document: Document, loop: Loop) -> list[Assertion]:
     inner = {s for other in statements(loop.node) if isinstance(other, ast.While) for s in statements(other)}
     found = assertions_in(document.lines, loop.node, loop.definition.node, loop.definition.scopes)
     return [
-        Assertion(claim, claim.term, _position(statement), side == "after")
+        Assertion(claim, claim.term, statement, side == "after")
         for statement, side, claim in found
         if claim.term and statement not in inner
     ]
@@ -78,7 +71,7 @@ def _ways(body: Sequence[ast.stmt], steps: list[Step], goal: Assertion) -> Itera
         yield steps, False
         return
     first, *rest = body
-    if goal.borders(first) and not goal.is_after:
+    if goal.beside is first and not goal.is_after:
         yield steps, True
         return
     ways: list[tuple[list[Step], bool]] = []
@@ -88,7 +81,7 @@ def _ways(body: Sequence[ast.stmt], steps: list[Step], goal: Assertion) -> Itera
     elif not isinstance(first, _JUMPS):
         ways = [([*steps, first], False)]
     for way, arrives in ways:
-        yield from [(way, True)] if arrives or goal.borders(first) else _ways(rest, way, goal)
+        yield from [(way, True)] if arrives or goal.beside is first else _ways(rest, way, goal)
 
 
 def first_broken(setting: Setting, assertions: Sequence[Assertion], calls: Sequence[str]) -> Fault | None:
@@ -101,11 +94,10 @@ def first_broken(setting: Setting, assertions: Sequence[Assertion], calls: Seque
         new = map_children(node, marked)
         if node is setting.loop.node and isinstance(new, ast.While):
             heads.append(new)
-        here = [one for one in assertions if one.borders(node) and node in inside]
+        here = [one for one in assertions if one.beside is node]
         before, after = ([markers[one] for one in here if one.is_after is side] for side in (False, True))
         return [*before, new, *after] if here else new
 
-    inside = set(statements(setting.loop.node))
     tree = map_children(setting.loop.program.tree, marked)
     top: dict[str, object] = {}
     broken: list[tuple[Assertion, str, str]] = []
@@ -116,9 +108,8 @@ def first_broken(setting: Setting, assertions: Sequence[Assertion], calls: Seque
         def watch(frame: Frame) -> None:
             extra = {key: top[of] for key, of in snapshots.items() if of in top}
             if not broken and is_broken(outcome := frame.evaluate(assertion.term, extra)):
-                broken.append(
-                    (assertion, state_text(setting, frame.variables(), [assertion.term]), outcome.shown)
-                )
+                state = state_text(setting, frame.variables(), [assertion.term])
+                broken.append((assertion, state, outcome.shown))
 
         return watch
 
