@@ -11,8 +11,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from transmute.facts.module import ModuleFacts
-from transmute.method.context import Context, Refusal
+from transmute.method.context import Refusal
+from transmute.method.find.chosen import chosen_contexts
 from transmute.method.find.recursion import find_recursion
 from transmute.method.routes import draft_loop
 from transmute.model import Claim, Claims, Definition, Function, Loop, Options, Program
@@ -132,13 +132,9 @@ class Counterpart:
         ]
         try:
             for holder, node in own[:1]:
-                stated = (
-                    claims_on(specification.document, holder, node)
-                    if isinstance(node, ast.While)
-                    else Claims()
-                )
+                stated = claims_on(specification.document, holder, node)
                 return self._studied(specification.program, holder, node, stated)
-            loop = self._drafted_loop()
+            loop = self._drafted_loop() if self._recursions else None
             if loop and self._is_faithful(loop):
                 return self._studied(loop.program, loop.definition, loop.node, loop.claims)
         except (Refusal, RecursionError):
@@ -154,15 +150,12 @@ class Counterpart:
     def _drafted_loop(self) -> Loop | None:
         specification = self.specification
         recursive = {found.definition: found for found in find_recursion(specification.document)}
-        own_first = sorted(self._recursions, key=lambda one: one.outermost is not specification.entry.node)
-        for definition in own_first[:1]:
-            recursion = recursive[definition]
-            written = tuple(dict.fromkeys(one.outermost for one in (definition, *recursion.partners)))
-            facts, options = ModuleFacts(specification.document), Options(strict=specification.strict)
-            draft = draft_loop(Context(facts, specification.program, definition, options, written), recursive)
-            if draft.route in ("tail", "accumulator"):
-                return draft.loop
-        return None
+        first = min(self._recursions, key=lambda one: one.outermost is not specification.entry.node)
+        [context] = chosen_contexts(
+            specification.document, [recursive[first]], Options(strict=specification.strict)
+        )
+        draft = draft_loop(replace(context, program=specification.program), recursive)
+        return draft.loop if draft.route in ("tail", "accumulator") else None
 
     def _studied(self, source: Program, holder: Definition, loop: ast.stmt, stated: Claims) -> _Looped | None:
         """The loop under new names, with all that can be proved of it on the calls that count."""

@@ -29,7 +29,9 @@ def whiles_in(definition: Definition) -> list[ast.While]:
     return [statement for statement in statements(definition.node) if isinstance(statement, ast.While)]
 
 
-def claims_on(document: Document, definition: Definition, node: ast.While) -> Claims:
+def claims_on(document: Document, definition: Definition, node: ast.stmt) -> Claims:
+    if not isinstance(node, ast.While):
+        return Claims()
     return read_loop_claims(document.lines, definition.node, node, definition.scopes)
 
 
