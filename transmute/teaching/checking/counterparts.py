@@ -58,13 +58,10 @@ class Counterpart:
 
     @cached_property
     def requires(self) -> list[ast.expr]:
-        specification = self.specification
-        return [self.renamed(claim) for claim in (*specification.stated, *specification.unsaid)]
-
-    def renamed(self, claim: ast.expr) -> ast.expr:
-        """A claim about the reference's parameters, to be read beside a submission."""
+        """The reference's preconditions, to be read beside a submission."""
         own = {"math", *parameters(self.specification.entry.node)}
-        return substitute(claim, {key: name(new) for key, new in self.names.items() if key not in own})
+        values = {key: name(new) for key, new in self.names.items() if key not in own}
+        return [substitute(claim, values) for claim in self.specification.requires]
 
     def can_stand_beside(self, tree: ast.Module) -> bool:
         """Not if the submission gives a new meaning to a name that the reference relies on."""

@@ -16,7 +16,6 @@ from transmute.source.syntax import defaults, free_names, name, parameters, same
 from transmute.teaching.checking.counterparts import Counterpart, counterpart_of
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import (
-    claims_on,
     gathered,
     needed_by,
     reached_from,
@@ -26,14 +25,16 @@ from transmute.teaching.checking.subjects import (
 )
 from transmute.terms.notation import show
 
+# What is stated of a loop, by its author or by `--invariant`.
+Restated = Callable[[Definition, ast.While], Claims]
+
 
 @dataclass(frozen=True)
 class Fitting:
     document: Document
     written: Definition
     specification: Specification
-    # What is stated of a loop, given what its author wrote.
-    restated: Callable[[Definition, ast.While, Claims], Claims]
+    restated: Restated
 
     @cached_property
     def own_tree(self) -> ast.Module:
@@ -54,27 +55,24 @@ class Fitting:
         """The submission's name for each parameter of the reference that a caller gives."""
         return dict(zip(self.specification.given, parameters(self.written.node), strict=False))
 
+    @property
+    def _renamed(self) -> dict[str, ast.expr]:
+        return {key: name(own) for key, own in self.passed.items()}
+
     @cached_property
     def program(self) -> Program:
-        stated = (self._stated(holder, node) for holder in self.holders for node in whiles_in(holder))
+        stated = [self._stated(holder, node) for holder in self.holders for node in whiles_in(holder)]
         tree = without_invariant_asserts(self.own_tree, stated)
         for holder in self.holders:
             tree = gathered(tree, twin_of(tree, self.written), twin_of(tree, holder))
         program = Program(tree, self._claims_of)
         # Beside the reference, inference is slower: it tries each function that it sees.
         claims = [*self._requires, *self._claims_of(self.written.node).ensures]
-        for holder in self.holders:
-            for node in whiles_in(holder):
-                own = self._stated(holder, node)
-                claims += [*own.invariants, *own.ensures]
+        claims += (claim for own in stated for claim in (*own.invariants, *own.ensures))
         used = {key for claim in claims if claim.term for key in free_names(claim.term)}
         if self.counterpart and not used.isdisjoint(self.counterpart.names.values()):
             return self.counterpart.beside(program)
         return program
-
-    @cached_property
-    def entry(self) -> Definition:
-        return twin_of(self.program.tree, self.written)
 
     @cached_property
     def loops(self) -> list[Loop]:
@@ -86,7 +84,7 @@ class Fitting:
         return found
 
     def _stated(self, holder: Definition, node: ast.While) -> Claims:
-        claims = self.restated(holder, node, claims_on(self.document, holder, node))
+        claims = self.restated(holder, node)
         return replace(claims, invariants=self._read(claims.invariants), ensures=self._read(claims.ensures))
 
     def _read(self, claims: Sequence[Claim]) -> tuple[Claim, ...]:
@@ -108,14 +106,8 @@ class Fitting:
 
     @cached_property
     def _requires(self) -> tuple[Claim, ...]:
-        specification = self.specification
-        terms = (
-            self.counterpart.requires if self.counterpart else (*specification.stated, *specification.unsaid)
-        )
-        found = [
-            substitute(claim, {key: name(own) for key, own in self.passed.items()}, in_claim=False)
-            for claim in terms
-        ]
+        terms = self.counterpart.requires if self.counterpart else self.specification.requires
+        found = [substitute(claim, self._renamed, in_claim=False) for claim in terms]
         left_out = {
             key: value
             for key, value in defaults(self.written.node).items()
@@ -154,11 +146,9 @@ class Fitting:
         )
         if not (is_plain and has_all and extras_are_optional and all(b and same(a, b) for a, b in options)):
             return "parameters that differ from those of the reference"
-        return (
-            "a default or a global variable that one call can leave changed for the next"
-            if self.keeps_state
-            else None
-        )
+        if self.keeps_state:
+            return "a default or a global variable that one call can leave changed for the next"
+        return None
 
     @cached_property
     def keeps_state(self) -> bool:
@@ -189,8 +179,7 @@ class Fitting:
             for own, kind in guessed
             if kind.kind != "other" and not specification.strict
         ]
-        renamed = {key: name(own) for key, own in self.passed.items()}
         for claim in specification.unsaid:
-            taken = show(substitute(claim, renamed))
+            taken = show(substitute(claim, self._renamed))
             said.append(f"{function} is called with {taken}: the reference answered no other call tried.")
         return said

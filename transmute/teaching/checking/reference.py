@@ -88,6 +88,10 @@ class Specification:
         unanswered = [given for call, given in self._probes.items() if not self.answer(call)]
         return tuple(domain.unsaid_preconditions(self.types, answered, unanswered))
 
+    @property
+    def requires(self) -> tuple[ast.expr, ...]:
+        return (*self.stated, *self.unsaid)
+
     @cached_property
     def deliberate_raises(self) -> list[ast.Raise]:
         """The `raise` statements that are part of what it does, and not guards of a precondition."""

@@ -2,7 +2,7 @@
 
 import ast
 import builtins
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from transmute.claims.attaching import program_around
@@ -27,7 +27,7 @@ from transmute.teaching.checking import real_runs
 from transmute.teaching.checking.against import judge_against
 from transmute.teaching.checking.alone import judge_alone
 from transmute.teaching.checking.counterparts import counterpart_of
-from transmute.teaching.checking.fitting import Fitting
+from transmute.teaching.checking.fitting import Fitting, Restated
 from transmute.teaching.checking.recipe import Topic
 from transmute.teaching.checking.reference import Reference, Specification, read_reference
 from transmute.teaching.checking.subjects import claims_on, placed, whiles_in, without_invariant_asserts
@@ -35,7 +35,6 @@ from transmute.teaching.checking.subjects import claims_on, placed, whiles_in, w
 MOST_LOOPS = 100
 
 Judged = tuple[FunctionReport, Specification | None]
-Restated = Callable[[Definition, ast.While, Claims], Claims]
 
 
 @dataclass(frozen=True)
@@ -48,11 +47,9 @@ class Assignment:
 
     @property
     def reference(self) -> Reference | None:
-        return (
-            None
-            if self.against is None
-            else read_reference(self.against, self.options.functions, self.options.strict)
-        )
+        if self.against is None:
+            return None
+        return read_reference(self.against, self.options.functions, self.options.strict)
 
     def prepare(self) -> None:
         """Study the reference once, ahead of the submissions. Raises TransmuteError if it cannot serve."""
@@ -84,8 +81,7 @@ def _alone(document: Document, options: Options, restated: Restated) -> Iterator
     for definition in chosen:
         program = program_around(document, definition)
         loops = [
-            Loop(program, definition, node, restated(definition, node, claims_on(document, definition, node)))
-            for node in whiles_in(definition)
+            Loop(program, definition, node, restated(definition, node)) for node in whiles_in(definition)
         ]
         tree = without_invariant_asserts(program.tree, (loop.claims for loop in loops))
         yield judge_alone(document, [placed(loop, replace(program, tree=tree)) for loop in loops], options)
@@ -127,38 +123,20 @@ def _check_size(holders: list[Definition]) -> None:
 def _missing(document: Document, specification: Specification) -> FunctionReport:
     wanted = specification.entry.name
     own = [one.name for one in document.definitions if not one.scopes]
-    hint = (
-        f"Check its name. The functions here are: {', '.join(own[:10])}."
-        if own
-        else "No function is defined at all."
-    )
+    hint = f"Check its name. The functions here are: {', '.join(own[:10])}."
+    hint = hint if own else "No function is defined at all."
     if wanted in bindings_in(document.tree.body):
         message = f"{wanted} is not defined with `def` in this file, so it has no loop to judge"
-        return FunctionReport(
-            wanted,
-            0,
-            "unknown",
-            (Diagnostic("no-loop", 0, 0, Topic.SIGNATURE.says(message), hint, "warning"),),
-        )
-    said = Diagnostic(
-        "missing-function", 0, 0, Topic.SIGNATURE.says(f"there is no function called {wanted}"), hint
-    )
-    answers = (
-        (call, specification.answer(call)) for call in specification.calls if not hasattr(builtins, wanted)
-    )
+        said = Diagnostic("no-loop", 0, 0, Topic.SIGNATURE.says(message), hint, "warning")
+        return FunctionReport(wanted, 0, "unknown", (said,))
+    message = Topic.SIGNATURE.says(f"there is no function called {wanted}")
+    report = FunctionReport(wanted, 0, "failed", (Diagnostic("missing-function", 0, 0, message, hint),))
+    answers = () if hasattr(builtins, wanted) else ((c, specification.answer(c)) for c in specification.calls)
     example = next(
         (Counterexample(call, one.shown, "raises NameError") for call, one in answers if one), None
     )
     mistake = Mistake(*Topic.SIGNATURE.value, 0)
-    return FunctionReport(
-        wanted,
-        0,
-        "failed",
-        (said,),
-        proof=Proof(exit=Verdict.REFUTED),
-        counterexample=example,
-        mistake=mistake,
-    )
+    return replace(report, proof=Proof(exit=Verdict.REFUTED), counterexample=example, mistake=mistake)
 
 
 def _nothing_to_judge(document: Document, options: Options) -> Diagnostic:
@@ -188,7 +166,8 @@ def _with_option(document: Document, options: Options) -> Restated:
     )
     best = max((fit(one, node) for one in selected for node in whiles_in(one)), default=(0, 0))
 
-    def restated(definition: Definition, node: ast.While, claims: Claims) -> Claims:
+    def restated(definition: Definition, node: ast.While) -> Claims:
+        claims = claims_on(document, definition, node)
         if given is None or fit(definition, node) < best:
             return claims
         return replace(
