@@ -14,7 +14,7 @@ from transmute.invariants import proposing
 from transmute.invariants.conditions import is_bound, likely_bounds, loose_variables, present_names, steering
 from transmute.running.evaluator import evaluate
 from transmute.running.sampling import Samples
-from transmute.source.scopes import own_nodes
+from transmute.source.scopes import local_names
 from transmute.source.syntax import conjoin, free_names, parameters, statements
 
 Values = Mapping[str, object]
@@ -129,30 +129,19 @@ def _is_carried(setting: Setting, key: str) -> bool:
 def wasted_variables(setting: Setting) -> list[str]:
     """The accumulators, if none of them has a part in the result, in an effect or in a condition."""
     function = setting.loop.definition.node
-    own = {
-        node.id
-        for node in own_nodes(function.body)
-        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
-    }
-    shared = {
-        key for s in statements(function) if isinstance(s, ast.Nonlocal | ast.Global) for key in s.names
-    }
-    numbers = {
-        key for key in parameters(function) if key in setting.types and setting.types[key].kind != "list"
-    }
-    private = (own - set(parameters(function)) | numbers) - shared
+    given = parameters(function)
+    numbers = {key for key in given if key in setting.types and setting.types[key].kind != "list"}
+    private = local_names(function) - set(given) | numbers
     useful: set[str] = set()
     feeds: list[tuple[set[str], set[str]]] = []
     for statement in statements(function):
         match statement:
-            case ast.Assign([ast.Name(target)], value) | ast.AugAssign(ast.Name(target), _, value) if (
-                target in private
-            ):
-                feeds.append(({target}, free_names(value)))
+            case ast.Assign([ast.Name() | ast.Tuple() as to], value) | ast.AugAssign(
+                ast.Name() as to, _, value
+            ) if free_names(to) <= private:
+                feeds.append((free_names(to), free_names(value)))
             case ast.Expr(ast.Call(ast.Attribute(ast.Name(target), "append"), given)) if target in private:
                 feeds.append(({target}, free_names(conjoin(given))))
-            case ast.Assign([ast.Tuple() as targets], value) if free_names(targets) <= private:
-                feeds.append((free_names(targets), free_names(value)))
             case ast.If(test) | ast.While(test):
                 useful |= free_names(test)
             case _ if not isinstance(statement, ast.Assert):
