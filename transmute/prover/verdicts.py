@@ -65,7 +65,7 @@ def agrees(
     other: equivalence.Other,
     in_step: equivalence.Relations | None = None,
 ) -> Verdict:
-    """The same comes of both functions, if the loops end. `in_step`, this one ends whenever the other does."""
+    """The same comes of both functions, if the loops end. `in_step`, ours ends if the other does."""
     return _verdict(
         equivalence.agrees(prover, invariant, other, in_step) and _is_invariant(prover, invariant)
     )

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 
+from transmute.facts.flow import read_before_assigned
 from transmute.facts.setting import Setting
 from transmute.facts.stated import stated_parts
 from transmute.invariants import proposing
@@ -118,12 +119,7 @@ def _is_carried(setting: Setting, key: str) -> bool:
     inside = set(ast.walk(loop.node))
     outside = (node for node in ast.walk(loop.definition.outermost) if node not in inside)
     reads = (node for node in outside if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load))
-    if key in free_names(loop.node.test) or any(node.id == key for node in reads):
-        return True
-    match next((statement for statement in loop.node.body if key in free_names(statement)), None):
-        case ast.Assign([ast.Name(target)], value):
-            return target != key or key in free_names(value)
-    return True
+    return key in read_before_assigned([loop.node]) or any(node.id == key for node in reads)
 
 
 def wasted_variables(setting: Setting) -> list[str]:
@@ -140,8 +136,8 @@ def wasted_variables(setting: Setting) -> list[str]:
                 ast.Name() as to, _, value
             ) if free_names(to) <= private:
                 feeds.append((free_names(to), free_names(value)))
-            case ast.Expr(ast.Call(ast.Attribute(ast.Name(target), "append"), given)) if target in private:
-                feeds.append(({target}, free_names(conjoin(given))))
+            case ast.Expr(ast.Call(ast.Attribute(ast.Name(target), "append"), items)) if target in private:
+                feeds.append(({target}, free_names(conjoin(items))))
             case ast.If(test) | ast.While(test):
                 useful |= free_names(test)
             case _ if not isinstance(statement, ast.Assert):
