@@ -7,7 +7,8 @@ import pytest
 from inference_support import cases, loop_in
 
 from transmute.facts.setting import Setting, setting_of
-from transmute.invariants import proposals, simple_bounds
+from transmute.invariants.bounds import Reach, proposed_bounds
+from transmute.invariants.proposing import proposals
 from transmute.running.evaluator import evaluate
 from transmute.running.sampling import Samples
 from transmute.running.traces import trace
@@ -18,6 +19,10 @@ CASES = cases("invariants.toml") | cases("exercises.toml")
 
 def first_round(setting: Setting) -> list[str]:
     return [ast.unparse(claim) for claim in next(proposals(Samples(setting)), [])]
+
+
+def simple_bounds(samples: Samples):
+    return proposed_bounds(samples, Reach.TRACES)
 
 
 def nearby(value):

@@ -10,25 +10,11 @@ from collections.abc import Callable, Iterator, Mapping
 from transmute.facts.paths import negated
 from transmute.facts.setting import Setting
 from transmute.invariants.algebra import build, rewrite
-from transmute.invariants.conditions import (
-    is_bound,
-    of_kind,
-    present_names,
-    staying,
-    steering,
-)
-from transmute.invariants.proposing import borne_out
+from transmute.invariants.conditions import is_bound, of_kind, present_names, staying, steering
+from transmute.invariants.observations import borne_out
 from transmute.running.evaluator import values_of
 from transmute.running.sampling import Samples
-from transmute.source.syntax import (
-    conjoin,
-    conjuncts,
-    free_names,
-    name,
-    same,
-    substitute,
-    term,
-)
+from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute, term
 from transmute.terms.knowledge import claims_in
 from transmute.terms.nodes import backwards, reversal_of
 from transmute.terms.simplify import simplify, simplify_claim

@@ -1,8 +1,14 @@
-"""Find the bounds that the traced states keep to: `k <= n`, `lo <= hi + 1`, `root ** 2 <= n`."""
+"""Propose bounds: `k <= n`, `lo <= hi + 1`, `len(rest) <= len(xs)`.
+
+They are read off the loop's text, which costs nothing though many are false, or fitted to the traced states.
+"""
 
 import ast
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
+from enum import Enum, auto
 
+from transmute.facts.negation import ORDERINGS
+from transmute.facts.setting import Setting
 from transmute.invariants.algebra import (
     as_number,
     branches,
@@ -11,25 +17,76 @@ from transmute.invariants.algebra import (
     contains,
     length,
     mentions,
-    moved,
     poly,
-    rewrite,
-    terms_with,
     text_of,
 )
+from transmute.invariants.conditions import bound, distinct, of_kind, on_course, present_names, staying
 from transmute.invariants.cursors import Cursor
-from transmute.invariants.observations import Observations
-from transmute.source.syntax import free_names, name, substitute
+from transmute.invariants.observations import Observations, outward
+from transmute.running.sampling import Samples
+from transmute.source.syntax import conjuncts, free_names, name
 from transmute.terms.nodes import links
 from transmute.terms.polynomial import ZERO, Polynomial
 
-_ORDERS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
+
+class Reach(Enum):
+    """How far to look, the cheapest first. Only the last runs anything."""
+
+    # From the text, on the variables that the loop's course depends on.
+    COURSE = auto()
+    # From the text, on all.
+    TEXT = auto()
+    # The same, allowing too for a start that is past its bound, and for lengths.
+    LENIENT = auto()
+    # The tightest that the traces keep to, against every limit in view.
+    TRACES = auto()
+
+
+def proposed_bounds(samples: Samples, reach: Reach) -> list[ast.expr]:
+    """The most natural first."""
+    setting = samples.setting
+    if reach is Reach.TRACES:
+        observed = Observations(samples)
+        return [*map(outward, fitted(observed, observed.changing, generous=True))]
+    written = _from_text(setting)
+    if reach is Reach.COURSE:
+        aside = set(setting.changing) - set(on_course(setting))
+        return [claim for claim in written if not present_names(claim) & aside]
+    return [*written, *_lenient(setting, written)] if reach is Reach.LENIENT else written
+
+
+def _from_text(setting: Setting) -> list[ast.expr]:
+    pairs: list[tuple[ast.expr, ast.expr]] = []
+    for left, operator, right in staying(setting):
+        if operator is ast.LtE:
+            is_rising = free_names(left) & set(setting.changing)
+            pairs.append((left, build("B + 1", B=right)) if is_rising else (build("A - 1", A=left), right))
+        else:
+            pairs += [(left, right), (right, left)] if operator is ast.NotEq else [(left, right)]
+    numbers = of_kind(setting, setting.changing, "int")
+    for key in numbers:
+        if start := setting.initial.get(key):
+            pairs += [(start, name(key)), (name(key), start)]
+    pairs += [(ast.Constant(low), name(key)) for low in (0, 1) for key in numbers]
+    own = setting.loop.program.claims_of(setting.loop.definition.node).requires
+    required = [part for claim in own if claim.term for part in conjuncts(claim.term)]
+    moving = [part for part in required if free_names(part) & set(setting.changing)]
+    return distinct([*(bound(setting, *pair) for pair in pairs), *moving])
+
+
+def _lenient(setting: Setting, written: list[ast.expr]) -> Iterator[ast.expr]:
+    for limit in written[: len(staying(setting))]:
+        for key in of_kind(setting, setting.initial, "int"):
+            if key in free_names(limit):
+                yield build("B or V == X", B=limit, V=name(key), X=setting.initial[key])
+    for key in of_kind(setting, setting.initial, "list", "str", "tuple"):
+        yield build("len(V) <= len(X)", V=name(key), X=setting.initial[key])
 
 
 def compared_with(observed: Observations, variable: str) -> Iterator[Polynomial]:
     for node in (part for test in observed.conditions for part in ast.walk(test)):
         for link in links(node) if isinstance(node, ast.Compare) else ():
-            if isinstance(link.ops[0], (*_ORDERS, ast.Eq, ast.NotEq)) and not contains(link, ast.Subscript):
+            if isinstance(link.ops[0], (*ORDERINGS, ast.Eq, ast.NotEq)) and not contains(link, ast.Subscript):
                 difference = poly(link.left) - poly(link.comparators[0])
                 if (sign := coefficient(difference, variable)) in (1, -1):
                     yield poly(variable) - difference * sign
@@ -55,9 +112,7 @@ def _limits(observed: Observations, variable: str, generous: bool) -> Iterator[P
         yield from map(length, observed.constants(list, str, tuple))
 
 
-def bounds_on(
-    observed: Observations, variables: Collection[str], *, generous: bool = False
-) -> list[ast.expr]:
+def fitted(observed: Observations, variables: Collection[str], *, generous: bool = False) -> list[ast.expr]:
     """The tightest bound on each side against each likely limit. `generous` tries every limit in view."""
     found: dict[frozenset[object], ast.expr] = {}
     for variable in (key for key in observed.of_kind(int) if key in variables):
@@ -113,9 +168,9 @@ def _tightest(
     return base + gap if gap in offsets else None
 
 
-def clamped(observed: Observations, bound: ast.expr) -> ast.expr | None:
+def clamped(observed: Observations, claim: ast.expr) -> ast.expr | None:
     """`k >= 0` as `k >= min(0, n)`, for a counter that may start beyond where the driver stops it."""
-    match bound:
+    match claim:
         case ast.Compare(ast.Name(key), [ast.GtE() | ast.LtE() | ast.Lt() as order], [limit]):
             step, start = as_number(observed.stride(key)), observed.initial.get(key)
             if start and step and (step < 0) == isinstance(order, ast.GtE) and observed.tests(key):
@@ -136,31 +191,3 @@ def alignment(cursor: Cursor) -> Iterator[ast.expr]:
             if cursor.whole and not cursor.both_ends
             else claim
         )
-
-
-def from_last_round(
-    observed: Observations, cursor: Cursor, solved: Mapping[str, ast.expr]
-) -> Iterator[list[ast.expr]]:
-    """For each non-linear test that let the last round happen, ways to say that it did."""
-    coming = {text_of(value): name(key) for key, value in observed.updates.items()}
-    for test in observed.staying:
-        if _is_curved(observed, whole := substitute(test, solved), cursor.variable):
-            # A test of the coming value is, a round later, a test of the value itself.
-            before = rewrite(test, lambda part: coming.get(text_of(part)))
-            if before is test:
-                before = moved(whole, cursor.variable, cursor.position - cursor.step)
-            yield [before, build("P == S or B", P=cursor.position, S=cursor.start, B=before)]
-
-
-def _is_curved(observed: Observations, test: ast.expr, counter: str) -> bool:
-    """Whether `test` compares a power of the counter, or a power to it, with something constant."""
-    match test:
-        case ast.Compare(left, [order], [right]) if isinstance(order, _ORDERS):
-            if contains(test, ast.Subscript, ast.FloorDiv) or free_names(test) & {*observed.changing} != {
-                counter
-            }:
-                return False
-            gap = terms_with(poly(left) - poly(right), counter)
-            repeated = (sum(atom.key == counter for atom in monomial) > 1 for monomial in gap.terms)
-            return any(repeated) or any(contains(atom.node, ast.Pow) for atom in gap.atoms)
-    return False

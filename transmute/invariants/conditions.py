@@ -1,12 +1,11 @@
-"""Read off a loop's own text the comparisons that keep it going, and the simple bounds that they suggest."""
+"""Read off a loop's own text the comparisons that keep it going, and the variables that steer it."""
 
 import ast
 from collections.abc import Iterable, Iterator
 
 from transmute.facts.names import calls_to
 from transmute.facts.setting import Setting
-from transmute.invariants.algebra import build
-from transmute.source.syntax import conjuncts, free_names, is_old, map_children, name
+from transmute.source.syntax import free_names, is_old, map_children
 from transmute.terms.knowledge import OPPOSITES
 from transmute.terms.simplify import simplify
 
@@ -88,31 +87,6 @@ def on_course(setting: Setting, indexes: Iterable[ast.expr] = ()) -> list[str]:
     return [key for key in setting.changing if key in found]
 
 
-def bounds_on_course(setting: Setting) -> list[ast.expr]:
-    aside = set(setting.changing) - set(on_course(setting))
-    return [claim for claim in likely_bounds(setting) if not present_names(claim) & aside]
-
-
-def likely_bounds(setting: Setting) -> list[ast.expr]:
-    """Bounds worth trying, the most natural first. They come without running anything, and many are false."""
-    pairs: list[tuple[ast.expr, ast.expr]] = []
-    for left, operator, right in staying(setting):
-        if operator is ast.LtE:
-            is_rising = free_names(left) & set(setting.changing)
-            pairs.append((left, build("B + 1", B=right)) if is_rising else (build("A - 1", A=left), right))
-        else:
-            pairs += [(left, right), (right, left)] if operator is ast.NotEq else [(left, right)]
-    numbers = of_kind(setting, setting.changing, "int")
-    for key in numbers:
-        if start := setting.initial.get(key):
-            pairs += [(start, name(key)), (name(key), start)]
-    pairs += [(ast.Constant(low), name(key)) for low in (0, 1) for key in numbers]
-    own = setting.loop.program.claims_of(setting.loop.definition.node).requires
-    required = [part for claim in own if claim.term for part in conjuncts(claim.term)]
-    moving = [part for part in required if free_names(part) & set(setting.changing)]
-    return distinct([*(bound(setting, *pair) for pair in pairs), *moving])
-
-
 def is_bound(claim: ast.expr) -> bool:
     """Whether the claim only orders numbers, as `0 <= i <= len(xs)` does."""
     orders = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.NotEq)
@@ -146,19 +120,3 @@ def present_names(claim: ast.expr) -> set[str]:
         return ast.Constant(0) if is_old(node) else map_children(node, without_old)
 
     return free_names(without_old(claim))
-
-
-def generous_bounds(setting: Setting) -> list[ast.expr]:
-    """The likely bounds, and also each as it stands when the initial values may already be past it."""
-    bounds = likely_bounds(setting)
-    unless_unmoved = [
-        build("B or V == X", B=bound, V=name(key), X=start)
-        for bound in bounds[: len(staying(setting))]
-        for key, start in setting.initial.items()
-        if key in free_names(bound) and key in of_kind(setting, setting.changing, "int")
-    ]
-    lengths = [
-        build("len(V) <= len(X)", V=name(key), X=setting.initial[key])
-        for key in of_kind(setting, setting.initial, "list", "str", "tuple")
-    ]
-    return [*bounds, *unless_unmoved, *lengths]

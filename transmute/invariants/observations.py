@@ -232,3 +232,9 @@ def _decision(variable: str, paths: Sequence[Path], depth: int) -> ast.expr:
     then = _decision(variable, taken, depth + 1)
     otherwise = _decision(variable, others, depth + 1) if others else then
     return then if text_of(then) == text_of(otherwise) else ast.IfExp(positive(test), then, otherwise)
+
+
+def borne_out(samples: Samples, claims: Iterable[ast.expr]) -> list[ast.expr]:
+    """Less the claims that a trace shows to be false, which spares the prover its slowest questions."""
+    observed = Observations(samples)
+    return [claim for claim in claims if not observed.denies(inward(claim))]

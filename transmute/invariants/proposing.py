@@ -22,24 +22,12 @@ from transmute.invariants.algebra import (
 )
 from transmute.invariants.cursors import between, counters, part_of_start, slices
 from transmute.invariants.items import assigned_items
-from transmute.invariants.observations import Observations, inward, outward
+from transmute.invariants.observations import Observations, outward
 from transmute.invariants.polynomials import equalities
 from transmute.invariants.specifications import specified, usable_functions
 from transmute.invariants.sweeps import ALWAYS
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjuncts, free_names, name, same, substitute
-
-
-def simple_bounds(samples: Samples) -> list[ast.expr]:
-    """The bounds that people leave out, such as `k <= n`, that are true on the traces."""
-    observed = Observations(samples)
-    return [outward(bound) for bound in bounds.bounds_on(observed, observed.changing, generous=True)]
-
-
-def borne_out(samples: Samples, claims: Iterable[ast.expr]) -> list[ast.expr]:
-    """Less the claims that a trace shows to be false, which spares the prover its slowest questions."""
-    observed = Observations(samples)
-    return [claim for claim in claims if not observed.denies(inward(claim))]
 
 
 def proposals(
@@ -295,7 +283,7 @@ class _Search:
         for variable in observed.of_kind(int):
             found += [self._choose(ways) for ways in searches.narrowed(observed, variable)]
         if self.counters and not any(found):
-            for ways in bounds.from_last_round(observed, self.counters[0], self.solved):
+            for ways in searches.from_last_round(observed, self.counters[0], self.solved):
                 self._choose(ways)
 
     def _bounds(self) -> list[ast.expr]:
@@ -308,7 +296,7 @@ class _Search:
             wanted += self.counted[:1]
         wanted += [text_of(pick.slice) for claim in self.claims for pick in subscripts(claim)]
         aligned = [claim for cursor in self.cursors[:1] for claim in bounds.alignment(cursor)]
-        simple = bounds.bounds_on(observed, [key for key in wanted if self._needs_bounds(key)])
+        simple = bounds.fitted(observed, [key for key in wanted if self._needs_bounds(key)])
         return [*simple, *filter(observed.holds, aligned)]
 
     def _needs_bounds(self, variable: str) -> bool:

@@ -1,19 +1,22 @@
 """Say what a search has ruled out so far: the tests that let it go on were true of everything it passed."""
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
+from transmute.facts.negation import ORDERINGS
 from transmute.invariants import digits
 from transmute.invariants.algebra import (
     build,
     contains,
     length,
     mentions,
+    moved,
     opposite,
     poly,
     positive,
     rewrite,
+    terms_with,
     text_of,
 )
 from transmute.invariants.conserved import kept
@@ -21,7 +24,7 @@ from transmute.invariants.cursors import Cursor, between, pausing_counters
 from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS, Sweep, item_name, items_to_come, passed
 from transmute.invariants.totals import total
-from transmute.source.syntax import conjoin, conjuncts, name, substitute
+from transmute.source.syntax import conjoin, conjuncts, free_names, name, substitute
 from transmute.terms.nodes import number_of
 from transmute.terms.polynomial import ZERO, Polynomial
 
@@ -157,3 +160,31 @@ def _beyond(observed: Observations, variable: str, test: ast.expr) -> Iterator[a
     yield from claims
     # Nobody said that the list is sorted, but that is when the search means something.
     yield from (build("S != sorted(S) or C", S=whole, C=claim) for claim in claims)
+
+
+def from_last_round(
+    observed: Observations, cursor: Cursor, solved: Mapping[str, ast.expr]
+) -> Iterator[list[ast.expr]]:
+    """For each non-linear test that let the last round happen, ways to say that it did."""
+    coming = {text_of(value): name(key) for key, value in observed.updates.items()}
+    for test in observed.staying:
+        if _is_curved(observed, whole := substitute(test, solved), cursor.variable):
+            # A test of the coming value is, a round later, a test of the value itself.
+            before = rewrite(test, lambda part: coming.get(text_of(part)))
+            if before is test:
+                before = moved(whole, cursor.variable, cursor.position - cursor.step)
+            yield [before, build("P == S or B", P=cursor.position, S=cursor.start, B=before)]
+
+
+def _is_curved(observed: Observations, test: ast.expr, counter: str) -> bool:
+    """Whether `test` compares a power of the counter, or a power to it, with something constant."""
+    match test:
+        case ast.Compare(left, [order], [right]) if isinstance(order, ORDERINGS):
+            if contains(test, ast.Subscript, ast.FloorDiv) or free_names(test) & {*observed.changing} != {
+                counter
+            }:
+                return False
+            gap = terms_with(poly(left) - poly(right), counter)
+            repeated = (sum(atom.key == counter for atom in monomial) > 1 for monomial in gap.terms)
+            return any(repeated) or any(contains(atom.node, ast.Pow) for atom in gap.atoms)
+    return False

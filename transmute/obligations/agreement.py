@@ -12,7 +12,8 @@ from transmute.facts.setting import Setting, setting_of
 from transmute.facts.stated import stated_parts
 from transmute.invariants import proposing
 from transmute.invariants.algebra import build
-from transmute.invariants.conditions import distinct, generous_bounds
+from transmute.invariants.bounds import Reach, proposed_bounds
+from transmute.invariants.conditions import distinct
 from transmute.invariants.relations import relations
 from transmute.model import Claim, Program
 from transmute.obligations.case import LoopCase
@@ -89,7 +90,7 @@ class _Attempts:
         is_promising = bool(self.study.result or self.stated)
         if is_promising and (found := self._by_invariant(plain, as_stated=True)).is_complete:
             return found
-        bounded = plain if setting.strict else self._proved(generous_bounds(setting))
+        bounded = plain if setting.strict else self._proved(proposed_bounds(Samples(setting), Reach.LENIENT))
         for other in self.others:
             if (same := verdicts.agrees(prover, bounded, other, relations)) is Verdict.PROVED:
                 ends_anyway = self.known.ends is Verdict.PROVED
@@ -120,7 +121,7 @@ class _Attempts:
             yield self._proved(next(proposing.proposals(Samples(_promising(setting, other))), []))
         alone = self.study.samples
         proposed = (part for found in proposing.proposals(alone) for part in found)
-        yield self._proved([*proposing.simple_bounds(alone), *proposed])
+        yield self._proved([*proposed_bounds(alone, Reach.TRACES), *proposed])
 
     def _by_invariant(self, claims: Conjuncts, *, as_stated: bool) -> Agreement:
         for other in self.others:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from transmute import invariants
+from transmute.invariants.answers import likely_results
+from transmute.invariants.at_exit import exit_claims
 from transmute.invariants.conditions import present_names
 from transmute.obligations.case import LoopCase
 from transmute.obligations.findings import Finding, MayRaise, NoInvariantFor, NotCovered, Refuted, TooWeak
@@ -106,7 +107,7 @@ def _exit_claim(case: LoopCase, invariant: Conjuncts, shown: ast.expr) -> ast.ex
     if not prover.meets("exit", invariant):
         return None
     holds = partial(prover.holds_at, "exit", invariant)
-    options = invariants.exit_claims(case.setting, shown, pins(case, invariant) or {}, holds)
+    options = exit_claims(case.setting, shown, pins(case, invariant) or {}, holds)
     return next(filter(holds, options), None)
 
 
@@ -118,7 +119,7 @@ def _result_of(
     if not prover.gives(invariant):
         return None
     tried: set[str] = set()
-    for option in invariants.likely_results(setting, at_exit, shown):
+    for option in likely_results(setting, at_exit, shown):
         if present_names(option) & set(setting.changing) or (text := ast.unparse(option)) in tried:
             continue
         if prover.gives(invariant, option):

@@ -3,7 +3,7 @@
 import ast
 from dataclasses import replace
 
-from transmute.invariants.conditions import generous_bounds
+from transmute.invariants.bounds import Reach, proposed_bounds
 from transmute.obligations.measures import stated_measure
 from transmute.obligations.study import Study
 from transmute.prover import descent, ways
@@ -15,7 +15,8 @@ def with_all_bounds(study: Study) -> Study:
     if study.prover is None or study.setting.strict:
         return study
     study.prover.renew()
-    return replace(study, premises=study.prover.surviving([*generous_bounds(study.setting), *study.premises]))
+    bounds = proposed_bounds(study.samples, Reach.LENIENT)
+    return replace(study, premises=study.prover.surviving([*bounds, *study.premises]))
 
 
 def doubts_stated_measure(study: Study) -> bool:

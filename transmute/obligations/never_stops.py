@@ -6,9 +6,9 @@ fact(-1), with `while k != 0: k = k - 1`      gets to      k <= -1, which stays 
 from collections.abc import Mapping
 from itertools import islice
 
-from transmute import invariants
 from transmute.facts.setting import Setting, setting_of
 from transmute.invariants.conditions import distinct
+from transmute.invariants.traps import likely_traps
 from transmute.model import Loop
 from transmute.obligations.refutation import literal_arguments
 from transmute.prover.questions import LoopProver, UnmodelledError
@@ -50,11 +50,7 @@ def _never_stops(setting: Setting, run: Trace) -> bool:
         return False
     # The run shows that these hold at some time. If they are restored, they hold for ever after.
     state, tree = states[-1], setting.loop.program.tree
-    true = [
-        claim
-        for claim in distinct(invariants.likely_traps(setting, state))
-        if evaluate(claim, state, tree).holds
-    ]
+    true = [claim for claim in distinct(likely_traps(setting, state)) if evaluate(claim, state, tree).holds]
     trap = prover.restored_together(tuple(claim for claim in true if not prover.why_not_covered(claim)))
     return has_no_way_out(prover, trap) and never_raises(prover, trap, "inside")
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from transmute import invariants
 from transmute.facts.paths import negated
-from transmute.invariants.conditions import (
-    bounds_on_course,
-    likely_bounds,
+from transmute.invariants.bounds import Reach, proposed_bounds
+from transmute.invariants.requirements import (
+    needed_for_powers,
+    needed_to_divide,
+    needed_to_index,
+    needed_to_stop,
 )
 from transmute.obligations.case import LoopCase
 from transmute.obligations.never_stops import endless_call
@@ -22,9 +24,9 @@ from transmute.source.syntax import free_names
 _MOST_TO_STOP, _MOST_FOR_SAFETY = 10, 20
 # What proposes, the kind of event that it is to rule out, and the kind of node at which that arises.
 _DANGERS = (
-    (invariants.needed_to_index, "hazard", ast.Subscript),
-    (invariants.needed_to_divide, "hazard", ast.BinOp),
-    (invariants.needed_for_powers, "limit", ast.stmt),
+    (needed_to_index, "hazard", ast.Subscript),
+    (needed_to_divide, "hazard", ast.BinOp),
+    (needed_for_powers, "limit", ast.stmt),
 )
 
 
@@ -67,12 +69,12 @@ def _keeps_claims(case: LoopCase) -> bool:
 
 
 def _ends(case: LoopCase) -> bool:
-    return standing_of(case, bounds_on_course(case.setting)).measure is not None
+    return standing_of(case, proposed_bounds(case.samples, Reach.COURSE)).measure is not None
 
 
 def _for_stopping(case: LoopCase) -> Precondition | None:
     """The first simple precondition under which the loop is proved to end, and outside which it does not."""
-    options = list(islice(invariants.needed_to_stop(case.setting), _MOST_TO_STOP))
+    options = list(islice(needed_to_stop(case.setting), _MOST_TO_STOP))
     for on_state, claim in options if options and not _ends(case) else ():
         narrowed = case.assuming(claim)
         if not _ends(narrowed) or not _does_some_work(narrowed.samples):
@@ -107,7 +109,7 @@ def _fewest(case: LoopCase, options: list[ast.expr], kind: str, danger: type[ast
     prover = case.prover
     if not 0 < len(options) <= _MOST_FOR_SAFETY:
         return []
-    bounds = [*prover.carried, *likely_bounds(prover.setting)]
+    bounds = [*prover.carried, *proposed_bounds(case.samples, Reach.TEXT)]
 
     def is_safe(claims: Sequence[ast.expr]) -> bool:
         narrowed = case.assuming(*claims).prover

@@ -5,7 +5,8 @@ import ast
 from transmute.facts.setting import setting_of
 from transmute.facts.stated import stated_parts
 from transmute.invariants import proposing
-from transmute.invariants.conditions import distinct, generous_bounds
+from transmute.invariants.bounds import Reach, proposed_bounds
+from transmute.invariants.conditions import distinct
 from transmute.invariants.counted import as_counted, as_written
 from transmute.model import Claims, Loop, Program
 from transmute.prover.equivalence import Other, OtherLoop, summed_up
@@ -25,7 +26,6 @@ def reference_loop(
     else:
         holder = next(one for one in definitions(program.tree) if node in statements(one.node))
         seen = setting = setting_of(Loop(program, holder, node, claims), strict)
-    proposed = next(proposing.proposals(Samples(seen)), [])
-    return summed_up(
-        setting, node, distinct([*generous_bounds(seen), *stated_parts(seen.loop), *proposed]), seen
-    )
+    samples = Samples(seen)
+    bounds, proposed = proposed_bounds(samples, Reach.LENIENT), next(proposing.proposals(samples), [])
+    return summed_up(setting, node, distinct([*bounds, *stated_parts(seen.loop), *proposed]), seen)

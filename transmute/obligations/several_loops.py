@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from transmute import invariants
 from transmute.facts.setting import Setting, setting_of
 from transmute.facts.stated import stated_parts
-from transmute.invariants.conditions import distinct, likely_bounds
+from transmute.invariants.bounds import Reach, proposed_bounds
+from transmute.invariants.conditions import distinct
+from transmute.invariants.proposing import proposals
 from transmute.model import Loop
 from transmute.obligations.study import Study, study
 from transmute.prover.questions import Conjuncts
@@ -32,5 +33,6 @@ def _candidates(setting: Setting) -> Conjuncts:
     stated = stated_parts(setting.loop)
     if setting.strict:
         return tuple(stated)
-    proposed = stated or next(invariants.proposals(Samples(setting)), [])
-    return tuple(distinct([*likely_bounds(setting), *proposed]))
+    samples = Samples(setting)
+    proposed = stated or next(proposals(samples), [])
+    return tuple(distinct([*proposed_bounds(samples, Reach.TEXT), *proposed]))

@@ -11,16 +11,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from transmute import invariants
 from transmute.invariants.algebra import build
+from transmute.invariants.at_exit import likely_last_values
+from transmute.invariants.bounds import Reach, proposed_bounds
 from transmute.invariants.conditions import (
-    bounds_on_course,
     distinct,
     is_bound,
-    likely_bounds,
     loose_variables,
 )
-from transmute.invariants.shrinking import Measure
+from transmute.invariants.observations import borne_out
+from transmute.invariants.proposing import proposals
+from transmute.invariants.shrinking import Measure, likely_measures
 from transmute.obligations import measures
 from transmute.obligations.case import LoopCase
 from transmute.prover.descent import decreases
@@ -82,7 +83,7 @@ class Standing:
 def pins(case: LoopCase, invariant: Conjuncts) -> dict[str, ast.expr] | None:
     """The variables whose values at the exit are proved. None if one was hoped for, and none was found."""
     prover = case.prover
-    hoped = invariants.likely_last_values(case.samples)
+    hoped = likely_last_values(case.samples)
     found: dict[str, ast.expr] = {}
     for key, value in hoped:
         if key not in found and prover.holds_at("exit", invariant, build("V == X", V=name(key), X=value)):
@@ -93,14 +94,15 @@ def pins(case: LoopCase, invariant: Conjuncts) -> dict[str, ast.expr] | None:
 def standing_of(case: LoopCase, candidates: Sequence[ast.expr]) -> Standing:
     prover, setting = case.prover, case.setting
     stated = measures.stated_measure(setting)
-    options = [*([stated] if stated else []), *invariants.likely_measures(setting)]
+    options = [*([stated] if stated else []), *likely_measures(setting)]
     return Standing(case, prover.surviving([*prover.carried, *candidates]), options)
 
 
 def bound_supplies(case: LoopCase) -> list[Supply]:
     """Where to look for simple bounds, cheapest first."""
-    from_text = [partial(source, case.setting) for source in (bounds_on_course, likely_bounds)]
-    return [*from_text, partial(invariants.simple_bounds, case.samples)]
+    return [
+        partial(proposed_bounds, case.samples, reach) for reach in (Reach.COURSE, Reach.TEXT, Reach.TRACES)
+    ]
 
 
 def strengthen(case: LoopCase, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
@@ -156,16 +158,16 @@ def _is_as_good(trial: Standing, merits: list[bool]) -> bool:
 def infer(case: LoopCase) -> Standing:
     """The inferred invariant: proposals are added until nothing is loose and the promises follow."""
     prover = case.prover
-    rounds = invariants.proposals(case.samples, prover.is_established)
+    rounds = proposals(case.samples, prover.is_established)
     wanted = next(rounds, [])
 
     def plausible(supply: Supply) -> list[ast.expr]:
-        return [] if prover.is_strained else invariants.borne_out(case.samples, supply())
+        return [] if prover.is_strained else borne_out(case.samples, supply())
 
     standing = strengthen(case, wanted, [partial(plausible, supply) for supply in bound_supplies(case)])
     while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
         spare = [claim for claim in standing.claims if claim not in (*wanted, *prover.carried)]
-        bounds = invariants.borne_out(case.samples, likely_bounds(prover.setting))
+        bounds = borne_out(case.samples, proposed_bounds(case.samples, Reach.TEXT))
         wider = standing_of(case, [*wanted, *spare, *bounds, *more])
         settled = [claim for claim in standing.claims if claim not in spare]
         standing = trim(wider, [claim for claim in wider.claims if claim not in settled])
@@ -176,7 +178,7 @@ def missing_parts(case: LoopCase, stated: Sequence[ast.expr]) -> list[ast.expr]:
     """What would complete a stated invariant, as a suggestion. Nothing, if nothing that is found would."""
     supplies = [
         *bound_supplies(case),
-        lambda: [part for found in invariants.proposals(case.samples) for part in found],
+        lambda: [part for found in proposals(case.samples) for part in found],
     ]
     standing = strengthen(case, stated, supplies)
     if not (all(claim in standing.claims for claim in stated) and standing.keeps_promises):

@@ -11,8 +11,9 @@ from itertools import islice
 from transmute.facts.flow import read_before_assigned
 from transmute.facts.setting import Setting
 from transmute.facts.stated import stated_parts
-from transmute.invariants import proposing
-from transmute.invariants.conditions import is_bound, likely_bounds, loose_variables, present_names, steering
+from transmute.invariants.bounds import Reach, proposed_bounds
+from transmute.invariants.conditions import is_bound, loose_variables, present_names, steering
+from transmute.invariants.proposing import proposals
 from transmute.running.evaluator import evaluate
 from transmute.running.sampling import Samples
 from transmute.source.scopes import local_names
@@ -53,7 +54,7 @@ class Coverage:
             return False
         bounds = [
             bound
-            for bound in likely_bounds(self.setting)
+            for bound in proposed_bounds(self.samples, Reach.TEXT)
             if all(self._holds([bound], *at) for at in self._states)
         ]
         within = [
@@ -71,7 +72,7 @@ class Coverage:
 
     @cached_property
     def _inferred(self) -> list[ast.expr]:
-        return next(proposing.proposals(self.samples), [])
+        return next(proposals(self.samples), [])
 
     @cached_property
     def _states(self) -> list[tuple[Values, Values]]:

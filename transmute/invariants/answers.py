@@ -8,17 +8,8 @@ from transmute.facts.paths import negated
 from transmute.facts.setting import Setting, old
 from transmute.invariants.algebra import build
 from transmute.invariants.at_exit import is_linear, last_values, settled, solve_for
-from transmute.invariants.conditions import (
-    is_bound,
-    present_names,
-)
-from transmute.source.syntax import (
-    conjoin,
-    conjuncts,
-    name,
-    same,
-    substitute,
-)
+from transmute.invariants.conditions import is_bound, present_names
+from transmute.source.syntax import conjoin, conjuncts, name, same, substitute
 from transmute.terms.knowledge import Knowledge, claims_in
 from transmute.terms.nodes import called
 from transmute.terms.simplify import simplify, simplify_claim
