@@ -7,7 +7,8 @@ import ast
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from transmute.invariants.algebra import build, mentions, opposite, rewrite, text_of
+from transmute.facts.negation import negate_ordered
+from transmute.invariants.algebra import build, mentions, rewrite, text_of
 from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS
 from transmute.source.syntax import conjoin, name, substitute
@@ -61,7 +62,7 @@ def read_update(update: ast.expr, variable: str, kind: type | None) -> Accumulat
     subject = name(variable)
     match update:
         case ast.IfExp(test, ast.Name(kept), changed) if kept == variable:
-            return _guarded(opposite(test), changed, variable, kind)
+            return _guarded(negate_ordered(test), changed, variable, kind)
         case ast.IfExp(test, changed, ast.Name(kept)) if kept == variable:
             return _guarded(test, changed, variable, kind)
         case ast.IfExp(test, body, orelse):
@@ -163,5 +164,5 @@ def _either(test: ast.expr, one: Accumulation | None, other: Accumulation | None
         return replace(one, piece=piece)
     if one.when is ALWAYS:
         return replace(one, piece=piece, when=build("A or B", A=test, B=other.when))
-    when = build("A or B", A=_both(test, one.when), B=_both(opposite(test), other.when))
+    when = build("A or B", A=_both(test, one.when), B=_both(negate_ordered(test), other.when))
     return replace(one, piece=piece, when=when)

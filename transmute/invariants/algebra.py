@@ -4,8 +4,8 @@ import ast
 from collections.abc import Callable
 from functools import lru_cache
 
+from transmute.facts.negation import negate_ordered
 from transmute.source.syntax import map_children, name, substitute, term
-from transmute.terms.knowledge import OPPOSITES
 from transmute.terms.nodes import number
 from transmute.terms.polynomial import ZERO, Monomial, Polynomial, expanded
 
@@ -60,26 +60,9 @@ def branches(node: ast.expr) -> list[ast.expr]:
     return [*branches(node.body), *branches(node.orelse)] if isinstance(node, ast.IfExp) else [node]
 
 
-def opposite(condition: ast.expr) -> ast.expr:
-    match condition:
-        case ast.UnaryOp(ast.Not(), operand):
-            return positive(operand)
-        case ast.Compare(left, [operator], right):
-            return ast.Compare(left, [OPPOSITES[type(operator)]()], right)
-        case ast.BoolOp(connective, values):
-            dual = ast.And() if isinstance(connective, ast.Or) else ast.Or()
-            return ast.BoolOp(dual, [*map(opposite, values)])
-    return ast.UnaryOp(ast.Not(), condition)
-
-
 def positive(condition: ast.expr) -> ast.expr:
     """`not a < b` as `a >= b`."""
-    match condition:
-        case ast.UnaryOp(ast.Not(), operand):
-            return opposite(operand)
-        case ast.BoolOp(connective, values):
-            return ast.BoolOp(connective, [*map(positive, values)])
-    return condition
+    return negate_ordered(negate_ordered(condition))
 
 
 def poly(part: ast.expr | str | int) -> Polynomial:

@@ -6,7 +6,7 @@ from itertools import permutations
 
 from transmute.facts.paths import negated
 from transmute.facts.setting import Setting, old
-from transmute.invariants.algebra import build
+from transmute.invariants.algebra import build, contains
 from transmute.invariants.at_exit import is_linear, last_values, settled, solve_for
 from transmute.invariants.conditions import is_bound, present_names
 from transmute.source.syntax import conjoin, conjuncts, name, same, substitute
@@ -43,7 +43,7 @@ def _alternatives(conditions: Sequence[ast.expr]) -> Iterator[Sequence[ast.expr]
 
 def _whole_number_answers(setting: Setting, shown: ast.expr, result: ast.expr) -> Iterator[ast.expr]:
     """A quotient, a remainder or a root follows from bounds on a product, so no equation gives it."""
-    if any(isinstance(part, ast.Mult | ast.Mod | ast.Pow) for part in ast.walk(shown)):
+    if contains(shown, ast.Mult, ast.Mod, ast.Pow):
         given = [old(key) if key in setting.changing else name(key) for key in setting.entry_types]
         kinds = [kind.kind for kind in setting.entry_types.values()]
         numbers = [each for each, kind in zip(given, kinds, strict=True) if kind == "int"]
@@ -53,10 +53,6 @@ def _whole_number_answers(setting: Setting, shown: ast.expr, result: ast.expr) -
         for number in numbers if len(numbers) == 1 and isinstance(result, ast.Name) else ():
             if any(is_bound(part) and not is_linear(part) for part in claims_in(shown)):
                 yield build("math.isqrt(N)", N=number)
-
-
-def _is_flag(node: ast.expr | None) -> bool:
-    return isinstance(node, ast.Constant) and isinstance(node.value, bool)
 
 
 def _is_bag(node: ast.expr) -> bool:
@@ -78,16 +74,16 @@ def _conserved_answers(setting: Setting, shown: ast.expr, results: Sequence[ast.
 
 
 def _results_given(setting: Setting, result: ast.expr | None, known: list[ast.expr]) -> Iterator[ast.expr]:
-    if _is_flag(result):
-        # A search: it answers one way just when the claim about everything that it has seen is true.
-        for part in known:
-            if not present_names(part) & set(setting.changing) and not is_bound(part):
-                yield part if getattr(result, "value", None) else simplify(negated(part), setting.types)
-    elif isinstance(result, ast.Compare):
-        # The same, where the answer is whether the search came to the end.
-        for part in known:
-            if not present_names(part) & set(setting.changing) and not is_bound(part):
-                yield from (part, simplify(negated(part), setting.types))
+    fixed = [part for part in known if not present_names(part) & set(setting.changing) and not is_bound(part)]
+    for part in fixed:
+        denial = simplify(negated(part), setting.types)
+        match result:
+            case ast.Constant(bool(answer)):
+                # A search: it answers one way just when the claim about everything that it has seen is true.
+                yield part if answer else denial
+            case ast.Compare():
+                # The same, where the answer is whether the search came to the end.
+                yield from (part, denial)
     if result and present_names(result) & set(setting.changing):
         yield simplify(_in_closed_form(setting, result, known), setting.types)
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from transmute.facts.paths import negated
 from transmute.facts.setting import Setting
-from transmute.invariants.algebra import build, rewrite
+from transmute.invariants.algebra import build, contains, rewrite
 from transmute.invariants.conditions import is_bound, of_kind, present_names, staying, steering
 from transmute.invariants.observations import borne_out
 from transmute.running.evaluator import values_of
@@ -38,7 +38,7 @@ def last_values(setting: Setting) -> Iterator[tuple[str, ast.expr]]:
 
 
 def is_linear(node: ast.expr) -> bool:
-    return not any(isinstance(part, ast.Mult | ast.Pow | ast.FloorDiv) for part in ast.walk(node))
+    return not contains(node, ast.Mult, ast.Pow, ast.FloorDiv)
 
 
 def _is_inequation(test: ast.expr) -> bool:

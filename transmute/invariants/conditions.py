@@ -4,14 +4,16 @@ import ast
 from collections.abc import Iterable, Iterator
 
 from transmute.facts.names import calls_to
+from transmute.facts.negation import ORDERINGS, negate_ordered
 from transmute.facts.setting import Setting
-from transmute.source.syntax import free_names, is_old, map_children
-from transmute.terms.knowledge import OPPOSITES
+from transmute.invariants.algebra import contains, positive, rewrite
+from transmute.source.syntax import conjoin, free_names, is_old
+from transmute.terms.nodes import links
 from transmute.terms.simplify import simplify
 
 Comparison = tuple[ast.expr, type[ast.cmpop], ast.expr]
 
-_ORDERS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
+_SIGNS = (*ORDERINGS, ast.NotEq)
 
 
 def distinct(terms: Iterable[ast.expr]) -> list[ast.expr]:
@@ -32,19 +34,22 @@ def _is_sequence(setting: Setting, node: ast.expr) -> bool:
     return isinstance(node, ast.List | ast.Tuple) or isinstance(getattr(node, "value", None), str)
 
 
-def _comparisons(setting: Setting, test: ast.expr, holds: bool) -> Iterator[Comparison]:
+def _comparisons(setting: Setting, test: ast.expr) -> Iterator[Comparison]:
     match test:
-        case ast.UnaryOp(ast.Not(), operand):
-            yield from _comparisons(setting, operand, not holds)
         case ast.BoolOp(_, values):
             for value in values:
-                yield from _comparisons(setting, value, holds)
-        case ast.Compare(first, operators, rest):
-            for left, operator, right in zip([first, *rest], map(type, operators), rest, strict=False):
-                if operator in _ORDERS and not (_is_sequence(setting, left) or _is_sequence(setting, right)):
-                    yield left, operator if holds else OPPOSITES[operator], right
+                yield from _comparisons(setting, value)
+        case ast.UnaryOp(ast.Not(), ast.Compare() as chained):
+            yield from _comparisons(setting, negate_ordered(conjoin(links(chained))))
+        case ast.Compare():
+            for link in links(test):
+                left, [sign], [right] = link.left, link.ops, link.comparators
+                if isinstance(sign, _SIGNS) and not (
+                    _is_sequence(setting, left) or _is_sequence(setting, right)
+                ):
+                    yield left, type(sign), right
         case ast.Name(key) if of_kind(setting, [key], "int"):
-            yield test, ast.NotEq if holds else ast.Eq, ast.Constant(0)
+            yield test, ast.NotEq, ast.Constant(0)
 
 
 def staying(setting: Setting) -> list[Comparison]:
@@ -52,11 +57,10 @@ def staying(setting: Setting) -> list[Comparison]:
     tests = [setting.loop.node.test, *(test for path in setting.paths for test in path.conditions)]
     found: list[Comparison] = []
     for left, operator, right in (
-        each for test in distinct(tests) for each in _comparisons(setting, test, True)
+        each for test in distinct(tests) for each in _comparisons(setting, positive(test))
     ):
         whole = ast.Tuple([left, right], ast.Load())
-        is_plain = not any(isinstance(part, ast.Subscript | ast.Mod) for part in ast.walk(whole))
-        if is_plain and operator is not ast.Eq and free_names(whole) & set(setting.changing):
+        if not contains(whole, ast.Subscript, ast.Mod) and free_names(whole) & set(setting.changing):
             turned = {ast.Gt: ast.Lt, ast.GtE: ast.LtE}.get(operator)
             found.append((right, turned, left) if turned else (left, operator, right))
     return found
@@ -89,9 +93,8 @@ def on_course(setting: Setting, indexes: Iterable[ast.expr] = ()) -> list[str]:
 
 def is_bound(claim: ast.expr) -> bool:
     """Whether the claim only orders numbers, as `0 <= i <= len(xs)` does."""
-    orders = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.NotEq)
-    is_order = isinstance(claim, ast.Compare) and all(isinstance(operator, orders) for operator in claim.ops)
-    return is_order and not any(isinstance(part, ast.Subscript) for part in ast.walk(claim))
+    is_order = isinstance(claim, ast.Compare) and all(isinstance(sign, _SIGNS) for sign in claim.ops)
+    return is_order and not contains(claim, ast.Subscript)
 
 
 def loose_variables(setting: Setting, invariant: Iterable[ast.expr]) -> tuple[str, ...]:
@@ -115,8 +118,4 @@ def _is_only_measured(key: str, claim: ast.expr) -> bool:
 
 def present_names(claim: ast.expr) -> set[str]:
     """The names whose present value the claim speaks of: not those that stand only inside `old`."""
-
-    def without_old(node: ast.AST) -> ast.AST:
-        return ast.Constant(0) if is_old(node) else map_children(node, without_old)
-
-    return free_names(without_old(claim))
+    return free_names(rewrite(claim, lambda part: ast.Constant(0) if is_old(part) else None))

@@ -9,14 +9,15 @@ import ast
 from collections.abc import Iterator
 from dataclasses import replace
 
+from transmute.facts.negation import negate_ordered
+from transmute.invariants.accumulated import with_future
 from transmute.invariants.accumulators import Accumulation
-from transmute.invariants.algebra import as_number, build, mentions, opposite, poly, rewrite, text_of
+from transmute.invariants.algebra import as_number, build, mentions, poly, rewrite, text_of
 from transmute.invariants.conserved import kept
 from transmute.invariants.cursors import divisor_of
-from transmute.invariants.folds import equation
 from transmute.invariants.observations import Observations, outward
 from transmute.invariants.sweeps import ALWAYS, Sweep, picked
-from transmute.invariants.totals import is_unit, joined, total
+from transmute.invariants.totals import is_unit, total
 from transmute.source.syntax import free_names, name, substitute
 
 
@@ -25,11 +26,9 @@ def with_digits(observed: Observations, fold: Accumulation, number: str) -> Iter
     if sweep := _digits_to_come(observed, number, fold.piece, fold.when):
         # Zero is written with a digit, though the loop may find none in it.
         for digits in (sweep.items, build("D.lstrip('0')", D=sweep.items)):
-            kind = observed.kind(fold.subject)
-            future = total(observed, fold.operation, replace(sweep, items=digits), kind)
-            start, whole = (substitute(term, observed.initial) for term in (fold.subject, future))
-            sides = joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole)
-            yield from _unless_negative(observed, number, equation(fold, *sides))
+            yield from _unless_negative(
+                observed, number, with_future(observed, fold, replace(sweep, items=digits))
+            )
             if fold.operation == "sum" and observed.is_constant(fold.piece) and fold.when is ALWAYS:
                 return
     yield from _one_item_each(observed, fold, number)
@@ -86,7 +85,7 @@ def still_ahead(observed: Observations, test: ast.expr) -> Iterator[ast.expr]:
             continue
         if as_number(poly(divisor_of(observed, number) or 0)) == 2:
             # Every number but 0 has a 1 among its bits, so it says more to count those that stop the search.
-            if sweep := _digits_to_come(observed, number, ast.Constant(1), opposite(test)):
+            if sweep := _digits_to_come(observed, number, ast.Constant(1), negate_ordered(test)):
                 yield from _unless_negative(observed, number, kept(observed, total(observed, "sum", sweep)))
         elif sweep := _digits_to_come(observed, number, test, ALWAYS):
             for digits in (sweep.items, build("D.lstrip('0')", D=sweep.items)):

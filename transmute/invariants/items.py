@@ -3,33 +3,29 @@
 import ast
 from collections.abc import Iterator, Sequence
 
+from transmute.facts.assignments import assignments
 from transmute.invariants.algebra import build, coefficient, length, mentions, poly, rewrite, text_of
 from transmute.invariants.cursors import Cursor, between
 from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import passed
 from transmute.invariants.totals import total
-from transmute.source.syntax import changed, name, substitute
+from transmute.source.syntax import name, substitute
 from transmute.terms.polynomial import ZERO, Polynomial
 
 
-def _stores(body: Sequence[ast.stmt], variable: str) -> Iterator[tuple[ast.expr, ast.expr | None]]:
-    """Each index of the list that the body assigns, with the value if one term gives it."""
+def _stores(body: Sequence[ast.stmt], variable: str) -> Iterator[tuple[ast.expr, ast.expr]]:
+    """Each index of the list that the body assigns, with its value."""
     for statement in body:
-        pairs: list[tuple[ast.expr, ast.expr]] = []
-        match statement:
-            case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
-                pairs = list(zip(targets, values, strict=False))
-            case ast.Assign([target], value):
-                pairs = [(target, value)]
-            case ast.AugAssign(target, operator, value):
-                pairs = [(target, ast.BinOp(changed(target, ctx=ast.Load()), operator, value))]
-            case ast.If(test, then, otherwise):
-                arms = [{text_of(i): (i, v) for i, v in _stores(arm, variable)} for arm in (then, otherwise)]
-                for text, (index, _) in (arms[0] | arms[1]).items():
-                    kept = build("S[I]", S=name(variable), I=index)
-                    one, other = (arm.get(text, (index, kept))[1] for arm in arms)
-                    yield index, one and other and ast.IfExp(test, one, other)
-        for target, value in pairs:
+        if isinstance(statement, ast.If):
+            arms = [
+                {text_of(i): (i, v) for i, v in _stores(arm, variable)}
+                for arm in (statement.body, statement.orelse)
+            ]
+            for text, (index, _) in (arms[0] | arms[1]).items():
+                kept = build("S[I]", S=name(variable), I=index)
+                one, other = (arm.get(text, (index, kept))[1] for arm in arms)
+                yield index, ast.IfExp(statement.test, one, other)
+        for target, value in assignments(statement, augmented=True):
             if isinstance(target, ast.Subscript) and text_of(target.value) == variable:
                 yield target.slice, value
 
@@ -52,9 +48,9 @@ def assigned_items(observed: Observations, variable: str, counters: Sequence[Cur
                     front, done = place, (first, place)
                 else:
                     back, done = place + 1, (place + 1, first + 1)
-                if value and (
-                    whole := _assigned(observed, cursor, substitute(value, {variable: before}), direction)
-                ):
+                item = ast.List([substitute(value, {variable: before})], ast.Load())
+                if sweep := passed(observed, cursor, item):
+                    whole = total(observed, "append" if direction > 0 else "prepend", sweep, list)
                     claims.append(build("A == B", A=between(now, *_seen_from(now, before, done)), B=whole))
     if mentions(front, *observed.changing) or mentions(back, *observed.changing):
         untouched = between(now, *_seen_from(now, before, (front, back)))
@@ -65,8 +61,3 @@ def assigned_items(observed: Observations, variable: str, counters: Sequence[Cur
 def _seen_from(now: ast.expr, before: ast.expr, ends: tuple[Polynomial, Polynomial]) -> list[Polynomial]:
     """The list's length is the same now as before, so its end needs no mention."""
     return [length(now) if end == length(before) else end for end in ends]
-
-
-def _assigned(observed: Observations, cursor: Cursor, value: ast.expr, direction: int) -> ast.expr | None:
-    sweep = passed(observed, cursor, ast.List([value], ast.Load()))
-    return total(observed, "append" if direction > 0 else "prepend", sweep, list) if sweep else None

@@ -6,13 +6,14 @@ Inside this package `old(x)` is a variable of that name, so that it is plainly a
 import ast
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 from transmute.facts.names import names_in
 from transmute.facts.setting import Path, old
 from transmute.facts.stated import promises_of
 from transmute.invariants.algebra import build, mentions, poly, positive, rewrite, subscripts, text_of
-from transmute.invariants.conditions import on_course
+from transmute.invariants.conditions import distinct, on_course
 from transmute.running.evaluator import Outcome, values_of
 from transmute.running.samples import sample_calls
 from transmute.running.sampling import Samples
@@ -21,6 +22,7 @@ from transmute.source.scopes import binders
 from transmute.source.syntax import conjuncts, free_names, is_old, name, substitute
 from transmute.terms.nodes import is_too_large
 from transmute.terms.polynomial import Polynomial
+from transmute.terms.simplify import simplify_claim
 
 State = Mapping[str, Any]
 
@@ -81,20 +83,14 @@ class Observations:
         """The value of `term` in every state, if it has one in each."""
         text = text_of(term)
         if text not in self._columns:
-            values = []
-            for value in self._values(term, self.states):
-                if isinstance(value, Outcome):
-                    break
-                values.append(value)
+            values = [*takewhile(lambda value: not isinstance(value, Outcome), self._values(term))]
             self._columns[text] = values if len(values) == len(self.states) else None
         return self._columns[text]
 
-    def _values(self, term: ast.expr, states: Sequence[State]) -> Iterator[Any]:
-        if isinstance(term, ast.Constant):
-            return (term.value for _ in states)
-        if isinstance(term, ast.Name) and all(term.id in state for state in states):
-            return (state[term.id] for state in states)
-        return values_of(term, states, self.tree, steps=_CLAIM_STEPS)
+    def _values(self, term: ast.expr) -> Iterator[Any]:
+        if isinstance(term, ast.Name) and all(term.id in state for state in self.states):
+            return (state[term.id] for state in self.states)
+        return values_of(term, self.states, self.tree, steps=_CLAIM_STEPS)
 
     def kind(self, term: ast.expr) -> type | None:
         """The type that `term` has in every state; `object` if that varies, and None if it has no value."""
@@ -109,13 +105,13 @@ class Observations:
         """Its value in each state that is new to it, one at a time, since most claims soon fail."""
         variables, seen = sorted(free_names(claim)), set[str]()
 
-        def distinct() -> Iterator[State]:
+        def unseen() -> Iterator[State]:
             for state in self.states:
                 if (text := repr([state.get(key) for key in variables])) not in seen:
                     seen.add(text)
                     yield state
 
-        return values_of(claim, distinct(), self.tree, steps=_CLAIM_STEPS)
+        return values_of(claim, unseen(), self.tree, steps=_CLAIM_STEPS)
 
     def holds(self, claim: ast.expr) -> bool:
         """Whether `claim` is true in every state where it is not too costly to tell, and most are not."""
@@ -136,6 +132,9 @@ class Observations:
     def denies(self, claim: ast.expr) -> bool:
         """Whether `claim` is plainly false in some state."""
         return any(value is False for value in self._verdicts(claim))
+
+    def tidied(self, claim: ast.expr) -> ast.expr:
+        return simplify_claim(claim, self.setting.types, settle=False)
 
     def is_constant(self, term: ast.expr) -> bool:
         return free_names(term).isdisjoint(self.setting.changing)
@@ -207,7 +206,7 @@ class Observations:
     def conditions(self) -> list[ast.expr]:
         """Every test that the loop makes."""
         tests = (positive(condition) for path in self.setting.paths for condition in path.conditions)
-        return list({text_of(test): test for test in (*self.staying, *tests)}.values())
+        return distinct([*self.staying, *tests])
 
     @property
     def on_course(self) -> list[str]:

@@ -6,9 +6,10 @@ The cheap methods go first, and a costly one is tried only on the variables that
 import ast
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain, product
 
-from transmute.invariants import bounds, conserved, digits, folds, searches, transfers
+from transmute.invariants import accumulated, bounds, conserved, digits, searches, transfers
 from transmute.invariants.accumulators import Accumulation, fold_of
 from transmute.invariants.algebra import (
     branches,
@@ -77,14 +78,14 @@ class _Search:
 
     def first_choices(self) -> list[ast.expr]:
         self._relate_cursors()
-        if self.observed.promises:
-            self._tie(self._as_promised)
+        functions, specify = usable_functions(self.observed), partial(specified, self.observed, self.cursors)
+        self._tie(partial(specify, [each for each in functions if self.observed.is_promised_by(each.name)]))
         self._tie(self._folds)
         self._tie(self._products)
         self._assigned_items()
         self._merges()
         self._polynomials()
-        self._tie(self._specified)
+        self._tie(partial(specify, functions))
         self._tie(self._last_resorts)
         self._other_sequences()
         self._relate_slices()
@@ -98,13 +99,10 @@ class _Search:
         numbers = [key for key in self._arithmetical() if key not in self.counted]
         known = [cursor.position.written() for cursor in self.counters[:1]]
         closed = equalities(observed, [*map(name, numbers)], known) if self.solved.keys() & numbers else []
-        kept = (next(filter(observed.holds, self._products(key)), None) for key in self._tied_otherwise())
+        # A fold that was found for an accumulator left its conserved product untried.
+        tied = [key for key in observed.updates if key in observed.initial and key not in self.counted]
+        kept = (next(filter(observed.holds, self._products(key)), None) for key in tied)
         return [*filter(None, (*reserves, *kept)), *closed]
-
-    def _tied_otherwise(self) -> list[str]:
-        """The accumulators that a fold was found for, which leaves a conserved product untried."""
-        observed = self.observed
-        return [key for key in observed.updates if key in observed.initial and key not in self.counted]
 
     def _choose(self, ways: Iterable[ast.expr]) -> ast.expr | None:
         """Take the first of these claims that holds."""
@@ -182,10 +180,10 @@ class _Search:
     def _totals(self, fold: Accumulation) -> Iterator[ast.expr]:
         for cursor in self.slices:
             if mentions(cursor.position, cursor.variable):
-                yield from folds.with_rest(self.observed, fold, cursor)
-        yield from folds.with_rests(self.observed, fold, self.slices)
+                yield from accumulated.with_rest(self.observed, fold, cursor)
+        yield from accumulated.with_rests(self.observed, fold, self.slices)
         for cursor in sorted(self.cursors, key=lambda cursor: not mentions(fold.piece, cursor.variable)):
-            yield from folds.so_far(self.observed, fold, cursor)
+            yield from accumulated.so_far(self.observed, fold, cursor)
 
     def _wants_closed_form(self, variable: str, fold: Accumulation) -> bool:
         """A sum of a polynomial is written with Σ only if it is a result, over the driver's counter."""
@@ -232,13 +230,6 @@ class _Search:
             return is_polynomial(self.solved[variable])
         return variable in self.counted[1:]
 
-    def _as_promised(self, variable: str) -> Iterator[ast.expr]:
-        functions = [f for f in usable_functions(self.observed) if self.observed.is_promised_by(f.name)]
-        return specified(self.observed, variable, self.cursors, functions)
-
-    def _specified(self, variable: str) -> Iterator[ast.expr]:
-        return specified(self.observed, variable, self.cursors, usable_functions(self.observed))
-
     def _last_resorts(self, variable: str) -> Iterator[ast.expr]:
         observed = self.observed
         if fold := fold_of(observed, variable):
@@ -248,15 +239,15 @@ class _Search:
                 yield from digits.with_digits(observed, fold, number)
         if observed.kind(name(variable)) is int:
             for cursor in self.cursors:
-                yield from folds.positional(observed, variable, cursor)
+                yield from accumulated.positional(observed, variable, cursor)
             for number in observed.of_kind(int):
                 yield from digits.turned_round(observed, variable, number)
             yield from conserved.remainders(observed, variable)
-            yield from folds.kept_together(observed, variable, self.counters)
+            yield from accumulated.kept_together(observed, variable, self.counters)
         yield from transfers.without_repeats(observed, variable, self.cursors)
         for cursor in self.cursors[:1]:
-            yield from folds.toggled(observed, variable, cursor)
-        yield from folds.trailing(observed, variable, self.cursors)
+            yield from accumulated.toggled(observed, variable, cursor)
+        yield from accumulated.trailing(observed, variable, self.cursors)
         yield from searches.witnessed(observed, variable)
 
     def _spelled(self, term: ast.expr) -> ast.expr:

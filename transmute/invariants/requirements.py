@@ -10,24 +10,11 @@ from itertools import permutations
 
 from transmute.facts.names import names_read
 from transmute.facts.setting import Setting
-from transmute.invariants.algebra import build
-from transmute.invariants.conditions import (
-    bound,
-    distinct,
-    of_kind,
-    staying,
-    steering,
-)
+from transmute.invariants.algebra import build, rewrite
+from transmute.invariants.conditions import bound, distinct, of_kind, staying, steering
 from transmute.source.scopes import own_nodes
-from transmute.source.syntax import (
-    conjoin,
-    free_names,
-    is_old,
-    map_children,
-    name,
-    parameters,
-    substitute,
-)
+from transmute.source.syntax import conjoin, free_names, is_old, name, parameters, substitute
+from transmute.terms.nodes import called
 from transmute.terms.simplify import simplify_claim
 
 
@@ -56,12 +43,7 @@ def needed_to_stop(setting: Setting) -> Iterator[tuple[ast.expr, ast.expr]]:
 
 def _at_entry(setting: Setting, claim: ast.expr) -> ast.expr | None:
     """The claim over the entry's parameters, unless the author has had a say on one of the numbers in it."""
-
-    def unwrap(node: ast.AST) -> ast.AST:
-        return node.args[0] if isinstance(node, ast.Call) and is_old(node) else map_children(node, unwrap)
-
-    plain = unwrap(claim)
-    assert isinstance(plain, ast.expr)
+    plain = rewrite(claim, lambda part: called(part)[1][0] if is_old(part) else None)
     plain = simplify_claim(plain, setting.entry_types, settle=False)
     used, given = free_names(plain) - {"len"}, set(parameters(setting.entry.node)) - setting.defaulted.keys()
     spoken = {key for key in given if setting.entry_types[key].natural}

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from transmute.facts.negation import ORDERINGS
+from transmute.facts.negation import ORDERINGS, negate_ordered
 from transmute.invariants import digits
 from transmute.invariants.algebra import (
     build,
@@ -12,10 +12,10 @@ from transmute.invariants.algebra import (
     length,
     mentions,
     moved,
-    opposite,
     poly,
     positive,
     rewrite,
+    subscripts,
     terms_with,
     text_of,
 )
@@ -27,8 +27,6 @@ from transmute.invariants.totals import total
 from transmute.source.syntax import conjoin, conjuncts, free_names, name, substitute
 from transmute.terms.nodes import number_of
 from transmute.terms.polynomial import ZERO, Polynomial
-
-_STRICTER: dict[type[ast.cmpop], ast.cmpop] = {ast.LtE: ast.Lt(), ast.GtE: ast.Gt()}
 
 
 def _looks_at_data(test: ast.expr) -> bool:
@@ -87,7 +85,7 @@ def _still_ahead(observed: Observations, cursor: Cursor, test: ast.expr) -> ast.
     if not sweep:
         return None
     question = total(observed, "all", sweep)
-    return opposite(question) if isinstance(question, ast.Compare) else question
+    return negate_ordered(question) if isinstance(question, ast.Compare) else question
 
 
 def ruled_out_with_pauses(observed: Observations) -> Iterator[list[ast.expr]]:
@@ -119,8 +117,10 @@ def narrowed(observed: Observations, variable: str) -> Iterator[list[ast.expr]]:
         if mentions(value, *others) and contains(value.written(), ast.FloorDiv, ast.RShift):
             to_edge = partial(_from_edge, value, variable)
             tests = [rewrite(part, to_edge) for test in path.conditions for part in conjuncts(positive(test))]
-            for test in _sharpened([t for t in tests if mentions(t, variable) and not mentions(t, *others)]):
-                yield list(_beyond(observed, variable, test))
+            own = conjoin(test for test in tests if mentions(test, variable) and not mentions(test, *others))
+            for test in conjuncts(observed.tidied(own)):
+                if mentions(test, variable):
+                    yield list(_beyond(observed, variable, test))
 
 
 def _from_edge(value: Polynomial, variable: str, part: ast.expr) -> ast.expr | None:
@@ -130,23 +130,8 @@ def _from_edge(value: Polynomial, variable: str, part: ast.expr) -> ast.expr | N
     return None
 
 
-def _sharpened(tests: list[ast.expr]) -> list[ast.expr]:
-    """`a != b` and `a >= b` together are `a > b`."""
-    compares = [test for test in tests if isinstance(test, ast.Compare) and len(test.ops) == 1]
-    sides = {test: {text_of(test.left), text_of(test.comparators[0])} for test in compares}
-    unequal = [sides[test] for test in compares if isinstance(test.ops[0], ast.NotEq)]
-    found = [test for test in tests if test not in compares]
-    for test in compares:
-        if not isinstance(order := test.ops[0], ast.NotEq):
-            order = _STRICTER.get(type(order), order) if sides[test] in unequal else order
-            found.append(ast.Compare(test.left, [order], test.comparators))
-    return found
-
-
 def _beyond(observed: Observations, variable: str, test: ast.expr) -> Iterator[ast.expr]:
-    picks = [
-        part for part in ast.walk(test) if isinstance(part, ast.Subscript) and mentions(part.slice, variable)
-    ]
+    picks = [part for part in subscripts(test) if mentions(part.slice, variable)]
     if len(picks) != 1:
         yield test
         if variable in observed.initial:

@@ -6,16 +6,8 @@ from itertools import combinations, permutations
 
 from transmute.facts.setting import Setting
 from transmute.invariants.algebra import build
-from transmute.invariants.conditions import (
-    distinct,
-    of_kind,
-    staying,
-    steering,
-)
-from transmute.source.syntax import (
-    free_names,
-    name,
-)
+from transmute.invariants.conditions import distinct, of_kind, staying, steering
+from transmute.source.syntax import free_names, name
 from transmute.terms.simplify import simplify
 
 _MOST_CANDIDATES = 12
@@ -49,19 +41,14 @@ def _singles(setting: Setting) -> Iterator[ast.expr]:
         yield build("B - A + 1" if operator is ast.LtE else "B - A", A=low, B=high)
         if operator is ast.NotEq:
             yield build("A - B", A=low, B=high)
-    yield from (build("len(X)", X=name(key)) for key in of_kind(setting, counters, "list", "str", "tuple"))
+    sizes = [build("len(X)", X=name(key)) for key in of_kind(setting, counters, "list", "str", "tuple")]
+    yield from sizes
     yield from map(name, numbers)
     yield from (build("A + B", A=name(a), B=name(b)) for a, b in combinations(numbers, 2))
-    sizes = [build("len(X)", X=name(key)) for key in of_kind(setting, counters, "list", "str", "tuple")]
     gaps = [build("B - A", A=low, B=high) for low, _, high in comparisons[:2]]
     yield from (build("A + B", A=a, B=b) for group in (sizes, gaps) for a, b in combinations(group, 2))
     yield from (build("abs(X)", X=name(key)) for key in numbers)
     yield from (build("abs(X)", X=gap) for gap in gaps[:1])
-    for key in numbers:
-        yield from (
-            build("len(X) - I", X=name(x), I=name(key))
-            for x in of_kind(setting, setting.constants, "list", "str")
-        )
-        yield from (
-            build("N - I", N=name(n), I=name(key)) for n in of_kind(setting, setting.constants, "int")
-        )
+    limits = [build("len(X)", X=name(key)) for key in of_kind(setting, setting.constants, "list", "str")]
+    limits += map(name, of_kind(setting, setting.constants, "int"))
+    yield from (build("N - I", N=limit, I=name(key)) for key in numbers for limit in limits)

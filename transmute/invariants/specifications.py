@@ -34,7 +34,7 @@ def usable_functions(observed: Observations) -> list[ast.FunctionDef]:
 
 
 def specified(
-    observed: Observations, variable: str, cursors: Sequence[Cursor], functions: Sequence[ast.FunctionDef]
+    observed: Observations, cursors: Sequence[Cursor], functions: Sequence[ast.FunctionDef], variable: str
 ) -> Iterator[ast.expr]:
     positions: dict[str, ast.expr] = {}
     for cursor in cursors[:2] if functions else ():

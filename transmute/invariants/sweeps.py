@@ -7,7 +7,18 @@ import ast
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from transmute.invariants.algebra import as_number, build, length, mentions, moved, poly, rewrite, text_of
+from transmute.invariants.algebra import (
+    as_number,
+    build,
+    length,
+    mentions,
+    moved,
+    poly,
+    replaced,
+    rewrite,
+    subscripts,
+    text_of,
+)
 from transmute.invariants.cursors import PLACE, Cursor, between
 from transmute.invariants.observations import Observations
 from transmute.source.syntax import name
@@ -63,13 +74,14 @@ def _over_items(
     observed: Observations, terms: list[ast.expr], low: Polynomial, high: Polynomial, backwards: bool
 ) -> Sweep | None:
     """Where the place only ever picks an item of one sequence, speak of the items."""
-    subscripts = (part for term in terms for part in ast.walk(term) if isinstance(part, ast.Subscript))
-    picks = {text_of(part): part for part in subscripts if mentions(part.slice, PLACE)}
+    picks = {
+        text_of(part): part for term in terms for part in subscripts(term) if mentions(part.slice, PLACE)
+    }
     if len(picks) != 1:
         return None
-    [(text, pick)] = picks.items()
+    [pick] = picks.values()
     variable = item_name(observed, pick.value, terms)
-    piece, when = (rewrite(t, lambda part: name(variable) if text_of(part) == text else None) for t in terms)
+    piece, when = (replaced(term, pick, name(variable)) for term in terms)
     if isinstance(pick.slice, ast.Slice) or any(mentions(term, PLACE) for term in (piece, when, pick.value)):
         return None
     if not mentions(shift := poly(pick.slice) - poly(PLACE), PLACE):

@@ -3,8 +3,9 @@
 import ast
 from dataclasses import replace
 
+from transmute.facts.negation import negate_ordered
 from transmute.invariants.accumulators import Operation
-from transmute.invariants.algebra import build, length, mentions, opposite, poly, text_of
+from transmute.invariants.algebra import build, length, mentions, poly, text_of
 from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import ALWAYS, Sweep
 from transmute.source.syntax import conjoin, name
@@ -116,7 +117,7 @@ def _sum(observed: Observations, sweep: Sweep) -> ast.expr:
         case ast.IfExp(test, piece, ast.Constant(0)) if sweep.when is ALWAYS:
             sweep = replace(sweep, piece=piece, when=test)
         case ast.IfExp(test, ast.Constant(0), piece) if sweep.when is ALWAYS:
-            sweep = replace(sweep, piece=piece, when=opposite(test))
+            sweep = replace(sweep, piece=piece, when=negate_ordered(test))
     if _is_repetition(sweep):
         return (poly(sweep.piece) * length(sweep.items)).written()
     if number_of(sweep.piece) == 1 and (sought := _sought(observed, sweep, sweep.when)):
@@ -138,7 +139,11 @@ def _quantified(observed: Observations, operation: Operation, sweep: Sweep) -> a
     if when is not ALWAYS and operation == "any":
         test = when if isinstance(test, ast.Constant) else conjoin([when, test])
     elif when is not ALWAYS:
-        test = opposite(when) if isinstance(test, ast.Constant) else build("A or B", A=opposite(when), B=test)
-    if sought := _sought(observed, sweep, test if operation == "any" else opposite(test)):
+        test = (
+            negate_ordered(when)
+            if isinstance(test, ast.Constant)
+            else build("A or B", A=negate_ordered(when), B=test)
+        )
+    if sought := _sought(observed, sweep, test if operation == "any" else negate_ordered(test)):
         return build("T in S" if operation == "any" else "T not in S", T=sought, S=sweep.items)
     return build(f"{operation}(A)", A=_each(replace(sweep, piece=test, when=ALWAYS)))

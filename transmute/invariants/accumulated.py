@@ -5,7 +5,6 @@ Each function gives ways to say the same thing, the most natural first. They are
 
 import ast
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from transmute.facts.negation import negated
 from transmute.invariants.accumulators import Accumulation, Operation
@@ -29,13 +28,11 @@ from transmute.source.syntax import name, same, substitute
 from transmute.terms.nodes import backwards, called, number_of, reversal_of
 from transmute.terms.polynomial import ZERO, Polynomial
 
-_EXTREMES = ("max", "min")
-
 
 def so_far(observed: Observations, fold: Accumulation, cursor: Cursor) -> Iterator[ast.expr]:
     """`acc == sum(xs[:i])`"""
     start = substitute(fold.subject, observed.initial)
-    if fold.when is ALWAYS and observed.is_constant(fold.piece) and fold.operation not in _EXTREMES:
+    if fold.when is ALWAYS and observed.is_constant(fold.piece) and fold.operation not in ("max", "min"):
         yield equation(fold, fold.subject, _repeated(fold, start, cursor.rounds))
         return
     seeded = _is_seeded(fold, start, cursor)
@@ -48,18 +45,6 @@ def so_far(observed: Observations, fold: Accumulation, cursor: Cursor) -> Iterat
         totals.append(build("math.prod(A)", A=sweep.items))
     for whole in totals:
         yield equation(fold, fold.subject, whole if seeded else joined(fold.operation, start, whole))
-    if fold.operation in _EXTREMES:
-        yield _unbeaten(observed, fold, sweep, None if seeded else start)
-
-
-def _unbeaten(observed: Observations, fold: Accumulation, sweep: Sweep, start: ast.expr | None) -> ast.expr:
-    """An extreme without the word for it, which the file may have taken for a variable."""
-    order = "A <= B" if fold.operation == "max" else "A >= B"
-    bound = total(observed, "all", replace(sweep, piece=build(order, A=sweep.piece, B=fold.subject)))
-    met = total(observed, "any", replace(sweep, piece=build("A == B", A=sweep.piece, B=fold.subject)))
-    if start:
-        return build(f"{order} and C and (B == A or D)", A=start, B=fold.subject, C=bound, D=met)
-    return build("A and B", A=bound, B=met)
 
 
 def with_rest(observed: Observations, fold: Accumulation, cursor: Cursor) -> Iterator[ast.expr]:
@@ -88,11 +73,14 @@ def with_rest(observed: Observations, fold: Accumulation, cursor: Cursor) -> Ite
 def with_rests(observed: Observations, fold: Accumulation, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
     """The same for two slices that shrink in step."""
     if sweep := pairs_to_come(observed, cursors, fold.piece, fold.when):
-        future = total(observed, fold.operation, sweep, observed.kind(fold.subject))
-        start, whole = (substitute(term, observed.initial) for term in (fold.subject, future))
-        yield equation(
-            fold, joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole)
-        )
+        yield with_future(observed, fold, sweep)
+
+
+def with_future(observed: Observations, fold: Accumulation, sweep: Sweep) -> ast.expr:
+    """Joined with the rounds to come, the accumulator is what it was, joined with all of them."""
+    future = total(observed, fold.operation, sweep, observed.kind(fold.subject))
+    start, whole = (substitute(term, observed.initial) for term in (fold.subject, future))
+    return equation(fold, joined(fold.operation, fold.subject, future), joined(fold.operation, start, whole))
 
 
 def _is_seeded(fold: Accumulation, start: ast.expr, cursor: Cursor) -> bool:
