@@ -39,10 +39,12 @@ def test_a_refutation_names_its_obligation(start, step, obligation):
 
 
 def test_a_round_that_may_break_a_helpers_precondition_is_not_proved_to_restore():
+    # A helper with an effect is known only by its contract.
     found = studied("""
+        # Requires: k >= 0
+        # Ensures: result <= k
         def half(k: int):
-            # Requires: k >= 0
-            # Ensures: result <= k
+            print(k)
             return k // 2
 
         def count(n: int):
