@@ -138,3 +138,8 @@ class Loop:
     definition: Definition
     node: ast.While
     claims: Claims
+    # The program with the recursion that the loop replaced. In a claim, a function's name means that one.
+    written: Program | None = None
+    # Invariants by definition that the route suggests, best first, as `0 <= i and result == f(xs[i:])`.
+    # Each is a whole invariant, in which `old(x)` is x at entry. None is trusted.
+    proposed: tuple[ast.expr, ...] = ()

@@ -38,6 +38,11 @@ Calls = Mapping[ast.Call, Definition]
 
 def draft_loop(context: Context, recursive: Mapping[Definition, Recursion]) -> Draft:
     """`recursive` has the context's function and its partners. Raises Refusal."""
+    draft = _by_any_route(context, recursive)
+    return replace(draft, loop=replace(draft.loop, written=context.program))
+
+
+def _by_any_route(context: Context, recursive: Mapping[Definition, Recursion]) -> Draft:
     own, recursion = context.definition, recursive[context.definition]
     direct = {call: callee for call, callee in recursion.calls.items() if callee == own}
     if recursion.partners:

@@ -24,4 +24,5 @@ def with_statements(loop: Loop, replacements: Mapping[ast.stmt, Sequence[ast.stm
     """The loop with some statements of its body replaced."""
     node = replace(loop.node, {old: list(new) for old, new in replacements.items()})
     function = replace(loop.definition.node, {loop.node: node})
-    return Loop(*install(loop.program, loop.definition.node, function), node, loop.claims)
+    program, definition = install(loop.program, loop.definition.node, function)
+    return dataclasses.replace(loop, program=program, definition=definition, node=node)
