@@ -46,7 +46,7 @@ def _division(top: ast.expr, remainder: bool, divisor: int | None) -> ast.expr |
         return None
     if remainder:
         return number(whole.constant % divisor)
-    quotient = (Polynomial({monomial: f // divisor for monomial, f in whole.terms.items()}) + 0).written()
+    quotient = (whole // divisor).written()
     return min((shortest(top), quotient), key=size) if divisor == 1 else quotient
 
 

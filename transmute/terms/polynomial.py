@@ -7,7 +7,8 @@ An atom is whatever is not a sum, a product or a small power. The caller makes s
 
 import ast
 import math
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import groupby
@@ -72,20 +73,18 @@ class Polynomial:
                 terms[monomial] = terms.get(monomial, 0) + one * two
         return Polynomial(terms) + 0
 
+    def __floordiv__(self, divisor: int) -> "Polynomial":
+        """Each coefficient, rounded down."""
+        return Polynomial({monomial: factor // divisor for monomial, factor in self.terms.items()}) + 0
+
     def written(self) -> ast.expr:
         """As a term: higher degrees first, the constant last, and no leading minus if it can be helped."""
-        terms = sorted(self.terms.items(), key=lambda term: -len(term[0]))
-        first = next((term for term in terms if term[1] > 0), None)
-        terms.sort(key=lambda term: term is not first)
-        total: ast.expr | None = None
-        for monomial, factor in terms:
-            if total is None:
-                total = _product(monomial, factor)
-            else:
-                total = ast.BinOp(
-                    total, ast.Add() if factor > 0 else ast.Sub(), _product(monomial, abs(factor))
-                )
-        return total or number(0)
+        terms = sorted(self.terms.items(), key=lambda term: -len(term[0])) or [((), 0)]
+        first = next((term for term in terms if term[1] > 0), terms[0])
+        total = _product(*first)
+        for monomial, factor in (term for term in terms if term is not first):
+            total = ast.BinOp(total, ast.Add() if factor > 0 else ast.Sub(), _product(monomial, abs(factor)))
+        return total
 
 
 ZERO = Polynomial({})
@@ -108,19 +107,12 @@ def _product(monomial: Monomial, factor: int) -> ast.expr:
 def expanded(node: ast.expr) -> Polynomial:
     """With every bracket multiplied out, as far as that stays small."""
     match node:
-        case ast.BinOp(left, ast.Add(), right):
-            return expanded(left) + expanded(right)
-        case ast.BinOp(left, ast.Sub(), right):
-            return expanded(left) - expanded(right)
-        case ast.UnaryOp(ast.USub(), operand):
-            return -expanded(operand)
         case ast.BinOp(left, ast.Mult(), right):
             factors = [expanded(left), expanded(right)]
         case ast.BinOp(left, ast.Pow(), ast.Constant(int(degree))) if 0 < degree <= _MAX_DEGREE:
             factors = [expanded(left)] * degree
         case _:
-            value = number_of(node)
-            return Polynomial.of(node) if value is None else ZERO + value
+            return _as_sum(node, expanded)
     product = ZERO + 1
     for factor in factors:
         product *= factor
@@ -134,17 +126,19 @@ def expanded(node: ast.expr) -> Polynomial:
 def collected(node: ast.expr) -> Polynomial:
     """With like terms gathered, but products and powers left as they were written."""
     match node:
-        case ast.BinOp(left, ast.Add(), right):
-            return collected(left) + collected(right)
-        case ast.BinOp(left, ast.Sub(), right):
-            return collected(left) - collected(right)
-        case ast.UnaryOp(ast.USub(), operand):
-            return -collected(operand)
         case ast.BinOp(left, ast.Mult(), right) if (factor := number_of(left)) is not None:
             inner = collected(right)
             return (inner if len(inner.terms) < 2 else Polynomial.of(right)) * factor
-    value = number_of(node)
-    return Polynomial.of(node) if value is None else ZERO + value
+    return _as_sum(node, collected)
+
+
+def _as_sum(node: ast.expr, read: Callable[[ast.expr], Polynomial]) -> Polynomial:
+    match node:
+        case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
+            return read(left) + read(right) * (1 if isinstance(sign, ast.Add) else -1)
+        case ast.UnaryOp(ast.USub(), operand):
+            return -read(operand)
+    return Polynomial.of(node) if (value := number_of(node)) is None else ZERO + value
 
 
 def contradictory(inequalities: Iterable[Polynomial]) -> bool:
@@ -157,15 +151,12 @@ def contradictory(inequalities: Iterable[Polynomial]) -> bool:
         if any(row.is_constant and row.constant < 0 for row in rows):
             return True
         rows = [row for row in rows if not row.is_constant]
-        signs: dict[Monomial, list[int]] = {}
-        for row in rows:
-            for monomial, factor in row.terms.items():
-                if monomial:
-                    signs.setdefault(monomial, [0, 0])[factor > 0] += 1
-        if one_sided := {monomial for monomial, counts in signs.items() if 0 in counts}:
+        signs = Counter((part, factor > 0) for row in rows for part, factor in row.terms.items() if part)
+        pairs = {monomial: signs[monomial, True] * signs[monomial, False] for monomial, _ in signs}
+        if one_sided := {monomial for monomial, count in pairs.items() if not count}:
             rows = [row for row in rows if one_sided.isdisjoint(row.terms)]
-        elif signs:
-            rows = _without(min(signs, key=lambda monomial: math.prod(signs[monomial])), rows)
+        elif pairs:
+            rows = _without(min(pairs, key=pairs.__getitem__), rows)
     return False
 
 
@@ -179,6 +170,4 @@ def _without(monomial: Monomial, rows: list[Polynomial]) -> list[Polynomial]:
 def _tightened(row: Polynomial) -> Polynomial:
     """`2x - 1 >= 0` means `x - 1 >= 0` for integers."""
     divisor = math.gcd(*(factor for monomial, factor in row.terms.items() if monomial))
-    if divisor < 2:
-        return row
-    return Polynomial({monomial: factor // divisor for monomial, factor in row.terms.items()}) + 0
+    return row // max(divisor, 1)
