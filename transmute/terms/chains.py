@@ -8,7 +8,7 @@ A bound is linear in integer names and lengths. It cannot raise, so it may move 
 import ast
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 from transmute.facts.types import SEQUENCES
 from transmute.terms.knowledge import Knowledge, without_naturals
@@ -115,14 +115,9 @@ def _sharpened(
 
 def _strongest(bounds: Sequence[_Bound]) -> list[_Bound]:
     """One bound of each shape, standing where the first of that shape stood."""
-    kept: list[_Bound] = []
-    for bound in bounds:
-        position = next((at for at, other in enumerate(kept) if other.shape == bound.shape), None)
-        if position is None:
-            kept.append(bound)
-        elif bound.slack.constant < kept[position].slack.constant:
-            kept[position] = bound
-    return kept
+    alike = ([other for other in bounds if other.shape == bound.shape] for bound in bounds)
+    firsts = (group for bound, group in zip(bounds, alike, strict=True) if group[0] is bound)
+    return [min(group, key=lambda bound: bound.slack.constant) for group in firsts]
 
 
 def _subject(bound: _Bound, bounds: Sequence[_Bound]) -> Atom:
@@ -173,28 +168,24 @@ def _written(bound: _Bound, bounds: Sequence[_Bound]) -> ast.Compare:
     return bound.source if bound.exact and not is_awkward and size(bound.source) <= size(plain) else plain
 
 
-def _ascending(bound: ast.Compare) -> ast.Compare:
-    if isinstance(bound.ops[0], ast.Lt | ast.LtE):
-        return bound
+def _turned(bound: ast.Compare) -> ast.Compare:
     return compare(bound.comparators[0], _FLIPPED[type(bound.ops[0])](), bound.left)
+
+
+def _ascending(bound: ast.Compare) -> ast.Compare:
+    return bound if isinstance(bound.ops[0], ast.Lt | ast.LtE) else _turned(bound)
 
 
 def _chained(bounds: list[ast.Compare]) -> list[ast.Compare]:
     """Join bounds that meet in a term that is no constant."""
-    for first in bounds:
-        for second in bounds:
-            low, high = _ascending(first), _ascending(second)
-            if (
-                first is not second
-                and key(low.comparators[-1]) == key(high.left)
-                and number_of(high.left) is None
-            ):
-                joined = ast.Compare(low.left, [*low.ops, *high.ops], [*low.comparators, *high.comparators])
-                earlier, later = sorted((first, second), key=bounds.index)
-                return _chained(
-                    [joined if bound is earlier else bound for bound in bounds if bound is not later]
-                )
-    return [_subject_first(bound) for bound in bounds]
+    for first, second in permutations(bounds, 2):
+        low, high = _ascending(first), _ascending(second)
+        if key(low.comparators[-1]) == key(high.left) and number_of(high.left) is None:
+            joined = ast.Compare(low.left, [*low.ops, *high.ops], [*low.comparators, *high.comparators])
+            earlier, later = sorted((first, second), key=bounds.index)
+            return _chained([joined if bound is earlier else bound for bound in bounds if bound is not later])
+    # `k > 0` for a lone `0 < k`.
+    return [_turned(one) if len(one.ops) == 1 and number_of(one.left) is not None else one for one in bounds]
 
 
 def with_clamps_chained(claims: list[ast.expr], known: Knowledge) -> list[ast.expr]:
@@ -202,8 +193,8 @@ def with_clamps_chained(claims: list[ast.expr], known: Knowledge) -> list[ast.ex
     for plain, written in pairwise(claims):
         clamp = written
         match written:
-            case ast.Compare(ast.Call() as limit, [ast.LtE()], [ast.Name() as subject]):
-                clamp = compare(subject, ast.GtE(), limit)
+            case ast.Compare(ast.Call(), [ast.LtE()], [ast.Name()]):
+                clamp = _turned(written)
         match plain, clamp:
             case ast.Compare(_, [one]), ast.Compare(ast.Name(), [other], [ast.Call() as limit]):
                 function, ends = known.called(limit)
@@ -211,14 +202,5 @@ def with_clamps_chained(claims: list[ast.expr], known: Knowledge) -> list[ast.ex
                 is_clamp = is_clamp and all(is_linear(compare(clamp.left, other, end), known) for end in ends)
                 are_bounds = {type(one), type(other)} <= _FLIPPED.keys() and is_linear(plain, known)
                 if is_clamp and are_bounds and len(chains := _chained([plain, clamp])) == 1:
-                    return [
-                        chains[0] if claim is plain else claim for claim in claims if claim is not written
-                    ]
+                    return [chains[0] if one is plain else one for one in claims if one is not written]
     return claims
-
-
-def _subject_first(bound: ast.Compare) -> ast.Compare:
-    """`k > 0` for a lone `0 < k`."""
-    if len(bound.ops) == 1 and number_of(bound.left) is not None:
-        return compare(bound.comparators[0], _FLIPPED[type(bound.ops[0])](), bound.left)
-    return bound
