@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from transmute.facts.types import SEQUENCES
 from transmute.source.syntax import changed, conjoin, free_names, substitute
-from transmute.terms.knowledge import Knowledge
+from transmute.terms.knowledge import Knowledge, is_empty
 from transmute.terms.nodes import call, item, key, number, shifted, sliced
 
 Simplify = Callable[[ast.expr, Knowledge], ast.expr]
@@ -65,14 +65,13 @@ def span_of(node: ast.expr, known: Knowledge) -> Span | None:
 
 def has_no_elements(node: ast.expr, known: Knowledge) -> bool:
     match node:
-        case ast.List([]) | ast.Tuple([]) | ast.Constant(""):
-            return True
         case ast.GeneratorExp(_, [first, *_]) | ast.ListComp(_, [first, *_]):
             return has_no_elements(first.iter, known)
         case ast.Subscript(_, ast.Slice(low, high, None)) if low and high and key(low) == key(high):
             return known.is_int(low) and known.kind(node) in SEQUENCES
-    span = span_of(node, known)
-    return span is not None and known.at_most(span.end, span.low)
+    return is_empty(node) or (
+        (span := span_of(node, known)) is not None and known.at_most(span.end, span.low)
+    )
 
 
 def growths(elements: ast.expr, known: Knowledge, simplify: Simplify) -> Iterator[Growth]:

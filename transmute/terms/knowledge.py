@@ -14,7 +14,7 @@ from transmute.facts.negation import OPPOSITES as OPPOSITES
 from transmute.facts.types import INT, SEQUENCES
 from transmute.facts.types.typer import Typer
 from transmute.model import Type
-from transmute.source.syntax import bound_in_term, conjuncts, free_names
+from transmute.source.syntax import bound_in_term, free_names
 from transmute.terms.nodes import call, called, key, links, number, number_of
 from transmute.terms.polynomial import ZERO, Atom, Polynomial, contradictory, expanded
 
@@ -222,8 +222,8 @@ def claims_in(claim: ast.expr) -> list[ast.expr]:
     match claim:
         case ast.Compare():
             return [*links(claim)]
-        case ast.BoolOp(ast.And()):
-            return [part for conjunct in conjuncts(claim) for part in claims_in(conjunct)]
+        case ast.BoolOp(ast.And(), parts):
+            return [found for part in parts for found in claims_in(part)]
         case ast.UnaryOp(ast.Not(), ast.BoolOp(ast.Or(), parts)):
             return [found for part in parts for found in claims_in(ast.UnaryOp(ast.Not(), part))]
         case ast.UnaryOp(ast.Not(), ast.UnaryOp(ast.Not(), inner)):

@@ -129,12 +129,8 @@ class PythonWriter:
             case ast.Constant(str(text)) if "'" not in text and '"' not in text:
                 return self.literal(f'"{repr(text)[1:-1]}"')
             case ast.Attribute(owner, name):
-                level = Level.ATOM + (isinstance(owner, ast.Constant) and isinstance(owner.value, int))
-                text = (
-                    self.write(owner, Level.ATOM)
-                    if level == Level.ATOM
-                    else self.fenced("(", self.write(owner), ")")
-                )
+                is_int = isinstance(owner, ast.Constant) and isinstance(owner.value, int)
+                text = self.fenced("(", self.write(owner), ")") if is_int else self.write(owner, Level.ATOM)
                 return self.row([text, self.mark("."), self.word(name)])
             case ast.Call(function, [ast.GeneratorExp() as generator], []):
                 return self.row([self.write(function, Level.ATOM), self.write(generator)])
@@ -185,10 +181,7 @@ class PythonWriter:
         for clause in clauses:
             targets = clause.target.elts if isinstance(clause.target, ast.Tuple) else []
             names = [self.write(target) for target in (targets if len(targets) > 1 else [clause.target])]
-            pieces += [
-                self.infix("async for" if clause.is_async else "for"),
-                self.joined(names, self.mark(",")),
-            ]
+            pieces += [self.infix("async " * clause.is_async + "for"), self.joined(names, self.mark(","))]
             pieces += [self.infix("in"), self.write(clause.iter, Level.OR)]
             for test in clause.ifs:
                 pieces += [self.infix("if"), self.write(test, Level.OR)]

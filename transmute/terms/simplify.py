@@ -9,7 +9,7 @@ a value where the term raises. A name whose type is "other" is taken to hide the
 import ast
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, filterfalse
 from typing import Any
 
 from transmute.facts.negation import negate
@@ -43,7 +43,7 @@ _NEIGHBOURS: dict[type[ast.cmpop], tuple[type[ast.cmpop], int]] = {
 
 
 def simplify(term: ast.expr, types: Mapping[str, Type], facts: Sequence[ast.expr] = ()) -> ast.expr:
-    return term if is_too_large(term) else _tidy(term, _knowledge(types, facts))
+    return term if is_too_large(term) else _tidy(term, Knowledge(types, filterfalse(is_too_large, facts)))
 
 
 def simplify_claim(
@@ -60,7 +60,7 @@ def simplify_claim(
     """
     if is_too_large(claim):
         return claim
-    known = _knowledge(types, facts)
+    known = Knowledge(types, filterfalse(is_too_large, facts))
     typed = Knowledge(without_naturals(types))
     listed = tuple(typed.types.items())
     parts = [found for part in claims_in(claim) for found in _tidy_parts(part, listed)]
@@ -81,9 +81,9 @@ def simplify_claim(
             continue
         # An equation such as `high == len(v) - 1` would only trade the author's words for others.
         here = known.assuming(*(fact for fact in kept.values() if fact in pinned or not is_equation(fact)))
-
-        for piece in _pieces(_tidy_condition(part, here), here):
-            kept.setdefault(key(piece), piece)
+        for piece in claims_in(_tidy_condition(part, here)):
+            if isinstance(piece, ast.Compare) or not here.decide(piece):  # A known truth test is dropped.
+                kept.setdefault(key(piece), piece)
     if any(isinstance(part, ast.Constant) and not part.value for part in kept.values()):
         return ast.Constant(False)
     left = _without_slack([part for part in kept.values() if not isinstance(part, ast.Constant)], typed)
@@ -127,16 +127,6 @@ def _without_slack(parts: list[ast.expr], known: Knowledge) -> list[ast.expr]:
                     sharp = compare(c, strict[type(sign)](), d)
                     return [sharp if part is first else part for part in parts if part is not second]
     return parts
-
-
-def _knowledge(types: Mapping[str, Type], facts: Sequence[ast.expr]) -> Knowledge:
-    return Knowledge(types, [fact for fact in facts if not is_too_large(fact)])
-
-
-def _pieces(claim: ast.expr, known: Knowledge) -> list[ast.expr]:
-    """The conjuncts of a claim, less disequalities and truth tests that are known already."""
-    parts = claims_in(claim)
-    return [part for part in parts if isinstance(part, ast.Compare) or not known.decide(part)]
 
 
 def _emptied(claim: ast.expr, known: Knowledge) -> dict[str, ast.expr]:

@@ -59,8 +59,6 @@ def _slice(node: ast.Subscript, limits: ast.Slice, known: Knowledge, simplify: S
         return empty(known.kind(sequence))
     if high and known.at_most(call("len", sequence), high):
         return sliced(sequence, low, None)
-    if low and high and number_of(high) is None and key(high) == key(call("len", sequence)):
-        return sliced(sequence, low, None)
     match sequence:
         case ast.Subscript(whole, ast.Slice(start, None, None)) if start and low and not high:
             if known.is_natural(start) and known.is_natural(low):
@@ -124,14 +122,10 @@ def _joined(left: ast.expr, right: ast.expr, known: Knowledge, simplify: Simplif
 
 def tidy_call(node: ast.Call, known: Knowledge, simplify: Simplify) -> ast.expr:
     match node:
-        case ast.Call(ast.Attribute(ast.List([]) | ast.Tuple([]), "count"), [sought], []) if known.type_of(
-            sought
-        ):
-            return number(0)
-        case ast.Call(ast.Attribute(ast.Constant(str()), "join"), [parts], []) if has_no_elements(
-            parts, known
-        ):
-            return empty("str")
+        case ast.Call(ast.Attribute(ast.List([]) | ast.Tuple([]), "count"), [sought], []):
+            return number(0) if known.type_of(sought) else node
+        case ast.Call(ast.Attribute(ast.Constant(str()), "join"), [parts], []):
+            return empty("str") if has_no_elements(parts, known) else node
     function, arguments = known.called(node)
     match function, arguments:
         case _, [elements] if function in _OF_NOTHING and has_no_elements(elements, known):

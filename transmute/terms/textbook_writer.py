@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from transmute.source.scopes import identifiers
 from transmute.source.syntax import fresh, name
 from transmute.terms.nodes import called, key, number, number_of, shifted
 from transmute.terms.python_writer import Level, PythonWriter, Written
@@ -24,7 +25,7 @@ _BINDERS = {"math.prod": "Π", "sum": "Σ", "all": "∀", "any": "∃"}
 
 class TextbookWriter(PythonWriter):
     def __init__(self, whole: ast.expr) -> None:
-        taken = {node.id for node in ast.walk(whole) if isinstance(node, ast.Name)}
+        taken = identifiers([whole])
         self.index = next((letter for letter in "ijk" if letter not in taken), fresh("i", taken))
         self.is_tight = False
         # Where the function uses exclusive or, a reader takes `^` for that.
@@ -38,11 +39,8 @@ class TextbookWriter(PythonWriter):
         self.is_tight = before
 
     def infix(self, operator: str) -> str:
-        return (
-            operator
-            if self.is_tight and operator in ("+", "-", "*", "//")
-            else f" {SYMBOLS.get(operator, operator)} "
-        )
+        is_close = self.is_tight and operator in ("+", "-", "*", "//")
+        return operator if is_close else f" {SYMBOLS.get(operator, operator)} "
 
     def prefix(self, operator: str) -> str:
         return {"not": "¬", "+": " +"}.get(operator, operator)
@@ -90,17 +88,13 @@ class TextbookWriter(PythonWriter):
 
     def limits(self, index: ast.Slice) -> str:
         low, high = index.lower, index.upper
+        if high and not index.step and (number_of(high) or 0) >= 0 and not isinstance(high, ast.UnaryOp):
+            return self.joined(self._ends(low or number(0), self.last_before(high)), self.mark(".."))
+        return self.joined(self._ends(low, high, *filter(None, [index.step])), self.mark(":"))
+
+    def _ends(self, *parts: ast.expr | None) -> list[str]:
         with self.tight():
-            if high and not index.step and (number_of(high) or 0) >= 0 and not isinstance(high, ast.UnaryOp):
-                limits = [
-                    self.write(low or number(0), Level.SUM),
-                    self.write(self.last_before(high), Level.SUM),
-                ]
-                return self.joined(limits, self.mark(".."))
-            parts = [low, high, *([index.step] if index.step else [])]
-            return self.joined(
-                [self.write(part, Level.SUM) if part else "" for part in parts], self.mark(":")
-            )
+            return [self.write(part, Level.SUM) if part else "" for part in parts]
 
     def _parts(self, node: ast.expr) -> tuple[str, str, ast.expr, ast.expr] | None:
         """The sign, the variable, what it runs over and the body, of a Σ, a Π, a ∀ or an ∃."""
@@ -116,15 +110,9 @@ class TextbookWriter(PythonWriter):
         if not (parts := self._parts(node)):
             return None
         sign, variable, source, body = parts
-        with self.tight():
-            if limits := _range_limits(source):
-                low, high = (
-                    self.write(limits[0], Level.SUM),
-                    self.write(self.last_before(limits[1]), Level.SUM),
-                )
-            else:
-                low, high = self.write(source, Level.SUM), None
-        head = self.big_operator(sign, self.word(variable), low, high)
+        limits = _range_limits(source)
+        low, high = self._ends(limits[0], self.last_before(limits[1])) if limits else self._ends(source, None)
+        head = self.big_operator(sign, self.word(variable), low, high or None)
         if sign in "∀∃":
             return self.row([head, self.write(body, Level.OR)]), Level.LAMBDA
         return self.row([head, self.write(body, Level.PRODUCT)]), Level.SIGN
