@@ -14,7 +14,7 @@ from transmute.facts.names import arguments, names_in
 from transmute.facts.purity import ITERATORS
 from transmute.facts.touches import CHANGES
 from transmute.model import Definition, Loop, Step, Type
-from transmute.source.scopes import binders, own_nodes
+from transmute.source.scopes import binders, identifiers, own_nodes
 from transmute.source.syntax import free_names, is_old, map_children, name, parameters, substitute
 from transmute.terms.knowledge import Knowledge, claims_in, without_naturals
 from transmute.terms.nodes import is_too_large, item, number, sliced
@@ -167,11 +167,10 @@ class Reader:
     def _unknown(self, step: Step) -> Action:
         effects = self._footprint([step])
         rebound = {word for _, word in effects.rebound}
-        changeable = {word for word in self.words - self.functions if not self._is_scalar(word)}
+        changeable = self._changeable
         if effects.is_opaque:
             return Action(lost=frozenset(rebound | changeable | (self.names.shared & self.words)))
-        named = {node.id for node in ast.walk(step) if isinstance(node, ast.Name)}
-        touched = (named | _reached(effects)) & changeable if effects.of(*CHANGES) else set()
+        touched = (identifiers([step]) | _reached(effects)) & changeable if effects.of(*CHANGES) else set()
         if not all(map(self._is_flat, touched)):
             touched = changeable
         lists = frozenset(touched | self._sharing(touched) if touched else ())
@@ -200,7 +199,7 @@ class Reader:
             and not reads(part) & (rebound if isinstance(part, ast.Name) else action.lost)
         }
         meanings |= {"result": name(target.id)} if isinstance(target, ast.Name) else {}
-        unusable = {*given, "result", "old", *_ids(target)} - set(meanings)
+        unusable = {*given, "result", "old", *identifiers(filter(None, [target]))} - set(meanings)
         ensures = (part for claim in contract.ensures if claim.term for part in claims_in(claim.term))
         usable = (
             part for part in ensures if self._means_the_same(part, helper) and not free_names(part) & unusable
@@ -215,6 +214,10 @@ class Reader:
             self.names.variable(helper, word) == self.names.variable(self.place, word) for word in outer
         )
 
+    @property
+    def _changeable(self) -> set[str]:
+        return {word for word in self.words - self.functions if not self._is_scalar(word)}
+
     def _is_scalar(self, word: str) -> bool:
         return word in self.types and self.types[word].kind in _SCALARS
 
@@ -227,26 +230,24 @@ class Reader:
 
     def _sharing(self, variables: Iterable[str]) -> set[str]:
         """What else may change when these lists do. Lists that a caller passes are taken to be distinct."""
-        found = {
-            word for word in self.words - self.functions if not (self._is_scalar(word) or self._is_flat(word))
-        }
-        for group in self._alias_groups:
-            found |= group if not group.isdisjoint(variables) else set()
-        return found
+        found = {word for word in self._changeable if not self._is_flat(word)}
+        return found.union(*(group for group in self._alias_groups if not group.isdisjoint(variables)))
 
     @cached_property
     def _alias_groups(self) -> list[set[str]]:
         flows = list(self.start.items())
         for node in (*self.nodes, *own_nodes(self.place.node.body)):
             if isinstance(node, ast.AnnAssign | ast.NamedExpr) and node.value:
-                flows += [(word, node.value) for word in _ids(node.target)]
+                flows += [(word, node.value) for word in identifiers([node.target])]
             elif isinstance(node, ast.Assign):
                 pairs = [pair for target in node.targets for pair in paired(target, node.value)]
-                flows += [(word, value) for place, value in pairs for word in _ids(place)]
-                flows += [(word, other) for word in _ids(node.targets[0]) for other in node.targets[1:]]
+                flows += [(word, value) for place, value in pairs for word in identifiers([place])]
+                flows += [
+                    (word, other) for word in identifiers(node.targets[:1]) for other in node.targets[1:]
+                ]
         groups: list[set[str]] = []
         for word, value in flows:
-            group = set() if is_fresh(value) else {word, *_ids(value)} - self.functions - {"old"}
+            group = set() if is_fresh(value) else {word, *identifiers([value])} - self.functions - {"old"}
             group = {member for member in group if not self._is_scalar(member)}
             if word in group and len(group) > 1:
                 apart = [other for other in groups if other.isdisjoint(group)]
@@ -263,7 +264,3 @@ def _is_lazy(value: ast.expr) -> bool:
     """Whether evaluating it twice gives unequal values, though it has no effect."""
     is_iterator = isinstance(value, ast.Call) and getattr(value.func, "id", None) in ITERATORS
     return is_iterator or isinstance(value, ast.GeneratorExp | ast.Lambda)
-
-
-def _ids(node: ast.expr | None) -> list[str]:
-    return [part.id for part in ast.walk(node) if isinstance(part, ast.Name)] if node else []

@@ -8,7 +8,7 @@ Every fact that comes out is true if those that went in were. One that cannot be
 """
 
 import ast
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from transmute.method.drag.actions import Action, Reader, reads
@@ -143,17 +143,14 @@ def _definition(
     variable: str, state: State, assigned: Mapping[str, ast.expr]
 ) -> tuple[Fact, ast.expr] | None:
     """A fact that gives the variable's value in terms of others that keep theirs, and that value."""
-    found = ((fact, value) for fact in state.facts for value in _values_of(variable, fact.claim))
-    return next(((fact, value) for fact, value in found if reads(value).isdisjoint(assigned)), None)
-
-
-def _values_of(variable: str, claim: ast.expr) -> Iterator[ast.expr]:
-    match claim:
-        case ast.Compare(left, [ast.Eq()], [right]):
-            if key(left) == variable:
-                yield right
-            elif key(right) == variable and isinstance(left, ast.Name):
-                yield left
+    for fact in state.facts:
+        match fact.claim:
+            case ast.Compare(left, [ast.Eq()], [right]):
+                is_turned = key(right) == variable and isinstance(left, ast.Name)
+                value = right if key(left) == variable else left if is_turned else None
+                if value and reads(value).isdisjoint(assigned):
+                    return fact, value
+    return None
 
 
 def _with_definition(

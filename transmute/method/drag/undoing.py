@@ -33,10 +33,7 @@ def old_value(variable: str, value: ast.expr, types: Mapping[str, Type]) -> ast.
         case ast.UnaryOp(ast.Not(), operand) if key(operand) == variable and known.kind(now) == "bool":
             return value
         case ast.BinOp(left, ast.BitXor(), right) if known.is_int(value):
-            is_toggle = any(
-                key(one) == variable and variable not in free_names(other)
-                for one, other in ((left, right), (right, left))
-            )
+            is_toggle = [key(side) for side in (left, right) if variable in free_names(side)] == [variable]
             return value if is_toggle else None
     if known.is_int(now, value):
         before = _solved(now, value)
