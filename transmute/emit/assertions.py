@@ -152,14 +152,11 @@ class Annotator:
 
     def _prose(self, text: str, depth: int = 0) -> ast.stmt:
         width = self._width - len(INDENT) * depth
-        return remark("\n".join(textwrap.wrap(self._in_new_names(text), width, break_on_hyphens=False)))
+        text = re.sub(r"\w+", lambda word: self.renamed(word[0]), text)
+        return remark("\n".join(textwrap.wrap(text, width, break_on_hyphens=False)))
 
-    def _in_new_names(self, text: str) -> str:
-        return re.sub(
-            r"\w+",
-            lambda word: ast.unparse(self._renamed[word[0]]) if word[0] in self._renamed else word[0],
-            text,
-        )
+    def renamed(self, variable: str) -> str:
+        return self._fold.name_of(variable) if self._fold else variable
 
     def _assertion(self, claim: ast.expr, snapshots: Mapping[str, str]) -> Block:
         asserts = self._options.assertions == "all" and not snapshots.keys() & free_names(claim)

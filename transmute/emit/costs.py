@@ -4,35 +4,31 @@ a * x**k % m == b**e % m      builds the very power that modular arithmetic is t
 """
 
 import ast
-from typing import TypeGuard
 
 from transmute.source.scopes import all_nodes
+from transmute.terms.nodes import called
 
-_SWEEPS = {"all", "any", "max", "min", "range", "sorted", "sum", "count", "factorial", "prod"}
+_GROWING = {"math.factorial", "math.prod"}
+_SWEEPS = {"all", "any", "max", "min", "range", "sorted", "sum", *_GROWING}
 
 
 def may_outlast(claim: ast.expr, loop: ast.While) -> bool:
-    reduced = (node.left for node in all_nodes([claim]) if _is(node, ast.Mod))
-    if any(map(_grows, all_nodes(reduced))):
-        return True
+    nodes = all_nodes([claim])
+    reduced = (node.left for node in nodes if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mod))
     # A loop that halves takes few rounds, however long the list or the range that it is given.
     halves = any(isinstance(node, ast.FloorDiv | ast.RShift) for node in all_nodes(loop.body))
-    return halves and any(map(_sweeps, all_nodes([claim])))
-
-
-def _is(node: ast.AST, *operators: type[ast.operator]) -> TypeGuard[ast.BinOp]:
-    return isinstance(node, ast.BinOp) and isinstance(node.op, operators)
-
-
-def _called(node: ast.AST) -> str:
-    return ast.unparse(node.func).rpartition(".")[2] if isinstance(node, ast.Call) else ""
+    return any(map(_grows, all_nodes(reduced))) or (halves and any(map(_sweeps, nodes)))
 
 
 def _grows(node: ast.AST) -> bool:
-    is_power = _is(node, ast.Pow, ast.LShift) and not isinstance(node.right, ast.Constant)
-    return is_power or _called(node) in ("factorial", "prod")
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow | ast.LShift):
+        return not isinstance(node.right, ast.Constant)
+    return called(node)[0] in _GROWING
 
 
 def _sweeps(node: ast.AST) -> bool:
-    is_choice = _called(node) in ("min", "max") and len(getattr(node, "args", ())) > 1
-    return isinstance(node, ast.comprehension | ast.Slice) or (_called(node) in _SWEEPS and not is_choice)
+    function, arguments = called(node)
+    takes_all = function in _SWEEPS and not (function in ("min", "max") and arguments[1:])
+    return (
+        takes_all or isinstance(node, ast.comprehension | ast.Slice) or getattr(node, "attr", "") == "count"
+    )

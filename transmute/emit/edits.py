@@ -42,19 +42,11 @@ class Change:
 
     def clashes_with(self, other: "Change") -> bool:
         """Two helpers folded into one wrapper would each pick names without seeing the other's."""
-        overlap = any(
-            mine.lines.start < theirs.lines.stop and theirs.lines.start < mine.lines.stop
-            for mine in self.edits
-            for theirs in other.edits
-        )
+        overlap = any(not set(one.lines).isdisjoint(two.lines) for one in self.edits for two in other.edits)
         return overlap or (self.wrapper is not None and self.wrapper is other.wrapper)
 
 
-def change_for(definition: Definition, plan: Plan, new: Rewritten) -> Change:
-    return _Editor(definition, plan, new).change()
-
-
-class _Editor:
+class Editor:
     def __init__(self, definition: Definition, plan: Plan, new: Rewritten) -> None:
         self._definition, self._new = definition, new
         self._context = plan.draft.context
@@ -102,14 +94,10 @@ class _Editor:
         while helper is wrapper.body[0] and not lines[gone.start - 2].strip():
             gone = range(gone.start - 1, gone.stop)
         # Statements that share a line with the call's are written again with it.
-        sharing = [
-            one
-            for one in wrapper.body
-            if first_line(one) <= last_line(fold.holder) and last_line(one) >= fold.holder.lineno
-        ]
-        statements = [
-            new for one in sharing for new in (self._new.statements if one is fold.holder else [one])
-        ]
+        start, end = fold.holder.lineno, last_line(fold.holder)
+        sharing = [one for one in wrapper.body if first_line(one) <= end and last_line(one) >= start]
+        at = sharing.index(fold.holder)
+        statements = [*sharing[:at], *self._new.statements, *sharing[at + 1 :]]
         place = range(first_line(sharing[0]), last_line(sharing[-1]) + 1)
         comments = comments_of(self._document, wrapper)
         return Edit(gone, []), Edit(
@@ -158,25 +146,13 @@ def import_of_math(document: Document, before: int) -> list[Edit]:
     earlier = (one for one in body if isinstance(one, ast.Import) and one.lineno < before)
     if any(alias.name == "math" and not alias.asname for one in earlier for alias in one.names):
         return []
-    fixed = [
-        one
-        for index, one in enumerate(body)
-        if (index == 0 and ast.get_docstring(document.tree) is not None)
-        or getattr(one, "module", "") == "__future__"
-    ]
+    fixed = body[: ast.get_docstring(document.tree) is not None]
+    fixed += [one for one in body if getattr(one, "module", "") == "__future__"]
     first = next(one for one in body[len(fixed) :] if not fixed or one.lineno > last_line(fixed[-1]))
     is_import = isinstance(first, ast.Import | ast.ImportFrom)
     line = first.lineno if is_import else _start_with_comments(document.lines, first)
-    line = max(
-        [
-            line,
-            *(
-                row + 2
-                for row in (0, 1)
-                if row + 1 < first.lineno and _FIRST_LINES.match(document.lines[row])
-            ),
-        ]
-    )
+    for row in range(min(2, first.lineno - 1)):
+        line = max(line, row + 2) if _FIRST_LINES.match(document.lines[row]) else line
     return [Edit(range(line, line), ["import math", *([] if is_import else ["", ""])])]
 
 

@@ -9,6 +9,7 @@ return go(n, 1)                     return accum
 import ast
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import starmap
 
 from transmute.facts.flow import (
     Block,
@@ -64,16 +65,16 @@ class Fold:
     # New names for the helper's variables that would clash with the wrapper's.
     renamed: Mapping[str, ast.expr]
 
+    def name_of(self, variable: str) -> str:
+        return ast.unparse(self.renamed.get(variable, name(variable)))
+
     def initial_values(self, call: ast.Call) -> Block:
-        annotations = {
-            node.arg: node.annotation for node in ast.walk(self.helper.args) if isinstance(node, ast.arg)
-        }
+        given = (node for node in ast.walk(self.helper.args) if isinstance(node, ast.arg))
+        declared = {self.name_of(node.arg): node.annotation for node in given}
         pairs = [
-            (ast.unparse(self.renamed.get(key, name(key))), key, value)
-            for key, value in _arguments(self.context, call, self.helper) or ()
+            (self.name_of(key), value) for key, value in _arguments(self.context, call, self.helper) or ()
         ]
-        singles = [assign(new, value) for new, _, value in pairs if not is_unchanged(new, value)]
-        declared = {new: annotations[key] for new, key, _ in pairs}
+        singles = [assign(*pair) for pair in pairs if not is_unchanged(*pair)]
         return [_annotated(one, declared) for one in in_sequence(self.context, singles, {})]
 
     def around_call(self, build: Callable[[ast.Call, Block, str, bool], Block]) -> Block:
@@ -90,10 +91,7 @@ class Fold:
             if not isinstance(lifted, Lifted):
                 return rewrite(lifted, change)
             is_last = statement is self.context.definition.node.body[-1]
-            return [
-                *(assign(*operand) for operand in lifted.operands),
-                *build(call, lifted.rest, result, is_last),
-            ]
+            return [*starmap(assign, lifted.operands), *build(call, lifted.rest, result, is_last)]
 
         return rewrite([self.holder], change)
 
@@ -172,11 +170,7 @@ def folded(fold: Fold, body: Block) -> Block:
                 return start + without_returns(with_explicit_end(own), kept, fold.context.new_name)
         match returns:
             case [ast.Return(ast.Name() as value) as only] if only is own[-1]:
-                return [
-                    *start,
-                    *own[:-1],
-                    *(substitute(one, {result: value}, in_claim=False) for one in rest),
-                ]
+                return start + own[:-1] + [substitute(one, {result: value}, in_claim=False) for one in rest]
         return start + without_returns(with_explicit_end(own), result, fold.context.new_name) + rest
 
     return fold.around_call(build)
@@ -184,7 +178,7 @@ def folded(fold: Fold, body: Block) -> Block:
 
 def _with_doubtful_reads(fold: Fold, own: Block) -> Block:
     """A returned variable that nobody takes is still read where it may have no value, since that raises."""
-    given = (ast.unparse(fold.renamed.get(key, name(key))) for key in parameters(fold.helper))
+    given = map(fold.name_of, parameters(fold.helper))
     doubtful = read_before_assigned(own, local_names(fold.context.definition.node).union(given))
 
     def change(statement: ast.stmt) -> Block | None:
@@ -208,11 +202,8 @@ def _runs(node: ast.AST, call: ast.Call, helper: Function) -> bool:
 
 def _arguments(context: Context, call: ast.Call, helper: Function) -> Arguments | None:
     """Defaults were evaluated at the `def`, so only those that come out the same at the call will do."""
-    if (
-        helper.args.vararg
-        or helper.args.kwarg
-        or any(isinstance(node, ast.NamedExpr) for node in ast.walk(call))
-    ):
+    assigns = any(isinstance(node, ast.NamedExpr) for node in ast.walk(call))
+    if helper.args.vararg or helper.args.kwarg or assigns:
         return None
     written = defaults(helper)
     if not all(is_literal(value) or _is_empty_collection(context, value) for value in written.values()):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from transmute.emit.assertions import Annotator
 from transmute.emit.branches import with_shared_ending
 from transmute.emit.fold import Fold, find_fold, folded
-from transmute.facts.flow import Block, Jump, rewrite, walk
+from transmute.facts.flow import Block, Jump, is_endless, rewrite, walk
 from transmute.facts.types import OTHER, spell
 from transmute.method.draft import Draft
 from transmute.method.find.sites import running
@@ -108,9 +108,7 @@ def _loop(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     before, after = annotator.before_loop(), annotator.after_loop()
     if final.orelse:
         final, after = changed(final, orelse=after + final.orelse), []
-    elif isinstance(
-        final.test, ast.Constant
-    ):  # Nothing after `while True` runs, so this is said ahead of it.
+    elif is_endless(final):  # Nothing after `while True` runs, so this is said ahead of it.
         before, after = after + before, []
     function = replace(function, {loop: [*before, final, *after]})
     if any(isinstance(one, ast.Return) and one.value for one in walk(function.body)):
@@ -126,9 +124,7 @@ def _with_explicit_none(statement: ast.stmt) -> Block | None:
 
 def _state_variables(plan: Plan) -> list[str]:
     assigned = bindings_in(plan.draft.one_round)
-    return [
-        parameter for parameter in parameters(plan.draft.context.definition.node) if parameter in assigned
-    ]
+    return [one for one in parameters(plan.draft.context.definition.node) if one in assigned]
 
 
 def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
@@ -147,14 +143,11 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     body = [substitute(one, renamed, in_claim=False) for one in _with_updates(plan, body, annotator)]
     if isinstance(body[-1], ast.Return) and body[-1].value is None:
         body.pop()
-    shared = ast.Nonlocal([ast.unparse(renamed.get(variable, name(variable))) for variable in variables])
+    shared = ast.Nonlocal(list(map(annotator.renamed, variables)))
     docstring = list(filter(None, [docstring_of(function)]))
     declared = [*dict.fromkeys(declarations(function).values()), shared]
     inner = define(helper, (), [*(docstring if fold else []), *declared, *body], like=function)
-    described = [
-        _declaration(plan, annotator, variable, renamed.get(variable, name(variable)))
-        for variable in variables
-    ]
+    described = [_declaration(plan, annotator, variable) for variable in variables]
     invariant = plan.study.invariant if annotator.writes_invariant else None
     # Read on its own, this form has no wrapper, and a claim that rests on one would be refuted.
     label = "So called, it keeps " if way_in(plan.study) else "Invariant: "
@@ -171,10 +164,10 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     return fold.around_call(build)
 
 
-def _declaration(plan: Plan, annotator: Annotator, variable: str, new_name: ast.expr) -> ast.stmt:
+def _declaration(plan: Plan, annotator: Annotator, variable: str) -> ast.stmt:
     """A state variable's type, and the part of the invariant that speaks of it."""
     study = plan.study
-    label = f"State variable {ast.unparse(new_name)}: {spell(study.setting.types.get(variable, OTHER))}"
+    label = f"State variable {annotator.renamed(variable)}: {spell(study.setting.types.get(variable, OTHER))}"
     parts = conjuncts(study.invariant) if study.invariant and annotator.writes_invariant else []
     alone = [part for part in parts if free_names(part) & {*study.setting.changing} == {variable}]
     about = alone or [part for part in parts if variable in free_names(part)]

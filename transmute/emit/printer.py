@@ -58,8 +58,7 @@ class Printer:
         start = len(self._rows)
         is_empty = all(isinstance(statement, Remark) for statement in block)
         for statement in (*block, *[ast.Pass()] * is_empty):
-            for line in note_of(statement).splitlines():
-                self._rows.append(_Row(f"# {line}", depth))
+            self._rows += [_Row(f"# {line}", depth) for line in note_of(statement).splitlines()]
             self._statement(statement, depth)
         self._rows[start].starts_block = True
 

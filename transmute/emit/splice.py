@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 
-from transmute.emit.edits import Change, apply, change_for, import_of_math
+from transmute.emit.edits import Change, Editor, apply, import_of_math
 from transmute.emit.forms import rewritten
 from transmute.emit.self_check import SelfCheckError
 from transmute.method.order.plan import Plan
@@ -29,7 +29,7 @@ def splice(document: Document, plans: Sequence[tuple[Definition, Plan]]) -> tupl
     ends = [last_line(statement) for statement in document.tree.body]
     for definition, plan in sorted(plans, key=lambda pair: -len(pair[0].scopes)):
         if new := rewritten(plan):
-            change = change_for(definition, plan, new)
+            change = Editor(definition, plan, new).change()
             beside = changes.setdefault(bisect_left(ends, definition.node.lineno), [])
             if any(change.clashes_with(other) for other, _ in beside):
                 waiting.append(definition.name)
