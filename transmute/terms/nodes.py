@@ -1,7 +1,7 @@
 """Small ways to build, compare and measure terms."""
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 from itertools import islice
 
@@ -138,3 +138,9 @@ def reversal_of(node: ast.expr) -> ast.expr | None:
         case ast.Subscript(sequence, ast.Slice(None, None, step)) if number_of(step) == -1:
             return sequence
     return None
+
+
+def target(variables: Sequence[str]) -> ast.expr:
+    """What stands to the left of `=` or of `in`, to assign these."""
+    names: list[ast.expr] = [ast.Name(variable, ast.Store()) for variable in variables]
+    return ast.Tuple(names, ast.Store()) if names[1:] else names[0]

@@ -18,6 +18,7 @@ from transmute.method.loop.shape import Shaped
 from transmute.method.state.registerize import Registerizer, bind, define
 from transmute.source.remarks import noted
 from transmute.source.syntax import name, parameters
+from transmute.terms.nodes import call, target
 
 
 def isolate_rounds(context: Context, registerizer: Registerizer, body: Block, shared: str) -> Shaped:
@@ -39,8 +40,9 @@ def isolate_rounds(context: Context, registerizer: Registerizer, body: Block, sh
         return None
 
     def play(arguments: list[ast.expr]) -> ast.stmt:
-        targets = ast.Tuple([ast.Name(again, ast.Store()), ast.Name(result, ast.Store())], ast.Store())
-        return ast.Assign([targets], running(function, ast.Call(name(round_name), arguments, [])), lineno=0)
+        return ast.Assign(
+            [target([again, result])], running(function, call(round_name, *arguments)), lineno=0
+        )
 
     inner = define(round_name, names, rewrite(body, report), like=function)
     note = f"A closure shares {shared} with its round, so each round is a call with variables of its own."

@@ -26,6 +26,7 @@ from transmute.method.state.rounds import stale_locals, unbinding
 from transmute.model import Definition
 from transmute.source.scopes import bindings_in, declarations, identifiers, local_names
 from transmute.source.syntax import assign, changed, name, parameters, substitute
+from transmute.terms.nodes import target
 
 
 @dataclass(frozen=True)
@@ -115,19 +116,11 @@ def _renamed(site: Site, operands: list[str]) -> Block:
 
 def _authors_result(context: Context, thens: list[Block], result: str) -> str | None:
     """The author's own variable, where each call is `x = f(...)` and each way back ends in `return x`."""
-    found = set()
-    for then in thens:
-        match then:
-            case [ast.Assign([ast.Name(kept)], ast.Name(given)), *_, ast.Return(ast.Name(returned))] if (
-                given == result and kept == returned
-            ):
-                found.add(kept)
-            case _:
-                return None
-    function = context.definition.node
-    [kept, *others] = found
-    is_plain = kept in bindings_in(function.body) and kept in local_names(function) - {*parameters(function)}
-    return kept if is_plain and not others else None
+    function, variable = context.definition.node, getattr(getattr(thens[0][-1], "value", None), "id", "")
+    ends = [assign(variable, name(result)), ast.Return(name(variable))]
+    is_plain = variable in bindings_in(function.body) and variable in local_names(function)
+    fits = all(_dump([then[0], then[-1]]) == _dump(ends) for then in thens)
+    return variable if fits and is_plain and variable not in parameters(function) else None
 
 
 def _push(store: str, values: list[ast.expr]) -> ast.stmt:
@@ -141,10 +134,5 @@ def _ascent(context: Context, store: str, frame: list[str], way_back: Block) -> 
     match way_back:
         case [ast.Assign(_, ast.Constant())] if not frame:
             return ast.If(ast.Compare(name(store), [ast.Gt()], [ast.Constant(0)]), way_back, [])
-    targets: list[ast.expr] = [
-        ast.Name(variable, ast.Store()) for variable in frame or [context.new_name("_")]
-    ]
     source = ast.Call(context.builtin("reversed" if frame else "range"), [name(store)], [])
-    return ast.For(
-        ast.Tuple(targets, ast.Store()) if targets[1:] else targets[0], source, way_back, [], lineno=0
-    )
+    return ast.For(target(frame or [context.new_name("_")]), source, way_back, [], lineno=0)
