@@ -28,7 +28,5 @@ def _grows(node: ast.AST) -> bool:
 
 def _sweeps(node: ast.AST) -> bool:
     function, arguments = called(node)
-    takes_all = function in _SWEEPS and not (function in ("min", "max") and arguments[1:])
-    return (
-        takes_all or isinstance(node, ast.comprehension | ast.Slice) or getattr(node, "attr", "") == "count"
-    )
+    is_fold = function in _SWEEPS and not (function in ("min", "max") and arguments[1:])
+    return is_fold or isinstance(node, ast.comprehension | ast.Slice) or getattr(node, "attr", "") == "count"

@@ -11,6 +11,7 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from transmute.facts.negation import OPPOSITES as OPPOSITES
+from transmute.facts.negation import ORDERINGS
 from transmute.facts.types import INT, SEQUENCES
 from transmute.facts.types.typer import Typer
 from transmute.model import Type
@@ -163,9 +164,7 @@ class Knowledge(Typer):
             case ast.UnaryOp(ast.Not(), operand):
                 inner = self.relation(operand)
                 return inner and (OPPOSITES[inner[0]], inner[1])
-            case ast.Compare(left, [sign], [right]) if not isinstance(
-                sign, ast.In | ast.NotIn | ast.Is | ast.IsNot
-            ):
+            case ast.Compare(left, [sign], [right]) if isinstance(sign, (ast.Eq, ast.NotEq, *ORDERINGS)):
                 if self.is_int(left, right):
                     return type(sign), expanded(left) - expanded(right)
                 same_kind = self.kind(left) == self.kind(right)

@@ -11,7 +11,7 @@ from transmute.facts.flow import Block, holds
 from transmute.facts.negation import ORDERINGS, negate
 from transmute.method.context import Context
 from transmute.source.scopes import all_nodes, bindings_in, names_used, own_nodes
-from transmute.source.syntax import conjoin
+from transmute.source.syntax import conjoin, name
 
 
 def driver(context: Context, halting: Sequence[ast.expr], body: Block) -> ast.expr:
@@ -22,9 +22,8 @@ def driver(context: Context, halting: Sequence[ast.expr], body: Block) -> ast.ex
             return _is_totally_ordered(context, comparison, halting, body)
         # `!=` is the opposite of a class's own `==` only if the class inherits no other.
         methods = context.facts.methods
-        differ = "__ne__" in methods or any(
-            getattr(one.parent, "bases", ()) for one in methods.get("__eq__", ())
-        )
+        inherits = any(getattr(one.parent, "bases", ()) for one in methods.get("__eq__", ()))
+        differ = "__ne__" in methods or inherits
         return isinstance(comparison.ops[0], ast.Is | ast.IsNot | ast.In | ast.NotIn) or not differ
 
     return conjoin(negate(test, may_flip) for test in halting)
@@ -38,21 +37,16 @@ def _is_totally_ordered(
         return True
     if any(kinds.kind(side) == "float" for side in sides) or "__lt__" in context.facts.methods:
         return False
-    doubtful = names_used(side for side in sides if not kinds.is_int(side))
-    doubtful = {variable for variable in doubtful if not kinds.is_int(ast.Name(variable, ast.Load()))}
-    is_arithmetic = all(
-        isinstance(node, ast.Name | ast.BinOp | ast.Constant | ast.operator)
-        for node in all_nodes(side for side in sides if not kinds.is_int(side))
-    )
+    unsure = [side for side in sides if not kinds.is_int(side)]
+    doubtful = {variable for variable in names_used(unsure) if not kinds.is_int(name(variable))}
+    arithmetic = ast.Name | ast.BinOp | ast.Constant | ast.operator
+    if not all(isinstance(node, arithmetic) for node in all_nodes(unsure)):
+        return False
     # The assumption is made only where a NaN could hardly have led the original to a result.
     unlikely = bool(doubtful & _indices(body)) or (
         any(map(kinds.seems_number, sides)) and _nan_never_halts(doubtful, halting, body)
     )
-    return (
-        is_arithmetic
-        and unlikely
-        and context.assume(f"The numbers in `{ast.unparse(comparison)}` are not floats.")
-    )
+    return unlikely and context.assume(f"The numbers in `{ast.unparse(comparison)}` are not floats.")
 
 
 def _indices(body: Block) -> set[str]:
