@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NoReturn
 
@@ -42,6 +42,12 @@ class Context:
     @cached_property
     def taken(self) -> set[str]:
         return identifiers([self.definition.outermost])
+
+    def within(self, definition: Definition) -> "Context":
+        """For a function that is to share this one's loop, and so its names."""
+        inside = self if definition == self.definition else replace(self, definition=definition)
+        inside.taken = self.taken
+        return inside
 
     def new_name(self, *choices: str) -> str:
         """The first choice that is free, or else the first with a number. It is then taken."""

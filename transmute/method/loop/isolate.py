@@ -12,17 +12,19 @@ return result
 import ast
 
 from transmute.facts.flow import Block, rewrite
-from transmute.method.context import Context
+from transmute.method.anatomy import Anatomy
+from transmute.method.draft import Draft, declared_by, with_body
 from transmute.method.find.sites import Site, running
-from transmute.method.loop.shape import Shaped
 from transmute.method.state.registerize import Registerizer, bind, define
+from transmute.model import Loop
+from transmute.source.programs import install
 from transmute.source.remarks import noted
 from transmute.source.syntax import name, parameters
 from transmute.terms.nodes import call, target
 
 
-def isolate_rounds(context: Context, registerizer: Registerizer, body: Block, shared: str) -> Shaped:
-    function = context.definition.node
+def isolate_rounds(anatomy: Anatomy) -> Draft:
+    context, function, registerizer = anatomy.context, anatomy.context.definition.node, Registerizer()
     names = parameters(function)
     round_name, again, result = map(context.new_name, ("one_round", "again", "result"))
 
@@ -34,7 +36,7 @@ def isolate_rounds(context: Context, registerizer: Registerizer, body: Block, sh
             given = dict(bind(context, statement.call, statement.callee) or [("", name(""))])
             values: ast.expr = ast.Tuple(list(given.values()), ast.Load())
             if list(given) != names:
-                values = registerizer.packed(statement.call, statement.callee)
+                values = registerizer.packed(context, statement.call, statement.callee)
             answer = ast.Return(ast.Tuple([ast.Constant(True), values], ast.Load()))
             return [registerizer.record(statement.call, answer, [answer])]
         return None
@@ -44,7 +46,10 @@ def isolate_rounds(context: Context, registerizer: Registerizer, body: Block, sh
             [target([again, result])], running(function, call(round_name, *arguments)), lineno=0
         )
 
-    inner = define(round_name, names, rewrite(body, report), like=function)
+    shared = anatomy.shared
+    inner = define(round_name, names, declared_by(function) + rewrite(anatomy.body, report), like=function)
     note = f"A closure shares {shared} with its round, so each round is a call with variables of its own."
     loop = ast.While(name(again), [play([ast.Starred(name(result), ast.Load())])], [], lineno=0)
-    return Shaped([noted(inner, note), play(list(map(name, names))), loop, ast.Return(name(result))], loop)
+    body = [noted(inner, note), play(list(map(name, names))), loop, ast.Return(name(result))]
+    installed = install(context.program, function, with_body(function, registerizer.preamble + body))
+    return Draft("isolated", context, Loop(*installed, loop, anatomy.claims), tuple(registerizer.cases))

@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 
-from transmute.facts.flow import Block, with_explicit_end
+from transmute.facts.flow import Block
+from transmute.method.anatomy import marked_body
 from transmute.method.context import Context
-from transmute.method.draft import Draft, declared_by, stated_of_rounds, with_body, working_body
+from transmute.method.draft import Draft, declared_by, stated_of_rounds, with_body
 from transmute.method.find.obstacles import check_calls, check_partners
 from transmute.method.find.recursion import Recursion
 from transmute.method.find.sites import SiteFinder, returns_value, sites_in
 from transmute.method.loop.pending import keep_pending
 from transmute.method.loop.shape import shape
-from transmute.method.state.pinning import SharedVariable, pin_closures
+from transmute.method.state.pinning import SharedVariable
 from transmute.method.state.registerize import Registerizer
-from transmute.method.state.rounds import Member, one_round, stale_locals
+from transmute.method.state.rounds import one_round
 from transmute.model import Loop
 from transmute.source.programs import install
 from transmute.source.scopes import identifiers
@@ -26,21 +27,19 @@ def draft_mutual(context: Context, group: list[Recursion]) -> Draft:
     context.taken.update(identifiers(functions))
     result = context.new_name("result", "answer", "value")
     valued = any(returns_value(one.definition.node, one.calls) for one in group)
-    contexts = {one.definition: _context_of(context, one) for one in group}
-    bodies = {one.definition: _marked(contexts[one.definition], one, group, result, valued) for one in group}
+    for one in group:
+        check_calls(context.within(one.definition), one)
+    bodies = {
+        one.definition: _marked(context.within(one.definition), one, group, result, valued) for one in group
+    }
     unwound = None
     if any(site.then for body in bodies.values() for site in sites_in(body)):
         unwound = keep_pending(context, bodies, result, (), valued)
-    members = {
-        home: Member(Registerizer(contexts[home]), body, stale_locals(home, body))
-        for home, body in (unwound.descents if unwound else bodies).items()
-    }
-    start, block = one_round(context, members)
-    registerizers = [member.registerizer for member in members.values()]
-    shaped = shape(context, block, [case for registerizer in registerizers for case in registerizer.cases])
+    registerizer = Registerizer()
+    start, block = one_round(context, registerizer, unwound.descents if unwound else bodies)
+    shaped = shape(context, block, registerizer.cases)
     shaped = unwound.around(context, shaped) if unwound else shaped
-    preamble = [one for registerizer in registerizers for one in registerizer.preamble]
-    function = with_body(own, declared_by(*functions) + preamble + start + shaped.statements)
+    function = with_body(own, declared_by(*functions) + registerizer.preamble + start + shaped.statements)
 
     # A partner that the loop no longer calls would pass for its wrapper.
     absorbed = {one for one in functions[1:] if one.name not in identifiers(function.body)}
@@ -52,20 +51,11 @@ def draft_mutual(context: Context, group: list[Recursion]) -> Draft:
     return Draft("pending" if unwound else "mutual", context, loop, shaped.cases)
 
 
-def _context_of(context: Context, recursion: Recursion) -> Context:
-    inside = replace(context, definition=recursion.definition)
-    inside.taken = context.taken
-    check_calls(inside, recursion)
-    return inside
-
-
 def _marked(
     context: Context, recursion: Recursion, group: list[Recursion], result: str, valued: bool
 ) -> Block:
-    """One function's body, with its closures pinned and its sites found."""
-    body, finder = working_body(context.definition.node), SiteFinder(context, recursion.calls, result, valued)
     try:
-        return with_explicit_end(finder.find(pin_closures(context, body, (), finder.used_late(body))))
+        return marked_body(context, SiteFinder(context, recursion.calls, result, valued), ())
     except SharedVariable as shared:
         names = " and ".join(one.definition.node.name for one in group[:2])
         context.refuse(

@@ -72,7 +72,7 @@ def try_orders(
 
 def failing_call(plan: Plan, case: Case, order: Sequence[ast.stmt]) -> Counterexample | None:
     """The smallest sample call on which the loop, with this order, parts from the function."""
-    loop = with_statements(plan.draft.loop, {**dict.fromkeys(case.before, ()), case.statement: order})
+    loop = with_statements(plan.draft.loop, case.replaced_by(order))
     right = plan.draft.loop.program.tree
     return first_difference(
         right, loop.program.tree, plan.study.samples.reaching_calls, lambda call: never_stops(loop, call)

@@ -14,7 +14,7 @@ from transmute.method.context import Context
 from transmute.method.find.recursion import has_decorator, receiver_of
 from transmute.model import Definition, Function, Step
 from transmute.source.scopes import all_nodes, bindings
-from transmute.source.syntax import assign, changed, defaults, module_of, name, parameters
+from transmute.source.syntax import assign, changed, children, defaults, module_of, name, parameters, replace
 
 Arguments = list[tuple[str, ast.expr]]
 
@@ -38,10 +38,13 @@ class Case:
     def updates(self) -> tuple[ast.stmt, ...]:
         return self.before + self.assignments
 
+    def replaced_by(self, updates: Sequence[ast.stmt]) -> dict[ast.stmt, Sequence[ast.stmt]]:
+        """The change to the loop that puts these statements in place of all the updates."""
+        return {**dict.fromkeys(self.before, ()), self.statement: updates}
+
 
 class Registerizer:
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    def __init__(self) -> None:
         self.cases: list[Case] = []
         self._binders: dict[Definition, Function] = {}
 
@@ -50,19 +53,18 @@ class Registerizer:
         """Definitions that the updates rely on."""
         return list(self._binders.values())
 
-    def updates(self, call: ast.Call, callee: Definition, also: Sequence[tuple[str, ast.expr]] = ()) -> Block:
+    def updates(self, context: Context, call: ast.Call, callee: Definition, also: Arguments) -> Block:
         """The statements that stand for a call. `also` holds further assignments to make with it."""
-        given = bind(self._context, call, callee)
+        given = bind(context, call, callee)
         if given is None:
             targets: list[ast.expr] = [
                 ast.Name(parameter, ast.Store()) for parameter in parameters(callee.node)
             ]
-            unpacking = ast.Assign([ast.Tuple(targets, ast.Store())], self.packed(call, callee))
+            unpacking = ast.Assign([ast.Tuple(targets, ast.Store())], self.packed(context, call, callee))
             return [self.record(call, unpacking, [unpacking]), *(assign(*pair) for pair in also)]
         # An argument that assigns a variable makes it matter when each of the others is read.
-        effects = self._context.effects
         tangled = any(isinstance(node, ast.NamedExpr) for node in ast.walk(call)) or not all(
-            effects.is_steady(parameter) for parameter, _ in given
+            context.effects.is_steady(parameter) for parameter, _ in given
         )
         pairs = [pair for pair in (*given, *also) if tangled or not is_unchanged(*pair)]
         singles = [_at(assign(*pair), pair[1], call) for pair in pairs]
@@ -75,14 +77,14 @@ class Registerizer:
         self.cases.append(Case(call.lineno, statement, tuple(assignments)))
         return statement
 
-    def packed(self, call: ast.Call, callee: Definition) -> ast.expr:
+    def packed(self, context: Context, call: ast.Call, callee: Definition) -> ast.expr:
         """The value of every parameter as one tuple, matched to the arguments by Python itself."""
         if callee not in self._binders:
             values = ast.Tuple([name(parameter) for parameter in parameters(callee.node)], ast.Load())
             self._binders[callee] = define(
-                self._context.new_name("arguments"), _bare_signature(call, callee), [ast.Return(values)]
+                context.new_name("arguments"), _bare_signature(call, callee), [ast.Return(values)]
             )
-        arguments = [*_implicit(self._context, call, callee), *call.args]
+        arguments = [*_implicit(context, call, callee), *call.args]
         return changed(call, func=name(self._binders[callee].name), args=arguments)
 
 
@@ -238,18 +240,5 @@ def _mangled(parameter: str, function: Definition) -> str:
 def _bare_signature(call: ast.Call, callee: Definition) -> ast.arguments:
     signature = callee.node.args
     kept = {written: _default(call, callee, key) for key, written in defaults(callee.node).items()}
-
-    def bare(parameter: ast.arg | None) -> ast.arg | None:
-        return parameter and ast.arg(parameter.arg, None)
-
-    return changed(
-        signature,
-        **{
-            field: list(map(bare, getattr(signature, field)))
-            for field in ("posonlyargs", "args", "kwonlyargs")
-        },
-        vararg=bare(signature.vararg),
-        kwarg=bare(signature.kwarg),
-        defaults=[kept[written] for written in signature.defaults],
-        kw_defaults=[written and kept[written] for written in signature.kw_defaults],
-    )
+    bare = {one: ast.arg(one.arg, None) for one in children(signature) if isinstance(one, ast.arg)}
+    return replace(signature, kept | bare)

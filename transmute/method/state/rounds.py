@@ -7,7 +7,6 @@ written out in that place; otherwise a state variable says whose turn it is.
 import ast
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from transmute.facts.flow import Block, Jump, read_before_assigned, rewrite
 from transmute.method.context import Context
@@ -19,47 +18,40 @@ from transmute.source.scopes import local_names
 from transmute.source.syntax import assign, name, parameters
 
 
-@dataclass(frozen=True)
-class Member:
-    """A function's body with its sites marked."""
-
-    registerizer: Registerizer
-    body: Block
-    # Locals that a round may read without having assigned them.
-    stale: tuple[str, ...]
-
-
 def stale_locals(definition: Definition, body: Block) -> tuple[str, ...]:
+    """The locals that a round may read without having assigned them."""
     given = frozenset(parameters(definition.node))
     return tuple(sorted(read_before_assigned(body, given) & local_names(definition.node) - given))
 
 
-def one_round(context: Context, members: Mapping[Definition, Member]) -> tuple[Block, Block]:
+def one_round(
+    context: Context, registerizer: Registerizer, bodies: Mapping[Definition, Block]
+) -> tuple[Block, Block]:
     """What must run once before the first round, and the round."""
     own = context.definition
-    entered = Counter(site.callee for member in members.values() for site in sites_in(member.body))
+    entered = Counter(site.callee for body in bodies.values() for site in sites_in(body))
     takes_turns = any(count > 1 for callee, count in entered.items() if callee != own)
     turn = context.new_name("turn") if takes_turns else ""
 
-    def written_out(member: Member) -> Block:
+    def written_out(home: Definition) -> Block:
         def hand_over(statement: ast.stmt) -> Block | None:
             if not isinstance(statement, Site):
                 return None
             callee = statement.callee
-            also = [(turn, ast.Constant(callee.node.name))] if turn and members[callee] is not member else []
-            updates = member.registerizer.updates(statement.call, callee, also)
-            onward = [Jump()] if turn or callee == own else written_out(members[callee])
-            return [*updates, *unbinding(members[callee].stale), *onward]
+            also = [(turn, ast.Constant(callee.node.name))] if turn and callee != home else []
+            updates = registerizer.updates(context.within(home), statement.call, callee, also)
+            onward = [Jump()] if turn or callee == own else written_out(callee)
+            return [*updates, *unbinding(stale_locals(callee, bodies[callee])), *onward]
 
-        return rewrite(member.body, hand_over)
+        return rewrite(bodies[home], hand_over)
 
     if not turn:
-        return [], written_out(members[own])
-    *others, last = members
-    block = written_out(members[last])
+        return [], written_out(own)
+    *others, last = bodies
+    block = written_out(last)
     for definition in reversed(others):
         its_turn = ast.Compare(name(turn), [ast.Eq()], [ast.Constant(definition.node.name)])
-        block = [ast.If(its_turn, written_out(members[definition]), block)]
+        block = [ast.If(its_turn, written_out(definition), block)]
     return [assign(turn, ast.Constant(own.node.name))], block
 
 

@@ -82,7 +82,7 @@ class OrderComparer:
             return SideBySide(
                 f"There is no trace of {call}: {lesson_traces.why_unanswered(recursion.outcome)}."
             )
-        loop = with_statements(draft, {**dict.fromkeys(case.before, ()), case.statement: updates})
+        loop = with_statements(draft, case.replaced_by(updates))
         ordered = lesson_traces.follow(loop, call, TRACE_STEPS + 4 * recursion.outcome.steps)
         expected, got = recursion.outcome, ordered.outcome
         is_endless = got.kind == "endless" or (got.out_of_steps and never_stops(loop, call))
