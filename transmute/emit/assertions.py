@@ -53,7 +53,7 @@ class Annotator:
 
     def updates(self, case: Case) -> Block:
         """A case's updates in their order, with the dragged assertion before, between and after them."""
-        updates = [*case.before, *self._plan.sequences[case]]
+        updates = self._plan.updates(case)
         dragged = None
         if self.writes_invariant and updates:
             dragged = drag_case(self._plan, case, updates, right=True)

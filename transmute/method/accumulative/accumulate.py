@@ -11,47 +11,47 @@ Where the operation has no known neutral value, the wrapper makes the first step
 """
 
 import ast
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from functools import reduce
+from collections.abc import Sequence
+from dataclasses import replace
 
 from transmute.facts.flow import Block, rewrite
 from transmute.method.accumulative.delayed import Choice, Combination, Delayed, Operation
 from transmute.method.accumulative.regrouping import Regrouping
+from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
+from transmute.method.draft import Draft, declared_by
 from transmute.method.find.sites import Site, sites_in
+from transmute.method.looping import through_helper
 from transmute.method.state.registerize import Arguments, bind, define
-from transmute.model import Function
 from transmute.source.remarks import noted
 from transmute.source.scopes import can_rename
 from transmute.source.syntax import assign, defaults, name, parameters, same, substitute
+from transmute.terms.nodes import call, chain
 
 
-@dataclass(frozen=True)
-class Accumulative:
-    """A function's new body, the helper in it, and the helper's names for the parameters that change."""
-
-    body: Block
-    helper: Function
-    renamed: Mapping[str, ast.expr]
-
-
-def introduce_accumulator(
-    context: Context, body: Block, plan: Regrouping, constant: Collection[str]
-) -> Accumulative:
+def introduce_accumulator(anatomy: Anatomy, plan: Regrouping, opening: Block, body: Block) -> Draft:
+    """`opening` stays in the function, and `body` goes into its helper."""
+    context, claims = anatomy.context, anatomy.claims
     function = context.definition.node
-    changing = [parameter for parameter in parameters(function) if parameter not in constant]
-    writer = _Writer(context, plan, changing)
-    renamed = {old: name(new) for old, new in _state_names(context, body, changing).items()}
+    body = declared_by(function) + body
+    changing = [parameter for parameter in parameters(function) if parameter not in anatomy.constant]
+    with context.trying_names():
+        writer = _Writer(context, plan, changing)
+        renamed = {old: name(new) for old, new in _state_names(context, body, changing).items()}
     inner = [substitute(one, renamed, in_claim=False) for one in rewrite(body, writer.in_helper)]
     signature = [renamed[one].id if one in renamed else one for one in changing] + writer.accumulators
     helper = define(writer.helper, signature, inner)
     if plan.assumption:
         helper = noted(helper, f"Assuming that {plan.assumption}.")
     if plan.start is None:
-        return Accumulative([helper, *rewrite(body, writer.in_wrapper)], helper, renamed)
-    first = [*map(name, changing), *[plan.start] * len(writer.accumulators)]
-    return Accumulative([helper, ast.Return(ast.Call(name(writer.helper), first, []))], helper, renamed)
+        start = rewrite(body, writer.in_wrapper)
+    else:
+        first = [*map(name, changing), *[plan.start] * len(writer.accumulators)]
+        start = [ast.Return(ast.Call(name(writer.helper), first, []))]
+    measures = (replace(one, term=one.term and substitute(one.term, renamed)) for one in claims.decreases)
+    anatomy = replace(anatomy, claims=replace(claims, decreases=tuple(measures)))
+    are_ints = plan.assumption is not None and plan.commutes
+    return through_helper(anatomy, [*opening, helper, *start], helper, numbers_are_ints=are_ints)
 
 
 def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str, str]:
@@ -99,7 +99,7 @@ class _Writer:
         neutral, operation = self._plan.neutral, self._plan.operation
         is_neutral = neutral is not None and same(value, neutral)
         whole = _combine(operation, [*self._before, *([] if is_neutral else [value]), *self._after])
-        if not self._plan.keeps_identity(value):
+        if value not in self._plan.borrowed:
             return whole
         # With nothing to join on, the original hands back this very list, not a copy.
         held: list[ast.expr] = [*self._before, *self._after]
@@ -118,10 +118,10 @@ class _Writer:
         saved: Block = [ast.copy_location(assign(*pair), site) for pair in site.operands if keep_apart]
         inline = {} if keep_apart else dict(site.operands)
 
-        def call(delayed: Delayed) -> Block:
+        def calls(delayed: Delayed) -> Block:
             if isinstance(delayed, Choice):
-                choice = ast.If(delayed.written.test, call(delayed.taken), [])
-                return [ast.copy_location(choice, delayed.written), *call(delayed.other)]
+                choice = ast.If(delayed.written.test, calls(delayed.taken), [])
+                return [ast.copy_location(choice, delayed.written), *calls(delayed.other)]
             left, right = (
                 [substitute(one, inline, in_claim=False) for one in side]
                 for side in (delayed.left, delayed.right)
@@ -135,19 +135,19 @@ class _Writer:
             made = ast.copy_location(ast.Call(name(self.helper), arguments + held, []), site.call)
             return [ast.copy_location(ast.Return(made), site)]
 
-        return saved + call(delayed)
+        return saved + calls(delayed)
 
 
 def _combine(operation: Operation, operands: Sequence[ast.expr]) -> ast.expr:
     if operation in ("min", "max") and operands[1:]:
-        return ast.Call(name(operation), list(operands), [])
-    operator = ast.Add() if operation == "+" else ast.Mult()
-    flat = [part for operand in operands for part in _operands_of(operand, operator)]
-    return reduce(lambda left, right: ast.BinOp(left, operator, right), flat)
+        return call(operation, *operands)
+    if operation != "+":
+        return chain(operands, ast.Mult)
+    return chain((part for operand in operands for part in _summands(operand)), ast.Add)
 
 
-def _operands_of(value: ast.expr, operator: ast.operator) -> list[ast.expr]:
+def _summands(value: ast.expr) -> list[ast.expr]:
     """`a + b` as its parts, since `total + (a + b)` is written without the brackets."""
-    if isinstance(value, ast.BinOp) and isinstance(operator, ast.Add) and isinstance(value.op, ast.Add):
-        return [*_operands_of(value.left, operator), value.right]
+    if isinstance(value, ast.BinOp) and isinstance(value.op, ast.Add):
+        return [*_summands(value.left), value.right]
     return [value]

@@ -11,7 +11,7 @@ from typing import Literal
 from transmute.facts.flow import Block, falls_through, walk
 from transmute.method.context import Context
 from transmute.source.scopes import identifiers, local_names
-from transmute.source.syntax import name, substitute
+from transmute.source.syntax import assign, name, substitute
 
 Operation = Literal["+", "*", "min", "max"]
 
@@ -53,11 +53,11 @@ def read_delayed(context: Context, then: Block, result: str) -> Delayed | None:
                 spent = carriers.keys() - {variable}
                 if _combination(context, value, result) and not spent & identifiers(rest):
                     return read(rest, {variable: value})
-            case [ast.AugAssign(ast.Name(variable), operator, value), *rest] if context.kinds.seems_number(
-                name(variable)
-            ):
-                plain = ast.Assign([name(variable)], ast.BinOp(name(variable), operator, value))
-                return read([plain, *rest], carriers)
+            case [ast.AugAssign(ast.Name(variable), operator, value), *rest]:
+                if context.kinds.seems_number(name(variable)):
+                    return read(
+                        [assign(variable, ast.BinOp(name(variable), operator, value)), *rest], carriers
+                    )
             case [ast.If(test, body, orelse) as written, *rest] if not identifiers([test]) & {
                 result,
                 *carriers,

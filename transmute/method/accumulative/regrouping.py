@@ -21,7 +21,7 @@ from transmute.running.evaluator import run
 from transmute.running.sampling import calls_of
 from transmute.running.traces import TRACE_STEPS
 from transmute.source.scopes import all_nodes, is_generator
-from transmute.source.syntax import parameters, same, substitute, term
+from transmute.source.syntax import changed, parameters, same, substitute, term
 
 _NEUTRAL = {
     ("+", "int"): "0",
@@ -55,9 +55,6 @@ class Regrouping:
     # Base values that may be a list which the caller holds too.
     borrowed: tuple[ast.expr, ...]
     assumption: str | None
-
-    def keeps_identity(self, base: ast.expr) -> bool:
-        return base in self.borrowed
 
 
 def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | None:
@@ -98,7 +95,7 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
 
     start: ast.expr | None = None
     if neutral := _NEUTRAL.get((operation, kind)):
-        start = _unplaced(term(neutral))
+        start = changed(term(neutral), end_lineno=None)
     elif operation != "+" and all(context.kinds.is_int(one) and same(one, bases[0]) for one in bases):
         start = bases[0] if isinstance(bases[0], ast.Constant) else None
     neutral_base = start
@@ -145,11 +142,6 @@ def _works_on_floats(context: Context) -> bool:
         return True
     calls = calls_of(program, definition)[:_CALLS_TRIED] if definition.outermost is definition.node else ()
     return any(isinstance(run(program.tree, call, steps=TRACE_STEPS).value, float) for call in calls)
-
-
-def _unplaced(literal: ast.expr) -> ast.expr:
-    literal.end_lineno = None
-    return literal
 
 
 def _kind(context: Context, operation: Operation, bases: list[ast.expr], operands: list[ast.expr]) -> str:

@@ -1,20 +1,18 @@
 """The route by an accumulator. Opening tests that only a first call can fail stay ahead of the loop."""
 
 import ast
-from dataclasses import replace
 from itertools import takewhile
 
-from transmute.facts.flow import Block, falls_through, holds
+from transmute.facts.flow import falls_through, holds
 from transmute.facts.negation import negate
 from transmute.method.accumulative.accumulate import introduce_accumulator
-from transmute.method.accumulative.regrouping import Regrouping, plan_regrouping
+from transmute.method.accumulative.regrouping import plan_regrouping
 from transmute.method.anatomy import Anatomy
 from transmute.method.draft import Draft, declared_by
 from transmute.method.find.sites import sites_in
 from transmute.method.loop.guards import condition_of
 from transmute.method.loop.shape import guards_flattened
-from transmute.method.looping import through_helper
-from transmute.source.syntax import changed, substitute
+from transmute.source.syntax import changed
 
 
 def by_accumulator(anatomy: Anatomy) -> Draft | None:
@@ -25,12 +23,12 @@ def by_accumulator(anatomy: Anatomy) -> Draft | None:
     plan = plan_regrouping(anatomy.context, anatomy.body, anatomy.result)
     if plan is None:
         return None
-    draft = _accumulated(anatomy, plan, [], anatomy.body)
+    draft = introduce_accumulator(anatomy, plan, [], anatomy.body)
     if not draft.guards_hold or declared_by(anatomy.context.definition.node):
         return draft
     body = guards_flattened(anatomy.body)
     guards = list(takewhile(condition_of, body))
-    return _accumulated(anatomy, plan, guards, body[len(guards) :])
+    return introduce_accumulator(anatomy, plan, guards, body[len(guards) :])
 
 
 def _after_early_exit(anatomy: Anatomy) -> Draft | None:
@@ -43,23 +41,12 @@ def _after_early_exit(anatomy: Anatomy) -> Draft | None:
         return None
     assumed = len(context.assumptions)
     plan = plan_regrouping(context, rest, anatomy.result)
-    if plan and _accumulated(anatomy, plan, [], [ast.Assert(negate(first.test), None), *rest]).guards_hold:
-        return _accumulated(anatomy, plan, [changed(first, orelse=[])], rest)
+    if (
+        plan
+        and introduce_accumulator(
+            anatomy, plan, [], [ast.Assert(negate(first.test), None), *rest]
+        ).guards_hold
+    ):
+        return introduce_accumulator(anatomy, plan, [changed(first, orelse=[])], rest)
     del context.assumptions[assumed:]
     return None
-
-
-def _accumulated(anatomy: Anatomy, plan: Regrouping, in_wrapper: Block, in_helper: Block) -> Draft:
-    context, claims = anatomy.context, anatomy.claims
-    in_helper = declared_by(context.definition.node) + in_helper
-    with context.trying_names():
-        made = introduce_accumulator(context, in_helper, plan, anatomy.constant)
-    measures = (
-        replace(one, term=one.term and substitute(one.term, made.renamed)) for one in claims.decreases
-    )
-    return through_helper(
-        replace(anatomy, claims=replace(claims, decreases=tuple(measures))),
-        in_wrapper + made.body,
-        made.helper,
-        numbers_are_ints=plan.assumption is not None and plan.commutes,
-    )

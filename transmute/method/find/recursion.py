@@ -1,12 +1,12 @@
 """Find the recursive functions of a file, and the calls that make them so."""
 
 import ast
-import graphlib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise, product
 
+from transmute.facts.cycles import tangles
 from transmute.model import Definition, Scope
 from transmute.source.document import Document, last_line, words
 from transmute.source.scopes import bindings, owner_of
@@ -61,17 +61,7 @@ def _suspected_calls(document: Document) -> dict[Definition, set[Definition]]:
 def _cycles(graph: Mapping[Definition, set[Definition]]) -> dict[Definition, frozenset[Definition]]:
     """For each function on a cycle, all those that share a cycle with it."""
     groups = {caller: frozenset([caller]) for caller, callees in graph.items() if caller in callees}
-    others = {caller: callees - {caller} for caller, callees in graph.items()}
-    try:
-        graphlib.TopologicalSorter(others).prepare()
-    except graphlib.CycleError:
-        import networkx
-
-        network: networkx.DiGraph[Definition] = networkx.DiGraph(others)
-        for component in networkx.strongly_connected_components(network):
-            if len(component) > 1:
-                groups.update(dict.fromkeys(component, frozenset(component)))
-    return groups
+    return groups | {one: group for group in map(frozenset, tangles(graph)) for one in group}
 
 
 def calls_in(

@@ -1,17 +1,20 @@
 """Which updates must run before which, if running them in turn is to do what the call does at once."""
 
 import ast
-import graphlib
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 from typing import TYPE_CHECKING, Literal
 
+from transmute.facts.assignments import assignments
+from transmute.facts.cycles import tangles
+from transmute.facts.flow import read_before_assigned
 from transmute.method.context import Context
 from transmute.model import Scope
-from transmute.source.scopes import bindings_in, names_used, outer_names
+from transmute.source.scopes import all_nodes, bindings_in, outer_names
 from transmute.source.syntax import statements
 
 if TYPE_CHECKING:
@@ -31,6 +34,11 @@ class Edge:
     after: int
     kind: Literal["old-value", "new-value", "overwrites", "effect"]
     variable: str = ""
+
+    @property
+    def spoiled(self) -> int:
+        """The update that goes wrong in an order which goes against this edge."""
+        return self.after if self.kind == "new-value" else self.before
 
 
 @dataclass(frozen=True)
@@ -73,21 +81,27 @@ class Graph:
 
     @cached_property
     def network(self) -> "networkx.DiGraph[int]":
-        return network_of(len(self.updates), self.edges)
+        import networkx
+
+        return networkx.DiGraph(self._followers(self.edges))
+
+    def _followers(self, edges: Sequence[Edge]) -> dict[int, list[int]]:
+        return {one: [edge.after for edge in edges if edge.before == one] for one in range(len(self.updates))}
+
+    def tangled(self, edges: Sequence[Edge]) -> list[Order]:
+        """The groups of updates that need each other to go first, by these edges."""
+        return [tuple(sorted(group)) for group in tangles(self._followers(edges))]
 
     def violated_by(self, order: Order) -> list[Edge]:
         """The edges that an order goes against, the one that it meets first at the front."""
         position = {update: step for step, update in enumerate(order)}
         against = (edge for edge in self.edges if position[edge.before] > position[edge.after])
-        return sorted(
-            against, key=lambda edge: position[edge.after if edge.kind == "new-value" else edge.before]
-        )
+        return sorted(against, key=lambda edge: position[edge.spoiled])
 
     @cached_property
     def cycle(self) -> list[int]:
         """The updates that need each other to go first."""
-        groups = tangles(len(self.updates), self.edges)
-        return sorted(update for group in groups if len(group) > 1 for update in group)
+        return sorted(chain.from_iterable(self.tangled(self.edges)))
 
     def count(self) -> int | None:
         """How many orders follow every edge; None if there are too many updates to count."""
@@ -105,69 +119,27 @@ class Graph:
     def _count_within(self, updates: list[int]) -> int:
         bits = {update: 1 << index for index, update in enumerate(updates)}
         needs = [(bits[one], sum(bits[other] for other in self.network.predecessors(one))) for one in updates]
-        ways = {0: 1}
+        ways = Counter([0])
         for _ in updates:
-            longer: dict[int, int] = {}
+            longer = Counter[int]()
             for done, number in ways.items():
                 for bit, needed in needs:
                     if not done & bit and done & needed == needed:
-                        longer[done | bit] = longer.get(done | bit, 0) + number
+                        longer[done | bit] += number
             ways = longer
-        return sum(ways.values())
-
-
-def tangles(size: int, edges: Sequence[Edge]) -> list[Order]:
-    """The updates in groups that need each other to go first. Most stand alone.
-
-    networkx takes as long to import as a whole proof, so it is asked only once a cycle is known of.
-    """
-    needs = {update: [edge.before for edge in edges if edge.after == update] for update in range(size)}
-    try:
-        graphlib.TopologicalSorter(needs).prepare()
-    except graphlib.CycleError:
-        import networkx
-
-        return [tuple(sorted(one)) for one in networkx.strongly_connected_components(network_of(size, edges))]
-    return [(update,) for update in range(size)]
-
-
-def network_of(size: int, edges: Sequence[Edge]) -> "networkx.DiGraph[int]":
-    import networkx
-
-    network: networkx.DiGraph[int] = networkx.DiGraph()
-    network.add_nodes_from(range(size))
-    network.add_edges_from((edge.before, edge.after) for edge in edges)
-    return network
+        return ways.total()
 
 
 def _access(context: Context, update: ast.stmt) -> Access:
     writes = frozenset(bindings_in([update]))
-    value = getattr(update, "value", None)
-    is_plain = isinstance(update, ast.Assign | ast.AnnAssign) and value is not None and bool(writes)
-    loaded = {
-        node.id for node in ast.walk(update) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)
-    }
-    reads = names_used([update]) & (loaded | writes if isinstance(update, ast.AugAssign) else loaded)
+    reads = read_before_assigned([update])
     inner = [one for one in statements(context.definition.node) if isinstance(one, Scope)]
     unseen = set[str]().union(*map(outer_names, inner)) if any(one.name in reads for one in inner) else set()
     acts = context.effects.acts(update)
-    if isinstance(update, ast.AugAssign) and isinstance(update.target, ast.Name):
-        is_plain, value = True, ast.BinOp(update.target, update.op, update.value)
-    inert = is_plain and not acts and value is not None and context.effects.is_inert(value)
-    surely = (
-        inert
-        and value is not None
-        and all(
-            context.kinds.kind(node) is not None
-            for node in ast.walk(value)
-            if isinstance(node, ast.BinOp | ast.UnaryOp)
-        )
-    )
-    return Access(
-        frozenset(reads | unseen),
-        writes,
-        acts,
-        surely if context.options.strict else inert,
-        surely,
-        bool(unseen),
-    )
+    pairs = assignments(update, augmented=True)
+    values = [update.value] if isinstance(update, ast.Assign) else [value for _, value in pairs]
+    inert = bool(writes and values) and not acts and all(map(context.effects.is_inert, values))
+    sums = (node for node in all_nodes(values) if isinstance(node, ast.BinOp | ast.UnaryOp))
+    surely = inert and all(map(context.kinds.kind, sums))
+    inert = surely if context.options.strict else inert
+    return Access(frozenset(reads | unseen), writes, acts, inert, surely, bool(unseen))

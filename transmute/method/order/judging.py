@@ -40,6 +40,7 @@ class OrderJudge:
         self._evidence: dict[object, Evidence] = {}
         self._rulings: dict[object, Ruling] = {frozenset(): "right"}
         self._failures: dict[object, report.Counterexample | None] = {}
+        self._drags: dict[Order, Drag | None] = {}
 
     def summary(self, *, listed: bool) -> report.Call:
         size, options = len(self.case.updates), self._context.options
@@ -63,7 +64,7 @@ class OrderJudge:
                 {(e.before, e.after): self._dependency(e) for e in self.graph.edges[::-1]}.values()
             )[::-1],
             cycle=self._texts([self.case.updates[index] for index in self.graph.cycle]),
-            chosen=self._texts([*self.case.before, *self.plan.sequences[self.case]]),
+            chosen=self._texts(self.plan.updates(self.case)),
         )
 
     def statements(self, order: Order) -> list[ast.stmt]:
@@ -83,7 +84,10 @@ class OrderJudge:
         return self._rulings[key]
 
     def dragged(self, order: Order) -> Drag | None:
-        return drag_case(self.plan, self.case, self.statements(order), right=self.ruling(order) == "right")
+        if order not in self._drags:
+            is_right = self.ruling(order) == "right"
+            self._drags[order] = drag_case(self.plan, self.case, self.statements(order), right=is_right)
+        return self._drags[order]
 
     def judge(self, order: Order) -> report.Order:
         ruling, key, violated = self.ruling(order), self._key(order), self.graph.violated_by(order)
@@ -112,7 +116,7 @@ class OrderJudge:
         return replace(
             judged,
             reason=self._why_not_right(edge, ruling, restores),
-            step=order.index(edge.after if edge.kind == "new-value" else edge.before) + 1,
+            step=order.index(edge.spoiled) + 1,
             violates=self._dependency(edge),
             counterexample=self._failures.get(key),
             repair=self._texts(repaired) if repaired else None,

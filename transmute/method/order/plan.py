@@ -17,14 +17,15 @@ class Plan:
     # What stands in the loop in place of each case's simultaneous assignment.
     sequences: Mapping[Case, list[ast.stmt]]
 
+    def updates(self, case: Case) -> list[ast.stmt]:
+        """In the order that the loop makes them, with any temporaries."""
+        return [*case.before, *self.sequences[case]]
+
 
 def plan_loop(draft: Draft, study: Study) -> Plan:
     temporaries: dict[str, str] = {}
-    return Plan(
-        draft,
-        study,
-        {case: in_sequence(draft.context, case.assignments, temporaries) for case in draft.cases},
-    )
+    sequences = {case: in_sequence(draft.context, case.assignments, temporaries) for case in draft.cases}
+    return Plan(draft, study, sequences)
 
 
 def way_in(study: Study) -> list[str]:

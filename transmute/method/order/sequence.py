@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 from itertools import combinations
 
 from transmute.method.context import Context
-from transmute.method.order.graph import Edge, Graph, Order, tangles
+from transmute.method.order.graph import Edge, Graph, Order
 from transmute.method.state.registerize import simultaneously
 from transmute.source.syntax import assign, changed, name, substitute
 
@@ -39,7 +39,9 @@ def in_sequence(
         return (True, -first) if moves_freely and _is_counting(assignments[first]) else (False, first)
 
     edges = _still_binding(graph, saved)
-    order = _sorted_along(edges, sorted(tangles(len(assignments), edges), key=preference))
+    groups = graph.tangled(edges)
+    groups += [(index,) for index in range(len(assignments)) if not any(index in one for one in groups)]
+    order = _sorted_along(edges, sorted(groups, key=preference))
     _note_crossings(context, graph, [index for group in order for index in group])
 
     statements: list[ast.stmt] = []
@@ -84,7 +86,7 @@ def _still_binding(graph: Graph, saved: Collection[str]) -> list[Edge]:
 
 def _fewest_to_save(graph: Graph) -> list[str]:
     def suffices(saved: Collection[str]) -> bool:
-        return len(tangles(len(graph.updates), _still_binding(graph, saved))) == len(graph.updates)
+        return not graph.tangled(_still_binding(graph, saved))
 
     candidates = [variable for index in graph.cycle for variable in graph.accesses[index].writes]
     if len(candidates) <= _MOST_SEARCHED:

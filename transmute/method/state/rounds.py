@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from transmute.facts.flow import Block, Jump, read_before_assigned, rewrite
 from transmute.method.context import Context
 from transmute.method.find.sites import Site, sites_in
-from transmute.method.state.registerize import Registerizer
+from transmute.method.state.registerize import Arguments, Registerizer
 from transmute.model import Definition
 from transmute.source.remarks import noted
 from transmute.source.scopes import local_names
@@ -38,7 +38,7 @@ def one_round(
             if not isinstance(statement, Site):
                 return None
             callee = statement.callee
-            also = [(turn, ast.Constant(callee.node.name))] if turn and callee != home else []
+            also: Arguments = [(turn, ast.Constant(callee.node.name))] if turn and callee != home else []
             updates = registerizer.updates(context.within(home), statement.call, callee, also)
             onward = [Jump()] if turn or callee == own else written_out(callee)
             return [*updates, *unbinding(stale_locals(callee, bodies[callee])), *onward]

@@ -78,7 +78,7 @@ class Question:
 
 
 def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
-    judge, comparer, size = _RememberingJudge(plan, case), OrderComparer(plan, case), len(case.updates)
+    judge, comparer, size = OrderJudge(plan, case), OrderComparer(plan, case), len(case.updates)
     summary = judge.summary(listed=True)
     seed = f"{plan.draft.context.definition.name} {summary.updates}"
     orders, is_complete = offered.orders_to_hold(judge.graph, seed)
@@ -102,19 +102,6 @@ def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
         why_no_call="" if calls else comparer.why_no_call(),
         way_out=None if any(judge.ruling(order) == "right" for order in orders) else answers.way_out(),
     )
-
-
-class _RememberingJudge(OrderJudge):
-    """Judging an order drags it, and the page needs the terms of that drag as well as their text."""
-
-    def __init__(self, plan: Plan, case: Case) -> None:
-        super().__init__(plan, case)
-        self._drags: dict[Order, Drag | None] = {}
-
-    def dragged(self, order: Order) -> Drag | None:
-        if order not in self._drags:
-            self._drags[order] = super().dragged(order)
-        return self._drags[order]
 
 
 class _Answers:
@@ -142,7 +129,7 @@ class _Answers:
 
     def way_out(self) -> WayOut:
         plan, case = self._judge.plan, self._judge.case
-        statements = [*case.before, *plan.sequences[case]]
+        statements = plan.updates(case)
         return WayOut(_assertions(drag_case(plan, case, statements, right=True)), self._traced(statements))
 
     def _traced(self, statements: Sequence[ast.stmt]) -> tuple[SideBySide, ...]:

@@ -119,7 +119,7 @@ def _progress(subject: Subject) -> Iterator[Block]:
     changes = {
         subject.spell(update): footprint(names_in(loop.program.tree), loop.definition, [update])
         for case in subject.cases
-        for update in subject.updates_of(case)
+        for update in subject.plan.updates(case)
     }
     assigning = [text for text, change in changes.items() if any(key in tested for _, key in change.rebound)]
     in_place = [text for text, change in changes.items() if any(key in tested for _, key in change.mutated)]

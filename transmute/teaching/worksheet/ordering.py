@@ -55,7 +55,7 @@ def _case(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
     if not case.updates:
         return
     yield from _constraints(subject, case, call)
-    updates = subject.updates_of(case)
+    updates = subject.plan.updates(case)
     if len(updates) > 1:
         yield say("The loop uses this order:")
     dragged = drag_case(subject.plan, case, updates, right=True)
@@ -66,7 +66,7 @@ def _constraints(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
     if call.dependencies:
         yield Bullets(tuple(sentence(one.reason, call.updates) for one in call.dependencies))
     if call.cycle:
-        spare = sorted(bindings_in(subject.updates_of(case)).keys() - bindings_in(case.updates).keys())
+        spare = sorted(bindings_in(subject.plan.updates(case)).keys() - bindings_in(case.updates).keys())
         way_out = line("first saves an old value in {}", names(spare)) if spare else ("makes them together",)
         yield say("{} need each other's old values, so the loop {}.", listed(map(Code, call.cycle)), way_out)
 

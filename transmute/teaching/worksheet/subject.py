@@ -77,10 +77,6 @@ class Subject:
     def finished(self) -> Version | None:
         return in_form(self.document, self.analysis, "while")
 
-    def updates_of(self, case: Case) -> list[ast.stmt]:
-        """In the order that the loop makes them, with any temporaries."""
-        return [*case.before, *self.plan.sequences[case]]
-
     def call_of(self, case: Case) -> Line:
         """The recursive call as the listing has it. Its updates stand at its position, or within it."""
         own = {one.node.name for one in (self.recursive, *self.functions)}
