@@ -10,7 +10,8 @@ COMMAND = [sys.executable, "-m", "transmute"]
 FACTORIAL = (Path(__file__).parent.parent / "fixtures/factorial.py").read_text(encoding="utf-8")
 
 GCD = "def gcd(a, b):\n    if b == 0:\n        return a\n    return gcd(b, a % b)\n"
-FIB = "def fib(n):\n    if n < 2:\n        return n\n    return fib(n - 1) + fib(n - 2)\n"
+# Refused without --stack.
+HEIGHT = "def height(t):\n    if not t:\n        return 0\n    return 1 + max(height(t[0]), height(t[1]))\n"
 # Beyond the prover, so that it converts quickly.
 LAST = "def last(node):\n    if node.next is None:\n        return node\n    return last(node.next)\n"
 

@@ -44,6 +44,7 @@ def convert(
     cycles: CycleMode = "temp",
     notation: Notation = "python",
     strict: bool = False,
+    stack: bool = False,
     line_length: int = 88,
     path: str = "<source>",
 ) -> Report:
@@ -54,7 +55,7 @@ def convert(
     from transmute.pipeline import convert_text
 
     options = Options(
-        _names(functions), invariant, to, assertions, cycles, notation, strict, None, line_length
+        _names(functions), invariant, to, assertions, cycles, notation, strict, None, line_length, stack=stack
     )
     return Report(files=(convert_text(_plain(source), options, path),))
 

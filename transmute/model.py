@@ -41,6 +41,8 @@ class Options:
     for_screen: bool = False
     # (class, method) for each method that a subclass in another of the files given overrides.
     overridden: frozenset[tuple[str, str]] = frozenset()
+    # Whether to convert what needs a stack of frames.
+    stack: bool = False
 
     def __post_init__(self) -> None:
         choices = {"to": Form, "assertions": AssertionMode, "cycles": CycleMode, "notation": Notation}

@@ -8,6 +8,7 @@ from transmute.emit.forms import check_form
 from transmute.emit.splice import splice
 from transmute.method.context import Context, Refusal
 from transmute.method.find.chosen import chosen_contexts
+from transmute.method.find.receivers import with_calls_on_others
 from transmute.method.find.recursion import Recursion, find_recursion
 from transmute.method.order.plan import plan_loop
 from transmute.method.routes import draft_loop
@@ -37,7 +38,7 @@ def orders_text(text: str, options: Options, path: str) -> FileReport:
 
 def analyse(document: Document, options: Options) -> list[Analysis]:
     """The recursive functions that `options` selects, in source order. Raises TransmuteError."""
-    recursive = find_recursion(document)
+    recursive = with_calls_on_others(document, find_recursion(document))
     by_definition = {found.definition: found for found in recursive}
     return [_analysis(context, by_definition) for context in chosen_contexts(document, recursive, options)]
 

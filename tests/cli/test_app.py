@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from cli_support import COMMAND, FACTORIAL, FIB, LAST, contents, create, environment, transmute
+from cli_support import COMMAND, FACTORIAL, HEIGHT, LAST, contents, create, environment, transmute
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and terminals")
 
@@ -65,7 +65,7 @@ def on_a_terminal(folder, *arguments, **variables):
 
 @posix_only
 def test_a_terminal_gets_progress_and_colour_unless_asked_not_to(tmp_path):
-    create(tmp_path, {"a.py": FIB, "b.py": "x = 1\n"})
+    create(tmp_path, {"a.py": HEIGHT, "b.py": "x = 1\n"})
     coloured = on_a_terminal(tmp_path, "convert", ".", "--diff")
     assert "0/2 files" in coloured and "\x1b[" in coloured
     assert "\x1b" not in on_a_terminal(tmp_path, "convert", ".", "--diff", NO_COLOR="1")

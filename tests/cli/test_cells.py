@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from cli_support import FACTORIAL, FIB, GCD, LAST, create, transmute
+from cli_support import FACTORIAL, GCD, HEIGHT, LAST, create, transmute
 
 from transmute.cli.inputs import study_files
 from transmute.model import Options
@@ -33,12 +33,12 @@ def convert(tmp_path):
 
 
 def test_only_the_functions_change(tmp_path):
-    others = ["%%bash\n" + LAST, "pip install x", "len?", FIB]
+    others = ["%%bash\n" + LAST, "pip install x", "len?", HEIGHT]
     create(tmp_path, {"a.ipynb": notebook("%load_ext x\n" + LAST + "y = !ls", *others)})
     run = transmute(tmp_path, "convert", "a.ipynb")
     loop = convert_text(LAST, Options(), "").output
     assert (run.code, run.out) == (1, notebook("%load_ext x\n" + loop + "y = !ls", *others))
-    assert "a.ipynb:cell 5:4:12" in run.err and "4 |     return fib(n - 1)" in run.err
+    assert "a.ipynb:cell 5:4:20" in run.err and "4 |     return 1 + max(" in run.err
 
 
 def test_a_timed_cell_is_converted_under_its_magic(convert):

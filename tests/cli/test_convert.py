@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import pytest
-from cli_support import FACTORIAL, FIB, GCD, LAST, contents, create, transmute
+from cli_support import FACTORIAL, GCD, HEIGHT, LAST, contents, create, transmute
 
 
 def test_one_file_goes_to_standard_output_with_its_verdicts_on_standard_error(tmp_path):
@@ -37,7 +37,7 @@ def test_an_encoding_without_symbols_gets_python_notation(tmp_path):
 def test_a_folder_is_mirrored_whatever_happens_to_each_file(tmp_path):
     files = {
         "a.py": LAST,
-        "deep/fib.py": FIB,
+        "deep/height.py": HEIGHT,
         "old.py": "print 'x'\n",
         "plain.py": "x = 1\n",
         "z.py": b"\0\1",
@@ -54,7 +54,7 @@ def test_a_folder_is_mirrored_whatever_happens_to_each_file(tmp_path):
 
 
 def test_in_place_writes_only_what_changed_and_still_does_under_json(tmp_path):
-    create(tmp_path, {"a.py": LAST + FIB, "b.py": "x = 1\n"})
+    create(tmp_path, {"a.py": LAST + HEIGHT, "b.py": "x = 1\n"})
     untouched = (tmp_path / "b.py").stat().st_mtime_ns
     run = transmute(tmp_path, "convert", ".", "a.py", "--in-place", "--json")
     statuses = [[found["status"] for found in file["functions"]] for file in json.loads(run.out)["files"]]
@@ -81,12 +81,12 @@ def test_patch_makes_of_the_diff_what_the_mirror_holds(tmp_path):
 
 
 def test_a_name_need_be_in_only_one_of_the_files(tmp_path):
-    create(tmp_path, {"a.py": LAST + FIB, "b.py": GCD})
+    create(tmp_path, {"a.py": LAST + HEIGHT, "b.py": GCD})
     run = transmute(tmp_path, "convert", ".", "--diff", "-f", "last")
     assert (run.code, "a.py" in run.out, "b.py" in run.out) == (0, True, False)
     run = transmute(tmp_path, "convert", ".", "--diff", "-f", "lst")
     assert (run.code, run.err.count("unknown-function")) == (2, 1)
-    assert "last, fib, gcd" in run.err
+    assert "last, height, gcd" in run.err
 
 
 def test_a_subclass_in_another_file_is_seen(tmp_path):

@@ -83,8 +83,10 @@ def test_a_call_on_another_receiver_gets_a_note_whose_hint_works():
     report = transmute.convert(source)
     [note] = report.files[0].diagnostics
     assert (note.code, note.line, report.exit_code, report.output) == ("other-receiver", 3, 0, source)
-    assert "Node.length(self.next)" in note.hint
-    assert "while" in transmute.convert(source.replace("self.next.length()", "Node.length(self.next)")).output
+    declaration = note.hint.split("`")[1]
+    assert (
+        "while" in transmute.convert(source.replace("class Node:", f"class Node:\n    {declaration}")).output
+    )
 
 
 def test_an_invariant_can_be_evaluated_where_the_source_hides_a_builtin():

@@ -7,7 +7,7 @@ from transmute.source.comments import scan_comments
 
 CASES = {
     f"{kind}-{name}": case
-    for kind in ("paper", "tail", "delayed", "awkward", "subtle")
+    for kind in ("paper", "tail", "delayed", "awkward", "subtle", "trees")
     for name, case in cases(kind).items()
 }
 
@@ -15,11 +15,12 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_case(name):
     case = CASES[name]
-    source, file = case["source"], convert(case["source"])
+    source, stack = case["source"], "--stack" in case.get("flags", ())
+    file = convert(source, stack=stack)
     assert_same(source, file.output, case["calls"])
     for _, comment in scan_comments(source):
         assert comment in file.output or "inv" in comment.lower()
-    assert convert(file.output).output == file.output
+    assert convert(file.output, stack=stack).output == file.output
     if case["expect"] == "refused":
         assert file.output == source
         assert case["code"] in [found.code for function in file.functions for found in function.diagnostics]
@@ -37,7 +38,7 @@ def test_case(name):
 
 
 @pytest.mark.parametrize("form", ["accumulative", "state"])
-@pytest.mark.parametrize("name", [name for name in CASES if not name.startswith(("tail", "subtle"))])
+@pytest.mark.parametrize("name", [name for name in CASES if not name.startswith(("tail", "subtle", "trees"))])
 def test_an_earlier_form_runs_and_goes_on_to_a_loop(name, form):
     case = CASES[name]
     earlier = convert(case["source"], to=form).output

@@ -70,7 +70,7 @@ def test_a_fault_in_the_output_is_caught(monkeypatch, damage, complaint):
 
 
 def test_one_refusal_does_not_stop_the_others():
-    tree = "def fib(n):\n    return n if n < 2 else fib(n - 1) + fib(n - 2)\n"
+    tree = "def height(t):\n    return 1 + max(height(t[0]), height(t[1])) if t else 0\n"
     file = convert(tree + textwrap.dedent(COMMENTED))
     assert [function.status for function in file.functions] == ["refused", "converted"]
     assert file.output.startswith(tree) and file.exit_code == 1

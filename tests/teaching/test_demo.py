@@ -4,7 +4,7 @@ import json
 from itertools import permutations
 
 import pytest
-from cli_support import FACTORIAL, FIB, GCD, LAST, contents, create, transmute
+from cli_support import FACTORIAL, GCD, HEIGHT, LAST, contents, create, transmute
 from demo_support import COUNTDOWN, CUBE, fixture, lessons_of, table_function
 
 from transmute.model import Options
@@ -128,13 +128,13 @@ def test_a_file_gives_the_same_page_however_it_was_saved(tmp_path):
 
 
 def test_a_notebook_with_a_refused_function_still_gives_a_page(tmp_path):
-    cells = [{"cell_type": "code", "metadata": {}, "outputs": [], "source": text} for text in (FIB, LAST)]
+    cells = [{"cell_type": "code", "metadata": {}, "outputs": [], "source": text} for text in (HEIGHT, LAST)]
     create(tmp_path, {"a.ipynb": json.dumps({"cells": cells, "metadata": {}, "nbformat": 4})})
     run = transmute(tmp_path, "demo", "a.ipynb", "-o", "a.html")
     assert run.code == 1
     assert "[tree-recursion]" in run.err
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
-    assert page.index('data-title="last"') < page.index("No loop for fib")
+    assert page.index('data-title="last"') < page.index("No loop for height")
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_a_notebook_with_a_refused_function_still_gives_a_page(tmp_path):
         (GCD, ["-o", "a.html", "--call", "gcd(4,"], 2, "cannot read 'gcd(4,' as a call"),
         (GCD, ["-o", "a.html", "--call", "lcm(4, 6)"], 2, "One call that works is gcd("),
         (GCD, ["-o", "a.html", "--call", "gcd(4)"], 2, "Check the number and the types"),
-        (FIB, ["-o", "a.html"], 1, "a.html was not written"),
+        (HEIGHT, ["-o", "a.html"], 1, "a.html was not written"),
         ("x = 1\n", ["-o", "a.html"], 0, "a.html was not written"),
         ("def f(:\n", ["-o", "a.html"], 2, "a.py:1:"),
     ],

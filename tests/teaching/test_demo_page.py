@@ -4,7 +4,7 @@ import os
 import shutil
 
 import pytest
-from cli_support import FIB, GCD, LAST
+from cli_support import GCD, HEIGHT, LAST
 from demo_support import COUNTDOWN, CUBE, Classroom, fixture, page_of, table_function
 from playwright.sync_api import sync_playwright
 
@@ -238,13 +238,13 @@ def test_twelve_updates_are_arranged_and_judged(open_page):
 def test_a_clicker_alone_gets_through_every_kind_of_function(open_page):
     cases = "def halve(n, steps):\n    if n <= 1:\n        return steps\n    if n % 2:\n"
     cases += "        return halve(n - 1, steps + n)\n    return halve(n // 2, steps + 1)\n"
-    room = open_page(page_of("\n".join([FIB, LAST, cases, COUNTDOWN, GCD]), strict=True))
-    titles = ["halve, line 15", "halve, line 16", "countdown", "gcd", "last", "fib"]
+    room = open_page(page_of("\n".join([HEIGHT, LAST, cases, COUNTDOWN, GCD]), strict=True))
+    titles = ["halve, line 15", "halve, line 16", "countdown", "gcd", "last", "height"]
     assert room.page.locator("option").all_inner_texts() == titles
     seen = " ".join(room.text() for _ in room.walk())
     for words in ("There is no invariant to drag", "✗ Wrong", "✓ Right", "✓ No order works", "One update"):
         assert words in seen
-    assert room.text("h2") == "No loop for fib"
+    assert room.text("h2") == "No loop for height"
     assert "calls itself twice" in room.text()
     room.page.get_by_label("Function").select_option("countdown")
     assert "print(n)" in room.text(".listing")

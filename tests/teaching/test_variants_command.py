@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from cli_support import FACTORIAL, FIB, GCD, contents, create, transmute
+from cli_support import FACTORIAL, GCD, HEIGHT, contents, create, transmute
 
 from transmute.report import TransmuteError
 from transmute.teaching.variants.folder import write_folder
@@ -91,15 +91,15 @@ def test_it_says_when_there_are_fewer(tmp_path):
 
 
 def test_a_refused_function_does_not_stop_the_others(tmp_path):
-    run = variants(tmp_path, "-o", "out", "--count", "2", source=FIB + GCD)
+    run = variants(tmp_path, "-o", "out", "--count", "2", source=HEIGHT + GCD)
     assert (run.code, "[tree-recursion]" in run.err) == (1, True)
-    assert (tmp_path / "out/gcd_01.py").read_text().startswith(FIB)
+    assert (tmp_path / "out/gcd_01.py").read_text().startswith(HEIGHT)
 
 
 @pytest.mark.parametrize(
     ("source", "arguments", "code", "said"),
     [
-        (FIB, [], 1, "[tree-recursion]"),
+        (HEIGHT, [], 1, "[tree-recursion]"),
         ("x = 1\n", [], 0, "no recursive function"),
         ("def f(:\n", [], 2, "in.py:1"),
         (GCD, ["-f", "gdc"], 2, "[unknown-function]"),
@@ -121,7 +121,7 @@ def test_a_function_that_cannot_be_tried_gets_no_wrong_variant_and_no_question(t
 
 
 def test_a_notebook_gives_scripts(tmp_path):
-    cells = ["%matplotlib inline\nSTEP = 2", FIB, "def f(n):\n    return 0 if n <= 0 else STEP + f(n - 1)"]
+    cells = ["%matplotlib inline\nSTEP = 2", HEIGHT, "def f(n):\n    return 0 if n <= 0 else STEP + f(n - 1)"]
     notebook = {"nbformat": 4, "cells": [{"cell_type": "code", "source": cell} for cell in cells]}
     run = variants(tmp_path, "-o", "out", source=json.dumps(notebook))
     assert "in.py:cell 2:4:" in run.err

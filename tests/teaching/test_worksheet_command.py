@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from cli_support import FACTORIAL, FIB, GCD, LAST, contents, create, transmute
+from cli_support import FACTORIAL, GCD, HEIGHT, LAST, contents, create, transmute
 
 DOUBLE = '''
 def double(n, total=0):
@@ -56,14 +56,14 @@ def test_a_notebook_is_run_with_its_other_cells(tmp_path):
 
 
 def test_a_refused_function_leaves_the_others_their_sheets(tmp_path):
-    create(tmp_path, {"all.py": FIB + LAST + GCD})
+    create(tmp_path, {"all.py": HEIGHT + LAST + GCD})
     run = transmute(tmp_path, "explain", "all.py")
     assert run.code == 1
     assert "[tree-recursion]" in run.err
     assert re.findall("while loop for (.*)", run.out) == ["last", "gcd"]
-    run = transmute(tmp_path, "explain", "all.py", "-f", "fib", "-o", "fib.md")
+    run = transmute(tmp_path, "explain", "all.py", "-f", "height", "-o", "height.md")
     assert (run.code, run.out) == (1, "")
-    assert not (tmp_path / "fib.md").exists()
+    assert not (tmp_path / "height.md").exists()
 
 
 def test_the_blank_copy_says_nothing_on_standard_error_either(tmp_path):

@@ -6,7 +6,16 @@ from typing import Annotated
 import typer
 
 from transmute.cli import streams, summary
-from transmute.cli.options import Functions, InvariantText, Json, NotationChoice, Paths, Strict, usage_error
+from transmute.cli.options import (
+    Functions,
+    InvariantText,
+    Json,
+    NotationChoice,
+    Paths,
+    Stack,
+    Strict,
+    usage_error,
+)
 from transmute.model import AssertionMode, CycleMode, Form, Options
 from transmute.report import Report, TransmuteError
 from transmute.teaching.prose import counted
@@ -46,13 +55,16 @@ def convert(
     invariant: InvariantText = None,
     notation: NotationChoice = "python",
     strict: Strict = False,
+    stack: Stack = False,
     as_json: Json = False,
 ) -> None:
     """Turn recursive functions into while loops.
 
     One file goes to standard output. Files change only under --in-place or -o.
     """
-    options = Options(tuple(functions or ()), invariant, to, assertions, cycles, notation, strict)
+    options = Options(
+        tuple(functions or ()), invariant, to, assertions, cycles, notation, strict, stack=stack
+    )
     _check_destination(paths, output, in_place, diff, as_json)
     report = _convert_all(paths, options, None if output == "-" else output, in_place, diff, as_json)
     if as_json:

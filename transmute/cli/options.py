@@ -53,3 +53,6 @@ def global_options(
     ] = False,
 ) -> None:
     """Declares the flags that stand before the command."""
+
+
+Stack = Annotated[bool, typer.Option("--stack", help="Also convert what needs a stack of frames.")]

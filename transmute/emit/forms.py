@@ -68,7 +68,7 @@ def check_form(draft: Draft) -> None:
     context, route = draft.context, draft.route
     form, function = context.options.to, context.definition.node
     hint = "Leave out --to: it still becomes a loop."
-    if form != "while" and route == "pending":
+    if form != "while" and route in ("pending", "todo", "iterators", "frames"):
         message = f"the work that waits for each call of {function.name} cannot be gathered in an accumulator"
         context.refuse("no-such-form", f"{message}, so it has no {form} form", hint)
     if form == "state" and (route in ("mutual", "isolated") or "super" in identifiers([function])):

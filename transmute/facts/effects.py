@@ -36,6 +36,13 @@ class Effects:
         touches = footprint(self._facts.names, self._definition, [node]).touches
         return any(map(self._is_effect, touches)) or any(map(self._acts_unseen, own_nodes([node])))
 
+    def effects_in(self, node: ast.AST) -> list[Touch]:
+        """What `acts` goes by, less a `:=` or a `del` of one of the function's own variables."""
+        touches = footprint(self._facts.names, self._definition, [node]).touches
+        parts = (part for part in own_nodes([node]) if not isinstance(part, ast.NamedExpr | ast.Delete))
+        unseen = (Touch("unknown", part, self._definition) for part in parts if self._acts_unseen(part))
+        return [*filter(self._is_effect, touches), *unseen]
+
     def is_repeatable(self, test: ast.expr) -> bool:
         """Whether asking twice gives one answer. A caller may pass an iterator for `in` to use up."""
         touches = touches_in(self._facts.names, self._definition, [test])

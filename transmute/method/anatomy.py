@@ -60,10 +60,6 @@ def _with_sites(bare: Anatomy, finder: SiteFinder) -> Anatomy:
         body = with_explicit_end(finder.find(working_body(context.definition.node)))
         unpinned = replace(bare, body=body, shared=shared.variable)
         if unpinned.waits:
-            message = (
-                f"this closure sees {shared.variable} change after it is made, and each call has its own"
-            )
-            hint = f"Pass {shared.variable} to it as an argument, and convert again."
-            context.refuse("shared-variable", message, hint, shared.closure)
+            shared.refuse(context)
         context.taken.discard(bare.result)
         return unpinned

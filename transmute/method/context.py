@@ -49,6 +49,10 @@ class Context:
         inside.taken = self.taken
         return inside
 
+    def apart(self) -> "Context":
+        """A copy for trying a route in, so that a failed try leaves no name taken and nothing assumed."""
+        return replace(self, assumptions=[*self.assumptions], warnings=[*self.warnings])
+
     def new_name(self, *choices: str) -> str:
         """The first choice that is free, or else the first with a number. It is then taken."""
         chosen = next((one for one in choices if one not in self.taken), fresh(choices[0], self.taken))

@@ -8,27 +8,36 @@ from transmute.method.anatomy import Anatomy, dissect
 from transmute.method.context import Context, Refusal
 from transmute.method.draft import Draft, stated_of_rounds
 from transmute.method.find.obstacles import check_calls
+from transmute.method.find.receivers import through_the_class
 from transmute.method.find.recursion import Recursion
 from transmute.method.loop.mutual import draft_mutual
 from transmute.method.looping import by_pending_list, by_state_variables
-from transmute.model import Definition
+from transmute.method.stack.route import by_stack_of_frames, by_to_do_stack
+from transmute.model import Claims, Definition
 
 # A route gives None for a function that it is not for, and then leaves no name taken and nothing assumed.
 ROUTES: tuple[Callable[[Anatomy], Draft | None], ...] = (
     by_state_variables,  # Tail calls only.
     by_accumulator,  # An associative operation waits.
+    by_to_do_stack,  # Several calls, whose results are joined associatively or not used.
     by_pending_list,  # One call, and anything else waits.
+    by_stack_of_frames,  # All else, under --stack.
 )
 
 
 def draft_loop(context: Context, recursive: Mapping[Definition, Recursion]) -> Draft:
     """`recursive` has the context's function and its partners. Raises Refusal."""
-    draft = _by_any_route(context, recursive)
+    recursion, claims = recursive[context.definition], stated_of_rounds(context)
+    if recursion.on_others:
+        context, recursion = through_the_class(context, recursion)
+    draft = _by_any_route(context, recursion, recursive, claims)
     return replace(draft, loop=replace(draft.loop, written=context.program))
 
 
-def _by_any_route(context: Context, recursive: Mapping[Definition, Recursion]) -> Draft:
-    own, recursion = context.definition, recursive[context.definition]
+def _by_any_route(
+    context: Context, recursion: Recursion, recursive: Mapping[Definition, Recursion], claims: Claims
+) -> Draft:
+    own = context.definition
     direct = {call: callee for call, callee in recursion.calls.items() if callee == own}
     if recursion.partners:
         try:
@@ -38,14 +47,14 @@ def _by_any_route(context: Context, recursive: Mapping[Definition, Recursion]) -
             if not direct:
                 raise
     check_calls(context, Recursion(own, direct))
-    anatomy = dissect(context, direct, stated_of_rounds(context))
+    anatomy = dissect(context, direct, claims)
     draft = next(filter(None, (route(anatomy) for route in ROUTES)), None)
     if draft is None:
         assert anatomy.obstacle
         raise anatomy.obstacle
     if indirect := [call for call in recursion.calls if call not in direct]:
         partner = recursion.calls[indirect[0]].node.name
-        context.warn(
+        draft.context.warn(
             "still-recursive",
             f"{own.node.name} also recurses by way of {partner}, and that stays",
             "Only its direct calls of itself became a loop, so deep input can still end in a RecursionError.",

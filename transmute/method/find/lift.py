@@ -167,7 +167,7 @@ def _split(context: Context, statement: ast.stmt, node: ast.IfExp | ast.BoolOp) 
         stops_on = isinstance(node.op, ast.Or)
         value: ast.expr = ast.Constant(stops_on)
         test = first
-        if not (is_test or _is_true_or_false(context, first)):
+        if not (is_test or is_true_or_false(context, first)):
             value = first if isinstance(first, ast.Name) else name(context.new_name("value", "outcome"))
             if value is not first:
                 test = ast.NamedExpr(changed(value, ctx=ast.Store()), first)
@@ -179,10 +179,10 @@ def _split(context: Context, statement: ast.stmt, node: ast.IfExp | ast.BoolOp) 
     return [choice] if falls_through(taken) else [changed(choice, orelse=[]), *other]
 
 
-def _is_true_or_false(context: Context, value: ast.expr) -> bool:
+def is_true_or_false(context: Context, value: ast.expr) -> bool:
     match value:
         case ast.BoolOp(_, values):
-            return all(_is_true_or_false(context, part) for part in values)
+            return all(is_true_or_false(context, part) for part in values)
         case ast.Compare(_, operators) if context.kinds.kind(value) != "bool":
             if all(isinstance(operator, ast.Is | ast.IsNot | ast.In | ast.NotIn) for operator in operators):
                 return True

@@ -25,6 +25,8 @@ class Recursion:
     calls: Mapping[ast.Call, Definition]
     # The other functions through which it can come back to itself.
     partners: tuple[Definition, ...] = ()
+    # For a method, its calls of itself on other objects, which are not among `calls`.
+    on_others: tuple[ast.Call, ...] = ()
 
 
 def find_recursion(document: Document) -> list[Recursion]:

@@ -3,7 +3,7 @@
     half = f(n // 2)                 <site: f(n // 2), then `half = result; return half * half`>
     return half * half       ->
 
-A site with no such work is a tail call. More than one call on a path is refused here.
+A site with no such work is a tail call. More than one call on a path raises SeveralCalls.
 """
 
 import ast
@@ -22,16 +22,16 @@ from transmute.facts.flow import (
     outside_loops,
     walk,
 )
-from transmute.method.context import Context
+from transmute.method.context import Context, Refusal
 from transmute.method.find.lift import Lifted, NotLiftable, lift
+from transmute.method.find.own_calls import OwnCalls
 from transmute.model import Definition, Function
 from transmute.source.scopes import all_nodes, identifiers, is_generator, local_names, own_nodes
 from transmute.source.syntax import COMPREHENSIONS, changed
 
-_SEVERAL_CALLS_HINT = (
-    "A loop does one thing next. Carry the values that you still need as extra parameters, "
-    "so that a single call ends the function, and convert that."
-)
+
+class SeveralCalls(Refusal):
+    """Some way through the function makes more than one call, so no route for a single call fits."""
 
 
 class Site(Jump):
@@ -87,8 +87,8 @@ class SiteFinder:
         self, context: Context, calls: Mapping[ast.Call, Definition], result: str, valued: bool
     ) -> None:
         """`result` is the name that stands for a call's value; `valued` says whether there can be one."""
-        self._context, self._calls, self._result, self._valued = context, calls, result, valued
-        self._function = context.definition.node
+        self._context, self._result, self._valued = context, result, valued
+        self._function, self._own = context.definition.node, OwnCalls(context, calls)
         self._name, self._nodes = self._function.name, list(own_nodes(self._function.body))
 
     def find(self, body: Block) -> Block:
@@ -99,19 +99,13 @@ class SiteFinder:
         with self._context.trying_names():
             return identifiers(one for site in sites_in(self.find(body)) for one in site.then)
 
-    def _calls_in(self, *nodes: ast.AST) -> list[ast.Call]:
-        # Passes copy the nodes above a change, but the name that is called stays the same node.
-        called = {call.func for call in self._calls}
-        found = (node for node in all_nodes(nodes) if isinstance(node, ast.Call) and node.func in called)
-        return sorted(found, key=lambda call: (call.lineno, call.col_offset))
-
     def _block(self, block: Block, future: _Future) -> Block:
         done: Block = []
         for index, statement in enumerate(block):
             rest = block[index + 1 :]
-            statement = self._as_yield_from(statement)
-            nested = self._calls_in(*(inner for part in blocks_of(statement) for inner in part))
-            if own := [call for call in self._calls_in(statement) if call not in nested]:
+            statement = self._own.as_yield_from(statement)
+            nested = self._own.calls_in(*(inner for part in blocks_of(statement) for inner in part))
+            if own := [call for call in self._own.calls_in(statement) if call not in nested]:
                 return done + self._site(statement, own[0], rest, future)
             done.append(self._compound(statement, rest, future) if nested else statement)
             if nested and not falls_through(done):
@@ -131,27 +125,24 @@ class SiteFinder:
 
     def _site(self, statement: ast.stmt, call: ast.Call, rest: Block, future: _Future) -> Block:
         if future.guard:
-            self._refuse_guarded(call, future.guard)
+            self._own.refuse_guarded(call, future.guard)
         try:
-            lifted = lift(self._context, statement, self._with_its_keyword(statement, call), self._result)
+            lifted = lift(self._context, statement, self._own.with_its_keyword(statement, call), self._result)
         except NotLiftable:
             self._refuse_buried(statement, call)
         if not isinstance(lifted, Lifted):
             return self._block(lifted + rest, future)
         then = future.resolve(lifted.rest + rest)
         if then is None:
-            message = f"{self._name} calls itself inside a loop, so it may do so many times over"
-            self._context.refuse("tree-recursion", message, _SEVERAL_CALLS_HINT, call)
-        if len(calls := self._calls_in(call, *then, *(value for _, value in lifted.operands))) > 1:
-            times = "twice" if len(calls) == 2 else f"{len(calls)} times"
-            message = f"{self._name} calls itself {times} here, so one loop cannot stand in for it"
-            self._context.refuse("tree-recursion", message, _SEVERAL_CALLS_HINT, *calls)
+            self._several("inside a loop", call)
+        if len(calls := self._own.calls_in(call, *then, *(value for _, value in lifted.operands))) > 1:
+            self._several("twice" if len(calls) == 2 else f"{len(calls)} times", *calls)
         site = ast.copy_location(changed(Site(), call=call), statement)
-        site.callee = next(callee for known, callee in self._calls.items() if known.func is call.func)
+        site.callee = self._own.callee(call)
         site.operands = lifted.operands
         site.then = [] if self._is_tail(then, call) else then or [ast.Return(None)]
         if future.in_handler and (site.then or self._sees_handled_error()):
-            self._refuse_guarded(call, future.in_handler)
+            self._own.refuse_guarded(call, future.in_handler)
         return [site]
 
     def _is_tail(self, then: Block, call: ast.Call) -> bool:
@@ -172,65 +163,22 @@ class SiteFinder:
             return False
         return not then or (len(then) == 1 and isinstance(then[0], ast.Return) and is_none(then[0].value))
 
-    def _with_its_keyword(self, statement: ast.stmt, call: ast.Call) -> ast.expr:
-        """The call along with the `await` or `yield from` that runs it."""
-        is_async, yields = isinstance(self._function, ast.AsyncFunctionDef), is_generator(self._function)
-        if not (is_async or yields):
-            return call
-        kind, keyword = (ast.Await, "await") if is_async else (ast.YieldFrom, "yield from")
-        runs = [node for node in ast.walk(statement) if isinstance(node, kind) and node.value is call]
-        if not runs or (is_async and yields):
-            hint = f"If the call is meant to carry on the work, write `{keyword}` before it."
-            if is_async and yields:
-                hint = "Gather the items in a list and return it with `return await`, and convert that."
-            message = f"this call only sets up another run of {self._name}, which other code then drives"
-            self._context.refuse("call-not-run", message, hint, call)
-        return runs[0]
-
-    def _as_yield_from(self, statement: ast.stmt) -> ast.stmt:
-        """`for x in f(): yield x` is `yield from f()` if nothing can be sent or thrown to any purpose."""
-        match statement:
-            case ast.For(ast.Name(item), source, [ast.Expr(ast.Yield(ast.Name(given)))], []) if item == given:
-                unused = {node.value for node in self._nodes if isinstance(node, ast.Expr)}
-                listens = any(
-                    isinstance(node, ast.Try | ast.With)
-                    or (isinstance(node, ast.Yield) and node not in unused)
-                    for node in self._nodes
-                )
-                mentions = sum(getattr(node, "id", "") == item for node in all_nodes(self._function.body))
-                if source in self._calls and not listens and mentions == 2:
-                    return ast.copy_location(ast.Expr(ast.YieldFrom(source)), statement)
-        return statement
-
     def _sees_handled_error(self) -> bool:
         """Whether a deeper call could notice that it runs inside an `except`."""
-        handlers = (part for part in self._nodes if isinstance(part, ast.ExceptHandler))
-        handled = set(all_nodes(handlers))
+        handled = set(all_nodes(part for part in self._nodes if isinstance(part, ast.ExceptHandler)))
         return any(
             (isinstance(node, ast.Raise) and node.exc is None and node not in handled)
             or getattr(node, "attr", "") in ("exc_info", "__context__")
             for node in all_nodes(self._function.body)
         )
 
-    def _refuse_guarded(self, call: ast.Call, guard: ast.stmt) -> NoReturn:
-        keyword = "with" if isinstance(guard, ast.With | ast.AsyncWith) else "try"
-        self._context.refuse(
-            "call-under-with" if keyword == "with" else "call-under-try",
-            f"this call stands under the `{keyword}` of line {guard.lineno}, which stays open until the call "
-            "returns, so each call adds one more",
-            f"Move the call out of the `{keyword}` block, or put one `{keyword}` around the first call, "
-            "and convert again.",
-            call,
-        )
-
     def _refuse_buried(self, statement: ast.stmt, call: ast.Call) -> NoReturn:
         holders = [node for node in ast.walk(statement) if call in ast.walk(node)]
         if isinstance(statement, ast.While) or any(isinstance(node, COMPREHENSIONS) for node in holders):
-            message = f"{self._name} calls itself again and again here, so one loop cannot stand in for it"
-            self._context.refuse("tree-recursion", message, _SEVERAL_CALLS_HINT, call)
-        self._context.refuse(
-            "buried-call",
-            "this call stands inside an expression that decides for itself whether and when to make it",
-            "Make the call a statement of its own, as in `rest = ...`, use the name here, and convert again.",
-            call,
-        )
+            self._several("again and again", call)
+        self._own.refuse_buried(call)
+
+    def _several(self, times: str, *calls: ast.Call) -> NoReturn:
+        message = f"{self._name} recurses {times} here, so it cannot share one loop with its partners"
+        hint = "Merge the functions that call each other into one, and convert that."
+        raise SeveralCalls(self._context.facts.document.diagnostic("tree-recursion", message, hint, *calls))

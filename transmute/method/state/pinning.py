@@ -8,7 +8,7 @@ round takes what it needs as defaults, which are evaluated when it is made:
 
 import ast
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NoReturn
 
 from transmute.facts.flow import LOOPS, Block, read_before_assigned, walk
 from transmute.facts.purity import CONSUMERS
@@ -44,6 +44,11 @@ class SharedVariable(Exception):
     def __init__(self, closure: ast.AST, variable: str) -> None:
         self.closure = closure
         self.variable = variable
+
+    def refuse(self, context: Context) -> NoReturn:
+        message = f"this closure sees {self.variable} change after it is made, and each call has its own"
+        hint = f"Pass {self.variable} to it as an argument, and convert again."
+        context.refuse("shared-variable", message, hint, self.closure)
 
 
 def pin_closures(

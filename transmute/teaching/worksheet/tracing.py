@@ -24,6 +24,12 @@ _ROUTES = {
     "pending": "In {} work is delayed until the recursive call has returned, and it cannot be gathered in an "
     "accumulator. So one loop goes down and keeps what is waiting, and a second loop does that work on the "
     "way back. The steps below design the first.",
+    "todo": "{} calls itself several times, and no call has to wait for the results of its own calls. So "
+    "a stack can hold the calls that are still to do, with the next one on top.",
+    "iterators": "{} calls itself several times, and each call depends on what the earlier ones did. So a "
+    "stack holds how far each unfinished call has come.",
+    "frames": "{} calls itself several times, and works on when a call returns. So a stack holds a frame "
+    "for each unfinished call: where it goes on, and the values that it still needs.",
     "mutual": "The recursion in {} goes by way of another function, so one loop does the work of both.",
     "isolated": "A closure in {} keeps a variable of each call, so each round of the loop stays a call of "
     "its own.",

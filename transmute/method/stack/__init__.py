@@ -1,0 +1,1 @@
+"""Recursion that makes several calls: a to-do stack where that will do, and otherwise a stack of frames."""

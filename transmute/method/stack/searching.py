@@ -1,0 +1,284 @@
+"""Read a function as a search: a call that finds something ends every call, and any other is forgotten.
+
+    path = <f(there)>                           <f(there), with trail + [here]>
+    if path is not None:              ->
+        return [here] + path
+
+What each call would join on to a find goes down with the calls instead.
+"""
+
+import ast
+from dataclasses import dataclass
+from functools import reduce
+
+from transmute.facts.flow import Block, falls_through, map_blocks, read_before_assigned, rewrite, walk
+from transmute.facts.negation import negate
+from transmute.method.context import Context
+from transmute.method.find.known import Known
+from transmute.method.find.lift import is_true_or_false
+from transmute.method.stack.descents import Descent, descents_in
+from transmute.method.stack.entries import Found, found
+from transmute.method.stack.joins import Joined, Meaning, NotJoined
+from transmute.source.scopes import bindings_in, names_used
+from transmute.source.syntax import assign, changed, name, same, substitute, term
+
+_RESULT = "_"
+
+
+def as_search(context: Context, body: Block, *, is_pure: bool) -> Joined:
+    """`body` has its calls as statements, and no way through it falls off its end. Raises NotJoined."""
+    tests = [
+        _test_of(one.test, call.target)
+        for call in descents_in(body)
+        for one in walk(body)
+        if isinstance(one, ast.If)
+    ]
+    test = next(filter(None, tests), None)
+    for wanted in (test, negate(test, lambda _: True)) if test else ():
+        assumed = len(context.assumptions)
+        try:
+            return _Search(context, wanted, is_pure).joined(body)
+        except NotJoined:
+            del context.assumptions[assumed:]
+    raise NotJoined
+
+
+def _test_of(test: ast.expr, variable: str | None) -> ast.expr | None:
+    """A test of this variable alone, for its truth or against a literal, with `_` in the variable's place."""
+    match test:
+        case ast.Name(tested) if tested == variable:
+            return name(_RESULT)
+        case ast.UnaryOp(ast.Not(), operand):
+            inner = _test_of(operand, variable)
+            return inner and negate(inner, lambda _: True)
+        case ast.Compare(ast.Name(tested), [ast.Is() | ast.IsNot() | ast.Eq() | ast.NotEq()], [other]):
+            if tested == variable and _literal(other) is not None:
+                return changed(test, left=name(_RESULT))
+    return None
+
+
+@dataclass(frozen=True)
+class _Value:
+    value: object
+
+
+def _literal(node: ast.expr) -> _Value | None:
+    try:
+        return _Value(ast.literal_eval(node))
+    except (ValueError, TypeError):
+        return None
+
+
+class _Search:
+    def __init__(self, context: Context, wanted: ast.expr, is_pure: bool) -> None:
+        """`wanted` is true of a result that counts as a find."""
+        self._context, self._wanted, self._is_pure = context, wanted, is_pure
+        self._misses: list[ast.expr] = []
+        # The literals that a call returns in place of a deeper call's find.
+        self._passed_on: list[ast.expr] = []
+        self._sides: dict[bool, str] = {}
+        self._operands: list[ast.expr] = []
+
+    def joined(self, body: Block) -> Joined:
+        body = self._block(body, Known())
+        finds = [one.exc for one in walk(body) if isinstance(one, Found)]
+        if not self._misses or not all(same(one, self._misses[0]) for one in self._misses):
+            raise NotJoined
+        if not all(same(one, other) for one in self._passed_on for other in (*finds, *self._passed_on)):
+            raise NotJoined
+        if self._sides:
+            return self._with_trails(body, finds)
+        is_yes_or_no = all(isinstance(getattr(one, "value", None), bool) for one in (*finds, self._misses[0]))
+        return Joined(body, self._misses[0], meaning=self._meaning(is_yes_or_no))
+
+    def _meaning(self, is_yes_or_no: bool) -> Meaning:
+        miss = self._misses[0]
+
+        def meaning(call: ast.expr, clause: ast.comprehension) -> ast.expr:
+            if is_yes_or_no:
+                word = "all" if getattr(miss, "value", False) else "any"
+                return ast.Call(name(word), [ast.GeneratorExp(call, [clause])], [])
+            order = ast.Call(name("reversed"), [clause.iter], [])
+            finding = changed(clause, iter=order, ifs=[substitute(self._wanted, {_RESULT: call})])
+            return ast.Call(name("next"), [ast.GeneratorExp(call, [finding]), miss], [])
+
+        return meaning
+
+    def _block(self, block: Block, known: Known) -> Block:
+        done: Block = []
+        for index, statement in enumerate(block):
+            if isinstance(statement, Descent):
+                return done + self._call(statement, block[index + 1 :], known.after(statement))
+            if isinstance(statement, ast.Return):
+                return done + self._return(statement, known)
+            done.append(self._compound(statement, known))
+            known = known.after(statement)
+        return done
+
+    def _compound(self, statement: ast.stmt, known: Known) -> ast.stmt:
+        if isinstance(statement, ast.If):
+            body = self._block(statement.body, known.given(statement.test, True)) or [ast.Pass()]
+            return changed(
+                statement, body=body, orelse=self._block(statement.orelse, known.given(statement.test, False))
+            )
+        if isinstance(statement, ast.Try | ast.TryStar | ast.With) and any(
+            isinstance(one, ast.Return) for one in walk([statement])
+        ):
+            raise NotJoined
+        inside = known.forgetting({*bindings_in([statement])})
+        return map_blocks(statement, lambda block: self._block(block, inside))
+
+    def _call(self, call: Descent, rest: Block, known: Known) -> Block:
+        variable, made = call.target, changed(call, targets=[])
+        match rest:
+            case [ast.Return(ast.Name(returned)) as tail, *_] if returned == variable:
+                return [made, changed(tail, value=None)]
+            case [ast.If(test, body, orelse) as choice, *later] if variable and (
+                asked := _test_of(test, variable)
+            ):
+                hit, miss = (way + later if falls_through(way) else way for way in (body, orelse))
+                if _spelling(asked) != _spelling(self._wanted):
+                    asked, hit, miss = negate(asked, lambda _: True), miss, hit
+                if _spelling(asked) == _spelling(self._wanted) and hit and isinstance(hit[0], ast.Return):
+                    made = self._passing_on(made, hit[0].value or ast.Constant(None), variable, known)
+                    match miss:
+                        case [ast.Return(ast.Name(returned)) as tail, *_] if returned == variable:
+                            return [made, changed(tail, value=None)]
+                    if variable not in read_before_assigned(miss) and not self._is_read_elsewhere(
+                        variable, choice
+                    ):
+                        return [made, *self._block(miss, known)]
+        raise NotJoined
+
+    def _is_read_elsewhere(self, variable: str, choice: ast.If) -> bool:
+        """Whether the author's variable has a use besides taking a call's value for the test that follows."""
+        function = self._context.definition.node
+        tests = [
+            one for one in walk(function.body) if isinstance(one, ast.If) and _test_of(one.test, variable)
+        ]
+        covered = {node for one in tests for node in ast.walk(one)}
+        names = (node for node in ast.walk(function) if isinstance(node, ast.Name))
+        reads = [node for node in names if node.id == variable and isinstance(node.ctx, ast.Load)]
+        end = (choice.lineno, choice.col_offset)
+        return any(node not in covered and (node.lineno, node.col_offset) != end for node in reads)
+
+    def _passing_on(self, call: Descent, value: ast.expr, variable: str, known: Known) -> Descent:
+        match value:
+            case ast.Name(returned) if returned == variable:
+                return call
+            case ast.Constant() if self._is_find(value, known):
+                self._passed_on.append(value)
+                return call
+            case ast.BinOp(operand, ast.Add(), ast.Name(returned)) if returned == variable:
+                is_before = True
+            case ast.BinOp(ast.Name(returned), ast.Add(), operand) if returned == variable:
+                is_before = False
+            case _:
+                raise NotJoined
+        items = operand.elts if isinstance(operand, ast.List | ast.Tuple) else [operand]
+        is_read = self._is_pure and all(any(same(item, one) for one in known.evaluated) for item in items)
+        if variable in names_used([operand]) or not (is_read or self._context.effects.is_inert(operand)):
+            raise NotJoined
+        if is_before not in self._sides:
+            self._sides[is_before] = self._context.new_name(
+                *(("trail", "before") if is_before else ("way_back", "after"))
+            )
+        trail = self._sides[is_before]
+        self._operands.append(operand)
+        longer = (
+            ast.BinOp(name(trail), ast.Add(), operand)
+            if is_before
+            else ast.BinOp(operand, ast.Add(), name(trail))
+        )
+        return changed(call, also=[ast.keyword(trail, longer)])
+
+    def _with_trails(self, body: Block, finds: list[ast.expr]) -> Joined:
+        """What is joined on must leave a find a find, and the finds must be new sequences of its kind."""
+        shape = type(self._operands[0])
+        is_alike = shape in (ast.List, ast.Tuple) and all(
+            type(one) is shape for one in (*self._operands, *finds)
+        )
+        if (
+            not is_alike
+            or self._passed_on
+            or _spelling(self._wanted) not in ("_", "_ is not None", "_ is not False")
+        ):
+            raise NotJoined
+
+        def with_trails(statement: ast.stmt) -> Block | None:
+            if not isinstance(statement, Found):
+                return None
+            parts = [statement.exc] if getattr(statement.exc, "elts", ()) else []
+            before, after = (
+                [name(self._sides[side])] if side in self._sides else [] for side in (True, False)
+            )
+            operands: list[ast.expr] = [*before, *parts, *after]
+            whole = reduce(lambda left, right: ast.BinOp(left, ast.Add(), right), operands)
+            return [changed(statement, exc=whole)]
+
+        empty = term("[]" if shape is ast.List else "()")
+        carried = {trail: changed(empty, lineno=0, end_lineno=None) for trail in self._sides.values()}
+        return Joined(rewrite(body, with_trails), self._misses[0], carried=carried)
+
+    def _return(self, statement: ast.Return, known: Known) -> Block:
+        value, missing = statement.value or ast.Constant(None), changed(statement, value=None)
+        is_find = self._is_find(value, known)
+        if is_find:
+            return [found(value, statement)]
+        if is_find is False and _literal(value):
+            self._misses.append(value)
+            return [missing]
+        spelling = _spelling(self._wanted)
+        if spelling in ("_", "not _", "_ is True", "_ is False") and is_true_or_false(self._context, value):
+            wants = spelling in ("_", "_ is True")
+            self._misses.append(ast.Constant(not wants))
+            deciding = ast.If(value if wants else negate(value), [found(ast.Constant(wants), statement)], [])
+            return [ast.copy_location(deciding, statement), ast.Return(None)]
+        if ast.unparse(self._wanted) != "_ is not None":
+            raise NotJoined
+        self._misses.append(ast.Constant(None))
+        kept = value if isinstance(value, ast.Name) else name(self._context.new_name("found", "value"))
+        saving: Block = [] if kept is value else [ast.copy_location(assign(kept.id, value), statement)]
+        deciding = ast.If(substitute(self._wanted, {_RESULT: kept}), [found(kept, statement)], [])
+        return [*saving, deciding, ast.Return(None)]
+
+    def _is_find(self, value: ast.expr, known: Known) -> bool | None:
+        """None where only a run can tell."""
+        if isinstance(value, ast.Name) and known.holds(
+            ast.unparse(substitute(self._wanted, {_RESULT: value}))
+        ):
+            return True
+        literal = _literal(value)
+        is_filled = any(not isinstance(item, ast.Starred) for item in getattr(value, "elts", ()))
+        is_object = isinstance(value, ast.Name) and bool(known.has_field_of(value))
+        match self._wanted:
+            case ast.Compare(_, [sign], [other]):
+                against, is_equal = _literal(other), None
+                assert against is not None
+                if literal:
+                    is_same_type = type(literal.value) is type(against.value) or isinstance(
+                        sign, ast.Eq | ast.NotEq
+                    )
+                    is_equal = is_same_type and literal.value == against.value
+                elif isinstance(other, ast.Constant) and (is_filled or (is_object and other.value is None)):
+                    is_equal = False
+                return None if is_equal is None else is_equal == isinstance(sign, ast.Is | ast.Eq)
+        wants = isinstance(self._wanted, ast.Name)
+        if literal or is_filled:
+            return (bool(literal.value) if literal else True) == wants
+        has_own_truth = {"__bool__", "__len__"} & self._context.facts.methods.keys()
+        if is_object and wants and not has_own_truth:
+            return self._context.assume(f"{ast.unparse(value)} counts as true.") or None
+        return None
+
+
+def _spelling(test: ast.expr) -> str:
+    """One text for `r == None` and `r is None`."""
+    match test:
+        case ast.Compare(
+            left, [ast.Eq() | ast.NotEq() as sign], [ast.Constant(None | True | False) as other]
+        ):
+            return ast.unparse(
+                ast.Compare(left, [ast.Is() if isinstance(sign, ast.Eq) else ast.IsNot()], [other])
+            )
+    return ast.unparse(test)
