@@ -26,7 +26,7 @@ def test_case(name):
         assert case["code"] in [found.code for function in file.functions for found in function.diagnostics]
     elif case["expect"] != "same":
         assert {function.status for function in file.functions} == {"converted"}
-        assert count_loops(file.output) > count_loops(source)
+        assert file.output.count("while ") > source.count("while ")
         assert case["expect"] != "accumulator" or count_loops(file.output) == 1
         for text in case.get("holds", ()):
             assert text in file.output

@@ -1,0 +1,46 @@
+"""Functions that make several calls, with effects and exceptions, behave the same once converted.
+
+TRANSMUTE_EXAMPLES sets how many are tried, and TRANSMUTE_SEED the first.
+"""
+
+import os
+from collections import Counter
+from random import Random
+
+from branching_support import PRELUDE, TREES, branching_function
+from oracle_support import convert, observe
+
+EXAMPLES = int(os.environ.get("TRANSMUTE_EXAMPLES", "100"))
+FIRST = int(os.environ.get("TRANSMUTE_SEED", "0"))
+
+# It stands outside the converted file, so that nothing in it is evidence for the conversion.
+WATCHER = """
+def fields(t):
+    return t and (t.key, fields(t.left), fields(t.right), [kid.key for kid in t.kids])
+def watch(t, n):
+    seen, ROOT[:] = [6], [t]
+    try:
+        value = f(t, n, seen)
+        value = [say(item) for item in value] if hasattr(value, "__next__") else value
+    except Exception as error:
+        value = type(error)
+    return value, value is seen, seen, total, fields(t)
+"""
+CALLS = "[" + ", ".join(f"watch({tree}, {n})" for tree in TREES for n in (0, 3)) + "]"
+
+
+def test_converted_function_behaves_the_same():
+    converted = Counter()
+    for seed in range(FIRST, FIRST + EXAMPLES):
+        random = Random(seed)
+        source = PRELUDE + branching_function(random)
+        expected, strict = observe(source + WATCHER, CALLS), random.random() < 0.2
+        # The flag changes nothing for a function that converts without it.
+        for stack in (False, True):
+            output = convert(source, stack=stack, strict=strict).output
+            if output != source:
+                assert observe(output + WATCHER, CALLS) == expected, f"seed {seed}\n{source}\n{output}"
+                converted[stack] += 1
+                break
+    assert converted[False] > EXAMPLES * 0.3
+    assert converted.total() > EXAMPLES * 0.9
