@@ -7,13 +7,15 @@ from transmute.analysis import Analysis, file_report
 from transmute.emit.forms import check_form
 from transmute.emit.splice import splice
 from transmute.method.context import Context, Refusal
+from transmute.method.draft import STACK_ROUTES, Draft
 from transmute.method.find.chosen import chosen_contexts
 from transmute.method.find.receivers import with_calls_on_others
 from transmute.method.find.recursion import Recursion, find_recursion
 from transmute.method.order.plan import plan_loop
 from transmute.method.routes import draft_loop
 from transmute.model import Definition, Options
-from transmute.obligations.study import study
+from transmute.obligations.stacks import study_stack
+from transmute.obligations.study import Study, study
 from transmute.report import FileReport, TransmuteError
 from transmute.source.document import Document
 
@@ -49,9 +51,16 @@ def _analysis(context: Context, recursive: Mapping[Definition, Recursion]) -> An
         check_form(draft)
     except Refusal as refusal:
         return Analysis(context.definition, context, None, None, refusal.diagnostic)
-    studied = study(draft.loop, strict=context.options.strict, infer=draft.needs_invariant)
+    studied = _studied(draft)
     plan = None if studied.refutes_stated_invariant else plan_loop(draft, studied)  # The updates in order.
     return Analysis(context.definition, draft.context, plan, studied)
+
+
+def _studied(draft: Draft) -> Study:
+    strict = draft.context.options.strict
+    if draft.route in STACK_ROUTES and not draft.loop.claims.invariants:
+        return study_stack(draft.loop)
+    return study(draft.loop, strict=strict, infer=draft.needs_invariant)
 
 
 def _written(document: Document, analyses: list[Analysis], options: Options) -> str:

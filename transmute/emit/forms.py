@@ -8,7 +8,7 @@ from transmute.emit.branches import with_shared_ending
 from transmute.emit.fold import Fold, find_fold, folded
 from transmute.facts.flow import Block, Jump, is_endless, rewrite, walk
 from transmute.facts.types import OTHER, spell
-from transmute.method.draft import Draft
+from transmute.method.draft import STACK_ROUTES, Draft
 from transmute.method.find.sites import running
 from transmute.method.order.plan import Plan, way_in
 from transmute.method.state.registerize import define
@@ -68,7 +68,7 @@ def check_form(draft: Draft) -> None:
     context, route = draft.context, draft.route
     form, function = context.options.to, context.definition.node
     hint = "Leave out --to: it still becomes a loop."
-    if form != "while" and route in ("pending", "todo", "iterators", "frames"):
+    if form != "while" and route in ("pending", *STACK_ROUTES):
         message = f"the work that waits for each call of {function.name} cannot be gathered in an accumulator"
         context.refuse("no-such-form", f"{message}, so it has no {form} form", hint)
     if form == "state" and (route in ("mutual", "isolated") or "super" in identifiers([function])):

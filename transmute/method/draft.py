@@ -15,6 +15,7 @@ from transmute.source.scopes import declarations
 from transmute.source.syntax import changed, docstring_of, parameters
 
 Route = Literal["tail", "accumulator", "pending", "mutual", "isolated", "todo", "iterators", "frames"]
+STACK_ROUTES: tuple[Route, ...] = ("todo", "iterators", "frames")
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,7 @@ class Draft:
     @property
     def needs_invariant(self) -> bool:
         """What a list of pending work, or a round that is a call, keeps true is not worth saying."""
-        return self.route not in ("pending", "isolated", "todo", "iterators", "frames") or bool(
-            self.loop.claims.invariants
-        )
+        return self.route not in ("pending", "isolated") or bool(self.loop.claims.invariants)
 
 
 def stated_of_rounds(context: Context) -> Claims:
