@@ -4,8 +4,9 @@ from functools import cache
 from pathlib import Path
 
 from transmute.model import Options
-from transmute.teaching.demo.lesson import gather
+from transmute.teaching.demo.lesson import lesson_of
 from transmute.teaching.demo.page import render
+from transmute.teaching.subject import gather
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 
@@ -39,15 +40,20 @@ def table_function(size, linked):
 
 
 @cache
-def lessons_of(source, *calls, strict=False):
-    report, lessons = gather(source, Options(strict=strict), "lesson.py", calls)
+def subjects_of(source, strict=False):
+    report, subjects = gather(source, Options(strict=strict), "lesson.py")
     assert not report.diagnostics
-    return lessons
+    return subjects
+
+
+@cache
+def lessons_of(source, *calls, strict=False):
+    return [lesson_of(one, calls) for one in subjects_of(source, strict)]
 
 
 @cache
 def page_of(source, *calls, strict=False):
-    return render(lessons_of(source, *calls, strict=strict), "lesson.py", "math")
+    return render(subjects_of(source, strict), calls, "lesson.py", "math")
 
 
 class Classroom:

@@ -10,12 +10,13 @@ from pathlib import Path
 import pytest
 
 from transmute.model import Options
+from transmute.teaching.subject import gather
 from transmute.teaching.worksheet.blank import blank_sheet
 from transmute.teaching.worksheet.blocks import Table
 from transmute.teaching.worksheet.latex import LatexWriter
 from transmute.teaching.worksheet.markdown import MarkdownWriter
 from transmute.teaching.worksheet.plain_text import TextWriter
-from transmute.teaching.worksheet.sheet import gather, worked_sheet
+from transmute.teaching.worksheet.sheet import worked_sheet
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 FACTORIAL, STRUCTURAL, FIBONACCI, SORT = (

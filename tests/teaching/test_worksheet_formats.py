@@ -15,6 +15,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from transmute.model import Options
+from transmute.teaching.subject import gather
 from transmute.teaching.worksheet.blank import blank_sheet
 from transmute.teaching.worksheet.blocks import (
     Bullets,
@@ -30,7 +31,7 @@ from transmute.teaching.worksheet.blocks import (
 from transmute.teaching.worksheet.latex import LatexWriter
 from transmute.teaching.worksheet.markdown import MarkdownWriter
 from transmute.teaching.worksheet.plain_text import TextWriter
-from transmute.teaching.worksheet.sheet import gather, worked_sheet
+from transmute.teaching.worksheet.sheet import worked_sheet
 
 FACTORIAL = (Path(__file__).parents[2] / "fixtures/factorial.py").read_text(encoding="utf-8")
 AWKWARD = r'''

@@ -11,7 +11,7 @@ from transmute.cli import batch, diagnostics, inputs
 from transmute.cli.inputs import Studied
 from transmute.cli.options import usage_error
 from transmute.model import Options
-from transmute.report import Diagnostic, FileReport, TransmuteError
+from transmute.report import Diagnostic, TransmuteError
 from transmute.source.files import STANDARD_INPUT, SourceFile, read
 from transmute.source.script import script_of
 from transmute.teaching.checking.notebooks import check_notebook
@@ -50,19 +50,8 @@ def assignment(options: Options, against: str | None, run: bool) -> Assignment |
 
 
 def check_all(files: Sequence[str], assignment: Assignment) -> Iterator[Studied]:
-    items = [_read_if_pipe(path) for path in files]
-    return batch.run_all(partial(_check, assignment=assignment), items, _failed)
-
-
-def _read_if_pipe(path: str) -> str | SourceFile:
-    """Only this process can read one."""
-    with contextlib.suppress(TransmuteError):
-        return path if os.path.isfile(path) and path != STANDARD_INPUT else read(path)
-    return path
-
-
-def _failed(item: str | SourceFile, why: Diagnostic) -> Studied:
-    return Studied(FileReport(item if isinstance(item, str) else item.path, (why,)))
+    items = list(map(inputs.read_if_single_use, files))
+    return batch.run_all(partial(_check, assignment=assignment), items, inputs.failed)
 
 
 def _check(item: str | SourceFile, assignment: Assignment) -> Studied:

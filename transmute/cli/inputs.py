@@ -55,11 +55,11 @@ def study_files(files: Sequence[str], step: Step, options: Options) -> Iterator[
     """A result for each file, in order. The last one also tells of any -f name that no file defines."""
     items: list[str | SourceFile] = list(files)
     if len(files) > 1:
-        items = [_read_if_single_use(path) for path in files]
+        items = [read_if_single_use(path) for path in files]
         options = replace(options, overridden=overridden_methods(_with_classes(items)))
     defined: list[str] = []
     work = partial(_study, step=step, options=options)
-    for number, studied in enumerate(batch.run_all(work, items, _failed), 1):
+    for number, studied in enumerate(batch.run_all(work, items, failed), 1):
         defined += studied.defined
         unreadable_and_alone = number == 1 and studied.report.exit_code > 1
         if number == len(files) and not unreadable_and_alone:
@@ -72,7 +72,7 @@ def with_diagnostics(studied: Studied, *problems: Diagnostic) -> Studied:
     return replace(studied, report=report)
 
 
-def _read_if_single_use(path: str) -> str | SourceFile:
+def read_if_single_use(path: str) -> str | SourceFile:
     """Standard input and pipes can be read only once, and only by this process."""
     if path == STANDARD_INPUT or not os.path.isfile(path):
         with contextlib.suppress(TransmuteError):
@@ -88,7 +88,7 @@ def _with_classes(items: Sequence[str | SourceFile]) -> Iterator[ast.Module]:
                 yield parse(source.text if source.cells is None else script_of(source.cells).text)
 
 
-def _failed(item: str | SourceFile, why: Diagnostic) -> Studied:
+def failed(item: str | SourceFile, why: Diagnostic) -> Studied:
     return Studied(FileReport(item if isinstance(item, str) else item.path, (why,)))
 
 

@@ -12,6 +12,13 @@ Paths = Annotated[
     list[str],
     typer.Argument(metavar="PATH...", help="Python files, notebooks or folders; - reads standard input."),
 ]
+File = Annotated[
+    str, typer.Argument(metavar="FILE", help="A Python file or a notebook; - reads standard input.")
+]
+Calls = Annotated[
+    list[str] | None,
+    typer.Option("--call", metavar="CALL", help='A call to trace, as "fact(4)". May be repeated.'),
+]
 Functions = Annotated[
     list[str] | None,
     typer.Option(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from transmute.cli import diagnostics, streams, summary
-from transmute.cli.options import Functions, InvariantText, Strict, usage_error
+from transmute.cli.options import File, Functions, InvariantText, Strict, usage_error
 from transmute.model import CycleMode, Options
 from transmute.report import Diagnostic, FileReport, TransmuteError
 from transmute.teaching.prose import counted
@@ -27,9 +27,7 @@ _WRONG_PER_RIGHT = 1.5
 
 
 def variants(
-    file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A Python file or a notebook; - reads standard input.")
-    ],
+    file: File,
     output: Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="The folder to write in.")],
     kind: Annotated[Format, typer.Option("--format", help="Write a quiz too, for this site.")] = "python",
     count: Annotated[

@@ -18,8 +18,12 @@ _HINTS = {
 }
 
 
-def read_call(text: str) -> str:
-    """The call in standard spelling. Raises TransmuteError if it is not one."""
+def read_calls(texts: Sequence[str]) -> list[str]:
+    """Each call once, in standard spelling. Raises TransmuteError if a text is not one."""
+    return list(dict.fromkeys(map(_read_call, texts)))
+
+
+def _read_call(text: str) -> str:
     try:
         statements = parse(text.strip()).body
     except TransmuteError:

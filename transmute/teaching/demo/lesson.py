@@ -3,15 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from transmute.analysis import Analysis
 from transmute.method.order.plan import Plan
-from transmute.model import Options
 from transmute.obligations.study import Study
-from transmute.pipeline import analyse
-from transmute.report import FileReport, FunctionReport, TransmuteError
-from transmute.source.document import Document
+from transmute.report import FunctionReport
 from transmute.teaching.demo.question import Question, question_of
 from transmute.teaching.given_calls import runs_of
+from transmute.teaching.subject import Subject
 from transmute.teaching.versions import Listing, as_written, forms_of
 
 
@@ -54,22 +51,9 @@ def new_lines(listing: Listing, earlier: Listing) -> list[int]:
     return [number for number, line in code if line not in known and not line.startswith("#")]
 
 
-def gather(text: str, options: Options, path: str, calls: Sequence[str]) -> tuple[FileReport, list[Lesson]]:
-    """Never raises: errors are diagnostics, as from `pipeline.orders_text`."""
-    try:
-        document = Document(text)
-        analyses = analyse(document, replace(options, limit=1))
-        lessons = [_lesson(document, analysis, calls) for analysis in analyses]
-    except TransmuteError as error:
-        return FileReport(path, (error.diagnostic,)), []
-    return FileReport(path, (), tuple(lesson.report for lesson in lessons)), lessons
-
-
-def _lesson(document: Document, analysis: Analysis, calls: Sequence[str]) -> Lesson:
-    plan = analysis.plan
-    if plan is None:
-        return Lesson(analysis.report(), (as_written(document, analysis),))
-    asked = runs_of(plan, calls)
-    cases = sorted((case for case in plan.draft.cases if case.updates), key=lambda case: case.line)
-    questions = tuple(question_of(plan, case, list(asked)) for case in cases)
-    return Lesson(analysis.report(), tuple(forms_of(document, analysis)), plan, questions)
+def lesson_of(subject: Subject, calls: Sequence[str]) -> Lesson:
+    if subject.analysis.plan is None:
+        return Lesson(subject.report, (as_written(subject.document, subject.analysis),))
+    plan, asked = subject.plan, list(runs_of(subject.plan, calls))
+    questions = tuple(question_of(plan, case, asked) for case in subject.cases if case.updates)
+    return Lesson(subject.report, tuple(forms_of(subject.document, subject.analysis)), plan, questions)

@@ -11,15 +11,16 @@ from markupsafe import Markup
 from transmute.model import Notation
 from transmute.source.syntax import term
 from transmute.teaching.demo import markup
-from transmute.teaching.demo.lesson import Lesson, new_lines
+from transmute.teaching.demo.lesson import lesson_of, new_lines
 from transmute.teaching.demo.table import AnswerTable, Pool
+from transmute.teaching.subject import Subject
 
 _STYLES = ("page", "slides")
 _SCRIPTS = ("pieces", "arrange", "trace", "graph", "dragging", "question", "fit", "slides")
 
 
-def render(lessons: Sequence[Lesson], title: str, notation: Notation) -> str:
-    lessons = sorted(lessons, key=lambda lesson: lesson.rank)
+def render(subjects: Sequence[Subject], calls: Sequence[str], title: str, notation: Notation) -> str:
+    lessons = sorted((lesson_of(one, calls) for one in subjects), key=lambda lesson: lesson.rank)
     pieces = Pool[Markup]()
     tables = [AnswerTable(one, pieces, _part).as_json() for lesson in lessons for one in lesson.questions]
     template = _environment().get_template("page.html")

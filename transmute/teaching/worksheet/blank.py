@@ -11,6 +11,7 @@ from transmute.claims.attaching import claims_reader
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import FUNCTIONS, changed, defaults, free_names, map_children, parameters
 from transmute.teaching.lesson_traces import MOST_ROWS, columns_of
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import (
     Block,
@@ -22,10 +23,9 @@ from transmute.teaching.worksheet.blocks import (
     Sheet,
     Table,
     say,
-    source,
 )
 from transmute.teaching.worksheet.chosen_calls import examples_for, longest_part
-from transmute.teaching.worksheet.subject import Subject
+from transmute.teaching.worksheet.sheet import sheet_of
 
 _MOST_EMPTY_ROWS = 24
 _TEST_ROWS = 3
@@ -56,7 +56,7 @@ def blank_sheet(subject: Subject, calls: Sequence[str], neighbours: Sequence[Sub
         (say("Run the tests of step 3 on the recursion and on your loop. What happened?"), Room(2)),
     )
     listing = "\n\n\n".join(subject.spell(_bare(subject, one.node)) for one in subject.functions)
-    return Sheet(subject.title, (Field("Name"), subject.introduction, source(listing)), steps)
+    return sheet_of(subject, [Field("Name")], listing, steps)
 
 
 def _analysis(subject: Subject, calls: Sequence[str], neighbours: Sequence[Subject]) -> tuple[Block, ...]:

@@ -9,8 +9,8 @@ from transmute.running.evaluator import Outcome
 from transmute.running.traces import TRACE_STEPS, Trace
 from transmute.teaching.given_calls import runs_of
 from transmute.teaching.lesson_traces import columns_of, follow, unhandiness
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.quoting import calls_in_tests
-from transmute.teaching.worksheet.subject import Subject
 
 _MOST_SUGGESTED = _MOST_BRANCHES = 6
 # Of the sample calls, smallest first, about this one is large enough to show a pattern.
@@ -74,7 +74,7 @@ def _within_reach(subject: Subject, runs: Mapping[str, Trace]) -> dict[str, Trac
     """The evaluator sees one cell of a notebook, so a name that it lacks may well be there."""
     unseen = Outcome("gave-up", reason="it needs a name from outside its own cell")
     return {
-        call: Trace(call, unseen) if subject.in_notebook and run.outcome.shown == "raises NameError" else run
+        call: Trace(call, unseen) if subject.cells and run.outcome.shown == "raises NameError" else run
         for call, run in runs.items()
     }
 

@@ -13,9 +13,9 @@ from transmute.method.find.recursion import receiver_of
 from transmute.model import Claim, Definition, Type
 from transmute.source.scopes import all_nodes, is_generator, own_nodes
 from transmute.source.syntax import defaults, definitions, parameters
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.blocks import Block, Code, Field, Line, line, listed, names, say
 from transmute.teaching.worksheet.quoting import Quotation, effect_of, purpose_of
-from transmute.teaching.worksheet.subject import Subject
 
 _TALKING = {"print": "prints", "input": "reads input"}
 _NO_EFFECT = "transmute found none: no printing or input, and no change to an argument or a global."

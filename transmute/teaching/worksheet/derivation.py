@@ -9,6 +9,7 @@ from transmute.facts.names import names_in, names_read
 from transmute.facts.setting import old, statements_after
 from transmute.report import Verdict
 from transmute.source.syntax import conjoin, free_names, parameters, same, substitute
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import (
     Block,
@@ -26,7 +27,6 @@ from transmute.teaching.worksheet.blocks import (
 from transmute.teaching.worksheet.ordering import orders_of
 from transmute.teaching.worksheet.proof_words import remarks, verdict_on
 from transmute.teaching.worksheet.state_variables import meaning_of_old
-from transmute.teaching.worksheet.subject import Subject
 
 
 def derivation_of(subject: Subject) -> Iterator[Block]:

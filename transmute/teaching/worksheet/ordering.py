@@ -10,6 +10,7 @@ from transmute.report import Call, Order
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import conjoin, name
 from transmute.teaching.prose import failure, tally
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.blocks import (
     Block,
     Bullets,
@@ -26,7 +27,6 @@ from transmute.teaching.worksheet.blocks import (
     source,
 )
 from transmute.teaching.worksheet.proof_words import verdict_on
-from transmute.teaching.worksheet.subject import Subject
 
 
 def orders_of(subject: Subject) -> Iterator[Block]:
@@ -51,7 +51,8 @@ def orders_of(subject: Subject) -> Iterator[Block]:
 def _case(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
     tests = [subject.plainly(step) for step in (case.path or ())[1:] if isinstance(step, ast.expr)]
     when = line(", reached when {} is true,", conjoin(tests)) if tests and len(subject.cases) > 1 else ()
-    yield say("The call {}{} {}", subject.call_of(case), when, tally(call))
+    written = line("{} ", Code(text)) if (text := subject.call_of(case)) else ()
+    yield say("The call {}on line {}{} {}", written, str(case.line), when, tally(call))
     if not case.updates:
         return
     yield from _constraints(subject, case, call)

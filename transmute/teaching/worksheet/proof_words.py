@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Literal
 
 from transmute.report import Verdict
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.blocks import Block, Bullets, Paragraph, Strong, say, sentence
-from transmute.teaching.worksheet.subject import Subject
 
 _SAID_IN_OTHER_WORDS = ("bounds-added", "loose-variables")
 Topic = Literal["invariant", "result", "termination"]

@@ -1,39 +1,16 @@
-"""From a text to the functions that get a worksheet, and from each of those to its eight steps."""
+"""From a function to its worksheet: an opening, and the eight steps."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
-from transmute.model import Options
-from transmute.pipeline import analyse
-from transmute.report import FileReport, TransmuteError
-from transmute.source.document import Document
+from transmute.teaching.subject import Subject
 from transmute.teaching.versions import as_written
 from transmute.teaching.worksheet import testing
-from transmute.teaching.worksheet.blocks import Sheet, source
+from transmute.teaching.worksheet.blocks import Block, Code, Sheet, say, source
 from transmute.teaching.worksheet.chosen_calls import examples_for
 from transmute.teaching.worksheet.contract import contract_of
 from transmute.teaching.worksheet.derivation import derivation_of, termination_of
 from transmute.teaching.worksheet.state_variables import invariant_of, state_variables_of
-from transmute.teaching.worksheet.subject import Subject
 from transmute.teaching.worksheet.tracing import analysis_of
-
-# A list of orders that is cut to two has a right one and a wrong one.
-_ORDERS_LISTED = 2
-
-
-def gather(text: str, options: Options, path: str) -> tuple[FileReport, list[Subject]]:
-    """Never raises: errors are diagnostics. A refused function is in the report, and gets no sheet."""
-    try:
-        document = Document(text)
-        # The writers choose the notation, from terms that are read back from Python.
-        analyses = analyse(document, replace(options, notation="python", limit=_ORDERS_LISTED))
-    except TransmuteError as error:
-        return FileReport(path, (error.diagnostic,)), []
-    reports = tuple(analysis.report() for analysis in analyses)
-    pairs = zip(analyses, reports, strict=True)
-    return FileReport(path, (), reports), [
-        Subject(document, one, one.plan, said) for one, said in pairs if one.plan
-    ]
 
 
 def worked_sheet(
@@ -51,5 +28,17 @@ def worked_sheet(
         termination_of(subject),
         testing.run_tests(subject, examples) if run else testing.not_run(subject),
     )
-    opening = (subject.introduction, source(as_written(subject.document, subject.analysis).text))
-    return Sheet(subject.title, opening, tuple(map(tuple, steps)))
+    return sheet_of(subject, (), as_written(subject.document, subject.analysis).text, steps)
+
+
+def sheet_of(
+    subject: Subject, fields: Sequence[Block], listing: str, steps: Iterable[Iterable[Block]]
+) -> Sheet:
+    entry, own = Code(subject.entry.node.name), Code(subject.recursive.node.name)
+    if subject.entry == subject.recursive:
+        opening = say("{} is recursive. The design recipe turns it into a loop in eight steps.", own)
+    else:
+        recipe = "The design recipe turns that into a loop in eight steps."
+        opening = say("{} uses the recursive helper {}. {}", entry, own, recipe)
+    title = f"Designing a while loop for {subject.entry.name}"
+    return Sheet(title, (*fields, opening, source(listing)), tuple(map(tuple, steps)))

@@ -8,6 +8,7 @@ from transmute.facts.names import names_read
 from transmute.invariants.conditions import present_names
 from transmute.source.scopes import own_nodes
 from transmute.source.syntax import conjoin, conjuncts, free_names, is_old, parameters, term
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet import proof_words
 from transmute.teaching.worksheet.blocks import (
     Block,
@@ -24,7 +25,6 @@ from transmute.teaching.worksheet.blocks import (
 )
 from transmute.teaching.worksheet.contract import quoted, stated_claim, types_seen
 from transmute.teaching.worksheet.quoting import purpose_of
-from transmute.teaching.worksheet.subject import Subject
 
 
 def invariant_of(subject: Subject) -> Iterator[Block]:

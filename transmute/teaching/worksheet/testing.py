@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from transmute.running import child
 from transmute.source.syntax import free_names
 from transmute.teaching.prose import counted
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.blocks import Block, Bullets, Code, Line, Strong, Table, line, say, source
 from transmute.teaching.worksheet.chosen_calls import Examples
 from transmute.teaching.worksheet.outcomes import value, what_it_does
 from transmute.teaching.worksheet.quoting import asserts_on, doctests_of
-from transmute.teaching.worksheet.subject import Subject
 
 _MOST_FAILURES = 10
 _MOST_SPARE_CALLS = 2

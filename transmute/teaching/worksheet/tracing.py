@@ -7,10 +7,10 @@ from transmute.running.traces import Trace
 from transmute.source.syntax import parameters
 from transmute.teaching.lesson_traces import MOST_ROWS, MOST_STATES, columns_of, why_unanswered
 from transmute.teaching.prose import counted, cut
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.blocks import Block, Code, Line, Table, say, sentence, source
 from transmute.teaching.worksheet.chosen_calls import Examples, longest_part
 from transmute.teaching.worksheet.outcomes import what_it_does
-from transmute.teaching.worksheet.subject import Subject
 
 # A longer table loses its middle.
 _LONGEST_TABLE = 24

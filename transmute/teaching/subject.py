@@ -1,8 +1,8 @@
-"""The function that a worksheet is about, and what several of its steps need to know of it."""
+"""The function that a worksheet or a page is about, and what several of their parts need to know of it."""
 
 import ast
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from transmute.analysis import Analysis
@@ -10,30 +10,45 @@ from transmute.facts.negation import ORDERINGS, negate
 from transmute.facts.setting import Setting
 from transmute.method.order.plan import Plan
 from transmute.method.state.registerize import Case
-from transmute.model import Definition
+from transmute.model import Definition, Options
 from transmute.obligations.study import Study
-from transmute.report import FunctionReport
+from transmute.pipeline import analyse
+from transmute.report import FileReport, FunctionReport, TransmuteError
 from transmute.running.sampling import Samples
 from transmute.source.document import Document
+from transmute.source.notebook import Cell
 from transmute.source.scopes import identifiers
+from transmute.source.script import script_of
 from transmute.source.spelling import Speller
 from transmute.source.syntax import free_names
 from transmute.teaching.versions import Version, in_form, involved
-from transmute.teaching.worksheet.blocks import Code, Line, Paragraph, line, say
+
+# A list of orders that is cut to two has a right one and a wrong one.
+_ORDERS_LISTED = 2
 
 
 @dataclass(frozen=True)
 class Subject:
     document: Document
     analysis: Analysis
-    plan: Plan
     report: FunctionReport
-    # Where the document is a cell: from a version of its text to the code of the whole notebook.
-    in_notebook: Callable[[str], str] | None = None
+    # Where the document is a cell: those of the whole notebook.
+    cells: Sequence[Cell] | None = None
 
     def program(self, version: Document) -> str:
-        """What --run runs."""
-        return self.in_notebook(version.text) if self.in_notebook else version.text
+        """What --run runs: a version of the document, with any other cells around it."""
+        if not self.cells:
+            return version.text
+        texts, studied = [code for _, code in script_of(self.cells).cells], self.document.text
+        own = max((text for text in texts if studied.startswith(text)), key=len)
+        # The cell was studied with stand-ins after it, for the names that other cells bind.
+        texts[texts.index(own)] = version.text.removesuffix(studied.removeprefix(own))
+        return "\n".join(texts)
+
+    @property
+    def plan(self) -> Plan:
+        assert self.analysis.plan, "a refused function has only its report and its text"
+        return self.analysis.plan
 
     @property
     def study(self) -> Study:
@@ -77,7 +92,7 @@ class Subject:
     def finished(self) -> Version | None:
         return in_form(self.document, self.analysis, "while")
 
-    def call_of(self, case: Case) -> Line:
+    def call_of(self, case: Case) -> str | None:
         """The recursive call as the listing has it. Its updates stand at its position, or within it."""
         own = {one.node.name for one in (self.recursive, *self.functions)}
         nodes = (node for one in self.functions for node in ast.walk(one.node))
@@ -85,8 +100,7 @@ class Subject:
         calls = [one for one in calls if getattr(one.func, "id", getattr(one.func, "attr", "")) in own]
         column = getattr(case.statement, "col_offset", 0)
         found = max(calls, key=lambda call: (call.col_offset <= column, call.col_offset), default=None)
-        where = f"on line {case.line}"
-        return line("{} {}", Code(self.spell(found)), where) if found else (where,)
+        return self.spell(found) if found else None
 
     def negation(self, test: ast.expr) -> ast.expr:
         def may_flip(comparison: ast.Compare) -> bool:
@@ -113,17 +127,14 @@ class Subject:
         written = identifiers([self.recursive.outermost])
         return next((key for key in self.setting.changing if key not in written), None)
 
-    @property
-    def title(self) -> str:
-        return f"Designing a while loop for {self.entry.name}"
 
-    @property
-    def introduction(self) -> Paragraph:
-        own = Code(self.recursive.node.name)
-        if self.entry == self.recursive:
-            return say("{} is recursive. The design recipe turns it into a loop in eight steps.", own)
-        return say(
-            "{} uses the recursive helper {}. The design recipe turns that into a loop in eight steps.",
-            Code(self.entry.node.name),
-            own,
-        )
+def gather(text: str, options: Options, path: str) -> tuple[FileReport, list[Subject]]:
+    """Each recursive function, converted or refused. Never raises: errors are diagnostics."""
+    try:
+        document = Document(text)
+        # Sheets and pages choose the notation, from terms that are read back from Python.
+        analyses = analyse(document, replace(options, notation="python", limit=_ORDERS_LISTED))
+    except TransmuteError as error:
+        return FileReport(path, (error.diagnostic,)), []
+    subjects = [Subject(document, one, one.report()) for one in analyses]
+    return FileReport(path, (), tuple(one.report for one in subjects)), subjects
