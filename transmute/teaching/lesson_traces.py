@@ -19,16 +19,31 @@ def follow(loop: Loop, call: str, steps: int, noted: ast.stmt | None = None) -> 
     return trace(loop, call, steps, most=MOST_STATES, every_activation=True, noted=[noted] if noted else ())
 
 
-def unhandiness(traced: Trace) -> tuple[bool, bool, int]:
-    """Least for the trace that makes the best example."""
-    rounds = len(traced.states) - 1
-    return traced.outcome.kind != "returned", rounds >= MOST_ROWS, abs(rounds - _BEST_ROUNDS)
+def longest_part(traced: Trace) -> Trace:
+    """A call may start a helper's loop several times, and a table is of one."""
+    return max(traced.apart(), key=lambda part: len(part.states), default=traced)
+
+
+def dullness(plan: Plan, traced: Trace, missed: int = 0) -> tuple[int, ...]:
+    """Least for the best example. `missed` counts the cases, or the faults, that it does not show."""
+    run = longest_part(traced)
+    rounds = len(run.states) - 1
+    variety = [len({state.get(key) for state in run.shown}) for key in columns_of(plan, run)]
+    # A sorted list shows nothing of sorting, nor a palindrome of reversing.
+    missed += variety.count(1) + (run.outcome.shown == run.outcome.arguments)
+    unfit = run.outcome.kind != "returned", rounds < 1, rounds >= MOST_ROWS, rounds < 2
+    return *unfit, missed, abs(rounds - _BEST_ROUNDS), -sum(variety)
 
 
 def sample_runs(plan: Plan, noted: ast.stmt | None = None) -> dict[str, Trace]:
-    """Every sample call, answered or not, with the best example first."""
-    runs = {call: follow(plan.draft.loop, call, TRACE_STEPS, noted) for call in plan.study.samples.calls}
-    return dict(sorted(runs.items(), key=lambda item: unhandiness(item[1])))
+    """The best example first. A call that the study could not finish is slow, and is not tried again."""
+    runs = (
+        follow(plan.draft.loop, one.call, TRACE_STEPS, noted)
+        if one.outcome.answered
+        else Trace(one.call, one.outcome)
+        for one in plan.study.samples.runs
+    )
+    return {run.call: run for run in sorted(runs, key=lambda run: dullness(plan, run))}
 
 
 def columns_of(plan: Plan, *runs: Trace) -> tuple[str, ...]:

@@ -57,11 +57,8 @@ class OrderComparer:
         """Those asked for, then samples of a handy length, best those on which the `wrong` orders fail."""
 
         def rank(call: str) -> tuple[object, ...]:
-            run = self._samples[call]
             missed = sum(not self.trace(updates, call).endings_differ for updates in wrong)
-            columns = lesson_traces.columns_of(self._plan, run)
-            idle = sum(len({state.get(key) for state in run.shown}) == 1 for key in columns)
-            return *lesson_traces.unhandiness(run)[:2], missed, idle
+            return lesson_traces.dullness(self._plan, self._samples[call], missed)
 
         reaching = [call for call, run in self._samples.items() if run.reached and run.outcome.answered]
         offered = list(dict.fromkeys([*asked, *sorted(reaching[: 4 * _CALLS_OFFERED], key=rank)]))

@@ -10,7 +10,7 @@ from typing import Any
 from transmute.claims.attaching import claims_reader
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import FUNCTIONS, changed, defaults, free_names, map_children, parameters
-from transmute.teaching.lesson_traces import MOST_ROWS, columns_of
+from transmute.teaching.lesson_traces import MOST_ROWS, columns_of, longest_part
 from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import (
@@ -24,7 +24,7 @@ from transmute.teaching.worksheet.blocks import (
     Table,
     say,
 )
-from transmute.teaching.worksheet.chosen_calls import examples_for, longest_part
+from transmute.teaching.worksheet.chosen_calls import examples_for
 from transmute.teaching.worksheet.sheet import sheet_of
 
 _MOST_EMPTY_ROWS = 24

@@ -8,7 +8,7 @@ from transmute.facts.flow import walk
 from transmute.running.evaluator import Outcome
 from transmute.running.traces import TRACE_STEPS, Trace
 from transmute.teaching.given_calls import runs_of
-from transmute.teaching.lesson_traces import columns_of, follow, unhandiness
+from transmute.teaching.lesson_traces import dullness, follow, sample_runs
 from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.quoting import calls_in_tests
 
@@ -32,9 +32,14 @@ def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Su
     # A helper that only its neighbours call has no sample calls, and borrows theirs.
     around = (one for one in neighbours if one.recursive.outermost is subject.recursive.outermost)
     samples = subject.samples.calls or tuple(call for one in around for call in one.samples.calls)
-    runs = {call: follow(loop, call, TRACE_STEPS) for call in tested} | _sampled(subject, samples)
+    runs = {call: follow(loop, call, TRACE_STEPS) for call in tested} | sample_runs(subject.plan)
+    if not subject.samples.calls:
+        runs |= {call: follow(loop, call, TRACE_STEPS) for call in samples}
     runs, wanted = _within_reach(subject, runs), _within_reach(subject, runs_of(subject.plan, asked))
-    returning = [call for call, run in runs.items() if run.outcome.kind == "returned" and run.states]
+    smallest_first = {call: runs[call] for call in (*tested, *samples) if call in runs}
+    returning = [
+        call for call, run in smallest_first.items() if run.outcome.kind == "returned" and run.states
+    ]
     reaching = [
         [call for call in returning if follow(loop, call, TRACE_STEPS, branch).reached]
         for branch in _branches(subject)
@@ -50,24 +55,6 @@ def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Su
         chosen += calls[:1] if set(calls).isdisjoint([*tested, *chosen]) else []
     suggested = [call for call in dict.fromkeys(chosen) if call not in tested][:_MOST_SUGGESTED]
     return Examples(traced, {call: (runs | wanted)[call] for call in suggested}, bool(wanted), spare)
-
-
-def longest_part(traced: Trace) -> Trace:
-    """A call may start a helper's loop several times, and a table is of one."""
-    return max(traced.apart(), key=lambda part: len(part.states), default=traced)
-
-
-def _sampled(subject: Subject, samples: Sequence[str]) -> dict[str, Trace]:
-    """A call that the study could not finish is not tried again: those are the slow ones."""
-    loop = subject.plan.draft.loop
-    if not subject.samples.calls:
-        return {call: follow(loop, call, TRACE_STEPS) for call in samples}
-    return {
-        one.call: follow(loop, one.call, TRACE_STEPS)
-        if one.outcome.answered
-        else Trace(one.call, one.outcome)
-        for one in subject.samples.runs
-    }
 
 
 def _within_reach(subject: Subject, runs: Mapping[str, Trace]) -> dict[str, Trace]:
@@ -91,27 +78,9 @@ def _to_trace(
     subject: Subject, runs: Mapping[str, Trace], reaching: Sequence[Sequence[str]], spare: Sequence[str]
 ) -> dict[str, Trace]:
     """`reaching` has the calls that get to each recursive case."""
-
-    def dullness(call: str) -> tuple[int, ...]:
-        run = longest_part(runs[call])
-        fails, is_long, off_best = unhandiness(run)
-        variety = [len({state.get(key) for state in run.shown}) for key in columns_of(subject.plan, run)]
-        # A sorted list shows nothing of sorting, nor a palindrome of reversing.
-        shows_nothing = variety.count(1) + (run.outcome.shown == run.outcome.arguments)
-        missed = sum(call not in calls for calls in reaching)
-        return (
-            fails,
-            len(run.states) < 2,
-            is_long,
-            len(run.states) < 3,
-            shows_nothing + missed,
-            off_best,
-            -sum(variety),
-        )
-
     best = min(
         (call for call, run in runs.items() if run.outcome.answered and run.states),
-        key=dullness,
+        key=lambda call: dullness(subject.plan, runs[call], sum(call not in calls for calls in reaching)),
         default=None,
     )
     stuck = [call for call in (*spare, *runs) if call in runs and runs[call].outcome.kind == "gave-up"]

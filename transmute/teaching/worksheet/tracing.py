@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from transmute.running import child
 from transmute.running.traces import Trace
 from transmute.source.syntax import parameters
-from transmute.teaching.lesson_traces import MOST_ROWS, MOST_STATES, columns_of, why_unanswered
+from transmute.teaching.lesson_traces import MOST_ROWS, MOST_STATES, columns_of, longest_part, why_unanswered
 from transmute.teaching.prose import counted, cut
 from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.blocks import Block, Code, Line, Table, say, sentence, source
-from transmute.teaching.worksheet.chosen_calls import Examples, longest_part
+from transmute.teaching.worksheet.chosen_calls import Examples
 from transmute.teaching.worksheet.outcomes import what_it_does
 
 # A longer table loses its middle.
