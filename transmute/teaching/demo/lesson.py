@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from transmute.method.order.plan import Plan
-from transmute.obligations.study import Study
 from transmute.report import FunctionReport
 from transmute.teaching.demo.question import Question, question_of
 from transmute.teaching.given_calls import runs_of
@@ -20,10 +19,6 @@ class Lesson:
     forms: tuple[Listing, ...]
     plan: Plan | None = None
     questions: tuple[Question, ...] = ()
-
-    @property
-    def study(self) -> Study | None:
-        return self.plan.study if self.plan else None
 
     @property
     def accumulator(self) -> Listing | None:
