@@ -1,6 +1,5 @@
 """Draw the orders of a report: side by side where the terminal is wide enough, else one below another."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from rich.console import Console
@@ -10,7 +9,7 @@ from rich.text import Text
 
 from transmute.model import Notation
 from transmute.report import Call, FileReport, FunctionReport, Order
-from transmute.teaching.prose import failure, tally
+from transmute.teaching.prose import broken, failure, tally
 
 _GAP = 4
 _VERDICTS = {"right": ("✓ right", "green"), "wrong": ("✗ wrong", "red"), "unknown": ("? unknown", "yellow")}
@@ -37,7 +36,7 @@ def _premises(function: FunctionReport, notation: Notation, width: int) -> Itera
         return
     added = " and ".join(show(term(bound), notation) for bound in invariant.added)
     origin = invariant.origin + (f", with {added} added," if added else "")
-    yield _fitted(f"Invariant: {show(term(invariant.shown), notation)}", width)
+    yield broken(f"Invariant: {show(term(invariant.shown), notation)}", width)
     yield f"It is {origin} and {'not proved' if invariant.verdict == 'unknown' else invariant.verdict}."
     if function.assumptions:
         yield f"Assuming: {' '.join(function.assumptions)}"
@@ -90,26 +89,11 @@ def _print_row(console: Console, orders: Sequence[tuple[int, Order]], width: int
 
 
 def _steps(order: Order, width: int) -> Iterator[Text]:
-    assertions = [Text(_fitted(assertion, width), "cyan") for assertion in order.assertions]
+    assertions = [Text(broken(assertion, width), "cyan") for assertion in order.assertions]
     for index, update in enumerate(_indented(order.updates)):
         yield from assertions[index : index + 1]
         yield Text(update, "bold red" if order.step == index + 1 else "bold")
     yield from assertions[-1:]
-
-
-def _fitted(claim: str, width: int) -> str:
-    """Broken before an `and` that stands outside brackets, where it is too wide."""
-    parts: list[str] = []
-    for piece in re.split(" (?=and |∧ )", claim):
-        is_open = parts and sum(map(parts[-1].count, "([")) > sum(map(parts[-1].count, ")]"))
-        parts.append(f"{parts.pop()} {piece}" if is_open else piece)
-    lines = parts[:1]
-    for part in parts[1:]:
-        if len(joined := f"{lines[-1]} {part}") <= width:
-            lines[-1] = joined
-        else:
-            lines.append(f"  {part}")
-    return "\n".join(lines)
 
 
 def _verdict(order: Order) -> Text:

@@ -76,6 +76,21 @@ def cut(text: str, width: int = WIDEST_CELL) -> str:
     return text if len(text) <= width else f"{text[: width // 2]}…{text[-width // 2 + 1 :]}"
 
 
+def broken(claim: str, width: int) -> str:
+    """On several lines where it is too wide, broken before an `and` that stands outside brackets."""
+    parts: list[str] = []
+    for piece in re.split(" (?=and |∧ )", claim):
+        is_open = parts and sum(map(parts[-1].count, "([")) > sum(map(parts[-1].count, ")]"))
+        parts.append(f"{parts.pop()} {piece}" if is_open else piece)
+    lines = parts[:1]
+    for part in parts[1:]:
+        if len(joined := f"{lines[-1]} {part}") <= width:
+            lines[-1] = joined
+        else:
+            lines.append(f"  {part}")
+    return "\n".join(lines)
+
+
 def visible(text: str) -> str:
     """With Python's escapes for the characters that cannot be shown."""
     return _UNSEEN.sub(lambda found: ascii(found[0])[1:-1], text)

@@ -9,6 +9,7 @@ from typing import Literal
 from rich.cells import cell_len
 
 from transmute.model import Notation
+from transmute.teaching.prose import broken
 from transmute.teaching.worksheet.blocks import (
     Block,
     Bullets,
@@ -81,19 +82,8 @@ class TextWriter:
     def _displayed(self, shown: str | ast.expr, *, is_dragged: bool) -> str:
         if isinstance(shown, str):
             return f"{'    ' * (1 + is_dragged)}{self.legible(shown)}".rstrip()
-        # A long assertion breaks between its conjuncts.
-        text = self.legible(show(shown, self.notation)).replace(" ", _TIE)
-        joiner = self.legible("∧" if self.notation == "math" else "and")
-        text = text.replace(f"{_TIE}{joiner}{_TIE}", f" {joiner}{_TIE}")
-        rows = textwrap.wrap(
-            text,
-            self._room,
-            initial_indent=" " * 4,
-            subsequent_indent=" " * 6,
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-        return "\n".join(self.paint(row.replace(_TIE, " "), "cyan") for row in rows)
+        rows = broken(self.legible(show(shown, self.notation)), self._room - 4).split("\n")
+        return "\n".join(self.paint(f"    {row}", "cyan") for row in rows)
 
     def _hanging(self, label: str, line: Line) -> list[str]:
         rows = self._wrapped(line, self._room - len(label))
