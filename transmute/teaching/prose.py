@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from transmute.report import Call, Counterexample
 
-WIDEST_CELL, _LONGEST_VALUE = 48, 160
+WIDEST_CELL, LONGEST_VALUE = 48, 160
 # What XML cannot hold, and what would break a line or reverse the text after it.
 _UNSEEN = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]",
@@ -43,16 +43,16 @@ def failure(found: Counterexample) -> Prose:
         verb, got, expected = "print", repr(found.got_printed), repr(found.expected_printed)
     else:
         verb, got, expected = "leave", found.got_arguments or "", found.expected_arguments or ""
-    does, should = _doing(verb, got, "s"), _doing(verb, expected, "")
+    does, should = doing(verb, got, "s"), doing(verb, expected, "")
     return say(f"{{}} {does.template}, but should {should.template}.", found.call, *does.code, *should.code)
 
 
-def _doing(verb: str, shown: str, ending: str) -> Prose:
+def doing(verb: str, shown: str, ending: str) -> Prose:
     if shown == "does not stop":
         return say(f"never stop{ending}")
     if shown.startswith("raises "):
         verb, shown = "raise", shown.removeprefix("raises ")
-    return say(f"{verb}{ending} {'its arguments as ' * (verb == 'leave')}{{}}", cut(shown, _LONGEST_VALUE))
+    return say(f"{verb}{ending} {'its arguments as ' * (verb == 'leave')}{{}}", cut(shown, LONGEST_VALUE))
 
 
 def tally(call: Call) -> str:

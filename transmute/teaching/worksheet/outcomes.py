@@ -4,42 +4,29 @@ import ast
 
 from transmute.running import child, evaluator
 from transmute.source.syntax import term
-from transmute.teaching.prose import cut
+from transmute.teaching.prose import LONGEST_VALUE, cut, doing
 from transmute.teaching.worksheet.blocks import Code, Line, line, listed
-
-_LONGEST_VALUE = 160
 
 
 def value(shown: str) -> Code:
-    return Code(cut(shown, _LONGEST_VALUE))
+    return Code(cut(shown, LONGEST_VALUE))
 
 
-def gives(shown: str) -> Line:
-    """`shown` is a repr, "raises NameOfError" or "does not stop"."""
-    if shown == "does not stop":
-        return (shown,)
-    error = shown.removeprefix("raises ")
-    return line("raises {}", value(error)) if error != shown else line("returns {}", value(shown))
-
-
-def prints(text: str | None) -> Line:
-    return line("prints {}", value(repr(text))) if text else ("prints nothing",)
-
-
-def leaves(arguments: str | None) -> Line:
-    return line("leaves its arguments as {}", value(arguments or ""))
+def _gives(shown: str) -> Line:
+    said = doing("return", shown, "s")
+    return line(said.template, *map(Code, said.code))
 
 
 def what_it_does(call: str, outcome: evaluator.Outcome | child.RealOutcome, *, in_full: bool = False) -> Line:
     """Without `in_full`, the arguments are shown only where they are the point of the call."""
     if isinstance(outcome, child.RealOutcome) and outcome.stopped:
         return (outcome.shown,)
-    parts = [prints(outcome.printed)] if outcome.printed else []
+    parts = [line("prints {}", value(repr(outcome.printed)))] if outcome.printed else []
     is_for_effect = outcome.shown == "None"
     could_change = is_for_effect and not parts and any(sign in outcome.arguments for sign in "[{")
     if outcome.arguments and (in_full or could_change or _changes_arguments(call, outcome.arguments)):
-        parts.append(leaves(outcome.arguments))
-    return listed(parts if is_for_effect and parts else [*parts, gives(outcome.shown)])
+        parts.append(line("leaves its arguments as {}", value(outcome.arguments)))
+    return listed(parts if is_for_effect and parts else [*parts, _gives(outcome.shown)])
 
 
 def _changes_arguments(call: str, afterwards: str) -> bool:
