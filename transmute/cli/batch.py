@@ -34,14 +34,15 @@ def run_all(
         return
     waiting: dict[int, tuple[Any, Diagnostic | None]] = {}
     following = 0
-    with contextlib.closing(_in_workers(work, items)) as finished, _progress(len(items)) as advance:
+    _progress(0, len(items))
+    with contextlib.closing(_in_workers(work, items)) as finished:
         for index, outcome in finished:
             waiting[index] = outcome
             while following in waiting:
                 result, why = waiting.pop(following)
                 yield failed(items[following], why) if why else result
                 following += 1
-            advance(following + len(waiting))
+            _progress(following + len(waiting), len(items))
 
 
 def _attempt(work: Callable[[Item], Any], item: Item) -> tuple[Any, Diagnostic | None]:
@@ -87,6 +88,7 @@ def _in_workers(work: Callable[[Item], Any], items: Sequence[Item]) -> Generator
             hand_out(pipe)
             yield index, outcome
     finally:
+        streams.show_status("")
         started = [worker for worker in workers if worker.pid]
         for worker in started:
             worker.terminate()
@@ -114,14 +116,5 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@contextlib.contextmanager
-def _progress(total: int) -> Iterator[Callable[[int], None]]:
-    def advance(done: int) -> None:
-        filled = 30 * done // total
-        streams.show_status(f"[{'#' * filled:-<30}] {done}/{total} files" if done < total else "")
-
-    advance(0)
-    try:
-        yield advance
-    finally:
-        streams.show_status("")
+def _progress(done: int, total: int) -> None:
+    streams.show_status(f"[{'#' * (30 * done // total):-<30}] {done}/{total} files" if done < total else "")
