@@ -6,21 +6,8 @@ from dataclasses import dataclass
 from importlib.resources import files
 
 from transmute.model import Notation
-from transmute.teaching.worksheet.blocks import (
-    Block,
-    Bullets,
-    Code,
-    Display,
-    Field,
-    Heading,
-    Line,
-    Paragraph,
-    Room,
-    Sheet,
-    Span,
-    Strong,
-    Table,
-)
+from transmute.teaching.worksheet import blocks
+from transmute.teaching.worksheet.blocks import Block, Code, Line, Sheet, Span, Strong, Table
 from transmute.teaching.worksheet.latex_text import code, prose
 from transmute.terms.notation import show
 from transmute.terms.typeset import latex
@@ -46,22 +33,22 @@ class LatexWriter:
 
     def _block(self, block: Block) -> str:
         match block:
-            case Paragraph(line):
+            case blocks.Paragraph(line):
                 return self._line(line)
-            case Heading(text, level):
+            case blocks.Heading(text, level):
                 return rf"\{level}heading{{{prose(text)}}}"
-            case Bullets(items):
+            case blocks.Bullets(items):
                 return _environment("points", [rf"\item{{}}{self._line(item)}" for item in items])
-            case Field(label, value):
+            case blocks.Field(label, value):
                 answer = self._line(value) or r"\writingline"
                 return rf"\field{{{prose(label)}}}{{{answer}}}"
-            case Table():
+            case blocks.Table():
                 return self._table(block)
-            case Display(lines):
+            case blocks.Display(lines):
                 rows = [self._displayed(one, indent=4 * block.has_assertions) for one in lines]
                 height = sum(1 + len(self._plain(one)) // _TABLE_WIDTH for one in lines)
                 return _together(_environment("display", rows), height)
-            case Room(lines):
+            case blocks.Room(lines):
                 return _together("\n".join([r"\writingline"] * lines), 2 * lines)
 
     def _displayed(self, shown: str | ast.expr, indent: int) -> str:

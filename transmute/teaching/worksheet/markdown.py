@@ -8,20 +8,8 @@ from dataclasses import dataclass
 
 from transmute.model import Notation
 from transmute.teaching.prose import code_block, code_span
-from transmute.teaching.worksheet.blocks import (
-    Block,
-    Bullets,
-    Display,
-    Field,
-    Heading,
-    Line,
-    Paragraph,
-    Room,
-    Sheet,
-    Span,
-    Strong,
-    Table,
-)
+from transmute.teaching.worksheet import blocks
+from transmute.teaching.worksheet.blocks import Block, Line, Sheet, Span, Strong
 from transmute.terms.notation import show
 
 _HEADINGS = {"sheet": "#", "step": "##", "part": "###"}
@@ -41,15 +29,15 @@ class MarkdownWriter:
 
     def _block(self, block: Block) -> str:
         match block:
-            case Paragraph(line):
+            case blocks.Paragraph(line):
                 return self._line(line)
-            case Heading(text, level):
+            case blocks.Heading(text, level):
                 return f"{_HEADINGS[level]} {_escaped(text)}"
-            case Bullets(items):
+            case blocks.Bullets(items):
                 return "\n".join(f"- {self._line(item)}" for item in items)
-            case Field(label, value):
+            case blocks.Field(label, value):
                 return f"**{_escaped(label)}:** {self._line(value) or _LINE_TO_WRITE_ON}"
-            case Table(header, rows):
+            case blocks.Table(header, rows):
                 wide, empty = (_WIDE_SPACE, _SPACE) if block.is_to_fill_in else ("", "")
                 cells = [
                     [self._line(cell, in_table=True) + wide for cell in header],
@@ -57,13 +45,13 @@ class MarkdownWriter:
                     *([self._line(cell, in_table=True) or empty for cell in row] for row in rows),
                 ]
                 return "\n".join(f"| {' | '.join(row)} |" for row in cells)
-            case Display(lines):
+            case blocks.Display(lines):
                 indent = "    " * block.has_assertions
                 text = "\n".join(
                     indent + one if isinstance(one, str) else show(one, self.notation) for one in lines
                 )
                 return code_block(text, "text" if block.has_assertions else "python")
-            case Room(lines):
+            case blocks.Room(lines):
                 return "\n\n".join([_LINE_TO_WRITE_ON] * lines)
 
     def _line(self, line: Line, *, in_table: bool = False) -> str:

@@ -10,21 +10,8 @@ from rich.cells import cell_len
 
 from transmute.model import Notation
 from transmute.teaching.prose import broken
-from transmute.teaching.worksheet.blocks import (
-    Block,
-    Bullets,
-    Code,
-    Display,
-    Field,
-    Heading,
-    Line,
-    Paragraph,
-    Room,
-    Sheet,
-    Span,
-    Strong,
-    Table,
-)
+from transmute.teaching.worksheet import blocks
+from transmute.teaching.worksheet.blocks import Block, Code, Line, Sheet, Span, Strong, Table
 from transmute.terms.notation import show
 
 Style = Literal["bold", "cyan"]
@@ -54,7 +41,7 @@ class TextWriter:
         indent = ""
         for block in sheet.blocks():
             text = "\n".join(self._block(block))
-            if isinstance(block, Heading) and block.level == "step":
+            if isinstance(block, blocks.Heading) and block.level == "step":
                 indent = _INDENT
                 yield text
             else:
@@ -62,21 +49,21 @@ class TextWriter:
 
     def _block(self, block: Block) -> list[str]:
         match block:
-            case Paragraph(line):
+            case blocks.Paragraph(line):
                 return self._wrapped(line, self._room)
-            case Heading(text, level):
+            case blocks.Heading(text, level):
                 text = self.legible(text)
                 rule = {"sheet": "=", "step": "", "part": "-"}[level] * min(cell_len(text), self.width)
                 return [self.paint(text, "bold"), *filter(None, [rule])]
-            case Bullets(items):
+            case blocks.Bullets(items):
                 return [row for item in items for row in self._hanging("- ", item)]
-            case Field(label, value):
+            case blocks.Field(label, value):
                 return self._hanging(f"{label}: ", value) if value else [f"{label}: ".ljust(self._room, "_")]
-            case Table():
+            case blocks.Table():
                 return self._table(block)
-            case Display(lines):
+            case blocks.Display(lines):
                 return [self._displayed(one, is_dragged=block.has_assertions) for one in lines]
-            case Room(lines):
+            case blocks.Room(lines):
                 return "\n\n".join(["_" * self._room] * lines).split("\n")
 
     def _displayed(self, shown: str | ast.expr, *, is_dragged: bool) -> str:
