@@ -4,12 +4,12 @@ import codecs
 import contextlib
 import io
 import os
-import re
 import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal, TextIO
 
 from transmute.report import Diagnostic, Report, TransmuteError, plain
+from transmute.teaching.prose import visible
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -23,8 +23,6 @@ _IN_ASCII = {
     "−": "-", "–": "-", "—": "-", "→": "->", "←": "<-", "⇒": "=>", "…": "...", "✓": "+", "✗": "x", "•": "*",
     "─": "-", "━": "-", "│": "|", "‘": "'", "’": "'", "“": '"', "”": '"',
 }  # fmt: skip
-# Characters that would steer a terminal, or reverse the text after them.
-_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 _status = ""  # What stands on the terminal's last line, to be wiped before anything else is written.
 
@@ -52,7 +50,7 @@ def as_shown(text: str, stream: TextIO | None) -> str:
 
 def printable(text: str) -> str:
     """Users' text with its control characters, but for tabs and line ends, written as escapes."""
-    return _CONTROLS.sub(lambda found: " " if found[0] == "\f" else ascii(found[0])[1:-1], text)
+    return visible(text.replace("\f", " "))
 
 
 def is_terminal(stream: TextIO | None) -> bool:

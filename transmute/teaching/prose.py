@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from transmute.report import Call, Counterexample
 
 WIDEST_CELL, LONGEST_VALUE = 48, 160
-# What XML cannot hold, and what would break a line or reverse the text after it.
+# What XML cannot hold, and what would steer a terminal, break a line or reverse the text after it.
 _UNSEEN = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]",
 )

@@ -27,21 +27,16 @@ class DraggedClaim:
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
-    """`judged` is the report on some order that goes against the same edges, the same one first."""
+class WorkedOrder:
+    assertions: tuple[DraggedClaim, ...]
+    traces: tuple[SideBySide, ...]
 
+
+@dataclass(frozen=True, eq=False)
+class Answer(WorkedOrder):
+    # The report on some order that goes against the same edges, the same one first.
     judged: report.Order
-    assertions: tuple[DraggedClaim, ...]
-    traces: tuple[SideBySide, ...]
     repair: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class WayOut:
-    """Where no order works: the statements that the loop uses, with their temporaries."""
-
-    assertions: tuple[DraggedClaim, ...]
-    traces: tuple[SideBySide, ...]
 
 
 @dataclass(frozen=True)
@@ -58,7 +53,8 @@ class Question:
     arrangement: Order | None
     calls: tuple[str, ...]
     why_no_call: str
-    way_out: WayOut | None
+    # Where no order works: the statements that the loop uses, with their temporaries.
+    way_out: WorkedOrder | None
 
     @property
     def none_works(self) -> Ruling:
@@ -125,12 +121,14 @@ class _Answers:
         is_right = judged.verdict == "right"
         repaired = None if is_right else repair(judge.graph, order, judge.plan.study.setting.types)
         assertions = self._dragged(order, list(_points(order, kind, is_right)))
-        return Answer(judged, assertions, self._traces[kind], tuple(map(judge.spell, repaired or ())))
+        return Answer(assertions, self._traces[kind], judged, tuple(map(judge.spell, repaired or ())))
 
-    def way_out(self) -> WayOut:
+    def way_out(self) -> WorkedOrder:
         plan, case = self._judge.plan, self._judge.case
         statements = plan.updates(case)
-        return WayOut(_assertions(drag_case(plan, case, statements, right=True)), self._traced(statements))
+        return WorkedOrder(
+            _assertions(drag_case(plan, case, statements, right=True)), self._traced(statements)
+        )
 
     def _traced(self, statements: Sequence[ast.stmt]) -> tuple[SideBySide, ...]:
         return tuple(self._comparer.trace(statements, call) for call in self._calls)

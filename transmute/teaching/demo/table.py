@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from transmute.teaching.demo import markup
 from transmute.teaching.demo.comparison import SideBySide
-from transmute.teaching.demo.question import Answer, DraggedClaim, Question
+from transmute.teaching.demo.question import Answer, DraggedClaim, Question, WorkedOrder
 
 Item = TypeVar("Item", bound=Hashable)
 
@@ -41,12 +41,7 @@ class AnswerTable:
             "updates": self._lines(question.summary.updates),
             "edges": self._edges(),
             "orders": {",".join(map(str, key)): self._answer(one) for key, one in question.answers.items()},
-            "wayOut": way_out
-            and {
-                "updates": self._lines(question.summary.chosen),
-                "steps": self._steps_of(way_out.assertions),
-                "traces": self._traces.numbers(way_out.traces),
-            },
+            "wayOut": way_out and {"updates": self._lines(question.summary.chosen), **self._worked(way_out)},
             "traces": [{**vars(one), "rows": list(map(astuple, one.rows))} for one in self._traces.items],
             "steps": [self._step(*pair) for pair in self._steps.items],
         }
@@ -67,15 +62,15 @@ class AnswerTable:
             "verdict": answer.judged.verdict,
             "report": self._pieces.numbers([self._part("ruling", answer.judged, failing)]),
             "repair": self._lines(answer.repair),
-            "steps": self._steps_of(answer.assertions),
-            "traces": self._traces.numbers(answer.traces),
+            **self._worked(answer),
         }
 
     def _lines(self, statements: Sequence[str]) -> tuple[int, ...]:
         return self._pieces.numbers(Markup("<code>{}</code>").format(markup.code(one)) for one in statements)
 
-    def _steps_of(self, assertions: Sequence[DraggedClaim]) -> tuple[int, ...]:
-        return self._steps.numbers(zip((None, *assertions), assertions, strict=False))
+    def _worked(self, order: WorkedOrder) -> dict[str, tuple[int, ...]]:
+        steps = zip((None, *order.assertions), order.assertions, strict=False)
+        return {"steps": self._steps.numbers(steps), "traces": self._traces.numbers(order.traces)}
 
     def _step(self, previous: DraggedClaim | None, assertion: DraggedClaim) -> tuple[tuple[int, ...], ...]:
         before = previous.claim if previous else None
