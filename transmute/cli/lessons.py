@@ -53,7 +53,7 @@ def study(
         diagnostics.show(problem)
     if any(problem.severity == "error" for problem in problems):
         raise typer.Exit(2)
-    return report, [replace(one, cells=studied.source and studied.source.cells) for one in subjects]
+    return report, [replace(one, cells=studied.source.cells if studied.source else None) for one in subjects]
 
 
 def write(output: str, text: str, product: str, subjects: Sequence[Subject]) -> None:

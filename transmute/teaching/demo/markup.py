@@ -33,7 +33,7 @@ def code_lines(text: str) -> list[Markup]:
     """Each line of some Python, coloured."""
     lines = [Markup()]
     for token, characters in _LEXER.get_tokens(text):
-        kind = next((label for family, label in _CLASSES if token in family), None)
+        kind = next((label for family, label in _CLASSES if _is_a(token, family)), None)
         for index, part in enumerate(characters.split("\n")):
             if index:
                 lines.append(Markup())
@@ -41,10 +41,14 @@ def code_lines(text: str) -> list[Markup]:
     return lines
 
 
+def _is_a(token: _TokenType, *families: _TokenType) -> bool:
+    return any(token[: len(family)] == family for family in families)
+
+
 def code_width(text: str) -> int:
     """The columns to make room for. Comments, docstrings and very long lines may wrap."""
     bare = "".join(
-        "\n" * characters.count("\n") if token in Token.Comment or token in Token.String.Doc else characters
+        "\n" * characters.count("\n") if _is_a(token, Token.Comment, Token.String.Doc) else characters
         for token, characters in _LEXER.get_tokens(text)
     )
     return min(max(_NARROWEST, *(len(line.rstrip()) for line in bare.split("\n"))), _WIDEST)
