@@ -193,3 +193,10 @@ def test_independent_updates_may_come_in_either_order():
     [markup] = pages_of(EXERCISES["power_down"]["source"])
     earning = [blocks for blocks in submissions(Page(markup).all("pl-answer")) if earns_the_marks(blocks)]
     assert len(earning) == 4
+
+
+def test_a_distractors_feedback_is_in_the_only_mode_that_shows_it():
+    [page] = map(Page, pages_of(FACTORIAL))
+    distractors = [answer for answer in page.all("pl-answer") if answer["correct"] == "false"]
+    assert distractors and all(answer["distractor-feedback"] for answer in distractors)
+    assert page.all("pl-order-blocks")[0]["feedback"] == "first-wrong-verbose"

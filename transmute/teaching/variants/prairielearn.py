@@ -55,7 +55,8 @@ def _question(exercise: Exercise, puzzles: Puzzles, puzzle: Puzzle) -> Iterator[
     yield "</pl-question-panel>"
     yield ""
     yield '<pl-order-blocks answers-name="loop" grading-method="dag" source-blocks-order="random"'
-    yield f'  format="code" code-language="python" feedback="first-wrong"{_INDENTED * is_whole}>'
+    # Under plain `first-wrong`, PrairieLearn blanks a distractor's feedback.
+    yield f'  format="code" code-language="python" feedback="first-wrong-verbose"{_INDENTED * is_whole}>'
     yield from _answers(puzzles, puzzle)
     yield "</pl-order-blocks>"
 
