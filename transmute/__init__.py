@@ -29,6 +29,7 @@ __all__ = [
     "Proof",
     "Report",
     "Verdict",
+    "check",
     "convert",
     "orders",
 ]
@@ -75,6 +76,41 @@ def orders(
 
     options = Options(_names(functions), invariant, notation=notation, strict=strict, limit=limit)
     return Report(files=(orders_text(_plain(source), options, path),))
+
+
+def check(
+    source: str,
+    *,
+    against: str | None = None,
+    functions: Iterable[str] | str = (),
+    invariant: str | None = None,
+    notation: Notation = "python",
+    strict: bool = False,
+    run: bool = False,
+    path: str = "<source>",
+) -> Report:
+    """Judge the loops in the text of a module. `against` is the text of the reference.
+
+    If the reference cannot serve, the report's one file is "<reference>", and says why.
+    `run` also runs the code, and is no sandbox.
+    """
+    from transmute.report import TransmuteError
+    from transmute.teaching.checking.submission import Assignment, check_text
+
+    options = Options(_names(functions), invariant, notation=notation, strict=strict)
+    assignment = Assignment(options, against and _plain(against), run)
+    try:
+        assignment.prepare()
+    except TransmuteError as error:
+        return Report(files=(FileReport("<reference>", (error.diagnostic,)),))
+    return Report(files=(check_text(_plain(source), assignment, path),))
+
+
+def load_ipython_extension(shell: object) -> None:
+    """What `%load_ext transmute` calls. It adds the cell magic `%%transmute`."""
+    from transmute.cli.magic import register
+
+    register(shell)
 
 
 def _names(functions: Iterable[str] | str) -> tuple[str, ...]:

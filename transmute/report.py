@@ -157,6 +157,9 @@ class FunctionReport:
     # From `check`: where a loop that failed goes wrong, and what `--run` tried, which proves nothing.
     mistake: Mistake | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
     tested: str | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
+    # The reference's function that it was judged against, and whether the two agreed on every call tried.
+    specification: str | None = field(default=None, metadata=_NOT_IN_JSON)
+    agrees: bool = field(default=False, metadata=_NOT_IN_JSON)
 
 
 @dataclass(frozen=True)

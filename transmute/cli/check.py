@@ -7,11 +7,11 @@ import typer
 from transmute.cli import streams
 from transmute.cli.options import Functions, InvariantText, Json, NotationChoice, Paths, Strict, usage_error
 from transmute.model import Options
-from transmute.report import Report
+from transmute.report import Diagnostic, Report
 
 EXAMPLE = """\
 transmute check my_loop.py
-transmute check submissions/ --against reference.py --format csv"""
+transmute check submissions.zip --against reference.py --format csv"""
 
 Format = Literal["text", "csv", "gradescope"]
 
@@ -31,8 +31,17 @@ def check(
         ),
     ] = False,
     layout: Annotated[
-        Format, typer.Option("--format", help="csv and gradescope give one row for each submission.")
+        Format,
+        typer.Option("--format", help="csv: a row for each file. gradescope: one student's results.json."),
     ] = "text",
+    credit: Annotated[
+        Literal["proved", "tested"],
+        typer.Option(
+            "--credit",
+            help="What earns Gradescope's point. tested: also a loop that agrees with the reference on every "
+            "call tried.",
+        ),
+    ] = "proved",
     functions: Functions = None,
     invariant: InvariantText = None,
     notation: NotationChoice = "python",
@@ -48,28 +57,33 @@ def check(
             f"--json and --format {layout} ask for two different outputs", "Leave one of them out."
         )
     from transmute.cli import check_files, check_view, inputs
-    from transmute.teaching.checking import grade_books
+    from transmute.teaching.checking import grade_books, gradescope
 
     options = Options(tuple(functions or ()), invariant, notation=notation, strict=strict)
     files = check_files.submissions(paths, against)
     assignment = check_files.assignment(options, against, run)
-    if assignment is None:
+    if isinstance(assignment, Diagnostic):
+        if layout == "gradescope":
+            streams.out(gradescope.without_reference(assignment, against or ""))
         raise typer.Exit(2)
-    is_text, is_single = layout == "text" and not as_json, inputs.is_single(paths)
+    is_text = layout == "text" and not as_json
+    is_single = inputs.is_single(paths) and not check_files.is_zip(paths[0])
+    width = max((len(check_files.path_of(file)) for file in files), default=0)
     reports = []
     for checked in check_files.check_all(files, assignment):
         reports.append(checked.report)
         if is_text and is_single:
             check_view.show_in_full(checked, notation)
         elif is_text:
-            check_view.show_row(checked.report, max(map(len, files)))
+            check_view.show_row(checked.report, width)
     report = Report(files=tuple(reports))
     if as_json:
         streams.out_json(report)
     elif layout == "csv":
         streams.out(grade_books.as_csv(reports).encode(errors="backslashreplace"))
     elif layout == "gradescope":
-        streams.out(grade_books.as_gradescope(reports, notation))
+        required = [one.entry.name for one in assignment.reference.required] if assignment.reference else []
+        streams.out(gradescope.results(reports, required, credit, notation))
     if not as_json and not (is_text and is_single):
         check_view.show_totals(reports)
     raise typer.Exit(report.exit_code)

@@ -43,8 +43,11 @@ def show_row(file: FileReport, width: int) -> None:
 
 def show_totals(files: Sequence[FileReport]) -> None:
     statuses = Counter(row_of(file).status for file in files)
+    skipped = statuses.pop("skipped", 0)
     counts = ", ".join(f"{statuses[status]} {status}" for status in reversed(WORST_FIRST) if statuses[status])
-    streams.err(f"{counted(len(files), 'submission')}{': ' * bool(counts)}{counts}.\n")
+    streams.err(f"{counted(statuses.total(), 'submission')}{': ' * bool(counts)}{counts}.\n")
+    if skipped:
+        streams.err(f"Passed over, and listed as skipped: {skipped}.\n")
 
 
 def _painted(status: str, width: int = 0) -> str:

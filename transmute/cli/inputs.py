@@ -3,7 +3,7 @@
 import ast
 import contextlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -43,8 +43,12 @@ def files_under(path: str, leave_out: str | None = None) -> list[str]:
 
 def find_files(paths: Sequence[str]) -> list[str]:
     """Each file once, however many of the paths or links lead to it."""
+    return each_once(file for path in paths for file in files_under(path))
+
+
+def each_once(files: Iterable[str]) -> list[str]:
     found: dict[str, str] = {}
-    for file in (file for path in paths for file in files_under(path)):
+    for file in files:
         key = os.path.realpath(file)
         if key not in found or os.path.islink(found[key]):
             found[key] = file
@@ -59,7 +63,7 @@ def study_files(files: Sequence[str], step: Step, options: Options) -> Iterator[
         options = replace(options, overridden=overridden_methods(_with_classes(items)))
     defined: list[str] = []
     work = partial(_study, step=step, options=options)
-    for number, studied in enumerate(batch.run_all(work, items, failed), 1):
+    for number, studied in enumerate(batch.run_all(work, items, _failed), 1):
         defined += studied.defined
         unreadable_and_alone = number == 1 and studied.report.exit_code > 1
         if number == len(files) and not unreadable_and_alone:
@@ -88,7 +92,7 @@ def _with_classes(items: Sequence[str | SourceFile]) -> Iterator[ast.Module]:
                 yield parse(source.text if source.cells is None else script_of(source.cells).text)
 
 
-def failed(item: str | SourceFile, why: Diagnostic) -> Studied:
+def _failed(item: str | SourceFile, why: Diagnostic) -> Studied:
     return Studied(FileReport(item if isinstance(item, str) else item.path, (why,)))
 
 

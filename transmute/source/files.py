@@ -19,7 +19,7 @@ StrPath = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
 MAX_MEGABYTES = 10
-_MAX_BYTES = MAX_MEGABYTES * 1024 * 1024
+MAX_BYTES = MAX_MEGABYTES * 1024 * 1024
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,10 @@ class SourceFile:
 def read(path: StrPath) -> SourceFile:
     """The file, or standard input for "-". Raises TransmuteError if it cannot be read as text."""
     name = os.fspath(path)
-    data = _read_bytes(name)
+    return from_bytes("<stdin>" if name == STANDARD_INPUT else name, _read_bytes(name))
+
+
+def from_bytes(name: str, data: bytes) -> SourceFile:
     original, encoding = decode(data)
     text = line_ends.normalize(original)
     cells = None
@@ -70,25 +73,29 @@ def read(path: StrPath) -> SourceFile:
 
         cells = read_cells(text)
     diagnostics = (guess_warning(text, encoding),) if encoding.guessed else ()
-    return SourceFile("<stdin>" if name == STANDARD_INPUT else name, data, text, encoding, cells, diagnostics)
+    return SourceFile(name, data, text, encoding, cells, diagnostics)
 
 
 def _read_bytes(path: str) -> bytes:
     try:
         if path == STANDARD_INPUT:
-            data = sys.stdin.buffer.read(_MAX_BYTES + 1) if sys.stdin else b""
+            data = sys.stdin.buffer.read(MAX_BYTES + 1) if sys.stdin else b""
         else:
             with open(path, "rb") as file:
-                data = file.read(_MAX_BYTES + 1)
+                data = file.read(MAX_BYTES + 1)
     except FileNotFoundError:
         raise TransmuteError(_missing(path)) from None
     except OSError as error:
         raise TransmuteError(unreadable(error)) from None
-    if len(data) > _MAX_BYTES:
-        message = f"this file is larger than {MAX_MEGABYTES} MB, which is transmute's limit"
-        hint = "Move the functions to a smaller file or, in a notebook, clear the outputs."
-        raise TransmuteError(Diagnostic("too-large", 0, 0, message, hint))
+    if len(data) > MAX_BYTES:
+        raise TransmuteError(too_large())
     return data
+
+
+def too_large() -> Diagnostic:
+    message = f"this file is larger than {MAX_MEGABYTES} MB, which is transmute's limit"
+    hint = "Move the functions to a smaller file or, in a notebook, clear the outputs."
+    return Diagnostic("too-large", 0, 0, message, hint)
 
 
 def _missing(path: str) -> Diagnostic:

@@ -34,7 +34,10 @@ _CALLS_MADE_TWICE = 12
 
 
 def judge_against(fitting: Fitting, options: Options) -> FunctionReport:
-    return _Trial(fitting, options).conduct()
+    trial = _Trial(fitting, options)
+    report, tried = trial.conduct(), trial.comparison
+    agrees = report.status != "failed" and tried.agreed > 0 and not (tried.slight or tried.unfinished)
+    return replace(report, specification=fitting.specification.entry.name, agrees=agrees)
 
 
 def _with_added(study: Study, added: Sequence[ast.expr]) -> Study:

@@ -12,7 +12,7 @@ from transmute.terms.notation import show
 
 _VERBS = ("raises ", "does not stop")
 
-RowStatus = Literal["error", "failed", "unknown", "no-loop", "passed"]
+RowStatus = Literal["error", "failed", "unknown", "no-loop", "passed", "skipped"]
 WORST_FIRST: tuple[RowStatus, ...] = ("error", "failed", "unknown", "no-loop", "passed")
 
 
@@ -29,6 +29,8 @@ class Row:
 def row_of(file: FileReport) -> Row:
     if errors := [one for one in file.diagnostics if one.severity == "error"]:
         return Row(file, "error", None, errors[0])
+    if unread := [one for one in file.diagnostics if one.code == "passed-over"]:
+        return Row(file, "skipped", None, unread[0])
     for status in WORST_FIRST:
         for function in (function for function in file.functions if function.status == status):
             reasons = (one for one in function.diagnostics if status != "passed")

@@ -1,19 +1,17 @@
-"""One row for each submission: as CSV, or as the tests of Gradescope's results.json."""
+"""One row for each submission, as CSV."""
 
 import csv
 import io
-import json
 from collections.abc import Sequence
 from dataclasses import fields
 
-from transmute.model import Notation
 from transmute.report import FileReport, Proof
-from transmute.teaching.checking.feedback import Row, in_full, row_of
+from transmute.teaching.checking.feedback import Row, row_of
 
 _OBLIGATIONS = tuple(part.name for part in fields(Proof))
 _COLUMNS = (
     *("path", "status", "function", *_OBLIGATIONS, "step", "line", "code", "message", "hint"),
-    *("call", "expected", "got", "tested"),
+    *("call", "expected", "got", "tested", "assumptions"),
 )
 # A spreadsheet takes a cell that starts with one of these for a formula, even after blanks.
 _FORMULA_SIGNS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
@@ -34,6 +32,10 @@ def _cells(row: Row) -> dict[str, object]:
         cells["step"] = function.mistake and function.mistake.step
         if example := function.counterexample:
             cells |= {"call": example.call, "expected": example.expected, "got": example.got}
+    # Of all its functions, since the row's `passed` rests on each of them.
+    cells["assumptions"] = "; ".join(
+        dict.fromkeys(one for each in row.file.functions for one in each.assumptions)
+    )
     if reason := row.reason:
         cells |= {
             "line": reason.line or None,
@@ -51,24 +53,3 @@ def _as_text(cell: object) -> str:
         if text.lstrip().startswith(_FORMULA_SIGNS) or text.startswith(("\t", "\r", "\n"))
         else text
     )
-
-
-def as_gradescope(files: Sequence[FileReport], notation: Notation) -> str:
-    """Gradescope knows only `passed` and `failed`, so the name and the tags tell the rest."""
-    tests = [
-        {
-            "name": f"{row.file.path}: {row.status}",
-            "name_format": "text",
-            "score": int(row.status == "passed"),
-            "max_score": 1,
-            "status": "passed" if row.status == "passed" else "failed",
-            "output": in_full(row.file, notation),
-            "output_format": "text",
-            "tags": [row.status],
-        }
-        for row in map(row_of, files)
-    ]
-    results = (
-        {"tests": tests} if tests else {"score": 0, "output": "No Python file was submitted.", "tests": []}
-    )
-    return json.dumps(results, indent=2) + "\n"

@@ -93,6 +93,7 @@ def _with_calls(
             return replace(failed, proof=replace(report.proof, exit=Verdict.REFUTED))
     if agreed:
         report = _noting(report, f"agrees with the reference on {agreed} of {len(expected)} calls")
+        report = replace(report, agrees=agreed == len(expected))
     # A loop that is proved right may still be too slow for a large call.
     return (
         _doubted(report, f"{stopped.call} {stopped.shown}", report.line)

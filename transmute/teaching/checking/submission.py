@@ -109,7 +109,8 @@ def _against(
         is_given = not fitting.holders and same(fitting.written.node, fitting.specification.entry.node)
         if not (is_given and any(other.holders for other in chosen)):
             yield judge_against(fitting, options), fitting.specification
-    yield from ((_missing(document, one), None) for one in reference.required if one not in fittings)
+    for one in (one for one in reference.required if one not in fittings):
+        yield replace(_missing(document, one), specification=one.entry.name), None
 
 
 def _check_size(holders: list[Definition]) -> None:
