@@ -20,6 +20,7 @@ from transmute.source.notebook import Cell, with_cells
 from transmute.source.scopes import bindings
 from transmute.source.script import CellCode, read_code
 from transmute.source.syntax import definitions, statements
+from transmute.source.unfinished import unfinished_note
 
 
 def run_on_cells(source: SourceFile, step: Step, options: Options) -> tuple[FileReport, tuple[str, ...]]:
@@ -36,6 +37,8 @@ def run_on_cells(source: SourceFile, step: Step, options: Options) -> tuple[File
         trailer = "".join(f"\n{target} = ..." for target in elsewhere)
         report, names = run_on_selected(part.masked.text + trailer, step, options, source.path)
         defined += names
+        if not report.functions and (note := unfinished_note(part.masked.text)):
+            problems.append(replace(note, cell=part.cell.number))
         new = _without(trailer, report.output, part.masked) if report.output is not None else part.cell.text
         if new is None:
             message = "this cell's magics could not be put back after conversion, so it was left as it was"

@@ -19,7 +19,7 @@ _STYLES: dict[Verdict, streams.Style] = {
 }
 
 
-def show_diagnostics(file: FileReport, source: "SourceFile | None", *, notes: bool = True) -> None:
+def show_diagnostics(file: FileReport, source: "SourceFile | str | None", *, notes: bool = True) -> None:
     """Those of the file, then those of each function."""
     problems = [*file.diagnostics, *(found for function in file.functions for found in function.diagnostics)]
     lines: dict[int | None, list[str]] = {}
@@ -30,7 +30,9 @@ def show_diagnostics(file: FileReport, source: "SourceFile | None", *, notes: bo
             diagnostics.show(problem, file.path, lines[problem.cell])
 
 
-def _text_of(source: "SourceFile", problem: Diagnostic) -> str:
+def _text_of(source: "SourceFile | str", problem: Diagnostic) -> str:
+    if isinstance(source, str):
+        return source
     return next((cell.text for cell in source.cells or () if cell.number == problem.cell), source.text)
 
 

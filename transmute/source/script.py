@@ -8,6 +8,7 @@ from transmute.report import Diagnostic, TransmuteError
 from transmute.source.magics import Masked, mask
 from transmute.source.notebook import Cell
 from transmute.source.parsing import parse
+from transmute.source.unfinished import unfinished_note
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,10 @@ def read_code(cells: Sequence[Cell]) -> tuple[list[CellCode], list[Diagnostic]]:
                 code.append(CellCode(cell, masked, parse(masked.text)))
             except TransmuteError as error:
                 # With no function in it, it may be a magic such as `pip list`.
-                problems += [replace(error.diagnostic, cell=cell.number)] if "def " in masked.text else []
+                if "def " in masked.text:
+                    problems.append(
+                        replace(unfinished_note(masked.text) or error.diagnostic, cell=cell.number)
+                    )
     return code, problems
 
 
