@@ -22,6 +22,7 @@ from measure import cost_of, side_by_side, tool
 
 import transmute
 
+ROOT = Path(__file__).parent.parent
 TRANSMUTE = tool("transmute")
 _PARSE_ALL = "import ast, sys\nfor path in sys.argv[1:]: ast.parse(open(path, 'rb').read())"
 
@@ -120,9 +121,26 @@ def submissions(folder: Path) -> Iterator[Row]:
     yield Row("`check --against` of 300 submissions", "", cost.seconds, " s", 30)
 
 
+def playground(folder: Path) -> Iterator[Row]:
+    sys.path.append(str(ROOT))  # `playground` is no part of the installed package.
+    from in_browser import compressed_megabytes, seconds_to_each_loop
+
+    from playground.build import build
+
+    site = folder / "playground"
+    build(site)
+    yield Row("the playground, compressed", "", compressed_megabytes(site), " MB", 25)
+    visits = [seconds_to_each_loop(site) for _ in range(3)]
+    first, *later = map(statistics.median, zip(*visits, strict=True))
+    yield Row("its first proved loop, from loopback", "", first, " s", 10)
+    yield Row(f"the median of {len(later)} later ones", "", statistics.median(later), " s", 1)
+    yield Row("the slowest of them", "", max(later), " s", None)
+
+
 def main(wanted: list[str]) -> int:
     benchmarks = {
-        one.__name__: one for one in (start_up, library, long_file, emitted_loop, invariants, submissions)
+        one.__name__: one
+        for one in (start_up, library, long_file, emitted_loop, invariants, submissions, playground)
     }
     if unknown := set(wanted) - benchmarks.keys():
         sys.exit(f"no benchmark {unknown.pop()}: choose from {', '.join(benchmarks)}")

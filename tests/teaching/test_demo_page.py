@@ -1,24 +1,15 @@
 """The classroom page in a real browser. Every test also fails on a console error or a request."""
 
-import os
-import shutil
-
 import pytest
+from browser_support import PHONE, PROJECTOR, chromium
 from cli_support import GCD, HEIGHT, LAST
 from demo_support import COUNTDOWN, CUBE, Classroom, fixture, page_of, table_function
-from playwright.sync_api import sync_playwright
-
-PROJECTOR, PHONE = (1280, 720), (375, 667)
 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if path is None:
-        stop = pytest.fail if os.environ.get("TRANSMUTE_REQUIRE_TOOLS") == "1" else pytest.skip
-        stop("the classroom page's tests need Chromium, and there is none on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+    with chromium("the classroom page") as launched:
+        yield launched
 
 
 @pytest.fixture

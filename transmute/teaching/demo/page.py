@@ -23,7 +23,7 @@ def render(subjects: Sequence[Subject], calls: Sequence[str], title: str, notati
     lessons = sorted((lesson_of(one, calls) for one in subjects), key=lambda lesson: lesson.rank)
     pieces = Pool[Markup]()
     tables = [AnswerTable(one, pieces, _part).as_json() for lesson in lessons for one in lesson.questions]
-    template = _environment().get_template("page.html")
+    template = environment().get_template("page.html")
     return template.render(
         title=title,
         notation=notation,
@@ -36,16 +36,16 @@ def render(subjects: Sequence[Subject], calls: Sequence[str], title: str, notati
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    found = Environment(
         loader=PackageLoader(__package__, "assets"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters |= {
+    found.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    found.filters |= {
         "code": markup.code,
         "code_lines": markup.code_lines,
         "code_width": markup.code_width,
@@ -57,7 +57,7 @@ def _environment() -> Environment:
         "term": term,
         "unparse": ast.unparse,
     }
-    return environment
+    return found
 
 
 def _assets(names: Sequence[str], ending: str) -> Markup:
@@ -66,4 +66,4 @@ def _assets(names: Sequence[str], ending: str) -> Markup:
 
 
 def _part(macro: str, *arguments: object) -> Markup:
-    return Markup(getattr(_environment().get_template("parts.html").module, macro)(*arguments))
+    return Markup(getattr(environment().get_template("parts.html").module, macro)(*arguments))
