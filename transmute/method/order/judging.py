@@ -37,7 +37,6 @@ class OrderJudge:
         self._context = plan.draft.context
         self.graph = Graph(self._context, case.updates, len(case.before))
         self.spell = Speller(self._context.facts.document, self._context.written, literals_only=True)
-        self._drags: dict[Order, Drag | None] = {}
         self._evidence: dict[object, Evidence] = {}
         self._rulings: dict[object, Ruling] = {frozenset(): "right"}
         self._failures: dict[object, report.Counterexample | None] = {}
