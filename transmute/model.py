@@ -98,6 +98,8 @@ class Claims:
     ensures: tuple[Claim, ...] = ()
     decreases: tuple[Claim, ...] = ()
     types: Mapping[str, Type] = field(default_factory=dict)
+    # Whether its heading says "float", or has a signature line with a number that need not be whole.
+    speaks_of_floats: bool = False
 
 
 @dataclass(frozen=True)

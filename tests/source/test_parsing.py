@@ -82,3 +82,17 @@ def test_columns_count_characters():
     assert locate(lines, total.left) == (1, 5, 6)
     assert locate(lines, total.right) == (1, 9, 11)
     assert locate(lines, ast.Name("made")) == (0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("print this page and bring it\nto the lab.\n", "text"),
+        ("Homework 01\n", "text"),
+        ("public class Main {\n  static int f(int n) {}\n}\n", "another language"),
+        ("#lang racket\n(define (fact n)\n  (if (= n 0) 1 (* n (fact (- n 1)))))\n", "Racket"),
+    ],
+)
+def test_what_is_not_python_is_not_taken_for_faulty_python(text, said):
+    assert problem(text).code == "not-python"
+    assert said in problem(text).message

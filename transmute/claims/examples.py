@@ -66,14 +66,19 @@ def _calls_under(outermost: ast.stmt) -> tuple[WrittenCall, ...]:
 
 
 @lru_cache(maxsize=256)
-def _documented(owner: Scope | ast.Module) -> tuple[WrittenCall, ...]:
+def doctest_code(owner: Scope | ast.Module) -> list[ast.stmt]:
+    """The statements of a docstring's examples, less any that do not parse."""
     # `>>>f(3)` is no doctest, but it shows what was meant all the same.
     sources = [example.source for example in doctests_in(owner)] or re.findall(">>>(.+)", _docstring(owner))
-    found: list[ast.Call] = []
+    found: list[ast.stmt] = []
     for source in sources:
         with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
-            found += _calls_in(module_of(source.strip()))
-    return tuple(WrittenCall(call, "doctest", owner) for call in found)
+            found += module_of(source.strip()).body
+    return found
+
+
+def _documented(owner: Scope | ast.Module) -> list[WrittenCall]:
+    return [WrittenCall(call, "doctest", owner) for one in doctest_code(owner) for call in _calls_in(one)]
 
 
 def _docstring(owner: Scope | ast.Module) -> str:

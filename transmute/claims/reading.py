@@ -19,7 +19,7 @@ from transmute.claims.passages import (
     indent_of,
     passages,
 )
-from transmute.claims.signatures import declared_types
+from transmute.claims.signatures import declared_types, speaks_of_floats
 from transmute.claims.tokens import UnreadableError
 from transmute.claims.vocabulary import Vocabulary
 from transmute.model import Claim, Claims, Function, Scope
@@ -37,11 +37,19 @@ def read_claims(lines: Sequence[str], function: Function, scopes: tuple[Scope, .
     guards = [("requires", claim) for claim in _guards(function)]
     # Further down, a comment such as `int -> str` is about a statement.
     opening = last_line(function.body[0]) if docstring_of(function) else first_line(function.body[0])
-    heading = (
+    heading = [
         found.start.text for found in reader.passages if not found.kind and found.start.line <= opening
+    ]
+    prose = [
+        *heading,
+        *(claim.text for _, claim in stated),
+        *(ast.get_docstring(function) or "").splitlines(),
+    ]
+    return Claims(
+        **_by_kind([*stated, *guards]),
+        types=declared_types(function, heading),
+        speaks_of_floats=any(map(speaks_of_floats, prose)),
     )
-    types = declared_types(function, heading)
-    return Claims(**_by_kind([*stated, *guards]), types=types)
 
 
 def read_loop_claims(

@@ -48,6 +48,18 @@ _SIGNATURE = re.compile(
     r"(?P<takes>[^:]*)(?:->|→)(?P<gives>[^:>]*)",
     re.IGNORECASE,
 )
+_FLOAT_WORDS = re.compile(r"\b(floats?|floating|reals|real[ -](numbers?|valued?s?))\b|ℝ", re.IGNORECASE)
+_NUMBER_WORDS = re.compile(
+    r"(?<!natural )(?<!whole )\b(nums?|numbers?|numeric|real|doubles?)\b", re.IGNORECASE
+)
+# A line that gives types: `Num -> Num`, `:type x: number`, or `x (number): ...`.
+_OF_TYPES = re.compile(r".*(->|→).*|[:@]r?type\b.*|\w+ *\(.*\) *(?=:)")
+
+
+def speaks_of_floats(line: str) -> bool:
+    """In prose "number" is as likely a count, but in place of a type it means an int or a float."""
+    types = _OF_TYPES.match(line.strip()[:_MAX_LENGTH])
+    return bool(_FLOAT_WORDS.search(line) or (types and _NUMBER_WORDS.search(types[0])))
 
 
 def declared_types(function: Function, remarks: Iterable[str]) -> dict[str, Type]:

@@ -1,7 +1,7 @@
 """A notebook to one report, by running a step on each of its cells.
 
 Cells share their names. So a cell is followed, while the step looks at it, by an assignment for each name
-that another cell binds and that could change what this one means.
+that another cell binds and that could change what this one means. It reads the name too, as that cell may.
 """
 
 import ast
@@ -34,7 +34,7 @@ def run_on_cells(source: SourceFile, step: Step, options: Options) -> tuple[File
     new_code: dict[Cell, str] = {}
     for part in (part for part in code if _functions(part)):
         elsewhere = dict(_bound_elsewhere(part, code, escaping))
-        trailer = "".join(f"\n{target} = ..." for target in elsewhere)
+        trailer = "".join(f"\n{target} = [..., {target}]" for target in elsewhere)
         report, names = run_on_selected(part.masked.text + trailer, step, options, source.path)
         defined += names
         if not report.functions and (note := unfinished_note(part.masked.text)):

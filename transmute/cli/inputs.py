@@ -3,13 +3,13 @@
 import ast
 import contextlib
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from transmute.cli import batch
 from transmute.cli.function_flag import Step, run_on_selected
-from transmute.facts.overrides import overridden_methods
+from transmute.facts.overrides import overridden_in_files
 from transmute.model import Options
 from transmute.report import Diagnostic, FileReport, Severity, TransmuteError
 from transmute.source.encoding import escape
@@ -18,6 +18,8 @@ from transmute.source.parsing import parse
 from transmute.source.script import script_of
 from transmute.source.selection import unknown_functions
 from transmute.source.walking import line_length, walk
+
+Overridden = Mapping[str, frozenset[tuple[str, str]]]
 
 
 @dataclass(frozen=True)
@@ -58,11 +60,12 @@ def each_once(files: Iterable[str]) -> list[str]:
 def study_files(files: Sequence[str], step: Step, options: Options) -> Iterator[Studied]:
     """A result for each file, in order. The last one also tells of any -f name that no file defines."""
     items: list[str | SourceFile] = list(files)
+    overridden: Overridden = {}
     if len(files) > 1:
         items = [read_if_single_use(path) for path in files]
-        options = replace(options, overridden=overridden_methods(_with_classes(items)))
+        overridden = overridden_in_files(dict(_with_classes_or_imports(items)))
     defined: list[str] = []
-    work = partial(_study, step=step, options=options)
+    work = partial(_study, step=step, options=options, overridden=overridden)
     for number, studied in enumerate(batch.run_all(work, items, _failed), 1):
         defined += studied.defined
         unreadable_and_alone = number == 1 and studied.report.exit_code > 1
@@ -84,20 +87,24 @@ def read_if_single_use(path: str) -> str | SourceFile:
     return path
 
 
-def _with_classes(items: Sequence[str | SourceFile]) -> Iterator[ast.Module]:
+def _with_classes_or_imports(items: Sequence[str | SourceFile]) -> Iterator[tuple[str, ast.Module]]:
     for item in items:
         with contextlib.suppress(TransmuteError):
             source = read(item) if isinstance(item, str) else item
-            if "class" in source.text:
-                yield parse(source.text if source.cells is None else script_of(source.cells).text)
+            if "class" in source.text or "import" in source.text:  # Only to save parsing the others.
+                yield (
+                    source.path,
+                    parse(source.text if source.cells is None else script_of(source.cells).text),
+                )
 
 
 def _failed(item: str | SourceFile, why: Diagnostic) -> Studied:
     return Studied(FileReport(item if isinstance(item, str) else item.path, (why,)))
 
 
-def _study(item: str | SourceFile, step: Step, options: Options) -> Studied:
+def _study(item: str | SourceFile, step: Step, options: Options, overridden: Overridden) -> Studied:
     source = read(item) if isinstance(item, str) else item
+    options = replace(options, overridden=overridden.get(source.path, frozenset()))
     options = replace(options, line_length=line_length(source.path) or options.line_length)
     studied = _run(source, step, options)
     if lacking := source.lacks(studied.report.output or ""):

@@ -56,7 +56,7 @@ def variants(
     report, exercises = _study(file, options, kind, count, seed)
     if report.exit_code > 1 or not exercises:
         streams.err("Nothing was written.\n")
-        raise typer.Exit(max(report.exit_code, int(bool(report.functions))))
+        raise typer.Exit(max(report.exit_code, 1))
 
     quiz, problems = _quiz(exercises, kind)
     files = {entry.file: entry.text for exercise in exercises for entry in exercise.entries}

@@ -10,6 +10,7 @@ from functools import cached_property
 from transmute.emit.costs import may_outlast
 from transmute.emit.fold import Fold
 from transmute.emit.printer import INDENT
+from transmute.emit.safe_to_run import file_keeps_to_types, safe_by_default, safe_on_request
 from transmute.facts.flow import Block, breaks
 from transmute.method.order.judging import drag_case
 from transmute.method.order.plan import Plan, way_in
@@ -111,7 +112,7 @@ class Annotator:
         is_rebound = self._fold and free_names(claim) & bindings(setting.entry.node).keys()
         rests_on_more = self._study.assumed_otherwise or self._study.taken[1:]
         is_sure = self._is_in_entry and not (rests_on_more or setting.guessed or is_rebound)
-        return claim if is_sure and self._is_harmless(claim) else None
+        return claim if is_sure and self._is_harmless(claim) and file_keeps_to_types(self._plan) else None
 
     def premises(self) -> Block:
         """A precondition is written as a claim, so that whoever reads the code next can prove it again."""
@@ -159,17 +160,21 @@ class Annotator:
         return self._fold.name_of(variable) if self._fold else variable
 
     def _assertion(self, claim: ast.expr, snapshots: Mapping[str, str]) -> Block:
-        asserts = self._options.assertions == "all" and not snapshots.keys() & free_names(claim)
+        asserts = self._asserts_all and not snapshots.keys() & free_names(claim)
         if asserts and self._can_evaluate(claim):
             return [self._assert(claim)]
         return [self.comment(claim, depth=min(len(self._plan.draft.cases), 2))]
 
     def _may_assert(self, claim: ast.expr) -> bool:
         if self._options.assertions == "all":
-            return self._can_evaluate(claim)
+            return self._asserts_all and self._can_evaluate(claim)
         return (
             self._options.assertions == "default" and self._holds_on_every_call and self._is_harmless(claim)
         )
+
+    @cached_property
+    def _asserts_all(self) -> bool:
+        return self._options.assertions == "all" and safe_on_request(self._plan)
 
     @property
     def _is_in_entry(self) -> bool:
@@ -181,7 +186,7 @@ class Annotator:
         study, setting = self._study, self._study.setting
         unguarded = () if self.guard else study.taken
         unassumed = not (unguarded or study.assumed_otherwise or setting.guessed or setting.defaulted)
-        return self._is_proved and unassumed and self._is_in_entry
+        return self._is_proved and unassumed and self._is_in_entry and safe_by_default(self._plan)
 
     def _is_harmless(self, claim: ast.expr) -> bool:
         """It calls only builtins and `math`, needs no value to be kept for it, and is quick."""

@@ -4,6 +4,7 @@ import ast
 from collections import defaultdict
 from functools import cached_property
 
+from transmute.facts.catching import Catchers
 from transmute.facts.names import names_in
 from transmute.facts.overrides import overridden_methods
 from transmute.model import Definition, Function
@@ -35,6 +36,10 @@ class ModuleFacts:
     @cached_property
     def overridden(self) -> frozenset[tuple[str, str]]:
         return overridden_methods([self.document.tree])
+
+    @cached_property
+    def catchers(self) -> Catchers:
+        return Catchers(self.document.tree)
 
     @cached_property
     def set_from_inside(self) -> dict[str, ast.AST]:

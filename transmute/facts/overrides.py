@@ -2,9 +2,10 @@
 
 import ast
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from transmute.facts.imports import reachable_files
 from transmute.source.scopes import all_nodes, bindings
 from transmute.source.syntax import statements
 
@@ -56,3 +57,12 @@ def overridden_methods(modules: Iterable[ast.Module]) -> frozenset[tuple[str, st
             members = found.members.union(*(by_name[other].members for other in beside))
             pairs.update((ancestor, member) for member in members & by_name[ancestor].members)
     return frozenset(pairs)
+
+
+def overridden_in_files(trees: Mapping[str, ast.Module]) -> dict[str, frozenset[tuple[str, str]]]:
+    """By path. Another file's subclass counts only if that file can reach this one by importing it."""
+    found = dict.fromkeys(trees, frozenset[tuple[str, str]]())
+    for reached in filter(lambda paths: len(paths) > 1, reachable_files(trees).values()):
+        pairs = overridden_methods(trees[path] for path in reached)
+        found.update({path: found[path] | pairs for path in reached})
+    return found

@@ -62,7 +62,11 @@ def exit_claims(
 ) -> Iterator[ast.expr]:
     """The tidiest first. `pinned` are last values that are proved, and `holds` asks about the exit."""
     if pinned:
-        equations = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
+        # `not rest` holds for whatever kind of sequence was passed, as `rest == []` does not.
+        equations = [
+            build("not V" if setting.types[key].kind in _EMPTY else "V == X", V=name(key), X=value)
+            for key, value in pinned.items()
+        ]
         yield conjoin([*equations, *settled(setting, shown, pinned)])
     elif found := next((each for each in _or_at_once(setting, shown) if holds(each[0])), None):
         equation, usual = found

@@ -18,10 +18,10 @@ from transmute.model import Function, Loop
 from transmute.source.programs import install, with_statements
 
 
-def by_state_variables(anatomy: Anatomy, *, numbers_are_ints: bool = False) -> Draft | None:
+def by_state_variables(anatomy: Anatomy) -> Draft | None:
     if anatomy.obstacle or anatomy.waits:
         return None
-    return isolate_rounds(anatomy) if anatomy.shared else _looped(anatomy, None, numbers_are_ints)
+    return isolate_rounds(anatomy) if anatomy.shared else _looped(anatomy, None)
 
 
 def by_pending_list(anatomy: Anatomy) -> Draft | None:
@@ -29,12 +29,10 @@ def by_pending_list(anatomy: Anatomy) -> Draft | None:
         return None
     context, own = anatomy.context, anatomy.context.definition
     unwound = keep_pending(context, {own: anatomy.body}, anatomy.result, anatomy.constant, anatomy.valued)
-    return _looped(replace(anatomy, body=unwound.descents[own]), unwound, False)
+    return _looped(replace(anatomy, body=unwound.descents[own]), unwound)
 
 
-def through_helper(
-    anatomy: Anatomy, body: Block, helper: Function, *, numbers_are_ints: bool = False
-) -> Draft:
+def through_helper(anatomy: Anatomy, body: Block, helper: Function) -> Draft:
     """A tail-recursive helper that a route made goes the way of one that the author wrote.
 
     `body` is the function's new body, which holds `helper`.
@@ -43,14 +41,14 @@ def through_helper(
     program, made = install(context.program, function, with_body(function, body), helper)
     inside = replace(context, program=program, definition=made)
     tail = dissect(inside, calls_in(made, program.tree, {helper: made}), anatomy.claims)
-    draft = by_state_variables(tail, numbers_are_ints=numbers_are_ints)
+    draft = by_state_variables(tail)
     if draft is None:
         assert tail.obstacle
         raise tail.obstacle
     return replace(draft, route="accumulator")
 
 
-def _looped(anatomy: Anatomy, unwound: Unwound | None, numbers_are_ints: bool) -> Draft:
+def _looped(anatomy: Anatomy, unwound: Unwound | None) -> Draft:
     context, own, registerizer = anatomy.context, anatomy.context.definition, Registerizer()
     _, block = one_round(context, registerizer, {own: anatomy.body})
     fillers, block = split_fillers(context, block)
@@ -60,7 +58,7 @@ def _looped(anatomy: Anatomy, unwound: Unwound | None, numbers_are_ints: bool) -
     function = with_body(own.node, declared_by(own.node) + registerizer.preamble + fillers + statements)
     check_same_scope(context, function)
     loop = Loop(*install(context.program, own.node, function), node, anatomy.claims)
-    if guards_hold := stay_true(context, loop, shaped.repeated, numbers_are_ints=numbers_are_ints):
+    if guards_hold := stay_true(context, loop, shaped.repeated):
         loop = with_statements(loop, dict.fromkeys(shaped.repeated, ()))
         cases = tuple(replace(case, after=()) for case in cases)
     if unwound:

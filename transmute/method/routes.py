@@ -7,6 +7,7 @@ from transmute.method.accumulative.route import by_accumulator
 from transmute.method.anatomy import Anatomy, dissect
 from transmute.method.context import Context, Refusal
 from transmute.method.draft import Draft, stated_of_rounds
+from transmute.method.find.base_case import check_base_case
 from transmute.method.find.obstacles import check_calls
 from transmute.method.find.receivers import through_the_class
 from transmute.method.find.recursion import Recursion
@@ -48,6 +49,7 @@ def _by_any_route(
                 raise
     check_calls(context, Recursion(own, direct))
     anatomy = dissect(context, direct, claims)
+    check_base_case(context, direct, is_tail=not (anatomy.waits or anatomy.obstacle))
     draft = next(filter(None, (route(anatomy) for route in ROUTES)), None)
     if draft is None:
         assert anatomy.obstacle

@@ -8,10 +8,11 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
-from transmute.model import Definition
+from transmute.model import Definition, Function, Scope
 from transmute.report import Diagnostic, Severity
 from transmute.source.parsing import locate, parse
-from transmute.source.scopes import bindings_in
+from transmute.source.reuse import may_outlive_its_name, span_of, takes_name
+from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import FUNCTIONS, changed, definitions
 
 _WORD = re.compile(r"[^\W\d]\w*")
@@ -48,7 +49,25 @@ class Document:
                 waiting.extend(bearing_on[word] - chosen)
                 chosen |= bearing_on[word]
         body = [self.tree.body[index] for index in sorted(chosen)]
+        if isinstance(outermost, FUNCTIONS) and len(bearing_on[outermost.name]) > 1:
+            body = self._in_its_time(outermost, body)
         return changed(self.tree, body=body)
+
+    def _in_its_time(self, function: Function, body: list[ast.stmt]) -> list[ast.stmt]:
+        """The statements as they stand while a reused name means this function."""
+        if function not in body or may_outlive_its_name(function, self.tree):
+            return body
+        start, end = span_of(function, body)
+        last = [
+            ast.copy_location(ast.Expr(one.value), one)
+            for one in body[end : end + 1]
+            if isinstance(one, ast.Assign)
+        ]
+        earlier = body[:start]
+        about = [one for one in earlier if not isinstance(one, Scope) and function.name in identifiers([one])]
+        if all(isinstance(one, ast.Expr | ast.Assert) for one in about):
+            earlier = [one for one in earlier if one not in about and not takes_name(one, function.name)]
+        return [*earlier, *body[start:end], *last]
 
     def _short_functions_near(self, place: int) -> list[int]:
         """An invariant may speak of these, as in `a == fib(i)`, though the code does not."""

@@ -1,6 +1,7 @@
 """Text to a syntax tree, or a diagnostic that says why not; and a node's place in the text."""
 
 import ast
+import keyword
 import re
 import sys
 from collections.abc import Sequence
@@ -39,6 +40,11 @@ _NEWER = (
 )
 # A field of an f-string that holds the string's own quote, or a backslash.
 _NEWER_F_STRING = r"""\b(?:[fF][rR]?|[rR][fF])(['"])(?:(?!\1).)*\{[^{}]*(?:\1[^{}]*\1|\\)[^{}]*\}"""
+_OPENS_PYTHON = re.compile(
+    r"^[ \t]*(def\s+\w+\s*\(|async\s+def\s|class\s+\w+\s*[(:]|from\s+[\w.]+\s+import\s)", re.MULTILINE
+)
+_OPENS_RACKET = re.compile(r"^(#lang |#reader|\(define\b)", re.MULTILINE)
+_KEYWORDS = {*keyword.kwlist, *keyword.softkwlist, "print", "exec", "type"}
 _LONGEST_LINE_STUDIED = 500
 
 
@@ -104,8 +110,29 @@ def _explain(error: SyntaxError, text: str) -> Diagnostic:
     column = max(error.offset or 1, 1) if line else 0
     end = error.end_offset if error.end_lineno == line and error.end_offset else 0
     marks = ((line, column, max(end, column + 1)),) if line else ()
-    code, message, hint = _cause(error, lines[line - 1][:_LONGEST_LINE_STUDIED] if line else "")
+    rejected = lines[line - 1][:_LONGEST_LINE_STUDIED] if line else ""
+    code, message, hint = _other_language(text, lines[line - 1 : line + 2]) or _cause(error, rejected)
     return Diagnostic(code, line, column, message, hint, marks=marks)
+
+
+def _other_language(text: str, rejected: Sequence[str]) -> tuple[str, str, str] | None:
+    if _OPENS_PYTHON.search(text):
+        return None
+    if _OPENS_RACKET.search(text):
+        hint = "Write the function in Python first. Its signature and invariant can stay as comments."
+        return "not-python", "this looks like Racket or Scheme, and transmute reads Python", hint
+    if any(_is_prose(line[:_LONGEST_LINE_STUDIED]) for line in rejected):
+        message = (
+            "this does not look like Python: it reads as text or another language, and defines no function"
+        )
+        return "not-python", message, "Give transmute a .py file or a notebook."
+    return None
+
+
+def _is_prose(line: str) -> bool:
+    """No version of Python lets two words stand side by side, unless one is a keyword."""
+    pairs = re.findall(r"\b(\w+) +(?=(\w+)\b(?![\"']))", STRING_OR_COMMENT.sub("''", line))
+    return any(_KEYWORDS.isdisjoint(pair) for pair in pairs)
 
 
 def _cause(error: SyntaxError, line: str) -> tuple[str, str, str]:
@@ -121,7 +148,7 @@ def _cause(error: SyntaxError, line: str) -> tuple[str, str, str]:
         needed, running = "{}.{}".format(*version), "{}.{}".format(*sys.version_info)
         message = f"this is {feature}, which needs Python {needed}, and transmute is running on {running}"
         return "newer-python", message, f"Install transmute under Python {needed} or later, and run it there."
-    for pattern, hint in _PYTHON_2:
+    for pattern, hint in () if _is_prose(line) else _PYTHON_2:
         if re.search(pattern, bare):
             return "python-2", "this looks like Python 2, and transmute reads Python 3", hint
     hint = "Mend it, and try again. If the line looks right, look at the one before it."

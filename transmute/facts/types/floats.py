@@ -12,6 +12,21 @@ from transmute.model import Definition, Function, Program, Type
 from transmute.source.scopes import all_nodes, bindings, local_names, names_used, own_nodes
 from transmute.source.syntax import definitions, name, statements, term
 
+_FLOAT_NAMES = {
+    "float",
+    "complex",
+    "Decimal",
+    "Number",
+    "Num",
+    "Real",
+    "SupportsFloat",
+    "uniform",
+    "gauss",
+    "isclose",
+    "approx",
+    "assertAlmostEqual",
+}
+
 
 def floats_are_evident(program: Program, definition: Definition) -> bool:
     """Whether the function, what it uses, or how the file calls it shows that floats may be in play."""
@@ -22,15 +37,28 @@ def floats_are_evident(program: Program, definition: Definition) -> bool:
     for caller in (module, *(one.node for one in definitions(module))):
         passed = [*_arguments_in(caller, function.name)]
         sources += [*passed, *_given_to(caller, names_used(passed))]
+        if any(_treats_as_float(node, function.name) for node in own_nodes(caller.body)):
+            return True
         if passed and isinstance(caller, Function):
             declared += [
                 kind for key, kind in program.claims_of(caller).types.items() if key in names_used(passed)
             ]
     return (
         any(map(_holds_floats, declared))
+        or any(program.claims_of(scope).speaks_of_floats for scope in around)
         or any(map(_makes_floats, _with_all_they_use(sources, [module, *around[:-1]], function)))
         or any(map(_is_example_with_float, (ast.get_docstring(function) or "").splitlines()))
     )
+
+
+def _treats_as_float(node: ast.AST, called: str) -> bool:
+    """As `round(total(xs), 2)` and `total(xs) == 0.6` do."""
+    match node:
+        case ast.Call(ast.Name("round"), [ast.Call(ast.Name(word)), _]):
+            return word == called
+        case ast.Compare(ast.Call(ast.Name(word)), [ast.Eq()], [ast.Constant(float())]):
+            return word == called
+    return False
 
 
 def _with_all_they_use(
@@ -51,7 +79,8 @@ def _with_all_they_use(
 
 def _is_example_with_float(line: str) -> bool:
     """Read by tokens, since one line of a doctest need not parse."""
-    _, _, code = line.partition(">>>")
+    _, prompt, code = line.partition(">>>")
+    code = code if prompt else line if len(line.split()) == 1 else ""  # What an example gives.
     with suppress(tokenize.TokenError, SyntaxError):
         tokens = tokenize.generate_tokens(iter([code.strip()]).__next__)
         return any(_makes_floats(term(one.string)) for one in tokens if one.type == tokenize.NUMBER)
@@ -115,9 +144,13 @@ def _makes_floats(node: ast.AST) -> bool:
             called
         ) in (INT, STR):
             return False
+        case ast.Call(ast.Name("round"), [_, _]) | ast.Call(ast.Name("round"), [_], [_]):
+            return True
         case ast.Compare(left, _, others):
             return any(isinstance(getattr(side, "value", None), float) for side in (left, *others))
-        case ast.Constant(float() | complex()) | ast.Div() | ast.Name("float" | "complex" | "Decimal"):
+        case ast.Constant(float() | complex()) | ast.Div():
+            return True
+        case ast.Name(word) | ast.Attribute(_, word) if word in _FLOAT_NAMES:
             return True
         case ast.Attribute(ast.Name("math" | "cmath" | "statistics"), member):
             return LIKELY.get(member) != INT

@@ -112,6 +112,8 @@ class Uses(Typer):
             case ast.BinOp(left, _, right) if self.type_of(left) != STR:
                 self._hint(left, INT)
                 self._hint(right, INT)
+            case ast.UnaryOp(ast.USub() | ast.UAdd() | ast.Invert(), operand):
+                self._hint(operand, INT)
             case ast.Compare(left, operators, rights):
                 for first, comparison, second in zip([left, *rights], operators, rights, strict=False):
                     self._compare(first, comparison, second)

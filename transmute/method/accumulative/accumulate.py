@@ -50,8 +50,7 @@ def introduce_accumulator(anatomy: Anatomy, plan: Regrouping, opening: Block, bo
         start = [ast.Return(ast.Call(name(writer.helper), first, []))]
     measures = (replace(one, term=one.term and substitute(one.term, renamed)) for one in claims.decreases)
     anatomy = replace(anatomy, claims=replace(claims, decreases=tuple(measures)))
-    are_ints = plan.assumption is not None and plan.commutes
-    return through_helper(anatomy, [*opening, helper, *start], helper, numbers_are_ints=are_ints)
+    return through_helper(anatomy, [*opening, helper, *start], helper)
 
 
 def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str, str]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from transmute.method.context import Context
 from transmute.method.find.recursion import Recursion, decorator_name, has_decorator, receiver_of
 from transmute.model import Definition, Function, Scope
+from transmute.source.reuse import may_outlive_its_name
 from transmute.source.scopes import (
     Namespace,
     bindings,
@@ -28,6 +29,7 @@ _FRAME_ATTRIBUTES = {"_getframe", "currentframe", "extract_stack", "print_stack"
 
 def check_calls(context: Context, recursion: Recursion) -> None:
     _check_frames(context, recursion.definition)
+    _check_not_caught(context, recursion.definition.node.name)
     for call, callee in recursion.calls.items():
         _check_decorators(context, callee)
         _check_parts(context, callee.node.name)
@@ -57,6 +59,16 @@ def _check_frames(context: Context, definition: Definition) -> None:
                 "Name the variables that you need, and convert the function again.",
                 node,
             )
+
+
+def _check_not_caught(context: Context, name: str) -> None:
+    if catcher := context.facts.catchers.of(name):
+        context.refuse(
+            "recursion-error-caught",
+            f"this expects the RecursionError that {name} may raise, and a loop would just go on",
+            f"Have {name} test for what it cannot handle and raise an error of its own, and convert again.",
+            catcher,
+        )
 
 
 def _check_decorators(context: Context, callee: Definition) -> None:
@@ -99,6 +111,9 @@ def _check_binding(context: Context, defined: Scope, scopes: Sequence[Scope]) ->
         for node in bindings(home).get(key, ())
         if node is not defined and _can_follow(node, defined, home)
     ]
+    own = context.definition.node
+    if rivals and defined is own and not may_outlive_its_name(own, home):
+        rivals = []
     set_elsewhere = facts.attributes_set if isinstance(home, ast.ClassDef) else facts.globals_set
     rivals += set_elsewhere(name)
     if rivals:
