@@ -3,7 +3,7 @@
 import math
 import operator
 import zlib
-from itertools import islice
+from itertools import combinations, islice
 
 BEYOND = 10**60
 _FIRST_NAME = 10**50
@@ -135,12 +135,30 @@ class Oracle:
     _flag = _variable
 
     def _item(self, term, *args):
-        if isinstance(term.data, tuple):
-            shape = term.data[1]
-            whole = sorted(self.sequence(*shape[:2], self._stretches(shape, iter(args))))
-        else:
-            whole = self.variables[term.data.partition("#")[0]]
-        return self._member(whole, self(args[-1]))
+        return self._member(self.variables[term.data.partition("#")[0]], self(args[-1]))
+
+    def _sorting(self, term, key, *args):
+        return sorted(self._items(self._stretches(term.data, iter(args))), key=lambda n: self.at(key, n))
+
+    def _ranked(self, _, whole, place):
+        items, place = self.at(whole, 0), self(place)
+        return items[place] if 0 <= place < len(items) else arbitrary(place)
+
+    def _alphabetical(self, _, text):
+        codes = self._codes(self(text))
+        return sum((code + 1) << 21 * (30 - n) for n, code in enumerate(codes))
+
+    def _place(self, _, item):
+        return arbitrary("place", self(item))
+
+    def _tally(self, _, items, end, value):
+        end, value = self.at(end, 0), self(value)
+        ahead, behind = ([self.at(items, j) for j in places] for places in (span(0, end), span(end, 0)))
+        return ahead.count(value) - behind.count(value)
+
+    def _inversions(self, _, key, item, size):
+        keys = [self.at(key, self.at(item, j)) for j in span(0, self(size))]
+        return sum(one > other for one, other in combinations(keys, 2))
 
     def _member(self, whole, place):
         if not 0 <= place < len(whole):
@@ -151,7 +169,7 @@ class Oracle:
         if self(high) != BEYOND:
             return span(self(low), self(high))
         held = (each if isinstance(each, list | tuple | str) else [each] for each in self.variables.values())
-        return sorted({self.number(item) + step for items in held for item in items for step in (-1, 0, 1)})
+        return sorted({self.number(item) for items in held for item in items} | {99})
 
     def _all(self, _, test, low, high):
         return all(self.at(test, j) for j in self._places(low, high))

@@ -93,6 +93,20 @@ set(xs) == set(ys), set(xs + [a]) == set(xs), set(s) == set(ws)
 sorted(xs + [a]) == sorted(ys + [b])
 sorted(xs[a:] + xs[:b]) == sorted(xs)
 len(set(xs)) == len(xs), len(set(xs + [a])) == len(xs + [a])
+len(xs) == len({x % 3 for x in xs}), sorted(ws) == sorted(ws[::-1]), sorted(s) == sorted(t)
+xs.remove(a); xs, sorted(xs) == sorted(ys)
+del xs[a]; xs
+del xs[a:b]; xs
+xs[a:b] = ys; xs
+xs.clear(); xs
+xs[a], xs[b] = xs[b], xs[a]; sorted(xs[:c]) == sorted(ys)
+xs[a], xs[b] = xs[b], xs[a]; inversions(xs)
+xs.sort(key=abs, reverse=True); xs
+sorted(xs), sorted(ys)
+sorted(xs, key=abs), sorted(ws), sorted(ws, key=len, reverse=True), sorted(ys, key=lambda y: abs(y))
+sorted(xs)[a], sorted(xs)[:a] == ys, xs == sorted(ys), xs == sorted(ys, key=abs)
+xs[::-1] == sorted(xs[::-1], reverse=True), ws == sorted(ws), [a] + sorted(xs) == sorted(ys)
+max(xs, key=abs), min(ws, key=len), min(xs + ys, key=lambda x: x % 3)
 """
 
 CASES = [line for group in (ARITHMETIC, NUMERALS, SEQUENCES, BAGS) for line in group.strip().split("\n")]

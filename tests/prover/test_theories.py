@@ -10,7 +10,7 @@ from collections import defaultdict
 from contextlib import contextmanager, suppress
 from copy import deepcopy
 from functools import cache
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 
 import pytest
@@ -19,15 +19,18 @@ from term_oracle import Oracle, TooLargeError, span
 from theory_cases import CASES, FUNCTIONS, PARAMETERS
 
 import transmute
+from transmute.facts.ghosts import INVERSIONS
 from transmute.facts.setting import setting_of
 from transmute.prover import formulas as f
+from transmute.prover import quantified
 from transmute.prover.equivalence.uniqueness import order_lemmas
 from transmute.prover.facts import Facts
 from transmute.prover.lemmas import Lemmas
 from transmute.prover.questions import LoopProver
-from transmute.prover.theories import sequences
+from transmute.prover.theories import orders, sequences
 from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.products import product_lemmas
+from transmute.source.syntax import name, substitute
 
 SMALL = (-3, -2, -1, 0, 0, 1, 1, 2, 2, 3, 4)
 NUMBERS = (-(10**20) - 7, -1001, -120, -100, -12, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9, 10, 11, 100, 507, 2**70)
@@ -35,6 +38,7 @@ TEXTS = ("", "1", "a", "0", "07", "1a", "ab", "Ab1", "-12", "911")
 ERRORS = (ArithmeticError, AssertionError, LookupError, ValueError, RecursionError)
 INSTANCES_OF_A_LINE = 4
 RANDOM_SAMPLES = 150
+COSTLY_SAMPLES = 60
 
 
 def samples(names):
@@ -96,15 +100,21 @@ def short_range(*bounds):
     return range(*bounds)
 
 
+def ghostly(part):
+    """No source can spell the names of these functions."""
+    return substitute(part, {"inversions": name(INVERSIONS)})
+
+
 class Reading:
     """What the prover makes of a case: the terms of each expression, and the lemmas by the line of each."""
 
     def __init__(self, case):
         self.code, _, shown = case.rpartition("; ")
         parts = ast.parse(f"{shown},", mode="eval").body.elts
-        names = {node.id for node in ast.walk(ast.parse(case)) if isinstance(node, ast.Name)}
+        self.names = names = {node.id for node in ast.walk(ast.parse(case)) if isinstance(node, ast.Name)}
         self.space = {"range": short_range}
         exec(FUNCTIONS, self.space)
+        self.space["inversions"] = lambda items: sum(one > other for one, other in combinations(items, 2))
         self.oracles = [Oracle(values, self.space) for values in samples(names)]
         self.lemmas = defaultdict(dict)
         source = f"{FUNCTIONS}\ndef f({PARAMETERS}):\n    {self.code or 'pass'}\n    while False: pass\n"
@@ -112,7 +122,7 @@ class Reading:
             prover = LoopProver(setting_of(loop_in(source)))
             [head] = prover.events((), "head")
             self.path = f.both(*head.state.facts.known)
-            self.values = {part: prover.world.machine(head.state).read(part) for part in parts}
+            self.values = {part: prover.world.machine(head.state).read(ghostly(part)) for part in parts}
             patch.setattr(Lemma, "__init__", self._recording(Lemma.__init__))
             self._call_for_lemmas(prover.world)
 
@@ -133,10 +143,16 @@ class Reading:
     def _call_for_lemmas(self, world):
         terms = [term for found in self.values.values() for value in found for term in terms_of(value)]
         problem = [self.path, *terms, *(f.negate(term) for term in terms if term.is_formula)]
+        if quantified.is_needed(problem):
+            quantified.OpenLemmas(problem, world.functions.lemmas)
         found = Lemmas(problem, 2, world.functions.lemmas).found
         product_lemmas([*problem, *found], 1)
         results = [value for value, _, _ in self.values.values()]
         order_lemmas(results[0], results[-1], results)
+        if "sorted" in self.names and all(isinstance(result, sequences.Seq) for result in results):
+            for order in (orders.by(orders.ITSELF), orders.stably_by(sequences.function(f.absolute))):
+                orders.overtaking(results[0], results[-1], order, f.make("variable", data=(0, "c")))
+            orders.stability(results[0], sequences.function(f.absolute))
 
 
 def terms_of(value):
@@ -182,7 +198,7 @@ def lines_borne_out(case):
     read, borne_out = reading(case), set()
     for (path, line), lemmas in read.lemmas.items():
         for formula, given in list(lemmas.items())[:: -(-len(lemmas) // INSTANCES_OF_A_LINE)]:
-            for oracle in read.oracles:
+            for oracle in read.oracles[: COSTLY_SAMPLES if "sorted" in read.names else None]:
                 with suppress(TooLargeError):
                     assert oracle(formula), f"The lemma at {path}:{line} is false for {oracle.variables}"
                     if oracle(given):

@@ -7,6 +7,9 @@ for x in xs               the index of the next item, from 0; and from 1 for `xs
 import ast
 from dataclasses import dataclass
 
+# Called like `sorted`. How many pairs of items are out of order; and whether ties are in their first order.
+INVERSIONS, STABLE = "<inversions>", "<stable>"
+
 
 @dataclass(frozen=True)
 class Course:

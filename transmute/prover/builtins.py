@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from transmute.facts.purity import LIST_CHANGERS
 from transmute.facts.types import INT, STR
-from transmute.prover import bools, calls, data, expressions, operators
+from transmute.prover import bools, calls, data, expressions, lists, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
 from transmute.prover.state import FLOATS, NONE, Opaque, Ref, Value, as_integer, as_sequence
@@ -17,7 +17,7 @@ from transmute.prover.theories.sequences import Seq
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
 
-_FOLDS = frozenset({"sum", "math.prod", "min", "max", "all", "any", "sorted", "list", "tuple"})
+_FOLDS = frozenset({"sum", "math.prod", "min", "max", "all", "any", "list", "tuple"})
 _ON_NUMBERS = frozenset({"abs", "min", "max", "pow", "divmod", "int", "round", "chr", "float"})
 _TEXT_TESTS = frozenset({"isalpha", "isdigit", "isalnum", "isspace", "isupper", "islower"})
 _TEXT_CHANGES = frozenset({"lower", "upper", "swapcase", "strip", "capitalize", "title"})
@@ -32,6 +32,8 @@ def call(m: "Machine", node: ast.Call, called: str) -> Value:
             items = m.only_if(TRUE, node, lambda: _integers(expressions.items_of(m, source)))
             some, best = sequences.largest(items, 1 if called == "max" else -1)
             return f.choose(some, best, as_integer(expressions.evaluate(m, default)))
+        case _, [source], _ if called in lists.BY_KEY:
+            return lists.by_key(m, node, called, expressions.items_of(m, source))
         case "len", [source], [] if calls.library_name(m, source) == "range":
             return sequences.length(expressions.items_of(m, source))
         case "len", [source], []:
@@ -64,8 +66,6 @@ def _fold(m: "Machine", node: ast.Call, called: str, items: Seq) -> Value:
     match called:
         case "list" | "tuple":
             return replace(expressions.as_list(items), kind="list" if called == "list" else "tuple")
-        case "sorted":
-            return operators.sorting_of(expressions.as_list(items))
         case "sum":
             return sequences.total(_integers(items), lambda item: item)
         case "math.prod":
@@ -175,6 +175,8 @@ def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
         last = expressions.held_together(m, "list", [data.value(m, node.args[0])])
         m.state.change(owner, m.state.contents(operators.arithmetic(m, node, ast.Add(), owner, last)))
         return NONE
+    if called == "sort" and isinstance(owner, Ref) and not node.args:
+        return lists.sort(m, node, owner)
     items = as_sequence(m.state.contents(owner))
     if node.keywords:
         raise UnmodelledError(f"the call {expressions.quote(node)}")
@@ -192,10 +194,7 @@ def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
         case "list" | "tuple", "count", [value]:
             return _count(items, operators.as_item(items, value))
         case "list" | "tuple", "index", [value]:
-            wanted = operators.as_item(items, value)
-            m.demand(sequences.for_some(items, lambda item: f.equal(item, wanted)), node)
-            test = sequences.function(lambda j: f.equal(sequences.at(items, j), wanted))
-            return f.make("first", test, sequences.length(items))
+            return lists.index_of(m, node, items, value)
         case "str", "startswith" | "endswith", [Seq("str") as text]:
             pair = [each if called == "startswith" else sequences.reverse(each) for each in (items, text)]
             front = sequences.sliced(pair[0], None, sequences.length(text), False, m.state.facts)
@@ -210,37 +209,9 @@ def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
         case "str", _, [] if called in _TEXT_CHANGES:
             return sequences.spelling(f.make("apply", sequences.number_for(items), data=called))
         case "list", _, _ if isinstance(owner, Ref) and called in LIST_CHANGERS:
-            return _change(m, node, owner, called, given)
+            return lists.change(m, node, owner, called, given)
     raise UnmodelledError(f"the call {expressions.quote(node)}")
 
 
 def _count(items: Seq, wanted: Term) -> Term:
     return sequences.total(items, lambda item: f.choose(f.equal(item, wanted), ONE, ZERO))
-
-
-def _change(m: "Machine", node: ast.Call, owner: Ref, called: str, given: list[Term | Seq | Opaque]) -> Value:
-    m.allow_effect("changing a list")
-    items, facts = as_sequence(m.state.contents(owner)), m.state.facts
-    result: Value = NONE
-    match called, given:
-        case "extend", [more]:
-            new = sequences.join(items, expressions.as_list(as_sequence(more)))
-        case "insert", [index, value]:
-            before = sequences.sliced(items, None, as_integer(index), False, facts)
-            after = sequences.sliced(items, as_integer(index), None, False, facts)
-            new = sequences.join(
-                sequences.join(before, as_sequence(expressions.display("list", [value]))), after
-            )
-        case "pop", [] | [_]:
-            place = expressions.position(m, node, items, given[0] if given else f.number(-1))
-            result = expressions.member(items, sequences.at(items, place))
-            before = sequences.between(items, ZERO, place, m.state.facts)
-            new = sequences.join(
-                before, sequences.between(items, place + 1, sequences.length(items), m.state.facts)
-            )
-        case "reverse", []:
-            new = sequences.reverse(items)
-        case _:
-            raise UnmodelledError(f"the call {expressions.quote(node)}")
-    m.state.change(owner, new)
-    return result

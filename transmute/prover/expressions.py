@@ -7,11 +7,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from transmute.facts.types import BOOL, STR
-from transmute.prover import calls, data, operators
+from transmute.prover import calls, data, operators, sets
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
 from transmute.prover.state import FLOATS, MIXED, NONE, Opaque, Value, as_integer, as_sequence
-from transmute.prover.theories import bags, numerals, sequences
+from transmute.prover.theories import numerals, sequences
 from transmute.prover.theories.sequences import Seq, Stretch
 from transmute.terms.phrases import quote as quote
 
@@ -33,7 +33,7 @@ def evaluate(m: "Machine", node: ast.expr) -> Value:
         case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
             operator = ast.Sub() if isinstance(sign, ast.USub) else ast.Add()
             return operators.arithmetic(m, node, operator, ZERO, evaluate(m, operand))
-        case ast.Compare(left, [ast.Eq()], [right]) if m.in_claim and (read := bags.equation(m, left, right)):
+        case ast.Compare(left, [ast.Eq()], [right]) if read := sets.equation(m, left, right):
             return read
         case ast.Compare(left, comparisons, rights):
             return _chain(m, node, evaluate(m, left), list(zip(comparisons, rights, strict=True)))
@@ -257,7 +257,7 @@ def comprehension(m: "Machine", node: ast.ListComp | ast.GeneratorExp, *, lazily
     for source, values_at in _sources(m, clause):
         index = f.make("index", data=("comprehension", m.binders))
         inside = f.both(f.at_most(source.low, index, source.high - 1), f.apply(source.keep, index))
-        (keep, item), demands, limits = _for_one(m, node, inside, values_at(index))
+        (keep, item), demands, limits = for_one(m, node, inside, values_at(index))
         if lazily:
             demands, limits = TRUE, f.both(demands, limits)
         needs = [
@@ -273,7 +273,7 @@ def comprehension(m: "Machine", node: ast.ListComp | ast.GeneratorExp, *, lazily
     return Seq("list", tuple(parts), of_text=True in kinds)
 
 
-def _for_one(
+def for_one(
     m: "Machine", node: ast.ListComp | ast.GeneratorExp, inside: Term, values: dict[str, Value]
 ) -> tuple[tuple[Term, Value], Term, Term]:
     """Whether the comprehension keeps one item, and what it makes of it."""

@@ -11,7 +11,7 @@ from typing import Any
 
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term
-from transmute.prover.theories import arithmetic, folds, numerals, sequences
+from transmute.prover.theories import arithmetic, folds, numerals
 from transmute.prover.theories.lemma import Lemma
 
 # For a term that applies one of the file's functions: what always holds of it, and its body unfolded once.
@@ -131,9 +131,6 @@ class Lemmas:
     def _points(self, universal: Term) -> Iterator[tuple[Term, int]]:
         """The indexes at which the quantifier speaks of an item that occurs elsewhere."""
         test, low, high = universal.args
-        if high is sequences.BEYOND:
-            yield from ((value, self._age[value]) for value in self._witnesses if value.args[2] is high)
-            return
         index, matched = test.args[0], False
         for read in f.subterms(test.args[1]):
             if read.op in _READS and read.free == {index}:

@@ -9,7 +9,7 @@ from transmute.prover import data
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
 from transmute.prover.state import FLOATS, NONE, Opaque, Value, as_integer, as_sequence
-from transmute.prover.theories import sequences
+from transmute.prover.theories import orders, sequences
 from transmute.prover.theories.sequences import Seq, Stretch
 
 if TYPE_CHECKING:
@@ -118,27 +118,12 @@ def equal(m: "Machine", left: Value, right: Value) -> Term:
                 raise UnmodelledError(side.what)
             return unknown_truth(m, FLOATS)
     if isinstance(left, Seq) and isinstance(right, Seq):
-        for plain, ordered in ((left, right), (right, left)):
-            if plain.kind == "list" and not plain.of_text and _is_sorting_of(ordered, plain):
-                return sequences.is_sorted(plain)
-        return sequences.equal(left, right)
+        return orders.equation(left, right) or sequences.equal(left, right)
     if isinstance(left, Term) and isinstance(right, Term):
         if left.is_formula and right.is_formula:
             return f.choose(left, right, f.negate(right))
         return f.equal(as_integer(left), as_integer(right))
     return TRUE if left is right else FALSE
-
-
-def sorting_of(items: Seq) -> Seq:
-    """`sorted(items)`, of which only the length is known."""
-    shape, terms = sequences.flatten(replace(items, kind="list"))
-    item = sequences.function(lambda j: f.make("item", *terms, j, data=("sorted", shape)))
-    return Seq("list", (Stretch(ZERO, sequences.length(items), item),), items.of_text)
-
-
-def _is_sorting_of(ordered: Seq, plain: Seq) -> bool:
-    first = ordered.stretches[0].item.args[1] if len(ordered.stretches) == 1 else ZERO
-    return first.op == "item" and isinstance(first.data, tuple) and ordered == sorting_of(plain)
 
 
 def _identical(m: "Machine", left: Value, right: Value) -> Term:
@@ -167,6 +152,11 @@ def as_item(items: Seq, value: Value) -> Term:
     if items.of_text and items.stretches:
         raise UnmodelledError("a list that mixes strings with other values")
     return as_integer(value)
+
+
+def is_item(m: "Machine", items: Seq, item: Term, value: Value) -> Term:
+    """Whether one of the items equals the value."""
+    return f.equal(item, as_item(items, value))
 
 
 def _contains(items: Seq, value: Value) -> Term:

@@ -5,13 +5,14 @@ depend neither on the load of the machine nor on what else was proved in this pr
 """
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 from transmute.prover import formulas as f
+from transmute.prover import quantified
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import FALSE, ONE, Term, UnmodelledError
 from transmute.prover.lemmas import Lemmas, Unfolder
@@ -27,12 +28,17 @@ _EFFORT_PER_FORMULA = 150
 _MOST_PLAIN_LEMMAS = 16
 _MOST_SPLITS = 3
 _BACKSTOP_MS = 10_000
+_LINEAR = {"rlimit": LINEAR_EFFORT}
+# The complete procedure for real arithmetic can run for long without counting its effort.
+_NONLINEAR = {"rlimit": NONLINEAR_EFFORT, "arith.nl.nra": False}
+_QUANTIFIED = {"rlimit": 300_000, "mbqi": False, "auto_config": False, "arith.solver": 2}
 
 
 class Solver:
     def __init__(self, unfold: Unfolder) -> None:
         self._unfold = unfold
         self._answers: dict[tuple[tuple[Term, ...], Term], bool] = {}
+        self._writer = quantified.Writer()
         self._z3_effort = 0
         self._own_effort = 0
 
@@ -68,6 +74,9 @@ class Solver:
             return True
         if has_example(formulas):
             return False
+        if quantified.is_needed(formulas):
+            problem = [*formulas, *quantified.OpenLemmas(formulas, self._unfold).found]
+            return self._check(self._writer.script(problem), len(problem), _QUANTIFIED)
         if splits and (test := _choice_of_digits(formulas)):
             whole = f.both(*formulas)
             arms = ((test, f.TRUE), (f.negate(test), FALSE))
@@ -88,20 +97,19 @@ class Solver:
         return False
 
     def _is_unsatisfiable(self, formulas: Sequence[Term], *, nonlinear: bool) -> bool:
+        return self._check(_script(formulas, nonlinear), len(formulas), _NONLINEAR if nonlinear else _LINEAR)
+
+    def _check(self, script: str, size: int, options: Mapping[str, object]) -> bool:
         import z3
 
         session = _sessions.of(self)
         solver = z3.SimpleSolver(ctx=session.context)
-        effort = NONLINEAR_EFFORT if nonlinear else LINEAR_EFFORT
-        solver.set("rlimit", effort, "random_seed", 0, "timeout", _BACKSTOP_MS, "ctrl_c", False)
-        if nonlinear:
-            # The complete procedure for real arithmetic can run for long without counting its effort.
-            solver.set("arith.nl.nra", False)
-        solver.from_string(_script(formulas, nonlinear))
+        solver.set(random_seed=0, timeout=_BACKSTOP_MS, ctrl_c=False, **options)
+        solver.from_string(script)
         answer = solver.check()
         spent = solver.statistics().get_key_value("rlimit count")
         self._z3_effort, session.spent = self._z3_effort + spent - session.spent, spent
-        self._own_effort += _EFFORT_PER_FORMULA * len(formulas)
+        self._own_effort += _EFFORT_PER_FORMULA * size
         return bool(answer == z3.unsat)
 
 

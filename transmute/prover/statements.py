@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from transmute.facts.matching import as_branches
 from transmute.facts.names import calls_to
-from transmute.prover import calls, data, expressions, loops, operators, printing
+from transmute.prover import calls, data, expressions, lists, loops, operators, printing
 from transmute.prover import formulas as f
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.state import NONE, Opaque, Ref, Value, as_sequence
@@ -77,6 +77,9 @@ def _run(m: "Machine", statement: ast.stmt) -> None:
                 raise UnmodelledError("a call of the loop's function inside `raise`")
             m.record("raise", statement)
             raise PathEnded
+        case ast.Delete(targets):
+            for target in targets:
+                lists.delete(m, target)
         case ast.Break():
             raise Broke
         case ast.Continue():
@@ -170,7 +173,9 @@ def assign(m: "Machine", target: ast.expr, given: Unpacked) -> None:
                 raise UnmodelledError(expressions.quote(target))
             for part, value in zip(targets, given, strict=True):
                 assign(m, part.value if isinstance(part, ast.Starred) else part, value)
-        case ast.Subscript(base, index) if not isinstance(index, ast.Slice):
+        case ast.Subscript(_, ast.Slice() as bounds):
+            lists.replace_slice(m, target, bounds, _packed(m, given))
+        case ast.Subscript(base, index):
             _store(
                 m, target, expressions.evaluate(m, base), expressions.evaluate(m, index), _packed(m, given)
             )

@@ -1,70 +1,88 @@
-"""Claims about which items a sequence has, whatever their order.
+"""Which items a sequence has and how often, whatever their order.
 
-    set(seen) == set(xs[:i])      len(set(seen)) == len(seen)      sorted(acc + rest) == sorted(xs)
-
-The machine has no sets and cannot sort, so each equation is read as a whole.
+A tally counts a value among the items up to some end, from some fixed start. So a count
+splits over slices by arithmetic alone, and `remove`, `del` and `pop` need no law of their own.
 """
 
-import ast
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-from transmute.prover import calls, expressions
 from transmute.prover import formulas as f
 from transmute.prover.formulas import ONE, ZERO, Term
-from transmute.prover.state import as_sequence
 from transmute.prover.theories import sequences
+from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.sequences import BEYOND, Seq
-from transmute.source.syntax import same
-
-if TYPE_CHECKING:
-    from transmute.prover.machine import Machine
 
 
-def equation(m: "Machine", left: ast.expr, right: ast.expr) -> Term | None:
-    """None for an equation of any other form."""
-    match left, right:
-        case ast.Call(_, [one], []), ast.Call(_, [other], []):
-            functions = calls.library_name(m, left), calls.library_name(m, right)
-        case _:
-            return None
-    match functions, one:
-        case ("set", "set"), _ if pair := _comparable(m, one, other):
-            return f.both(_within(*pair), _within(*pair[::-1]))
-        # Where nothing is joined, the two sortings are best compared as they stand.
-        case ("sorted", "sorted"), _ if isinstance(one, ast.BinOp) or isinstance(other, ast.BinOp):
-            return _rearranged(*pair) if (pair := _comparable(m, one, other)) else None
-        case ("len", "len"), ast.Call(_, [inner], []) if calls.library_name(m, one) == "set":
-            if same(inner, other):
-                return _distinct(as_sequence(m.state.contents(expressions.evaluate(m, inner))))
-    return None
+@dataclass(frozen=True)
+class Store:
+    """`xs[position] = item`, where `before` gave the items until then."""
+
+    position: Term
+    item: Term
+    before: Term
 
 
-def _comparable(m: "Machine", one: ast.expr, other: ast.expr) -> tuple[Seq, Seq] | None:
-    first, second = expressions.items_of(m, one), expressions.items_of(m, other)
-    if first.kind != second.kind:
-        first, second = expressions.as_list(first), expressions.as_list(second)
-    return (first, second) if first.like(second) else None
+def last_store(items: Term) -> Store | None:
+    index, body = items.args
+    if body.op != "if" or body.args[0].op != "=0":
+        return None
+    test, stored, other = body.args
+    position = index - test.args[0] * f.monomials(test.args[0]).get(index, 0)
+    if index in position.free:
+        return None
+    return Store(position, f.apply(f.each(index, stored), position), f.each(index, other))
 
 
-def _within(part: Seq, whole: Seq) -> Term:
-    return sequences.for_all(part, lambda item: sequences.for_some(whole, lambda held: f.equal(held, item)))
+def count(sequence: Seq, value: Term) -> Term:
+    return sum((_count(part.item, part.low, part.high, value) for part in sequences.solid(sequence)), ZERO)
 
 
-def _rearranged(one: Seq, other: Seq) -> Term:
+def _count(items: Term, low: Term, high: Term, value: Term) -> Term:
+    if f.is_steady(items):
+        return f.choose(f.equal(items.args[1], value), high - low, ZERO)
+    if store := last_store(items):
+        gained = _once(store.item, value) - _once(f.apply(store.before, store.position), value)
+        is_inside = f.at_most(low, store.position, high - 1)
+        return _count(store.before, low, high, value) + f.choose(is_inside, gained, ZERO)
+    return _tally(items, value, high) - _tally(items, value, low)
+
+
+def _tally(items: Term, value: Term, end: Term) -> Term:
+    """The end is part of the function's name, so that z3 has only the value to match."""
+    return f.make("tally", items, f.always(end), value)
+
+
+def _once(item: Term, value: Term) -> Term:
+    return f.choose(f.equal(item, value), ONE, ZERO)
+
+
+def rearranged(one: Seq, other: Seq) -> Term:
     """Every value is in both as often."""
-
-    def count(items: Seq, wanted: Term) -> Term:
-        return sequences.total(items, lambda item: f.choose(f.equal(item, wanted), ONE, ZERO))
-
     as_often = sequences.function(lambda value: f.equal(count(one, value), count(other, value)))
     return f.both(f.equal(sequences.length(one), sequences.length(other)), f.every(as_often, -BEYOND, BEYOND))
 
 
-def _distinct(items: Seq) -> Term:
-    def is_new(i: Term) -> Term:
-        differs = sequences.function(
-            lambda j: f.negate(f.equal(sequences.at(items, j), sequences.at(items, i)))
-        )
-        return f.every(differs, ZERO, i)
+def tally_laws(items: Term, end: Term, earlier_ends: Sequence[Term]) -> Iterator[Lemma]:
+    """How the tallies up to one end stand to those up to the others."""
+    for other in earlier_ends:
+        for low, high in ((other, end), (end, other)):
+            if high is not ZERO and f.less(high, low) is not f.TRUE:
+                yield from _between(items, low, high)
 
-    return f.every(sequences.function(is_new), ZERO, sequences.length(items))
+
+def _between(items: Term, low: Term, high: Term) -> Iterator[Lemma]:
+    def held(value: Term) -> Term:
+        return _tally(items, value, high) - _tally(items, value, low)
+
+    def is_found(value: Term) -> Term:
+        is_absent = f.every(
+            sequences.function(lambda j: f.negate(f.equal(f.apply(items, j), value))), low, high
+        )
+        return f.both(f.not_negative(held(value)), f.implies(is_absent, f.is_zero(held(value))))
+
+    yield Lemma(f.every(sequences.function(is_found), -BEYOND, BEYOND), given=f.at_most(low, high))
+    yield Lemma(f.every(sequences.function(lambda j: f.less(ZERO, held(f.apply(items, j)))), low, high))
+    if (is_next := f.equal(low + 1, high)) is not f.FALSE:
+        only = sequences.function(lambda value: f.equal(held(value), _once(f.apply(items, low), value)))
+        yield Lemma(f.every(only, -BEYOND, BEYOND), given=is_next)

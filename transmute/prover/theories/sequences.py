@@ -216,17 +216,13 @@ def same_items(left: Seq, right: Seq) -> Term:
     )
 
 
-def is_sorted(sequence: Seq) -> Term:
-    parts = solid(sequence)
-    if len(parts) == 1 and not parts[0].backwards:
-        low, high, item = parts[0].low, parts[0].high, parts[0].item
-    else:
-        low, high, item = ZERO, length(sequence), function(lambda k: at(sequence, k))
+def mapped(sequence: Seq, change: Term) -> Seq:
+    """The list of the integers that a function gives for the items."""
 
-    def below_the_rest(i: Term) -> Term:
-        return f.every(function(lambda j: f.at_most(f.apply(item, i), f.apply(item, j))), i + 1, high)
+    def changed(part: Stretch) -> Stretch:
+        return replace(part, item=function(lambda j: f.apply(change, f.apply(part.item, j))))
 
-    return f.every(function(below_the_rest), low, high)
+    return Seq("list", tuple(map(changed, sequence.stretches)))
 
 
 def for_all(sequence: Seq, test: Callable[[Term], Term]) -> Term:
