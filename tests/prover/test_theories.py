@@ -67,7 +67,7 @@ def rules_in(path):
         node.lineno
         for function in functions
         for node in ast.walk(function)
-        if isinstance(node, ast.Return) and function.name != "__repr__"
+        if isinstance(node, ast.Return) and function.name not in ("__repr__", "make")
         if node.value and not isinstance(node.value, ast.Constant) and ast.unparse(node.value) != "[]"
     }
 

@@ -91,7 +91,9 @@ def replace_slice(m: "Machine", target: ast.Subscript, bounds: ast.Slice, value:
     owner = _owner(m, target)
     if bounds.step:
         raise UnmodelledError("changing a slice that has a step")
-    start, stop = (end and as_integer(expressions.evaluate(m, end)) for end in (bounds.lower, bounds.upper))
+    start, stop = (
+        as_integer(expressions.evaluate(m, end)) if end else None for end in (bounds.lower, bounds.upper)
+    )
     items, facts = as_sequence(m.state.contents(owner)), m.state.facts
     before = sequences.sliced(items, None, start or ZERO, False, facts)
     kept_from = sequences.length(before) + sequences.length(
