@@ -5,13 +5,23 @@ PORT ?= 8000
 OUT ?= build
 BIN := $(VENV)/bin
 
-.PHONY: example test lint bench smoke playground playground-serve autograder new-enough clean
+# Without cached bytecode, each of the tests' many processes would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: example quick test lint bench smoke playground playground-serve autograder new-enough clean
 
 example: $(VENV)/.installed
 	$(BIN)/transmute convert fixtures/factorial.py
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto --dist worksteal
+
+# The lower layers' own tests, and each kind of conversion once: no browser, and few processes.
+QUICK := tests/claims tests/facts tests/source tests/terms tests/pipeline/test_api.py tests/pipeline/test_assertions.py \
+	tests/pipeline/test_cases.py::test_case tests/prover/test_theories.py
+
+quick: $(VENV)/.installed-test
+	$(BIN)/pytest -n auto --dist worksteal -x -q $(QUICK)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check

@@ -4,9 +4,11 @@ import os
 import sys
 from pathlib import Path
 
+import black
 import pytest
 
-from transmute.source.walking import line_length, walk
+from transmute.source.line_length import line_length
+from transmute.source.walking import walk
 
 
 def create(root, files):
@@ -50,3 +52,22 @@ def test_cycles_of_links_and_pipes_are_passed_over(tmp_path):
 def test_the_nearest_settings_for_black_count(tmp_path, inner, expected):
     create(tmp_path, {"pyproject.toml": "[tool.black]\nline-length = 60", "p/src/a.py": "", **inner})
     assert line_length(str(tmp_path / "p/src/a.py")) == expected
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there the file is ~/.black")
+@pytest.mark.parametrize(
+    ("project", "expected"),
+    [
+        ({}, 50),
+        ({"p/.git": ""}, 50),
+        ({"p/pyproject.toml": "[project]"}, 50),
+        ({"p/.git": "", "p/pyproject.toml": "[project]"}, None),
+        ({"p/pyproject.toml": "[tool.black]\nline-length = 70"}, 70),
+    ],
+)
+def test_the_users_settings_count_where_black_would_read_them(tmp_path, monkeypatch, project, expected):
+    create(tmp_path, {"config/black": "[tool.black]\nline-length = 50", "p/a.py": "", **project})
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    black.files.find_user_pyproject_toml.cache_clear()
+    read_by_black = black.parse_pyproject_toml(black.find_pyproject_toml((str(tmp_path / "p/a.py"),)))
+    assert line_length(str(tmp_path / "p/a.py")) == expected == read_by_black.get("line_length")

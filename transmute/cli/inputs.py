@@ -14,10 +14,11 @@ from transmute.model import Options
 from transmute.report import Diagnostic, FileReport, Severity, TransmuteError
 from transmute.source.encoding import escape
 from transmute.source.files import STANDARD_INPUT, SourceFile, read
+from transmute.source.line_length import line_length
 from transmute.source.parsing import parse
 from transmute.source.script import script_of
 from transmute.source.selection import unknown_functions
-from transmute.source.walking import line_length, walk
+from transmute.source.walking import walk
 
 Overridden = Mapping[str, frozenset[tuple[str, str]]]
 

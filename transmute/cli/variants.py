@@ -75,8 +75,8 @@ def _study(
 ) -> tuple[FileReport, list["Exercise"]]:
     """Also shows what there is to say about the file."""
     from transmute.source.files import read
+    from transmute.source.line_length import line_length
     from transmute.source.script import Script, script_of
-    from transmute.source.walking import line_length
     from transmute.teaching.variants.exercises import make_exercises
     from transmute.teaching.variants.moodle import WRONG_PER_QUESTION
 

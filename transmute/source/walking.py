@@ -1,10 +1,8 @@
-"""A folder to the source files in it and those passed over, and a path to its project's line length."""
+"""A folder to the source files in it and those passed over."""
 
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 
 from transmute.report import Diagnostic
 
@@ -94,31 +92,3 @@ def _holder(folder: str) -> Callable[[str], bool]:
 
 def _is_zip_file(path: str) -> bool:
     return is_archive(path) and not os.path.isdir(path)
-
-
-def line_length(path: str) -> int | None:
-    """The line length that the project of this file sets for black, if it sets one."""
-    return _line_length_in(Path(os.path.realpath(path)).parent)
-
-
-@cache
-def _line_length_in(folder: Path) -> int | None:
-    """As black does, take the nearest pyproject.toml with a [tool.black], and stay inside the repository."""
-    if (settings := _black_settings(folder / "pyproject.toml")) is not None:
-        length = str(settings.get("line-length", settings.get("line_length")))
-        return int(length) if length.isdecimal() and int(length) > 0 else None
-    if os.path.exists(folder / ".git") or os.path.isdir(folder / ".hg") or folder == folder.parent:
-        return None
-    return _line_length_in(folder.parent)
-
-
-def _black_settings(pyproject: Path) -> dict[str, object] | None:
-    try:
-        text = pyproject.read_text(encoding="utf-8-sig")
-        if "black" not in text:
-            return None
-        import tomllib
-
-        return dict(tomllib.loads(text)["tool"]["black"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
