@@ -62,10 +62,18 @@ def start_up(folder: Path) -> Iterator[Row]:
         [TRANSMUTE, "orders", _written(folder, "sums.py", workloads.twelve_updates())],
         rounds=11,
     )
-    yield _ratio("`convert` of factorial", convert.seconds, "`black -q --diff`", black.seconds, 3)
+    yield _ratio("`convert` of factorial", convert.seconds, "`black -q --diff`", black.seconds, 2)
     yield _ratio("`transmute --help`", usage.seconds, "`black -q --diff`", black.seconds, 1.5)
     yield _ratio("`orders` with 12 updates", orders.seconds, "`convert` of factorial", convert.seconds, 4)
     yield Row("memory for `convert` of factorial", "", convert.megabytes, " MB", 200)
+
+
+def homework(_: Path) -> Iterator[Row]:
+    file = workloads.FIXTURES / "homework.py"
+    black, convert = side_by_side(
+        [tool("black"), "-q", "--diff", file], [TRANSMUTE, "convert", file], rounds=7
+    )
+    yield _ratio("`convert` of `homework.py`", convert.seconds, "`black -q --diff`", black.seconds, 8)
 
 
 def library(_: Path) -> Iterator[Row]:
@@ -140,7 +148,7 @@ def playground(folder: Path) -> Iterator[Row]:
 def main(wanted: list[str]) -> int:
     benchmarks = {
         one.__name__: one
-        for one in (start_up, library, long_file, emitted_loop, invariants, submissions, playground)
+        for one in (start_up, homework, library, long_file, emitted_loop, invariants, submissions, playground)
     }
     if unknown := set(wanted) - benchmarks.keys():
         sys.exit(f"no benchmark {unknown.pop()}: choose from {', '.join(benchmarks)}")
