@@ -19,6 +19,9 @@ Notation = Literal["python", "math"]
 Form = Literal["accumulative", "state", "while"]
 AssertionMode = Literal["default", "all", "comments", "none"]
 CycleMode = Literal["temp", "tuple"]
+# What a call does besides giving a result.
+Effect = Literal["arguments", "output"]
+LoopKinds = Literal["while", "any"]
 # A "sequence" is a list, a string or a tuple, and nothing says which. No variable is left with that kind.
 Kind = Literal["int", "bool", "float", "str", "list", "tuple", "sequence", "other"]
 Shape = Literal["fixed", "union", "none", "dict", "set", "callable", "class"]
@@ -43,10 +46,15 @@ class Options:
     overridden: frozenset[tuple[str, str]] = frozenset()
     # Whether to convert what needs a stack of frames.
     stack: bool = False
+    # For `check`: the effects that do not count, and the code that is judged.
+    ignore: frozenset[Effect] = frozenset()
+    loops: LoopKinds = "while"
 
     def __post_init__(self) -> None:
+        if not self.ignore <= set(get_args(Effect)):
+            raise ValueError(f"ignore must be among {', '.join(get_args(Effect))}")
         choices = {"to": Form, "assertions": AssertionMode, "cycles": CycleMode, "notation": Notation}
-        for option, kind in choices.items():
+        for option, kind in (*choices.items(), ("loops", LoopKinds)):
             if getattr(self, option) not in get_args(kind):
                 raise ValueError(f"{option} must be one of {', '.join(get_args(kind))}")
         if self.limit is not None and self.limit < 1:

@@ -53,11 +53,12 @@ def read_claims(lines: Sequence[str], function: Function, scopes: tuple[Scope, .
 
 
 def read_loop_claims(
-    lines: Sequence[str], function: Function, loop: ast.While, scopes: tuple[Scope, ...] = ()
+    lines: Sequence[str], function: Function, loop: ast.While | ast.For, scopes: tuple[Scope, ...] = ()
 ) -> Claims:
     """The claims above or inside a loop. An invariant that stands further up belongs to the next loop."""
     reader = _Reader(lines, function, scopes)
-    loops = [statement for statement in reader.body if isinstance(statement, ast.While)]
+    loops: list[ast.stmt] = [statement for statement in reader.body if isinstance(statement, ast.While)]
+    loops = loops or [statement for statement in reader.body if isinstance(statement, ast.For)]
 
     def is_about_loop(kind: Kind, claim: Claim) -> bool:
         if kind in ("requires", "ensures"):

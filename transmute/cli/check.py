@@ -1,12 +1,13 @@
 """`transmute check`: loops that people wrote in; a verdict, or a row, for each out."""
 
-from typing import Annotated, Literal
+from enum import StrEnum
+from typing import Annotated, Literal, get_args
 
 import typer
 
 from transmute.cli import streams
 from transmute.cli.options import Functions, InvariantText, Json, NotationChoice, Paths, Strict, usage_error
-from transmute.model import Options
+from transmute.model import Effect, LoopKinds, Options
 from transmute.report import Diagnostic, Report
 
 EXAMPLE = """\
@@ -14,6 +15,13 @@ transmute check my_loop.py
 transmute check submissions.zip --against reference.py --format csv"""
 
 Format = Literal["text", "csv", "gradescope"]
+
+
+class Ignored(StrEnum):
+    """typer offers the choices of an option that may be repeated only if they are an enum's."""
+
+    ARGUMENTS = "arguments"
+    OUTPUT = "output"
 
 
 def check(
@@ -42,6 +50,15 @@ def check(
             "call tried.",
         ),
     ] = "proved",
+    ignore: Annotated[
+        list[Ignored] | None,
+        typer.Option(
+            "--ignore", help="What is done to the arguments, or printed, does not count. May be repeated."
+        ),
+    ] = None,
+    loops: Annotated[
+        LoopKinds, typer.Option("--loops", help="any judges for loops too, and code without a loop.")
+    ] = "while",
     functions: Functions = None,
     invariant: InvariantText = None,
     notation: NotationChoice = "python",
@@ -59,7 +76,10 @@ def check(
     from transmute.cli import check_files, check_view, inputs
     from transmute.teaching.checking import grade_books, gradescope
 
-    options = Options(tuple(functions or ()), invariant, notation=notation, strict=strict)
+    ignored = frozenset(effect for effect in get_args(Effect) if effect in (ignore or ()))
+    options = Options(
+        tuple(functions or ()), invariant, notation=notation, strict=strict, ignore=ignored, loops=loops
+    )
     files = check_files.submissions(paths, against)
     assignment = check_files.assignment(options, against, run)
     if isinstance(assignment, Diagnostic):

@@ -199,7 +199,7 @@ def _values_at_start(setting: Setting) -> dict[str, ast.expr]:
         elif key in setting.changing and not any(key in parameters(link.node) for link in setting.chain):
             values[key] = old(key)
     steady = {key for key in setting.constants if key in values and same(values[key], old(key))}
-    return {key: _without_old(value, steady) for key, value in values.items() if key not in steady}
+    return {key: without_old(value, steady) for key, value in values.items() if key not in steady}
 
 
 def _entered(way: Way, callee: Definition, call: ast.Call) -> Way:
@@ -207,11 +207,11 @@ def _entered(way: Way, callee: Definition, call: ast.Call) -> Way:
     return Way(way.conditions, {**way.values, **defaults(callee.node), **given})
 
 
-def _without_old(value: ast.expr, steady: set[str]) -> ast.expr:
+def without_old(value: ast.expr, steady: set[str]) -> ast.expr:
     """`old(n)` is plain `n` where n never changes."""
     if isinstance(value, ast.Call) and is_old(value):
         return value.args[0] if free_names(value.args[0]) <= steady else value
-    return map_children(value, lambda child: _without_old(child, steady))
+    return map_children(value, lambda child: without_old(child, steady))
 
 
 def _paths_and_exits(setting: Setting) -> tuple[tuple[Path, ...], tuple[Path, ...]]:

@@ -5,17 +5,17 @@ that can be inferred of it, the reference itself being used as a function to sta
 """
 
 import ast
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from transmute.facts.setting import Setting, setting_of
+from transmute.facts.setting import Setting, setting_of, without_old
 from transmute.facts.stated import stated_parts
 from transmute.invariants import proposing
 from transmute.invariants.algebra import build
 from transmute.invariants.bounds import Reach, proposed_bounds
 from transmute.invariants.conditions import distinct
 from transmute.invariants.relations import relations
-from transmute.model import Claim, Program
+from transmute.model import Claim, Claims, Definition, Loop, Program
 from transmute.obligations.case import LoopCase
 from transmute.obligations.rulings import worst
 from transmute.obligations.strengthening import standing_of
@@ -25,7 +25,7 @@ from transmute.prover.equivalence import Other
 from transmute.prover.questions import Conjuncts, LoopProver, UnmodelledError
 from transmute.report import Verdict
 from transmute.running.sampling import Samples
-from transmute.source.syntax import free_names, name, statements
+from transmute.source.syntax import free_names, name, statements, substitute
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class _Attempts:
     def _stronger(self, bounded: Conjuncts) -> Iterator[Conjuncts]:
         setting = self.prover.setting
         yield bounded
-        for other in (other for other in self.others if other.as_term):
+        for other in (other for other in self.others if other.as_term or other.promises):
             yield self._proved(next(proposing.proposals(Samples(_promising(setting, other))), []))
         alone = self.study.samples
         proposed = (part for found in proposing.proposals(alone) for part in found)
@@ -140,7 +140,6 @@ class _Attempts:
 
     def _agreement(self, claims: Conjuncts, same: Verdict, ends: Verdict) -> Agreement:
         prover = self.prover
-        apart = prover.lists_taken_apart(claims)
         terms = {other.entry.name for other in self.others}
         return Agreement(
             same=same,
@@ -148,13 +147,38 @@ class _Attempts:
             added=tuple(claim for claim in claims if free_names(claim) & terms),
             keeps_invariant=all(part in claims for part in self.stated),
             keeps_promises=all(prover.keeps(promise, claims) for promise in prover.promises),
-            assumptions=(f"{' and '.join(apart)} are different lists.",) if apart else (),
+            assumptions=_taken_apart(prover, claims),
         )
 
 
 def _promising(setting: Setting, other: Other) -> Setting:
     """The setting with the reference for a postcondition, which makes inference try it first."""
-    call = ast.Call(name(other.entry.name), [name(own) for own in other.passed.values()], [])
-    promise = Claim("", build("result == C", C=call), "option")
+    own = {key: name(ours) for key, ours in other.passed.items()}
+    call = ast.Call(name(other.entry.name), [*own.values()], [])
+    promised = [_in_our_terms(promise, own, setting) for promise in other.promises]
+    ensures = tuple(Claim("", term, "option") for term in promised or [build("result == C", C=call)])
     loop = setting.loop
-    return replace(setting, loop=replace(loop, claims=replace(loop.claims, ensures=(promise,))))
+    return replace(setting, loop=replace(loop, claims=replace(loop.claims, ensures=ensures)))
+
+
+def _in_our_terms(promise: ast.expr, own: Mapping[str, ast.expr], setting: Setting) -> ast.expr:
+    return without_old(substitute(promise, own, in_claim=False), set(setting.constants))
+
+
+def without_loop(program: Program, entry: Definition, others: list[Other], strict: bool) -> Agreement:
+    """For a function with no loop to study. The reference stands in `program`."""
+    unreached = ast.While(ast.Constant(False), [ast.Pass()], [])
+    try:
+        prover = LoopProver(setting_of(Loop(program, entry, unreached, Claims()), strict))
+        for other in [] if prover.meets("loop") else others:
+            if (same := verdicts.agrees(prover, (), other)) is Verdict.PROVED:
+                keeps = all(prover.keeps(promise, ()) for promise in prover.promises)
+                return Agreement(same, same, keeps_promises=keeps, assumptions=_taken_apart(prover, ()))
+    except (UnmodelledError, RecursionError):
+        pass
+    return Agreement()
+
+
+def _taken_apart(prover: LoopProver, claims: Conjuncts) -> tuple[str, ...]:
+    apart = prover.lists_taken_apart(claims)
+    return (f"{' and '.join(apart)} are different lists.",) if apart else ()

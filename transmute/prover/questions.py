@@ -98,7 +98,7 @@ class LoopProver:
             )
         return self._walks[invariant]
 
-    def meets(self, moment: Literal["head", "exit", "raise"], invariant: Conjuncts = ()) -> bool:
+    def meets(self, moment: Literal["head", "exit", "raise", "loop"], invariant: Conjuncts = ()) -> bool:
         """Whether any path of the machine gets there."""
         return bool(self.events(invariant, moment))
 

@@ -2,11 +2,12 @@
 
 import ast
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Protocol
 
+from transmute.model import Effect
 from transmute.report import Counterexample
 from transmute.running.evaluator import Outcome, run
 from transmute.running.traces import MOST_UNFINISHED, TRACE_STEPS
@@ -28,11 +29,13 @@ class Behaviour(Protocol):
     def arguments(self) -> str: ...
 
 
-def difference(call: str, expected: Behaviour, got: Behaviour) -> Counterexample | None:
+def difference(
+    call: str, expected: Behaviour, got: Behaviour, ignored: Collection[Effect] = ()
+) -> Counterexample | None:
     """How the value, exception, printing or arguments differ. What a crash left undone is no news."""
     has_raised = got.shown.startswith("raises ") and got.shown != expected.shown
-    arguments = (expected.arguments, got.arguments)
-    printed = (expected.printed, got.printed)
+    arguments = (None, None) if "arguments" in ignored else (expected.arguments, got.arguments)
+    printed = (None, None) if "output" in ignored else (expected.printed, got.printed)
     pairs = [(None, None) if has_raised or a == b else (a, b) for a, b in (arguments, printed)]
     if expected.shown == got.shown and pairs == [(None, None)] * 2:
         return None
@@ -66,6 +69,7 @@ class Comparison:
     # A candidate that reaches a limit counts as not stopping only if this says so of the call.
     endless: Callable[[str], bool] | None = None
     excuses_slight: bool = False
+    differs: Callable[[str, Behaviour, Behaviour], Counterexample | None] = difference
     agreed: int = 0
     slight: Counterexample | None = None
     # The first call that the evaluator could not follow to its end, and why.
@@ -90,7 +94,7 @@ class Comparison:
             return Counterexample(call, expected.shown, NEVER_STOPS)
         if not got.answered:
             self.unfinished = self.unfinished or (call, got)
-        elif (found := difference(call, expected, got)) is None:
+        elif (found := self.differs(call, expected, got)) is None:
             self.agreed += 1
         elif self.excuses_slight and is_slight(found):
             self.slight = self.slight or found

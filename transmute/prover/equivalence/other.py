@@ -1,13 +1,13 @@
 """Run the other function on the same symbols as the loop's, going on from what one of its paths has found."""
 
 import ast
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from transmute.facts.ghosts import argument_ghost, ghost
 from transmute.facts.setting import Setting
-from transmute.model import Definition
+from transmute.model import Definition, Effect
 from transmute.prover import calls, expressions
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.machine import LoopNode, Machine, World
@@ -50,6 +50,10 @@ class Other:
     loop: OtherLoop | None = None
     # Whether a call of it is left as a term, to be unfolded by its definition, as a recursive one must be.
     as_term: bool = False
+    # What need not be the same.
+    ignored: Collection[Effect] = ()
+    # For a function that is a contract alone: what must hold of `result` and of its parameters.
+    promises: Conjuncts = ()
 
 
 @dataclass
@@ -109,6 +113,15 @@ class Follower:
         if limit := self.prover.first_unproved(event for event in events if event.kind == "limit"):
             raise UnmodelledError(limit.reason)
         return events
+
+    def keeps_promises(self, ours: Event) -> bool:
+        """Whether our return meets the other's contract, which is read in the other's own scope."""
+        state, passed = ours.state.copy(), self.other.passed
+        now, before = state.passed[self.prover.setting.entry.node], state.earlier["entry"]
+        state.active = (self.other.entry,)
+        state.earlier = {"entry": {key: before[own] for key, own in passed.items()}}
+        values = {key: now[own] for key, own in passed.items()} | {"result": ours.value}
+        return all(self.prover.holds_in(state, promise, values) for promise in self.other.promises)
 
     def holds(self, claim: ast.expr, ours: State, theirs: State) -> bool:
         """Whether a part of a relation is proved of the two states."""

@@ -39,6 +39,7 @@ class _Pairing:
     def __init__(self, prover: LoopProver, invariant: Conjuncts, other: Other) -> None:
         self.prover, self.invariant, self.other = prover, invariant, other
         self.follower = Follower(prover, other)
+        self._counts_output = "output" not in other.ignored
         entries = (prover.setting.entry, other.entry)
         self.functions = [found.node for one in entries for found in calls.reachable(prover.world.names, one)]
         self.statements = [statement for function in self.functions for statement in statements(function)]
@@ -50,7 +51,7 @@ class _Pairing:
         """The machine keeps no track of global variables, nor of what the rounds of other loops print."""
         if any(isinstance(statement, ast.Global) for statement in self.statements):
             return False
-        if self.has_more_loops and "print" in identifiers(self.functions):
+        if self.has_more_loops and self._counts_output and "print" in identifiers(self.functions):
             return False
         blurred = self.prover.events(self.invariant, "blur")
         return not blurred and not self.prover.beyond_model(self.invariant, after=True)
@@ -100,6 +101,8 @@ class _Pairing:
         return None
 
     def _ends_alike(self, relation: Conjuncts | None) -> bool:
+        if self.other.promises:
+            return all(map(self._meets_contract, self._endings()))
         for ours in self._endings():
             tie = relation if relation and ours.state.head else ()
             for theirs in _of_kind(self.follower.follow(ours.state, tie), "round", "done", "raise"):
@@ -109,6 +112,13 @@ class _Pairing:
                 elif not self._proves(theirs, self._same_ending(ours, theirs)):
                     return False
         return True
+
+    def _meets_contract(self, ours: Event) -> bool:
+        if ours.kind != "return":
+            return False
+        if self._counts_output and ours.state.printed:
+            return self._proves(ours, f.FALSE)
+        return self.follower.keeps_promises(ours)
 
     def _endings(self) -> Iterator[Event]:
         """Where our function returns, raises, or is not proved safe on its own."""
@@ -149,11 +159,13 @@ class _Pairing:
             *(
                 self._equal(ours.state, own[parameter], theirs.state, others[key])
                 for key, parameter in self.other.passed.items()
-                if isinstance(own[parameter], Ref)
+                if isinstance(own[parameter], Ref) and "arguments" not in self.other.ignored
             )
         )
 
     def _same_printed(self, ours: Event, theirs: Event) -> Term:
+        if not self._counts_output:
+            return f.TRUE
         one, other = ours.state.printed, theirs.state.printed
         if len(one) != len(other):
             return f.FALSE
@@ -169,6 +181,8 @@ class _Pairing:
         return operators.equal(self.follower.world.machine(theirs), left, right)
 
     def _is_silent(self, round_: Event) -> bool:
+        if not self._counts_output:
+            return True
         head = round_.state.head
         return bool(head and len(head.printed) == len(round_.state.printed)) or self._proves(round_, f.FALSE)
 

@@ -14,7 +14,7 @@ from transmute.facts.types import spell
 from transmute.facts.types.guessing import solve
 from transmute.invariants.conditions import distinct, loose_variables
 from transmute.model import Options, Program
-from transmute.obligations.agreement import Agreement, with_reference, without_reference
+from transmute.obligations.agreement import Agreement, with_reference, without_loop, without_reference
 from transmute.obligations.never_stops import endless_call
 from transmute.obligations.several_loops import study_all
 from transmute.obligations.study import Study
@@ -24,8 +24,11 @@ from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.teaching.checking import faults
 from transmute.teaching.checking.assessment import Assessment
+from transmute.teaching.checking.converted import as_converted
 from transmute.teaching.checking.fitting import Fitting
+from transmute.teaching.checking.judged_loops import claiming_fors, not_judged
 from transmute.teaching.checking.recipe import Advice, Fault, Topic, told
+from transmute.teaching.checking.subjects import gathered, placed, twin_of
 from transmute.terms.notation import show
 
 _OWN_CLAIM = "On every call that was tried the result is right, so look at what you state of the loop."
@@ -61,24 +64,26 @@ class _Trial:
         self.sampled = [Samples(setting_of(loop, options.strict)) for loop in fitting.loops]
         self.comparison = Comparison(
             self.specification.answer,
-            fitting.program.tree,
+            fitting.as_written.tree,
             lambda call: any(endless_call(samples.on([call])) for samples in self.sampled),
             excuses_slight=True,
+            differs=self.specification.difference,
         )
 
     def conduct(self) -> FunctionReport:
         fitting, assessment, calls = self.fitting, self.assessment, self.specification.calls
-        twice = [f"[{call}, {call}]" for call in calls[:_CALLS_MADE_TWICE] if fitting.keeps_state]
+        twice = [
+            f"[{call}, {call}]"
+            for call in calls[:_CALLS_MADE_TWICE]
+            if fitting.keeps_state and not self.specification.contract
+        ]
         example = self.comparison.first_difference([*calls, *twice])
         if fitting.loops and (example is None or any(map(stated_parts, fitting.loops))):
             assessment.studies = study_all(fitting.loops, self.strict)
         if example:
             return self._differs(example)
         if not fitting.loops:
-            function = fitting.written.node
-            message = f"{function.name} has no while loop, so there is none to judge"
-            assessment.doubt("no-loop", Topic.DRIVER, message, "Write it with a while loop.", function)
-            return assessment.concluded()
+            return self._without_loops()
 
         fault = self._of_own_claims()
         agreement = Agreement() if fault else self._agreement()
@@ -90,16 +95,57 @@ class _Trial:
             assessment.verdicts["exit"] = Verdict.UNKNOWN
             return assessment.failed(fault, self.sampled)
         self._record(agreement)
+        assessment.said += [
+            not_judged(fitting.document, loop, fitting.kinds)
+            for holder, judged in fitting.chosen.items()
+            for loop in claiming_fors(fitting.document, holder)
+            if loop not in judged
+        ]
         return assessment.concluded()
 
-    def _obstacle(self) -> str | None:
+    def _without_loops(self) -> FunctionReport:
+        fitting, assessment = self.fitting, self.assessment
+        agreement = self._loopless_agreement() if fitting.kinds == "any" else Agreement()
+        if not agreement.is_complete and (
+            example := self.comparison.first_difference(self.specification.more_calls)
+        ):
+            return self._differs(example)
+        if fitting.kinds == "any":
+            self._record(agreement)
+            return assessment.concluded()
+        function, agreed = fitting.written.node, self.comparison.agreed
+        message = f"{function.name} has no while loop, so there is none to judge"
+        if self.comparison.slight:
+            message += f"; {told(self.comparison.slight)}"
+        elif agreed:
+            message += f"; it agrees with the reference on each call tried ({agreed})"
+        hint = "Write it with a while loop. With --loops any, it is judged as it is."
+        assessment.doubt("no-loop", Topic.DRIVER, message, hint, function)
+        return assessment.concluded()
+
+    def _loopless_agreement(self) -> Agreement:
+        """A recursion is judged by the loop that it comes to, of which nothing is shown."""
+        fitting, specification = self.fitting, self.specification
+        if fitting.why_unprovable() or not (counterpart := fitting.counterpart):
+            return Agreement()
+        program, forms = fitting.as_written, counterpart.forms(fitting.passed)
+        calls = filter(specification.answer, specification.calls)
+        if not (loop := as_converted(fitting.document, program, fitting.written, calls, self.strict)):
+            return without_loop(counterpart.beside(program), fitting.written, forms, self.strict)
+        tree = gathered(loop.program.tree, twin_of(loop.program.tree, fitting.written), loop.definition)
+        studies = study_all([placed(loop, replace(loop.program, tree=tree))], self.strict)
+        if self._obstacle(studies):
+            return Agreement()
+        return with_reference(studies, forms, counterpart.beside)
+
+    def _obstacle(self, studies: Sequence[Study]) -> str | None:
         """What the prover does not cover, whatever the invariant."""
         fitting = self.fitting
         if why := fitting.why_unprovable():
             return why
         if len(fitting.holders) > 1:
             return "loops in several functions"
-        for setting in (study.setting for study in self.assessment.studies):
+        for setting in (study.setting for study in studies):
             if setting.entry.name != fitting.written.name:
                 return "a loop in a helper that is reached in this way"
             if setting.defaulted.keys() & set(fitting.passed.values()):
@@ -108,18 +154,18 @@ class _Trial:
 
     def _agreement(self) -> Agreement:
         counterpart, studies = self.fitting.counterpart, self.assessment.studies
-        if self._obstacle() or not counterpart:
+        if self._obstacle(studies) or not counterpart:
             return without_reference(studies)
         return with_reference(studies, counterpart.forms(self.fitting.passed), counterpart.beside)
 
     def _differs(self, example: Counterexample) -> FunctionReport:
-        assessment, loops, function = self.assessment, self.fitting.loops, self.fitting.written.node
+        assessment, function = self.assessment, self.fitting.written.node
         assessment.verdicts["exit"] = Verdict.UNKNOWN
         if example.got in ("raises TypeError", "raises AttributeError") and (mismatch := self._other_type()):
             hint = "Declare the types of the parameters in the reference, so that the right calls are tried."
             assessment.doubt("types-differ", Topic.SIGNATURE, f"{told(example)}; {mismatch}", hint, function)
             return assessment.concluded()
-        fault = faults.of_difference(example, loops[0].node.test if loops else function)
+        fault = faults.of_difference(example, assessment.place)
         if example.call.startswith("["):
             hint = "The second call meets what the first left behind, in a default or a global variable."
             fault = replace(fault, advice=Advice(Topic.VARIABLES, hint, (function,)), is_located=True)
@@ -189,7 +235,7 @@ class _Trial:
             message = "no call was found that the reference can be followed through"
             hint = "Give the reference types or doctests. With --run, both are run and compared."
         else:
-            obstacle = self._obstacle()
+            obstacle = self._obstacle(self.assessment.studies)
             why = f"the prover does not cover {obstacle}" if obstacle else "no proof was found"
             message = f"it agrees with the reference on each call tried ({comparison.agreed}), but {why}"
-        self.assessment.doubt(code, topic, message, hint, self.fitting.loops[0].node.test)
+        self.assessment.doubt(code, topic, message, hint, self.assessment.place)

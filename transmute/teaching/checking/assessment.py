@@ -3,6 +3,7 @@
 `failed` needs a fault, which a real call shows. `passed` needs every obligation proved, and no doubt left.
 """
 
+import ast
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 
@@ -39,6 +40,11 @@ class Assessment:
     verdicts: dict[str, Verdict | None] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
     is_doubted: bool = False
+
+    @property
+    def place(self) -> ast.AST:
+        """Where to point when no one line is at fault."""
+        return self.loops[0].node.test if self.loops else self.definition.node
 
     def doubt(
         self, code: str, topic: Topic, message: str, hint: str, *places: Place, of: Obligation | None = None
@@ -133,8 +139,9 @@ class Assessment:
         if status == "unknown" and not any(one.severity == "warning" for one in said):
             left = listing([key for key in verdicts if verdicts[key] is not Verdict.PROVED] or ["exit"])
             message = f"no call that was tried fails, but this was not proved: {left}"
-            driver = self.loops[0].node.test
-            said.insert(0, self.document.diagnostic("not-proved", message, "", driver, severity="warning"))
+            said.insert(
+                0, self.document.diagnostic("not-proved", message, "", self.place, severity="warning")
+            )
         return self._report(status, said)
 
     def _from_studies(self, status: Status) -> Iterator[Diagnostic]:

@@ -11,13 +11,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from transmute.method.context import Refusal
-from transmute.method.find.chosen import chosen_contexts
 from transmute.method.find.recursion import find_recursion
-from transmute.method.routes import draft_loop
-from transmute.model import Claim, Claims, Definition, Function, Loop, Options, Program
+from transmute.model import Claim, Claims, Definition, Function, Program
 from transmute.obligations.reference_loops import Other, OtherLoop, reference_loop
-from transmute.running.comparing import first_difference
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import (
     FUNCTIONS,
@@ -28,6 +24,7 @@ from transmute.source.syntax import (
     statements,
     substitute,
 )
+from transmute.teaching.checking.converted import as_converted
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import claims_on, gathered, reached_from, twin_of
 
@@ -65,7 +62,9 @@ class Counterpart:
 
     def can_stand_beside(self, tree: ast.Module) -> bool:
         """Not if the submission gives a new meaning to a name that the reference relies on."""
-        theirs = identifiers(self.specification.program.tree.body)
+        contract = self.specification.contract
+        stated = (*self.specification.requires, *(contract.promises if contract else ()))
+        theirs = identifiers([*self.specification.program.tree.body, *stated])
         relied_on = {key for key in theirs - self.names.keys() if hasattr(builtins, key)}
         taken = bindings_in(tree.body).keys() | identifiers(
             s for s in statements(tree, nested=True) if isinstance(s, ast.Global)
@@ -83,6 +82,9 @@ class Counterpart:
 
     def forms(self, passed: Mapping[str, str]) -> list[Other]:
         """The ways to hold a submission to the reference, in a program that it stands `beside`."""
+        return [replace(one, ignored=self.specification.ignored) for one in self._forms(passed)]
+
+    def _forms(self, passed: Mapping[str, str]) -> list[Other]:
         specification, found = self.specification, []
         passed = {self.names.get(key, key): value for key, value in passed.items()}
         raises = specification.deliberate_raises
@@ -96,7 +98,13 @@ class Counterpart:
         entry = Definition(
             next(node for node in self._written.claims if node.name == self.names[specification.entry.name])
         )
-        if self._recursions and not raises:
+        if contract := specification.contract:
+            values = {key: name(new) for key, new in self.names.items() if key != "math"}
+            promises = (
+                substitute(one, values, in_claim=False) for one in (*contract.promises, *contract.frame)
+            )
+            found.append(Other(entry, passed, promises=tuple(promises)))
+        elif self._recursions and not raises:
             found.append(Other(entry, passed, as_term=True))
         elif not self._recursions and not looped and set(raises) <= set(statements(specification.entry.node)):
             found.append(Other(entry, passed))
@@ -129,30 +137,21 @@ class Counterpart:
         ]
         try:
             for holder, node in own[:1]:
-                stated = claims_on(specification.document, holder, node)
+                is_while = isinstance(node, ast.While)
+                stated = claims_on(specification.document, holder, node) if is_while else Claims()
                 return self._studied(specification.program, holder, node, stated)
-            loop = self._drafted_loop() if self._recursions else None
-            if loop and self._is_faithful(loop):
+            loop = as_converted(
+                specification.document,
+                specification.program,
+                specification.entry,
+                filter(specification.answer, specification.calls),
+                specification.strict,
+            )
+            if loop:
                 return self._studied(loop.program, loop.definition, loop.node, loop.claims)
-        except (Refusal, RecursionError):
+        except RecursionError:
             pass
         return None
-
-    def _is_faithful(self, loop: Loop) -> bool:
-        """A proof will trust this rewriting, so it is checked as `convert` checks what it writes."""
-        specification = self.specification
-        calls = filter(specification.answer, specification.calls)
-        return first_difference(specification.program.tree, loop.program.tree, calls) is None
-
-    def _drafted_loop(self) -> Loop | None:
-        specification = self.specification
-        recursive = {found.definition: found for found in find_recursion(specification.document)}
-        first = min(self._recursions, key=lambda one: one.outermost is not specification.entry.node)
-        [context] = chosen_contexts(
-            specification.document, [recursive[first]], Options(strict=specification.strict)
-        )
-        draft = draft_loop(replace(context, program=specification.program), recursive)
-        return draft.loop if draft.route in ("tail", "accumulator") else None
 
     def _studied(self, source: Program, holder: Definition, loop: ast.stmt, stated: Claims) -> _Looped | None:
         """The loop under new names, with all that can be proved of it on the calls that count."""

@@ -14,7 +14,7 @@ from transmute.obligations.findings import Refuted
 from transmute.obligations.refutation import breaches
 from transmute.obligations.study import Study
 from transmute.report import Counterexample, Diagnostic, Mistake
-from transmute.running.comparing import NEVER_STOPS, difference
+from transmute.running.comparing import NEVER_STOPS
 from transmute.running.evaluator import run
 from transmute.running.sampling import Samples
 from transmute.running.traces import trace
@@ -228,7 +228,7 @@ def _matches(specification: Specification, calls: Sequence[str]) -> Callable[[Se
             got = run(setting.loop.program.tree, call, steps=_FEW_STEPS + 8 * expected.steps)
             if got.out_of_steps and place >= _SMALL_CALLS:  # A closed form answers a large call at once.
                 continue
-            if not got.answered or difference(call, expected, got):
+            if not got.answered or specification.difference(call, expected, got):
                 return False
         return True
 

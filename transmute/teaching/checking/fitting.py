@@ -1,7 +1,7 @@
 """Fit a submission to the reference: the same calls, the same types, and the reference's precondition."""
 
 import ast
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,23 +10,27 @@ from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in
 from transmute.facts.types import spell
 from transmute.invariants.algebra import build
-from transmute.model import Claim, Claims, Definition, Function, Loop, Program, Type
+from transmute.model import Claim, Claims, Definition, Function, Loop, LoopKinds, Program, Type
 from transmute.source.document import Document
 from transmute.source.syntax import defaults, free_names, name, parameters, same, statements, substitute
 from transmute.teaching.checking.counterparts import Counterpart, counterpart_of
+from transmute.teaching.checking.judged_loops import (
+    Chosen,
+    Restated,
+    Written,
+    chosen_loops,
+    loops_in,
+    rewritten,
+)
 from transmute.teaching.checking.reference import Specification
 from transmute.teaching.checking.subjects import (
     gathered,
     needed_by,
     reached_from,
     twin_of,
-    whiles_in,
     without_invariant_asserts,
 )
 from transmute.terms.notation import show
-
-# What is stated of a loop, by its author or by `--invariant`.
-Restated = Callable[[Definition, ast.While], Claims]
 
 
 @dataclass(frozen=True)
@@ -35,15 +39,20 @@ class Fitting:
     written: Definition
     specification: Specification
     restated: Restated
+    kinds: LoopKinds = "while"
 
     @cached_property
     def own_tree(self) -> ast.Module:
         return needed_by(self.document, self.written)
 
     @cached_property
+    def chosen(self) -> Chosen:
+        return chosen_loops(self.document, reached_from(self.own_tree, self.written), self.kinds)
+
+    @property
     def holders(self) -> list[Definition]:
         """The functions, as they were written, that have the loops."""
-        return [one for one in reached_from(self.own_tree, self.written) if whiles_in(one)]
+        return [*self.chosen]
 
     @cached_property
     def counterpart(self) -> Counterpart | None:
@@ -60,9 +69,18 @@ class Fitting:
         return {key: name(own) for key, own in self.passed.items()}
 
     @cached_property
+    def _loop_claims(self) -> list[Claims]:
+        return [self._stated(holder, node) for holder, loops in self.chosen.items() for node in loops]
+
+    @cached_property
+    def as_written(self) -> Program:
+        """What calls are tried on."""
+        return Program(without_invariant_asserts(self.own_tree, self._loop_claims), self._claims_of)
+
+    @cached_property
     def program(self) -> Program:
-        stated = [self._stated(holder, node) for holder in self.holders for node in whiles_in(holder)]
-        tree = without_invariant_asserts(self.own_tree, stated)
+        """What proofs are about."""
+        stated, tree = self._loop_claims, rewritten(self.as_written, self.chosen).tree
         for holder in self.holders:
             tree = gathered(tree, twin_of(tree, self.written), twin_of(tree, holder))
         program = Program(tree, self._claims_of)
@@ -76,14 +94,9 @@ class Fitting:
 
     @cached_property
     def loops(self) -> list[Loop]:
-        found = []
-        for holder in self.holders:
-            definition = twin_of(self.program.tree, holder)
-            for written, node in zip(whiles_in(holder), whiles_in(definition), strict=True):
-                found.append(Loop(self.program, definition, node, self._stated(holder, written)))
-        return found
+        return loops_in(self.program, self.chosen, self._stated)
 
-    def _stated(self, holder: Definition, node: ast.While) -> Claims:
+    def _stated(self, holder: Definition, node: Written) -> Claims:
         claims = self.restated(holder, node)
         return replace(claims, invariants=self._read(claims.invariants), ensures=self._read(claims.ensures))
 

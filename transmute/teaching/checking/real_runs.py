@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from transmute.report import Counterexample, Diagnostic, FunctionReport, Mistake, Severity, Verdict
 from transmute.running import child
-from transmute.running.comparing import difference, is_slight
+from transmute.running.comparing import is_slight
 from transmute.source.document import words
 from transmute.teaching.checking.recipe import Topic, told
 from transmute.teaching.checking.reference import Specification
@@ -49,7 +49,7 @@ def tested(text: str, judged: Sequence[tuple[FunctionReport, Specification | Non
         if report.status != "failed":
             report = _with_doctests(report, failures, doctests.attempted - len(doctests.failures))
         if report.status != "failed" and specification:
-            report = _with_calls(report, answers(specification), outcomes)
+            report = _with_calls(report, specification, outcomes)
         found.append(
             report
             if report.tested or report.status == "failed"
@@ -78,14 +78,14 @@ def _with_doctests(
 
 def _with_calls(
     report: FunctionReport,
-    expected: Mapping[str, child.RealOutcome],
+    specification: Specification,
     outcomes: Mapping[str, child.RealOutcome],
 ) -> FunctionReport:
-    agreed, stopped = 0, None
+    agreed, stopped, expected = 0, None, answers(specification)
     for call, answer in expected.items():
         if outcomes[call].stopped:
             stopped = stopped or outcomes[call]
-        elif (example := difference(call, answer, outcomes[call])) is None:
+        elif (example := specification.difference(call, answer, outcomes[call])) is None:
             agreed += 1
         elif not is_slight(example):
             hint = "Make a trace table for this call, and find the first value that is not what you meant."

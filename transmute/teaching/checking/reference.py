@@ -9,8 +9,9 @@ from functools import cached_property, lru_cache
 from transmute.claims.attaching import claims_reader
 from transmute.facts.names import arguments, calls_to
 from transmute.facts.types.account import Typed, account_of
-from transmute.model import Definition, Program, Type
-from transmute.report import Diagnostic, TransmuteError
+from transmute.model import Definition, Effect, Options, Program, Type
+from transmute.report import Counterexample, Diagnostic, TransmuteError
+from transmute.running.comparing import Behaviour, difference
 from transmute.running.evaluator import Outcome, evaluate, run
 from transmute.running.pools import probes
 from transmute.running.samples import sample_calls
@@ -21,6 +22,7 @@ from transmute.source.scopes import bindings_in
 from transmute.source.selection import is_among, unknown_functions
 from transmute.source.syntax import FUNCTIONS, changed, defaults, free_names, parameters, statements, term
 from transmute.teaching.checking import domain
+from transmute.teaching.checking.contracts import Contract, is_unwritten
 from transmute.teaching.checking.subjects import needed_by, reached_from, words_of
 
 _NOT_EXERCISES = re.compile(r"main$|test|_")
@@ -34,6 +36,13 @@ class Specification:
     document: Document
     entry: Definition
     strict: bool = False
+    ignored: frozenset[Effect] = frozenset()
+
+    @cached_property
+    def contract(self) -> Contract | None:
+        """What stands in for its code, if it has none."""
+        is_contract = is_unwritten(self.entry.node)
+        return Contract(self.program, self.entry, self.given, self.ignored) if is_contract else None
 
     @cached_property
     def program(self) -> Program:
@@ -109,8 +118,23 @@ class Specification:
 
     def answer(self, call: str) -> Outcome | None:
         """What the call must do. None if the reference is no guide to it."""
-        outcome = _outcome(self.program.tree, call)
-        return outcome if outcome.kind == "returned" or self.is_deliberate(outcome.shown) else None
+        if call not in self._answers:
+            outcome = run(self.program.tree, call, steps=4 * TRACE_STEPS)
+            if self.contract and outcome.kind == "returned":
+                outcome = self.contract.answer(call, outcome)
+            is_guide = outcome.kind == "returned" or self.is_deliberate(outcome.shown)
+            self._answers[call] = outcome if is_guide else None
+        return self._answers[call]
+
+    @cached_property
+    def _answers(self) -> dict[str, Outcome | None]:
+        return {}
+
+    def difference(self, call: str, expected: Behaviour, got: Behaviour) -> Counterexample | None:
+        """How a submission falls short on the call, in what counts."""
+        if self.contract:
+            return self.contract.difference(call, self.answer(call) or expected, got)
+        return difference(call, expected, got, self.ignored)
 
     @cached_property
     def calls(self) -> tuple[str, ...]:
@@ -166,23 +190,20 @@ class Specification:
             return None
 
 
-@lru_cache(maxsize=4096)
-def _outcome(tree: ast.Module, call: str) -> Outcome:
-    return run(tree, call, steps=4 * TRACE_STEPS)
-
-
 @dataclass(frozen=True)
 class Reference:
     text: str
     functions: Sequence[Specification]
     # Those that a submission must have. The others are helpers, which it need not.
     required: Sequence[Specification]
+    # For the instructor: what makes the marking weaker than it could be.
+    warnings: Sequence[Diagnostic] = ()
 
 
 @lru_cache(maxsize=4)
-def read_reference(text: str, wanted: tuple[str, ...] = (), strict: bool = False) -> Reference:
+def read_reference(text: str, options: Options) -> Reference:
     """Raises TransmuteError if the text cannot serve."""
-    document = Document(text)
+    document, wanted = Document(text), options.functions
     outer = [one for one in document.definitions if not any(isinstance(s, FUNCTIONS) for s in one.scopes)]
     latest = {one.name: one for one in outer}
     for unknown in unknown_functions(wanted, [one.name for one in document.definitions], files=1):
@@ -194,10 +215,19 @@ def read_reference(text: str, wanted: tuple[str, ...] = (), strict: bool = False
         raise TransmuteError(Diagnostic("bad-reference", 0, 0, "the reference has no function", hint))
     for one in chosen:
         check_depth(one.node)
-    functions = [Specification(document, one, strict) for one in chosen]
+    functions = [Specification(document, one, options.strict, options.ignore) for one in chosen]
     if wanted:
-        return Reference(text, functions, functions)
+        return _verified(Reference(text, functions, functions))
     exercises = [one for one in functions if not _NOT_EXERCISES.match(one.entry.node.name)] or functions
     mentions = {one: words_of(document, one.entry.node) - {one.entry.node.name} for one in exercises}
     roots = [one for one in exercises if not any(one.entry.node.name in used for used in mentions.values())]
-    return Reference(text, exercises, roots or exercises[:1])
+    return _verified(Reference(text, exercises, roots or exercises[:1]))
+
+
+def _verified(reference: Reference) -> Reference:
+    for one in reference.required:
+        unwritten = {found.name for found in one.document.definitions if is_unwritten(found.node)}
+        if one.contract:
+            one.contract.verify(unwritten)
+    served = [one for one in reference.functions if one in reference.required or not one.contract]
+    return replace(reference, functions=served)

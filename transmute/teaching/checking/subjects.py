@@ -30,7 +30,7 @@ def whiles_in(definition: Definition) -> list[ast.While]:
 
 
 def claims_on(document: Document, definition: Definition, node: ast.stmt) -> Claims:
-    if not isinstance(node, ast.While):
+    if not isinstance(node, ast.While | ast.For):
         return Claims()
     return read_loop_claims(document.lines, definition.node, node, definition.scopes)
 
@@ -109,9 +109,14 @@ def without_invariant_asserts(tree: ast.Module, claims: Iterable[Claims]) -> ast
     beside = [
         one
         for one, following in pairwise(every)
-        if isinstance(following, ast.While) and one.col_offset == following.col_offset
+        if isinstance(following, ast.While | ast.For) and one.col_offset == following.col_offset
     ]
-    beside += [one for loop in every if isinstance(loop, ast.While) for one in (loop.body[0], loop.body[-1])]
+    beside += [
+        one
+        for loop in every
+        if isinstance(loop, ast.While | ast.For)
+        for one in (loop.body[0], loop.body[-1])
+    ]
     found = (one for one in beside if isinstance(one, ast.Assert) and one.lineno in lines)
     changes = {one: ast.copy_location(ast.Pass(), one) for one in found if not free_names(one) & lacking}
     return syntax.replace(tree, changes) if changes else tree

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from transmute.claims.attaching import program_around
 from transmute.claims.reading import read_option
-from transmute.model import Claims, Definition, Loop, Options
+from transmute.model import Claims, Definition, Options
 from transmute.report import (
     Counterexample,
     Diagnostic,
@@ -27,10 +27,20 @@ from transmute.teaching.checking import real_runs
 from transmute.teaching.checking.against import judge_against
 from transmute.teaching.checking.alone import judge_alone
 from transmute.teaching.checking.counterparts import counterpart_of
-from transmute.teaching.checking.fitting import Fitting, Restated
+from transmute.teaching.checking.fitting import Fitting
+from transmute.teaching.checking.judged_loops import (
+    Chosen,
+    Restated,
+    Written,
+    chosen_loops,
+    claiming_fors,
+    loops_in,
+    not_judged,
+    rewritten,
+)
 from transmute.teaching.checking.recipe import Topic
 from transmute.teaching.checking.reference import Reference, Specification, read_reference
-from transmute.teaching.checking.subjects import claims_on, placed, whiles_in, without_invariant_asserts
+from transmute.teaching.checking.subjects import claims_on, without_invariant_asserts
 
 MOST_LOOPS = 100
 
@@ -49,7 +59,7 @@ class Assignment:
     def reference(self) -> Reference | None:
         if self.against is None:
             return None
-        return read_reference(self.against, self.options.functions, self.options.strict)
+        return read_reference(self.against, self.options)
 
     def prepare(self) -> None:
         """Study the reference once, ahead of the submissions. Raises TransmuteError if it cannot serve."""
@@ -76,15 +86,23 @@ def check_text(text: str, assignment: Assignment, path: str = "<source>") -> Fil
 
 
 def _alone(document: Document, options: Options, restated: Restated) -> Iterator[FunctionReport]:
-    chosen = [one for one in document.definitions if is_selected(one, options.functions) and whiles_in(one)]
-    _check_size(chosen)
-    for definition in chosen:
-        program = program_around(document, definition)
-        loops = [
-            Loop(program, definition, node, restated(definition, node)) for node in whiles_in(definition)
-        ]
-        tree = without_invariant_asserts(program.tree, (loop.claims for loop in loops))
-        yield judge_alone(document, [placed(loop, replace(program, tree=tree)) for loop in loops], options)
+    selected = [one for one in document.definitions if is_selected(one, options.functions)]
+    chosen = {one: chosen_loops(document, [one], options.loops).get(one, ()) for one in selected}
+    _check_size({one: loops for one, loops in chosen.items() if loops})
+    for definition, written in chosen.items():
+        passed_over = [loop for loop in claiming_fors(document, definition) if loop not in written]
+        report = FunctionReport(definition.name, definition.node.lineno, "unknown")
+        if written:
+            program = program_around(document, definition)
+            tree = without_invariant_asserts(program.tree, (restated(definition, one) for one in written))
+            own = {definition: written}
+            loops = loops_in(rewritten(replace(program, tree=tree), own), own, restated)
+            report = judge_alone(document, loops, options)
+        if passed_over and report.status != "failed":
+            said = (not_judged(document, loop, options.loops) for loop in passed_over)
+            yield replace(report, status="unknown", diagnostics=(*said, *report.diagnostics))
+        elif written:
+            yield report
 
 
 def _against(
@@ -92,7 +110,7 @@ def _against(
 ) -> Iterator[Judged]:
     latest = {one.name: one for one in document.definitions}
     fittings = {
-        one: Fitting(document, latest[one.entry.name], one, restated)
+        one: Fitting(document, latest[one.entry.name], one, restated, options.loops)
         for one in reference.functions
         if one.entry.name in latest
     }
@@ -103,7 +121,7 @@ def _against(
         *required,
         *(one for one in fittings.values() if one not in required and set(one.holders) - covered),
     ]
-    _check_size([holder for fitting in chosen for holder in fitting.holders])
+    _check_size({holder: loops for fitting in chosen for holder, loops in fitting.chosen.items()})
     for fitting in chosen:
         check_depth(fitting.written.node)
         is_given = not fitting.holders and same(fitting.written.node, fitting.specification.entry.node)
@@ -113,8 +131,8 @@ def _against(
         yield replace(_missing(document, one), specification=one.entry.name), None
 
 
-def _check_size(holders: list[Definition]) -> None:
-    if (count := sum(len(whiles_in(one)) for one in holders)) > MOST_LOOPS:
+def _check_size(holders: Chosen) -> None:
+    if (count := sum(map(len, holders.values()))) > MOST_LOOPS:
         message = f"this file has {count} while loops, and {MOST_LOOPS} is the limit for one submission"
         raise TransmuteError(Diagnostic("too-large", 0, 0, message, "Name the functions to check, with -f."))
     for holder in holders:
@@ -148,15 +166,16 @@ def _nothing_to_judge(document: Document, options: Options) -> Diagnostic:
         hint = "Put it in a function, with its inputs for parameters."
         return document.diagnostic("no-loop", message, hint, loose[0].test, severity="note")
     where = f"in {', '.join(options.functions)}" if options.functions else "here"
+    kind = "while loop" if options.loops == "while" else "loop"
     return Diagnostic(
-        "no-loop", 0, 0, f"there is no while loop {where}, so there is nothing to check", severity="note"
+        "no-loop", 0, 0, f"there is no {kind} {where}, so there is nothing to check", severity="note"
     )
 
 
 def _with_option(document: Document, options: Options) -> Restated:
     """`--invariant` is meant for the loops that mention the most of its variables."""
 
-    def fit(definition: Definition, node: ast.While) -> tuple[int, int]:
+    def fit(definition: Definition, node: Written) -> tuple[int, int]:
         claim = read_option(options.invariant or "", definition.node, definition.scopes, document.lines)
         wanted = free_names(claim.term) - {"math", "old", *dir(builtins)} if claim.term else set()
         return len(wanted & identifiers([definition.outermost])), len(wanted & identifiers([node]))
@@ -165,9 +184,10 @@ def _with_option(document: Document, options: Options) -> Restated:
     selected = (
         one for one in document.definitions if given is not None and is_selected(one, options.functions)
     )
-    best = max((fit(one, node) for one in selected for node in whiles_in(one)), default=(0, 0))
+    loops = (pair for one in selected for pair in chosen_loops(document, [one], options.loops).items())
+    best = max((fit(one, node) for one, nodes in loops for node in nodes), default=(0, 0))
 
-    def restated(definition: Definition, node: ast.While) -> Claims:
+    def restated(definition: Definition, node: Written) -> Claims:
         claims = claims_on(document, definition, node)
         if given is None or fit(definition, node) < best:
             return claims
