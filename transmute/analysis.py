@@ -11,6 +11,7 @@ from transmute.model import Definition, Options
 from transmute.obligations.study import Study
 from transmute.report import Diagnostic, FileReport, FunctionReport
 from transmute.source.document import Document
+from transmute.source.syntax import conjoin
 from transmute.terms.notation import show
 
 
@@ -50,6 +51,8 @@ class Analysis:
             result=show(study.result, notation) if study.result else None,
             termination=study.termination,
             counterexample=study.counterexample,
+            precondition=show(conjoin(study.taken), notation) if study.taken else None,
+            provisos=(*study.assumed_otherwise, *self.context.assumptions, *way_in(study)),
         )
 
 

@@ -160,6 +160,9 @@ class FunctionReport:
     # The reference's function that it was judged against, and whether the two agreed on every call tried.
     specification: str | None = field(default=None, metadata=_NOT_IN_JSON)
     agrees: bool = field(default=False, metadata=_NOT_IN_JSON)
+    # `assumptions` in two parts: the calls that the proof is about, as a claim, and all the rest.
+    precondition: str | None = field(default=None, metadata=_NOT_IN_JSON)
+    provisos: tuple[str, ...] = field(default=(), metadata=_NOT_IN_JSON)
 
 
 @dataclass(frozen=True)

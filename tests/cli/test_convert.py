@@ -13,9 +13,22 @@ def test_one_file_goes_to_standard_output_with_its_verdicts_on_standard_error(tm
     run = transmute(tmp_path, "convert", "factorial.py")
     exec(run.out, namespace := {})
     assert (run.code, namespace["fact"](3000) > 0) == (0, True)
-    assert "converted fact.fact_accum" in run.err
-    assert "established: proved, restored: proved, exit: proved, terminates: proved" in run.err
+    assert "converted fact.fact_accum: proved\n" in run.err
     assert contents(tmp_path) == {"factorial.py": FACTORIAL.encode()}
+
+
+def test_each_function_gets_a_few_lines_together(tmp_path):
+    summed = "def total(n):\n    return 0 if n == 0 else n + total(n - 1)\n"
+    asking = "def ask():\n    return input() or ask()\n"
+    create(tmp_path, {"a.py": summed + asking})
+    head, invariant, assuming, other = transmute(tmp_path, "convert", "a.py").err.splitlines()
+    assert head == "a.py:1: converted total: proved, and ends for n >= 0"
+    assert (invariant.split()[0], assuming.split()[:5]) == (
+        "invariant",
+        ["assuming", "n", "is", "an", "int."],
+    )
+    assert other.startswith("a.py:3: converted ask: no invariant: ")
+    assert '"never-stops"' in transmute(tmp_path, "convert", "a.py", "--json").out
 
 
 def test_standard_input_comes_back_in_its_own_encoding(tmp_path):

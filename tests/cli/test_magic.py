@@ -41,7 +41,7 @@ def test_the_magic_shows_the_loop_and_its_proof_and_runs_nothing(run_cell):
     assert output.data["text/markdown"] == f"```python\n{loop}\n```"
     assert loop.endswith("%time print('ran')\nprint('ran')")
     assert "while " in loop and ", a % b" in loop
-    assert "cell:2: converted gcd" in shown.stdout and "restored: proved" in shown.stdout
+    assert "cell:2: converted gcd: proved" in shown.stdout
     assert ("ran" in shown.stdout, shown.stderr) == (False, "")
 
 

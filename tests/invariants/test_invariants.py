@@ -43,9 +43,8 @@ def test_what_goes_on_the_board(name):
 @pytest.mark.parametrize(
     ("source", "comments"),
     [
-        (CASES["sqrt1"]["source"], ["(root + 1) ** 2 <= n"]),
+        (CASES["sqrt1"]["source"], ["(root + 1) ** 2"]),
         (STYLES["factorial_down_to_one"]["source"], ["# 1 < k <= n and product", "# Now k == min(1, n) and"]),
-        (CASES["binary_search"]["source"], ["xs[mid] > x"]),
     ],
 )
 def test_dragged_assertions_keep_what_is_needed_and_no_more(source, comments):

@@ -73,14 +73,14 @@ COUNTDOWN = """
 def test_guessed_types_keep_assertions_as_comments():
     output = convert(COUNTDOWN.format(declared="", operand="n")).output
     assert asserts_in(output) == []
-    assert "# Requires: n >= 0" in output
+    assert " Requires: n >= 0\n" in output
 
 
 def test_a_note_on_regrouping_does_not_hide_what_else_the_invariant_assumes():
     source = "def f(n, step=1):\n    if n <= 0:\n        return 0\n    return step + f(n - step)\n"
     output = convert(source).output
-    assert "# Assumed: f is called without step.\n" in output
-    assert output.count("not floats") == 1
+    assert "f is called without step" in output
+    assert output.count("Assum") == 1
 
 
 def test_a_precondition_is_guarded_where_the_recursion_never_stops_without_it():

@@ -58,7 +58,7 @@ def test_a_cycle_has_no_right_order_and_takes_one_temporary():
     source = recursion(a="b", b="a + b")
     call = call_of(source)
     assert (call.total, call.right, call.cycle) == (6, 0, ("a = b", "b = a + b"))
-    assert call.chosen == ("old_a = a", "a = b", "b = old_a + b", "n = n - 1")
+    assert call.chosen == ("new_b = a + b", "a = b", "b = new_b", "n = n - 1")
     assert "a, b = b, a + b" in convert(source, cycles="tuple").output
 
 
@@ -72,7 +72,7 @@ def test_a_cycle_has_no_right_order_and_takes_one_temporary():
     ],
 )
 def test_fewest_temporaries(updates, fewest):
-    assert sum(update.startswith("old_") for update in call_of(recursion(**updates)).chosen) == fewest
+    assert sum(update.startswith("new_") for update in call_of(recursion(**updates)).chosen) == fewest
 
 
 @pytest.mark.parametrize(

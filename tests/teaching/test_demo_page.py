@@ -73,11 +73,11 @@ def test_no_order_works_for_fibonacci_and_the_temporary_does(open_page):
     room.click("Try this order")
     assert room.reveal() == "✗ Wrong"
     assert room.shown("svg .edge").count() == 2
-    assert "old_a" not in room.text()
+    assert "new_b" not in room.text()
 
     room.press("PageDown")
     assert room.text(".headline") == "✓ No order works"
-    assert "old_a = a" in room.texts(".temporary code")
+    assert "b = new_b" in room.texts(".temporary code")
     room.press("PageDown")
     assert room.texts(".headline") == []
     room.advance_to("The loop")
@@ -107,7 +107,7 @@ def test_no_answer_is_in_sight_at_the_start(open_page, name):
     assert room.text("h2") == "Which order is right?"
     for sight in (room.page.inner_text("body"), room.page.locator("body").aria_snapshot()):
         assert not [
-            word for word in ("✓", "✗", "Right", "Wrong", "while", "old_", "restored") if word in sight
+            word for word in ("✓", "✗", "Right", "Wrong", "while", "new_", "restored") if word in sight
         ]
     boxes = [choice.bounding_box() for choice in room.shown(".choice").all()]
     assert len(boxes) > 1

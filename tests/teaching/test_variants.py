@@ -176,7 +176,7 @@ def test_a_count_is_met_with_both_kinds(count):
 
 def test_cycles_get_temporaries_tuples_and_the_classic_mistake():
     variants = variants_of(FILES["fibonacci"]["source"], count=40)
-    assert has(variants, "old_a = a", "a = b", "b = old_a + b")
+    assert has(variants, "new_b = a + b", "a = b", "b = new_b")
     assert has(variants, "a, b = b, a + b") or has(variants, "a, b, i = b, a + b, i + 1")
     assert has(variants, "a = b", "b = a + b", correct=False)
 

@@ -165,7 +165,7 @@ def test_a_false_postcondition_is_refuted_beside_the_result():
 def test_cyclic_updates_get_a_temporary():
     said = steps(worked(GCD))[6]
     assert "2 orders, of which none is right." in said
-    assert re.search("saves an old value in `old_a`.* old_a = a .* a = b .* b = old_a % b", said)
+    assert re.search("a new value in `new_b`.* new_b = a % b .* a = b .* b = new_b", said)
 
 
 def test_each_recursive_case_is_ordered_and_tested():

@@ -134,7 +134,7 @@ def passages(remarks: Sequence[ProseLine], is_formula: Callable[[str], bool]) ->
             remark = replace(remark, text=text[bullet.end() :], column=remark.column + bullet.end())
         if last.kind and not so_far and not _HEADING.match(text):
             found[-1] = Passage(last.kind, replace(remark, line=last.start.line), remark.line)
-        elif not (bullet and is_list) and _continues(so_far, text):
+        elif not (bullet and is_list) and continues(so_far, text):
             found[-1] = _joined(last, remark)
         elif last.kind and (is_list or remark.column > margin) and not _HEADING.match(text):
             is_item = bullet or is_formula(so_far)
@@ -157,7 +157,8 @@ def _labelled_parts(remark: ProseLine) -> Iterator[tuple[Kind | None, ProseLine,
         yield next(kind for kind in _LABELS if label[kind]), part, remark.column + label.start()
 
 
-def _continues(so_far: str, text: str) -> bool:
+def continues(so_far: str, text: str) -> bool:
+    """Whether a line is read as the rest of the one before."""
     if not so_far or len(so_far) > 10_000 or text.startswith((">>>", "--", "===")):
         return False
     is_open = sum(map(so_far.count, "([{")) > sum(map(so_far.count, ")]}"))

@@ -5,17 +5,18 @@ The code decides whether `n0` is a variable or `old(n)`, `^` a power, and `|x|` 
 
 import ast
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from transmute.claims.passages import Passage
+from transmute.claims.abbreviations import Abbreviation, definitions_in, spelled_out, without_clauses
+from transmute.claims.passages import Passage, comments_inside, passages
 from transmute.claims.signatures import declared_types
 from transmute.claims.textbook import MATH_FUNCTIONS, read_formula
 from transmute.claims.tokens import UnreadableError
 from transmute.model import Claim, Function, Scope
 from transmute.source.document import first_line
-from transmute.source.syntax import FUNCTIONS
+from transmute.source.syntax import FUNCTIONS, free_names
 
 # How far from a function to look for a top-level wrapper's names. The cost must not grow with the file.
 _NEARBY_LINES = 200
@@ -75,9 +76,27 @@ class Vocabulary:
             numbers.update(side.id for side in sides if isinstance(side, ast.Name))
         return numbers
 
+    @cached_property
+    def _definitions(self) -> dict[str, tuple[tuple[str, ...], str]]:
+        comments = comments_inside(self.lines, self.functions[0] if self.functions else self.node)
+        texts = (passage.start.text for passage in passages(comments, lambda _: True))
+        return {word: found for text in texts for word, found in definitions_in(text).items()}
+
     def read(self, text: str) -> ast.expr:
         """The claim as a term. Raises UnreadableError for prose, and for a builtin that the code hides."""
-        formula = read_formula(text, self.names, self.caret_is_power, self.numbers if "|" in text else ())
+        defined = self._definitions | definitions_in(text)
+        defined = {word: found for word, found in defined.items() if word not in self.names}
+        formula = self._formula(without_clauses(text, self.names), defined)
+        abbreviations = {
+            word: Abbreviation(parameters, self._formula(meaning, parameters))
+            for word, (parameters, meaning) in defined.items()
+            if word in free_names(formula)
+        }
+        return spelled_out(formula, abbreviations)
+
+    def _formula(self, text: str, own: Iterable[str]) -> ast.expr:
+        names = self.names.union(own)
+        formula = read_formula(text, names, self.caret_is_power, self.numbers if "|" in text else ())
         for node in ast.walk(formula):
             match node:
                 case ast.Call(ast.Name(word)) if word in _BUILTINS and self._hides(word, text):

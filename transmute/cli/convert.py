@@ -114,9 +114,11 @@ def _convert_all(
             continue
         if source and text is not None and job.target is None:
             (destinations.print_diff if diff else destinations.print_file)(source, text)
-        summary.show_diagnostics(studied.report, source, notes=single)
-        if single and text is not None:
-            summary.show_conversions(studied.report)
+        if text is None:
+            summary.show_diagnostics(studied.report, source, notes=single)
+            continue
+        summary.show_conversions(studied.report, source, in_full=single)
+        if single:
             summary.show_if_empty(studied.report, options.functions)
     if not quiet and not single:
         where = "changed" if in_place else f"written to {output}"

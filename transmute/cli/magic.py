@@ -58,8 +58,7 @@ def transmute(line: str, cell: str) -> None:
         display({"text/plain": loop, "text/markdown": code_block(loop)}, raw=True)
     # Jupyter shows standard error in red.
     with contextlib.redirect_stderr(sys.stdout):
-        summary.show_diagnostics(report, text)
-        summary.show_conversions(report)
+        summary.show_conversions(report, text, in_full=True)
         if not note:
             summary.show_if_empty(report, options.functions)
 

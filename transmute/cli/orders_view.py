@@ -63,7 +63,7 @@ def _print_call(console: Console, call: Call) -> None:
     if call.cycle and not call.right:
         console.print("\nNo order works: these updates need each other's old values.")
         console.print(Padding("\n".join(call.cycle), (0, 0, 0, 4), expand=False))
-        console.print("Save an old value first:")
+        console.print("Let a new value wait in a temporary:")
         console.print(Padding("\n".join(call.chosen), (0, 0, 0, 4), expand=False))
 
 

@@ -3,20 +3,20 @@
 import ast
 import builtins
 import re
-import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
+from transmute.emit.between import Placed, in_brief, in_full, only_sharpens_bounds
 from transmute.emit.costs import may_outlast
 from transmute.emit.fold import Fold
+from transmute.emit.naming import Namer
 from transmute.emit.printer import INDENT
 from transmute.emit.safe_to_run import file_keeps_to_types, safe_by_default, safe_on_request
-from transmute.facts.flow import Block, breaks
-from transmute.method.order.judging import drag_case
+from transmute.facts.flow import Block, breaks, rewrite
+from transmute.facts.types import OTHER
 from transmute.method.order.plan import Plan, way_in
-from transmute.method.state.registerize import Case
 from transmute.report import Verdict
-from transmute.source.remarks import note_of, remark
+from transmute.source.remarks import remark
 from transmute.source.scopes import bindings, local_names, names_used, owner_of
 from transmute.source.syntax import (
     FUNCTIONS,
@@ -31,7 +31,11 @@ from transmute.source.syntax import (
     same,
     substitute,
 )
+from transmute.terms.knowledge import claims_in
+from transmute.terms.nodes import key
 from transmute.terms.notation import show
+
+_INVARIANT = "Invariant: "
 
 
 class Annotator:
@@ -41,36 +45,72 @@ class Annotator:
         self._options = self._context.options
         self._renamed: Mapping[str, ast.expr] = fold.renamed if fold else {}
         self._kept: dict[str, str] = {}
+        self._placed: Placed | None = None
+        self._namer: Namer | None = None
+        self._explained: set[str] = set()
         self.uses_math = False
         levels = len(plan.draft.loop.definition.scopes) + (not fold)
         self._width = max(self._options.line_length - len(INDENT * levels + "# "), 40)
         summary, mode = plan.study.summary, self._options.assertions
         self._is_proved = summary is not None and summary.verdict == Verdict.PROVED
+        self._explains_answer = self._is_proved and plan.study.proof.exit == Verdict.PROVED
         # An unproved invariant stays as its author wrote it, unless `assert`s are to put it to the test.
         self.writes_invariant = summary is not None and mode != "none" and (self._is_proved or mode == "all")
         # A wrapper that recurses is converted next, and its variables then mean something else.
         wrappers = [one for one in plan.draft.loop.definition.scopes if isinstance(one, FUNCTIONS)]
         self.writes_invariant &= not any(one.name in names_used(one.body) for one in wrappers)
 
-    def updates(self, case: Case) -> Block:
-        """A case's updates in their order, with the dragged assertion before, between and after them."""
-        updates = self._plan.updates(case)
-        dragged = None
-        if self.writes_invariant and updates:
-            dragged = drag_case(self._plan, case, updates, right=True)
-        steps: list[Block] = [[update] for update in updates] + [[]]
-        # The comments that stood above the call go above the first of its own updates.
-        steps[len(case.before)].insert(0, remark("", line=case.line))
-        block: Block = []
-        for index, step in enumerate(steps):
-            said = self._assertion(dragged.assertions[index], dragged.snapshots) if dragged else []
-            block += [*step[:1], *said, *step[1:]] if index == len(case.before) == 0 else said + step
-        if dragged and dragged.snapshots:
-            meanings = (
-                f"{key} is {value} at the top of the round" for key, value in dragged.snapshots.items()
-            )
-            block.insert(0, self._prose(f"Below, {' and '.join(meanings)}.", depth=1))
-        return block
+    def annotated(self, block: Block, shared: Sequence[ast.stmt] = ()) -> Block:
+        """The block, which holds the updates, with the assertions that stand among them."""
+        placed = self.dragged(shared)
+
+        def change(statement: ast.stmt) -> Block | None:
+            above, below = placed.above.get(statement), placed.below.get(statement)
+            if not (above or below):
+                return None
+            return [*self._assertion(above), statement, *self._assertion(below)]
+
+        return rewrite(block, change)
+
+    def dragged(self, shared: Sequence[ast.stmt] = ()) -> Placed:
+        """Ask for this first: it settles which parts of the assertions get a name."""
+        invariant = self._study.invariant
+        if self._placed is None:
+            self._placed = self._choose_assertions(invariant, shared) if invariant else Placed()
+            if invariant and self.writes_invariant:
+                self._namer = self._name_parts(invariant, self._placed)
+        return self._placed
+
+    def _choose_assertions(self, invariant: ast.expr, shared: Sequence[ast.stmt]) -> Placed:
+        if self.tests_each_step:
+            return in_full(self._plan)
+        if not (self.writes_invariant and self._explains_answer):
+            return Placed()
+        # A short invariant of a counting loop is shown whole at each step, as the method does for factorial.
+        types = self._study.setting.types
+        counts = all(types[one].kind == "int" for one in free_names(invariant) & types.keys())
+        if counts and self._fits(invariant, len(INDENT) * 2) and only_sharpens_bounds(self._plan):
+            return in_full(self._plan)
+        return in_brief(self._plan, shared)
+
+    @property
+    def tests_each_step(self) -> bool:
+        invariant = self._study.invariant
+        is_asked = self._options.assertions == "all" and self.writes_invariant
+        return is_asked and invariant is not None and self._may_assert(invariant)
+
+    def _name_parts(self, invariant: ast.expr, placed: Placed) -> Namer:
+        claims = [invariant, *placed.claims, *filter(None, [self._said_at_exit])]
+
+        def fits(claim: ast.expr, short: ast.expr) -> bool:
+            return self._fits(short, len(_INVARIANT if claim is invariant else INDENT))
+
+        taken = self._context.taken | bindings(self._context.facts.document.tree).keys()
+        comments = [claim for claim in claims if claim in placed.claims or not self._may_assert(claim)]
+        return Namer([] if self.tests_each_step else comments, fits, self._study.setting.changing, taken)
+
+    def _fits(self, claim: ast.expr, margin: int) -> bool:
+        return len(show(claim, self._options.notation)) + margin <= self._width
 
     def before_loop(self) -> Block:
         invariant = self._study.invariant
@@ -78,26 +118,34 @@ class Annotator:
             return []
         if self._may_assert(invariant):
             return [self._assert(invariant, ast.Constant("invariant"))]
-        return [self.comment(invariant, "Invariant: ")]
-
-    def restored(self) -> Block:
-        """The invariant again, for the end of the body."""
-        invariant = self._study.invariant
-        return [self.comment(invariant, depth=1)] if invariant and self.writes_invariant else []
+        return [self.comment(invariant)]
 
     def after_loop(self) -> Block:
-        if self._options.assertions == "none":
-            return []
-        study, loop = self._study, self._plan.draft.loop.node
         block: Block = []
-        if study.termination:
-            block.append(self._prose(f"The loop ends: {study.termination}"))
-        if study.exit_claim and self.writes_invariant and not breaks(loop.body):
-            asserts = self._may_assert(study.exit_claim)
-            block.append(
-                self._assert(study.exit_claim) if asserts else self.comment(study.exit_claim, "Now ")
-            )
+        if self._says_why_it_ends:
+            block.append(self._prose(f"The loop ends: {self._study.termination}"))
+        if claim := self._said_at_exit:
+            block.append(self._assert(claim) if self._may_assert(claim) else self.comment(claim, "Now "))
         return block
+
+    @property
+    def _says_why_it_ends(self) -> bool:
+        is_asked = self._options.assertions != "none" and self._options.to == "while"
+        return is_asked and bool(self._study.termination)
+
+    @cached_property
+    def _said_at_exit(self) -> ast.expr | None:
+        """As a comment, it must say more than the invariant and the driver do word for word."""
+        claim, invariant, loop = self._study.exit_claim, self._study.invariant, self._plan.draft.loop.node
+        if not (claim and invariant and self.writes_invariant) or breaks(loop.body):
+            return None
+        if self._may_assert(claim) and (self._explains_answer or self.tests_each_step):
+            return claim
+        said = {key(part) for part in (*conjuncts(invariant), *claims_in(invariant))}
+        new = [part for part in conjuncts(claim) if key(part) not in said]
+        if not self._explains_answer or names_used(new) <= names_used([loop.test]):
+            return None
+        return claim if len(new) == len(conjuncts(claim)) or self._fits(claim, len("Now ")) else conjoin(new)
 
     def opening(self) -> Block:
         """What the assertions rest on, and the first values that they speak of. Ask for this last."""
@@ -115,17 +163,30 @@ class Annotator:
         return claim if is_sure and self._is_harmless(claim) and file_keeps_to_types(self._plan) else None
 
     def premises(self) -> Block:
-        """A precondition is written as a claim, so that whoever reads the code next can prove it again."""
-        study, said = self._study, self._plan.draft.loop.definition.node
+        """One comment for all that is assumed. A precondition is a claim, so that it can be proved again."""
+        study = self._study
         block: Block = [ast.Assert(name(show(self.guard)), None)] if self.guard else []
-        if not self.writes_invariant:
-            return block
-        noted = study.assumed_types if note_of(said) else ()  # A note on regrouping speaks for the types.
-        if sentences := [one for one in (*study.assumed_otherwise, *way_in(study)) if one not in noted]:
-            block.append(self._prose(f"Assumed: {' '.join(sentences)}"))
-        if taken := [claim for claim in study.taken if not (self.guard and same(claim, self.guard))]:
-            block.append(remark(f"Requires: {show(conjoin(taken), self._options.notation)}"))
-        return block
+        guesses = list(self._plan.draft.guesses)
+        sentences, taken = guesses, []
+        if self.writes_invariant or self._says_why_it_ends:
+            sentences = [
+                *study.assumed_otherwise,
+                *([] if self._types_say_it_all else guesses),
+                *way_in(study),
+            ]
+            taken = [claim for claim in study.taken if not (self.guard and same(claim, self.guard))]
+        clauses = dict.fromkeys(sentence.removesuffix(".") for sentence in sentences)
+        assumed = f"Assumed: {'; '.join(clauses)}." if clauses else ""
+        required = f"Requires: {show(conjoin(taken), self._options.notation)}" if taken else ""
+        return [*block, remark(assumed, formula=required)] if assumed or required else block
+
+    @property
+    def _types_say_it_all(self) -> bool:
+        """Whether the guessed types make the accumulator an int, and so stand for the guess about it."""
+        setting = self._study.setting
+        kinds = {setting.types.get(one, OTHER).kind for one in setting.changing}
+        is_typed = "int" in kinds and kinds <= {"int", "list", "str"} and self._is_proved
+        return self._plan.draft.route == "accumulator" and bool(self._study.assumed_types) and is_typed
 
     def _entry_values(self) -> Block:
         types = {**self._study.setting.types, **self._study.setting.entry_types}
@@ -136,34 +197,39 @@ class Annotator:
 
         return [assign(keeper, copy_of(variable)) for variable, keeper in self._kept.items()]
 
-    def comment(self, claim: ast.expr, label: str = "", depth: int = 0) -> ast.stmt:
-        """One comment, broken before an `and` where it would be too long."""
-        notation, width = self._options.notation, self._width - len(INDENT) * depth
-        claim = substitute(claim, self._renamed)
-        lines: list[list[ast.expr]] = [[]]
-        for part in conjuncts(claim):
-            if lines[-1] and len(label + show(conjoin([*lines[-1], part]), notation)) > width:
-                lines.append([])
-            lines[-1].append(part)
-        if len(lines) == 1:
-            return remark(label + show(claim, notation))
-        # A part is shown as the tail of a conjunction, so that it gets the brackets which it needs there.
-        texts = [show(conjoin([name("_"), *parts]), notation)[2:] for parts in lines]
-        return remark("\n    ".join([label + texts[0].partition(" ")[2], *texts[1:]]))
+    def comment(self, claim: ast.expr, label: str = _INVARIANT) -> ast.stmt:
+        """It says what each new notation means. So ask for comments in the order in which they are read."""
+        notation = self._options.notation
+        short = self._namer.shortened(claim) if self._namer else claim
+        clauses = [label + show(substitute(short, self._renamed), notation)]
+        for part in self._namer.parts.values() if self._namer else ():
+            if part.name in free_names(short) - self._explained:
+                self._explained.add(part.name)
+                clauses.append(f"{part.head} = {show(substitute(part.meaning, self._renamed), notation)}")
+        at_entry = sorted(
+            names_used(
+                node.args[0] for node in ast.walk(claim) if is_old(node) and isinstance(node, ast.Call)
+            )
+        )
+        if at_entry and "old" not in self._explained:
+            self._explained.add("old")
+            clauses.append(f"old({at_entry[0]}) is {at_entry[0]} at entry")
+        return remark("", formula=", where ".join(clauses))
 
-    def _prose(self, text: str, depth: int = 0) -> ast.stmt:
-        width = self._width - len(INDENT) * depth
-        text = re.sub(r"\w+", lambda word: self.renamed(word[0]), text)
-        return remark("\n".join(textwrap.wrap(text, width, break_on_hyphens=False)))
+    def _prose(self, text: str) -> ast.stmt:
+        return remark(re.sub(r"\w+", lambda word: self.renamed(word[0]), text))
 
     def renamed(self, variable: str) -> str:
         return self._fold.name_of(variable) if self._fold else variable
 
-    def _assertion(self, claim: ast.expr, snapshots: Mapping[str, str]) -> Block:
-        asserts = self._asserts_all and not snapshots.keys() & free_names(claim)
-        if asserts and self._can_evaluate(claim):
-            return [self._assert(claim)]
-        return [self.comment(claim, depth=min(len(self._plan.draft.cases), 2))]
+    def _assertion(self, claim: ast.expr | None) -> Block:
+        if claim is None:
+            return []
+        return [
+            self._assert(claim)
+            if self.tests_each_step and self._may_assert(claim)
+            else self.comment(claim, "")
+        ]
 
     def _may_assert(self, claim: ast.expr) -> bool:
         if self._options.assertions == "all":
@@ -226,8 +292,8 @@ class Annotator:
         def with_kept_values(node: ast.AST) -> ast.AST:
             if isinstance(node, ast.Call) and is_old(node):
                 for variable in free_names(node.args[0]) - self._kept.keys():
-                    self._kept[variable] = self._context.new_name(f"first_{variable}")
-                return substitute(node.args[0], {key: name(value) for key, value in self._kept.items()})
+                    self._kept[variable] = self._context.new_name(f"old_{variable}")
+                return substitute(node.args[0], {word: name(value) for word, value in self._kept.items()})
             return map_children(node, with_kept_values)
 
         self.uses_math |= "math" in free_names(claim)

@@ -17,8 +17,8 @@ from transmute.source.remarks import Remark
 from transmute.source.syntax import changed, same
 
 
-def with_shared_ending(body: Block, plan: Plan, closing: Block) -> Block:
-    """`closing` follows the shared updates, in place of the assertions that closed each case."""
+def with_shared_ending(body: Block, plan: Plan) -> tuple[Block, Block]:
+    """The new body, and the updates that it now ends with."""
     choice = body[-1]
     updates = {update for sequence in plan.sequences.values() for update in sequence}
     shared: Block = []
@@ -28,7 +28,7 @@ def with_shared_ending(body: Block, plan: Plan, closing: Block) -> Block:
             break
         shared.insert(0, endings[0])
         [choice] = _without_ending([choice])
-    return [*body[:-1], *_tidied([choice], plan), *shared, *closing] if shared else body
+    return [*body[:-1], *_tidied([choice], plan), *shared] if shared else body, shared
 
 
 def _last_statement(block: Block) -> ast.stmt:

@@ -18,6 +18,7 @@ from transmute.source.document import Document, first_line, indentation, last_li
 from transmute.source.spelling import Speller
 from transmute.source.syntax import docstring_of
 
+_LEAST_ROOM = 24
 _FIRST_LINES = re.compile(r"#!|[ \t\f]*#.*?coding[:=]")
 
 
@@ -116,9 +117,14 @@ class Editor:
         moving = [comment for comment in comments if any(comment.line in place for place in places)]
         self._replaced += [comment.text for comment in moving if comment.line in self._restated_lines]
         kept = [comment for comment in moving if comment.line not in self._restated_lines]
-        printer = Printer(self._document, Speller(self._document, self._context.written))
+        length = self._context.options.line_length
+
+        def room(depth: int) -> int:
+            return max(length - len(f"{indent}{unit * (depth - 1)}# ".expandtabs(len(INDENT))), _LEAST_ROOM)
+
+        printer = Printer(self._document, Speller(self._document, self._context.written), room)
         text = printer.text(statements, kept, self._claim_lines)
-        return formatted(text, indent, unit, self._context.options.line_length)
+        return formatted(text, indent, unit, length)
 
 
 def _start_with_comments(lines: Sequence[str], statement: ast.stmt, *, across_blanks: bool = False) -> int:

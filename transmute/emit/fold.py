@@ -31,7 +31,7 @@ from transmute.method.state.pinning import captured_by
 from transmute.method.state.registerize import Arguments, bind, is_literal, is_unchanged
 from transmute.method.state.rounds import stale_locals
 from transmute.model import Definition, Function, Scope
-from transmute.source.remarks import note_of, remark
+from transmute.source.remarks import remark
 from transmute.source.scopes import (
     all_nodes,
     can_rename,
@@ -108,9 +108,8 @@ class Fold:
         return [substitute(one, self.renamed, in_claim=False) for one in rewrite(body, change)]
 
     def introduction(self) -> Block:
-        """What was said of the helper: the comments above it, its docstring, and a note of transmute's."""
-        said = [note_of(self.helper), ast.get_docstring(self.helper) or ""]
-        return [remark("\n".join(filter(None, said)), self.helper.lineno)]
+        """What was said of the helper: the comments above it, and its docstring."""
+        return [remark(ast.get_docstring(self.helper) or "", self.helper.lineno)]
 
 
 def find_fold(draft: Draft) -> Fold | None:

@@ -13,7 +13,7 @@ from transmute.method.find.sites import running
 from transmute.method.order.plan import Plan, way_in
 from transmute.method.state.registerize import define
 from transmute.model import Scope
-from transmute.source.remarks import note_of, noted, remark
+from transmute.source.remarks import remark
 from transmute.source.scopes import bindings_in, declarations, identifiers
 from transmute.source.syntax import (
     changed,
@@ -80,16 +80,16 @@ def check_form(draft: Draft) -> None:
 def _accumulative(plan: Plan) -> Rewritten:
     helper, wrapper = plan.draft.context.definition.node, plan.draft.context.definition.scopes[-1]
     annotator = Annotator(plan, None)
-    said = [note_of(helper)]
-    if plan.study.invariant and annotator.writes_invariant:
-        said.append(getattr(annotator.comment(plan.study.invariant, "Invariant: "), "text", ""))
-    body = replace(wrapper, {helper: noted(helper, "\n".join(filter(None, said)))})
+    invariant = plan.study.invariant if annotator.writes_invariant else None
+    body = replace(wrapper, {helper: [annotator.comment(invariant), helper]} if invariant else {})
     return Rewritten(_after_docstring(body, annotator.premises()), None, annotator)
 
 
-def _with_updates(plan: Plan, block: Block, annotator: Annotator) -> Block:
-    changes: dict[ast.stmt, Block] = {one: [] for case in plan.draft.cases for one in case.before}
-    changes |= {case.statement: annotator.updates(case) for case in plan.draft.cases}
+def _with_updates(plan: Plan, block: Block) -> Block:
+    """The comments that stood above a call go above the first of its own updates."""
+    changes: dict[ast.stmt, Block] = {
+        case.statement: [remark("", line=case.line), *plan.sequences[case]] for case in plan.draft.cases
+    }
     return rewrite(block, changes.get)
 
 
@@ -101,11 +101,14 @@ def _after_docstring(function: Scope, new: Block) -> Block:
 
 def _loop(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     loop, function = plan.draft.loop.node, plan.draft.loop.definition.node
-    [final] = _with_updates(plan, [loop], annotator)
-    assert isinstance(final, ast.While)
-    if plan.draft.context.options.assertions != "all":
-        final = changed(final, body=with_shared_ending(final.body, plan, annotator.restored()))
-    before, after = annotator.before_loop(), annotator.after_loop()
+    body = _with_updates(plan, loop.body)
+    shared: Block = []
+    if not annotator.tests_each_step:
+        body, shared = with_shared_ending(body, plan)
+    annotator.dragged(shared)
+    before = annotator.before_loop()
+    final = changed(loop, body=annotator.annotated(body))
+    after = annotator.after_loop()
     if final.orelse:
         final, after = changed(final, orelse=after + final.orelse), []
     elif is_endless(final):  # Nothing after `while True` runs, so this is said ahead of it.
@@ -140,25 +143,28 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     body = rewrite(
         list(plan.draft.one_round), lambda one: [ast.Return(call())] if isinstance(one, Jump) else None
     )
-    body = [substitute(one, renamed, in_claim=False) for one in _with_updates(plan, body, annotator)]
+    described = [_declaration(plan, annotator, variable) for variable in variables]
+    annotator.dragged()
+    invariant = plan.study.invariant if annotator.writes_invariant else None
+    # Read on its own, this form has no wrapper, and a claim that rests on one would be refuted.
+    label = "So called, it keeps " if way_in(plan.study) else "Invariant: "
+    stated = [annotator.comment(invariant, label)] if invariant else []
+    body = [
+        substitute(one, renamed, in_claim=False) for one in annotator.annotated(_with_updates(plan, body))
+    ]
     if isinstance(body[-1], ast.Return) and body[-1].value is None:
         body.pop()
     shared = ast.Nonlocal(list(map(annotator.renamed, variables)))
     docstring = list(filter(None, [docstring_of(function)]))
     declared = [*dict.fromkeys(declarations(function).values()), shared]
     inner = define(helper, (), [*(docstring if fold else []), *declared, *body], like=function)
-    described = [_declaration(plan, annotator, variable) for variable in variables]
-    invariant = plan.study.invariant if annotator.writes_invariant else None
-    # Read on its own, this form has no wrapper, and a claim that rests on one would be refuted.
-    label = "So called, it keeps " if way_in(plan.study) else "Invariant: "
-    stated = [annotator.comment(invariant, label)] if invariant else []
     fillers = [substitute(one, renamed, in_claim=False) for one in plan.draft.fillers]
     if not fold:
         return [*docstring, *annotator.opening(), *fillers, *described, *stated, inner, ast.Return(call())]
 
     def build(first: ast.Call, rest: Block, result: str, _: bool) -> Block:
         going_on = [substitute(one, {result: call()}, in_claim=False) for one in rest] or [ast.Expr(call())]
-        place = remark(note_of(function), function.lineno)
+        place = remark("", function.lineno)
         return [place, *described, *fold.initial_values(first), *fillers, *stated, inner, *going_on]
 
     return fold.around_call(build)

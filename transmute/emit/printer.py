@@ -2,9 +2,10 @@
 
 import ast
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
+from transmute.emit.wrapping import lines_of, prose_lines
 from transmute.source.comments import Comment
 from transmute.source.document import Document
 from transmute.source.remarks import Remark, note_of
@@ -30,7 +31,9 @@ class _Row:
 
 
 class Printer:
-    def __init__(self, document: Document, spell: Speller) -> None:
+    def __init__(self, document: Document, spell: Speller, room: Callable[[int], int]) -> None:
+        """`room` gives the length that a comment's text may have at a depth."""
+        self._room = room
         self._document = document
         self._spell = spell
         self._rows: list[_Row] = []
@@ -58,7 +61,9 @@ class Printer:
         start = len(self._rows)
         is_empty = all(isinstance(statement, Remark) for statement in block)
         for statement in (*block, *[ast.Pass()] * is_empty):
-            self._rows += [_Row(f"# {line}", depth) for line in note_of(statement).splitlines()]
+            self._rows += [
+                _Row(f"# {line}", depth) for line in prose_lines(note_of(statement), self._room(depth))
+            ]
             self._statement(statement, depth)
         self._rows[start].starts_block = True
 
@@ -66,7 +71,7 @@ class Printer:
         match statement:
             case Remark():
                 self._add("", depth, _span(statement))
-                self._rows += [_Row(f"# {line}", depth) for line in statement.text.splitlines()]
+                self._rows += [_Row(f"# {line}", depth) for line in lines_of(statement, self._room(depth))]
             case ast.If(_, body, orelse):
                 self._header(statement, depth, keyword)
                 self._block(body, depth + 1)

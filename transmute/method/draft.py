@@ -31,6 +31,8 @@ class Draft:
     fillers: Sequence[ast.stmt] = ()
     # Whether the guards that open that function were proved to need checking only once.
     guards_hold: bool = False
+    # What the code must state, since it is right only if it is true: "the values added are not floats".
+    guesses: tuple[str, ...] = ()
 
     @property
     def needs_invariant(self) -> bool:

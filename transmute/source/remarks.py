@@ -9,10 +9,12 @@ class Remark(ast.Pass):
     """A comment that stands as a statement. With no text, it only marks a place for the author's comments."""
 
     text = ""
+    # A claim that follows the text, with its label.
+    formula = ""
 
 
-def remark(text: str, line: int = 0) -> Remark:
-    return changed(Remark(), text=text, lineno=line, end_lineno=line)
+def remark(text: str, line: int = 0, formula: str = "") -> Remark:
+    return changed(Remark(), text=text, formula=formula, lineno=line, end_lineno=line)
 
 
 def noted(statement: Node, text: str) -> Node:

@@ -23,7 +23,6 @@ from transmute.method.draft import Draft, declared_by
 from transmute.method.find.sites import Site, sites_in
 from transmute.method.looping import through_helper
 from transmute.method.state.registerize import Arguments, bind, define
-from transmute.source.remarks import noted
 from transmute.source.scopes import can_rename
 from transmute.source.syntax import assign, defaults, name, parameters, same, substitute
 from transmute.terms.nodes import call, chain
@@ -41,8 +40,6 @@ def introduce_accumulator(anatomy: Anatomy, plan: Regrouping, opening: Block, bo
     inner = [substitute(one, renamed, in_claim=False) for one in rewrite(body, writer.in_helper)]
     signature = [renamed[one].id if one in renamed else one for one in changing] + writer.accumulators
     helper = define(writer.helper, signature, inner)
-    if plan.assumption:
-        helper = noted(helper, f"Assuming that {plan.assumption}.")
     if plan.start is None:
         start = rewrite(body, writer.in_wrapper)
     else:
@@ -50,7 +47,8 @@ def introduce_accumulator(anatomy: Anatomy, plan: Regrouping, opening: Block, bo
         start = [ast.Return(ast.Call(name(writer.helper), first, []))]
     measures = (replace(one, term=one.term and substitute(one.term, renamed)) for one in claims.decreases)
     anatomy = replace(anatomy, claims=replace(claims, decreases=tuple(measures)))
-    return through_helper(anatomy, [*opening, helper, *start], helper)
+    draft = through_helper(anatomy, [*opening, helper, *start], helper)
+    return replace(draft, guesses=tuple(filter(None, [plan.assumption])))
 
 
 def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str, str]:

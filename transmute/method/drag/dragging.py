@@ -50,6 +50,15 @@ def drag(study: "Study", path: Sequence[Step], updates: Sequence[ast.stmt], *, r
     return drag_invariant(invariant, reader, path, updates, restores, study.holds_after)
 
 
+def needed_before(study: "Study", updates: Sequence[ast.stmt]) -> list[ast.expr]:
+    """What must hold before each of a round's last updates, by whichever way it came to them."""
+    setting, invariant = study.setting, study.invariant or ast.Constant(True)
+    reader = Reader(setting.loop, setting.types, setting.at_start, [invariant, *updates])
+    actions = [reader.action(update) for update in updates]
+    needs = [_needed(part, actions, reader) for part in claims_in(invariant) if not is_too_large(part)]
+    return [conjoin(filter(None, (each[done] for each in needs))) for done in range(len(updates))]
+
+
 def drag_invariant(
     invariant: ast.expr,
     reader: Reader,

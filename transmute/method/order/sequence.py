@@ -1,9 +1,9 @@
 """Write simultaneous assignments one after another.
 
-    a, b = b, a + b    becomes    old_a = a;  a = b;  b = old_a + b
+    a, b = b, a + b    becomes    new_b = a + b;  a = b;  b = new_b
 
 The order follows the dependency graph, and otherwise the author's. Where updates need each other's old
-values, the fewest old values are saved, or those updates stay together as a tuple assignment.
+values, the fewest new values wait in temporaries, or those updates stay together as a tuple assignment.
 """
 
 import ast
@@ -13,7 +13,7 @@ from itertools import combinations
 from transmute.method.context import Context
 from transmute.method.order.graph import Edge, Graph, Order
 from transmute.method.state.registerize import simultaneously
-from transmute.source.syntax import assign, changed, name, substitute
+from transmute.source.syntax import assign, changed, name
 
 # Past this many variables in cycles, trying every subset costs more than a spare temporary does.
 _MOST_SEARCHED = 12
@@ -22,15 +22,14 @@ _MOST_SEARCHED = 12
 def in_sequence(
     context: Context, assignments: Sequence[ast.stmt], temporaries: dict[str, str]
 ) -> list[ast.stmt]:
-    """`temporaries` gives the name for each saved variable; it grows, so that a loop's cases share them."""
+    """`temporaries` gives the name for each value that waits; it grows, so that a loop's cases share them."""
     if len(assignments) < 2:
         return list(assignments)
     graph = Graph(context, assignments)
-    cannot_rename = any(access.reads_unseen for access in graph.accesses)
-    saved = [] if context.options.cycles == "tuple" or cannot_rename else _fewest_to_save(graph)
+    saved = [] if context.options.cycles == "tuple" else _fewest_to_save(graph)
     for variable in saved:
         if variable not in temporaries:
-            temporaries[variable] = context.new_name(f"old_{variable}", f"prev_{variable}")
+            temporaries[variable] = context.new_name(f"new_{variable}", f"next_{variable}")
     moves_freely = not any(access.acts for access in graph.accesses)
 
     def preference(group: Order) -> tuple[bool, int]:
@@ -45,14 +44,18 @@ def in_sequence(
     _note_crossings(context, graph, [index for group in order for index in group])
 
     statements: list[ast.stmt] = []
-    overwritten: dict[str, ast.expr] = {}
-    for group in order:
-        together = simultaneously([assignments[index] for index in group])
-        assert isinstance(together, ast.Assign)
-        saving = [one for index in group for one in graph.accesses[index].writes if one in saved]
-        statements += [assign(temporaries[variable], name(variable)) for variable in saving]
-        statements.append(changed(together, value=substitute(together.value, overwritten, in_claim=False)))
-        overwritten |= {variable: name(temporaries[variable]) for variable in saving}
+    waiting: list[str] = []
+    for place, group in enumerate(order):
+        update = simultaneously([assignments[index] for index in group])
+        match update:
+            case ast.Assign([ast.Name(variable) as target]) if variable in saved:
+                update = changed(update, targets=[changed(target, id=temporaries[variable])])
+                waiting.append(variable)
+        needed = {
+            read for later in order[place + 1 :] for index in later for read in graph.accesses[index].reads
+        }
+        statements += [update, *(assign(one, name(temporaries[one])) for one in waiting if one not in needed)]
+        waiting = [one for one in waiting if one in needed]
     return statements
 
 
@@ -88,7 +91,11 @@ def _fewest_to_save(graph: Graph) -> list[str]:
     def suffices(saved: Collection[str]) -> bool:
         return not graph.tangled(_still_binding(graph, saved))
 
-    candidates = [variable for index in graph.cycle for variable in graph.accesses[index].writes]
+    # `new_b = a + b` reads better than `new_a = b`.
+    in_cycle = sorted(
+        graph.cycle, key=lambda index: isinstance(getattr(graph.updates[index], "value", None), ast.Name)
+    )
+    candidates = [variable for index in in_cycle for variable in graph.accesses[index].writes]
     if len(candidates) <= _MOST_SEARCHED:
         subsets = (chosen for size in range(len(candidates) + 1) for chosen in combinations(candidates, size))
         return list(next(subset for subset in subsets if suffices(subset)))

@@ -38,7 +38,6 @@ from transmute.method.state.pinning import SharedVariable, pin_closures
 from transmute.method.state.registerize import Registerizer, bind, is_unchanged, simultaneously
 from transmute.model import Loop
 from transmute.source.programs import install
-from transmute.source.remarks import remark
 from transmute.source.scopes import bindings_in, identifiers, is_generator
 from transmute.source.syntax import assign, changed, conjoin, conjuncts, parameters
 
@@ -113,8 +112,8 @@ class _Attempt:
         joined = self.joined()
         made = as_to_do(self.context, self.finder, joined, self._changing)
         ending = [*joined.finish, ast.Return(joined.answer)]
-        opening = [*_stated((*joined.guesses, *made.guesses)), *joined.start, made.start]
-        return self._draft("todo", [*opening, made.loop, *ending], Registerizer())
+        draft = self._draft("todo", [*joined.start, made.start, made.loop, *ending], Registerizer())
+        return replace(draft, guesses=(*joined.guesses, *made.guesses))
 
     def iterators(self) -> Draft:
         joined = self.joined()
@@ -127,9 +126,8 @@ class _Attempt:
         )
         starts = [assign(*pair) for pair in joined.carried.items()]
         statements = with_frames(self.context, walked, registerizer, store)
-        return self._draft(
-            "iterators", [*_stated(joined.guesses), *joined.start, *starts, *statements], registerizer
-        )
+        draft = self._draft("iterators", [*joined.start, *starts, *statements], registerizer)
+        return replace(draft, guesses=joined.guesses)
 
     def unused_results(self) -> Draft:
         """Only the first call's value counts, as where a function fills a grid and then returns it."""
@@ -202,7 +200,3 @@ def _plainly_negated(context: Context, block: Block) -> Block:
         return [map_blocks(changed(statement, test=conjoin(parts)), lambda inner: rewrite(inner, respell))]
 
     return rewrite(block, respell)
-
-
-def _stated(guesses: tuple[str, ...]) -> Block:
-    return [remark(f"Assuming that {guess}.") for guess in guesses]

@@ -83,7 +83,7 @@ class Rights:
         if solution.identity == self._subject.converted.identity:
             return _IN_ORDER
         saved = bindings_in(solution.loop.body).keys() - bindings_in(self._subject.converted.loop.body).keys()
-        kept = say("The old value that is still needed is kept in {}.", ", ".join(sorted(saved)))
+        kept = say("A new value waits in {} while the old one is still needed.", ", ".join(sorted(saved)))
         return _IN_ORDER + kept if saved else _IN_ORDER
 
     def _is_simple(self, statement: ast.stmt) -> bool:

@@ -68,7 +68,9 @@ def _constraints(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
         yield Bullets(tuple(sentence(one.reason, call.updates) for one in call.dependencies))
     if call.cycle:
         spare = sorted(bindings_in(subject.plan.updates(case)).keys() - bindings_in(case.updates).keys())
-        way_out = line("first saves an old value in {}", names(spare)) if spare else ("makes them together",)
+        way_out = (
+            line("first works out a new value in {}", names(spare)) if spare else ("makes them together",)
+        )
         yield say("{} need each other's old values, so the loop {}.", listed(map(Code, call.cycle)), way_out)
 
 

@@ -1,0 +1,95 @@
+"""What came of one converted function, in as few lines as will hold it.
+
+converted total: proved, and ends for n >= 0
+invariant  0 <= k <= n and total == sum(range(k + 1, n + 1))
+assuming   n is an int.
+"""
+
+import sys
+from collections.abc import Iterator
+
+from transmute.cli import streams
+from transmute.report import Diagnostic, FunctionReport, Invariant, Verdict
+
+_STYLES: dict[Verdict, streams.Style] = {
+    Verdict.PROVED: "green",
+    Verdict.REFUTED: "red",
+    Verdict.UNKNOWN: "yellow",
+}
+# Notes that the other lines already give, or that only matter to someone who is writing the proof.
+_UNSAID = ("bounds-added", "may-raise", "no-invariant")
+_UNSAID_WITHOUT_INVARIANT = ("not-proved", "termination-not-proved")
+
+
+def is_proved(function: FunctionReport) -> bool:
+    verdicts = (function.invariant and function.invariant.verdict, *vars(function.proof).values())
+    return all(verdict == Verdict.PROVED for verdict in verdicts)
+
+
+def needing_room(function: FunctionReport) -> tuple[Diagnostic, ...]:
+    """The warnings that `lines` does not give, and that are shown with their code and a hint."""
+    said = ("may-raise", "never-stops") if _ends_for(function) else ("may-raise",)
+    return tuple(one for one in function.diagnostics if one.severity != "note" and one.code not in said)
+
+
+def lines(function: FunctionReport) -> list[str]:
+    invariant = function.invariant
+    raising = (one for one in function.diagnostics if one.code == "may-raise" and one.severity != "note")
+    clauses = [*_verdicts(function), *(streams.printable(one.message) for one in raising)]
+    assumed = streams.printable(" ".join(function.provisos))
+    rows = []
+    if invariant:
+        rows += [("invariant", _described(invariant)), ("assuming", assumed)]
+    elif assumed:
+        clauses.append(f"assuming: {assumed}")
+    unsaid = _UNSAID if invariant else _UNSAID + _UNSAID_WITHOUT_INVARIANT
+    rows += [
+        ("note", streams.printable(f"line {one.line}: {one.message} [{one.code}]"))
+        for one in function.diagnostics
+        if one.severity == "note" and one.code not in unsaid
+    ]
+    head = f"converted {function.name}: {'; '.join(clauses)}"
+    return [head, *(f"{label:<11}{text}" for label, text in rows if text)]
+
+
+def _verdicts(function: FunctionReport) -> Iterator[str]:
+    ends_for, verdicts = _ends_for(function), vars(function.proof)
+    if is_proved(function):
+        yield _painted(Verdict.PROVED) + (f", and {ends_for}" if ends_for else "")
+        return
+    if function.invariant is None:
+        yield streams.printable(_why_no_invariant(function))
+        verdicts = {name: verdict for name, verdict in verdicts.items() if verdict != Verdict.UNKNOWN}
+    ends = verdicts.get("terminates") == Verdict.PROVED
+    for verdict in Verdict:
+        names = [
+            name for name in verdicts if verdicts[name] == verdict and not (ends and name == "terminates")
+        ]
+        if names:
+            yield f"{', '.join(names)}: {_painted(verdict)}"
+    if ends:
+        yield ends_for or "ends"
+    elif function.precondition:
+        yield f"given {streams.printable(function.precondition)}"
+
+
+def _ends_for(function: FunctionReport) -> str:
+    is_conditional = function.precondition and function.proof.terminates == Verdict.PROVED
+    return streams.printable(f"ends for {function.precondition}") if is_conditional else ""
+
+
+def _why_no_invariant(function: FunctionReport) -> str:
+    notes = {one.code: one.message for one in reversed(function.diagnostics) if one.severity == "note"}
+    if "no-invariant" in notes:
+        return notes["no-invariant"]
+    return f"no invariant: {notes.get('not-proved', 'none was found that says what the loop computes')}"
+
+
+def _described(invariant: Invariant) -> str:
+    added = f", with {' and '.join(invariant.added)} added" if invariant.added else ""
+    origin = f"  (stated{added})" if invariant.origin == "stated" else ""
+    return streams.printable(invariant.shown + origin)
+
+
+def _painted(verdict: Verdict) -> str:
+    return streams.paint(verdict.value, _STYLES[verdict], sys.stderr)
