@@ -193,13 +193,12 @@ def test_a_stated_measure_that_grows_is_refuted():
     ("kind", "start", "step"),
     [("float", "0.0", "acc + xs[0]"), ("list[int]", "[]", "acc + xs[0]"), ("int", "[]", "acc + [1 / xs[0]]")],
 )
-def test_values_beyond_the_model_do_not_stop_the_proof_of_termination(kind, start, step):
+def test_values_without_a_theory_do_not_stop_the_proof_of_termination(kind, start, step):
     body = f"xs, acc = xs[1:], {step}"
     found = studied(
         f"def f(xs: list[{kind}]):\n    acc = {start}\n    while xs:\n        {body}\n    return acc"
     )
-    assert found.proof.terminates is PROVED and found.proof.exit is not PROVED
-    assert "acc: the prover does not cover" in said(found, "not-proved")
+    assert found.proof.terminates is PROVED and "not-proved" not in codes(found)
 
 
 @pytest.mark.parametrize(
@@ -213,8 +212,7 @@ def test_huge_values_get_an_answer(step):
     assert found.summary.verdict is not PROVED
 
 
-def test_z3_is_not_loaded_for_a_simple_fold_nor_for_objects():
-    walk = "def last(node):\n    return last(node.next) if node.next else node\n"
-    sources = [walk, *((FIXTURES / name).read_text() for name in ("factorial.py", "structural_factorial.py"))]
+def test_z3_is_not_loaded_for_a_simple_fold():
+    sources = [(FIXTURES / name).read_text() for name in ("factorial.py", "structural_factorial.py")]
     script = f"import sys, transmute; [*map(transmute.convert, {sources!r})]; print('z3' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

@@ -10,14 +10,12 @@ from functools import cached_property
 
 from transmute.facts.footprints import footprint, footprint_of_calling
 from transmute.facts.module import ModuleFacts
+from transmute.facts.objects import NOT_OPERATORS
 from transmute.facts.touches import Touch, touches_in
 from transmute.facts.types import SEQUENCES
 from transmute.facts.types.evident import EvidentTypes
 from transmute.model import Definition
 from transmute.source.scopes import all_nodes, declarations, local_names, name_bound_by, own_nodes, owner_of
-
-_NOT_OPERATORS = {"__init__", "__new__", "__post_init__", "__enter__", "__exit__", "__call__", "__del__"}
-_NOT_OPERATORS |= {"__setitem__", "__delitem__", "__setattr__", "__delattr__", "__setstate__", "__next__"}
 
 
 class Effects:
@@ -121,7 +119,7 @@ class Effects:
         return not all(
             self._is_pure(method)
             for name, methods in self._facts.methods.items()
-            if name.startswith("__") and name.endswith("__") and name not in _NOT_OPERATORS
+            if name.startswith("__") and name.endswith("__") and name not in NOT_OPERATORS
             for method in methods
         )
 

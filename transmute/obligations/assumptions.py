@@ -4,7 +4,9 @@ import ast
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from transmute.facts.types import OTHER
 from transmute.model import Type
+from transmute.prover.entry import cautious
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.source.syntax import conjoin, conjuncts, parameters
 from transmute.terms.notation import show
@@ -26,7 +28,7 @@ class Assumed:
 def assumed_by(prover: LoopProver, invariant: Conjuncts, preconditions: Sequence[ast.expr]) -> Assumed:
     setting, apart = prover.setting, prover.lists_taken_apart(invariant)
     name = setting.entry.node.name
-    kinds = {key: setting.entry_types[key] for key in setting.guessed}
+    kinds = {key: cautious(setting.entry_types[key]) for key in setting.guessed}
     kinds |= {key: kind for (_, key), kind in prover.outer.items()}
     defaulted = [key for key in parameters(setting.entry.node) if key in setting.defaulted]
     types = () if setting.strict else tuple(_types(kinds))
@@ -35,6 +37,8 @@ def assumed_by(prover: LoopProver, invariant: Conjuncts, preconditions: Sequence
         *([f"{name} is called without {listing(defaulted, 'or')}."] if defaulted else []),
         *(f"{helper.node.name} returns, and keeps its Ensures." for helper in prover.contracts),
         *([f"{listing(apart)} are different lists."] if apart else []),
+        *(f"{key} is no part of another value." for key in prover.lists_kept_out(invariant)),
+        *prover.trusted,
     )
     whole = simplify_claim(conjoin(preconditions), setting.entry_types, settle=False)
     taken = tuple(conjuncts(whole)) if preconditions else ()
@@ -56,4 +60,8 @@ def _types(kinds: Mapping[str, Type]) -> Iterator[str]:
 
 def _noun(kind: Type, ending: str) -> str:
     word = {"str": "string", "other": "object"}.get(kind.kind, kind.kind) + ending
-    return f"{word} of {_noun(kind.element, 's')}" if kind.element and kind.kind != "str" else word
+    return (
+        f"{word} of {_noun(kind.element, 's')}"
+        if kind.element and kind.element != OTHER and kind.kind != "str"
+        else word
+    )

@@ -103,6 +103,8 @@ def _obstacle(prover: LoopProver) -> NotCovered | None:
         return NotCovered(None, "a loop that is never reached")
     if prover.setting.strict and (apart := prover.lists_taken_apart(())):
         return NotCovered(None, f"changes to {' or '.join(apart)}, which may be the same list")
+    if prover.setting.strict and (inner := prover.lists_kept_out(())):
+        return NotCovered(None, f"changes to {' or '.join(inner)}, which another value may hold")
     return None
 
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from transmute.facts.purity import LIST_CHANGERS
 from transmute.facts.types import INT, STR
-from transmute.prover import bools, calls, data, expressions, lists, operators
+from transmute.prover import bools, calls, changes, expressions, lists, opaque, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
-from transmute.prover.state import FLOATS, NONE, Opaque, Ref, Value, as_integer, as_sequence
+from transmute.prover.state import NONE, Ref, Value, as_integer, as_sequence
 from transmute.prover.theories import numerals, sequences
 from transmute.prover.theories.sequences import Seq
 
@@ -38,7 +38,7 @@ def call(m: "Machine", node: ast.Call, called: str) -> Value:
             return sequences.length(expressions.items_of(m, source))
         case "len", [source], []:
             contents = m.state.contents(expressions.evaluate(m, source))
-            return sequences.length(data.outline(contents) or as_sequence(contents))
+            return sequences.length(as_sequence(contents))
         case "bool", [value], []:
             return expressions.truth(m, value)
         case "list" | "tuple", [], []:
@@ -57,9 +57,16 @@ def call(m: "Machine", node: ast.Call, called: str) -> Value:
 
 
 def _integers(items: Seq) -> Seq:
-    if items.kind == "str" or (items.of_text and items.stretches):
-        raise UnmodelledError("adding up or ordering strings")
+    if items.kind == "str" or (items.element != INT and items.stretches):
+        raise UnmodelledError("adding up or ordering anything but integers")
     return items
+
+
+def _addends(m: "Machine", items: Seq) -> Seq:
+    if items.coded and items.stretches:
+        expressions.integer(m, expressions.member(items, sequences.at(items, ZERO)))
+        return replace(items, coded=None)
+    return _integers(items)
 
 
 def _fold(m: "Machine", node: ast.Call, called: str, items: Seq) -> Value:
@@ -67,11 +74,15 @@ def _fold(m: "Machine", node: ast.Call, called: str, items: Seq) -> Value:
         case "list" | "tuple":
             return replace(expressions.as_list(items), kind="list" if called == "list" else "tuple")
         case "sum":
-            return sequences.total(_integers(items), lambda item: item)
+            return sequences.total(_addends(m, items), lambda item: item)
         case "math.prod":
-            return sequences.product(_integers(items))
+            return sequences.product(_addends(m, items))
         case "all" | "any":
             quantifier = sequences.for_all if called == "all" else sequences.for_some
+            if items.coded:
+                return quantifier(
+                    items, lambda item: expressions.truth_of(m, expressions.member(items, item))
+                )
             return quantifier(_integers(items), _is_true)
     some, best = sequences.largest(_integers(items), 1 if called == "max" else -1)
     m.demand(some, node)
@@ -95,8 +106,7 @@ def _on_values(m: "Machine", node: ast.Call, called: str, values: list[Value]) -
             number.is_formula or bools.may_be_bool(node.args[0], m.world.setting, m.place)
         ):
             return sequences.spelling(numerals.numeral(number))
-        case "str", [value]:
-            expressions.require_plain(value)
+        case "str", [Term() as number] if not number.is_formula:
             return m.made_up(STR, expressions.quote(node))
         case "int", [Seq("str") as text]:
             is_valid, number = numerals.parsed(text)
@@ -104,13 +114,8 @@ def _on_values(m: "Machine", node: ast.Call, called: str, values: list[Value]) -
             return number
         case "pow", [base, exponent]:
             return operators.arithmetic(m, node, ast.Pow(), base, exponent)
-        case "int" | "round" | "math.floor" | "math.ceil", [Opaque(_, True)]:
-            operators.float_result(m, node, values, may_raise=True)
-            return m.made_up(INT, FLOATS)
-        case ("abs", [_]) | ("min" | "max", [_, _, *_]) if any(map(operators.is_float, values)):
-            return operators.float_result(m, node, values, may_raise=False)
-        case "float" | "math.sqrt" | "math.log" | "math.exp" | "math.pow", _:
-            return operators.float_result(m, node, values, may_raise=True)
+        case "min" | "max", [_, _, *_] if any(isinstance(value, Term) for value in values):
+            return _on_integers(m, node, called, [expressions.integer(m, value) for value in values])
     return _on_integers(m, node, called, [as_integer(value) for value in values])
 
 
@@ -159,9 +164,9 @@ def _print(m: "Machine", given: list[ast.expr], keywords: list[ast.keyword]) -> 
     m.allow_effect("printing")
     if m.pure:
         raise UnmodelledError("a function that prints")
-    values = [data.value(m, argument) for argument in given]
+    values = [expressions.evaluate(m, argument) for argument in given]
     for value in values:
-        expressions.require_plain(m.state.contents(value))
+        opaque.looked_at(m, value)
     if any(v is not NONE and m.state.type_of(v) != STR for v in values[len(values) - len(keywords) :]):
         raise UnmodelledError("a `sep` or an `end` that is not a string")
     layout = expressions.literal(f"{len(given)} {[keyword.arg for keyword in keywords]}")
@@ -170,9 +175,13 @@ def _print(m: "Machine", given: list[ast.expr], keywords: list[ast.keyword]) -> 
 
 
 def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
+    if called in changes.CHANGERS and changes.is_object(m.state, owner) and not node.keywords:
+        if not isinstance(m.statement, ast.Expr | ast.Assign | ast.Return) or m.statement.value is not node:
+            raise UnmodelledError("changing an object inside a longer expression")
+        return changes.change(m, node, called, owner, [expressions.evaluate(m, part) for part in node.args])
     if called == "append" and isinstance(owner, Ref) and len(node.args) == 1 and not node.keywords:
         m.allow_effect("changing a list")
-        last = expressions.held_together(m, "list", [data.value(m, node.args[0])])
+        last = expressions.display(m.state, "list", [expressions.evaluate(m, node.args[0])])
         m.state.change(owner, m.state.contents(operators.arithmetic(m, node, ast.Add(), owner, last)))
         return NONE
     if called == "sort" and isinstance(owner, Ref) and not node.args:
@@ -182,6 +191,11 @@ def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
         raise UnmodelledError(f"the call {expressions.quote(node)}")
     if items.kind == "str" and called == "join" and len(node.args) == 1 and not items.stretches:
         texts = expressions.as_list(expressions.items_of(m, node.args[0]))
+        if texts.coded and texts.stretches:
+            first = m.state.contents(expressions.member(texts, sequences.at(texts, ZERO)))
+            texts = sequences.of_type(
+                "list", texts.stretches, m.state.type_of(opaque.taken_for(m, first, STR))
+            )
         if texts.of_text or not texts.stretches:
             return sequences.glue(texts)
         raise UnmodelledError("joining numbers as if they were strings")
@@ -209,6 +223,7 @@ def method(m: "Machine", node: ast.Call, owner: Value, called: str) -> Value:
         case "str", _, [] if called in _TEXT_CHANGES:
             return sequences.spelling(f.make("apply", sequences.number_for(items), data=called))
         case "list", _, _ if isinstance(owner, Ref) and called in LIST_CHANGERS:
+            m.state.enclose(*values if called == "insert" else ())
             return lists.change(m, node, owner, called, given)
     raise UnmodelledError(f"the call {expressions.quote(node)}")
 

@@ -4,6 +4,7 @@ import ast
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
+from transmute.facts import objects
 from transmute.facts.footprints import footprint
 from transmute.facts.names import Names, Variable, arguments, calls_to
 from transmute.model import Definition, Type
@@ -13,7 +14,7 @@ from transmute.prover.formulas import UnmodelledError
 from transmute.prover.state import NONE, Opaque, Ref, Value
 from transmute.prover.theories.sequences import Seq
 from transmute.source.scopes import all_nodes, is_generator
-from transmute.source.syntax import conjuncts, defaults, free_names, parameters
+from transmute.source.syntax import FUNCTIONS, changed, conjuncts, defaults, free_names, parameters
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 # In a claim, `<start>(x)` is x when the loop began. No source can spell this name.
 AT_START = "<start>"
 _DEEPEST = 6
+_LITERAL_PARTS = (ast.Constant, ast.UnaryOp, ast.USub, ast.List, ast.Tuple, ast.Load)
 
 
 def library_name(m: "Machine", node: ast.expr) -> str | None:
@@ -45,6 +47,10 @@ def call(m: "Machine", node: ast.Call) -> Value:
             _require_defined(m, [m.variable(identifier) for identifier in free_names(node.func)])
             return builtins.call(m, node, builtin)
         case ast.Call(ast.Attribute(owner, method)):
+            if callee := _method_meant(m, owner, method):
+                is_on_class = isinstance(owner, ast.Name) and not m.holds_value(owner.id)
+                whole = node if is_on_class else changed(node, args=[owner, *node.args])
+                return _call_function(m, node, callee, _bind(m, whole, callee))
             return builtins.method(m, node, expressions.evaluate(m, owner), method)
         case ast.Call(ast.Name(called)) if called not in m.local:
             if m.variable(called) not in m.state.variables and (
@@ -52,6 +58,23 @@ def call(m: "Machine", node: ast.Call) -> Value:
             ):
                 return _call_function(m, node, callee, _bind(m, node, callee))
     raise UnmodelledError(f"the call {expressions.quote(node)}")
+
+
+def _method_meant(m: "Machine", owner: ast.expr, method: str) -> Definition | None:
+    """The file's one method of this name, if none of Python's own types has it too."""
+    found = objects.methods_called(m.world.names, method)
+    if (
+        len(found) != 1
+        or found[0].node.decorator_list
+        or not isinstance(home := found[0].parent, ast.ClassDef)
+    ):
+        return None
+    if isinstance(owner, ast.Name) and not m.holds_value(owner.id):
+        return found[0] if m.world.names.sole_binder(m.variable(owner.id)) is home else None
+    if any(hasattr(kind, method) for kind in (str, list, dict, set, int, float)):
+        return None
+    m.trust(f"`.{method}()` is the method of {home.name}.")
+    return found[0]
 
 
 def _require_defined(m: "Machine", variables: Iterable[Variable]) -> None:
@@ -79,7 +102,7 @@ def _bind(m: "Machine", node: ast.Call, callee: Definition) -> dict[str, Value]:
     literals = {
         key: value
         for key, value in defaults(function).items()
-        if all(isinstance(part, ast.Constant | ast.UnaryOp | ast.USub) for part in ast.walk(value))
+        if all(isinstance(part, _LITERAL_PARTS) for part in ast.walk(value))
     }
     plain = len(given) == len(node.args) + len(node.keywords) and not (
         function.args.vararg or function.args.kwarg
@@ -90,12 +113,16 @@ def _bind(m: "Machine", node: ast.Call, callee: Definition) -> dict[str, Value]:
     if is_generator(function):
         raise UnmodelledError(f"the generator `{function.name}`")
     values = {key: expressions.evaluate(m, value) for key, value in (given | {**literals, **given}).items()}
-    return {key: m.state.hold(values[key]) for key in parameters(function)}
+    held = {key: m.state.hold(values[key]) for key in parameters(function)}
+    # A default outlives the call.
+    m.state.enclose(*(held[key] for key in held if key not in given))
+    return held
 
 
 def _call_function(m: "Machine", node: ast.Call, callee: Definition, values: dict[str, Value]) -> Value:
     is_followed = callee in m.world.setting.chain and not m.in_claim and not m.pure
-    needed = [callee] if is_followed or not callee.scopes else reachable(m.world.names, callee)
+    is_local = isinstance(callee.parent, FUNCTIONS)
+    needed = [callee] if is_followed or not is_local else reachable(m.world.names, callee)
     _require_defined(m, [m.world.names.variable(callee, each.node.name) for each in needed])
     if is_followed:
         m.allow_effect(f"a call of `{callee.node.name}`")
@@ -194,8 +221,8 @@ def _forget_effects(m: "Machine", callee: Definition, values: dict[str, Value]) 
         value = state.variables.get(variable, NONE)
         hidden = state.contents(value)
         is_box = isinstance(hidden, Opaque) and hidden is not NONE and not hidden.number
-        if is_box and any(isinstance(contents, Seq) for contents in state.heap.values()):
-            raise UnmodelledError(f"a helper that may reach a list through `{variable[1]}`")
+        if is_box or (isinstance(hidden, Seq) and hidden.coded) or m.world.reads_module:
+            raise UnmodelledError(f"a helper that may change objects through `{variable[1]}`")
         if isinstance(value, Ref) and variable in rebound and variable[0] is not callee.node:
             raise UnmodelledError(f"a helper that rebinds the list `{variable[1]}`")
         if isinstance(value, Ref) and not _is_only_read(names, callee, variable[1]):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from transmute.facts.names import Variable
 from transmute.facts.setting import Setting
+from transmute.facts.types import OTHER
 from transmute.model import Type
 from transmute.prover import calls, expressions
 from transmute.prover.formulas import FALSE, UnmodelledError
@@ -23,6 +24,7 @@ def call_entry(m: Machine, setting: Setting, outer: Mapping[Variable, Type], giv
     state.lasting = frozenset(value.cell for value in defaults if isinstance(value, Ref))
     for variable, kind in outer.items():
         state.variables[variable] = state.hold(_outer_value(m, variable, kind))
+    state.given = frozenset(state.heap)
     state.earlier["entry"] = m.in_view()
     for claim in setting.requires if given is None else ():
         for part in conjuncts(claim):
@@ -43,7 +45,13 @@ def _argument(m: Machine, setting: Setting, given: Given, key: str) -> Value:
         return Opaque(f"`*{key}`")
     if setting.strict and key in setting.guessed:
         return Opaque(f"`{key}`, whose type is not declared in full (--strict guesses none)")
-    return m.state.unknown(setting.entry_types.get(key, Type("other")), key)
+    kind = setting.entry_types.get(key, Type("other"))
+    return m.state.unknown(cautious(kind) if key in setting.guessed else kind, key)
+
+
+def cautious(guess: Type) -> Type:
+    """Use does not tell a list of pairs from a list of lists, so nothing is guessed of what items hold."""
+    return Type(guess.kind, OTHER) if guess.element and guess.element.kind in ("list", "tuple") else guess
 
 
 def outer_variables(world: World) -> dict[Variable, Type]:

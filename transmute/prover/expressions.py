@@ -3,14 +3,15 @@
 import ast
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import TYPE_CHECKING
 
-from transmute.facts.types import BOOL, STR
-from transmute.prover import calls, data, operators, sets
+from transmute.facts.types import FLOAT, INT
+from transmute.prover import calls, coding, opaque, operators, sets
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
-from transmute.prover.state import FLOATS, MIXED, NONE, Opaque, Value, as_integer, as_sequence
+from transmute.prover.kinds import common, fixed_tuple, modelled
+from transmute.prover.state import FLOATS, NONE, Opaque, State, Value, as_integer, as_sequence
 from transmute.prover.theories import numerals, sequences
 from transmute.prover.theories.sequences import Seq, Stretch
 from transmute.terms.phrases import quote as quote
@@ -21,6 +22,15 @@ if TYPE_CHECKING:
 
 def evaluate(m: "Machine", node: ast.expr) -> Value:
     m.tick()
+    try:
+        return _by_theory(m, node)
+    except opaque.FinalError:
+        raise
+    except UnmodelledError as problem:
+        return opaque.operation(m, node, problem)
+
+
+def _by_theory(m: "Machine", node: ast.expr) -> Value:
     match node:
         case ast.Name(identifier):
             return m.lookup(identifier)
@@ -32,9 +42,11 @@ def evaluate(m: "Machine", node: ast.expr) -> Value:
             return f.negate(truth(m, operand))
         case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
             operator = ast.Sub() if isinstance(sign, ast.USub) else ast.Add()
-            return operators.arithmetic(m, node, operator, ZERO, evaluate(m, operand))
+            return operators.arithmetic(m, node, operator, ZERO, as_integer(evaluate(m, operand)))
         case ast.Compare(left, [ast.Eq()], [right]) if read := sets.equation(m, left, right):
             return read
+        case ast.Compare(left, [ast.Eq()], [right]) if node is m.equation:
+            return operators.claimed_equal(m, evaluate(m, left), evaluate(m, right))
         case ast.Compare(left, comparisons, rights):
             return _chain(m, node, evaluate(m, left), list(zip(comparisons, rights, strict=True)))
         case ast.BoolOp(operator, [first, *others]):
@@ -60,12 +72,6 @@ def evaluate(m: "Machine", node: ast.expr) -> Value:
             return item_at(m, node, evaluate(m, base), evaluate(m, index))
         case ast.Call():
             return calls.call(m, node)
-        case ast.JoinedStr(parts):
-            for part in parts:
-                if isinstance(part, ast.FormattedValue):
-                    require_plain(m.state.contents(evaluate(m, part.value)))
-                    m.demand(truth_of(m, m.made_up(BOOL, quote(node))) if part.format_spec else TRUE, node)
-            return m.made_up(STR, quote(node))
     raise UnmodelledError(quote(node))
 
 
@@ -78,41 +84,50 @@ def literal(value: object) -> Value:
         case int():
             return f.number(value)
         case float():
-            return Opaque(FLOATS, number=True)
+            return Opaque(FLOATS, coding.applied(("float", repr(value))), FLOAT)
         case str() if len(value) <= 64:
             return sequences.listed("str", [f.number(ord(character)) for character in value])
         case str():
             return sequences.spelling(f.make("apply", data=value))
         case list() | tuple():
-            return display("list" if isinstance(value, list) else "tuple", [literal(item) for item in value])
+            return display(State(), "list" if isinstance(value, list) else "tuple", [*map(literal, value)])
     return Opaque(f"values of type {type(value).__name__}")
 
 
-def require_plain(value: Value) -> None:
-    """Showing or comparing an object of the user's own class could run any code."""
-    if isinstance(value, Opaque) and not (value.number or value.plain):
-        raise UnmodelledError(value.what)
+def display(state: State, kind: sequences.Kind, values: list[Value]) -> Seq | Opaque:
+    """A list or a tuple of the values. A tuple of several types keeps that of each part."""
+    kinds = [modelled(coding.item_type(state, value)) for value in values]
+    state.enclose(*values)
+    stretches = sequences.listed(kind, [coding.code_of(state, value) for value in values]).stretches
+    items = sequences.of_type(kind, stretches, reduce(common, kinds, None) or INT)
+    if kind == "tuple" and items.coded:
+        return Opaque("a tuple", coding.code_of(state, items), fixed_tuple(kinds))
+    return items
 
 
-def display(kind: sequences.Kind, values: list[Value]) -> Value:
-    if all(isinstance(value, Term) for value in values):
-        return sequences.listed(kind, [as_integer(value) for value in values])
-    if all(isinstance(value, Seq) and value.kind == "str" for value in values):
-        return sequences.listed(kind, [sequences.number_for(as_sequence(value)) for value in values], True)
-    return Opaque(f"a {kind} whose items are not all integers or all strings")
+def unpacked(m: "Machine", node: ast.AST, count: int, value: Value) -> list[Value]:
+    """What so many targets get of a value."""
+    if (parts := coding.fields(m.state.contents(value))) and len(parts) == count:
+        return parts
+    items = opaque.iterated(m, node, value)
+    m.demand(f.equal(sequences.length(items), count), node)
+    return [member(items, sequences.at(items, f.number(place))) for place in range(count)]
 
 
-def held_together(m: "Machine", kind: sequences.Kind, values: list[Value]) -> Value:
-    """The same, with what can be known where the items are beyond the model."""
-    if isinstance(whole := display(kind, values), Opaque):
-        size = f.number(len(values)) if kind == "list" else None
-        return Opaque(MIXED, plain=all(map(m.state.is_plain, values)), size=size)
-    return whole
+def _bound(m: "Machine", target: ast.expr, value: Value) -> dict[str, Value]:
+    """The variables of a comprehension's target."""
+    match target:
+        case ast.Name(word):
+            return {word: value}
+        case ast.Tuple(targets) | ast.List(targets):
+            pairs = zip(targets, unpacked(m, target, len(targets), value), strict=True)
+            return {word: part for pair in pairs for word, part in _bound(m, *pair).items()}
+    raise UnmodelledError(quote(target))
 
 
 def _listed(m: "Machine", kind: sequences.Kind, items: list[ast.expr]) -> Value:
     if not any(isinstance(item, ast.Starred) for item in items):
-        return held_together(m, kind, [evaluate(m, item) for item in items])
+        return display(m.state, kind, [evaluate(m, item) for item in items])
     whole = Seq("list")
     for item in items:
         part = items_of(m, item.value) if isinstance(item, ast.Starred) else _listed(m, "list", [item])
@@ -136,11 +151,7 @@ def truth_of(m: "Machine", value: Value) -> Term:
             return term if term.is_formula else f.negate(f.is_zero(term))
         case Seq() as sequence:
             return f.less(ZERO, sequences.length(sequence))
-        case Opaque(size=Term() as size):
-            return f.less(ZERO, size)
-        case Opaque(what) as opaque:
-            require_plain(opaque)
-            return FALSE if opaque is NONE else truth_of(m, m.made_up(BOOL, what))
+    return FALSE if value is NONE else coding.holds("truth", opaque.looked_at(m, value))
 
 
 def _either(
@@ -154,7 +165,14 @@ def _either(
     if isinstance(one, Term) and isinstance(other, Term):
         mixed = one.is_formula != other.is_formula
         return f.choose(test, as_integer(one), as_integer(other)) if mixed else f.choose(test, one, other)
-    options = [as_sequence(m.state.contents(each)) for each in (one, other)]
+    options = [found for each in (one, other) if isinstance(found := m.state.contents(each), Seq)]
+    if len(options) < 2 or options[0].kind != options[1].kind:
+        m.state.enclose(one, other)
+        kind = common(m.state.type_of(one), m.state.type_of(other))
+        code = f.choose(test, coding.code_of(m.state, one), coding.code_of(m.state, other))
+        return coding.value_of(code, modelled(kind), quote(node))
+    if not m.in_claim and not m.binders:
+        m.state.enclose(one, other)
     are_letters = all(sequences.length(each) is ONE for each in options)
     if m.binders and not are_letters and all(each.kind == "str" for each in options):
         # As an item of a list it will be a number anyway, and this one is the simplest.
@@ -165,23 +183,24 @@ def _either(
 def _chain(m: "Machine", node: ast.expr, left: Value, links: list[tuple[ast.cmpop, ast.expr]]) -> Term:
     (operator, operand), *rest = links
     searches = isinstance(operator, ast.In | ast.NotIn) and not rest
-    right = items_of(m, operand, lazily=True) if searches else evaluate(m, operand)
-    first = operators.compare(m, operator, left, right)
+    is_lazy = isinstance(operand, ast.GeneratorExp) or calls.library_name(m, operand) in ("range", "reversed")
+    right = items_of(m, operand, lazily=True) if searches and is_lazy else evaluate(m, operand)
+    first = operators.compare(m, node, operator, left, right)
     return f.both(first, m.only_if(first, node, lambda: _chain(m, node, right, rest))) if rest else first
 
 
 def position(m: "Machine", node: ast.AST, sequence: Seq, index: Value) -> Term:
     """Where an index points, counted from 0."""
-    given, size = as_integer(index), sequences.length(sequence)
+    given, size = integer(m, index), sequences.length(sequence)
     m.demand(f.at_most(-size, given, size - 1), node)
     return m.state.facts.pick(f.not_negative(given), given, given + size)
 
 
 def item_at(m: "Machine", node: ast.AST, base: Value, index: Value) -> Value:
     contents = m.state.contents(base)
-    if isinstance(contents, Opaque) and (outline := data.outline(contents)):
-        position(m, node, outline, index)
-        return Opaque(contents.what, plain=contents.plain)
+    place = f.constant(index) if isinstance(index, Term) else None
+    if (parts := coding.fields(contents)) and place is not None and -len(parts) <= place < len(parts):
+        return parts[place]
     sequence = as_sequence(contents)
     return member(sequence, sequences.at(sequence, position(m, node, sequence, index)))
 
@@ -189,20 +208,22 @@ def item_at(m: "Machine", node: ast.AST, base: Value, index: Value) -> Value:
 def member(sequence: Seq, item: Term) -> Value:
     if sequence.kind == "str":
         return sequences.listed("str", [item])
-    return sequences.text_for(item) if sequence.of_text else item
+    return coding.value_of(item, sequence.element, "each item")
+
+
+def integer(m: "Machine", value: Value) -> Term:
+    return as_integer(opaque.taken_for(m, m.state.contents(value), INT))
 
 
 def _slice(m: "Machine", base: Value, bounds: ast.Slice) -> Value:
     start, stop, step = (
-        None if part is None else as_integer(evaluate(m, part))
+        None if part is None else integer(m, evaluate(m, part))
         for part in (bounds.lower, bounds.upper, bounds.step)
     )
     if step is not None and f.constant(step) not in (1, -1):
         raise UnmodelledError("a slice with a step other than 1 or -1")
-    contents = m.state.contents(base)
-    whole = data.outline(contents) or as_sequence(contents)
-    part = sequences.sliced(whole, start, stop, step not in (None, ONE), m.state.facts)
-    return replace(contents, size=sequences.length(part)) if isinstance(contents, Opaque) else part
+    whole = as_sequence(m.state.contents(base))
+    return sequences.sliced(whole, start, stop, step not in (None, ONE), m.state.facts)
 
 
 def items_of(m: "Machine", node: ast.expr, *, lazily: bool = False) -> Seq:
@@ -220,7 +241,7 @@ def items_of(m: "Machine", node: ast.expr, *, lazily: bool = False) -> Seq:
                 else as_sequence(m.state.contents(evaluate(m, source)))
             )
             return as_list(sequences.reverse(items))
-    return as_sequence(m.state.contents(evaluate(m, node)))
+    return opaque.iterated(m, node, evaluate(m, node))
 
 
 def as_list(sequence: Seq) -> Seq:
@@ -253,11 +274,11 @@ def comprehension(m: "Machine", node: ast.ListComp | ast.GeneratorExp, *, lazily
                 return sequences.interleave(columns)
     if len(node.generators) > 1 or clause.is_async:
         raise UnmodelledError("a comprehension with more than one `for`")
-    parts, kinds = [], set()
+    parts, element = [], None
     for source, values_at in _sources(m, clause):
         index = f.make("index", data=("comprehension", m.binders))
         inside = f.both(f.at_most(source.low, index, source.high - 1), f.apply(source.keep, index))
-        (keep, item), demands, limits = for_one(m, node, inside, values_at(index))
+        (keep, item), demands, limits = for_one(m, node, inside, partial(values_at, index))
         if lazily:
             demands, limits = TRUE, f.both(demands, limits)
         needs = [
@@ -266,25 +287,29 @@ def comprehension(m: "Machine", node: ast.ListComp | ast.GeneratorExp, *, lazily
         ]
         m.limit(needs[0], quote(node) if limits is not TRUE else "")
         m.demand(needs[1], node)
-        [unit] = (single := as_sequence(display("list", [item]))).stretches
-        kinds.add(single.of_text)
+        [unit] = (single := as_sequence(display(m.state, "list", [item]))).stretches
+        element = common(element, single.element)
         keep = f.both(f.apply(source.keep, index), keep)
         parts.append(replace(source, item=f.each(index, unit.at(ZERO)), keep=f.each(index, keep)))
-    return Seq("list", tuple(parts), of_text=True in kinds)
+    return sequences.of_type("list", tuple(parts), element or INT)
 
 
 def for_one(
-    m: "Machine", node: ast.ListComp | ast.GeneratorExp, inside: Term, values: dict[str, Value]
+    m: "Machine",
+    node: ast.ListComp | ast.GeneratorExp,
+    inside: Term,
+    values_here: Callable[[], dict[str, Value]],
 ) -> tuple[tuple[Term, Value], Term, Term]:
     """Whether the comprehension keeps one item, and what it makes of it."""
     tests = node.generators[0].ifs
 
     def compute() -> tuple[Term, Value]:
+        values = values_here()
+        m.local, m.bound = m.local | values, m.bound.union(values)
         keep = truth(m, ast.BoolOp(ast.And(), tests)) if tests else TRUE
         return keep, m.only_if(keep, node.elt, lambda: evaluate(m, node.elt))
 
     outer = m.local, m.bound
-    m.local, m.bound = m.local | values, m.bound.union(values)
     m.binders += 1
     try:
         return m.aside(inside, compute)
@@ -298,16 +323,7 @@ def _sources(
 ) -> list[tuple[Stretch, Callable[[Term], dict[str, Value]]]]:
     """The stretches that a `for` runs over, each with the values of its variables at an index."""
     match clause.target, clause.iter, calls.library_name(m, clause.iter):
-        case ast.Name(target), source, _:
-            items = items_of(m, source, lazily=True)
-
-            def values_in(part: Stretch) -> Callable[[Term], dict[str, Value]]:
-                return lambda j: {target: member(items, f.apply(part.item, j))}
-
-            return [(part, values_in(part)) for part in items.stretches]
-        case ast.Tuple([ast.Name(first), ast.Name(second)]), ast.Call(
-            _, given, []
-        ), "zip" | "enumerate" as called:
+        case ast.Tuple([first, second]), ast.Call(_, given, []), "zip" | "enumerate" as called:
             if len(given) == (2 if called == "zip" else 1):
                 lists = m.only_if(TRUE, clause.iter, lambda: [items_of(m, x, lazily=True) for x in given])
                 size = m.state.facts.smaller(sequences.length(lists[0]), sequences.length(lists[-1]))
@@ -318,7 +334,12 @@ def _sources(
                 def pair_at(j: Term) -> dict[str, Value]:
                     j -= low
                     *before, last = (member(items, sequences.at(items, j)) for items in lists)
-                    return {first: before[0] if before else j, second: last}
+                    return _bound(m, first, before[0] if before else j) | _bound(m, second, last)
 
                 return [(Stretch(low, low + size, f.always(ZERO)), pair_at)]
-    raise UnmodelledError(quote(clause.iter))
+    source = items_of(m, clause.iter, lazily=True)
+
+    def values_in(part: Stretch) -> Callable[[Term], dict[str, Value]]:
+        return lambda j: _bound(m, clause.target, member(source, f.apply(part.item, j)))
+
+    return [(part, values_in(part)) for part in source.stretches]

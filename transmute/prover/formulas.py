@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import Any
 from weakref import WeakValueDictionary
 
-_FORMULAS = frozenset({">=0", "=0", "not", "and", "all", "flag", "returns"})
+_FORMULAS = frozenset({">=0", "=0", "not", "and", "all", "flag", "holds", "returns"})
 _MOST_MONOMIALS = 300
 _HIGHEST_DEGREE = 14
 _LONGEST_NUMBER = 2000  # bits

@@ -31,7 +31,7 @@ def change(m: "Machine", node: ast.Call, owner: Ref, called: str, given: list[Te
             before = sequences.sliced(items, None, as_integer(index), False, facts)
             after = sequences.sliced(items, as_integer(index), None, False, facts)
             new = sequences.join(
-                sequences.join(before, as_sequence(expressions.display("list", [value]))), after
+                sequences.join(before, as_sequence(expressions.display(m.state, "list", [value]))), after
             )
         case "pop", [] | [_]:
             place = expressions.position(m, node, items, given[0] if given else f.number(-1))
@@ -150,7 +150,9 @@ def key_of(m: "Machine", items: Seq, function: ast.expr | None) -> Term:
             raise UnmodelledError(f"the key {expressions.quote(function)}")
     index = f.make("index", data=("comprehension", m.binders))
     each = ast.GeneratorExp(body, [ast.comprehension(name(word), body, [], 0)])
-    (_, value), demands, limits = expressions.for_one(m, each, TRUE, {word: expressions.member(items, index)})
+    (_, value), demands, limits = expressions.for_one(
+        m, each, TRUE, lambda: {word: expressions.member(items, index)}
+    )
     if isinstance(value, Seq) and value.kind == "str":
         value = orders.alphabetical(sequences.number_for(value))
     if f.both(demands, limits) is not TRUE or not isinstance(value, Term):

@@ -14,24 +14,17 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from transmute.facts.footprints import footprint
+from transmute.facts.footprints import Footprint, footprint
 from transmute.facts.names import Variable
-from transmute.facts.types import BOOL, FLOAT, INT, STR, spell
+from transmute.facts.touches import CHANGES
+from transmute.facts.types import BOOL, FLOAT, INT, spell
 from transmute.model import Type
-from transmute.prover import data, statements
+from transmute.prover import changes, expressions, statements
 from transmute.prover import formulas as f
 from transmute.prover.for_loops import Progress
 from transmute.prover.formulas import UnmodelledError
-from transmute.prover.state import (
-    DATA,
-    NONE,
-    Opaque,
-    Ref,
-    State,
-    Value,
-    fits,
-    is_plain_type,
-)
+from transmute.prover.kinds import TABLE, common, fits, modelled
+from transmute.prover.state import Ref, State, Value
 from transmute.prover.theories.sequences import Seq
 from transmute.source.syntax import free_names
 
@@ -75,6 +68,8 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
     elif isinstance(node, ast.While):
         m.record("loop", node)
     reach("arrival")
+    if reach_of_rounds := m.world.restless.get(node):
+        changes.forget(m, reach_of_rounds)
     head = _forget(m, node)
     progress = progress and progress.later(m, head.changing)
     frozen |= state.frozen - head.changing if head.shared else frozenset()
@@ -97,10 +92,13 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
             m.record("left", node)
             state.phase = "after"
 
-    before = dict(state.variables)
+    before, enclosed, era = dict(state.variables), state.enclosed, state.era
     try:
         if _goes_round(m, node, progress):
-            _round(m, node, head, before)
+            with suppress(statements.Continued):
+                statements.run_block(m, node.body)
+            _allow_for_objects(m, node, before, enclosed, era)
+            _check_round(m, head, before, has_forgotten=bool(reach_of_rounds))
             if progress and claims is not None:
                 progress.show(m, ahead=1)
             reach("round")
@@ -129,26 +127,43 @@ def _begun_with(m: "Machine", values: dict[str, Value]) -> Iterator[None]:
 
 def _goes_round(m: "Machine", node: ast.While | ast.For, progress: Progress | None) -> bool:
     if isinstance(node, ast.While):
-        return m.branch(data.truth(m, node.test))
+        return m.branch(expressions.truth(m, node.test))
     assert progress
     return progress.goes_round(m)
 
 
-def _round(m: "Machine", node: ast.While | ast.For, head: _Head, before: dict[Variable, Value]) -> None:
-    with suppress(statements.Continued):
-        statements.run_block(m, node.body)
+def _allow_for_objects(
+    m: "Machine", node: ast.While | ast.For, before: dict[Variable, Value], enclosed: frozenset[int], era: int
+) -> None:
+    """What a round does to objects, the earlier rounds may have done too."""
+    world, state = m.world, m.state
+    lists = [(key, each) for key, value in before.items() for each in (value, state.variables[key])]
+    inside = {key for key, each in lists if isinstance(each, Ref) and each.cell in state.enclosed}
+    inside -= {key for key, value in before.items() if isinstance(value, Ref) and value.cell in enclosed}
+    reaches_further = state.era != era and m.reach > world.restless.get(node, 0)
+    if m.reach and reaches_further:
+        world.restless[node] = m.reach
+    if reaches_further or inside - world.enclosed:
+        world.enclosed |= inside
+        raise statements.Widened
+
+
+def _check_round(m: "Machine", head: _Head, before: dict[Variable, Value], *, has_forgotten: bool) -> None:
     state = m.state
     for variable, value in before.items():
         wanted = head.types.get(variable)
         in_place = isinstance(value, Ref) and variable not in (*head.private, *head.shared)
-        if (wanted is None or in_place) and state.variables[variable] != value:
+        is_renewed = has_forgotten and not isinstance(value, Ref | f.Term)
+        if (wanted is None or in_place) and state.variables[variable] != value and not is_renewed:
             raise UnmodelledError(f"the way in which the loop changes `{variable[1]}`")
         if wanted and not fits(found := state.type_of(state.variables[variable]), wanted):
-            if not m.pure and is_plain_type(wanted) and is_plain_type(found):
-                is_list = wanted.kind == found.kind == "list"
-                m.world.widened[variable] = Type("list", DATA) if is_list else DATA
-                raise statements.Widened
-            raise UnmodelledError(f"`{variable[1]}` changing its type from {spell(wanted)} to {spell(found)}")
+            wider = FLOAT if fits(wanted, FLOAT) and fits(found, FLOAT) else modelled(common(wanted, found))
+            if m.world.widened.get(variable) == wider:
+                raise UnmodelledError(
+                    f"`{variable[1]}` changing its type from {spell(wanted)} to {spell(found)}"
+                )
+            m.world.widened[variable] = wider
+            raise statements.Widened
     holders = _holders(state, list(before))
     for variable in (*head.private, *head.shared):
         value = state.variables[variable]
@@ -171,31 +186,39 @@ def _holders(state: State, variables: list[Variable]) -> Counter[int]:
 def _forget(m: "Machine", node: ast.While | ast.For) -> _Head:
     state = m.state
     parts = [node.test if isinstance(node, ast.While) else node.target, *node.body]
-    changes = footprint(m.world.names, m.place, parts)
-    in_place = [*changes.mutated, *changes.grown]
+    touched = footprint(m.world.names, m.place, parts)
+    state.enclose(*(state.variables[key] for key in m.world.enclosed if key in state.variables))
+    in_place = [
+        key
+        for key in (*touched.mutated, *touched.grown, *touched.variables("alters"))
+        if _has_own_cell(m, touched, key)
+    ]
     holders = _holders(state, list(state.variables))
     types: dict[Variable, Type] = {}
     private: list[Variable] = []
     shared: list[Variable] = []
     changing, exposed = set(), set()
-    for variable in dict.fromkeys((*changes.rebound, *in_place)):
+    for variable in dict.fromkeys((*touched.rebound, *in_place)):
         if variable not in state.variables:
             continue
         value = state.variables[variable]
-        rebound = variable in changes.replaced
+        rebound = variable in touched.replaced
         types[variable] = kind = _type_at_head(m, variable)
         new = state.unknown(kind, variable[1])
+        has_cell = kind.kind == "list" or kind == TABLE
         if isinstance(value, Ref) and not rebound:
-            if kind.kind != "list":
+            if not has_cell:
                 raise UnmodelledError(f"the way in which the loop changes `{variable[1]}`")
             state.change(value, new)
             changing.add(value.cell)
             continue
-        if value is NONE and isinstance(new, Opaque):
-            new = replace(new, what="a variable that starts as None and then changes")
-        if isinstance(value, Ref) and kind.kind != "list" and variable in in_place:
-            raise UnmodelledError(f"the way in which the loop changes `{variable[1]}`")
+        if not has_cell:
+            state.enclose(value)
         state.variables[variable] = held = state.hold(new)
+        if variable in m.world.enclosed or not isinstance(value, Ref) or value.cell in state.enclosed:
+            state.enclose(held)
+        if isinstance(value, Ref) and isinstance(held, Ref) and value.cell in state.given:
+            state.given |= {held.cell}
         if isinstance(value, Ref) and isinstance(held, Ref):
             alone = holders[value.cell] == 1 and value.cell not in state.frozen
             (private if alone else shared).append(variable)
@@ -211,6 +234,13 @@ def _forget(m: "Machine", node: ast.While | ast.For) -> _Head:
     return _Head(types, private, shared, frozenset(changing))
 
 
+def _has_own_cell(m: "Machine", touched: Footprint, variable: Variable) -> bool:
+    """Not for `rows[i][j] = 0`, nor for an object: `changes.forget` sees to those."""
+    subjects = [touch.subject for touch in touched.of(*CHANGES) if touch.variable == variable]
+    is_direct = any(not isinstance(subject, ast.Subscript) for subject in subjects)
+    return is_direct and isinstance(m.state.variables.get(variable), Ref)
+
+
 def _type_at_head(m: "Machine", variable: Variable) -> Type:
     """The type that the variable has now, widened by the guess at what the loop will put in it."""
     now = m.state.type_of(m.state.variables[variable])
@@ -220,7 +250,7 @@ def _type_at_head(m: "Machine", variable: Variable) -> Type:
     if now in (BOOL, INT) and guess.kind in ("int", "float"):
         return FLOAT if guess.kind == "float" else INT
     if now.kind in ("list", "tuple") and now.element is None:
-        return replace(now, element=STR if guess.element == STR else INT)
+        return modelled(replace(now, element=guess.element or INT))
     return now
 
 

@@ -8,14 +8,20 @@ import ast
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any, Literal, TypeVar
 
+from transmute.facts import objects
 from transmute.facts.names import Variable, names_in
+from transmute.facts.purity import PURE_BUILTINS
 from transmute.facts.setting import Setting
+from transmute.facts.types import OTHER
 from transmute.facts.types.guessing import infer_types
 from transmute.model import Definition, Type
-from transmute.prover import expressions, unfolding
+from transmute.prover import expressions, opaque, unfolding
 from transmute.prover import formulas as f
+from transmute.prover.changes import Reach
+from transmute.prover.coding import applied
 from transmute.prover.formulas import TRUE, Term, UnmodelledError
 from transmute.prover.solver import Solver
 from transmute.prover.state import NONE, Event, Opaque, State, Value
@@ -49,7 +55,19 @@ class World:
         self.contracts: dict[Definition, None] = {}
         # The variables that some loop fills with values beyond the model, and the type that allows for it.
         self.widened: dict[Variable, Type] = {}
+        # The variables whose lists some loop puts into other values.
+        self.enclosed: set[Variable] = set()
+        # The loops that change objects, and how far that may reach.
+        self.restless: dict[LoopNode, Reach] = {}
+        # What was taken on trust about values that have no theory, in sentences.
+        self.trusted: dict[str, None] = {}
+        # Whether anything has been read of the module that a change to an object could change.
+        self.reads_module = False
         self._types = {setting.loop.definition: setting.types}
+
+    @cached_property
+    def has_floats(self) -> bool:
+        return objects.is_given_floats(self.names, self.setting.entry)
 
     def types_in(self, place: Definition) -> Mapping[str, Type]:
         if place not in self._types:
@@ -123,6 +141,12 @@ class Machine:
     bound: frozenset[str] = frozenset()
     # Set while evaluating something that Python may skip or repeat. There can be no fork and no effect then.
     provisos: Provisos | None = None
+    # The comparison, if any, that is the whole of a claim to be proved. Its `==` means the very same value.
+    equation: ast.expr | None = None
+    # Whether the claim calls the recursion that the loop replaced.
+    by_definition: bool = False
+    # How far the changes to objects on this path may have reached; 0 if there were none.
+    reach: Reach | Literal[0] = 0
 
     @property
     def place(self) -> Definition:
@@ -167,6 +191,11 @@ class Machine:
         else:
             self.record("limit", self.statement, goal=condition, reason=reason)
             self.state.assume(condition)
+
+    def trust(self, sentence: str) -> None:
+        if self.world.setting.strict:
+            raise UnmodelledError(f"what --strict does not assume: {sentence.rstrip('.')}")
+        self.world.trusted[sentence] = None
 
     def allow_effect(self, what: str) -> None:
         if self.provisos:
@@ -213,7 +242,11 @@ class Machine:
 
     def goal(self, claim: ast.expr, local: dict[str, Value] | None = None) -> Term:
         """A formula that is true only if the claim holds."""
-        truth, demands, limits = self._truth(claim, local)
+        outer, self.equation = self.equation, claim
+        try:
+            truth, demands, limits = self._truth(claim, local)
+        finally:
+            self.equation = outer
         return f.both(limits, demands, truth)
 
     def premise(self, claim: ast.expr, local: dict[str, Value] | None = None) -> Term:
@@ -250,6 +283,16 @@ class Machine:
             if home is owner
         }
 
+    def holds_value(self, identifier: str) -> bool:
+        return identifier in self.local or self.variable(identifier) in self.state.variables
+
+    def is_library(self, identifier: str) -> bool:
+        """Whether the name is sure to stand for a builtin, for `math` or for something of it."""
+        nodes = (ast.Name(identifier), ast.Attribute(ast.Name(identifier), "pi"))
+        return not self.holds_value(identifier) and any(
+            self.world.names.library_name(self.place, node) for node in nodes
+        )
+
     def lookup(self, identifier: str) -> Value:
         if identifier in self.local:
             return self.local[identifier]
@@ -259,10 +302,17 @@ class Machine:
         value = self.world.names.constant(identifier) if variable[0] is None else None
         if value and all(isinstance(part, _CONSTANT_PARTS) for part in ast.walk(value)):
             return expressions.evaluate(self, value)
-        if self.world.names.function(self.place, identifier):
-            return Opaque(f"the function `{identifier}` as a value")
+        if function := self.world.names.function(self.place, identifier):
+            return opaque.function_value(self, function)
+        if identifier in PURE_BUILTINS and self.is_library(identifier):
+            return Opaque(f"`{identifier}`", applied(("builtin", identifier)))
+        if isinstance(value, _DISPLAYS) and not self.state.era:
+            self.world.reads_module = True
+            kind = Type("other", shape="dict") if isinstance(value, ast.Dict) else OTHER
+            return Opaque(f"`{identifier}`", applied(("module", identifier)), kind)
         raise UnmodelledError(f"`{identifier}`, whose value is not known here")
 
 
 # What a module's constant may be made of: nothing that could change, or that needs a name looked up.
 _CONSTANT_PARTS = (ast.Constant, ast.Tuple, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.Load)
+_DISPLAYS = (ast.List, ast.Dict, ast.Set, ast.Tuple, ast.ListComp, ast.DictComp)

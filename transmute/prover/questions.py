@@ -18,6 +18,7 @@ from transmute.model import Definition, Program, Type
 from transmute.prover import calls
 from transmute.prover.entry import call_entry, outer_variables
 from transmute.prover.formulas import Term, UnmodelledError
+from transmute.prover.kinds import may_hold_list
 from transmute.prover.machine import Conjuncts, Machine, World
 from transmute.prover.state import Event, Opaque, Ref, State, Value
 from transmute.source.syntax import conjuncts, name, statements
@@ -83,6 +84,11 @@ class LoopProver:
     def contracts(self) -> list[Definition]:
         """The helpers that were taken at their word."""
         return list(self.world.contracts)
+
+    @property
+    def trusted(self) -> list[str]:
+        """What was taken on trust about values that have no theory."""
+        return list(self.world.trusted)
 
     @cached_property
     def outer(self) -> dict[Variable, Type]:
@@ -166,7 +172,11 @@ class LoopProver:
         """The state variables whose values the machine cannot see, each with the reason."""
         heads = self.events(invariant, "head")
         values = self.world.machine(heads[0].state).in_view() if heads else {}
-        return {key: v.what for key in self.setting.changing if isinstance(v := values.get(key), Opaque)}
+        return {
+            key: v.what
+            for key in self.setting.changing
+            if isinstance(v := values.get(key), Opaque) and not v.term
+        }
 
     @cached_property
     def carried(self) -> Conjuncts:
@@ -278,6 +288,17 @@ class LoopProver:
             if len(free) > 1 and any(lists[key].cell in state.touched for key in free):
                 return free
         return []
+
+    def lists_kept_out(self, invariant: Conjuncts) -> list[str]:
+        """The entry's lists that are changed, if there are objects: the machine took none to hold them."""
+        entry = self.setting.entry.node
+        found: dict[str, None] = {}
+        for state in (event.state for event in self.walk(invariant) if entry in event.state.passed):
+            kinds = [state.type_of(value) for value in state.earlier["entry"].values()]
+            if self.world.reads_module or any(map(may_hold_list, kinds)):
+                given = state.passed[entry].items()
+                found |= {key: None for key, v in given if isinstance(v, Ref) and v.cell in state.touched}
+        return list(found)
 
 
 def promised_values(event: Event) -> dict[str, Value]:

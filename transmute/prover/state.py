@@ -5,40 +5,54 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from transmute.facts.names import Variable
-from transmute.facts.types import BOOL, FLOAT, INT, OTHER, STR, spell
+from transmute.facts.types import BOOL, INT, OTHER, STR
 from transmute.model import Definition, Function, Type
 from transmute.prover import formulas as f
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import ONE, ZERO, Term, UnmodelledError
+from transmute.prover.kinds import TABLE, modelled
 from transmute.prover.theories import sequences
 from transmute.prover.theories.sequences import Seq
 
 
 @dataclass(frozen=True)
 class Ref:
-    """A list that a variable holds. Two variables with the same `Ref` are aliases."""
+    """A list or a table that a variable holds. Two variables with the same `Ref` are aliases."""
 
     cell: int
 
 
 @dataclass(frozen=True, eq=False)
 class Opaque:
-    """A value that may be passed along but not looked at. A `number` may also go through arithmetic."""
+    """A value that has no theory. Operations on it are uninterpreted functions of its code."""
 
+    # A noun for it, or for what the machine lacks.
     what: str
-    number: bool = False
-    # Made of Python's own types throughout, so that nothing done with it can run the author's code.
-    plain: bool = False
-    # For a list, its length.
-    size: Term | None = None
+    # None for a value that may be passed along but not looked at.
+    term: Term | None = None
+    kind: Type = OTHER
+
+    @property
+    def number(self) -> bool:
+        return self.kind.kind == "float"
+
+    @property
+    def items(self) -> Seq | None:
+        """What it holds, if it is a list or a tuple."""
+        kind, code = self.kind.kind, self.term
+        if code is None or (kind != "list" and kind != "tuple"):
+            return None
+        whole = (
+            sequences.unflatten(code.data, iter(code.args)) if code.op == "text" else sequences.spelling(code)
+        )
+        stretches = whole.stretches
+        if self.kind.shape == "fixed" and code.op != "text":
+            stretches = (replace(stretches[0], high=f.number(len(self.kind.parts))),)
+        return sequences.of_type(kind, stretches, self.kind.element or OTHER)
 
 
-# The type of every plain value.
-DATA = Type("other", OTHER)
-NONE = Opaque("`None` as a value to compute with", plain=True)
+NONE = Opaque("`None` as a value to compute with", f.make("apply", data="None"))
 FLOATS = "floats, whose rounding breaks the laws of arithmetic"
-
-MIXED = "a list whose items are not all integers or all strings"
 
 Value = Term | Seq | Ref | Opaque
 Phase = Literal["before", "inside", "after"]
@@ -51,6 +65,12 @@ class State:
     facts: Facts = field(default_factory=Facts)
     # Lists that may have an alias which the machine cannot see, and so must not be changed.
     frozen: frozenset[int] = frozenset()
+    # Lists that a value with a code may hold, which would change with them.
+    enclosed: frozenset[int] = frozenset()
+    # Lists that the entry was given.
+    given: frozenset[int] = frozenset()
+    # Not 0 once an object has been changed. Then it is another number after each change.
+    era: int = 0
     # Lists that are defaults, and so outlive the call.
     lasting: frozenset[int] = frozenset()
     # Lists that have been changed, even if only for a while.
@@ -83,14 +103,22 @@ class State:
         self.facts = self.facts.plus(formula)
 
     def contents(self, value: Value) -> Term | Seq | Opaque:
-        return self.heap[value.cell] if isinstance(value, Ref) else value
+        held = self.heap[value.cell] if isinstance(value, Ref) else value
+        return (held.items or held) if isinstance(held, Opaque) and held.kind.shape != "fixed" else held
 
     def hold(self, value: Value) -> Value:
-        """The value as a variable holds it: a new list gets a cell."""
-        if isinstance(value, Seq | Opaque) and self.type_of(value).kind == "list":
+        """The value as a variable holds it: a list gets a cell, and one that was in another stays so."""
+        if isinstance(value, Seq | Opaque) and (
+            (kind := self.type_of(value)).kind == "list" or kind == TABLE
+        ):
             self.heap[cell := len(self.heap)] = value
+            if isinstance(value, Opaque) and kind != TABLE:
+                self.enclosed |= {cell}
             return Ref(cell)
         return value
+
+    def enclose(self, *values: Value) -> None:
+        self.enclosed |= {value.cell for value in values if isinstance(value, Ref)}
 
     def change(self, target: Ref, contents: Term | Seq | Opaque) -> None:
         assert not isinstance(contents, Term)
@@ -98,7 +126,7 @@ class State:
             raise UnmodelledError(
                 "changing a list that is a default, which the next call gets as it was left"
             )
-        if target.cell in self.frozen:
+        if target.cell in self.frozen or target.cell in self.enclosed:
             raise UnmodelledError("changing a list that may also go by another name")
         self.heap[target.cell] = contents
         self.touched |= {target.cell}
@@ -113,25 +141,14 @@ class State:
             case "int":
                 self.assume(f.not_negative(symbol) if kind.natural else f.TRUE)
                 return symbol
-            case "float":
-                return Opaque(FLOATS, number=True)
-            case "str" | "list" | "tuple" if (element := kind.element or INT).kind in ("int", "bool", "str"):
+            case "str" | "list" | "tuple" if kind.shape != "fixed" or kind.element in (INT, STR):
                 self.assume(f.not_negative(symbol))
-                of_text = kind.kind != "str" and element.kind == "str"
-                items = sequences.unknown(kind.kind, f"{label}#{self.symbols}", symbol, of_text)
-                self.assume(sequences.for_all(items, f.not_negative) if element.natural else f.TRUE)
-                return items
-            case "list" if kind.element:
-                self.assume(f.not_negative(symbol))
-                what = FLOATS if kind.element == FLOAT else MIXED
-                return Opaque(what, plain=is_plain_type(kind), size=symbol)
-        if kind == DATA:
-            return Opaque("values other than integers, strings and lists of them", plain=True)
-        what = "which is not a number, a string or a list" if kind.kind == "other" else f"a {spell(kind)}"
-        return Opaque(f"`{label}`, {what}", plain=is_plain_type(kind))
-
-    def is_plain(self, value: Value) -> bool:
-        return is_plain_type(self.type_of(value))
+                element = modelled(kind.element or INT)
+                items = sequences.unknown(kind.kind, f"{label}#{self.symbols}", symbol)
+                is_natural = kind.element is not None and kind.element.natural
+                self.assume(sequences.for_all(items, f.not_negative) if is_natural else f.TRUE)
+                return sequences.of_type(kind.kind, items.stretches, element)
+        return Opaque(f"`{label}`", symbol, kind if kind == TABLE else modelled(kind))
 
     def type_of(self, value: Value) -> Type:
         """The type of a value. An empty list has no element type."""
@@ -140,29 +157,10 @@ class State:
                 return BOOL if term.is_formula else INT
             case Seq("str"):
                 return STR
-            case Seq(sort, stretches, of_text):
-                return Type(sort, (STR if of_text else INT) if stretches else None)
-            case Opaque(_, True):
-                return FLOAT
-            case Opaque(_, _, plain, size):
-                kind = DATA if plain else OTHER
-        return kind if size is None else Type("list", kind)
-
-
-def is_plain_type(kind: Type) -> bool:
-    return kind == DATA or (kind.kind != "other" and (kind.element is None or is_plain_type(kind.element)))
-
-
-def fits(found: Type, wanted: Type) -> bool:
-    """Whether a value of the type found is among the values that `State.unknown(wanted)` stands for."""
-    numbers = ("bool", "int", "float")
-    if wanted.kind in numbers:
-        return found.kind in numbers[: numbers.index(wanted.kind) + 1]
-    if wanted.kind == "other":
-        return wanted != DATA or is_plain_type(found)
-    if found.kind == wanted.kind and found.element and wanted.element in (DATA, OTHER):
-        return fits(found.element, wanted.element or OTHER)
-    return found.kind == wanted.kind and found.element in (None, wanted.element)
+            case Seq() as items:
+                return Type(items.kind, items.element if items.stretches else None)
+            case opaque:
+                return opaque.kind
 
 
 def as_integer(value: Value) -> Term:
@@ -174,6 +172,8 @@ def as_integer(value: Value) -> Term:
 def as_sequence(value: Value) -> Seq:
     if isinstance(value, Seq):
         return value
+    if isinstance(value, Opaque) and value.items:
+        return value.items
     raise UnmodelledError(value.what if isinstance(value, Opaque) else "a number used as a list")
 
 
@@ -187,7 +187,7 @@ class Event:
     hazard   `node` raises unless `goal` holds        needs   a helper's `Requires:` is `goal`
     limit    the model is right only if `goal` holds  stuck   the machine cannot go on
     loop     another `while` loop began               done    the whole action gave `value`
-    raise    a `raise` statement ran                  blur    only plain data is known to come of `node`
+    raise    a `raise` statement ran                  blur    `node` changed an object, in an unknown way
     """
 
     kind: Literal[

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from transmute.facts import objects
 from transmute.facts.matching import as_branches
 from transmute.facts.names import calls_to
-from transmute.prover import calls, data, expressions, lists, loops, operators, printing
+from transmute.facts.types import NUMBERS, OTHER
+from transmute.prover import calls, changes, expressions, lists, loops, opaque, operators, printing
 from transmute.prover import formulas as f
-from transmute.prover.formulas import UnmodelledError
+from transmute.prover.formulas import Term, UnmodelledError
+from transmute.prover.kinds import common
 from transmute.prover.state import NONE, Opaque, Ref, Value, as_sequence
 from transmute.prover.theories import sequences
-from transmute.prover.theories.sequences import Seq
 from transmute.source.syntax import defaults
 
 if TYPE_CHECKING:
@@ -49,16 +51,15 @@ def run_block(m: "Machine", body: Sequence[ast.stmt]) -> None:
 def _run(m: "Machine", statement: ast.stmt) -> None:
     match statement:
         case ast.Assign(targets, value):
-            given = _unpacked(m, value) if len(targets) == 1 else m.state.hold(data.value(m, value))
-            for target in targets:
-                assign(m, target, given)
+            given = _unpacked(m, value) if len(targets) == 1 else m.state.hold(expressions.evaluate(m, value))
+            _assign_each(m, [(target, given) for target in targets])
         case ast.AnnAssign(target, _, value):
             if value:
-                assign(m, target, data.value(m, value))
+                assign(m, target, expressions.evaluate(m, value))
         case ast.AugAssign():
             _update(m, statement)
         case ast.If(test, body, orelse):
-            run_block(m, body if m.branch(data.truth(m, test)) else orelse)
+            run_block(m, body if m.branch(expressions.truth(m, test)) else orelse)
         case ast.Match():
             _match(m, statement)
         case ast.While() | ast.For():
@@ -78,8 +79,8 @@ def _run(m: "Machine", statement: ast.stmt) -> None:
             m.record("raise", statement)
             raise PathEnded
         case ast.Delete(targets):
-            for target in targets:
-                lists.delete(m, target)
+            for gone in targets:
+                lists.delete(m, gone)
         case ast.Break():
             raise Broke
         case ast.Continue():
@@ -88,7 +89,7 @@ def _run(m: "Machine", statement: ast.stmt) -> None:
             pass
         case ast.FunctionDef(_, signature, decorator_list=[]) if not _runs_code(signature):
             for default in defaults(statement).values():
-                data.value(m, default)
+                expressions.evaluate(m, default)
             _define(m, [statement.name])
         case ast.Import([ast.alias("math")] as aliases) | ast.ImportFrom("math", aliases):
             _define(m, [alias.asname or alias.name for alias in aliases])
@@ -122,7 +123,7 @@ def _assert(m: "Machine", statement: ast.Assert, test: ast.expr) -> None:
     is_invariant = isinstance(statement.msg, ast.Constant) and statement.msg.value == "invariant"
     stated = [claim.line for claim in m.world.setting.loop.claims.invariants]
     if not (is_invariant and getattr(statement, "lineno", None) in stated):
-        m.demand(data.truth(m, test), statement)
+        m.demand(expressions.truth(m, test), statement)
     else:
         # It is the claim under study. To assume it here would prove it for nothing.
         with suppress(UnmodelledError):
@@ -136,26 +137,27 @@ def _unpacked(m: "Machine", node: ast.expr) -> Unpacked:
     """The value; for `a, b` the values apart, since they may be of any kinds."""
     if isinstance(node, ast.Tuple) and not any(isinstance(item, ast.Starred) for item in node.elts):
         return [_unpacked(m, item) for item in node.elts]
-    return data.value(m, node)
+    return expressions.evaluate(m, node)
 
 
 def _packed(m: "Machine", given: Unpacked) -> Value:
     if isinstance(given, list):
-        return expressions.held_together(m, "tuple", [_packed(m, item) for item in given])
+        return expressions.display(m.state, "tuple", [_packed(m, item) for item in given])
     return given
 
 
 def _taken_apart(m: "Machine", node: ast.expr, targets: list[ast.expr], given: Value) -> list[Unpacked]:
     """What each of the targets gets of a sequence. One with a star gets a list of what the others leave."""
-    items = as_sequence(m.state.contents(given))
-    size, count = sequences.length(items), len(targets)
+    count = len(targets)
     star = next((place for place, part in enumerate(targets) if isinstance(part, ast.Starred)), count)
-    m.demand(f.equal(size, count) if star == count else f.not_negative(size - count + 1), node)
+    if star == count:
+        return [*expressions.unpacked(m, node, count, given)]
+    size = sequences.length(items := opaque.iterated(m, node, given))
+    m.demand(f.not_negative(size - count + 1), node)
     places = [f.number(place) if place <= star else size - count + place for place in range(count)]
     found: list[Unpacked] = [expressions.member(items, sequences.at(items, place)) for place in places]
-    if star < count:
-        middle = sequences.between(items, places[star], size - count + star + 1, m.state.facts)
-        found[star] = expressions.as_list(middle)
+    middle = sequences.between(items, places[star], size - count + star + 1, m.state.facts)
+    found[star] = expressions.as_list(middle)
     return found
 
 
@@ -171,8 +173,10 @@ def assign(m: "Machine", target: ast.expr, given: Unpacked) -> None:
                 given = _taken_apart(m, target, targets, _packed(m, given))
             if len(given) != len(targets):
                 raise UnmodelledError(expressions.quote(target))
-            for part, value in zip(targets, given, strict=True):
-                assign(m, part.value if isinstance(part, ast.Starred) else part, value)
+            plain = [part.value if isinstance(part, ast.Starred) else part for part in targets]
+            _assign_each(m, list(zip(plain, given, strict=True)))
+        case ast.Attribute(owner, field) if objects.is_plain_field(m.world.names, field):
+            changes.change(m, target, ".", expressions.evaluate(m, owner), [_packed(m, given)])
         case ast.Subscript(_, ast.Slice() as bounds):
             lists.replace_slice(m, target, bounds, _packed(m, given))
         case ast.Subscript(base, index):
@@ -183,33 +187,58 @@ def assign(m: "Machine", target: ast.expr, given: Unpacked) -> None:
             raise UnmodelledError(f"assigning to {expressions.quote(target)}")
 
 
+def _assign_each(m: "Machine", pairs: list[tuple[ast.expr, Unpacked]]) -> None:
+    era = m.state.era
+    for target, given in pairs:
+        # A value that was waiting may be part of the object that has changed meanwhile.
+        is_stale = m.state.era != era and not isinstance(given, Term | Ref) and given is not NONE
+        assign(m, target, m.made_up(OTHER, expressions.quote(target)) if is_stale else given)
+
+
 def _store(m: "Machine", node: ast.expr, owner: Value, index: Value, value: Value) -> None:
+    if changes.is_object(m.state, owner):
+        changes.change(m, node, "[]", owner, [index, value])
+        return
     items = as_sequence(m.state.contents(owner))
     if not isinstance(owner, Ref):
         raise UnmodelledError(f"assigning to {expressions.quote(node)}")
     place = expressions.position(m, node, items, index)
-    m.state.change(owner, sequences.store(items, place, operators.as_item(items, value)))
+    new = as_sequence(expressions.display(m.state, "list", [value]))
+    wide = sequences.of_type(items.kind, items.stretches, common(items.element, new.element) or OTHER)
+    m.state.change(owner, sequences.store(wide, place, sequences.at(new, f.ZERO)))
 
 
 def _update(m: "Machine", statement: ast.AugAssign) -> None:
     target, operator = statement.target, statement.op
     if isinstance(target, ast.Subscript) and not isinstance(target.slice, ast.Slice):
         owner, index = expressions.evaluate(m, target.value), expressions.evaluate(m, target.slice)
-        before = expressions.item_at(m, target, owner, index)
+        if changes.is_object(m.state, owner):
+            before = _immutable(m, expressions.evaluate(m, target), statement)
+        else:
+            before = _immutable(m, expressions.item_at(m, target, owner, index), statement)
         after = operators.arithmetic(m, statement, operator, before, expressions.evaluate(m, statement.value))
         _store(m, target, owner, index, after)
         return
     before = expressions.evaluate(m, target)
     if not isinstance(before, Ref):
-        if isinstance(before, Opaque) and not before.number:
-            # It may be a list that also goes by another name, and that `+=` would change.
-            raise UnmodelledError(before.what)
+        _immutable(m, before, statement)
         whole = ast.copy_location(ast.BinOp(target, operator, statement.value), statement)
-        assign(m, target, data.value(m, whole))
+        assign(m, target, expressions.evaluate(m, whole))
         return
     # On a list, `+=` takes any sequence, and changes the list itself.
-    operand = m.state.contents(expressions.evaluate(m, statement.value))
-    if isinstance(operator, ast.Add) and isinstance(operand, Seq):
-        operand = expressions.as_list(operand)
+    operand = expressions.evaluate(m, statement.value)
+    if isinstance(operator, ast.Add):
+        operand = expressions.as_list(opaque.iterated(m, statement, operand))
     after = operators.arithmetic(m, statement, operator, before, operand)
     m.state.change(before, m.state.contents(after))
+
+
+def _immutable(m: "Machine", target: Value, statement: ast.AugAssign) -> Value:
+    """`+=` would change a list or a set in place, which may also go by another name."""
+    if not isinstance(target, Opaque) or target.number:
+        return target
+    by_number = isinstance(statement.op, ast.Add | ast.Sub | ast.FloorDiv | ast.Div | ast.Mod)
+    can_ask = by_number and not calls.may_have_effects(m, statement.value)
+    if can_ask and m.state.type_of(expressions.evaluate(m, statement.value)).kind in NUMBERS:
+        return target
+    raise UnmodelledError(expressions.quote(statement))

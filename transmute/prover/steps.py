@@ -32,7 +32,7 @@ def same_effect(
             again = start.copy()
             again.facts, again.symbols = first.state.facts, first.state.symbols
             for second in _ends(prover, again, other, must_not_raise=True):
-                if not prover.proves(second.state, _alike(prover, start, first.state, second.state)):
+                if not prover.proves(second.state, _alike(start, first.state, second.state)):
                     return False
     return bool(heads)
 
@@ -60,19 +60,20 @@ def _ends(
     return [event for event in events if event.kind == "done"]
 
 
-def _alike(prover: LoopProver, start: State, one: State, other: State) -> Term:
+def _alike(start: State, one: State, other: State) -> Term:
     """Whether the variables and lists that were there at the start, and the printing, came out the same."""
-    machine = prover.world.machine(other)
 
     def equal(left: Value, right: Value) -> Term:
         left, right = one.contents(left), other.contents(right)
-        if isinstance(left, Opaque) or isinstance(right, Opaque):
+        if any(isinstance(side, Opaque) and side.term is None for side in (left, right)):
             return f.TRUE if left is right else f.FALSE
         if isinstance(left, Term) and isinstance(right, Term) and left.is_formula != right.is_formula:
             return f.FALSE
-        return operators.equal(machine, left, right)
+        return operators.same(other, left, right)
 
     if len(one.printed) != len(other.printed) or _sharing(start, one) != _sharing(start, other):
+        return f.FALSE
+    if not start.era == one.era == other.era:
         return f.FALSE
     return f.both(
         *[equal(one.variables[key], other.variables[key]) for key in start.variables],

@@ -6,17 +6,21 @@ body only where the call returns, so a function that never stops, like `f(n) = f
 
 import ast
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
+from transmute.facts.footprints import footprint_of_calling
 from transmute.facts.names import Variable
-from transmute.facts.types import INT, STR
+from transmute.facts.touches import CHANGES
+from transmute.facts.types import BOOL, FLOAT, INT, OTHER, STR
 from transmute.model import Definition, Type
-from transmute.prover import calls, operators
+from transmute.prover import calls, coding, operators
 from transmute.prover import formulas as f
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import TRUE, ZERO, Term, UnmodelledError
-from transmute.prover.state import Event, Opaque, Ref, State, Value, as_integer, fits
+from transmute.prover.kinds import TABLE, common, fits, modelled
+from transmute.prover.state import Event, Opaque, Ref, State, Value, as_integer
 from transmute.prover.theories import sequences
 from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.sequences import Seq, Stretch
@@ -25,7 +29,8 @@ from transmute.source.syntax import parameters
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine, World
 
-Argument = Term | Seq
+Argument = Term | Seq | Opaque
+_MOST_ATTEMPTS = 5
 
 
 @dataclass
@@ -37,6 +42,10 @@ class _Pure:
     # Its parameters, then the outer variables that it reads.
     inputs: list[Variable]
     result: Type
+    # The lists and tables, by position, that it changes. Whoever passes one must have no more use for it.
+    spends: tuple[int, ...] = ()
+    # Whether what it returns may hold a list that it was given, or be held by another value.
+    keeps: bool = False
     # Whether its paths say all that there is to say: it has no loop, and makes up no value.
     exact: bool = False
     recursive: bool = False
@@ -49,7 +58,7 @@ class _Pure:
 class PureFunctions:
     def __init__(self, world: "World") -> None:
         self._world = world
-        self._known: dict[tuple[Definition, tuple[Type, ...]], _Pure | UnmodelledError] = {}
+        self._known: dict[tuple[Definition, str], _Pure | UnmodelledError] = {}
         self._by_label: dict[str, _Pure] = {}
         self._unfolded: dict[Term, list[Lemma]] = {}
 
@@ -60,47 +69,69 @@ class PureFunctions:
         outer = calls.captured(self._world.names, callee)
         if missing := [variable for variable in outer if variable not in m.state.variables]:
             raise UnmodelledError(f"`{missing[0][1]}`, whose value is not known here")
-        given: list[Argument] = []
-        for value in (*values.values(), *(m.state.variables[variable] for variable in outer)):
-            if isinstance(contents := m.state.contents(value), Opaque):
-                raise UnmodelledError(contents.what)
-            given.append(contents)
+        held = [*values.values(), *(m.state.variables[variable] for variable in outer)]
+        given = [_as_argument(m.state, value) for value in held]
         inputs = [*((callee.node, key) for key in values), *outer]
         pure = self._examine(callee, inputs, tuple(_filled(m.state.type_of(value)) for value in given))
-        if pure.shares and not m.pure and not m.in_claim:
+        if m.state.era and self._world.reads_module:
+            raise UnmodelledError(f"`{callee.node.name}`, which may read an object that has changed")
+        if pure.shares and not m.pure and not m.in_claim and not pure.recursive:
             raise UnmodelledError(f"`{callee.node.name}`, which may return the very list that it was given")
-        shapes, terms = _flatten(given)
+        shapes, terms = _flatten(m.state, given)
         returns = f.make("returns", *terms, data=(pure.label, shapes))
         m.demand(returns, node)
+        for place in pure.spends:
+            _spend(m, held, place)
         result = _value(pure, returns)
-        if m.pure and isinstance(result := m.state.hold(result), Ref):
+        if pure.keeps or (pure.shares and not m.pure):
+            m.state.enclose(*held)
+        may_share = (m.pure or pure.shares or pure.keeps) and not m.in_claim
+        if may_share and isinstance(result := m.state.hold(result), Ref):
             m.state.frozen |= {result.cell}
+            m.state.enclose(*[result] if pure.keeps or not m.pure else ())
         return result, pure.exact and not pure.recursive
 
     def _examine(self, callee: Definition, inputs: list[Variable], types: tuple[Type, ...]) -> _Pure:
-        key = (callee, types)
+        key = (callee, repr(types))
         if key not in self._known:
-            result = _filled(self._world.types_in(callee)["return"])
-            pure = _Pure(f"{callee.node.name}#{len(self._by_label)}", callee, inputs, result)
-            before = dict(self._known)
-            self._known[key] = self._by_label[pure.label] = pure
-            try:
-                self._check(pure, types)
-            except UnmodelledError as problem:
-                # Whatever was examined meanwhile took this function for pure.
-                self._known = before | {key: problem}
+            self._known[key] = self._examined(key, callee, inputs, types)
         found = self._known[key]
         if isinstance(found, UnmodelledError):
             raise found
         return found
 
-    def _check(self, pure: _Pure, types: tuple[Type, ...]) -> None:
-        """Run the body on any arguments, taking the calls inside it to be as they are hoped to be."""
-        blank, name = State(), pure.definition.node.name
-        given = [blank.unknown(kind, key) for (_, key), kind in zip(pure.inputs, types, strict=True)]
-        arguments = [value for value in given if not isinstance(value, Opaque)]
-        if len(arguments) < len(given) or isinstance(blank.copy().unknown(pure.result, ""), Opaque):
-            raise UnmodelledError(f"what `{name}` returns")
+    def _examined(
+        self, key: tuple[Definition, str], callee: Definition, inputs: list[Variable], types: tuple[Type, ...]
+    ) -> _Pure | UnmodelledError:
+        """Start from the guess at what it returns, and widen that until the body bears it out."""
+        before, guess = dict(self._known), self._world.types_in(callee)["return"]
+        changed = footprint_of_calling(self._world.names, callee).variables(*CHANGES)
+        own = [n for n, variable in enumerate(inputs) if variable in changed and variable[0] is callee.node]
+        spends = tuple(n for n in own if types[n].kind == "list" or types[n] == TABLE)
+        pure = _Pure("", callee, inputs, INT if guess == OTHER else _filled(guess), spends)
+        for attempt in range(_MOST_ATTEMPTS):
+            pure = replace(pure, label=f"{callee.node.name}#{len(self._by_label)}")
+            self._known[key] = self._by_label[pure.label] = pure
+            try:
+                if (better := self._check(pure, types, is_guess=not attempt)) is pure:
+                    return pure
+                pure = better
+            except UnmodelledError as problem:
+                if attempt or pure.result == OTHER:
+                    self._known = before
+                    return problem
+                pure = replace(pure, result=OTHER)
+            # Whatever was examined meanwhile took this function for what it is not.
+            self._known = dict(before)
+        return UnmodelledError(f"`{callee.node.name}`, which returns values of more than one type")
+
+    def _check(self, pure: _Pure, types: tuple[Type, ...], *, is_guess: bool) -> _Pure:
+        """Run the body on any arguments, taking the calls inside it to be as they are hoped to be.
+
+        It gives `pure` itself if they are, and else a better hope.
+        """
+        blank = State()
+        arguments = [blank.unknown(kind, key) for (_, key), kind in zip(pure.inputs, types, strict=True)]
         events = self._run(pure, arguments, blank.facts)
         for event in events:
             if event.kind == "stuck" or (
@@ -108,8 +139,15 @@ class PureFunctions:
             ):
                 raise UnmodelledError(event.reason)
         ends = [event for event in events if event.kind == "done"]
-        if not all(fits(end.state.type_of(end.value), pure.result) for end in ends):
-            raise UnmodelledError(f"`{name}`, which returns values of more than one type")
+        kinds = [end.state.type_of(end.value) for end in ends]
+        if not all(fits(kind, pure.result) for kind in kinds):
+            own = [kind for kind in kinds if not (is_guess and fits(kind, pure.result))]
+            return replace(pure, result=_widest(own if is_guess else [pure.result, *own]))
+        lists = range(sum(kind.kind == "list" or kind == TABLE for kind in types))
+        keeps = any(cell in end.state.enclosed for end in ends for cell in lists)
+        keeps |= any(isinstance(end.value, Ref) and end.value.cell in end.state.enclosed for end in ends)
+        if keeps and not pure.keeps and pure.result not in (INT, BOOL, STR, FLOAT):
+            return replace(pure, keeps=True)
         pure.shares = any(isinstance(end.value, Ref) and end.value.cell in end.state.frozen for end in ends)
         pure.exact = not any(event.state.inexact for event in events)
         whole = f.either(*[f.both(*end.state.facts.known) for end in ends])
@@ -121,8 +159,9 @@ class PureFunctions:
             for term in inner
         )
         if pure.exact:
-            own = [term for term in inner if term.data[0] == pure.label and not term.free]
-            pure.floors = self._domain(arguments, blank.facts, whole, own)
+            own_calls = [term for term in inner if term.data[0] == pure.label and not term.free]
+            pure.floors = self._domain(arguments, blank.facts, whole, own_calls)
+        return pure
 
     def _proves(self, facts: Facts, goal: Term) -> bool:
         return self._world.solver.proves(facts, goal)
@@ -132,9 +171,10 @@ class PureFunctions:
     ) -> dict[int, int] | None:
         """Arguments for which the function returns, by induction on one of them."""
         numbers = [n for n, value in enumerate(given) if isinstance(value, Term) and not value.is_formula]
+        sized = [n for n, value in enumerate(given) if not isinstance(value, Opaque)]
         options = [{}, *({n: low} for low in (0, 1) for n in numbers), dict.fromkeys(numbers, 0)]
         for floors in options:
-            for shrinking in range(len(given) if own else 1):
+            for shrinking in sized if own else [0]:
                 known = facts.plus(_above(floors, given))
                 for inner in own:
                     smaller = _arguments(inner)
@@ -148,7 +188,8 @@ class PureFunctions:
         # Symbols that the body makes up must not be those of the arguments.
         start = State(facts=facts, symbols=len(given) + 1)
         held = {variable: start.hold(value) for variable, value in zip(pure.inputs, given, strict=True)}
-        start.frozen = frozenset(start.heap)
+        spent = [held[pure.inputs[place]] for place in pure.spends]
+        start.frozen = frozenset(cell for cell in start.heap if Ref(cell) not in spent)
         start.variables = {key: value for key, value in held.items() if key[0] is not pure.definition.node}
         own = {key: held[pure.definition.node, key] for key in parameters(pure.definition.node)}
         return self._world.explore(start, lambda m: calls.enter(m, pure.definition, own), pure=True)
@@ -179,22 +220,44 @@ class PureFunctions:
         ways = [(f.both(*end.state.facts.known), end) for end in events if end.kind == "done"]
         yield Lemma(f.either(*[way for way, _ in ways]), given=f.both(sound, returns))
         for way, end in ways:
-            same = operators.equal(
-                self._world.machine(end.state), _value(pure, returns), end.state.contents(end.value)
-            )
+            same = operators.same(end.state, _value(pure, returns), _as_result(pure, end))
             yield Lemma(f.both(returns, same), given=way)
 
 
 def _filled(kind: Type) -> Type:
     """The type as the machine holds it."""
-    if kind.kind in ("list", "tuple") and (kind.element or INT).kind in ("int", "bool", "str"):
-        return Type(kind.kind, STR if kind.element == STR else INT)
-    return Type(kind.kind, kind.element)
+    if kind.kind in ("list", "tuple") and kind.element is None:
+        return Type(kind.kind, INT)
+    return kind if kind == TABLE else modelled(kind)
 
 
-def _flatten(given: list[Argument]) -> tuple[tuple[Any, ...], list[Term]]:
-    flat = [
-        sequences.flatten(value) if isinstance(value, Seq) else (value.is_formula, [as_integer(value)])
+def _widest(kinds: list[Type]) -> Type:
+    if all(fits(kind, FLOAT) for kind in kinds) and FLOAT in kinds:
+        return FLOAT
+    return modelled(_filled(reduce(common, kinds, None) or OTHER))
+
+
+def _as_argument(state: State, value: Value) -> Argument:
+    contents = state.contents(value)
+    if isinstance(contents, Opaque):
+        coding.code_of(state, contents)
+    return contents
+
+
+def _spend(m: "Machine", held: list[Value], place: int) -> None:
+    """To the caller, the list is gone. A claim may give away only one that it has just made."""
+    spent = held[place]
+    is_kept = m.in_claim and spent in m.state.variables.values()
+    if not isinstance(spent, Ref) or held.count(spent) > 1 or is_kept or not (m.pure or m.in_claim):
+        raise UnmodelledError("a function that changes what it is given")
+    m.state.change(spent, Opaque("a list that a call has changed"))
+
+
+def _flatten(state: State, given: list[Argument]) -> tuple[tuple[Any, ...], list[Term]]:
+    flat: list[tuple[Any, list[Term]]] = [
+        sequences.flatten(value)
+        if isinstance(value, Seq)
+        else (value.kind if isinstance(value, Opaque) else value.is_formula, [coding.code_of(state, value)])
         for value in given
     ]
     return tuple(shape for shape, _ in flat), [term for _, terms in flat for term in terms]
@@ -202,14 +265,15 @@ def _flatten(given: list[Argument]) -> tuple[tuple[Any, ...], list[Term]]:
 
 def _arguments(returns: Term) -> list[Argument]:
     terms = iter(returns.args)
-    return [
-        sequences.unflatten(shape, terms)
-        if isinstance(shape, tuple)
-        else f.equal(next(terms), 1)
-        if shape
-        else next(terms)
-        for shape in returns.data[1]
-    ]
+
+    def argument(shape: Any) -> Argument:
+        if isinstance(shape, tuple):
+            return sequences.unflatten(shape, terms)
+        if isinstance(shape, Type):
+            return coding.value_of(next(terms), shape, "an argument")
+        return f.equal(next(terms), 1) if shape else next(terms)
+
+    return [argument(shape) for shape in returns.data[1]]
 
 
 def _value(pure: _Pure, returns: Term) -> Value:
@@ -217,12 +281,19 @@ def _value(pure: _Pure, returns: Term) -> Value:
         return f.make("call", *returns.args, *more, data=(*returns.data, which))
 
     match pure.result.kind:
-        case "str" | "list" | "tuple" as kind:
+        case "str" | "list" | "tuple" as kind if pure.result.shape != "fixed":
             stretch = Stretch(ZERO, part("size"), sequences.function(lambda j: part("item", j)))
-            return Seq(kind, (stretch,), pure.result.element == STR)
+            return sequences.of_type(kind, (stretch,), pure.result.element or INT)
         case "bool":
             return f.equal(part("value"), 1)
-    return part("value")
+    return coding.value_of(part("value"), pure.result, f"what `{pure.definition.node.name}` returns")
+
+
+def _as_result(pure: _Pure, end: Event) -> Value:
+    """Where the type of the result is open, a list is known only by its code."""
+    if pure.result.kind == "other":
+        return Opaque("", coding.code_of(end.state, end.value))
+    return end.state.contents(end.value)
 
 
 def _size(value: Argument) -> Term:

@@ -70,6 +70,7 @@ class Follower:
         world = World(setting, studied=theirs.node)
         # With these in common, a call of a function is the same term on both sides.
         world.functions, world.solver, world.contracts = ours.functions, ours.solver, ours.contracts
+        world.trusted = ours.trusted
         return world
 
     def ghosts(self, state: State) -> dict[str, Value]:

@@ -14,7 +14,7 @@ from transmute.prover.equivalence.other import Follower, Other
 from transmute.prover.equivalence.uniqueness import order_lemmas
 from transmute.prover.formulas import Term, UnmodelledError
 from transmute.prover.questions import Conjuncts, LoopProver
-from transmute.prover.state import NONE, Event, Opaque, Ref, State, Value
+from transmute.prover.state import Event, Opaque, Ref, State, Value
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import statements
 
@@ -173,12 +173,12 @@ class _Pairing:
 
     def _equal(self, ours: State, one: Value, theirs: State, other: Value) -> Term:
         left, right = ours.contents(one), theirs.contents(other)
-        if isinstance(left, Opaque) or isinstance(right, Opaque):
-            return f.TRUE if left is right is NONE else f.FALSE
+        if any(isinstance(side, Opaque) and side.term is None for side in (left, right)):
+            return f.FALSE
         if isinstance(left, Term) and isinstance(right, Term) and (left.is_formula or right.is_formula):
             are_truths = left.is_formula and right.is_formula
             return f.both(f.implies(left, right), f.implies(right, left)) if are_truths else f.FALSE
-        return operators.equal(self.follower.world.machine(theirs), left, right)
+        return operators.same(theirs, left, right)
 
     def _is_silent(self, round_: Event) -> bool:
         if not self._counts_output:

@@ -2,7 +2,7 @@
 
 A sequence is some stretches laid end to end, each `[item(j) for j in range(low, high) if keep(j)]`. Slicing
 moves the bounds, `+` joins the stretches, and a sum or an `all` splits over them, so the solver needs no
-theory of sequences. A character is its code point. A string in a list is a number that stands for it.
+theory of sequences. A character is its code point. Any other item is its code: see `coding`.
 """
 
 import itertools
@@ -10,9 +10,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from transmute.facts.types import INT, STR
+from transmute.model import Type
 from transmute.prover import formulas as f
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
+from transmute.prover.kinds import common
 
 Kind = Literal["list", "tuple", "str"]
 _MOST_STRETCHES = 64
@@ -57,16 +60,27 @@ class Stretch:
 class Seq:
     kind: Kind
     stretches: tuple[Stretch, ...] = ()
-    # Whether the items of a list or a tuple are strings; they are integers otherwise.
+    # Whether the items of a list or a tuple are strings.
     of_text: bool = False
+    # Their type, if they are neither strings nor integers.
+    coded: Type | None = None
 
     def __post_init__(self) -> None:
         if len(self.stretches) > _MOST_STRETCHES:
             raise UnmodelledError("a list or a string that is written out at this length")
 
+    @property
+    def element(self) -> Type:
+        return self.coded or (STR if self.of_text or self.kind == "str" else INT)
+
     def like(self, other: "Seq") -> bool:
-        """Whether the items of the two can be compared and mixed."""
-        return self.of_text == other.of_text or not self.stretches or not other.stretches
+        """Whether the items of the two are of one type."""
+        return repr(self.element) == repr(other.element) or not self.stretches or not other.stretches
+
+
+def of_type(kind: Kind, stretches: tuple[Stretch, ...], element: Type) -> Seq:
+    is_text = element.kind == "str" and kind != "str"
+    return Seq(kind, stretches, is_text, None if element.kind in ("int", "bool", "str") else element)
 
 
 def listed(kind: Kind, items: Sequence[Term], of_text: bool = False) -> Seq:
@@ -158,9 +172,10 @@ def reverse(sequence: Seq) -> Seq:
 
 
 def join(left: Seq, right: Seq) -> Seq:
-    if left.kind != right.kind or not left.like(right):
+    if left.kind != right.kind:
         raise UnmodelledError("`+` between sequences of different kinds")
-    return Seq(left.kind, left.stretches + right.stretches, (left if left.stretches else right).of_text)
+    element = common(*(side.element if side.stretches else None for side in (left, right)))
+    return of_type(left.kind, left.stretches + right.stretches, element or right.element)
 
 
 def interleave(columns: Sequence[Seq]) -> Seq:
@@ -197,9 +212,10 @@ def choose(condition: Term, yes: Seq, no: Seq) -> Seq:
 
 
 def equal(left: Seq, right: Seq) -> Term:
+    """Items that are coded must be the very same, which Python's `==` neither needs nor gives."""
     if left.kind != right.kind:
         return FALSE
-    if not left.like(right):
+    if not (left.like(right) or left.coded or right.coded):
         return f.both(f.is_zero(length(left)), f.is_zero(length(right)))
     if left.stretches == right.stretches:
         return TRUE
@@ -269,14 +285,15 @@ def largest(sequence: Seq, sign: int) -> tuple[Term, Term]:
 def flatten(sequence: Seq) -> tuple[tuple[Any, ...], list[Term]]:
     """The sequence as a shape and terms, so that it can be the argument of an uninterpreted function."""
     parts = sequence.stretches
-    shape = (sequence.kind, sequence.of_text, *(part.backwards and part.size is not ONE for part in parts))
+    element = sequence.coded or sequence.of_text
+    shape = (sequence.kind, element, *(part.backwards and part.size is not ONE for part in parts))
     return shape, [term for part in parts for term in (part.low, part.high, part.item, part.keep)]
 
 
 def unflatten(shape: tuple[Any, ...], terms: Iterator[Term]) -> Seq:
-    kind, of_text, *directions = shape
+    kind, element, *directions = shape
     parts = [Stretch(next(terms), next(terms), next(terms), next(terms), way) for way in directions]
-    return Seq(kind, tuple(parts), of_text)
+    return Seq(kind, tuple(parts), element is True, element if isinstance(element, Type) else None)
 
 
 def is_well_formed(sequence: Seq) -> Term:
