@@ -108,6 +108,8 @@ class Claims:
     types: Mapping[str, Type] = field(default_factory=dict)
     # Whether its heading says "float", or has a signature line with a number that need not be whole.
     speaks_of_floats: bool = False
+    # Not stated: guesses of parameters' types that take the place of what their use suggests.
+    guesses: Mapping[str, Type] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

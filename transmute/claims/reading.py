@@ -41,12 +41,16 @@ def read_claims(lines: Sequence[str], function: Function, scopes: tuple[Scope, .
         found.start.text for found in reader.passages if not found.kind and found.start.line <= opening
     ]
     prose = [
-        *heading,
+        *(found.start.text for found in reader.passages if found.start.line < opening),
         *(claim.text for _, claim in stated),
         *(ast.get_docstring(function) or "").splitlines(),
     ]
+    claims = _by_kind([*stated, *guards])
     return Claims(
-        **_by_kind([*stated, *guards]),
+        claims["invariants"],
+        claims["requires"],
+        claims["ensures"],
+        claims["decreases"],
         types=declared_types(function, heading),
         speaks_of_floats=any(map(speaks_of_floats, prose)),
     )

@@ -12,6 +12,18 @@ from transmute.source.syntax import COMPREHENSIONS, FUNCTIONS, bound_in_term, st
 # A variable, told apart from others of its name by its function. None stands for the module.
 Variable = tuple[Function | None, str]
 
+HIDING_NO_BUILTIN = {
+    "collections",
+    "copy",
+    "functools",
+    "itertools",
+    "random",
+    "string",
+    "time",
+    "turtle",
+    "typing",
+}
+
 
 class Names:
     """Name resolution for one module."""
@@ -45,6 +57,11 @@ class Names:
                 module = "." * statement.level + (statement.module or "")
                 found |= {alias: f"{module}.{alias.name}" for alias in statement.names}
         return found
+
+    @cached_property
+    def starred(self) -> set[str]:
+        """The modules from which `import *` may have brought something that hides a builtin."""
+        return {self._imports[star][:-2] for star in self.binders((None, "*"))} - HIDING_NO_BUILTIN
 
     def origins(self, place: Definition, node: ast.expr) -> set[str]:
         """`inspect.stack`, for that or for any other name that an import may have given it."""
@@ -89,7 +106,7 @@ class Names:
                 if self.binders(variable) or identifier in self.shared:
                     origin = self._imports.get(self.sole_binder(variable), "")
                     return origin if origin.partition(".")[0] == "math" else None
-                starred = {self._imports[star][:-2] for star in self.binders((None, "*"))} - {"typing"}
+                starred = self.starred
                 if starred == {"math"} and identifier in ("pow", "gcd", "factorial", "prod", "isqrt"):
                     return f"math.{identifier}"
                 return identifier if starred <= {"math"} else None

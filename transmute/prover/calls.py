@@ -57,6 +57,10 @@ def call(m: "Machine", node: ast.Call) -> Value:
                 callee := m.world.names.function(m.place, called)
             ):
                 return _call_function(m, node, callee, _bind(m, node, callee))
+            names = m.world.names
+            if names.starred - {"math"} and not names.binders(m.variable(called)):
+                module = min(names.starred - {"math"})
+                raise UnmodelledError(f"`from {module} import *`, which may give {called} any meaning")
     raise UnmodelledError(f"the call {expressions.quote(node)}")
 
 

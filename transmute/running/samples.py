@@ -110,15 +110,15 @@ def _written(
                 continue
             if is_short and not any(isinstance(part, ast.Set) for part in ast.walk(call)):
                 chosen = dict(zip(kinds, values, strict=True))
-                if all(_fits(chosen[name], kind) for name, kind in kinds.items()):
+                if all(fits(chosen[name], kind) for name, kind in kinds.items()):
                     yield chosen
 
 
-def _fits(value: Any, kind: Type | None) -> bool:
+def fits(value: Any, kind: Type | None) -> bool:
     if kind is None or kind.kind == "other":
         return True
     if type(value).__name__ != kind.kind:
         return kind.kind == "float" and type(value) is int
     if isinstance(value, list | tuple):
-        return all(_fits(item, kind.element) for item in value)
+        return all(fits(item, kind.element) for item in value)
     return not (kind.natural and value < 0)

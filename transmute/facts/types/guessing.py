@@ -18,7 +18,7 @@ from transmute.source.scopes import binders, declarations, own_nodes
 from transmute.source.syntax import defaults, parameters
 
 _TEXT_NAMES = re.compile(
-    r"(s|st|str|string|text|txt|word|sentence|phrase|line|message|msg)\d?", re.IGNORECASE
+    r"(s|st|str|string|text|txt|word|sentence|phrase|line|message|msg|letter|char|ch)\d?", re.IGNORECASE
 )
 _WORD_LIST_NAMES = re.compile(r"(word|name|string|str|line)(s|_?list)", re.IGNORECASE)
 _LIST_NAMES = re.compile(
@@ -83,7 +83,8 @@ class Guesser(Uses):
         if function in self.functions:
             return
         self.functions[function] = self.place = definition
-        for identifier, kind in self.program.claims_of(function).types.items():
+        claims = self.program.claims_of(function)
+        for identifier, kind in {**claims.types, **claims.guesses}.items():
             self.known[function, identifier] = self.declared[function, identifier] = kind
         if isinstance(definition.parent, ast.ClassDef) and parameters(function)[:1] in (["self"], ["cls"]):
             self._learn((function, parameters(function)[0]), OTHER)
@@ -122,8 +123,11 @@ class Guesser(Uses):
                         self.known[function, key] = Type("list", STR)
                         return True
                     if _settled(kind, key) == STR or _holds_its_like(kind):
-                        self.known[function, key] = STR
+                        self.known[function, key] = OTHER if _holds_its_like(kind) else STR
                         return True
+                if kind is None and _TEXT_NAMES.fullmatch(key):
+                    self.known[function, key] = STR
+                    return True
         return False
 
     def _holds_words(self, function: Function, key: str) -> bool:
@@ -139,7 +143,7 @@ class Guesser(Uses):
 
 
 def _holds_its_like(kind: Type) -> bool:
-    """Whether its items are used as it is itself, and theirs again. Only those of a string are."""
+    """Whether its items are used as it is itself, and theirs again, as with nested pairs."""
     inner = kind.element and kind.element.element
     return inner is not None and inner.kind in ("list", "sequence")
 

@@ -12,6 +12,7 @@ from transmute.method.find.obstacles import LARGEST_GROUP
 from transmute.method.find.recursion import Recursion
 from transmute.model import Definition, Options
 from transmute.report import TransmuteError
+from transmute.running.second_guesses import with_sound_guesses
 from transmute.source.document import Document
 from transmute.source.parsing import check_depth
 from transmute.source.scopes import identifiers
@@ -34,7 +35,8 @@ def chosen_contexts(document: Document, recursive: list[Recursion], options: Opt
         for function in written:
             check_depth(function)
         own = options if fits[definition] == best else replace(options, invariant=None)
-        yield Context(facts, program_around(document, definition), definition, own, written)
+        program = with_sound_guesses(program_around(document, definition), definition)
+        yield Context(facts, program, definition, own, written)
 
 
 def _variables_known(definition: Definition, options: Options, document: Document) -> int:
