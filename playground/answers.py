@@ -6,7 +6,6 @@ This runs in Pyodide. It makes no verdict of its own, and the templates escape a
 """
 
 import json
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -21,11 +20,9 @@ from transmute.pipeline import analyse
 from transmute.report import Diagnostic, FileReport
 from transmute.source.document import Document
 from transmute.teaching.demo import page
+from transmute.teaching.prose import without_flags
 from transmute.teaching.subject import gather
 from transmute.teaching.versions import Listing, forms_of
-
-# A sentence about a flag is of no use where there is no command line.
-_ABOUT_A_FLAG = re.compile(r"(?<![\w-])(--(?!stack)[a-z]{3,}|(with|Give) -[fo])\b")
 
 
 @dataclass(frozen=True)
@@ -35,6 +32,7 @@ class Request:
     loop: str = ""
     notation: Notation = "python"
     assertions: bool = False
+    stack: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ def respond(request: str) -> str:
 
 def _convert(request: Request) -> Answer:
     (file,) = transmute.convert(
-        request.recursion, assertions="default" if request.assertions else "none"
+        request.recursion, assertions="default" if request.assertions else "none", stack=request.stack
     ).files
     if file.output is None:
         return _stopped(_messages(file), "recursion")
@@ -71,12 +69,12 @@ def _convert(request: Request) -> Answer:
 
 def _forms(request: Request) -> Answer:
     document = Document(request.recursion)
-    converted = (one for one in analyse(document, Options()) if one.plan)
+    converted = (one for one in analyse(document, Options(stack=request.stack)) if one.plan)
     return Answer(_part("forms", [(one.definition.name, list(forms_of(document, one))) for one in converted]))
 
 
 def _orders(request: Request) -> Answer:
-    file, subjects = gather(request.recursion, Options(), "")
+    file, subjects = gather(request.recursion, Options(stack=request.stack), "")
     if not any(one.analysis.plan for one in subjects):
         return replace(_convert(request), output=None)
     lesson = page.render(subjects, (), ", ".join(one.report.name for one in subjects), request.notation)
@@ -120,8 +118,9 @@ def _for_the_page(file: FileReport) -> FileReport:
 
 def _without_flags(problems: tuple[Diagnostic, ...]) -> Iterator[Diagnostic]:
     for problem in problems:
-        sentences = re.split(r"(?<=\.) (?=[A-Z-])", problem.hint)
-        yield replace(problem, hint=" ".join(one for one in sentences if not _ABOUT_A_FLAG.search(one)))
+        yield replace(
+            problem, hint=without_flags(problem.hint.replace("--stack", "“With a stack of frames”"))
+        )
 
 
 @cache

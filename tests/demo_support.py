@@ -22,6 +22,39 @@ def cube(n: int) -> int:
     return go(0, 0, 1, 6)
 """
 COUNTDOWN = "def countdown(n):\n    if n > 0:\n        print(n)\n        countdown(n - 1)\n"
+REVERSE = 'def reverse(s):\n    if s == "":\n        return ""\n    return reverse(s[1:]) + s[0]\n'
+EVENS = """\
+def evens(xs):
+    if not xs:
+        return []
+    if xs[0] % 2 == 0:
+        return [xs[0]] + evens(xs[1:])
+    return evens(xs[1:])
+"""
+SEARCH = """\
+def search(xs, target, low, high):
+    if low > high:
+        return -1
+    mid = (low + high) // 2
+    if xs[mid] == target:
+        return mid
+    if xs[mid] < target:
+        return search(xs, target, mid + 1, high)
+    return search(xs, target, low, mid - 1)
+"""
+TREE = """\
+class Node:
+    def __init__(self, value, left=None, right=None):
+        self.value = value
+        self.left = left
+        self.right = right
+
+
+def total(tree):
+    if tree is None:
+        return 0
+    return tree.value + total(tree.left) + total(tree.right)
+"""
 
 
 def fixture(name):

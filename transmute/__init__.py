@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from transmute.model import AssertionMode, CycleMode, Form, Notation, Options
+from transmute.model import AssertionMode, CycleMode, Effect, Form, LoopKinds, Notation, Options
 from transmute.report import (
     Call,
     Counterexample,
@@ -87,6 +87,8 @@ def check(
     notation: Notation = "python",
     strict: bool = False,
     run: bool = False,
+    ignore: Iterable[Effect] | Effect = (),
+    loops: LoopKinds = "while",
     path: str = "<source>",
 ) -> Report:
     """Judge the loops in the text of a module. `against` is the text of the reference.
@@ -97,7 +99,10 @@ def check(
     from transmute.report import TransmuteError
     from transmute.teaching.checking.submission import Assignment, check_text
 
-    options = Options(_names(functions), invariant, notation=notation, strict=strict)
+    ignored = frozenset([ignore] if isinstance(ignore, str) else ignore)
+    options = Options(
+        _names(functions), invariant, notation=notation, strict=strict, ignore=ignored, loops=loops
+    )
     assignment = Assignment(options, against and _plain(against), run)
     try:
         assignment.prepare()

@@ -200,8 +200,7 @@ def test_a_syntax_error_is_marked_and_a_long_job_is_stopped(student):
     student.click("Line 2")
     expect(student.editor("The recursion")).to_be_focused()
 
-    student.write("The recursion", "\n".join(POWER.replace("power", f"power{n}") for n in range(2000)))
-    student.click("Convert")
+    student.visit("#code=" + quote("\n".join(POWER.replace("power", f"power{n}") for n in range(500))))
     student.sees("#status", "Converting")
     with page.workers[0].expect_event("close"):
         student.click("Stop")

@@ -67,6 +67,13 @@ def test_the_python_function_gives_the_commands_report(folder):
     assert package.check(RIGHT, against=FACTORIAL).exit_code == 0
 
 
+def test_the_python_function_takes_the_commands_flags():
+    counting = "def fact(n):\n    p = 1\n    for i in range(1, n + 1):\n        p = p * i\n    return p\n"
+    talking = RIGHT.replace("    return", "    print('done')\n    return")
+    for text, flags in [(counting, {"loops": "any"}), (talking, {"ignore": "output"})]:
+        assert [package.check(text, against=FACTORIAL, **one).exit_code for one in ({}, flags)] == [1, 0]
+
+
 @pytest.mark.parametrize(("reference", "code"), [("", "bad-reference"), ("def f(:", "syntax-error")])
 def test_a_fault_in_the_reference_is_not_laid_on_the_submission(reference, code):
     report = package.check(RIGHT, against=reference)

@@ -29,9 +29,16 @@ def answer_starting(question, update):
 )
 def test_every_answer_is_that_of_orders(source):
     expected = {
-        order.updates: (order.verdict, order.reason, order.counterexample, order.repair, order.assertions)
+        order.updates: (
+            order.verdict,
+            order.reason,
+            order.counterexample,
+            order.repair,
+            next(iter(order.assertions), None),
+        )
         for function in orders_text(source, Options(), "lesson.py").functions
         for call in function.calls
+        if call.total > 1
         for order in call.orders
     }
     held = {
@@ -40,7 +47,7 @@ def test_every_answer_is_that_of_orders(source):
             answer.judged.reason,
             answer.judged.counterexample,
             answer.repair or None,
-            tuple(show(one.claim) for one in answer.assertions),
+            show(answer.assertions[0].claim) if answer.assertions else None,
         )
         for lesson in lessons_of(source)
         for question in lesson.questions
@@ -87,7 +94,40 @@ def test_many_updates_have_an_answer_for_each_kind_of_order():
 def test_a_trace_parts_at_the_round_that_prints_something_else():
     trace = answer_starting(only_question(COUNTDOWN, "countdown(2)"), "n = n - 1").traces[0]
     assert trace.parting == 1
-    assert (trace.rows[1].recursion, trace.rows[1].loop) == (("1", "'2'"), ("1", "'1'"))
+    assert (trace.rows[1].recursion, trace.rows[1].loop) == (("1", "2"), ("1", "1"))
+
+
+CRASHING = "def f(xs, n):\n    return f(xs[1:], n + xs[0]) if xs else n\n"
+
+
+def test_a_round_that_crashes_has_not_ended():
+    question = only_question(CRASHING, "f([1, 2], 0)")
+    [wrong] = [one for one in question.answers.values() if one.judged.verdict == "wrong"]
+    assert wrong.traces[0].rows[-1].loop == "raises IndexError"
+
+
+def test_a_wrong_order_keeps_only_what_is_new_and_explains_its_names():
+    source = "def f(a: int, b: int):\n    return a if b == 0 else f(b, a % b)\n"
+    start, *_, last = answer_starting(only_question(source), "b = a % b").assertions
+    assert "math.gcd(a, b)" in show(start.claim)
+    assert (show(last.claim), dict(last.snapshots)) == (
+        "b == prev_a % prev_b and a == b",
+        {"prev_a": "a", "prev_b": "b"},
+    )
+
+
+def test_only_the_loop_has_a_list_of_pending_work():
+    source = "def f(n):\n    return 0 if n <= 1 else n - f(n // 2)\n"
+    trace = answer_starting(only_question(source, "f(4)"), "n = n // 2").traces[0]
+    assert (trace.columns, trace.extra) == (("n",), ("pending",))
+    assert (trace.rows[1].recursion, trace.rows[1].loop) == (("2",), ("2", "[2]"))
+
+
+def test_a_cycle_can_be_made_at_once(tmp_path):
+    create(tmp_path, {"a.py": GCD})
+    assert transmute(tmp_path, "demo", "a.py", "-o", "a.html", "--cycles", "tuple").code == 0
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "a, b = b, a % b" in page and "Make those updates at once" in page
 
 
 def test_a_loop_that_runs_several_times_is_traced_one_run_at_a_time():

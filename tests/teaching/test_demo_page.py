@@ -3,7 +3,7 @@
 import pytest
 from browser_support import PHONE, PROJECTOR, chromium
 from cli_support import GCD, HEIGHT, LAST
-from demo_support import COUNTDOWN, CUBE, Classroom, fixture, page_of, table_function
+from demo_support import COUNTDOWN, CUBE, EVENS, SEARCH, Classroom, fixture, page_of, table_function
 
 
 @pytest.fixture(scope="module")
@@ -233,7 +233,13 @@ def test_a_clicker_alone_gets_through_every_kind_of_function(open_page):
     titles = ["halve, line 15", "halve, line 16", "countdown", "gcd", "last", "height"]
     assert room.page.locator("option").all_inner_texts() == titles
     seen = " ".join(room.text() for _ in room.walk())
-    for words in ("There is no invariant to drag", "✗ Wrong", "✓ Right", "✓ No order works", "One update"):
+    for words in (
+        "There is no invariant to drag",
+        "✗ Wrong",
+        "✓ Right",
+        "✓ No order works",
+        "no order to choose",
+    ):
         assert words in seen
     assert room.text("h2") == "No loop for height"
     assert "calls itself twice" in room.text()
@@ -254,6 +260,23 @@ def test_every_beat_fits_the_screen(open_page, size):
         sideways, downwards = room.page.evaluate(overflow)
         assert not sideways, room.text("h2")
         assert not downwards or size == PHONE, room.text("h2")
+
+
+@pytest.mark.parametrize("source", [EVENS, fixture("fibonacci")], ids=["filter", "fibonacci"])
+def test_on_a_phone_the_choices_are_in_sight(open_page, source):
+    room = open_page(page_of(source), PHONE)
+    foot = room.page.locator("footer").bounding_box()["y"]
+    boxes = [choice.bounding_box() for choice in room.shown(".choice").all()]
+    assert len(boxes) > 1 and all(box["y"] + box["height"] < foot for box in boxes)
+
+
+def test_a_search_has_no_quiz_and_its_calls_can_be_traced(open_page):
+    room = open_page(page_of(SEARCH, "search([1, 3], 3, 0, 1)", "search([1, 3], 0, 0, 1)"))
+    assert room.texts(".choice") == []
+    room.click("Trace")
+    assert room.texts("tr") == ["Round low high mid", "start 0 1 0", "1 1 1 1", "end returns 1"]
+    room.click("search([1, 3], 0, 0, 1)")
+    assert room.text("tfoot") == "end returns -1"
 
 
 def test_the_colours_follow_the_system_and_can_be_switched(open_page):

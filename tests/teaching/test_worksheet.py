@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from demo_support import EVENS, SEARCH, TREE
 
 from transmute.model import Options
 from transmute.teaching.subject import gather
@@ -90,24 +91,23 @@ def test_the_derivation_of_factorial():
     said = steps(worked(FACTORIAL))
     assert "Signature: fact(n: int) -> int" in said[2]
     assert "Precondition: n >= 0" in said[2]
-    assert "fact(0) returns 1 fact(1) returns 1 fact(4) returns 24" in said[3]
+    assert "fact(0) returns 1 fact(4) returns 24" in said[3]
     assert "The proof also needs `k <= n`" in said[4]
     assert re.search("k int is tested by the driver.* accum int becomes the result", said[5])
     expected = [
         "`k` starts as `n`",
-        "1 == math.prod(range(n + 1, n + 1))",
-        "halts when `k == 0`",
-        "while k != 0:",
-        "The call `fact_accum(k - 1, accum * k)` on line 12",
-        "accum = accum * k 0 < k <= n and accum == math.prod(range(k, n + 1)) k = k - 1",
+        "says `0 <= n and 1 == math.prod(range(n + 1, n + 1))`",
+        "halts when `k == 0`, so `while k != 0`",
         "Proved: the body restores the invariant.",
+        "The call `fact_accum(k - 1, accum * k)` makes 2 updates",
+        "accum = accum * k 0 < k <= n and accum == math.prod(range(k, n + 1)) k = k - 1",
         "`fact(1)` gives `0`, but should give `1`.",
         "is changed by `k = k - 1`",
         "So the result is `math.prod(range(1, n + 1))`",
     ]
     assert re.search(".*".join(map(re.escape, expected)), said[6])
     assert "k drops by 1" in said[7]
-    assert "were not run" in said[8]
+    assert said[8].startswith("Run the tests")
 
 
 def tail_cases():
@@ -152,8 +152,8 @@ def test_each_verdict_is_the_studys(text):
 
 def test_a_proof_names_its_assumptions_and_a_refutation_its_call():
     said = steps(worked(ALTERNATE))
-    assert "n >= 0" in said[4]
-    assert "Proved: the loop ends, given the assumptions in step 4." in said[7]
+    assert re.search("Assumed in all that follows: .*n >= 0", said[4])
+    assert "Proved: the loop ends." in said[7]
     assert re.search(r"Refuted: .* steps\(0\) never stops", steps(worked(COLLATZ))[7])
 
 
@@ -166,12 +166,13 @@ def test_cyclic_updates_get_a_temporary():
     said = steps(worked(GCD))[6]
     assert "2 orders, of which none is right." in said
     assert re.search("a new value in `new_b`.* new_b = a % b .* a = b .* b = new_b", said)
+    assert re.search("makes them at once.* a, b = b, a % b", steps(worked(GCD, cycles="tuple"))[6])
 
 
 def test_each_recursive_case_is_ordered_and_tested():
     said = steps(worked(COLLATZ))
-    assert "`steps(3 * n + 1, count + 1)` on line 6, reached when `n % 2 == 1`" in said[6]
-    assert "`steps(n // 2, count + 1)` on line 7, reached when `n % 2 != 1`" in said[6]
+    assert "`steps(3 * n + 1, count + 1)`, reached when `n % 2 == 1`" in said[6]
+    assert "`steps(n // 2, count + 1)`, reached when `n % 2 != 1`" in said[6]
     tested = [int(number) for number in re.findall(r"steps\((\d+)\)", said[3])]
     assert 1 in tested
     assert any(number & (number - 1) for number in tested), (
@@ -182,19 +183,32 @@ def test_each_recursive_case_is_ordered_and_tested():
 def test_pending_work_is_traced_and_no_invariant_is_made_up():
     sheet = worked(ALTERNATE, "alt(2)")
     assert trace(sheet) == [("n", "pending"), ("2", "[]"), ("1", "[2]"), ("0", "[2, 1]")]
-    assert "There is no invariant" in steps(sheet)[4]
+    assert "No invariant is stated or was found" in steps(sheet)[4]
     assert "for n in reversed(pending):" in steps(sheet)[6]
 
 
 def test_strict_finds_no_invariant_and_a_given_one_is_used():
-    assert "`--strict` does not look for one" in steps(worked(GCD, strict=True))[4]
+    assert "No invariant is stated" in steps(worked(GCD, strict=True))[4]
     given = "math.gcd(a, b) == math.gcd(old(a), old(b))"
-    assert f"this one: {given}" in steps(worked(GCD, invariant=given))[4]
+    assert f"every round: {given}" in steps(worked(GCD, invariant=given))[4]
 
 
 def test_what_is_printed_is_traced():
     sheet = worked(COUNTDOWN, "down(2)")
-    assert trace(sheet) == [("n", "printed so far"), ("2", "''"), ("1", r"'2\n'"), ("0", r"'2\n1\n'")]
+    assert trace(sheet) == [("n", "(printed)"), ("2", ""), ("1", "2"), ("0", "1")]
+    twice = worked(COUNTDOWN.replace("print(n)", "print(n, '*' * n, sep='\\n')"), "down(1)")
+    assert trace(twice)[1:] == [("1", ""), ("0", "1"), ("", "*")]
+
+
+def test_a_wrong_order_stands_under_its_own_call():
+    said = steps(worked(EVENS))[6]
+    assert re.search("makes 2 updates.*Here is a wrong order.*makes only", said)
+
+
+@pytest.mark.parametrize("text", [GCD, COUNTDOWN, HARMONIC, SEARCH, TREE])
+def test_a_handout_needs_no_command_line_and_no_line_numbers(text):
+    said = " ".join(steps(worked(text)))
+    assert re.findall(r"--[a-z]+|\bline \d+|(\S+) <= \1\W", said) == []
 
 
 def test_a_sort_is_traced_on_a_list_that_needs_sorting():
@@ -224,8 +238,8 @@ def test_a_method_is_traced_with_its_object():
 @pytest.mark.parametrize(
     ("text", "effect"),
     [
-        (GCD, "transmute found none"),
-        (ALTERNATE, "transmute found none"),
+        (GCD, "none found"),
+        (ALTERNATE, "none found"),
         (COUNTDOWN, "It prints."),
         (SORT, "It changes `v` in place."),
         (TALLY, "It changes `self.total`."),
@@ -272,8 +286,9 @@ def test_a_type_follows_the_values():
 
 
 def test_what_the_evaluator_cannot_trace_needs_run():
-    said = steps(worked(HARMONIC))[1]
-    assert re.search(r"cannot trace `harmonic\(4\)`.*Fraction.*Add `--run`", said)
+    assert "Trace `harmonic(4)` by hand" in steps(worked(HARMONIC))[1]
+    [advice] = worked(HARMONIC).advice
+    assert "Fraction" in advice.message and "--run" in advice.hint
     sheet = worked(HARMONIC, "harmonic(2)", run=True)
     assert [row[0] for row in trace(sheet)[1:]] == ["2", "1", "0"]
     assert "`harmonic(2)` returns `Fraction(3, 2)`." in steps(sheet)[1]

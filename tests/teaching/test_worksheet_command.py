@@ -32,7 +32,7 @@ def test_eight_steps_for_the_call_that_was_asked_for(tmp_path):
 def test_the_file_is_run_only_when_asked(tmp_path):
     witness = tmp_path / "ran"
     create(tmp_path, {"d.py": f"STEP = 2\nopen({str(witness)!r}, 'w').close()\n{DOUBLE}"})
-    assert "The tests were not run" in transmute(tmp_path, "explain", "d.py").out
+    assert "passed" not in transmute(tmp_path, "explain", "d.py").out
     assert transmute(tmp_path, "explain", "d.py", "--blank", "--run").code == 0
     assert not witness.exists()
     assert "The loop passed 1 of 1 example." in transmute(tmp_path, "explain", "d.py", "--run").out

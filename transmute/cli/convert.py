@@ -7,6 +7,7 @@ import typer
 
 from transmute.cli import streams, summary
 from transmute.cli.options import (
+    Cycles,
     Functions,
     InvariantText,
     Json,
@@ -16,7 +17,7 @@ from transmute.cli.options import (
     Strict,
     usage_error,
 )
-from transmute.model import AssertionMode, CycleMode, Form, Options
+from transmute.model import AssertionMode, Form, Options
 from transmute.report import Report, TransmuteError
 from transmute.teaching.prose import counted
 
@@ -48,10 +49,7 @@ def convert(
             "all: every one is an assert. comments: every one is a comment. none: add neither.",
         ),
     ] = "default",
-    cycles: Annotated[
-        CycleMode,
-        typer.Option("--cycles", help="Where no order of the updates works: a temporary, or a, b = b, a."),
-    ] = "temp",
+    cycles: Cycles = "temp",
     invariant: InvariantText = None,
     notation: NotationChoice = "python",
     strict: Strict = False,

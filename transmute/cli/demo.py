@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from transmute.cli import diagnostics
-from transmute.cli.options import Calls, File, Functions, InvariantText, Strict, usage_error
+from transmute.cli.options import Calls, Cycles, File, Functions, InvariantText, Stack, Strict, usage_error
 from transmute.model import Notation, Options
 from transmute.report import Diagnostic
 
@@ -26,6 +26,8 @@ def demo(
     notation: Annotated[
         Notation, typer.Option("--notation", help="The notation that the page opens in.")
     ] = "math",
+    cycles: Cycles = "temp",
+    stack: Stack = False,
     strict: Strict = False,
 ) -> None:
     """Write a "which order is right?" page for a class.
@@ -39,7 +41,8 @@ def demo(
     lessons.check_paths(file, output, "page", "page.html")
     if output.lower().endswith((".py", ".pyw", ".ipynb")):
         raise usage_error(f"{output} is not the name of a page", "Give -o a name that ends in .html.")
-    asked, options = read_calls(calls or ()), Options(tuple(functions or ()), invariant, strict=strict)
+    asked = read_calls(calls or ())
+    options = Options(tuple(functions or ()), invariant, cycles=cycles, strict=strict, stack=stack)
     report, subjects = lessons.study(file, output, options, asked, on_paper=False)
     title = "standard input" if file == "-" else os.path.basename(file)
     lessons.write(output, render(subjects, asked, title, notation), "page", subjects)

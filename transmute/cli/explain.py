@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from transmute.cli import streams
-from transmute.cli.options import Calls, File, Functions, InvariantText, Strict, usage_error
+from transmute.cli import diagnostics, streams
+from transmute.cli.options import Calls, Cycles, File, Functions, InvariantText, Stack, Strict, usage_error
 from transmute.model import Notation, Options
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ def explain(
             "--notation", help="How to write the assertions. By default math in LaTeX, else python."
         ),
     ] = None,
+    cycles: Cycles = "temp",
+    stack: Stack = False,
     strict: Strict = False,
 ) -> None:
     """Work the design recipe's eight steps, as a worksheet.
@@ -62,13 +64,16 @@ def explain(
     if output.lower().endswith(".pdf"):
         hint = "Use -o worksheet.tex, and run pdflatex on that."
         raise usage_error("transmute does not write PDF itself", hint)
-    asked, options = read_calls(calls or ()), Options(tuple(functions or ()), invariant, strict=strict)
+    asked = read_calls(calls or ())
+    options = Options(tuple(functions or ()), invariant, cycles=cycles, strict=strict, stack=stack)
     report, found = lessons.study(file, target, options, asked, on_paper=True)
     subjects = [one for one in found if one.analysis.plan]
     sheets = [
         blank_sheet(one, asked, subjects) if blank else worked_sheet(one, asked, subjects, run=run)
         for one in subjects
     ]
+    for advice in (one for sheet in sheets for one in sheet.advice):
+        diagnostics.show(advice)
     form = form or _FORMAT_BY_SUFFIX.get(os.path.splitext(output)[1].lower(), "text")
     text = _written(sheets, form, notation, to_console=target is None)
     if target is None:

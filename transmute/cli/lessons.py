@@ -41,14 +41,14 @@ def study(
         return report
 
     (studied,) = inputs.study_files([file], step, options)
-    report, plans = studied.report, [one.plan for one in subjects if one.analysis.plan]
+    report, converted = studied.report, [one for one in subjects if one.analysis.plan]
     told = tuple(one for one in report.functions if not on_paper or one.status != "converted")
     summary.show_diagnostics(replace(report, functions=told), studied.source)
     summary.show_if_empty(report, options.functions)
-    if report.exit_code > 1 or not plans:
+    if report.exit_code > 1 or not converted:
         streams.err(f"{streams.printable(output)} was not written.\n" if output else "")
         raise typer.Exit(report.exit_code)
-    problems = [one for one in problems_with(calls, plans) if not on_paper or one.severity == "error"]
+    problems = [one for one in problems_with(calls, converted) if not on_paper or one.severity == "error"]
     for problem in problems:
         diagnostics.show(problem)
     if any(problem.severity == "error" for problem in problems):

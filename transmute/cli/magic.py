@@ -31,6 +31,7 @@ def _options(line: str) -> Options:
     flags.add_argument("-f", "--function", dest="functions", action="append", default=[])
     flags.add_argument("--invariant")
     flags.add_argument("--strict", action="store_true")
+    flags.add_argument("--stack", action="store_true")
     choices = {"to": Form, "assertions": AssertionMode, "cycles": CycleMode, "notation": Notation}
     for name, kind in choices.items():
         flags.add_argument(f"--{name}", choices=get_args(kind), default=getattr(Options, name))
@@ -44,8 +45,8 @@ def _options(line: str) -> Options:
 def transmute(line: str, cell: str) -> None:
     """Show the cell's recursive functions as while loops, with their proofs. The cell is not run.
 
-    The flags are those of `transmute convert`: -f, --invariant, --strict, --to, --assertions, --cycles
-    and --notation.
+    The flags are those of `transmute convert`: -f, --invariant, --strict, --stack, --to, --assertions,
+    --cycles and --notation.
     """
     options = _options(line)
     text = f"\n{cell}"  # The magic's own line is the cell's first.

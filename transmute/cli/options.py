@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from transmute.cli import streams
-from transmute.model import Notation
+from transmute.model import CycleMode, Notation
 from transmute.report import Diagnostic, TransmuteError
 
 Paths = Annotated[
@@ -62,4 +62,8 @@ def global_options(
     """Declares the flags that stand before the command."""
 
 
+Cycles = Annotated[
+    CycleMode,
+    typer.Option("--cycles", help="Where no order of the updates works: a temporary, or a, b = b, a."),
+]
 Stack = Annotated[bool, typer.Option("--stack", help="Also convert what needs a stack of frames.")]

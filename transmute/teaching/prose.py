@@ -11,6 +11,7 @@ WIDEST_CELL, LONGEST_VALUE = 48, 160
 _UNSEEN = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]",
 )
+_FLAG = re.compile(r"(?<![\w-])(--[a-z]{3,}|(with|Give) -[fo])\b")
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,11 @@ def tally(call: Call) -> str:
     if call.right < 2:
         return f"{size}, of which {call.right or 'none'} is right."
     return f"{size}, of which {'all' if call.right == call.total else f'{call.right:,}'} are right."
+
+
+def without_flags(hint: str) -> str:
+    """For a reader who has no command line."""
+    return " ".join(one for one in re.split(r"(?<=\.) (?=[A-Z-])", hint) if not _FLAG.search(one))
 
 
 def counted(number: int, noun: str) -> str:

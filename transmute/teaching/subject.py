@@ -4,13 +4,15 @@ import ast
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 from transmute.analysis import Analysis
 from transmute.facts.negation import ORDERINGS, negate
 from transmute.facts.setting import Setting
+from transmute.method.draft import STACK_ROUTES
 from transmute.method.order.plan import Plan
 from transmute.method.state.registerize import Case
-from transmute.model import Definition, Options
+from transmute.model import Definition, Loop, Options, Program
 from transmute.obligations.study import Study
 from transmute.pipeline import analyse
 from transmute.report import FileReport, FunctionReport, TransmuteError
@@ -20,11 +22,13 @@ from transmute.source.notebook import Cell
 from transmute.source.scopes import identifiers
 from transmute.source.script import script_of
 from transmute.source.spelling import Speller
-from transmute.source.syntax import free_names
+from transmute.source.syntax import changed, free_names
 from transmute.teaching.versions import Version, in_form, involved
 
 # A list of orders that is cut to two has a right one and a wrong one.
 _ORDERS_LISTED = 2
+# The routes whose loop starts from the base case.
+BUILT_UP = ("upward", "recurrence")
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,17 @@ class Subject:
     def plan(self) -> Plan:
         assert self.analysis.plan, "a refused function has only its report and its text"
         return self.analysis.plan
+
+    @cached_property
+    def loop(self) -> Loop:
+        """The draft, for tracing."""
+        return replace(self.plan.draft.loop, program=self.whole(self.plan.draft.loop.program))
+
+    def whole(self, program: Program) -> Program:
+        """With the rest of the file too, since an example may use a class that the function never names."""
+        part = set(self.document.part_around(self.recursive).body)
+        rest = [one for one in self.document.tree.body if one not in part]
+        return replace(program, tree=changed(program.tree, body=[*rest, *program.tree.body]))
 
     @property
     def study(self) -> Study:
@@ -120,6 +135,22 @@ class Subject:
     @cached_property
     def spell(self) -> Speller:
         return Speller(self.document, self.analysis.context.written, literals_only=True)
+
+    @cached_property
+    def set_up(self) -> dict[str, ast.expr]:
+        """What the statements just ahead of the loop assign."""
+        loop, found = self.plan.draft.loop, {}
+        for statement in takewhile(lambda one: one is not loop.node, loop.definition.node.body):
+            match statement:
+                case ast.Assign([ast.Name(key)], value):
+                    found[key] = value
+        return found
+
+    @property
+    def state(self) -> tuple[str, ...]:
+        """The study names the state variables only of a loop that it covers."""
+        is_stack = self.plan.draft.route in STACK_ROUTES
+        return tuple(self.setting.changing or (self.set_up if is_stack else ()))
 
     @property
     def store(self) -> str | None:

@@ -6,15 +6,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from transmute.analysis import Analysis
+from transmute.method.draft import STACK_ROUTES
 from transmute.model import Definition, Form
 from transmute.pipeline import convert_text
 from transmute.source.document import Document, first_line, last_line
+from transmute.source.syntax import docstring_of
 
 _LATER_FORMS: dict[Form, tuple[str, str]] = {
     "accumulative": ("Accumulative", "An accumulator carries the work so far, so the call comes last."),
     "state": ("State", "The parameters are state variables, and the arguments have become updates."),
     "while": ("While", "The driver is the negated halting condition, and the body makes the updates."),
 }
+_WITH_STACK = ("While", "A stack holds the calls that wait, and each round works on the one on top.")
 _AS_WRITTEN = {
     "tail": ("Accumulative", "The call comes last: its arguments carry all that is known so far."),
     "accumulator": ("Structural", "An operation is delayed until the call has returned."),
@@ -41,6 +44,16 @@ class Version:
     document: Document
     listing: Listing
 
+    @property
+    def code(self) -> str:
+        """The listing without its docstrings, which the reader has seen."""
+        docstrings = filter(None, (docstring_of(one.node) for one in self.document.definitions))
+        alone = (
+            one for one in docstrings if not self.document.lines[one.lineno - 1][: one.col_offset].strip()
+        )
+        told = {number for one in alone for number in range(one.lineno, last_line(one) + 1)}
+        return "\n".join(line for number, line in self.listing.lines if number not in told)
+
 
 def as_written(document: Document, analysis: Analysis) -> Listing:
     route = analysis.plan.draft.route if analysis.plan else ""
@@ -66,7 +79,10 @@ def in_form(document: Document, analysis: Analysis, form: Form) -> Version | Non
         return None
     converted = Document(output)
     twins = [twin for one in involved(document, analysis) if (twin := _counterpart(one, document, converted))]
-    return Version(converted, Listing(*_LATER_FORMS[form], _lines_of(converted, twins)))
+    has_stack = form == "while" and analysis.plan and analysis.plan.draft.route in STACK_ROUTES
+    return Version(
+        converted, Listing(*(_WITH_STACK if has_stack else _LATER_FORMS[form]), _lines_of(converted, twins))
+    )
 
 
 def involved(document: Document, analysis: Analysis) -> list[Definition]:

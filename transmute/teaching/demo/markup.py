@@ -10,9 +10,8 @@ from markupsafe import Markup, escape
 from pygments.lexers.python import PythonLexer
 from pygments.token import Token, _TokenType
 
-from transmute.report import Counterexample
 from transmute.source.syntax import conjuncts
-from transmute.teaching.prose import failure as failure_in_words
+from transmute.teaching.prose import Prose
 from transmute.terms.notation import show
 from transmute.terms.typeset import mathml
 
@@ -107,6 +106,5 @@ def _marked(text: str, earlier: Collection[str]) -> Markup:
     return Markup(re.sub(r'</span>(\s*)<span class="changed">', r"\1", marked))
 
 
-def failure(found: Counterexample) -> Markup:
-    said = failure_in_words(found)
+def written(said: Prose) -> Markup:
     return Markup(said.template).format(*(Markup("<code>{}</code>").format(code(one)) for one in said.code))

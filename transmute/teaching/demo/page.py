@@ -13,6 +13,7 @@ from transmute.source.syntax import term
 from transmute.teaching.demo import markup
 from transmute.teaching.demo.lesson import lesson_of, new_lines
 from transmute.teaching.demo.table import AnswerTable, Pool
+from transmute.teaching.prose import failure
 from transmute.teaching.subject import Subject
 
 _STYLES = ("page", "slides")
@@ -49,7 +50,8 @@ def environment() -> Environment:
         "code": markup.code,
         "code_lines": markup.code_lines,
         "code_width": markup.code_width,
-        "failure": markup.failure,
+        "failure": failure,
+        "written": markup.written,
         "new_lines": new_lines,
         "prose": markup.prose,
         "as_math": markup.as_math,

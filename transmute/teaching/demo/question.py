@@ -8,12 +8,14 @@ from transmute import report
 from transmute.method.drag import Drag
 from transmute.method.order.graph import Edge, Order
 from transmute.method.order.judging import OrderJudge, Ruling, drag_case
-from transmute.method.order.plan import Plan
 from transmute.method.order.repair import repair
 from transmute.method.state.registerize import Case
 from transmute.source.syntax import free_names
 from transmute.teaching.demo import offered
 from transmute.teaching.demo.comparison import OrderComparer, SideBySide
+from transmute.teaching.lesson_calls import Example
+from transmute.teaching.subject import Subject
+from transmute.teaching.symbols import shortened
 
 # With more updates than this, orders that pass through the same point share its assertion.
 _MOST_DRAGGED_APART = 4
@@ -52,7 +54,6 @@ class Question:
     choices: tuple[Order, ...]
     arrangement: Order | None
     calls: tuple[str, ...]
-    why_no_call: str
     # Where no order works: the statements that the loop uses, with their temporaries.
     way_out: WorkedOrder | None
 
@@ -69,12 +70,20 @@ class Question:
         return self.is_complete and all(one.judged.verdict != "unknown" for one in self.answers.values())
 
     @property
+    def is_at_once(self) -> bool:
+        """Whether the way out is a tuple assignment, which makes several updates in one statement."""
+        return len(self.summary.chosen) < len(self.summary.updates)
+
+    @property
     def is_dragged(self) -> bool:
         return any(answer.assertions for answer in self.answers.values())
 
 
-def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
-    judge, comparer, size = OrderJudge(plan, case), OrderComparer(plan, case), len(case.updates)
+def question_of(
+    subject: Subject, case: Case, asked_calls: Sequence[str], examples: Sequence[Example]
+) -> Question:
+    plan, size = subject.plan, len(case.updates)
+    judge, comparer = OrderJudge(plan, case), OrderComparer(subject, case, examples)
     summary = judge.summary(listed=True)
     seed = f"{plan.draft.context.definition.name} {summary.updates}"
     orders, is_complete = offered.orders_to_hold(judge.graph, seed)
@@ -95,7 +104,6 @@ def question_of(plan: Plan, case: Case, asked_calls: Sequence[str]) -> Question:
         choices=tuple(choices) if size <= offered.MOST_SIDE_BY_SIDE else (),
         arrangement=offered.first_arrangement(judge, orders, seed) if size > 2 else None,
         calls=tuple(calls),
-        why_no_call="" if calls else comparer.why_no_call(),
         way_out=None if any(judge.ruling(order) == "right" for order in orders) else answers.way_out(),
     )
 
@@ -105,6 +113,7 @@ class _Answers:
 
     def __init__(self, judge: OrderJudge, comparer: OrderComparer, calls: Sequence[str]) -> None:
         self._judge, self._comparer, self._calls = judge, comparer, calls
+        self._changing = judge.plan.study.setting.changing
         self._reports: dict[object, report.Order] = {}
         self._traces: dict[frozenset[Edge], tuple[SideBySide, ...]] = {}
         self._assertions: dict[object, DraggedClaim] = {}
@@ -127,7 +136,8 @@ class _Answers:
         plan, case = self._judge.plan, self._judge.case
         statements = plan.updates(case)
         return WorkedOrder(
-            _assertions(drag_case(plan, case, statements, right=True)), self._traced(statements)
+            _assertions(drag_case(plan, case, statements, right=True), self._changing),
+            self._traced(statements),
         )
 
     def _traced(self, statements: Sequence[ast.stmt]) -> tuple[SideBySide, ...]:
@@ -136,14 +146,15 @@ class _Answers:
     def _dragged(self, order: Order, points: Sequence[object]) -> tuple[DraggedClaim, ...]:
         if len(order) > _MOST_DRAGGED_APART and all(point in self._assertions for point in points):
             return tuple(self._assertions[point] for point in points)
-        assertions = _assertions(self._judge.dragged(order))
+        assertions = _assertions(self._judge.dragged(order), self._changing)
         self._assertions = dict(zip(points, assertions, strict=False)) | self._assertions
         return assertions
 
 
-def _assertions(drag: Drag | None) -> tuple[DraggedClaim, ...]:
+def _assertions(drag: Drag | None, changing: Sequence[str]) -> tuple[DraggedClaim, ...]:
     if drag is None:
         return ()
+    drag = shortened(drag, changing)
     return tuple(
         DraggedClaim(claim, {key: one for key, one in drag.snapshots.items() if key in free_names(claim)})
         for claim in drag.assertions

@@ -13,6 +13,7 @@ from markupsafe import Markup
 from transmute.teaching.demo import markup
 from transmute.teaching.demo.comparison import SideBySide
 from transmute.teaching.demo.question import Answer, DraggedClaim, Question, WorkedOrder
+from transmute.teaching.symbols import meanings
 
 Item = TypeVar("Item", bound=Hashable)
 
@@ -77,5 +78,5 @@ class AnswerTable:
         return (
             self._pieces.numbers(markup.as_math(assertion.claim, before)),
             self._pieces.numbers(markup.as_python(assertion.claim, before)),
-            self._pieces.numbers(self._part("snapshot", *pair) for pair in assertion.snapshots.items()),
+            self._pieces.numbers(self._part("legend", [one]) for one in meanings(assertion.snapshots)),
         )

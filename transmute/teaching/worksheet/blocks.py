@@ -6,6 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from transmute.report import Diagnostic
+from transmute.teaching.prose import Prose
+
 STEP_TITLES = (
     "Analyse the problem",
     "Signature, purpose and effect",
@@ -54,7 +57,7 @@ class Paragraph:
 @dataclass(frozen=True)
 class Heading:
     text: str
-    level: Literal["sheet", "step", "part"] = "part"
+    level: Literal["sheet", "step"]
 
 
 @dataclass(frozen=True)
@@ -107,6 +110,8 @@ class Sheet:
     opening: tuple[Block, ...]
     # The blocks under each of STEP_TITLES.
     steps: tuple[tuple[Block, ...], ...]
+    # For whoever makes the sheet, and not for its readers.
+    advice: tuple[Diagnostic, ...] = ()
 
     def blocks(self) -> Iterator[Block]:
         yield Heading(self.title, "sheet")
@@ -129,6 +134,15 @@ def say(template: str, *values: Span | Line) -> Paragraph:
     return Paragraph(line(template, *values))
 
 
+def worded(said: Prose) -> Line:
+    return line(said.template, *map(Code, said.code))
+
+
+def joined(lines: Iterable[Line], between: str = " ") -> Line:
+    parts = [one for one in lines if one]
+    return line(between.join(["{}"] * len(parts)), *parts)
+
+
 def listed(items: Iterable[Span | Line], last: str = " and ") -> Line:
     """a, b and c."""
     values = list(items)
@@ -137,6 +151,10 @@ def listed(items: Iterable[Span | Line], last: str = " and ") -> Line:
 
 def names(identifiers: Iterable[str]) -> Line:
     return listed(map(Code, identifiers))
+
+
+def empty_table(header: Sequence[Line], rows: int) -> Table:
+    return Table(tuple(header), (((),) * len(header),) * rows)
 
 
 def source(text: str) -> Display:

@@ -1,18 +1,18 @@
 """Choose the calls that a worksheet uses: one to trace, and a few that would make tests."""
 
-import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from transmute.facts.flow import walk
-from transmute.running.evaluator import Outcome
-from transmute.running.traces import TRACE_STEPS, Trace
+from transmute.running.evaluator import MAX_STEPS
+from transmute.running.traces import Trace
 from transmute.teaching.given_calls import runs_of
-from transmute.teaching.lesson_traces import dullness, follow, sample_runs
+from transmute.teaching.lesson_calls import Example, examples_of, within_reach
+from transmute.teaching.lesson_traces import follow, locals_of
 from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.quoting import calls_in_tests
 
-_MOST_SUGGESTED = _MOST_BRANCHES = 6
+_MOST_SUGGESTED, _MOST_SPARE = 5, 6
 # Of the sample calls, smallest first, about this one is large enough to show a pattern.
 _TELLING_SAMPLE = 4
 
@@ -28,64 +28,39 @@ class Examples:
 
 
 def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Subject]) -> Examples:
-    loop, tested = subject.plan.draft.loop, calls_in_tests(subject.document, subject.functions)
-    # A helper that only its neighbours call has no sample calls, and borrows theirs.
-    around = (one for one in neighbours if one.recursive.outermost is subject.recursive.outermost)
-    samples = subject.samples.calls or tuple(call for one in around for call in one.samples.calls)
-    runs = {call: follow(loop, call, TRACE_STEPS) for call in tested} | sample_runs(subject.plan)
-    if not subject.samples.calls:
-        runs |= {call: follow(loop, call, TRACE_STEPS) for call in samples}
-    runs, wanted = _within_reach(subject, runs), _within_reach(subject, runs_of(subject.plan, asked))
-    smallest_first = {call: runs[call] for call in (*tested, *samples) if call in runs}
-    returning = [
-        call for call, run in smallest_first.items() if run.outcome.kind == "returned" and run.states
-    ]
-    reaching = [
-        [call for call in returning if follow(loop, call, TRACE_STEPS, branch).reached]
-        for branch in _branches(subject)
-    ]
+    found, wanted = examples_of(subject, neighbours), list(runs_of(subject, asked))
+    tested = calls_in_tests(subject.document, subject.functions)
+    samples = [one.call for one in found if one.origin == "sample"]
     spread = [*samples[_TELLING_SAMPLE:][:1], *samples[:: max(len(samples) // 4, 1)]]
-    spare = tuple(dict.fromkeys([*tested[:2], *spread]))
+    spare = tuple(dict.fromkeys([*tested[:2], *spread]))[:_MOST_SPARE]
+    traced = {call: _traced(subject, call) for call in wanted or _to_trace(found, spare)}
 
-    traced = wanted or _to_trace(subject, runs, reaching[: len(subject.cases)], spare)
-    by_rounds = {len(runs[call].states) - 1: call for call in reversed(returning) if call in samples}
-    chosen = [by_rounds[rounds] for rounds in (0, 1) if rounds in by_rounds]
-    chosen += [call for call, run in traced.items() if run.outcome.answered]
-    for calls in reaching:
-        chosen += calls[:1] if set(calls).isdisjoint([*tested, *chosen]) else []
-    suggested = [call for call in dict.fromkeys(chosen) if call not in tested][:_MOST_SUGGESTED]
-    return Examples(traced, {call: (runs | wanted)[call] for call in suggested}, bool(wanted), spare)
-
-
-def _within_reach(subject: Subject, runs: Mapping[str, Trace]) -> dict[str, Trace]:
-    """The evaluator sees one cell of a notebook, so a name that it lacks may well be there."""
-    unseen = Outcome("gave-up", reason="it needs a name from outside its own cell")
-    return {
-        call: Trace(call, unseen) if subject.cells and run.outcome.shown == "raises NameError" else run
-        for call, run in runs.items()
-    }
+    returning = [one for one in found if one.run.outcome.kind == "returned" and one.run.states]
+    # Smallest first, and a sample only if no other will do.
+    returning.sort(key=lambda one: (one.origin == "sample", one.rounds))
+    chosen = {one.call: one.run for one in returning[:1]}
+    chosen |= {call: run for call, run in traced.items() if run.outcome.answered}
+    for branch in walk(subject.loop.node.body):
+        reaching = {one.call: one.run for one in returning if branch in one.run.reached}
+        if reaching.keys().isdisjoint([*tested, *chosen]):
+            chosen |= dict([*reaching.items()][:1])
+    calls = [call for call in chosen if call not in tested][:_MOST_SUGGESTED]
+    return Examples(traced, {call: chosen[call] for call in calls}, bool(wanted), spare)
 
 
-def _branches(subject: Subject) -> list[ast.stmt]:
-    """The recursive cases, and then the ways out of the middle of a round."""
-    leaving = (
-        one for one in walk(subject.plan.draft.loop.node.body) if isinstance(one, ast.Return | ast.Break)
-    )
-    return [*(case.statement for case in subject.cases), *leaving][:_MOST_BRANCHES]
+def _traced(subject: Subject, call: str) -> Trace:
+    return within_reach(subject, follow(subject.loop, call, MAX_STEPS, (), locals_of(subject.plan)))
 
 
-def _to_trace(
-    subject: Subject, runs: Mapping[str, Trace], reaching: Sequence[Sequence[str]], spare: Sequence[str]
-) -> dict[str, Trace]:
-    """`reaching` has the calls that get to each recursive case."""
+def _to_trace(found: Sequence[Example], spare: Sequence[str]) -> list[str]:
     best = min(
-        (call for call, run in runs.items() if run.outcome.answered and run.states),
-        key=lambda call: dullness(subject.plan, runs[call], sum(call not in calls for calls in reaching)),
+        (one for one in found if one.run.outcome.answered and one.run.states),
+        key=Example.dullness,
         default=None,
     )
-    stuck = [call for call in (*spare, *runs) if call in runs and runs[call].outcome.kind == "gave-up"]
-    stuck.sort(key=lambda call: runs[call].outcome.out_of_steps)
+    stuck = [one for one in found if one.run.outcome.kind == "gave-up"]
+    stuck.sort(key=lambda one: (one.run.outcome.out_of_steps, one.call not in spare[:1]))
     # Where only the base case can be followed, to show that would hide that the rest cannot.
-    if stuck and (best is None or len(runs[best].states) < 2):
+    if stuck and (best is None or len(best.run.states) < 2):
         best = stuck[0]
-    return {best: runs[best]} if best else {}
+    return [best.call] if best else []

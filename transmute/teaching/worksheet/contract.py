@@ -14,11 +14,11 @@ from transmute.model import Claim, Definition, Type
 from transmute.source.scopes import all_nodes, is_generator, own_nodes
 from transmute.source.syntax import defaults, definitions, parameters
 from transmute.teaching.subject import Subject
-from transmute.teaching.worksheet.blocks import Block, Code, Field, Line, line, listed, names, say
-from transmute.teaching.worksheet.quoting import Quotation, effect_of, purpose_of
+from transmute.teaching.worksheet.blocks import Block, Code, Field, Line, joined, line, listed, names
+from transmute.teaching.worksheet.quoting import effect_of, purpose_of
 
 _TALKING = {"print": "prints", "input": "reads input"}
-_NO_EFFECT = "transmute found none: no printing or input, and no change to an argument or a global."
+_NO_EFFECT = "none found."
 
 
 def contract_of(subject: Subject) -> Iterator[Block]:
@@ -26,12 +26,10 @@ def contract_of(subject: Subject) -> Iterator[Block]:
     yield from _signature(subject)
     purpose = purpose_of(document, entry)
     yield Field("Purpose", quoted(purpose) if purpose else ())
-    if not purpose:
-        yield say("The author gave no purpose statement. Write one: what is {} for?", Code(entry.node.name))
     effect = effect_of(document, entry)
     found = _effects(subject)
     if effect:
-        yield Field("Effect", line("{}. {}", quoted(effect), found) if found else quoted(effect))
+        yield Field("Effect", line("{} {}", quoted(effect), found) if found else quoted(effect))
     else:
         yield Field("Effect", found or (_NO_EFFECT,))
     claims = claims_reader(document)(entry.node)
@@ -40,12 +38,12 @@ def contract_of(subject: Subject) -> Iterator[Block]:
             yield Field(label, listed(map(stated_claim, stated)))
 
 
-def quoted(quotation: Quotation) -> Line:
-    return (f"“{quotation.text}” (from the author's {quotation.place})",)
+def quoted(text: str) -> Line:
+    return (f"“{text}”",)
 
 
 def stated_claim(claim: Claim) -> Line:
-    return (claim.term,) if claim.term else (f"“{claim.text}”",)
+    return (claim.term,) if claim.term else quoted(claim.text)
 
 
 def type_name(kind: Type | None) -> str | None:
@@ -105,15 +103,12 @@ def _signature(subject: Subject) -> Iterator[Block]:
         result = kind_of("return", function.returns, found, ("the result",))
     else:
         result = "None"
-    yield Field(
-        "Signature", (Code(f"{function.name}({', '.join(shown)}){f' -> {result}' if result else ''}"),)
-    )
-    if guessed:
-        yield say(
-            "The author declares no type for {}, so that is a guess from the code.", listed(guessed, " or ")
-        )
-    if missing:
-        yield say("The code does not show the type of {}. Add it.", listed(missing, " or "))
+    header = Code(f"{function.name}({', '.join(shown)}){f' -> {result}' if result else ''}")
+    remarks = [
+        line("The type is a guess for {}.", listed(guessed)) if guessed else (),
+        line("Add the type of {}.", listed(missing)) if missing else (),
+    ]
+    yield Field("Signature", line("{}. {}", header, joined(remarks)) if any(remarks) else (header,))
 
 
 def _hands_over(subject: Subject) -> bool:

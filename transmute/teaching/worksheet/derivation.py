@@ -2,100 +2,98 @@
 
 import ast
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
 
 from transmute.facts.flow import blocks_of
 from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in, names_read
 from transmute.facts.setting import old, statements_after
-from transmute.report import Verdict
-from transmute.source.syntax import conjoin, free_names, parameters, same, substitute
-from transmute.teaching.subject import Subject
+from transmute.method.draft import STACK_ROUTES
+from transmute.source.syntax import conjoin, conjuncts, free_names, is_old, map_children, same, substitute
+from transmute.teaching.subject import BUILT_UP, Subject
 from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import (
     Block,
-    Bullets,
     Code,
-    Display,
-    Heading,
+    Field,
     Line,
+    Paragraph,
+    joined,
     line,
     listed,
-    say,
+    names,
     sentence,
     source,
 )
 from transmute.teaching.worksheet.ordering import orders_of
 from transmute.teaching.worksheet.proof_words import remarks, verdict_on
-from transmute.teaching.worksheet.state_variables import meaning_of_old
 
 
 def derivation_of(subject: Subject) -> Iterator[Block]:
-    parts = {
-        blocks.INITIAL_VALUES: _initial_values,
-        blocks.DRIVER: _driver,
-        blocks.ORDER: orders_of,
-        blocks.PROGRESS: _progress,
-        blocks.RESULT: _result,
-    }
-    for title, part in parts.items():
-        yield Heading(title)
-        yield from part(subject)
+    yield from _initial_values(subject)
+    yield from _driver(subject)
+    yield from orders_of(subject)
+    yield Field(blocks.PROGRESS, _progress(subject))
+    yield from _result(subject)
     if subject.finished:
-        yield Heading(blocks.WHOLE)
-        yield source(subject.finished.listing.text)
+        yield source(subject.finished.code)
 
 
 def termination_of(subject: Subject) -> Iterator[Block]:
     study = subject.study
-    if study.termination:
-        yield say("{} So the loop cannot go round for ever.", sentence(study.termination))
-    yield verdict_on(subject, study.proof.terminates, "the loop ends")
+    measure = sentence(study.termination) if study.termination else ()
+    yield Paragraph(joined([measure, verdict_on(study.proof.terminates, "the loop ends")]))
     yield from remarks(subject, "termination")
 
 
 def _initial_values(subject: Subject) -> Iterator[Block]:
     setting, invariant = subject.setting, subject.study.invariant
+    initial = setting.initial or subject.set_up
+    own = {key: initial[key] for key in subject.state if key in initial and not same(initial[key], old(key))}
+    starts = [line("{} starts as {}", Code(key), _as_given(value)) for key, value in own.items()]
+    if kept := [key for key in subject.state if key not in own]:
+        starts.append(line("{} {} as given", names(kept), "starts" if len(kept) == 1 else "start"))
+    said = [line("{}.", listed(starts)) if starts else ("there is no state variable.",)]
+    if invariant and free_names(invariant) & set(setting.changing) <= setting.initial.keys():
+        fixed = {key: setting.at_start[key] for key in setting.constants if key in setting.at_start}
+        claims = conjuncts(_as_given(substitute(invariant, {**setting.initial, **fixed})))
+        if telling := [one for claim in claims for one in _without_the_obvious(claim)]:
+            said.append(line("The invariant then says {}.", conjoin(telling)))
+    if invariant:
+        said.append(verdict_on(subject.study.proof.established, "the initial values establish the invariant"))
+    yield Field(blocks.INITIAL_VALUES, joined(said))
 
-    def start(key: str) -> Line:
-        is_passed = key in parameters(setting.entry.node)
-        if key not in setting.initial or (same(setting.initial[key], old(key)) and not is_passed):
-            return line("{} starts with the value that it has when the loop is reached.", Code(key))
-        if same(setting.initial[key], old(key)):
-            return line("{} starts with the value that it has at the call.", Code(key))
-        is_default = key in setting.defaulted and same(setting.defaulted[key], setting.initial[key])
-        return line("{} starts as {}{}.", Code(key), setting.initial[key], ", its default" * is_default)
 
-    if not setting.changing:
-        yield say("There is no state variable to give a value to.")
+def _as_given(node: Any) -> Any:
+    """At the start, `old(n)` is just `n`."""
+    return node.args[0] if isinstance(node, ast.Call) and is_old(node) else map_children(node, _as_given)
+
+
+def _without_the_obvious(claim: ast.expr) -> Iterator[ast.expr]:
+    """`0 <= n` for `0 <= n <= n`."""
+    if not isinstance(claim, ast.Compare):
+        yield claim
         return
-    spoken = free_names(invariant) if invariant else set()
-    fixed = {
-        key: setting.at_start[key] for key in setting.constants if key in spoken & setting.at_start.keys()
-    }
-    stays = (line("{} is {}, and stays so.", Code(key), value) for key, value in fixed.items())
-    yield Bullets((*map(start, setting.changing), *stays))
-    if invariant is None:
-        return
-    if spoken & set(setting.changing) <= setting.initial.keys():
-        at_start = substitute(invariant, {**setting.initial, **fixed})
-        yield say("With these values put in, the invariant reads:")
-        yield Display((at_start,))
-        yield from meaning_of_old(at_start) if "old" not in spoken else ()
-    yield verdict_on(subject, subject.study.proof.established, "the initial values establish the invariant")
+    for sign, (left, right) in zip(claim.ops, pairwise([claim.left, *claim.comparators]), strict=True):
+        if not (same(left, right) and isinstance(sign, ast.Eq | ast.LtE | ast.GtE)):
+            yield ast.Compare(left, [sign], [right])
 
 
 def _driver(subject: Subject) -> Iterator[Block]:
-    loop = subject.plan.draft.loop.node
+    loop, route = subject.plan.draft.loop.node, subject.plan.draft.route
     if isinstance(loop.test, ast.Constant):
-        yield say("No one test at the top of a round says whether the recursion goes on, so the driver is:")
+        why: Line = ("no one test says whether the recursion goes on",)
+    elif route in STACK_ROUTES:
+        why = ("there is work to do until the stack is empty",)
+    elif route in BUILT_UP:
+        why = line("the answer is complete when {}", subject.negation(loop.test))
     else:
-        yield say(
-            "The recursion halts when {}. The driver is the negation of that:", subject.negation(loop.test)
-        )
-    yield source(f"while {subject.spell(loop.test)}:")
+        why = line("the recursion halts when {}", subject.negation(loop.test))
+    said = [line("{}, so {}.", why, Code(f"while {subject.spell(loop.test)}"))]
     if ways_out := list(_ways_out(subject, loop.body, ())):
-        yield say("The loop can end in the middle of a round:")
-        yield Bullets(tuple(ways_out))
+        said.append(line("A round can also end the loop: {}.", joined(ways_out, "; ")))
+    yield Field(blocks.DRIVER, joined(said))
 
 
 def _ways_out(subject: Subject, block: Sequence[ast.stmt], tests: tuple[ast.expr, ...]) -> Iterator[Line]:
@@ -104,7 +102,7 @@ def _ways_out(subject: Subject, block: Sequence[ast.stmt], tests: tuple[ast.expr
         match statement:
             case ast.Return() | ast.Break() | ast.Raise():
                 leaving = Code(subject.spell(statement))
-                yield line("{} when {} is true", leaving, conjoin(tests)) if tests else (leaving,)
+                yield line("{} when {}", leaving, conjoin(tests)) if tests else (leaving,)
             case ast.If(test, body, orelse):
                 yield from _ways_out(subject, body, (*tests, test))
                 yield from _ways_out(subject, orelse, (*tests, subject.negation(test)))
@@ -113,7 +111,7 @@ def _ways_out(subject: Subject, block: Sequence[ast.stmt], tests: tuple[ast.expr
                     yield from _ways_out(subject, inner, ())
 
 
-def _progress(subject: Subject) -> Iterator[Block]:
+def _progress(subject: Subject) -> Line:
     loop = subject.plan.draft.loop
     tested = set(names_read([loop.node.test])) & set(subject.setting.changing)
     changes = {
@@ -124,38 +122,34 @@ def _progress(subject: Subject) -> Iterator[Block]:
     assigning = [text for text, change in changes.items() if any(key in tested for _, key in change.rebound)]
     in_place = [text for text, change in changes.items() if any(key in tested for _, key in change.mutated)]
     if isinstance(loop.node.test, ast.Constant):
-        yield say("The driver is never false, so each round must bring the loop closer to a way out.")
-        return
-    aim = "Each round must bring the driver closer to being false."
+        return ("the driver is never false, so each round must come closer to a way out.",)
+    if subject.plan.draft.route in STACK_ROUTES:
+        return ("each round works on the call at the top of the stack, and may add the calls that it makes.",)
     if moving := assigning or in_place:
-        yield say("{} What it tests is changed by {}.", aim, listed(map(Code, moving)))
-    else:
-        yield say("{} No update assigns what it tests, so that is left to the rest of the body.", aim)
+        return line("what the driver tests is changed by {}.", listed(map(Code, moving)))
+    return ("no update assigns what the driver tests, so that is left to the rest of the body.",)
 
 
 def _result(subject: Subject) -> Iterator[Block]:
     study, loop = subject.study, subject.plan.draft.loop
-    if study.exit_claim:
-        yield say("Once the driver is false, the invariant gives:")
-        yield Display((study.exit_claim,))
-    if after := [*loop.node.orelse, *(statements_after(loop.definition.node.body, loop.node) or ())]:
-        waiting = " and the work that waited" * (subject.plan.draft.route == "pending")
-        yield say("The loop is followed by the base case{}:", waiting)
-        yield source("\n".join(map(subject.spell, after)))
-    elif not isinstance(loop.node.test, ast.Constant):
-        yield say("Nothing is left to do after the loop.")
-    else:
-        yield say("The result comes from the way out that is taken.")
+    said = [line("once the driver is false, {}.", study.exit_claim)] if study.exit_claim else []
+    after = [*loop.node.orelse, *(statements_after(loop.definition.node.body, loop.node) or ())]
     if study.result:
-        yield say("So the result is {}.", study.result)
+        said.append(line("{} result is {}.", "So the" if said else "the", study.result))
+    elif subject.plan.draft.route == "pending":
+        said.append(line("{} base case follows, and then the work that waited.", "The" if said else "the"))
+    elif len(after) == 1 and isinstance(after[0], ast.Return):
+        said.append(
+            line("{} loop is followed by {}.", "The" if said else "the", Code(subject.spell(after[0])))
+        )
+    elif not said:
+        said.append(
+            ("the base case follows the loop." if after else "nothing is left to do after the loop.",)
+        )
     contracts = (loop.program.claims_of(link.node) for link in subject.setting.chain)
-    if promised := [claim.term for claims in contracts for claim in claims.ensures if claim.term]:
-        yield say("The author's postcondition is {}.", conjoin(promised))
-        yield verdict_on(subject, study.proof.exit, "the postcondition holds at the exit")
-    elif study.result:
-        yield verdict_on(subject, study.proof.exit, "this is the result of each call that returns")
-    elif study.proof.exit is Verdict.PROVED and study.exit_claim:
-        yield verdict_on(subject, study.proof.exit, "the assertion above holds once the driver is false")
-    elif study.proof.exit is Verdict.UNKNOWN:
-        yield verdict_on(subject, study.proof.exit, "the invariant gives the result")
+    if any(claim.term for claims in contracts for claim in claims.ensures):
+        said.append(verdict_on(study.proof.exit, "the postcondition holds at the exit"))
+    elif study.proof.exit and (study.invariant or study.result):
+        said.append(verdict_on(study.proof.exit, "the invariant gives the result"))
+    yield Field(blocks.RESULT, joined(said))
     yield from remarks(subject, "result")

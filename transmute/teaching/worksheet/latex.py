@@ -13,7 +13,7 @@ from transmute.terms.notation import show
 from transmute.terms.typeset import latex
 
 # In characters: the width of a table, what stands between two columns, and a column that is left to fill in.
-_TABLE_WIDTH, _COLUMN_GAP, _EMPTY_COLUMN = 78, 2, 26
+_TABLE_WIDTH, _COLUMN_GAP, _EMPTY_COLUMN = 90, 2, 26
 _DEEPEST_INDENT = 48
 _SHARE_OF_LINE = 0.94
 # What has up to this many lines stays on one page.

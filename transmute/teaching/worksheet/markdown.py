@@ -12,7 +12,7 @@ from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import Block, Line, Sheet, Span, Strong
 from transmute.terms.notation import show
 
-_HEADINGS = {"sheet": "#", "step": "##", "part": "###"}
+_HEADINGS = {"sheet": "#", "step": "##"}
 _MARKUP = re.compile(r"[\\`*_\[\]#~$|]")
 # By themselves, the underscores would be a break between sections.
 _LINE_TO_WRITE_ON = "&nbsp;" + "_" * 70

@@ -8,95 +8,102 @@ from transmute.method.order.judging import OrderJudge, drag_case
 from transmute.method.state.registerize import Case
 from transmute.report import Call, Order
 from transmute.source.scopes import bindings_in
-from transmute.source.syntax import conjoin, name
+from transmute.source.syntax import conjoin
 from transmute.teaching.prose import failure, tally
-from transmute.teaching.subject import Subject
+from transmute.teaching.subject import BUILT_UP, Subject
+from transmute.teaching.symbols import meanings, shortened
+from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import (
     Block,
-    Bullets,
     Code,
     Display,
+    Field,
     Line,
     Paragraph,
     Strong,
+    joined,
     line,
     listed,
     names,
     say,
     sentence,
     source,
+    worded,
 )
 from transmute.teaching.worksheet.proof_words import verdict_on
 
 
 def orders_of(subject: Subject) -> Iterator[Block]:
-    dragging = (
-        " To check an order, drag the invariant through it: after each update, write what is true by then."
+    proof = subject.study.proof
+    restored = (
+        verdict_on(proof.restored, "the body restores the invariant") if subject.study.invariant else ()
     )
-    yield say(
-        "A call passes its arguments all at once, but a loop must make its updates one after another.{}",
-        dragging if subject.study.invariant else "",
-    )
-    judges = [OrderJudge(subject.plan, case) for case in subject.cases]
-    judged = [(judge, judge.summary(listed=True)) for judge in judges]
-    for judge, call in judged:
-        yield from _case(subject, judge.case, call)
-    if subject.study.invariant:
-        yield verdict_on(subject, subject.study.proof.restored, "the body restores the invariant")
-    wrong = [(judge, call, one) for judge, call in judged for one in call.orders if one.verdict == "wrong"]
-    if wrong:
-        yield from _wrong_order(*wrong[0])
+    if all(len(case.updates) < 2 for case in subject.cases):
+        how = "no call makes two updates" if subject.cases else "the last call goes on the stack first"
+        is_told = subject.cases or subject.plan.draft.route == "todo"
+        yield Field(blocks.ORDER, joined([(f"{how}." if is_told else "that of the recursion.",), restored]))
+        return
+    dragging = " Dragging the invariant tests an order." * bool(subject.study.invariant)
+    yield Field(blocks.ORDER, joined([line("a loop makes them one by one.{}", dragging), restored]))
+    has_shown_wrong = False
+    for case in subject.cases:
+        judge = OrderJudge(subject.plan, case)
+        call = judge.summary(listed=True)
+        yield from _case(subject, case, call)
+        wrong = next((one for one in call.orders if one.verdict == "wrong"), None)
+        if wrong and not has_shown_wrong:
+            yield from _wrong_order(subject, judge, call, wrong)
+            has_shown_wrong = True
 
 
 def _case(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
     tests = [subject.plainly(step) for step in (case.path or ())[1:] if isinstance(step, ast.expr)]
-    when = line(", reached when {} is true,", conjoin(tests)) if tests and len(subject.cases) > 1 else ()
-    written = line("{} ", Code(text)) if (text := subject.call_of(case)) else ()
-    yield say("The call {}on line {}{} {}", written, str(case.line), when, tally(call))
-    if not case.updates:
-        return
-    yield from _constraints(subject, case, call)
+    when = line(", reached when {},", conjoin(tests)) if tests and len(subject.cases) > 1 else ()
+    text = subject.call_of(case)
+    who = (
+        line("The call {}", Code(text)) if text and subject.plan.draft.route not in BUILT_UP else ("A round",)
+    )
     updates = subject.plan.updates(case)
-    if len(updates) > 1:
-        yield say("The loop uses this order:")
+    if len(case.updates) < 2:
+        only = listed(Code(subject.spell(one)) for one in updates) or ("no update",)
+        yield say("{}{} makes {}{}.", who, when, "only " * bool(updates), only)
+        return
+    yield say(
+        "{}{} {} {}", who, when, tally(call), joined([_constraints(subject, case, call), ("The loop has:",)])
+    )
     dragged = drag_case(subject.plan, case, updates, right=True)
-    yield from _shown(dragged, [subject.spell(update) for update in updates])
+    yield from _shown(subject, dragged, [subject.spell(update) for update in updates])
 
 
-def _constraints(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
-    if call.dependencies:
-        yield Bullets(tuple(sentence(one.reason, call.updates) for one in call.dependencies))
-    if call.cycle:
-        spare = sorted(bindings_in(subject.plan.updates(case)).keys() - bindings_in(case.updates).keys())
-        way_out = (
-            line("first works out a new value in {}", names(spare)) if spare else ("makes them together",)
-        )
-        yield say("{} need each other's old values, so the loop {}.", listed(map(Code, call.cycle)), way_out)
+def _constraints(subject: Subject, case: Case, call: Call) -> Line:
+    if not call.cycle:
+        return joined(sentence(one.reason, call.updates) for one in call.dependencies)
+    spare = sorted(bindings_in(subject.plan.updates(case)).keys() - bindings_in(case.updates).keys())
+    way_out = line("first works out a new value in {}", names(spare)) if spare else ("makes them at once",)
+    return line("{} need each other's old values, so the loop {}.", listed(map(Code, call.cycle)), way_out)
 
 
-def _shown(dragged: Drag | None, updates: Sequence[str]) -> Iterator[Block]:
+def _shown(subject: Subject, dragged: Drag | None, updates: Sequence[str]) -> Iterator[Block]:
     if dragged is None:
         yield source("\n".join(updates))
         return
+    dragged = shortened(dragged, subject.state)
     lines: list[str | ast.expr] = [dragged.assertions[0]]
     for update, after in zip(updates, dragged.assertions[1:], strict=True):
         lines += [*update.split("\n"), after]
     yield Display(tuple(lines))
-    for word, variable in dragged.snapshots.items():
-        yield say("{} is the value that {} had at the top of the body.", name(word), name(variable))
+    if dragged.snapshots:
+        yield Paragraph(joined(map(worded, meanings(dragged.snapshots))))
 
 
-def _wrong_order(judge: OrderJudge, call: Call, order: Order) -> Iterator[Block]:
+def _wrong_order(subject: Subject, judge: OrderJudge, call: Call, order: Order) -> Iterator[Block]:
     waiting = dict(enumerate(call.updates))
     positions = []
     for update in order.updates:
         positions.append(next(position for position, text in waiting.items() if text == update))
         del waiting[positions[-1]]
-    yield say("For comparison, here is a {} order:", Strong("wrong"))
-    yield from _shown(judge.dragged(tuple(positions)), order.updates)
-    parts: list[Line] = [("The invariant is not restored.",)] if order.decided_by == "dragging" else []
-    parts.append(sentence(order.reason, order.updates))
-    if order.counterexample:
-        said = failure(order.counterexample)
-        parts.append(line(said.template, *map(Code, said.code)))
-    yield Paragraph(line(" ".join(["{}"] * len(parts)), *parts))
+    fails = worded(failure(order.counterexample)) if order.counterexample else ()
+    yield say(
+        "Here is a {} order. {}", Strong("wrong"), joined([sentence(order.reason, order.updates), fails])
+    )
+    yield from _shown(subject, judge.dragged(tuple(positions)), order.updates)

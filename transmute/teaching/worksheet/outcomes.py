@@ -4,29 +4,32 @@ import ast
 
 from transmute.running import child, evaluator
 from transmute.source.syntax import term
+from transmute.teaching.lesson_traces import as_lines
 from transmute.teaching.prose import LONGEST_VALUE, cut, doing
-from transmute.teaching.worksheet.blocks import Code, Line, line, listed
+from transmute.teaching.worksheet.blocks import Code, Line, line, listed, worded
 
 
 def value(shown: str) -> Code:
     return Code(cut(shown, LONGEST_VALUE))
 
 
-def _gives(shown: str) -> Line:
-    said = doing("return", shown, "s")
-    return line(said.template, *map(Code, said.code))
+def _printing(text: str) -> Line:
+    lines = as_lines(text).split("\n")
+    if "" in lines:  # An empty line would not show.
+        return line("prints {}", value(repr(text)))
+    return line("prints {}{}", "the lines " * (len(lines) > 1), listed(map(Code, lines), ", "))
 
 
 def what_it_does(call: str, outcome: evaluator.Outcome | child.RealOutcome, *, in_full: bool = False) -> Line:
     """Without `in_full`, the arguments are shown only where they are the point of the call."""
     if isinstance(outcome, child.RealOutcome) and outcome.stopped:
         return (outcome.shown,)
-    parts = [line("prints {}", value(repr(outcome.printed)))] if outcome.printed else []
+    parts = [_printing(outcome.printed)] if outcome.printed else []
     is_for_effect = outcome.shown == "None"
     could_change = is_for_effect and not parts and any(sign in outcome.arguments for sign in "[{")
     if outcome.arguments and (in_full or could_change or _changes_arguments(call, outcome.arguments)):
         parts.append(line("leaves its arguments as {}", value(outcome.arguments)))
-    return listed(parts if is_for_effect and parts else [*parts, _gives(outcome.shown)])
+    return listed(parts if is_for_effect and parts else [*parts, worded(doing("return", outcome.shown, "s"))])
 
 
 def _changes_arguments(call: str, afterwards: str) -> bool:

@@ -53,12 +53,13 @@ class TextWriter:
                 return self._wrapped(line, self._room)
             case blocks.Heading(text, level):
                 text = self.legible(text)
-                rule = {"sheet": "=", "step": "", "part": "-"}[level] * min(cell_len(text), self.width)
+                rule = {"sheet": "=", "step": ""}[level] * min(cell_len(text), self.width)
                 return [self.paint(text, "bold"), *filter(None, [rule])]
             case blocks.Bullets(items):
-                return [row for item in items for row in self._hanging("- ", item)]
+                return [row for item in items for row in self._bullet(item)]
             case blocks.Field(label, value):
-                return self._hanging(f"{label}: ", value) if value else [f"{label}: ".ljust(self._room, "_")]
+                rows = self._wrapped((f"{label}: ", *value), self._room, quote="`" * (len(value) > 1))
+                return rows if value else [f"{label}: ".ljust(self._room, "_")]
             case blocks.Table():
                 return self._table(block)
             case blocks.Display(lines):
@@ -72,9 +73,10 @@ class TextWriter:
         rows = broken(self.legible(show(shown, self.notation)), self._room - 4).split("\n")
         return "\n".join(self.paint(f"    {row}", "cyan") for row in rows)
 
-    def _hanging(self, label: str, line: Line) -> list[str]:
-        rows = self._wrapped(line, self._room - len(label))
-        return [(" " * len(label) if number else label) + row for number, row in enumerate(rows)]
+    def _bullet(self, line: Line) -> list[str]:
+        return [
+            ("  " if number else "- ") + row for number, row in enumerate(self._wrapped(line, self._room - 2))
+        ]
 
     def _wrapped(self, line: Line, width: int, quote: str = "`") -> list[str]:
         text = "".join(self._span(span, width, quote if len(line) > 1 else "") for span in line)

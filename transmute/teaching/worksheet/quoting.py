@@ -4,7 +4,6 @@ import ast
 import doctest
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 from transmute.claims.examples import WrittenCall, doctests_in, written_calls
@@ -24,13 +23,7 @@ _OTHER_MATTER = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Quotation:
-    text: str
-    place: str
-
-
-def purpose_of(document: Document, function: Definition) -> Quotation | None:
+def purpose_of(document: Document, function: Definition) -> str | None:
     """What stands under `Purpose:`; else the prose that opens the docstring or a comment at the `def`."""
     if labelled := _labelled(document, function, "purpose"):
         return labelled
@@ -45,15 +38,15 @@ def purpose_of(document: Document, function: Definition) -> Quotation | None:
     return None
 
 
-def effect_of(document: Document, function: Definition) -> Quotation | None:
+def effect_of(document: Document, function: Definition) -> str | None:
     return _labelled(document, function, "(?:side )?effects?")
 
 
-def _labelled(document: Document, function: Definition, label: str) -> Quotation | None:
+def _labelled(document: Document, function: Definition, label: str) -> str | None:
     for remarks in _remarks(document, function):
         for index, passage in enumerate(remarks):
             found = re.match(rf"{label}(?: statement)? ?:\s*(.*)", passage.start.text, re.IGNORECASE)
-            if found and (quotation := _quotation(found[1], remarks[index:])).text:
+            if found and (quotation := _quotation(found[1], remarks[index:])):
                 return quotation
     return None
 
@@ -76,14 +69,14 @@ def _is_prose(passage: Passage) -> bool:
     return passage.kind is None and not _OTHER_MATTER.match(passage.start.text)
 
 
-def _quotation(first: str, remarks: Sequence[Passage]) -> Quotation:
+def _quotation(first: str, remarks: Sequence[Passage]) -> str:
     """`first` stands for the first of the remarks; the rest of its paragraph follows."""
     texts = [first]
     for previous, passage in pairwise(remarks):
         if passage.start.line > previous.end_line + 1 or not _is_prose(passage):
             break
         texts.append(passage.start.text)
-    return Quotation(" ".join(texts).strip(), remarks[0].start.place)
+    return " ".join(texts).strip()
 
 
 def doctests_of(document: Document, functions: Sequence[Definition]) -> list[doctest.Example]:

@@ -1,16 +1,17 @@
 """From a function to its worksheet: an opening, and the eight steps."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from transmute.teaching.subject import Subject
 from transmute.teaching.versions import as_written
 from transmute.teaching.worksheet import testing
-from transmute.teaching.worksheet.blocks import Block, Code, Sheet, say, source
+from transmute.teaching.worksheet.blocks import Block, Sheet, source
 from transmute.teaching.worksheet.chosen_calls import examples_for
 from transmute.teaching.worksheet.contract import contract_of
 from transmute.teaching.worksheet.derivation import derivation_of, termination_of
 from transmute.teaching.worksheet.state_variables import invariant_of, state_variables_of
-from transmute.teaching.worksheet.tracing import analysis_of
+from transmute.teaching.worksheet.tracing import advice_on, analysis_of
 
 
 def worked_sheet(
@@ -23,22 +24,17 @@ def worked_sheet(
         contract_of(subject),
         testing.tests_of(subject, examples),
         invariant_of(subject),
-        state_variables_of(subject),
+        state_variables_of(subject, examples),
         derivation_of(subject),
         termination_of(subject),
-        testing.run_tests(subject, examples) if run else testing.not_run(subject),
+        testing.run_tests(subject, examples) if run else testing.not_run(),
     )
-    return sheet_of(subject, (), as_written(subject.document, subject.analysis).text, steps)
+    sheet = sheet_of(subject, (), as_written(subject.document, subject.analysis).text, steps)
+    return sheet if run else replace(sheet, advice=tuple(advice_on(subject, examples)))
 
 
 def sheet_of(
     subject: Subject, fields: Sequence[Block], listing: str, steps: Iterable[Iterable[Block]]
 ) -> Sheet:
-    entry, own = Code(subject.entry.node.name), Code(subject.recursive.node.name)
-    if subject.entry == subject.recursive:
-        opening = say("{} is recursive. The design recipe turns it into a loop in eight steps.", own)
-    else:
-        recipe = "The design recipe turns that into a loop in eight steps."
-        opening = say("{} uses the recursive helper {}. {}", entry, own, recipe)
     title = f"Designing a while loop for {subject.entry.name}"
-    return Sheet(title, (*fields, opening, source(listing)), tuple(map(tuple, steps)))
+    return Sheet(title, (*fields, source(listing)), tuple(map(tuple, steps)))

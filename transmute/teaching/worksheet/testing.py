@@ -24,14 +24,12 @@ def tests_of(subject: Subject, examples: Examples) -> Iterator[Block]:
     if written:
         yield say("The author's tests:")
         yield source("\n".join(written))
-    else:
-        yield say(
-            "The file has no tests of it. Write at least one for each base case and each recursive case."
-        )
+    elif not examples.suggested:
+        yield say("Write a test for each base case and each recursive case.")
     if examples.suggested:
         yield say(
-            "Here are some {}calls to test. The outcomes are the recursion's own, so check each by hand.",
-            "more " * bool(written),
+            "{} outcomes are the recursion's own, so check each by hand:",
+            "These further" if written else "These",
         )
         rows = (((Code(call),), what_it_does(call, run.outcome)) for call, run in examples.suggested.items())
         yield Table((("call",), ("outcome",)), tuple(rows))
@@ -42,14 +40,8 @@ def _as_written(example: doctest.Example) -> str:
     return f">>> {statement}\n{example.want}".rstrip("\n")
 
 
-def not_run(subject: Subject) -> Iterator[Block]:
-    yield say(
-        "The tests were not run, since transmute runs your file only when you ask it to. Add {} to run the "
-        "file's doctests on both the recursion and the loop.",
-        Code("--run"),
-    )
-    if not doctests_of(subject.document, subject.functions):
-        yield say("No doctest calls it yet. Write the tests of step 3 as doctests first.")
+def not_run() -> Iterator[Block]:
+    yield say("Run the tests of step 3 on the recursion and on the loop.")
 
 
 def run_tests(subject: Subject, examples: Examples) -> Iterator[Block]:

@@ -28,6 +28,8 @@ class Dragging {
       ...(steps.length ? [this.assertion(steps[place + 1], place + 1 - made)] : []),
     ]);
     this.find(".dragging").replaceChildren(...(steps.length ? [this.assertion(steps[0], -made)] : []), ...lines);
+    const named = new Set(steps.slice(0, made + 1).flatMap((step) => this.table.steps[step][2]));
+    this.find(".names").replaceChildren(...pieces([...named]));
     for (const goal of all(".goal", this.root)) goal.hidden = made < updates.length;
     for (const end of all(".conclusion", this.root)) end.hidden = beat < this.beats - 1;
     const summary = this.calls.length ? this.showTrace(this.isRunBeat(beat)) : "";
@@ -42,7 +44,7 @@ class Dragging {
   /** `ahead` counts the updates from the present assertion to this one. */
   assertion(step, ahead) {
     if (ahead > 0) return element("li", { class: "assertion blank", "aria-hidden": true }, "?");
-    const [math, python, names] = this.table.steps[step];
+    const [math, python] = this.table.steps[step];
     const claim = element(
       "span",
       { class: "claim" },
@@ -50,7 +52,7 @@ class Dragging {
       element("span", { class: "as-python" }, ...pieces(python)),
     );
     const age = ["current", "previous"][-ahead] ?? "past";
-    return element("li", { class: `assertion ${age}` }, claim, ...pieces(names));
+    return element("li", { class: `assertion ${age}` }, claim);
   }
 
   showTrace(hasRun) {
@@ -58,7 +60,7 @@ class Dragging {
     const isTraced = trace.endings.length > 0;
     this.calls.forEach((button, at) => button.setAttribute("aria-pressed", at === this.call));
     this.find(".trace").hidden = !isTraced;
-    this.find(".trace").replaceChildren(isTraced ? traceTable(trace, hasRun) : "");
+    this.find(".trace").replaceChildren(isTraced ? traceTable(trace, hasRun, this.find(".trace").dataset.beside) : "");
     this.find(".trace-remark").textContent = trace.remark;
     this.find(".trace-summary").textContent = hasRun || !isTraced ? trace.summary : "";
     return trace.summary;

@@ -60,6 +60,7 @@ function wayForward() {
     verdict: "Reveal",
     temporary: "Try it",
     forms: "The loop",
+    runs: "Run it",
     arguments: "Why it ends",
   };
   return [labels[next.dataset.stage], () => show(next)];
@@ -99,9 +100,11 @@ function showControls() {
   byId("next").querySelector(".label").textContent = label;
   byId("next").disabled = !action;
   byId("back").disabled = beat === 0 && !earlier();
+  document.querySelector("[data-go=ask]").textContent = questionOf(opening()) ? "Question" : "Recursion";
   byId("contents").selectedIndex = OPENINGS.indexOf(opening());
   for (const button of all("[data-go]")) {
     const target = slideFor(button.dataset.go);
+    button.hidden = !target;
     button.disabled = !target || !isOpen(target);
     button.setAttribute("aria-current", target === (slide.dataset.stage === "temporary" ? slideFor("verdict") : slide) && "step");
   }
@@ -144,6 +147,19 @@ function listenToQuestion(question, root) {
   });
 }
 
+function listenToRuns(root) {
+  const [calls, traces] = [all(".calls button", root), all(".trace", root)];
+  for (const chosen of calls) {
+    chosen.addEventListener("click", () => {
+      calls.forEach((call, at) => {
+        call.setAttribute("aria-pressed", call === chosen);
+        traces[at].hidden = call !== chosen;
+      });
+      redraw();
+    });
+  }
+}
+
 function onKey(event) {
   if (event.altKey || event.ctrlKey || event.metaKey) return;
   const move = { ArrowRight: goForward, PageDown: goForward, ArrowLeft: goBack, PageUp: goBack }[event.key];
@@ -151,7 +167,7 @@ function onKey(event) {
   const card = question?.cards[["a", "b", "c"].indexOf(event.key.toLowerCase())];
   if (move) move();
   else if (card && !question.isArranging) choose(card.dataset.order);
-  else if (event.key.toLowerCase() === "n" && question?.table.updates.length > 1) choose(NO_ORDER);
+  else if (event.key.toLowerCase() === "n" && question) choose(NO_ORDER);
   else return;
   event.preventDefault();
 }
@@ -169,6 +185,7 @@ function setDark(isDark) {
 
 function start() {
   QUESTIONS.forEach(listenToQuestion);
+  all(".runs").forEach(listenToRuns);
   document.addEventListener("keydown", onKey);
   byId("back").addEventListener("click", goBack);
   byId("next").addEventListener("click", goForward);

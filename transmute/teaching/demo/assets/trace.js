@@ -4,22 +4,23 @@
 const WIDEST_SIDE = { narrow: 13, wide: 17 };
 
 function widthOf(trace) {
-  const widest = (name, at) => Math.max(name.length, ...trace.rows.map(([, cells]) => cells[at]?.length ?? 0));
-  return trace.columns.reduce((sum, name, at) => sum + widest(name, at) + 1, 0);
+  const lines = (at) => trace.rows.flatMap(([, ...sides]) => sides.slice(0, 2).filter(Array.isArray).flatMap((cells) => cells[at]?.split("\n") ?? []));
+  const widest = (name, at) => Math.max(name.length, ...lines(at).map((line) => line.length));
+  return [...trace.columns, ...trace.extra].reduce((sum, name, at) => sum + widest(name, at) + 1, 0);
 }
 
 /** The two sides stand beside each other. In a wide table, a row of the loop's stands under one that it differs from. */
-function traceTable(trace, hasRun) {
+function traceTable(trace, hasRun, reference) {
   const isStacked = widthOf(trace) > WIDEST_SIDE[NARROW.matches ? "narrow" : "wide"];
-  const width = Math.max(trace.columns.length, 1);
+  const ours = [...trace.columns, ...trace.extra];
+  const theirs = trace.columns;
   const heading = (scope, text, more = {}) => element("th", { scope, ...more }, text);
-  const across = (text, kind = "") => [element("td", { colspan: width, class: `side across ${kind}` }, text)];
+  const across = (columns, text, kind = "") => [element("td", { colspan: columns.length || 1, class: `side across ${kind}` }, text)];
   const breakable = (name) => name.split(/(?<=_)/).flatMap((part) => [part, element("wbr", {})]);
-  const names = () =>
-    trace.columns.map((name, at) => element("th", { scope: "col", class: at ? "" : "side" }, ...breakable(name)));
+  const names = (columns) => columns.map((name, at) => element("th", { scope: "col", class: at ? "" : "side" }, ...breakable(name)));
 
-  function cells(values, differing = []) {
-    if (!values.length) return across(trace.columns.length ? "has ended" : "", "over");
+  function cells(columns, values, differing = []) {
+    if (!Array.isArray(values)) return across(columns, values, "over");
     return values.map((value, at) =>
       element("td", { class: at ? "" : "side" }, differing.includes(at) ? element("mark", {}, value) : value),
     );
@@ -32,31 +33,32 @@ function traceTable(trace, hasRun) {
 
   function rowsFor(label, recursion, loop, differs, isParting) {
     const kind = hasRun && isParting ? "parting" : "";
-    if (!isStacked) return [row(label, kind, ...recursion, ...(hasRun ? loop : across("")))];
-    return [row(label, "", ...recursion), ...(hasRun && differs ? [row("this order", `under ${kind}`, ...loop)] : [])];
+    if (!isStacked) return [row(label, kind, ...recursion, ...(hasRun ? loop : across(ours, "")))];
+    const upper = row(label, "", ...recursion, ...trace.extra.map(() => element("td", {})));
+    return [upper, ...(hasRun && (differs || trace.extra.length) ? [row("this order", `under ${kind}`, ...loop)] : [])];
   }
 
   let previous = -1;
   const body = trace.rows.flatMap(([round, recursion, loop, differing]) => {
-    if (!hasRun && !recursion.length) return [];
-    const gap = round > previous + 1 ? rowsFor("⋮", across(""), across(""), false, false) : [];
+    if (!hasRun && !Array.isArray(recursion)) return [];
+    const gap = round > previous + 1 ? rowsFor("⋮", across(theirs, ""), across(ours, ""), false, false).slice(0, 1) : [];
     previous = round;
-    const isParting = round === trace.parting;
-    return [...gap, ...rowsFor(round || "start", cells(recursion), cells(loop, differing), differing.length, isParting)];
+    const differs = differing.length > 0 && loop !== "";
+    return [...gap, ...rowsFor(round || "start", cells(theirs, recursion), cells(ours, loop, differing), differs, round === trace.parting)];
   });
 
   const [expected, got] = trace.endings;
-  const ending = across(trace.endings_differ ? element("mark", {}, got) : got);
+  const ending = across(ours, trace.endings_differ ? element("mark", {}, got) : got);
   const partsLast = trace.endings_differ && trace.parting === null;
-  const foot = rowsFor("end", across(expected), ending, got !== expected, partsLast);
+  const foot = rowsFor("end", across(theirs, expected), ending, trace.endings_differ || got !== expected, partsLast);
 
   const differs = trace.parting !== null || got !== expected;
-  const stackedTitle = `The recursion${!hasRun ? "" : differs ? ", and this order where it differs" : " and this order"}`;
-  const titles = isStacked ? [stackedTitle] : ["The recursion", "This order"];
-  const sides = titles.map((text) => heading("colgroup", text, { colspan: width, class: "side" }));
+  const beneath = trace.extra.length ? ", with this order under it" : differs ? ", and this order where it differs" : " and this order";
+  const sides = isStacked ? [[reference + (hasRun ? beneath : ""), ours]] : [[reference, theirs], ["This order", ours]];
+  const titles = sides.map(([text, columns]) => heading("colgroup", text, { colspan: columns.length || 1, class: "side" }));
   const head = [
-    element("tr", {}, heading("col", "Round", { rowspan: 2 }), ...sides),
-    element("tr", {}, ...titles.flatMap(names)),
+    element("tr", {}, heading("col", "Round", { rowspan: 2 }), ...titles),
+    element("tr", {}, ...sides.flatMap(([, columns]) => names(columns))),
   ];
   const parts = [element("thead", {}, ...head), element("tbody", {}, ...body), element("tfoot", {}, ...foot)];
   return element("table", { class: isStacked ? "stacked" : "" }, ...parts);
