@@ -168,7 +168,7 @@ def test_a_loop_that_nobody_knows_to_stop_is_unknown():
     [
         ("", "a > 0", "a //= 2", "a drops to half or less each time round and never goes below 0."),
         ("", "a < b", "a += 1", "b - a drops by 1 each time round and never goes below 0."),
-        ("", "a <= b", "a += 3", "b - a drops by 3 each time round, and the loop cannot go on once"),
+        ("", "a <= b", "a += 3", "b - a drops by 3 each time round, and no round starts below 0"),
         (
             "",
             "a > 0",

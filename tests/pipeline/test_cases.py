@@ -7,7 +7,7 @@ from transmute.source.comments import scan_comments
 
 CASES = {
     f"{kind}-{name}": case
-    for kind in ("paper", "tail", "delayed", "awkward", "subtle", "trees")
+    for kind in ("paper", "tail", "delayed", "awkward", "subtle", "board", "trees")
     for name, case in cases(kind).items()
 }
 
@@ -30,6 +30,8 @@ def test_case(name):
         assert case["expect"] != "accumulator" or count_loops(file.output) == 1
         for text in case.get("holds", ()):
             assert text in file.output
+        for text in case.get("lacks", ()):
+            assert text not in file.output
         if deep := case.get("deep"):
             got, expected = observe(file.output, deep, 10**8), observe_with_deep_stack(source, deep)
             # Python 3.12 limits nested generators whatever the recursion limit, and so gives no value.
@@ -38,7 +40,9 @@ def test_case(name):
 
 
 @pytest.mark.parametrize("form", ["accumulative", "state"])
-@pytest.mark.parametrize("name", [name for name in CASES if not name.startswith(("tail", "subtle", "trees"))])
+@pytest.mark.parametrize(
+    "name", [name for name in CASES if not name.startswith(("tail", "subtle", "board", "trees"))]
+)
 def test_an_earlier_form_runs_and_goes_on_to_a_loop(name, form):
     case = CASES[name]
     earlier = convert(case["source"], to=form).output

@@ -131,7 +131,9 @@ class Annotator:
     @property
     def _says_why_it_ends(self) -> bool:
         is_asked = self._options.assertions != "none" and self._options.to == "while"
-        return is_asked and bool(self._study.termination)
+        # On its own it is not worth a guess at the types, unless it warns of calls that never stop.
+        is_worth_it = self.writes_invariant or bool(self._study.taken) or not self._study.assumed_otherwise
+        return is_asked and is_worth_it and bool(self._study.termination)
 
     @cached_property
     def _said_at_exit(self) -> ast.expr | None:

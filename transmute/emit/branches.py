@@ -11,7 +11,6 @@ import ast
 from collections.abc import Iterator
 
 from transmute.facts.flow import Block, falls_through
-from transmute.method.loop.driver import driver
 from transmute.method.order.plan import Plan
 from transmute.source.remarks import Remark
 from transmute.source.syntax import changed, same
@@ -28,7 +27,7 @@ def with_shared_ending(body: Block, plan: Plan) -> tuple[Block, Block]:
             break
         shared.insert(0, endings[0])
         [choice] = _without_ending([choice])
-    return [*body[:-1], *_tidied([choice], plan), *shared] if shared else body, shared
+    return [*body[:-1], choice, *shared] if shared else body, shared
 
 
 def _last_statement(block: Block) -> ast.stmt:
@@ -50,18 +49,3 @@ def _without_ending(block: Block) -> Block:
             changed(last, body=_without_ending(last.body), orelse=_without_ending(last.orelse)),
         ]
     return block[: block.index(_last_statement(block))] or [Remark()] if falls_through(block) else block
-
-
-def _tidied(block: Block, plan: Plan) -> Block:
-    """A case that has nothing left to do needs no branch."""
-    if not block or not isinstance(last := block[-1], ast.If):
-        return [] if all(isinstance(one, Remark) for one in block) else block
-    body, orelse = _tidied(last.body, plan), _tidied(last.orelse, plan)
-    if orelse and not body:
-        return [
-            *block[:-1],
-            changed(
-                last, test=driver(plan.draft.context, [last.test], [ast.Return(None)]), body=orelse, orelse=[]
-            ),
-        ]
-    return [*block[:-1], changed(last, body=body or [ast.Pass()], orelse=orelse)]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from transmute.claims.attaching import claims_reader
+from transmute.claims.passages import comments_inside
 from transmute.emit.fold import Fold
 from transmute.emit.formatting import formatted
 from transmute.emit.forms import Rewritten
@@ -87,7 +88,7 @@ class Editor:
 
     def _folding(self, fold: Fold, wrapper: Function) -> tuple[Edit, ...]:
         helper, lines = self._definition.node, self._document.lines
-        end = last_line(helper)
+        end = max([last_line(helper), *(comment.line for comment in comments_inside(lines, helper))])
         while not lines[end].strip():
             end += 1
         start = _start_with_comments(lines, helper)

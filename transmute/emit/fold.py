@@ -9,7 +9,8 @@ return go(n, 1)                     return accum
 import ast
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from itertools import starmap
+from itertools import starmap, takewhile
+from typing import TypeGuard
 
 from transmute.facts.flow import (
     Block,
@@ -151,10 +152,14 @@ def find_fold(draft: Draft) -> Fold | None:
 
 def folded(fold: Fold, body: Block) -> Block:
     """What stands in place of the holder, given the helper's final body."""
-    own = fold.own_statements(body)
+    whole = fold.own_statements(body)
 
     def build(call: ast.Call, rest: Block, result: str, is_last: bool) -> Block:
-        start = [*fold.introduction(), *fold.initial_values(call)]
+        # Inner functions go first, so that the first values stand next to their loop.
+        passed = identifiers([call])
+        inner = list(takewhile(lambda one: _is_plain_def(one) and one.name not in passed, whole))
+        own = whole[len(inner) :]
+        start = [*fold.introduction(), *inner, *fold.initial_values(call)]
         returns = [one for one in walk(own) if isinstance(one, ast.Return)]
         match rest:
             case [ast.Return(ast.Name(given))] if given == result:
@@ -173,6 +178,11 @@ def folded(fold: Fold, body: Block) -> Block:
         return start + without_returns(with_explicit_end(own), result, fold.context.new_name) + rest
 
     return fold.around_call(build)
+
+
+def _is_plain_def(statement: ast.stmt) -> TypeGuard[ast.FunctionDef]:
+    """One that evaluates nothing when it is defined."""
+    return isinstance(statement, ast.FunctionDef) and not names_used([statement])
 
 
 def _with_doubtful_reads(fold: Fold, own: Block) -> Block:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from transmute.emit.assertions import Annotator
 from transmute.emit.branches import with_shared_ending
 from transmute.emit.fold import Fold, find_fold, folded
+from transmute.emit.tidying import tidied
 from transmute.facts.flow import Block, Jump, is_endless, rewrite, walk
 from transmute.facts.types import OTHER, spell
 from transmute.method.draft import STACK_ROUTES, Draft
@@ -114,6 +115,7 @@ def _loop(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     elif is_endless(final):  # Nothing after `while True` runs, so this is said ahead of it.
         before, after = after + before, []
     function = replace(function, {loop: [*before, final, *after]})
+    function = changed(function, body=tidied(plan.draft.context, function.body))
     if any(isinstance(one, ast.Return) and one.value for one in walk(function.body)):
         function = changed(function, body=rewrite(function.body, _with_explicit_none))
     return folded(fold, function.body) if fold else _after_docstring(function, annotator.opening())

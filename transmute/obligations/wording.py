@@ -184,4 +184,4 @@ def termination_argument(descent: Descent) -> str:
     how = how if descent.step is None else f"drops by {descent.step}"
     if descent.stays_natural:
         return f"{first} {how} each time round and never goes below 0."
-    return f"{first} {how} each time round, and the loop cannot go on once it is negative."
+    return f"{first} {how} each time round, and no round starts below 0."

@@ -192,8 +192,16 @@ def _tidy_condition(node: ast.expr, known: Knowledge) -> ast.expr:
     match node:
         case ast.UnaryOp(ast.Not(), ast.UnaryOp(ast.Not(), inner)):
             return _tidy_condition(inner, known)
-    tidy: ast.expr = _tidy(node, known)
-    return tidy
+    return _without_double_negation(_tidy(node, known))
+
+
+def _without_double_negation(condition: ast.expr) -> ast.expr:
+    match condition:
+        case ast.UnaryOp(ast.Not(), ast.UnaryOp(ast.Not(), inner)):
+            return _without_double_negation(inner)
+        case ast.BoolOp():
+            return map_children(condition, _without_double_negation)
+    return condition
 
 
 def _comprehension(node: Any, known: Knowledge) -> Any:

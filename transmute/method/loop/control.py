@@ -60,6 +60,11 @@ def without_returns(block: Block, result: str | None, new_name: NewName) -> Bloc
     return [ast.While(ast.Constant(True), [*once, ast.Break()] if falls_through(once) else once, [])]
 
 
+def raising_flag(loop: ast.For, flag: str) -> ast.stmt:
+    """A loop in which a jump raises the flag, and breaks out of each loop in turn."""
+    return changed(loop, body=_spelled(loop.body, ast.Break, flag, 1))
+
+
 def _by_nesting(block: Block, new_flag: Callable[[], str]) -> Block:
     for index, statement in enumerate(block):
         if isinstance(statement, Jump):
@@ -97,18 +102,17 @@ def _by_leaving(block: Block, leave: type[ast.Break | ast.Continue], new_flag: C
     """Jumps as `leave`. One in an inner loop raises a flag, and breaks out of each loop in turn."""
     direct = set(outside_loops(block))
     flag = new_flag() if any(isinstance(one, Jump) and one not in direct for one in walk(block)) else ""
+    return [*([assign(flag, ast.Constant(False))] if flag else []), *_spelled(block, leave, flag, 0)]
 
-    def spell(block: Block, depth: int) -> Block:
-        def change(statement: ast.stmt) -> Block | None:
-            if isinstance(statement, Jump):
-                return [assign(flag, ast.Constant(True)), ast.Break()] if depth else [leave()]
-            if isinstance(statement, LOOPS) and holds(statement.body, Jump):
-                loop = changed(
-                    statement, body=spell(statement.body, depth + 1), orelse=spell(statement.orelse, depth)
-                )
-                return [loop, ast.If(name(flag), [ast.Break() if depth else leave()], [])]
-            return None
 
-        return rewrite(block, change)
+def _spelled(block: Block, leave: type[ast.Break | ast.Continue], flag: str, depth: int) -> Block:
+    def change(statement: ast.stmt) -> Block | None:
+        if isinstance(statement, Jump):
+            return [assign(flag, ast.Constant(True)), ast.Break()] if depth else [leave()]
+        if isinstance(statement, LOOPS) and holds(statement.body, Jump):
+            body = _spelled(statement.body, leave, flag, depth + 1)
+            loop = changed(statement, body=body, orelse=_spelled(statement.orelse, leave, flag, depth))
+            return [loop, ast.If(name(flag), [ast.Break() if depth else leave()], [])]
+        return None
 
-    return [*([assign(flag, ast.Constant(False))] if flag else []), *spell(block, 0)]
+    return rewrite(block, change)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from transmute.facts.assignments import values_assigned
 from transmute.facts.flow import Block, holds
 from transmute.facts.negation import ORDERINGS, negate
+from transmute.facts.types.floats import floats_are_evident
 from transmute.method.context import Context
 from transmute.source.scopes import all_nodes, bindings_in, names_used, own_nodes
 from transmute.source.syntax import conjoin, name
@@ -29,6 +30,11 @@ def driver(context: Context, halting: Sequence[ast.expr], body: Block) -> ast.ex
     return conjoin(negate(test, may_flip) for test in halting)
 
 
+def opposite(context: Context, test: ast.expr) -> ast.expr:
+    """For a test other than the driver, which a NaN may well reach and get past."""
+    return driver(context, [test], [ast.Return(None)])
+
+
 def _is_totally_ordered(
     context: Context, comparison: ast.Compare, halting: Sequence[ast.expr], body: Block
 ) -> bool:
@@ -42,11 +48,24 @@ def _is_totally_ordered(
     arithmetic = ast.Name | ast.BinOp | ast.Constant | ast.operator
     if not all(isinstance(node, arithmetic) for node in all_nodes(unsure)):
         return False
-    # The assumption is made only where a NaN could hardly have led the original to a result.
+    operands = (node for node in all_nodes(sides) if isinstance(node, ast.expr))
+    # The assumption is made only where a NaN could hardly be given, or lead the original to a result.
     unlikely = bool(doubtful & _indices(body)) or (
-        any(map(kinds.seems_number, sides)) and _nan_never_halts(doubtful, halting, body)
+        any(map(kinds.seems_number, operands)) and _nan_never_halts(doubtful, halting, body)
     )
+    counts = bool(names_used(sides) & _counters(body))
+    unlikely = unlikely or (counts and not floats_are_evident(context.program, context.definition))
     return unlikely and context.assume(f"The numbers in `{ast.unparse(comparison)}` are not floats.")
+
+
+def _counters(body: Block) -> set[str]:
+    """The variables that go up or down by a whole number."""
+    found = set()
+    for target, value in values_assigned(body).items():
+        match target, value:
+            case ast.Name(variable), ast.BinOp(ast.Name(source), ast.Add() | ast.Sub(), ast.Constant(int())):
+                found |= {variable} & {source}
+    return found
 
 
 def _indices(body: Block) -> set[str]:

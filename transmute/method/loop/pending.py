@@ -21,11 +21,21 @@ from transmute.facts.flow import Block, read_before_assigned, rewrite, walk, wit
 from transmute.method.context import Context
 from transmute.method.find.sites import Site, sites_in
 from transmute.method.loop.control import without_returns
+from transmute.method.loop.set_up import once_for_all
 from transmute.method.loop.shape import Shaped
+from transmute.method.loop.ways_back import asked_again, forks_of, may_ask_again, tests_to
 from transmute.method.state.rounds import stale_locals, unbinding
-from transmute.model import Definition
-from transmute.source.scopes import bindings_in, declarations, identifiers, local_names
-from transmute.source.syntax import assign, changed, name, parameters, substitute
+from transmute.model import Definition, Scope
+from transmute.source.scopes import (
+    all_nodes,
+    bindings_in,
+    can_rename,
+    declarations,
+    identifiers,
+    local_names,
+    names_used,
+)
+from transmute.source.syntax import assign, changed, fresh, name, parameters, substitute
 from transmute.terms.nodes import target
 
 
@@ -55,6 +65,8 @@ def keep_pending(
     if len(bodies) == 1 and (own_result := _authors_result(context, list(thens.values()), result)):
         thens = {site: then[1:] for site, then in thens.items()}
         result = own_result
+    else:
+        thens = {site: _without_alias(context, then, result) for site, then in thens.items()}
     valued = valued or any(result in identifiers(then) for then in thens.values())
 
     homes = {site: home for home, body in bodies.items() for site in sites_in(body)}
@@ -63,15 +75,24 @@ def keep_pending(
         for home, body in bodies.items()
     }
     variables = dict.fromkeys([*chain.from_iterable(on_the_way_down.values()), *operands])
-    reads = {site: read_before_assigned(then) - {result, *constant} for site, then in thens.items()}
+    body, *partners = bodies.values()
+    steady = {result, *constant, *(() if partners else bindings_in(once_for_all(context, body)))}
+    reads = {site: read_before_assigned(then) - steady for site, then in thens.items()}
     for site in sites:  # What only the way back assigns must not be left over from the call below.
         home = homes[site]
         unset = reads[site] & local_names(home.node) - {*on_the_way_down[home]}
         reads[site] -= unset
         thens[site] = unbinding(sorted(unset)) + thens[site]
+    labels = _labels(thens)
+    differ = len(set(labels.values())) > 1
+    fork = forks_of(body) if differ and not partners else None
+    if fork and may_ask_again(context, fork, body, thens):
+        for site, tests in tests_to(fork):
+            reads[site] |= names_used(tests) - steady
+    else:
+        fork = None
     saved = [variable for variable in variables if any(variable in read for read in reads.values())]
-    kinds = list(dict.fromkeys(_dump(then) for then in thens.values()))
-    tag = context.new_name("case", "kind") if kinds[1:] else None
+    tag = context.new_name("call", "case") if differ and not fork else None
     store = context.new_name("pending" if saved or tag else "depth")
 
     def push(statement: ast.stmt) -> Block | None:
@@ -81,7 +102,7 @@ def keep_pending(
         values = [
             waiting.get(one, name(one)) if one in reads[statement] else ast.Constant(None) for one in saved
         ]
-        label = [ast.Constant(kinds.index(_dump(thens[statement])) + 1)] if tag else []
+        label = [ast.Constant(labels[statement])] if tag else []
         return [_push(store, [*label, *values]), changed(statement, then=[], operands=())]
 
     descents = {home: rewrite(body, push) for home, body in bodies.items()}
@@ -91,10 +112,8 @@ def keep_pending(
             hint = f"Give {variable} a value at the top of the function, and convert again."
             context.refuse("unset-variable", message, hint, site.call)
 
-    ways = {_dump(then): then for then in reversed(thens.values())}
-    *earlier, last = (with_explicit_end(ways[kind]) for kind in kinds)
-    for number, then in reversed(list(enumerate(earlier, 1))):
-        last = [ast.If(ast.Compare(name(tag or ""), [ast.Eq()], [ast.Constant(number)]), then, last)]
+    work = {site: with_explicit_end(then) for site, then in thens.items()}
+    last = asked_again(fork, work.__getitem__) if fork else _by_label(tag or "", labels, work)
     way_back = without_returns(last, result if valued else None, context.new_name) or [ast.Pass()]
     frame = [tag, *saved] if tag else saved
     start = assign(store, ast.List([], ast.Load()) if frame else ast.Constant(0))
@@ -102,6 +121,47 @@ def keep_pending(
     return Unwound(
         [start], descents, result if valued else None, [_ascent(context, store, frame, way_back), *ending]
     )
+
+
+def _labels(thens: Mapping[Site, Block]) -> dict[Site, str]:
+    """A call as the author wrote it. Calls with the same work share a label, and no others do."""
+    by_work: dict[str, str] = {}
+    for site, then in thens.items():
+        written = ast.unparse(site.call)
+        if _dump(then) not in by_work:
+            by_work[_dump(then)] = (
+                fresh(f"{written} #", [f"{written} #", *by_work.values()])
+                if written in by_work.values()
+                else written
+            )
+    return {site: by_work[_dump(then)] for site, then in thens.items()}
+
+
+def _by_label(tag: str, labels: Mapping[Site, str], work: Mapping[Site, Block]) -> Block:
+    firsts = {label: next(site for site in labels if labels[site] == label) for label in labels.values()}
+    *earlier, last = firsts
+    block = work[firsts[last]]
+    for label in reversed(earlier):
+        block = [
+            ast.If(ast.Compare(name(tag), [ast.Eq()], [ast.Constant(label)]), work[firsts[label]], block)
+        ]
+    return block
+
+
+def _without_alias(context: Context, then: Block, result: str) -> Block:
+    """`m = result` and then work on m, as work on the result itself."""
+    match then:
+        case [ast.Assign([ast.Name(alias)], ast.Name(given)), *rest] if given == result:
+            function = context.definition.node
+            closures = (
+                one
+                for one in all_nodes(function.body)
+                if isinstance(one, Scope | ast.Lambda | ast.GeneratorExp)
+            )
+            is_own = alias in local_names(function) - identifiers(closures) and can_rename(rest, alias)
+            if rest and is_own and result not in identifiers(rest):
+                return [substitute(one, {alias: name(result)}, in_claim=False) for one in rest]
+    return then
 
 
 def _dump(block: Block) -> str:

@@ -12,16 +12,18 @@ import ast
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from transmute.facts.flow import Block, Jump, blocks_of, falls_through, holds, outside_loops, walk
+from transmute.facts.flow import Block, Jump, blocks_of, falls_through, holds, outside_loops, rewrite, walk
 from transmute.facts.negation import negate
 from transmute.method.context import Context
-from transmute.method.loop.control import as_loop_body
-from transmute.method.loop.driver import driver
+from transmute.method.find.lift import is_true_or_false
+from transmute.method.loop.control import as_loop_body, raising_flag
+from transmute.method.loop.driver import driver, opposite
 from transmute.method.loop.guards import condition_of
+from transmute.method.loop.set_up import after_the_test, once_for_all
 from transmute.method.state.registerize import Case
 from transmute.model import Step
 from transmute.source.scopes import bindings_in
-from transmute.source.syntax import changed, parameters
+from transmute.source.syntax import assign, changed, name, parameters
 
 PLAIN = (ast.Assign, ast.AugAssign, ast.AnnAssign, ast.Expr)
 _MOST_REPEATED = 2
@@ -46,10 +48,17 @@ class Shaped:
 def shape(context: Context, one_round: Block, cases: Sequence[Case]) -> Shaped:
     """`one_round` ends in a `return` or a jump on every path, and holds the statements of `cases`."""
     one_round, calls = guards_flattened(one_round), {case.statement for case in cases}
-    shaped = _with_driver(context, one_round, calls)
+    once = [one for one in once_for_all(context, one_round) if one not in calls]
+    one_round = guards_flattened(
+        rewrite(one_round, lambda one: [] if one in once else None) if once else one_round
+    )
+    shaped = _with_driver(context, after_the_test(context, one_round, calls), calls) or _with_flag(
+        context, one_round
+    )
     if shaped is None:
         loop = ast.While(ast.Constant(True), as_loop_body(one_round, context.new_name), [], lineno=0)
         shaped = Shaped([loop], loop)
+    shaped = replace(shaped, statements=once + shaped.statements)
     return replace(shaped, cases=tuple(place(case, shaped, calls) for case in cases))
 
 
@@ -69,6 +78,24 @@ def _with_driver(context: Context, one_round: Block, calls: Collection[ast.stmt]
     return None
 
 
+def _with_flag(context: Context, one_round: Block) -> Shaped | None:
+    """A search that starts afresh at each find, and is over when it makes none, is driven by a flag."""
+    jumping = [index for index, statement in enumerate(one_round) if holds([statement], Jump)]
+    if len(jumping) != 1 or _is_stated(context):
+        return None
+    before, search, after = one_round[: jumping[0]], one_round[jumping[0]], one_round[jumping[0] + 1 :]
+    if not isinstance(search, ast.For) or search.orelse or holds(before, ast.Return):
+        return None
+    flag = context.new_name("again", "changed")
+    body = [assign(flag, ast.Constant(False)), *before, raising_flag(search, flag)]
+    loop = ast.While(name(flag), body, [], lineno=0)
+    return Shaped([assign(flag, ast.Constant(True)), loop, *after], loop)
+
+
+def _is_stated(context: Context) -> bool:
+    return bool(context.program.claims_of(context.definition.node).invariants or context.options.invariant)
+
+
 def guards_flattened(block: Block) -> Block:
     """`if bad: raise ... elif ...` as a guard, and what follows it."""
     match block:
@@ -80,7 +107,6 @@ def guards_flattened(block: Block) -> Block:
 def _count_leading(context: Context, block: Block, calls: Collection[ast.stmt]) -> int:
     """How many statements at the start of a round may be repeated to bring its test to the top."""
     function = context.definition.node
-    stated = context.program.claims_of(function).invariants or context.options.invariant
     plain = 0
     for count, statement in enumerate(block):
         if statement in calls:  # A partner's updates are written in one place only.
@@ -90,7 +116,7 @@ def _count_leading(context: Context, block: Block, calls: Collection[ast.stmt]) 
             # A stated invariant speaks of the state in which a round begins.
             disturbs = context.effects.acts(statement) and not only_prints(statement)
             disturbs |= not bindings_in([statement]).keys().isdisjoint(parameters(function))
-            if plain > _MOST_REPEATED or (stated and disturbs):
+            if plain > _MOST_REPEATED or (disturbs and _is_stated(context)):
                 return 0
         elif not condition_of(statement):
             return count
@@ -134,21 +160,31 @@ def _base_cases(context: Context, exits: list[_Exit]) -> Block:
 
 
 def _as_one_value(context: Context, first: _Exit, second: _Exit) -> ast.expr | None:
-    """`if c: return True` and then `return False` is `return c`, where c is True or False itself."""
+    """`if c: return True` and then `return False` is `return c`, or `return bool(c)`."""
     match first.base, second.base:
         case [ast.Return(ast.Constant(bool(one)) as constant)], [ast.Return(ast.Constant(bool(other)))] if (
             one != other
         ):
-            # A constant with no place in the source was made for an `or`, whose operand was found to be so.
-            is_truth = isinstance(first.halting, ast.Compare) and context.kinds.kind(first.halting) == "bool"
-            is_made = not hasattr(constant, "lineno")
             rows = (getattr(base[0], "lineno", 0) for base in (first.base, second.base))
-            lines = context.facts.document.lines
-            is_remarked = any("#" in line for row in rows for line in lines[max(row - 2, 0) : row])
-            if (one and is_made) or (is_truth and not is_remarked):
-                value = first.halting if one else driver(context, [first.halting], [])
-                return value if one or isinstance(value, ast.Compare) else None
+            lines, halting = context.facts.document.lines, first.halting
+            # A constant with no place in the source was made for an `or`, whose operand was found to be so.
+            if one and not hasattr(constant, "lineno"):
+                return halting
+            # A comment beside one of the two would be untrue of both.
+            if any("#" in lines[row - 1] for row in rows if row):
+                return None
+            value = halting if one else opposite(context, halting)
+            if _is_test(value) and is_true_or_false(context, value):
+                return value
+            return ast.Call(context.builtin("bool"), [value], [])
     return None
+
+
+def _is_test(value: ast.expr) -> bool:
+    """Not a variable or a call, whose annotation may say `bool` of any value."""
+    if isinstance(value, ast.BoolOp):
+        return all(map(_is_test, value.values))
+    return isinstance(value, ast.Compare | ast.UnaryOp)
 
 
 def place(case: Case, shaped: Shaped, calls: Collection[ast.stmt] = ()) -> Case:

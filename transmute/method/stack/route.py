@@ -9,15 +9,13 @@ import ast
 from contextlib import suppress
 from dataclasses import replace
 
-from transmute.facts.flow import Block, Jump, map_blocks, rewrite, walk, with_explicit_end
-from transmute.facts.negation import negated
+from transmute.facts.flow import Block, Jump, walk, with_explicit_end
 from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
 from transmute.method.draft import Draft, Route, declared_by, with_body, working_body
 from transmute.method.find.obstacles import check_same_scope
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.find.sites import SeveralCalls
-from transmute.method.loop.driver import driver
 from transmute.method.loop.shape import Shaped, place
 from transmute.method.stack.descents import Spreader
 from transmute.method.stack.disturbance import writes_of
@@ -39,7 +37,7 @@ from transmute.method.state.registerize import Registerizer, bind, is_unchanged,
 from transmute.model import Loop
 from transmute.source.programs import install
 from transmute.source.scopes import bindings_in, identifiers, is_generator
-from transmute.source.syntax import assign, changed, conjoin, conjuncts, parameters
+from transmute.source.syntax import assign, parameters
 
 
 def by_to_do_stack(anatomy: Anatomy) -> Draft | None:
@@ -153,7 +151,6 @@ class _Attempt:
 
     def _draft(self, route: Route, statements: Block, registerizer: Registerizer) -> Draft:
         context, written = self.context, self.context.definition.node
-        statements = _plainly_negated(context, statements)
         node = next(one for one in statements if isinstance(one, ast.While))
         function = with_body(
             written, [*declared_by(written), *registerizer.preamble, *self._fillers, *statements]
@@ -184,19 +181,3 @@ def _without_fillers(
     rounds = ([simultaneously([assign(*pair) for pair in pairs or ()]), Jump()] for pairs in given)
     fillers, _ = split_fillers(context, [*body, *(step for steps in rounds for step in steps)])
     return fillers, body[len(fillers) :]
-
-
-def _plainly_negated(context: Context, block: Block) -> Block:
-    """`t is not None` for `not t is None`, in the tests that were turned round."""
-
-    def plainly(test: ast.expr) -> ast.expr:
-        is_turned = isinstance(test, ast.UnaryOp) and not hasattr(test, "lineno")
-        return driver(context, [negated(test)], [ast.Return(None)]) if is_turned else test
-
-    def respell(statement: ast.stmt) -> Block | None:
-        if not isinstance(statement, ast.If) or hasattr(statement.test, "lineno"):
-            return None
-        parts = [plainly(one) for one in conjuncts(statement.test)]
-        return [map_blocks(changed(statement, test=conjoin(parts)), lambda inner: rewrite(inner, respell))]
-
-    return rewrite(block, respell)

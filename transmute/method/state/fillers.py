@@ -11,7 +11,7 @@ from transmute.facts.flow import Block, Jump, blocks_of, walk
 from transmute.facts.negation import negate_ordered, negated
 from transmute.method.context import Context
 from transmute.source.scopes import bindings_in
-from transmute.source.syntax import name, parameters, same
+from transmute.source.syntax import parameters, same, term
 
 _MAKERS = ("dict", "int", "len", "list", "set", "str", "tuple")
 _NEVER_NONE = (ast.BinOp, ast.UnaryOp, ast.JoinedStr, ast.List, ast.Tuple, ast.Set, ast.Dict, ast.ListComp)
@@ -44,7 +44,8 @@ def _is_needed_once(context: Context, statement: ast.stmt, rest: Block) -> bool:
     later = _values_by_name(rest)
     if _tests_for_none(context, test, variable):
         return all(_is_not_none(context, one, later, {variable}) for one in (value, *later.get(variable, ())))
-    return same(negated(test), name(variable)) and _is_filled_by_each_jump(variable, rest)
+    for_nothing = (f"not {variable}", f"{variable} == []", f"len({variable}) == 0")
+    return any(same(test, term(one)) for one in for_nothing) and _is_filled_by_each_jump(variable, rest)
 
 
 def _tests_for_none(context: Context, test: ast.expr, variable: str) -> bool:
