@@ -24,7 +24,7 @@ Effect = Literal["arguments", "output"]
 LoopKinds = Literal["while", "any"]
 # A "sequence" is a list, a string or a tuple, and nothing says which. No variable is left with that kind.
 Kind = Literal["int", "bool", "float", "str", "list", "tuple", "sequence", "other"]
-Shape = Literal["fixed", "union", "none", "dict", "set", "callable", "class"]
+Shape = Literal["fixed", "union", "none", "dict", "set", "callable", "class", "literal"]
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ class Type:
     """A type. Two are equal where the logic does not tell them apart, so `==` ignores the last three fields.
 
     `parts` are a fixed tuple's items, a union's members, a dict's key and value, a set's item, or a
-    callable's parameters and then its result; None stands for any type. `name` is the annotation's own word.
+    callable's parameters and then its result; None stands for any type. `name` is the annotation's own word,
+    or the list of a `Literal`'s values.
     """
 
     kind: Kind
@@ -106,6 +107,8 @@ class Claims:
     ensures: tuple[Claim, ...] = ()
     decreases: tuple[Claim, ...] = ()
     types: Mapping[str, Type] = field(default_factory=dict)
+    # Sample arguments that are known to be meant, for a function that is held to a reference.
+    examples: tuple[tuple[object, ...], ...] = ()
     # Whether its heading says "float", or has a signature line with a number that need not be whole.
     speaks_of_floats: bool = False
     # Not stated: guesses of parameters' types that take the place of what their use suggests.

@@ -3,6 +3,7 @@
 import ast
 
 import pytest
+from check_support import checked, function
 
 from transmute.model import Claims, Definition, Options, Program
 from transmute.report import TransmuteError
@@ -13,17 +14,6 @@ from transmute.teaching.checking.submission import Assignment, check_text
 
 TOTAL = "def total(xs: list[int]) -> int:\n    return 0 if not xs else xs[0] + total(xs[1:])\n"
 ADDING = "s = 0; i = 0; while i < len(xs):;     s += xs[i];     i += 1"
-
-
-def function(header, body):
-    """A semicolon starts a new line."""
-    return f"def {header}:\n" + "".join(f"    {line}\n" for line in body.split("; "))
-
-
-def checked(source, against=None, ignore=(), loops="while", run=False):
-    options = Options(ignore=frozenset(ignore), loops=loops)
-    [found] = check_text(source, Assignment(options, against, run)).functions
-    return found
 
 
 def contract(header, *claims):

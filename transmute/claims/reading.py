@@ -52,6 +52,7 @@ def read_claims(lines: Sequence[str], function: Function, scopes: tuple[Scope, .
         claims["ensures"],
         claims["decreases"],
         types=declared_types(function, heading),
+        examples=(),
         speaks_of_floats=any(map(speaks_of_floats, prose)),
     )
 

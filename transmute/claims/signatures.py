@@ -86,17 +86,17 @@ def annotated_types(function: Function) -> dict[str, Type]:
     every = (*given.posonlyargs, *given.args, *given.kwonlyargs)
     notes += [(parameter.arg, parameter.annotation) for parameter in every if parameter.annotation]
     notes += [("return", function.returns)] if function.returns else []
-    types = {variable: kind for variable, note in notes if (kind := _annotation(note))}
+    types = {variable: kind for variable, note in notes if (kind := annotation_type(note))}
     if given.vararg and given.vararg.annotation:
-        types[given.vararg.arg] = Type("tuple", _annotation(given.vararg.annotation))
+        types[given.vararg.arg] = Type("tuple", annotation_type(given.vararg.annotation))
     return types
 
 
-def _annotation(node: ast.expr) -> Type | None:
+def annotation_type(node: ast.expr) -> Type | None:
     match node:
         case ast.Constant(str(text)):
             try:
-                return _annotation(term(text.strip())) if len(text) < _MAX_LENGTH else None
+                return annotation_type(term(text.strip())) if len(text) < _MAX_LENGTH else None
             except (SyntaxError, ValueError):
                 return None
         case ast.Constant(None):
@@ -109,7 +109,7 @@ def _annotation(node: ast.expr) -> Type | None:
         case ast.BinOp(left, ast.BitOr(), right):
             return _union([left, right])
         case ast.Subscript(base, inside):
-            outer = _annotation(base)
+            outer = annotation_type(base)
             return outer and _generic(outer, inside.elts if isinstance(inside, ast.Tuple) else [inside])
     return Type("other")
 
@@ -118,9 +118,16 @@ def _generic(outer: Type, inside: list[ast.expr]) -> Type:
     """The type of `outer[inside]`."""
     if outer.name in ("Union", "Optional"):
         return _union([*inside, ast.Constant(None)] if outer.name == "Optional" else inside)
+    if outer.name == "Annotated" and inside and (meant := annotation_type(inside[0])):
+        return meant
+    if outer.name == "Literal" and inside and all(isinstance(part, ast.Constant) for part in inside):
+        values = [ast.literal_eval(part) for part in inside]
+        [word, *others] = {type(value).__name__ for value in values}
+        plain = None if others else _ANNOTATION_TYPES.get(word)
+        return replace(plain or Type("other"), shape="literal", name=repr(values))
     if outer.shape == "callable":
         inside = [*inside[0].elts, *inside[1:]] if inside and isinstance(inside[0], ast.List) else []
-    parts = tuple(_annotation(part) for part in inside if getattr(part, "value", None) is not Ellipsis)
+    parts = tuple(annotation_type(part) for part in inside if getattr(part, "value", None) is not Ellipsis)
     if outer.kind not in ("list", "tuple", "sequence"):
         return replace(outer, parts=parts) if outer.shape in ("dict", "set", "callable") else outer
     element = parts[0] if len({*map(_definite, parts)}) == 1 else Type("other")
@@ -130,7 +137,7 @@ def _generic(outer: Type, inside: list[ast.expr]) -> Type:
 
 
 def _union(members: list[ast.expr]) -> Type:
-    nested = (one.parts if one and one.shape == "union" else (one,) for one in map(_annotation, members))
+    nested = (one.parts if one and one.shape == "union" else (one,) for one in map(annotation_type, members))
     return Type("other", shape="union", parts=tuple(part for parts in nested for part in parts))
 
 

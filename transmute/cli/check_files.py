@@ -70,6 +70,8 @@ def assignment(options: Options, against: str | None, run: bool) -> Assignment |
     except TransmuteError as error:
         diagnostics.show(error.diagnostic, against, text.split("\n"))
         return error.diagnostic
+    for warning in found.reference.warnings if found.reference else ():
+        diagnostics.show(warning, against, text.split("\n"))
     return found
 
 

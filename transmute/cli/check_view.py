@@ -8,7 +8,7 @@ from transmute.cli import streams, summary
 from transmute.cli.inputs import Studied
 from transmute.model import Notation
 from transmute.report import FileReport
-from transmute.teaching.checking.feedback import WORST_FIRST, details, row_of, where
+from transmute.teaching.checking.feedback import WORST_FIRST, details, effects_to_ignore, row_of, where
 from transmute.teaching.prose import counted
 
 _STYLES: dict[str, streams.Style] = {"passed": "green", "failed": "red", "error": "red"}
@@ -46,6 +46,12 @@ def show_totals(files: Sequence[FileReport]) -> None:
     skipped = statuses.pop("skipped", 0)
     counts = ", ".join(f"{statuses[status]} {status}" for status in reversed(WORST_FIRST) if statuses[status])
     streams.err(f"{counted(statuses.total(), 'submission')}{': ' * bool(counts)}{counts}.\n")
+    for effect, count in effects_to_ignore(files).items():
+        what = "what they do to their arguments" if effect == "arguments" else "what they print"
+        streams.err(
+            f"{count} of those that failed gave every result right, and differ in {what}. "
+            f"If that should not count, add --ignore {effect}.\n"
+        )
     if skipped:
         streams.err(f"Passed over, and listed as skipped: {skipped}.\n")
 

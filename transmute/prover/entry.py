@@ -9,7 +9,7 @@ from transmute.model import Type
 from transmute.prover import calls, expressions
 from transmute.prover.formulas import FALSE, UnmodelledError
 from transmute.prover.machine import Machine, World
-from transmute.prover.state import Opaque, Ref, Value
+from transmute.prover.state import NONE, Opaque, Ref, Value
 from transmute.source.syntax import FUNCTIONS, conjuncts, parameters
 
 Given = Mapping[str, object] | None
@@ -46,6 +46,8 @@ def _argument(m: Machine, setting: Setting, given: Given, key: str) -> Value:
     if setting.strict and key in setting.guessed:
         return Opaque(f"`{key}`, whose type is not declared in full (--strict guesses none)")
     kind = setting.entry_types.get(key, Type("other"))
+    if kind.shape == "none":
+        return NONE
     return m.state.unknown(cautious(kind) if key in setting.guessed else kind, key)
 
 

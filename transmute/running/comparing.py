@@ -68,10 +68,12 @@ class Comparison:
     candidate: ast.Module
     # A candidate that reaches a limit counts as not stopping only if this says so of the call.
     endless: Callable[[str], bool] | None = None
-    excuses_slight: bool = False
+    # If so, a slight difference, or one in effects alone, is put by and the search goes on.
+    is_marking: bool = False
     differs: Callable[[str, Behaviour, Behaviour], Counterexample | None] = difference
     agreed: int = 0
     slight: Counterexample | None = None
+    side_effect: Counterexample | None = None
     # The first call that the evaluator could not follow to its end, and why.
     unfinished: tuple[str, Outcome] | None = None
 
@@ -96,8 +98,10 @@ class Comparison:
             self.unfinished = self.unfinished or (call, got)
         elif (found := self.differs(call, expected, got)) is None:
             self.agreed += 1
-        elif self.excuses_slight and is_slight(found):
+        elif self.is_marking and is_slight(found):
             self.slight = self.slight or found
+        elif self.is_marking and found.got == found.expected:
+            self.side_effect = self.side_effect or found
         else:
             return found
         return None

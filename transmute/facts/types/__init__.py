@@ -19,6 +19,14 @@ def is_complete(declared: Type | None) -> bool:
 
 def spell(kind: Type) -> str:
     """The type as an annotation."""
+    parts = [spell(part) if part else "object" for part in kind.parts]
+    match kind.shape:
+        case "none":
+            return "None"
+        case "union":
+            return " | ".join(parts)
+        case "fixed" | "dict" | "set" if parts:
+            return f"{'tuple' if kind.shape == 'fixed' else kind.shape}[{', '.join(parts)}]"
     if kind.element is None or kind.kind == "str":
         return "object" if kind.kind == "other" else kind.kind
     return f"{kind.kind}[{spell(kind.element)}{', ...' if kind.kind == 'tuple' else ''}]"

@@ -6,6 +6,7 @@ Sample calls go first, since most wrong loops fail one at once. Only a proof let
 import ast
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from transmute.claims.attaching import claims_reader
 from transmute.facts.setting import setting_of
@@ -20,6 +21,7 @@ from transmute.obligations.several_loops import study_all
 from transmute.obligations.study import Study
 from transmute.report import Counterexample, FunctionReport, Proof, Verdict
 from transmute.running.comparing import Comparison
+from transmute.running.samples import Sampler
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.teaching.checking import faults
@@ -30,17 +32,45 @@ from transmute.teaching.checking.judged_loops import claiming_fors, not_judged
 from transmute.teaching.checking.recipe import Advice, Fault, Topic, told
 from transmute.teaching.checking.subjects import gathered, placed, twin_of
 from transmute.terms.notation import show
+from transmute.terms.phrases import listing
 
 _OWN_CLAIM = "On every call that was tried the result is right, so look at what you state of the loop."
 _CLAIM_TOPICS = {"invariant-refuted": Topic.INVARIANT, "postcondition-refuted": Topic.CONTRACT}
-_CALLS_MADE_TWICE = 12
+_CALLS_MADE_TWICE, _OWN_CALLS = 12, 40
 
 
 def judge_against(fitting: Fitting, options: Options) -> FunctionReport:
-    trial = _Trial(fitting, options)
-    report, tried = trial.conduct(), trial.comparison
-    agrees = report.status != "failed" and tried.agreed > 0 and not (tried.slight or tried.unfinished)
+    trials = [_Trial(replace(fitting, specification=case), options) for case in fitting.specification.cases]
+    report, tried = _refuted(trials, thoroughly=False) or _proved(trials), [one.comparison for one in trials]
+    is_clean = not any(one.slight or one.unfinished for one in tried)
+    agrees = report.status != "failed" and tried[0].agreed > 0 and is_clean
     return replace(report, specification=fitting.specification.entry.name, agrees=agrees)
+
+
+def _refuted(trials: Sequence["_Trial"], *, thoroughly: bool) -> FunctionReport | None:
+    """A wrong result is shown ahead of a side effect, whichever call has it."""
+    for trial in trials:
+        if example := trial.comparison.first_difference(
+            trial.more_calls() if thoroughly else trial.first_calls()
+        ):
+            return trial.differs(example)
+    for trial in trials:
+        if example := trial.comparison.side_effect:
+            return trial.differs(example) if thoroughly else _refuted(trials, thoroughly=True)
+    return None
+
+
+def _proved(trials: Sequence["_Trial"]) -> FunctionReport:
+    """For each typing in turn, as far as that goes. Where it does not, more calls are tried."""
+    reports = []
+    for place, trial in enumerate(trials):
+        if not trial.is_proved() and (refuted := _refuted(trials[place:], thoroughly=True)):
+            return refuted
+        reports.append(trial.concluded())
+        if reports[-1].status != "passed":
+            return reports[-1]
+    assumptions = dict.fromkeys(sentence for report in reports for sentence in report.assumptions)
+    return replace(reports[0], assumptions=tuple(assumptions))
 
 
 def _with_added(study: Study, added: Sequence[ast.expr]) -> Study:
@@ -61,40 +91,61 @@ class _Trial:
         self.fitting, self.specification, self.strict = fitting, fitting.specification, options.strict
         named = fitting.holders[0] if len(fitting.holders) == 1 else fitting.written
         self.assessment = Assessment(fitting.document, named, options, fitting.loops)
-        self.sampled = [Samples(setting_of(loop, options.strict)) for loop in fitting.loops]
         self.comparison = Comparison(
             self.specification.answer,
             fitting.as_written.tree,
             lambda call: any(endless_call(samples.on([call])) for samples in self.sampled),
-            excuses_slight=True,
+            is_marking=True,
             differs=self.specification.difference,
         )
+        self.agreement = Agreement()
+        # A call that breaks what the submission states of itself.
+        self.fault: Fault | None = None
 
-    def conduct(self) -> FunctionReport:
-        fitting, assessment, calls = self.fitting, self.assessment, self.specification.calls
-        twice = [
-            f"[{call}, {call}]"
-            for call in calls[:_CALLS_MADE_TWICE]
-            if fitting.keeps_state and not self.specification.contract
+    @cached_property
+    def sampled(self) -> list[Samples]:
+        return [Samples(setting_of(loop, self.strict)) for loop in self.fitting.loops]
+
+    def first_calls(self) -> list[str]:
+        calls, may_differ = (
+            self.specification.calls,
+            self.fitting.keeps_state and not self.specification.contract,
+        )
+        return [*calls, *(f"[{call}, {call}]" for call in calls[:_CALLS_MADE_TWICE] if may_differ)]
+
+    def more_calls(self) -> list[str]:
+        """First those that the submission's own numbers and words suggest."""
+        fitting, specification = self.fitting, self.specification
+        entry = twin_of(fitting.program.tree, fitting.written)
+        claims = fitting.program.claims_of(entry.node)
+        requires = [claim.term for claim in claims.requires if claim.term]
+        own = Sampler(fitting.program, entry, claims.types, requires).calls(_OWN_CALLS)
+        tried = set(specification.calls)
+        return [
+            call for call in (*specification.allowed(own), *specification.more_calls) if call not in tried
         ]
-        example = self.comparison.first_difference([*calls, *twice])
-        if fitting.loops and (example is None or any(map(stated_parts, fitting.loops))):
-            assessment.studies = study_all(fitting.loops, self.strict)
-        if example:
-            return self._differs(example)
-        if not fitting.loops:
-            return self._without_loops()
 
-        fault = self._of_own_claims()
-        agreement = Agreement() if fault else self._agreement()
-        if not agreement.is_complete:
-            own = self.specification.allowed(self.sampled[0].calls)
-            if example := self.comparison.first_difference([*own, *self.specification.more_calls]):
-                return self._differs(example)
-        if fault:
+    def is_proved(self) -> bool:
+        fitting = self.fitting
+        # With None for an argument, say, no call may get as far as the loop.
+        is_idle = any(kind.shape == "none" for kind in self.specification.types.values())
+        if (is_idle if fitting.loops else fitting.kinds == "any") and not self._obstacle(()):
+            self.agreement = self._loopless_agreement()
+        if fitting.loops and not self.agreement.is_complete:
+            self.assessment.studies = study_all(fitting.loops, self.strict)
+            self.fault = self._of_own_claims()
+            self.agreement = Agreement() if self.fault else self._agreement()
+        return self.agreement.is_complete
+
+    def concluded(self) -> FunctionReport:
+        fitting, assessment = self.fitting, self.assessment
+        if self.fault:
             assessment.verdicts["exit"] = Verdict.UNKNOWN
-            return assessment.failed(fault, self.sampled)
-        self._record(agreement)
+            return assessment.failed(self.fault, self.sampled)
+        if not fitting.loops and fitting.kinds == "while":
+            self._say_no_loop()
+            return assessment.concluded()
+        self._record(self.agreement)
         assessment.said += [
             not_judged(fitting.document, loop, fitting.kinds)
             for holder, judged in fitting.chosen.items()
@@ -103,35 +154,26 @@ class _Trial:
         ]
         return assessment.concluded()
 
-    def _without_loops(self) -> FunctionReport:
-        fitting, assessment = self.fitting, self.assessment
-        agreement = self._loopless_agreement() if fitting.kinds == "any" else Agreement()
-        if not agreement.is_complete and (
-            example := self.comparison.first_difference(self.specification.more_calls)
-        ):
-            return self._differs(example)
-        if fitting.kinds == "any":
-            self._record(agreement)
-            return assessment.concluded()
-        function, agreed = fitting.written.node, self.comparison.agreed
+    def _say_no_loop(self) -> None:
+        function, agreed = self.fitting.written.node, self.comparison.agreed
         message = f"{function.name} has no while loop, so there is none to judge"
         if self.comparison.slight:
             message += f"; {told(self.comparison.slight)}"
         elif agreed:
             message += f"; it agrees with the reference on each call tried ({agreed})"
         hint = "Write it with a while loop. With --loops any, it is judged as it is."
-        assessment.doubt("no-loop", Topic.DRIVER, message, hint, function)
-        return assessment.concluded()
+        self.assessment.doubt("no-loop", Topic.DRIVER, message, hint, function)
 
     def _loopless_agreement(self) -> Agreement:
         """A recursion is judged by the loop that it comes to, of which nothing is shown."""
         fitting, specification = self.fitting, self.specification
-        if fitting.why_unprovable() or not (counterpart := fitting.counterpart):
+        if not (counterpart := fitting.counterpart):
             return Agreement()
         program, forms = fitting.as_written, counterpart.forms(fitting.passed)
+        entry = twin_of(program.tree, fitting.written)
         calls = filter(specification.answer, specification.calls)
-        if not (loop := as_converted(fitting.document, program, fitting.written, calls, self.strict)):
-            return without_loop(counterpart.beside(program), fitting.written, forms, self.strict)
+        if not (loop := as_converted(fitting.document, program, entry, calls, self.strict)):
+            return without_loop(counterpart.beside(program), entry, forms, self.strict)
         tree = gathered(loop.program.tree, twin_of(loop.program.tree, fitting.written), loop.definition)
         studies = study_all([placed(loop, replace(loop.program, tree=tree))], self.strict)
         if self._obstacle(studies):
@@ -158,7 +200,9 @@ class _Trial:
             return without_reference(studies)
         return with_reference(studies, counterpart.forms(self.fitting.passed), counterpart.beside)
 
-    def _differs(self, example: Counterexample) -> FunctionReport:
+    def differs(self, example: Counterexample) -> FunctionReport:
+        if any(map(stated_parts, self.fitting.loops)) and not self.assessment.studies:
+            self.assessment.studies = study_all(self.fitting.loops, self.strict)
         assessment, function = self.assessment, self.fitting.written.node
         assessment.verdicts["exit"] = Verdict.UNKNOWN
         if example.got in ("raises TypeError", "raises AttributeError") and (mismatch := self._other_type()):
@@ -218,7 +262,8 @@ class _Trial:
         for study in assessment.studies:
             if study.taken and stated_parts(study.setting.loop) and not agreement.keeps_invariant:
                 assessment.verdicts["established"] = Verdict.UNKNOWN
-            assessment.judge_going_round(study)
+            if not self.specification.main:
+                assessment.judge_going_round(study)
             assessment.judge_measure(study)
             assessment.judge_coverage(study, gives_result=agreement.by_invariant)
 
@@ -237,5 +282,13 @@ class _Trial:
         else:
             obstacle = self._obstacle(self.assessment.studies)
             why = f"the prover does not cover {obstacle}" if obstacle else "no proof was found"
+            if main := self.specification.main:
+                kinds, own = self.specification.types, self.fitting.passed
+                odd = (
+                    f"{own[key]}: {spell(kinds[key])}"
+                    for key in own
+                    if spell(kinds[key]) != spell(main.types[key])
+                )
+                why += f" for {listing(odd)}, which the reference admits too"
             message = f"it agrees with the reference on each call tried ({comparison.agreed}), but {why}"
         self.assessment.doubt(code, topic, message, hint, self.assessment.place)

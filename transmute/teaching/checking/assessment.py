@@ -18,7 +18,7 @@ from transmute.teaching.checking import faults, written_assertions
 from transmute.teaching.checking.coverage import Coverage
 from transmute.teaching.checking.observing import goes_round
 from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Place, Topic, advised
-from transmute.teaching.checking.reference import Specification
+from transmute.teaching.checking.specification import Specification
 from transmute.terms.notation import show
 from transmute.terms.phrases import listing
 

@@ -25,7 +25,7 @@ from transmute.source.syntax import (
     substitute,
 )
 from transmute.teaching.checking.converted import as_converted
-from transmute.teaching.checking.reference import Specification
+from transmute.teaching.checking.specification import Specification
 from transmute.teaching.checking.subjects import claims_on, gathered, reached_from, twin_of
 
 WRITTEN, LOOPED = "reference_", "looped_reference_"

@@ -24,7 +24,7 @@ from transmute.source.syntax import free_names, statements
 from transmute.teaching.checking import locating
 from transmute.teaching.checking.observing import Observation, dragged, observe
 from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Topic, advised, told
-from transmute.teaching.checking.reference import Specification
+from transmute.teaching.checking.specification import Specification
 from transmute.terms.notation import show
 
 REFUTATIONS = ("invariant-refuted", "postcondition-refuted", "measure-refuted")

@@ -1,10 +1,10 @@
 """A checked function's report as lines of text, for the terminal and for a grade book."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from transmute.model import Notation
+from transmute.model import Effect, Notation
 from transmute.report import Counterexample, Diagnostic, FileReport, FunctionReport, Invariant, Mistake
 from transmute.source.syntax import term
 from transmute.teaching.prose import cut
@@ -36,6 +36,18 @@ def row_of(file: FileReport) -> Row:
             reasons = (one for one in function.diagnostics if status != "passed")
             return Row(file, status, function, next(reasons, None))
     return Row(file, "no-loop", None, next((one for one in file.diagnostics if one.code == "no-loop"), None))
+
+
+def effects_to_ignore(files: Sequence[FileReport]) -> dict[Effect, int]:
+    """If most of the failures are for effects alone, how many submissions have each."""
+    failed = [[one for one in file.functions if one.status == "failed"] for file in files]
+    examples = [[one.counterexample for one in functions] for functions in failed if functions]
+    only = [found for found in examples if all(one and one.got == one.expected for one in found)]
+    counts: dict[Effect, int] = {
+        "arguments": sum(any(one and one.got_arguments is not None for one in found) for found in only),
+        "output": sum(any(one and one.got_printed is not None for one in found) for found in only),
+    }
+    return {effect: count for effect, count in counts.items() if count and 2 * len(only) >= len(examples)}
 
 
 def details(function: FunctionReport, notation: Notation = "python") -> Iterator[str]:

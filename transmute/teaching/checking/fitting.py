@@ -6,13 +6,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from transmute.claims.attaching import claims_reader
+from transmute.claims.signatures import annotated_types
 from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in
 from transmute.facts.types import spell
 from transmute.invariants.algebra import build
 from transmute.model import Claim, Claims, Definition, Function, Loop, LoopKinds, Program, Type
+from transmute.running.typed_values import alternatives
 from transmute.source.document import Document
-from transmute.source.syntax import defaults, free_names, name, parameters, same, statements, substitute
+from transmute.source.syntax import (
+    changed,
+    defaults,
+    free_names,
+    name,
+    parameters,
+    same,
+    statements,
+    substitute,
+)
 from transmute.teaching.checking.counterparts import Counterpart, counterpart_of
 from transmute.teaching.checking.judged_loops import (
     Chosen,
@@ -22,7 +33,7 @@ from transmute.teaching.checking.judged_loops import (
     loops_in,
     rewritten,
 )
-from transmute.teaching.checking.reference import Specification
+from transmute.teaching.checking.specification import Specification
 from transmute.teaching.checking.subjects import (
     gathered,
     needed_by,
@@ -30,6 +41,7 @@ from transmute.teaching.checking.subjects import (
     twin_of,
     without_invariant_asserts,
 )
+from transmute.teaching.checking.typings import MOST_TYPINGS
 from transmute.terms.notation import show
 
 
@@ -43,7 +55,10 @@ class Fitting:
 
     @cached_property
     def own_tree(self) -> ast.Module:
-        return needed_by(self.document, self.written)
+        """With the reference's classes that it does not define, since the calls may make their objects."""
+        tree = needed_by(self.document, self.written)
+        given = self.specification.classes_beside(tree)
+        return changed(tree, body=[*tree.body, *given]) if given else tree
 
     @cached_property
     def chosen(self) -> Chosen:
@@ -111,7 +126,11 @@ class Fitting:
         place = function.name, function.lineno
         if place == (self.written.node.name, self.written.node.lineno):
             return replace(
-                stated, requires=self._requires, ensures=self._read(stated.ensures), types=self._types(stated)
+                stated,
+                requires=self._requires,
+                ensures=self._read(stated.ensures),
+                types=self._types(stated),
+                examples=self.specification.sample_arguments,
             )
         # A helper is not taken at its word: it is the student's word.
         has_loop = any(place == (one.node.name, one.node.lineno) for one in self.holders)
@@ -159,6 +178,8 @@ class Fitting:
         )
         if not (is_plain and has_all and extras_are_optional and all(b and same(a, b) for a, b in options)):
             return "parameters that differ from those of the reference"
+        if self.specification.has_too_many_typings:
+            return f"more than {MOST_TYPINGS} combinations of types"
         if self.keeps_state:
             return "a default or a global variable that one call can leave changed for the next"
         return None
@@ -182,16 +203,17 @@ class Fitting:
 
     def assumptions(self) -> list[str]:
         specification, function = self.specification, self.written.node.name
-        guessed = [
-            (own, specification.types[key])
-            for key, own in self.passed.items()
-            if key in specification.guessed
-        ]
-        said = [
-            f"{own} is {'an' if kind.kind == 'int' else 'a'} {spell(kind)}."
-            for own, kind in guessed
-            if kind.kind != "other" and not specification.strict
-        ]
+        declared, said = annotated_types(specification.entry.node), []
+        for key, own in self.passed.items():
+            kinds = [case.types[key] for case in (specification.main or specification).cases]
+            is_guessed = key in specification.guessed and not specification.strict
+            is_abstract = key in declared and (
+                declared[key].kind == "sequence"
+                or len(alternatives(declared[key])) > len({*map(spell, kinds)})
+            )
+            if (is_guessed or is_abstract) and any(kind.kind != "other" or kind.shape for kind in kinds):
+                named = (f"{'an' if kind.kind == 'int' else 'a'} {spell(kind)}" for kind in kinds)
+                said.append(f"{own} is {' or '.join(dict.fromkeys(named))}.")
         for claim in specification.unsaid:
             taken = show(substitute(claim, self._renamed))
             said.append(f"{function} is called with {taken}: the reference answered no other call tried.")

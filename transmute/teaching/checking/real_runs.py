@@ -3,6 +3,7 @@
 A difference found so is a refutation. Agreement is reported as tested, and changes no verdict.
 """
 
+import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -11,8 +12,9 @@ from transmute.report import Counterexample, Diagnostic, FunctionReport, Mistake
 from transmute.running import child
 from transmute.running.comparing import is_slight
 from transmute.source.document import words
+from transmute.source.syntax import module_of
 from transmute.teaching.checking.recipe import Topic, told
-from transmute.teaching.checking.reference import Specification
+from transmute.teaching.checking.specification import Specification
 from transmute.teaching.prose import counted, cut
 
 _LIMITS = child.Limits(seconds=1.0, total_seconds=10.0)
@@ -22,8 +24,11 @@ _MORE_CALLS = 40
 @lru_cache(maxsize=16)
 def answers(specification: Specification) -> Mapping[str, child.RealOutcome]:
     """What the reference really does, on those of its sample calls that it answers."""
-    more = specification.more_calls
-    calls = [*specification.calls, *more[:: max(len(more) // _MORE_CALLS, 1)]]
+    more = [call for case in specification.cases for call in case.more_calls]
+    calls = [
+        *(call for case in specification.cases for call in case.calls),
+        *more[:: max(len(more) // _MORE_CALLS, 1)],
+    ]
     outcomes = child.run_calls(specification.document.text, calls, _LIMITS)
     return {
         one.call: one
@@ -38,7 +43,7 @@ def tested(text: str, judged: Sequence[tuple[FunctionReport, Specification | Non
     if not open_ones:
         return [report for report, _ in judged]
     calls = [call for specification in open_ones if specification for call in answers(specification)]
-    outcomes = {one.call: one for one in child.run_calls(text, calls, _LIMITS)}
+    outcomes = {one.call: one for one in child.run_calls(text + _lent(text, open_ones), calls, _LIMITS)}
     doctests = child.run_doctests(text, _LIMITS)
     names = [{report.name.partition(".")[0], *([spec.entry.name] if spec else [])} for report, spec in judged]
     found = []
@@ -56,6 +61,13 @@ def tested(text: str, judged: Sequence[tuple[FunctionReport, Specification | Non
             else replace(report, tested="no example or call gave anything to compare")
         )
     return found
+
+
+def _lent(text: str, specifications: Sequence[Specification | None]) -> str:
+    """The reference's classes that the calls need, to go after the submission's own text."""
+    tree = module_of(text)
+    lent = (one for found in specifications if found for one in found.classes_beside(tree))
+    return "".join(f"\n{ast.unparse(one)}\n" for one in dict.fromkeys(lent))
 
 
 def _with_doctests(

@@ -39,7 +39,8 @@ from transmute.teaching.checking.judged_loops import (
     rewritten,
 )
 from transmute.teaching.checking.recipe import Topic
-from transmute.teaching.checking.reference import Reference, Specification, read_reference
+from transmute.teaching.checking.reference import Reference, read_reference
+from transmute.teaching.checking.specification import Specification
 from transmute.teaching.checking.subjects import claims_on, without_invariant_asserts
 
 MOST_LOOPS = 100
@@ -65,7 +66,8 @@ class Assignment:
         """Study the reference once, ahead of the submissions. Raises TransmuteError if it cannot serve."""
         for specification in self.reference.required if self.reference else ():
             counterpart_of(specification).beside(specification.program)
-            if specification.calls and self.run:
+            # Here, and not once in each of the processes that share the submissions.
+            if [case.more_calls for case in specification.cases] and self.run:
                 real_runs.answers(specification)
 
 
