@@ -42,6 +42,16 @@ def test_one_file_gets_its_verdict_in_full(folder):
     assert "wrong.py:7:9: step 6 (order of updates)" in run.err
 
 
+def test_the_instructor_is_told_once_of_guessed_types_and_of_the_flag_for_effects(tmp_path):
+    noisy = RIGHT.replace("return accum", "print(accum)\n    return accum")
+    create(tmp_path, {"a.py": noisy, "b.py": noisy, "c.py": WRONG, "reference.py": FACTORIAL})
+    run = transmute(tmp_path, "check", ".", "--against", "reference.py")
+    assert run.err.count("[weak-reference]") == 1
+    assert "2 of those that failed" in run.err and "add --ignore output" in run.err
+    run = transmute(tmp_path, "check", ".", "--against", "reference.py", "--ignore", "output")
+    assert "2 passed, 1 failed" in run.err and "--ignore" not in run.err
+
+
 def test_the_json_report_has_the_designs_shape(folder):
     run = transmute(folder, "check", "-", "--against", "reference.py", "--json", stdin=WRONG.encode())
     [function] = json.loads(run.out)["files"][0]["functions"]

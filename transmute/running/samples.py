@@ -21,7 +21,7 @@ from transmute.source.syntax import FUNCTIONS, defaults
 _SMALLEST = 12  # this many calls are simply the smallest there are
 _TRIES_PER_CALL = 15
 _LONGEST_WRITTEN = 200
-_MOST_SEARCHES, _MOST_FAILED_SEARCHES, _LONGEST_WALK = 12, 3, 6
+_MOST_SEARCHES, _MOST_FAILED_SEARCHES, _LONGEST_WALK = 20, 3, 6
 
 
 def sample_calls(

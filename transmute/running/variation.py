@@ -46,7 +46,8 @@ class Varier:
             return not value
         if isinstance(value, int | float | str):
             peers = [other for other in self.known if type(other) is type(value) and other != value]
-            roll = self.chance.random()
+            # The form of a longer text is what an example has to teach.
+            roll = self.chance.random() * (4 if isinstance(value, str) and len(value) > 4 else 1)
             if roll < 0.2 and peers:
                 return self.chance.choice(peers)
             if roll < 0.45:
