@@ -43,8 +43,9 @@ def test_one_file_gets_its_verdict_in_full(folder):
 
 
 def test_the_instructor_is_told_once_of_guessed_types_and_of_the_flag_for_effects(tmp_path):
+    untyped = FACTORIAL.replace("n: int", "n")
     noisy = RIGHT.replace("return accum", "print(accum)\n    return accum")
-    create(tmp_path, {"a.py": noisy, "b.py": noisy, "c.py": WRONG, "reference.py": FACTORIAL})
+    create(tmp_path, {"a.py": noisy, "b.py": noisy, "c.py": WRONG, "reference.py": untyped})
     run = transmute(tmp_path, "check", ".", "--against", "reference.py")
     assert run.err.count("[weak-reference]") == 1
     assert "2 of those that failed" in run.err and "add --ignore output" in run.err

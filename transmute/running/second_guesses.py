@@ -19,9 +19,9 @@ from transmute.facts.types import INT, OTHER, STR, is_complete
 from transmute.facts.types.guessing import solve
 from transmute.model import Claims, Definition, Function, Program, Type
 from transmute.running.evaluator import Frame, run
-from transmute.running.typed_values import fits
 from transmute.running.sampling import calls_of
 from transmute.running.traces import TRACE_STEPS
+from transmute.running.typed_values import fits
 from transmute.source.syntax import defaults, docstring_of, parameters
 
 _OTHER_TRIES = (STR, INT, Type("list", INT), Type("list", STR), Type("list", Type("list", INT)))
