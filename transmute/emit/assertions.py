@@ -2,21 +2,19 @@
 
 import ast
 import builtins
-import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
+from transmute.emit import premises
 from transmute.emit.between import Placed, in_brief, in_full, only_sharpens_bounds
+from transmute.emit.commenting import Commenter
 from transmute.emit.costs import may_outlast
 from transmute.emit.fold import Fold
-from transmute.emit.naming import Namer
 from transmute.emit.printer import INDENT
 from transmute.emit.safe_to_run import file_keeps_to_types, safe_by_default, safe_on_request
 from transmute.facts.flow import Block, breaks, rewrite
-from transmute.facts.types import OTHER
-from transmute.method.order.plan import Plan, way_in
+from transmute.method.order.plan import Plan
 from transmute.report import Verdict
-from transmute.source.remarks import remark
 from transmute.source.scopes import bindings, local_names, names_used, owner_of
 from transmute.source.syntax import (
     FUNCTIONS,
@@ -28,14 +26,11 @@ from transmute.source.syntax import (
     map_children,
     name,
     parameters,
-    same,
     substitute,
 )
 from transmute.terms.knowledge import claims_in
 from transmute.terms.nodes import key
 from transmute.terms.notation import show
-
-_INVARIANT = "Invariant: "
 
 
 class Annotator:
@@ -46,11 +41,8 @@ class Annotator:
         self._renamed: Mapping[str, ast.expr] = fold.renamed if fold else {}
         self._kept: dict[str, str] = {}
         self._placed: Placed | None = None
-        self._namer: Namer | None = None
-        self._explained: set[str] = set()
+        self.comments = Commenter(plan, fold)
         self.uses_math = False
-        levels = len(plan.draft.loop.definition.scopes) + (not fold)
-        self._width = max(self._options.line_length - len(INDENT * levels + "# "), 40)
         summary, mode = plan.study.summary, self._options.assertions
         self._is_proved = summary is not None and summary.verdict == Verdict.PROVED
         self._explains_answer = self._is_proved and plan.study.proof.exit == Verdict.PROVED
@@ -77,8 +69,9 @@ class Annotator:
         invariant = self._study.invariant
         if self._placed is None:
             self._placed = self._choose_assertions(invariant, shared) if invariant else Placed()
-            if invariant and self.writes_invariant:
-                self._namer = self._name_parts(invariant, self._placed)
+            if self.writes_invariant and not self.tests_each_step:
+                around = (one for one in (invariant, self._said_at_exit) if one and not self._may_assert(one))
+                self.comments.name_parts([*around, *self._placed.claims])
         return self._placed
 
     def _choose_assertions(self, invariant: ast.expr, shared: Sequence[ast.stmt]) -> Placed:
@@ -89,7 +82,7 @@ class Annotator:
         # A short invariant of a counting loop is shown whole at each step, as the method does for factorial.
         types = self._study.setting.types
         counts = all(types[one].kind == "int" for one in free_names(invariant) & types.keys())
-        if counts and self._fits(invariant, len(INDENT) * 2) and only_sharpens_bounds(self._plan):
+        if counts and self.comments.fits(invariant, INDENT * 2) and only_sharpens_bounds(self._plan):
             return in_full(self._plan)
         return in_brief(self._plan, shared)
 
@@ -99,33 +92,22 @@ class Annotator:
         is_asked = self._options.assertions == "all" and self.writes_invariant
         return is_asked and invariant is not None and self._may_assert(invariant)
 
-    def _name_parts(self, invariant: ast.expr, placed: Placed) -> Namer:
-        claims = [invariant, *placed.claims, *filter(None, [self._said_at_exit])]
-
-        def fits(claim: ast.expr, short: ast.expr) -> bool:
-            return self._fits(short, len(_INVARIANT if claim is invariant else INDENT))
-
-        taken = self._context.taken | bindings(self._context.facts.document.tree).keys()
-        comments = [claim for claim in claims if claim in placed.claims or not self._may_assert(claim)]
-        return Namer([] if self.tests_each_step else comments, fits, self._study.setting.changing, taken)
-
-    def _fits(self, claim: ast.expr, margin: int) -> bool:
-        return len(show(claim, self._options.notation)) + margin <= self._width
-
     def before_loop(self) -> Block:
         invariant = self._study.invariant
         if invariant is None or not self.writes_invariant:
             return []
         if self._may_assert(invariant):
             return [self._assert(invariant, ast.Constant("invariant"))]
-        return [self.comment(invariant)]
+        return [self.comments.claim(invariant)]
 
     def after_loop(self) -> Block:
         block: Block = []
         if self._says_why_it_ends:
-            block.append(self._prose(f"The loop ends: {self._study.termination}"))
+            block.append(self.comments.prose(f"The loop ends: {self._study.termination}"))
         if claim := self._said_at_exit:
-            block.append(self._assert(claim) if self._may_assert(claim) else self.comment(claim, "Now "))
+            block.append(
+                self._assert(claim) if self._may_assert(claim) else self.comments.claim(claim, "Now ")
+            )
         return block
 
     @property
@@ -147,7 +129,9 @@ class Annotator:
         new = [part for part in conjuncts(claim) if key(part) not in said]
         if not self._explains_answer or names_used(new) <= names_used([loop.test]):
             return None
-        return claim if len(new) == len(conjuncts(claim)) or self._fits(claim, len("Now ")) else conjoin(new)
+        return (
+            claim if len(new) == len(conjuncts(claim)) or self.comments.fits(claim, "Now ") else conjoin(new)
+        )
 
     def opening(self) -> Block:
         """What the assertions rest on, and the first values that they speak of. Ask for this last."""
@@ -165,30 +149,10 @@ class Annotator:
         return claim if is_sure and self._is_harmless(claim) and file_keeps_to_types(self._plan) else None
 
     def premises(self) -> Block:
-        """One comment for all that is assumed. A precondition is a claim, so that it can be proved again."""
-        study = self._study
         block: Block = [ast.Assert(name(show(self.guard)), None)] if self.guard else []
-        guesses = list(self._plan.draft.guesses)
-        sentences, taken = guesses, []
         if self.writes_invariant or self._says_why_it_ends:
-            sentences = [
-                *study.assumed_otherwise,
-                *([] if self._types_say_it_all else guesses),
-                *way_in(study),
-            ]
-            taken = [claim for claim in study.taken if not (self.guard and same(claim, self.guard))]
-        clauses = dict.fromkeys(sentence.removesuffix(".") for sentence in sentences)
-        assumed = f"Assumed: {'; '.join(clauses)}." if clauses else ""
-        required = f"Requires: {show(conjoin(taken), self._options.notation)}" if taken else ""
-        return [*block, remark(assumed, formula=required)] if assumed or required else block
-
-    @property
-    def _types_say_it_all(self) -> bool:
-        """Whether the guessed types make the accumulator an int, and so stand for the guess about it."""
-        setting = self._study.setting
-        kinds = {setting.types.get(one, OTHER).kind for one in setting.changing}
-        is_typed = "int" in kinds and kinds <= {"int", "list", "str"} and self._is_proved
-        return self._plan.draft.route == "accumulator" and bool(self._study.assumed_types) and is_typed
+            return block + premises.of_code_and_proof(self._plan, self.guard)
+        return block + premises.of_code(self._plan)
 
     def _entry_values(self) -> Block:
         types = {**self._study.setting.types, **self._study.setting.entry_types}
@@ -199,39 +163,10 @@ class Annotator:
 
         return [assign(keeper, copy_of(variable)) for variable, keeper in self._kept.items()]
 
-    def comment(self, claim: ast.expr, label: str = _INVARIANT) -> ast.stmt:
-        """It says what each new notation means. So ask for comments in the order in which they are read."""
-        notation = self._options.notation
-        short = self._namer.shortened(claim) if self._namer else claim
-        clauses = [label + show(substitute(short, self._renamed), notation)]
-        for part in self._namer.parts.values() if self._namer else ():
-            if part.name in free_names(short) - self._explained:
-                self._explained.add(part.name)
-                clauses.append(f"{part.head} = {show(substitute(part.meaning, self._renamed), notation)}")
-        at_entry = sorted(
-            names_used(
-                node.args[0] for node in ast.walk(claim) if is_old(node) and isinstance(node, ast.Call)
-            )
-        )
-        if at_entry and "old" not in self._explained:
-            self._explained.add("old")
-            clauses.append(f"old({at_entry[0]}) is {at_entry[0]} at entry")
-        return remark("", formula=", where ".join(clauses))
-
-    def _prose(self, text: str) -> ast.stmt:
-        return remark(re.sub(r"\w+", lambda word: self.renamed(word[0]), text))
-
-    def renamed(self, variable: str) -> str:
-        return self._fold.name_of(variable) if self._fold else variable
-
     def _assertion(self, claim: ast.expr | None) -> Block:
-        if claim is None:
-            return []
-        return [
-            self._assert(claim)
-            if self.tests_each_step and self._may_assert(claim)
-            else self.comment(claim, "")
-        ]
+        if claim and self.tests_each_step and self._may_assert(claim):
+            return [self._assert(claim)]
+        return [self.comments.claim(claim, "")] if claim else []
 
     def _may_assert(self, claim: ast.expr) -> bool:
         if self._options.assertions == "all":

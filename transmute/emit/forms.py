@@ -82,7 +82,7 @@ def _accumulative(plan: Plan) -> Rewritten:
     helper, wrapper = plan.draft.context.definition.node, plan.draft.context.definition.scopes[-1]
     annotator = Annotator(plan, None)
     invariant = plan.study.invariant if annotator.writes_invariant else None
-    body = replace(wrapper, {helper: [annotator.comment(invariant), helper]} if invariant else {})
+    body = replace(wrapper, {helper: [annotator.comments.claim(invariant), helper]} if invariant else {})
     return Rewritten(_after_docstring(body, annotator.premises()), None, annotator)
 
 
@@ -150,13 +150,13 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     invariant = plan.study.invariant if annotator.writes_invariant else None
     # Read on its own, this form has no wrapper, and a claim that rests on one would be refuted.
     label = "So called, it keeps " if way_in(plan.study) else "Invariant: "
-    stated = [annotator.comment(invariant, label)] if invariant else []
+    stated = [annotator.comments.claim(invariant, label)] if invariant else []
     body = [
         substitute(one, renamed, in_claim=False) for one in annotator.annotated(_with_updates(plan, body))
     ]
     if isinstance(body[-1], ast.Return) and body[-1].value is None:
         body.pop()
-    shared = ast.Nonlocal(list(map(annotator.renamed, variables)))
+    shared = ast.Nonlocal(list(map(annotator.comments.name_of, variables)))
     docstring = list(filter(None, [docstring_of(function)]))
     declared = [*dict.fromkeys(declarations(function).values()), shared]
     inner = define(helper, (), [*(docstring if fold else []), *declared, *body], like=function)
@@ -175,8 +175,9 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
 def _declaration(plan: Plan, annotator: Annotator, variable: str) -> ast.stmt:
     """A state variable's type, and the part of the invariant that speaks of it."""
     study = plan.study
-    label = f"State variable {annotator.renamed(variable)}: {spell(study.setting.types.get(variable, OTHER))}"
+    kind = spell(study.setting.types.get(variable, OTHER))
+    label = f"State variable {annotator.comments.name_of(variable)}: {kind}"
     parts = conjuncts(study.invariant) if study.invariant and annotator.writes_invariant else []
     alone = [part for part in parts if free_names(part) & {*study.setting.changing} == {variable}]
     about = alone or [part for part in parts if variable in free_names(part)]
-    return annotator.comment(conjoin(about), f"{label}, with ") if about else remark(label)
+    return annotator.comments.claim(conjoin(about), f"{label}, with ") if about else remark(label)

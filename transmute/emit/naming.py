@@ -33,20 +33,15 @@ class Part:
 
 
 class Namer:
-    """Names parts of `claims` for as long as one of them does not fit, and a name would shorten it."""
-
-    def __init__(
-        self,
-        claims: Sequence[ast.expr],
-        fits: Callable[[ast.expr, ast.expr], bool],
-        changing: Collection[str],
-        taken: Collection[str],
-    ) -> None:
-        """`fits` is given a claim, and that claim as shortened so far."""
-        self._changing = frozenset(changing)
-        self._taken = {*taken, *identifiers(claims)}
-        self._slots = tuple(fresh(word, self._taken) for word in ("s", "lo", "hi"))
+    def __init__(self, changing: Collection[str], taken: Collection[str]) -> None:
+        self._changing, self._taken = frozenset(changing), set(taken)
+        self._slots: tuple[str, ...] = ()
         self.parts: dict[str, Part] = {}
+
+    def shorten(self, claims: Sequence[ast.expr], fits: Callable[[ast.expr, ast.expr], bool]) -> None:
+        """Name parts for as long as a claim does not fit. `fits` gets a claim, and its form so far."""
+        self._taken |= identifiers(claims)
+        self._slots = tuple(fresh(word, self._taken) for word in ("s", "lo", "hi"))
         while len(self.parts) < _MOST_NAMES:
             now = [self.shortened(claim) for claim in claims]
             uses = Counter(key(part) for claim in now for part in self._parts_of(claim))
