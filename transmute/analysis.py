@@ -12,7 +12,7 @@ from transmute.obligations.study import Study
 from transmute.report import Diagnostic, FileReport, FunctionReport
 from transmute.source.document import Document
 from transmute.source.syntax import conjoin
-from transmute.terms.notation import show
+from transmute.terms.notation import old_explained, show
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Analysis:
             termination=study.termination,
             counterexample=study.counterexample,
             precondition=show(conjoin(study.taken), notation) if study.taken else None,
+            legend=old_explained(study.invariant) if study.invariant else "",
             provisos=(*study.assumed_otherwise, *self.context.assumptions, *way_in(study)),
         )
 

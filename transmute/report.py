@@ -163,6 +163,8 @@ class FunctionReport:
     # `assumptions` in two parts: the calls that the proof is about, as a claim, and all the rest.
     precondition: str | None = field(default=None, metadata=_NOT_IN_JSON)
     provisos: tuple[str, ...] = field(default=(), metadata=_NOT_IN_JSON)
+    # What the invariant's `old(x)` means, if it has one.
+    legend: str = field(default="", metadata=_NOT_IN_JSON)
 
 
 @dataclass(frozen=True)

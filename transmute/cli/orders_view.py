@@ -37,6 +37,8 @@ def _premises(function: FunctionReport, notation: Notation, width: int) -> Itera
     added = " and ".join(show(term(bound), notation) for bound in invariant.added)
     origin = invariant.origin + (f", with {added} added," if added else "")
     yield broken(f"Invariant: {show(term(invariant.shown), notation)}", width)
+    if function.legend:
+        yield f"Here {function.legend}."
     yield f"It is {origin} and {'not proved' if invariant.verdict == 'unknown' else invariant.verdict}."
     if function.assumptions:
         yield f"Assuming: {' '.join(function.assumptions)}"

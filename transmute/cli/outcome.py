@@ -39,7 +39,7 @@ def lines(function: FunctionReport) -> list[str]:
     assumed = streams.printable(" ".join(function.provisos))
     rows = []
     if invariant:
-        rows += [("invariant", _described(invariant)), ("assuming", assumed)]
+        rows += [("invariant", _described(invariant, function.legend)), ("assuming", assumed)]
     elif assumed:
         clauses.append(f"assuming: {assumed}")
     unsaid = _UNSAID if invariant else _UNSAID + _UNSAID_WITHOUT_INVARIANT
@@ -85,10 +85,10 @@ def _why_no_invariant(function: FunctionReport) -> str:
     return f"no invariant: {notes.get('not-proved', 'none was found that says what the loop computes')}"
 
 
-def _described(invariant: Invariant) -> str:
+def _described(invariant: Invariant, legend: str) -> str:
     added = f", with {' and '.join(invariant.added)} added" if invariant.added else ""
     origin = f"  (stated{added})" if invariant.origin == "stated" else ""
-    return streams.printable(invariant.shown + origin)
+    return streams.printable(invariant.shown + (legend and f", where {legend}") + origin)
 
 
 def _painted(verdict: Verdict) -> str:

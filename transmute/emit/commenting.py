@@ -12,9 +12,9 @@ from transmute.emit.naming import Namer
 from transmute.emit.printer import INDENT
 from transmute.method.order.plan import Plan
 from transmute.source.remarks import remark
-from transmute.source.scopes import bindings, names_used
-from transmute.source.syntax import free_names, is_old, substitute
-from transmute.terms.notation import show
+from transmute.source.scopes import bindings
+from transmute.source.syntax import free_names, substitute
+from transmute.terms.notation import old_explained, show
 
 INVARIANT = "Invariant: "
 _LEAST_WIDTH = 40
@@ -51,9 +51,8 @@ class Commenter:
         for part in self._namer.parts.values():
             if part.name in free_names(short) and self._is_new(part.name):
                 clauses.append(f"{part.head} = {self._shown(part.meaning)}")
-        olds = (node.args[0] for node in ast.walk(claim) if isinstance(node, ast.Call) and is_old(node))
-        if (at_entry := min(names_used(olds), default=None)) and self._is_new("old"):
-            clauses.append(f"old({at_entry}) is {at_entry} at entry")
+        if (legend := old_explained(claim)) and self._is_new("old"):
+            clauses.append(legend)
         return remark("", formula=", where ".join(clauses))
 
     def prose(self, text: str) -> ast.stmt:

@@ -173,11 +173,11 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
 
 
 def _declaration(plan: Plan, annotator: Annotator, variable: str) -> ast.stmt:
-    """A state variable's type, and the part of the invariant that speaks of it."""
+    """A state variable's type, and any part of the invariant that speaks of it and of no other."""
     study = plan.study
     kind = spell(study.setting.types.get(variable, OTHER))
     label = f"State variable {annotator.comments.name_of(variable)}: {kind}"
     parts = conjuncts(study.invariant) if study.invariant and annotator.writes_invariant else []
     alone = [part for part in parts if free_names(part) & {*study.setting.changing} == {variable}]
-    about = alone or [part for part in parts if variable in free_names(part)]
+    about = alone if len(alone) < len(parts) else []
     return annotator.comments.claim(conjoin(about), f"{label}, with ") if about else remark(label)

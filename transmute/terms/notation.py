@@ -8,6 +8,8 @@ Python is spaced as black spaces it. The textbook notation is one that `read_for
 import ast
 
 from transmute.model import Notation
+from transmute.source.scopes import names_used
+from transmute.source.syntax import is_old
 from transmute.terms.nodes import is_too_large
 from transmute.terms.python_writer import PythonWriter
 from transmute.terms.textbook_writer import TextbookWriter
@@ -17,3 +19,12 @@ def show(term: ast.expr, notation: Notation = "python") -> str:
     if is_too_large(term):
         return ast.unparse(term)
     return (TextbookWriter(term) if notation == "math" else PythonWriter()).write(term)
+
+
+def old_explained(*claims: ast.expr) -> str:
+    """What `old` means, by an example from these claims; nothing if they do not use it."""
+    nodes = (node for claim in claims for node in ast.walk(claim))
+    variable = min(
+        names_used(one.args[0] for one in nodes if isinstance(one, ast.Call) and is_old(one)), default=""
+    )
+    return variable and f"old({variable}) is {variable} at entry"
