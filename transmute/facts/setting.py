@@ -71,18 +71,26 @@ class Setting:
     @cached_property
     def initial(self) -> Mapping[str, ast.expr]:
         """The initial value of each changing variable that has just one, over constants and `old(x)`."""
-        return {key: value for key, value in self.at_start.items() if key in self.changing}
+        values = _values_at_start(self, in_scope=True) if self.wrapper else self.at_start
+        return {key: value for key, value in values.items() if key in self.changing}
 
     @cached_property
     def at_start(self) -> Mapping[str, ast.expr]:
-        """The same for constants too: `high` is `len(v) - 1`."""
+        """The same for constants too, and over the entry's parameters: `high` is `len(v) - 1`."""
         return _values_at_start(self)
 
     @cached_property
     def facts(self) -> tuple[ast.expr, ...]:
         """The preconditions, as they read at the loop: `n >= 0` is `old(n) >= 0` where n changes."""
         moved = {key: old(key) for key in self.entry_types if key in self.changing or key in self.at_start}
-        return tuple(substitute(claim, moved) for claim in self.requires)
+        aside = self.out_of_scope | {
+            key for key in self.entry_types if key in self.at_start and not same(self.at_start[key], old(key))
+        } & set(parameters(self.loop.definition.node))
+        return tuple(substitute(claim, moved) for claim in self.requires if not free_names(claim) & aside)
+
+    @cached_property
+    def out_of_scope(self) -> set[str]:
+        return _out_of_scope(self.loop, self.chain)
 
     @property
     def paths(self) -> tuple[Path, ...]:
@@ -128,6 +136,7 @@ def setting_of(loop: Loop, strict: bool = False) -> Setting:
     }
     later = set(own) - set(ready)
     later |= {key for link in chain[:-1] for key in _bound_after_call(link, chain)} - set(ready)
+    later |= _out_of_scope(loop, chain)
     return Setting(
         loop=loop,
         chain=chain,
@@ -144,6 +153,14 @@ def setting_of(loop: Loop, strict: bool = False) -> Setting:
 
 def old(identifier: str) -> ast.expr:
     return ast.Call(name("old"), [name(identifier)], [])
+
+
+def _out_of_scope(loop: Loop, chain: tuple[Definition, ...]) -> set[str]:
+    """The variables of a caller that does not enclose the loop, but for those that its author names there."""
+    around = (*loop.definition.scopes, loop.definition.node)
+    seen = {key for link in chain if link.node in around for key in local_names(link.node)}
+    seen |= {key for claim in loop.claims.invariants if claim.term for key in free_names(claim.term)}
+    return {key for link in chain for key in local_names(link.node)} - seen
 
 
 def _is_plain_literal(value: ast.expr) -> bool:
@@ -173,7 +190,7 @@ def _bound_after_call(caller: Definition, chain: tuple[Definition, ...]) -> set[
     return unset
 
 
-def _values_at_start(setting: Setting) -> dict[str, ast.expr]:
+def _values_at_start(setting: Setting, *, in_scope: bool = False) -> dict[str, ast.expr]:
     names, entry = names_in(setting.loop.program.tree), setting.entry.node
     passed = {key: setting.defaulted.get(key, old(key)) for key in parameters(entry)}
     ways = [Way(values=passed)]
@@ -186,6 +203,7 @@ def _values_at_start(setting: Setting) -> dict[str, ast.expr]:
                 for way in WayFinder(names, caller, call).ways(caller.node.body, start)
                 if way.ending == "arrived"
             ]
+        ways = [_in_own_terms(setting, way) for way in ways] if in_scope else ways
         finder = WayFinder(names, setting.loop.definition, setting.loop.node)
         ways = [way for start in ways for way in finder.ways(setting.loop.definition.node.body, start)]
     except (TooTangledError, RecursionError):
@@ -205,6 +223,33 @@ def _values_at_start(setting: Setting) -> dict[str, ast.expr]:
 def _entered(way: Way, callee: Definition, call: ast.Call) -> Way:
     given = {key: way.express(value) for key, value in arguments(callee.node, call).items()}
     return Way(way.conditions, {**way.values, **defaults(callee.node), **given})
+
+
+def _in_own_terms(setting: Setting, way: Way) -> Way:
+    """The values that the loop's function is entered with, without the names that it hides or cannot see.
+
+    Given `go(xs[1:], xs[0])`, the first value of `best` is not `old(xs)[0]`, since `xs` is now the shorter one.
+    """
+    function = setting.loop.definition.node
+    hidden = (setting.out_of_scope | local_names(function)) & set(parameters(setting.entry.node))
+    passed = {key: way.values.get(key) for key in parameters(function)}
+    aliases = {
+        outer: old(key)
+        for key, value in sorted(passed.items(), key=lambda pair: pair[0] in hidden)
+        for outer in hidden
+        if value and same(value, old(outer))
+    }
+
+    def renamed(value: ast.expr) -> ast.expr:
+        if isinstance(value, ast.Call) and is_old(value):
+            return aliases.get(getattr(value.args[0], "id", ""), value)
+        return map_children(value, renamed)
+
+    values = {
+        key: renamed(value) if value and not free_names(value) & hidden - aliases.keys() else None
+        for key, value in way.values.items()
+    }
+    return Way(way.conditions, {**values, **{key: values.get(key) or old(key) for key in passed}})
 
 
 def without_old(value: ast.expr, steady: set[str]) -> ast.expr:

@@ -1,13 +1,13 @@
 """Propose what the loop's function returns, in closed form, from the invariant and each way out."""
 
 import ast
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import permutations
 
 from transmute.facts.paths import negated
 from transmute.facts.setting import Setting, old
-from transmute.invariants.algebra import build, contains
-from transmute.invariants.at_exit import is_linear, last_values, settled, solve_for
+from transmute.invariants.algebra import build, contains, positive
+from transmute.invariants.at_exit import empty_value, is_linear, last_values, settled, solve_for
 from transmute.invariants.conditions import is_bound, present_names
 from transmute.source.syntax import conjoin, conjuncts, name, same, substitute
 from transmute.terms.knowledge import Knowledge, claims_in
@@ -96,3 +96,23 @@ def _in_closed_form(setting: Setting, result: ast.expr, known: list[ast.expr]) -
             if len(unknown) == 1 and (value := solve_for(key := min(unknown), claim)):
                 values = {key: value, **values}
     return substitute(result, values)
+
+
+def description(
+    setting: Setting, known: Sequence[ast.expr], pinned: Mapping[str, ast.expr], keys: Collection[str]
+) -> ast.expr:
+    """What these claims say of some state variables alone, once the others are solved for where they can be."""
+    parts = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
+    parts += [part for claim in known for part in claims_in(positive(claim))]
+    others = [key for key in setting.changing if key not in keys]
+    for key in others:
+        if value := next(filter(None, (_value_in(setting, key, part) for part in parts)), None):
+            parts = [substitute(part, {key: value}) for part in parts]
+    return conjoin(part for part in parts if not present_names(part) & set(others))
+
+
+def _value_in(setting: Setting, key: str, claim: ast.expr) -> ast.expr | None:
+    match claim:
+        case ast.UnaryOp(ast.Not(), ast.Name(empty)) if empty == key:
+            return empty_value(setting, key)
+    return solve_for(key, claim)

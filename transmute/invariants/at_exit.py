@@ -37,6 +37,13 @@ def last_values(setting: Setting) -> Iterator[tuple[str, ast.expr]]:
             yield key, term(_EMPTY[setting.types[key].kind])
 
 
+def empty_value(setting: Setting, key: str) -> ast.expr | None:
+    """The one value of the variable's type that is false."""
+    kind = setting.types[key].kind if key in setting.types else ""
+    text = {**_EMPTY, "int": "0", "bool": "False"}.get(kind)
+    return term(text) if text else None
+
+
 def is_linear(node: ast.expr) -> bool:
     return not contains(node, ast.Mult, ast.Pow, ast.FloorDiv)
 

@@ -9,6 +9,7 @@ from transmute.invariants.answers import likely_results
 from transmute.invariants.at_exit import exit_claims
 from transmute.invariants.conditions import present_names
 from transmute.obligations.case import LoopCase
+from transmute.obligations.explaining import explains_answer, lasting_changes, returns_an_answer
 from transmute.obligations.findings import Finding, MayRaise, NoInvariantFor, NotCovered, Refuted, TooWeak
 from transmute.obligations.grounds import Grounds
 from transmute.obligations.rulings import Ruling, refuted
@@ -18,6 +19,7 @@ from transmute.obligations.weakness import Weakness
 from transmute.prover import verdicts
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.report import Verdict
+from transmute.source.syntax import free_names
 
 _MOST_RESULTS = 6
 
@@ -43,7 +45,7 @@ def at_exit(grounds: Grounds, shown: ShownInvariant | None) -> AtExit:
     if prover.promises:
         ruling = _promises(grounds, standing)
     elif shown and standing:
-        ruling = Ruling(_explains_answer(grounds, shown, claim, result))
+        ruling = Ruling(_explains_answer(grounds, result))
     else:
         ruling = Ruling(Verdict.UNKNOWN if shown else None)
     speaks_of_result = standing and (prover.promises or ruling.verdict is Verdict.PROVED)
@@ -51,17 +53,14 @@ def at_exit(grounds: Grounds, shown: ShownInvariant | None) -> AtExit:
     return AtExit(replace(ruling, findings=(*needs, *ruling.findings, *hazards)), claim, result)
 
 
-def _explains_answer(
-    grounds: Grounds, shown: ShownInvariant, claim: ast.expr | None, result: ast.expr | None
-) -> Verdict | None:
-    """With no postcondition: whether the invariant says what comes out."""
-    exits, loose = grounds.case.setting.exits, set(shown.summary.loose)
-    returned = {key for path in exits if path.result for key in present_names(path.result)}
-    if not result and loose and (returned & loose or not returned):
-        return Verdict.UNKNOWN
-    if result:
+def _explains_answer(grounds: Grounds, result: ast.expr | None) -> Verdict | None:
+    """With no postcondition: whether the invariant says what comes out. None if nothing does."""
+    setting = grounds.case.setting
+    if result and returns_an_answer(setting):
         return verdicts.gives_result(grounds.prover, grounds.proved, result)
-    return verdicts.holds_at_exit(grounds.prover, grounds.proved, claim) if claim else None
+    if returns_an_answer(setting) or lasting_changes(setting):
+        return explains_answer(grounds.case, grounds.proved)
+    return None
 
 
 def _promises(grounds: Grounds, standing: Standing | None) -> Ruling:
@@ -120,7 +119,8 @@ def _result_of(
         return None
     tried: set[str] = set()
     for option in likely_results(setting, at_exit, shown):
-        if present_names(option) & set(setting.changing) or (text := ast.unparse(option)) in tried:
+        is_fixed = not present_names(option) & set(setting.changing)
+        if not is_fixed or free_names(option) & setting.out_of_scope or (text := ast.unparse(option)) in tried:
             continue
         if prover.gives(invariant, option):
             return option

@@ -4,11 +4,12 @@ import ast
 from dataclasses import dataclass
 
 from transmute.invariants.algebra import rewrite
-from transmute.invariants.conditions import is_bound, loose_variables
+from transmute.invariants.conditions import is_bound
 from transmute.obligations.findings import BoundsAdded, Finding, Loose
 from transmute.obligations.grounds import Grounds
+from transmute.obligations.ties import empty_parts, left_loose, only_marks_progress
 from transmute.report import HIDDEN_BUILTIN, Invariant, Verdict
-from transmute.source.syntax import conjoin, name
+from transmute.source.syntax import conjoin, conjuncts, name
 from transmute.terms.notation import show
 from transmute.terms.simplify import simplify_claim
 
@@ -24,15 +25,23 @@ def shown_invariant(grounds: Grounds, verdict: Verdict) -> ShownInvariant:
     """`verdict` is the worse of those on its being established and restored."""
     stated, is_proved = grounds.case.stated, verdict is Verdict.PROVED
     parts = [*stated, *(grounds.found if is_proved else ())]
+    empty = empty_parts(grounds.case, grounds.found) if is_proved and not stated else []
+    parts = [part for part in parts if part not in empty]
     added = parts[len(stated) :] if stated else []
     term = _tidied(grounds, conjoin(parts)) if is_proved else conjoin(parts)
-    loose = loose_variables(grounds.case.setting, parts)
+    loose = left_loose(grounds.case, parts, grounds.proved if is_proved else None)
     text = show(rewrite(term, _without_import))
     summary = Invariant(text, "stated" if stated else "inferred", tuple(map(show, added)), verdict, loose)
     findings: list[Finding] = [BoundsAdded(added)] if added else []
     if loose and verdict is not Verdict.REFUTED:
         findings.append(Loose(loose))
     return ShownInvariant(term, summary, tuple(findings))
+
+
+def says_nothing(grounds: Grounds, shown: ShownInvariant, at_exit: Verdict | None) -> bool:
+    """Whether it was inferred, does not explain the answer, and only tells how far the loop has got."""
+    is_idle = not grounds.case.stated and at_exit is not Verdict.PROVED
+    return is_idle and all(only_marks_progress(grounds.case.setting, part) for part in conjuncts(shown.term))
 
 
 def _tidied(grounds: Grounds, whole: ast.expr) -> ast.expr:

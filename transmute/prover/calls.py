@@ -90,6 +90,10 @@ def _require_defined(m: "Machine", variables: Iterable[Variable]) -> None:
 
 def _earlier(m: "Machine", term: ast.expr, moments: tuple[str, ...]) -> Value:
     values = {key: value for moment in moments for key, value in m.state.earlier.get(moment, {}).items()}
+    if "function" in moments and m.place == m.world.setting.loop.definition:
+        # The function's own parameters hide those of its callers.
+        entered = m.state.earlier.get("function", {})
+        values |= {key: entered[key] for key in parameters(m.place.node) if key in entered}
     values |= {key: m.local[key] for key in m.bound}
     if isinstance(term, ast.Name) and term.id not in values:
         raise UnmodelledError(f"`old({term.id})`, since `{term.id}` has no value at the start")

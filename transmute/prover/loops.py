@@ -65,6 +65,7 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
 
     if studied:
         state.earlier["loop"] = start
+        state.symbols += m.skipped_symbols
     elif isinstance(node, ast.While):
         m.record("loop", node)
     reach("arrival")

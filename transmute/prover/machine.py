@@ -128,6 +128,8 @@ class Machine:
     follows_source: bool = False
     # Whether this is the body of a function that must have no effects.
     pure: bool = False
+    # How many symbols to leave unused when the loop under study is reached.
+    skipped_symbols: int = 0
     script: tuple[bool, ...] = ()
     steps: int = 0
     taken: list[bool] = field(default_factory=list)

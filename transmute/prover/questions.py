@@ -27,6 +27,8 @@ __all__ = ["Conjuncts", "LoopProver", "Obstacle", "UnmodelledError"]
 
 # In a claim, what a function returned. No source can spell this name.
 _RESULT = "<result>"
+# More symbols than any walk makes.
+_APART = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class LoopProver:
         self.world = world or World(setting)
         self.given = given
         self.promises = promises_of(setting)
-        self._walks: dict[Conjuncts, list[Event]] = {}
+        self._walks: dict[tuple[Conjuncts, bool], list[Event]] = {}
         self._established: dict[ast.expr, bool] = {}
         # Sets of claims that are known to be restored together.
         self._restored: set[Conjuncts] = set()
@@ -94,15 +96,17 @@ class LoopProver:
     def outer(self) -> dict[Variable, Type]:
         return outer_variables(self.world)
 
-    def walk(self, invariant: Conjuncts) -> list[Event]:
+    def walk(self, invariant: Conjuncts, again: bool = False) -> list[Event]:
+        """`again` has the same arguments, and other symbols for the state at the head."""
+
         def call(m: Machine) -> Value:
             return call_entry(m, self.setting, self.outer, self.given)
 
-        if invariant not in self._walks:
-            self._walks[invariant] = self.world.explore(
-                State(), call, invariant=invariant, follows_source=True
+        if (invariant, again) not in self._walks:
+            self._walks[invariant, again] = self.world.explore(
+                State(), call, invariant=invariant, follows_source=True, skipped_symbols=_APART * again
             )
-        return self._walks[invariant]
+        return self._walks[invariant, again]
 
     def meets(self, moment: Literal["head", "exit", "raise", "loop"], invariant: Conjuncts = ()) -> bool:
         """Whether any path of the machine gets there."""
@@ -248,6 +252,10 @@ class LoopProver:
             return False
         claims = [ast.Compare(name(_RESULT), [ast.Eq()], [result])] if result else []
         return all(self.holds_in(e.state, claim, {_RESULT: e.value}) for claim in claims for e in returns)
+
+    def answers_yes_or_no(self, invariant: Conjuncts) -> bool:
+        values = [event.value for event in self.returns(invariant, self.setting.loop.definition)]
+        return bool(values) and all(isinstance(value, Term) and value.is_formula for value in values)
 
     def returns(self, invariant: Conjuncts, function: Definition) -> list[Event]:
         return [event for event in self.events(invariant, "return") if event.state.active[-1] == function]

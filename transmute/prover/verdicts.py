@@ -5,8 +5,9 @@ remembers its answers, so whoever searched with the same questions pays little f
 """
 
 import ast
+from collections.abc import Sequence
 
-from transmute.prover import descent, equivalence, ways
+from transmute.prover import descent, determinacy, equivalence, ways
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.report import Verdict
 
@@ -31,8 +32,19 @@ def restored(prover: LoopProver, claims: Conjuncts) -> Verdict:
     return _verdict(_is_restored(prover, claims))
 
 
-def holds_at_exit(prover: LoopProver, invariant: Conjuncts, claim: ast.expr) -> Verdict:
-    return _verdict(_is_invariant(prover, invariant) and prover.holds_at("exit", invariant, claim))
+def settles_answer(prover: LoopProver, invariant: Conjuncts, lasting: Sequence[str]) -> Verdict:
+    return _verdict(
+        _is_invariant(prover, invariant) and determinacy.leaves_one_answer(prover, invariant, lasting)
+    )
+
+
+def describes_answer(prover: LoopProver, invariant: Conjuncts, descriptions: Sequence[ast.expr]) -> Verdict:
+    """Each description holds, and an answer that has none, being a constant, excludes all others."""
+    return _verdict(
+        _is_invariant(prover, invariant)
+        and all(prover.holds_at("head", invariant, each) for each in descriptions)
+        and determinacy.leaves_one_answer(prover, invariant, among_constants=True)
+    )
 
 
 def gives_result(prover: LoopProver, invariant: Conjuncts, result: ast.expr) -> Verdict:

@@ -158,7 +158,8 @@ class Frame:
 
     def _old(self) -> dict[str, Any]:
         found = dict(self._scope.loop_began)
-        for scope in (*self._calls, *self._calls[:1]):
+        # The function's own parameters hide those of its callers.
+        for scope in (*self._calls, *self._calls[:1], *self._calls[-1:]):
             found |= scope.entered
         return found
 
