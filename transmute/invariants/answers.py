@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import permutations
 
 from transmute.facts.paths import negated
-from transmute.facts.setting import Setting, old
-from transmute.invariants.algebra import build, contains, positive
+from transmute.facts.setting import Path, Setting, old
+from transmute.invariants.algebra import build, coefficient, contains, divided, poly, positive
 from transmute.invariants.at_exit import empty_value, is_linear, last_values, settled, solve_for
-from transmute.invariants.conditions import is_bound, present_names
+from transmute.invariants.conditions import is_bound, present_names, staying
 from transmute.source.syntax import conjoin, conjuncts, name, same, substitute
 from transmute.terms.knowledge import Knowledge, claims_in
 from transmute.terms.nodes import called
@@ -22,15 +22,41 @@ def likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr) 
         by_driver = at_exit and path.conditions and same(path.conditions[0], negated(setting.loop.node.test))
         if at_exit and by_driver:
             yield from _results_given(setting, path.result, conjuncts(at_exit))
-            for key, value in last_values(setting):
-                pin = build("V == X", V=name(key), X=value)
-                yield from _results_given(setting, path.result, [pin, *settled(setting, shown, {key: value})])
+            for values in _stopping_points(setting, shown):
+                pins = [build("V == X", V=name(key), X=value) for key, value in values.items()]
+                yield from _results_given(setting, path.result, [*pins, *settled(setting, shown, values)])
         else:
             for conditions in _alternatives(path.conditions):
                 known = simplify_claim(conjoin([shown, *conditions]), setting.types)
                 yield from _results_given(setting, path.result, conjuncts(known))
+        if isinstance(path.result, ast.Constant | ast.Compare):
+            yield from _when_taken(setting, shown, path)
     if len(results) == 1 and isinstance(results[0].result, ast.Name | ast.Tuple):
         yield from _whole_number_answers(setting, shown, results[0].result)
+
+
+def _stopping_points(setting: Setting, shown: ast.expr) -> Iterator[dict[str, ast.expr]]:
+    """Where a counter may be when the driver stops it: at its limit, at a root, or halfway to another."""
+    yield from ({key: value} for key, value in last_values(setting))
+    for low, order, high in staying(setting):
+        limit = poly(high) - int(order is not ast.LtE)
+        for key in present_names(low) & set(setting.changing):
+            if poly(low) == poly(key) * poly(key):
+                yield {key: build("math.isqrt(N) + 1", N=limit)}
+            for other in present_names(high) & set(setting.changing):
+                if value := next(filter(None, (solve_for(other, part) for part in conjuncts(shown))), None):
+                    gap = poly(substitute(limit.written(), {other: value})) - poly(low)
+                    if coefficient(gap, key) == -2:
+                        yield {key: divided(gap + poly(key) * 2 + 2, 2).written()}
+
+
+def _when_taken(setting: Setting, shown: ast.expr, path: Path) -> Iterator[ast.expr]:
+    """A yes or a no may be given just when the arguments are as the invariant then says they are."""
+    tests = [path.result] if isinstance(path.result, ast.Compare) else []
+    said = simplify(description(setting, [shown, *path.conditions, *tests], {}, ()), setting.types)
+    for part in conjuncts(said):
+        if present_names(part) and not is_bound(part):
+            yield from _results_given(setting, ast.Constant(True) if tests else path.result, [part])
 
 
 def _alternatives(conditions: Sequence[ast.expr]) -> Iterator[Sequence[ast.expr]]:

@@ -10,7 +10,15 @@ from transmute.invariants.at_exit import exit_claims
 from transmute.invariants.conditions import present_names
 from transmute.obligations.case import LoopCase
 from transmute.obligations.explaining import explains_answer, lasting_changes, returns_an_answer
-from transmute.obligations.findings import Finding, MayRaise, NoInvariantFor, NotCovered, Refuted, TooWeak
+from transmute.obligations.findings import (
+    Finding,
+    MayRaise,
+    NoInvariant,
+    NoInvariantFor,
+    NotCovered,
+    Refuted,
+    TooWeak,
+)
 from transmute.obligations.grounds import Grounds
 from transmute.obligations.rulings import Ruling, refuted
 from transmute.obligations.shown import ShownInvariant
@@ -51,6 +59,14 @@ def at_exit(grounds: Grounds, shown: ShownInvariant | None) -> AtExit:
     speaks_of_result = standing and (prover.promises or ruling.verdict is Verdict.PROVED)
     hazards = _hazards(grounds) if speaks_of_result else ()
     return AtExit(replace(ruling, findings=(*needs, *ruling.findings, *hazards)), claim, result)
+
+
+def unexplained(grounds: Grounds, leaving: AtExit) -> AtExit:
+    """What is left of the ruling when the invariant is not worth showing."""
+    if grounds.prover.promises:
+        return AtExit(leaving.ruling)
+    why = NoInvariant(has_answer=leaving.ruling.verdict is not None)
+    return AtExit(Ruling(findings=(*leaving.ruling.findings, why)))
 
 
 def _explains_answer(grounds: Grounds, result: ast.expr | None) -> Verdict | None:
@@ -120,7 +136,11 @@ def _result_of(
     tried: set[str] = set()
     for option in likely_results(setting, at_exit, shown):
         is_fixed = not present_names(option) & set(setting.changing)
-        if not is_fixed or free_names(option) & setting.out_of_scope or (text := ast.unparse(option)) in tried:
+        if (
+            not is_fixed
+            or free_names(option) & setting.out_of_scope
+            or (text := ast.unparse(option)) in tried
+        ):
             continue
         if prover.gives(invariant, option):
             return option

@@ -68,6 +68,13 @@ class Unproved:
 
 
 @dataclass(frozen=True)
+class NoInvariant:
+    """All that was found is how far the loop has got."""
+
+    has_answer: bool
+
+
+@dataclass(frozen=True)
 class NoInvariantFor:
     promise: Claim
 
@@ -113,6 +120,7 @@ Finding = (
     | Refuted
     | TooWeak
     | Unproved
+    | NoInvariant
     | NoInvariantFor
     | NeedUnproved
     | MayRaise

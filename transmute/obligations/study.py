@@ -13,12 +13,12 @@ from transmute.model import Loop, Step
 from transmute.obligations.assumptions import Assumed, assumed_by
 from transmute.obligations.case import LoopCase
 from transmute.obligations.established import established
-from transmute.obligations.exit import at_exit
+from transmute.obligations.exit import at_exit, unexplained
 from transmute.obligations.findings import Finding, InWords, NotCovered
 from transmute.obligations.grounds import Grounds, grounds_for
 from transmute.obligations.restored import restored
-from transmute.obligations.rulings import rank, worst
-from transmute.obligations.shown import shown_invariant
+from transmute.obligations.rulings import Ruling, rank, worst
+from transmute.obligations.shown import says_nothing, shown_invariant
 from transmute.obligations.terminates import terminates
 from transmute.obligations.wording import counterexample, termination_argument, worded
 from transmute.prover import steps as part_way
@@ -121,6 +121,9 @@ def _ruled_on(grounds: Grounds) -> Study:
     verdict = worst([at_start.verdict, after_round.verdict])
     shown = shown_invariant(grounds, verdict) if verdict else None
     leaving = at_exit(grounds, shown)
+    if shown and says_nothing(grounds, shown, leaving.ruling.verdict):
+        shown, at_start, after_round = None, Ruling(), Ruling()
+        leaving = unexplained(grounds, leaving)
     ending, descent = terminates(grounds)
 
     rulings = (at_start, after_round, leaving.ruling, ending)

@@ -104,7 +104,9 @@ def only_marks_progress(setting: Setting, part: ast.expr) -> bool:
             return key in setting.initial and same(setting.initial[key], whole)
         case ast.BoolOp(_, values):
             return all(only_marks_progress(setting, value) for value in values)
-    counters = {key for key in on_course(setting) if key in setting.types and setting.types[key].kind == "int"}
+    counters = {
+        key for key in on_course(setting) if key in setting.types and setting.types[key].kind == "int"
+    }
     bare = _without_lengths(part)
     is_arithmetic = not any(isinstance(node, ast.Subscript | ast.comprehension) for node in ast.walk(bare))
     is_plain = is_arithmetic and free_names(bare) - {"old", "min", "max"} <= setting.types.keys()

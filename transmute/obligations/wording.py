@@ -23,6 +23,7 @@ _GOALS = {
     "restored": "the body restores the invariant",
     "exit": "the postcondition holds at the exit",
 }
+_STATE_ONE = "State one in a comment that starts with `Invariant:`."
 
 
 class _Said(NamedTuple):
@@ -82,15 +83,16 @@ def _said(setting: Setting, finding: found.Finding) -> _Said:
             return _Said("invariant-too-weak", "warning", invariant, message, _adding(missing) or hint)
         case found.Unproved():
             return _unproved(finding, finding.claim or invariant)
+        case found.NoInvariant(False):
+            return _Said(
+                "no-invariant", "note", None, "no invariant: the loop works out no answer to explain"
+            )
+        case found.NoInvariant():
+            message = "no invariant: none was found that explains the answer"
+            return _Said("no-invariant", "note", None, message, _STATE_ONE)
         case found.NoInvariantFor(promise):
             message = "the postcondition is not proved: no invariant was found that gives it"
-            return _Said(
-                "not-proved",
-                "note",
-                promise,
-                message,
-                "State one in a comment that starts with `Invariant:`.",
-            )
+            return _Said("not-proved", "note", promise, message, _STATE_ONE)
         case found.NeedUnproved(call, helper, need):
             message = f"{helper} requires `{need}`, which could not be proved at this call"
             hint = "The invariant and the driver together must give all that the helper requires."

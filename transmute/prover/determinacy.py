@@ -82,7 +82,11 @@ def _agree(
     def equal(left: Value, right: Value, failing: Term) -> Term:
         left, right = one.state.contents(left), other.state.contents(right)
         try:
-            return TRUE if left is right else machine.aside(TRUE, lambda: operators.equal(machine, left, right))[0]
+            return (
+                TRUE
+                if left is right
+                else machine.aside(TRUE, lambda: operators.equal(machine, left, right))[0]
+            )
         except UnmodelledError:
             return failing
 

@@ -34,6 +34,7 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
     settings = [samples.setting for samples in sampled]
     promised = _promised_names(settings)
     unspecified = [study for study in studies if not promised and not stated_parts(study.setting.loop)]
+    assessment.needs_exit = any(map(promises_of, settings))
     if unspecified:
         _nothing_to_hold_it_to(assessment, unspecified[0])
     for loop, study, samples in zip(loops, studies, sampled, strict=True):
@@ -85,7 +86,8 @@ def _of_running(assessment: Assessment, study: Study, samples: Samples) -> Fault
         return faults.of_endless(call, driver)
     if fault := faults.of_raising(samples):
         return fault
-    if study.proof.exit is Verdict.PROVED and (place := inspection.unsafe_place(study)):
+    is_all_else_proved = study.proof.exit is Verdict.PROVED or not assessment.needs_exit
+    if is_all_else_proved and (place := inspection.unsafe_place(study)):
         is_claim = isinstance(place, ast.Assert)
         what = (
             "this assertion could not be proved" if is_claim else f"{quote(place)} could not be proved safe"

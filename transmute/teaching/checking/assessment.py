@@ -40,6 +40,8 @@ class Assessment:
     verdicts: dict[str, Verdict | None] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
     is_doubted: bool = False
+    # With no postcondition and no reference, a loop is held to its invariant alone.
+    needs_exit: bool = True
 
     @property
     def place(self) -> ast.AST:
@@ -127,7 +129,9 @@ class Assessment:
     def concluded(self) -> FunctionReport:
         """The report of a function against which no fault was found."""
         verdicts = vars(self._proof())
-        is_proved = {verdicts["exit"], verdicts["terminates"], worst(verdicts.values())} == {Verdict.PROVED}
+        needed = ("exit" if self.needs_exit else "restored", "terminates")
+        judged = {key: verdict for key, verdict in verdicts.items() if key != "exit" or self.needs_exit}
+        is_proved = {*map(verdicts.get, needed), worst(judged.values())} == {Verdict.PROVED}
         status: Status = "passed" if is_proved and not self.is_doubted else "unknown"
         self.said += self._from_studies(status)
         for study in self.studies:
