@@ -228,7 +228,7 @@ def _entered(way: Way, callee: Definition, call: ast.Call) -> Way:
 def _in_own_terms(setting: Setting, way: Way) -> Way:
     """The values that the loop's function is entered with, without the names that it hides or cannot see.
 
-    Given `go(xs[1:], xs[0])`, the first value of `best` is not `old(xs)[0]`, since `xs` is now the shorter one.
+    Given `go(xs[1:], xs[0])`, `best` does not start as `old(xs)[0]`, since `xs` is now the shorter list.
     """
     function = setting.loop.definition.node
     hidden = (setting.out_of_scope | local_names(function)) & set(parameters(setting.entry.node))

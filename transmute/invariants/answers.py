@@ -9,7 +9,7 @@ from transmute.facts.setting import Path, Setting, old
 from transmute.invariants.algebra import build, coefficient, contains, divided, poly, positive
 from transmute.invariants.at_exit import empty_value, is_linear, last_values, settled, solve_for
 from transmute.invariants.conditions import is_bound, present_names, staying
-from transmute.source.syntax import conjoin, conjuncts, name, same, substitute
+from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute
 from transmute.terms.knowledge import Knowledge, claims_in
 from transmute.terms.nodes import called
 from transmute.terms.simplify import simplify, simplify_claim
@@ -55,7 +55,7 @@ def _when_taken(setting: Setting, shown: ast.expr, path: Path) -> Iterator[ast.e
     tests = [path.result] if isinstance(path.result, ast.Compare) else []
     said = simplify(description(setting, [shown, *path.conditions, *tests], {}, ()), setting.types)
     for part in conjuncts(said):
-        if present_names(part) and not is_bound(part):
+        if free_names(part) and not is_bound(part):
             yield from _results_given(setting, ast.Constant(True) if tests else path.result, [part])
 
 
@@ -127,13 +127,13 @@ def _in_closed_form(setting: Setting, result: ast.expr, known: list[ast.expr]) -
 def description(
     setting: Setting, known: Sequence[ast.expr], pinned: Mapping[str, ast.expr], keys: Collection[str]
 ) -> ast.expr:
-    """What these claims say of some state variables alone, once the others are solved for where they can be."""
+    """What these claims say of some state variables alone, once the others are solved for."""
     parts = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
     parts += [part for claim in known for part in claims_in(positive(claim))]
     others = [key for key in setting.changing if key not in keys]
     for key in others:
         if value := next(filter(None, (_value_in(setting, key, part) for part in parts)), None):
-            parts = [substitute(part, {key: value}) for part in parts]
+            parts = [simplify(substitute(part, {key: value}), setting.types) for part in parts]
     return conjoin(part for part in parts if not present_names(part) & set(others))
 
 

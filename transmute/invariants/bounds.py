@@ -175,6 +175,9 @@ def clamped(observed: Observations, claim: ast.expr) -> ast.expr | None:
             step, start = as_number(observed.stride(key)), observed.initial.get(key)
             if start and step and (step < 0) == isinstance(order, ast.GtE) and observed.tests(key):
                 template = "V >= min(L, S)" if step < 0 else "V <= max(L, S)"
+                if (key, ast.NotEq) in ((text_of(low), sign) for low, sign, _ in staying(observed.setting)):
+                    # From beyond, it would only get further away.
+                    template = "S < L or V >= L" if step < 0 else "S > L or V <= L"
                 return build(template, V=name(key), L=poly(limit) - int(isinstance(order, ast.Lt)), S=start)
     return None
 

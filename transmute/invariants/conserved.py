@@ -4,11 +4,12 @@ import ast
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from transmute.invariants.algebra import branches, build, mentions, poly, text_of
+from transmute.invariants.algebra import as_number, branches, build, mentions, poly, text_of
+from transmute.invariants.conditions import staying
 from transmute.invariants.cursors import Cursor, divisor_of
 from transmute.invariants.observations import Observations
 from transmute.invariants.totals import joined
-from transmute.source.syntax import name, substitute
+from transmute.source.syntax import conjoin, name, substitute
 from transmute.terms.nodes import number_of, operands
 
 
@@ -72,10 +73,26 @@ def quotients(observed: Observations, variable: str, counters: Sequence[Cursor])
     if base := divisor_of(observed, variable):
         start = observed.initial[variable]
         for cursor in counters[:1]:
-            yield build("A * B ** E == S", A=name(variable), S=start, B=base, E=cursor.rounds)
-            yield build("A == S // B ** E", A=name(variable), S=start, B=base, E=cursor.rounds)
-            bracket = "A * B ** E <= S and S < (A + 1) * B ** E"
-            yield build(bracket, A=name(variable), S=start, B=base, E=cursor.rounds)
+            parts = {"A": name(variable), "S": start, "B": base, "E": cursor.rounds.written()}
+            yield build("A * B ** E == S", **parts)
+            quotient = build("A == S // B ** E", **parts)
+            # Nothing else tells how many rounds it took to get to 0.
+            yield from (conjoin([quotient, test]) for test in _last_division(observed, variable, parts))
+            yield quotient
+            yield build("A * B ** E <= S and S < (A + 1) * B ** E", **parts)
         for other in observed.of_kind(int):
             if number_of(observed.initial.get(other, start)) == 1:
                 yield build("A == S // P", A=name(variable), S=start, P=name(other))
+
+
+def _last_division(observed: Observations, variable: str, parts: dict[str, ast.expr]) -> Iterator[ast.expr]:
+    """That the number was large enough to go round, before it was last divided."""
+    for low, order, high in staying(observed.setting):
+        if order is ast.NotEq:
+            low, high = high, low
+        if text_of(high) == variable and observed.is_constant(low):
+            least = poly(low) + int(order is not ast.LtE)
+            if least == poly(parts["B"]):
+                yield build("A >= min(1, S)", **parts)
+            elif as_number(least) == 1:
+                yield build("E == 0 or S >= B ** F", F=poly(parts["E"]) - 1, **parts)

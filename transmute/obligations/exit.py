@@ -135,12 +135,8 @@ def _result_of(
         return None
     tried: set[str] = set()
     for option in likely_results(setting, at_exit, shown):
-        is_fixed = not present_names(option) & set(setting.changing)
-        if (
-            not is_fixed
-            or free_names(option) & setting.out_of_scope
-            or (text := ast.unparse(option)) in tried
-        ):
+        unfit = present_names(option) & set(setting.changing) or free_names(option) & setting.out_of_scope
+        if unfit or (text := ast.unparse(option)) in tried:
             continue
         if prover.gives(invariant, option):
             return option

@@ -1,4 +1,4 @@
-"""Judge whether an invariant explains the answer, where no postcondition and no closed result says what it is.
+"""Judge whether an invariant explains the answer, where there is no postcondition and no closed result.
 
 It does if it allows only one answer. It does too if each way out comes with a description of its answer in
 terms of the arguments, such as `xs[mid] == x`, which other answers fail.
@@ -10,7 +10,8 @@ from collections.abc import Mapping, Sequence
 from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in
 from transmute.facts.paths import negated
-from transmute.facts.setting import Path, Setting
+from transmute.facts.setting import Setting
+from transmute.invariants.algebra import mentions
 from transmute.invariants.answers import description
 from transmute.invariants.conditions import distinct, present_names
 from transmute.obligations.case import LoopCase
@@ -23,7 +24,7 @@ from transmute.running.evaluator import evaluate
 from transmute.running.nudges import nudged
 from transmute.running.traces import Trace
 from transmute.source.scopes import local_names
-from transmute.source.syntax import conjoin, name, parameters, same
+from transmute.source.syntax import conjoin, conjuncts, name, parameters, same
 
 _MOST_RUNS = 12
 
@@ -56,7 +57,8 @@ def explains_answer(case: LoopCase, invariant: Conjuncts) -> Verdict:
 
 def _descriptions(case: LoopCase, invariant: Conjuncts, lasting: Sequence[str]) -> list[ast.expr]:
     """For each way out whose answer varies, what holds if it is taken. None, unless each one tells."""
-    setting, found = case.setting, []
+    setting = case.setting
+    found: list[ast.expr] = []
     for path in setting.exits:
         answer = ast.Tuple([*map(name, lasting)], ast.Load()) if lasting else path.result
         if answer is None:
@@ -64,27 +66,39 @@ def _descriptions(case: LoopCase, invariant: Conjuncts, lasting: Sequence[str]) 
         if keys := present_names(answer) & set(setting.changing):
             by_driver = bool(path.conditions) and same(path.conditions[0], negated(setting.loop.node.test))
             pinned = (pins(case, invariant) or {}) if by_driver else {}
-            said = description(setting, [*invariant, *path.conditions], pinned, keys)
-            if not _tells(case, path, answer, said):
+            conditions = path.conditions if by_driver else (setting.loop.node.test, *path.conditions)
+            said = description(setting, [*invariant, *conditions], pinned, keys)
+            if not _tells(case, conjoin(conditions), answer, said):
                 return []
-            found.append(ast.BoolOp(ast.Or(), [negated(conjoin(path.conditions)), said]))
+            found.append(ast.BoolOp(ast.Or(), [negated(conjoin(conditions)), said]))
     return found
 
 
-def _tells(case: LoopCase, path: Path, answer: ast.expr, said: ast.expr) -> bool:
+def _tells(case: LoopCase, taken: ast.expr, answer: ast.expr, said: ast.expr) -> bool:
     """Whether the description rules out all the other answers that are tried, in a third of the calls.
 
     More cannot be asked, since a list may hold what is sought twice, and a factor of 0 hides any value.
     """
     setting, tree = case.setting, case.setting.loop.program.tree
     ended = (run for run in case.samples.runs if run.states and run.outcome.kind == "returned")
-    runs = [run for run in ended if allows(setting, conjoin(path.conditions), run.states[-1], run.old)]
+    runs = [run for run in ended if allows(setting, taken, run.states[-1], run.old)]
+    provisos = [
+        excuse
+        for part in conjuncts(said)
+        if isinstance(part, ast.BoolOp)
+        for excuse in part.values
+        if not present_names(excuse) & set(setting.changing)
+    ]
+    # `xs != sorted(xs) or ...` is meant for sorted lists, and says so.
+    runs = [run for run in runs if not any(allows(setting, one, run.states[-1], run.old) for one in provisos)]
     runs = ([run for run in runs if len(run.states) > 2] or runs)[:_MOST_RUNS]
     keys = sorted(present_names(answer) & set(setting.changing))
 
     def is_tight(run: Trace) -> bool:
         real = run.states[-1]
-        changes: list[Mapping[str, object]] = [{key: near} for key in keys for near in nudged(real.get(key))]
+        changes: list[Mapping[str, object]] = [
+            {key: near} for key in keys for near in nudged(real.get(key), reordered=not mentions(said, "set"))
+        ]
         changes += [{key: other.states[-1].get(key) for key in keys} for other in runs[:4]]
         given = evaluate(answer, real, tree, run.old)
         allowed = (state for change in changes if allows(setting, said, state := {**real, **change}, run.old))

@@ -10,7 +10,7 @@ from itertools import islice
 
 from transmute.facts.setting import Setting
 from transmute.invariants.algebra import rewrite, subscripts
-from transmute.invariants.conditions import is_bound, loose_variables, on_course, present_names
+from transmute.invariants.conditions import is_bound, loose_variables, of_kind, on_course, present_names
 from transmute.obligations.case import LoopCase
 from transmute.prover.determinacy import determines
 from transmute.prover.questions import Conjuncts
@@ -104,9 +104,7 @@ def only_marks_progress(setting: Setting, part: ast.expr) -> bool:
             return key in setting.initial and same(setting.initial[key], whole)
         case ast.BoolOp(_, values):
             return all(only_marks_progress(setting, value) for value in values)
-    counters = {
-        key for key in on_course(setting) if key in setting.types and setting.types[key].kind == "int"
-    }
+    counters = set(of_kind(setting, on_course(setting), "int"))
     bare = _without_lengths(part)
     is_arithmetic = not any(isinstance(node, ast.Subscript | ast.comprehension) for node in ast.walk(bare))
     is_plain = is_arithmetic and free_names(bare) - {"old", "min", "max"} <= setting.types.keys()

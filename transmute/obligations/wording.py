@@ -84,9 +84,7 @@ def _said(setting: Setting, finding: found.Finding) -> _Said:
         case found.Unproved():
             return _unproved(finding, finding.claim or invariant)
         case found.NoInvariant(False):
-            return _Said(
-                "no-invariant", "note", None, "no invariant: the loop works out no answer to explain"
-            )
+            return _Said("no-invariant", "note", None, "no invariant: the loop has no answer to explain")
         case found.NoInvariant():
             message = "no invariant: none was found that explains the answer"
             return _Said("no-invariant", "note", None, message, _STATE_ONE)

@@ -5,7 +5,7 @@
 The call is run twice on the same arguments, each time with symbols of its own for the state at the head.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from transmute.prover import formulas as f
@@ -13,6 +13,7 @@ from transmute.prover import operators
 from transmute.prover.formulas import FALSE, TRUE, Term, UnmodelledError
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import NONE, Event, Value
+from transmute.source.syntax import free_names
 
 
 def leaves_one_answer(
@@ -91,4 +92,17 @@ def _agree(
             return failing
 
     both.assume(f.both(*[equal(*pair, TRUE) for pair in given]))
-    return prover.proves(both, f.both(*[equal(*pair, FALSE) for pair in asked]))
+    goal = f.both(*[equal(*pair, FALSE) for pair in asked])
+    # Two sums are seen to be one only when they are written alike, so equal counters are a case of their own.
+    in_step = f.both(*[f.equal(*pair) for pair in _counters(prover, one, other)])
+    cases = (in_step,) if in_step is TRUE else (f.negate(in_step), in_step)
+    return all(prover.proves(replace(both, facts=both.facts.plus(case)), goal) for case in cases)
+
+
+def _counters(prover: LoopProver, one: Event, other: Event) -> Iterator[tuple[Term, Term]]:
+    """The integers that the driver tests, as they were at the head in each state."""
+    heads = [prover.world.machine(event.state.head or event.state).in_view() for event in (one, other)]
+    for key in sorted(free_names(prover.setting.loop.node.test)):
+        left, right = (head.get(key) for head in heads)
+        if isinstance(left, Term) and isinstance(right, Term) and not left.is_formula:
+            yield left, right

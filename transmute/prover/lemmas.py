@@ -25,7 +25,6 @@ _MEANINGS: dict[str, Callable[[Term], Iterator[Lemma]]] = {
     "product": arithmetic.product_values,
     "**": arithmetic.power_values,
     "gcd": arithmetic.gcd_values,
-    "isqrt": arithmetic.root_values,
     "first": folds.first,
     "largest": folds.largest,
     "numeral": numerals.shape,
@@ -156,6 +155,9 @@ class Lemmas:
                 return arithmetic.division(*term.args)
             case "character" if term.args[0].op == "numeral":
                 return numerals.shared_digit(term, self._given(term.args[0]))
+            case "isqrt":
+                numbers = [other for other in self._age if other.op == "variable"]
+                return [*arithmetic.root_values(term), *(arithmetic.root_order(term, x) for x in numbers)]
             case "total":
                 return self._total(term)
             case "kept" | "glued":

@@ -3,7 +3,7 @@
 from typing import Any
 
 
-def nudged(value: object) -> list[Any]:
+def nudged(value: object, *, reordered: bool = True) -> list[Any]:
     """For a sequence: an item more, another item at each end, and the same items in another order."""
     others: list[Any] = []
     match value:
@@ -12,10 +12,10 @@ def nudged(value: object) -> list[Any]:
         case int() | float():
             others = [value + 1, value - 1, value + 2, value - 2]
         case str():
-            others = [value + "7", value[:-1] + "7", "7" + value[1:], value[::-1]]
+            others = [value + "7", value[:-1] + "7", "7" + value[1:], *[value[::-1]] * reordered]
         case list() | tuple():
             first, last = (_far(value[end]) if value else 98 for end in (0, -1))
-            lists = ([*value, last], [*value[:-1], last], [first, *value[1:]], value[::-1])
+            lists = ([*value, last], [*value[:-1], last], [first, *value[1:]], *[value[::-1]] * reordered)
             others = [type(value)(items) for items in lists]
         case dict():
             others = [value | {key: _far(item)} for key, item in list(value.items())[:2]]

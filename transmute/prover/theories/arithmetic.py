@@ -112,6 +112,14 @@ def root_values(term: Term) -> Iterator[Lemma]:
     yield Lemma(f.at_most(ZERO, term, term * term, n, term * (term + 2)), given=f.not_negative(n))
 
 
+def root_order(term: Term, number: Term) -> Lemma:
+    """A number is within the root just when its square is within what the root is of."""
+    [n] = term.args
+    is_within, has_small_square = f.at_most(number, term), f.at_most(number * number, n)
+    agree = f.choose(is_within, has_small_square, f.negate(has_small_square))
+    return Lemma(agree, given=f.both(f.not_negative(n), f.not_negative(number)))
+
+
 def closed_sum(term: Term) -> Iterator[Lemma]:
     """A multiple of the sum of a polynomial below `end`, by Newton's differences. It fixes the start at 0."""
     addend, end = term.args
