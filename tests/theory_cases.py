@@ -33,6 +33,7 @@ a // b, c * b, a * c
 a ** b * c, a ** c
 math.gcd(a, b)
 math.isqrt(a)
+math.isqrt(a), b * b
 2 * a >= 5, 2 * a == 5, 4 * a == 2 * b + 6, -3 * a > 6 * b + 1, 1 < 2, 1 == 2
 (a < b) == (b < 0), a if not a == b else -b, min(a, b), max(a, b, 0), a if 1 > 2 else b
 a & 7, a & b, a | b, a ^ b, divmod(a, b)[1]

@@ -54,9 +54,16 @@ def _when_taken(setting: Setting, shown: ast.expr, path: Path) -> Iterator[ast.e
     """A yes or a no may be given just when the arguments are as the invariant then says they are."""
     tests = [path.result] if isinstance(path.result, ast.Compare) else []
     said = simplify(description(setting, [shown, *path.conditions, *tests], {}, ()), setting.types)
-    for part in conjuncts(said):
+    for part in map(_constant_last, conjuncts(said)):
         if free_names(part) and not is_bound(part):
             yield from _results_given(setting, ast.Constant(True) if tests else path.result, [part])
+
+
+def _constant_last(claim: ast.expr) -> ast.expr:
+    match claim:
+        case ast.Compare(ast.Constant() as constant, [ast.Eq() | ast.NotEq() as sign], [other]):
+            return ast.Compare(other, [sign], [constant])
+    return claim
 
 
 def _alternatives(conditions: Sequence[ast.expr]) -> Iterator[Sequence[ast.expr]]:
@@ -130,11 +137,19 @@ def description(
     """What these claims say of some state variables alone, once the others are solved for."""
     parts = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
     parts += [part for claim in known for part in claims_in(positive(claim))]
+    parts += [left for part in parts if (left := _only_alternative(part, parts))]
     others = [key for key in setting.changing if key not in keys]
     for key in others:
         if value := next(filter(None, (_value_in(setting, key, part) for part in parts)), None):
             parts = [simplify(substitute(part, {key: value}), setting.types) for part in parts]
     return conjoin(part for part in parts if not present_names(part) & set(others))
+
+
+def _only_alternative(claim: ast.expr, known: Sequence[ast.expr]) -> ast.expr | None:
+    """`not b`, for `not a or not b` where `a` is known."""
+    ways = claim.values if isinstance(claim, ast.BoolOp) and isinstance(claim.op, ast.Or) else []
+    left = [way for way in ways if not any(same(negated(way), other) for other in known)]
+    return left[0] if len(left) == 1 else None
 
 
 def _value_in(setting: Setting, key: str, claim: ast.expr) -> ast.expr | None:

@@ -182,6 +182,16 @@ def clamped(observed: Observations, claim: ast.expr) -> ast.expr | None:
     return None
 
 
+def met_exactly(observed: Observations) -> Iterator[ast.expr]:
+    """For a driver `k != 0` that some calls start beyond, and leave by another way: `n < 0 or k >= 0`."""
+    for counter, sign, limit in staying(observed.setting):
+        if sign is ast.NotEq and isinstance(counter, ast.Name) and observed.is_constant(limit):
+            falls = (as_number(observed.stride(counter.id)) or 0) < 0
+            plain = build("V >= L" if falls else "V <= L", V=counter, L=limit)
+            if (wider := clamped(observed, plain)) and observed.denies(plain):
+                yield wider
+
+
 def alignment(cursor: Cursor) -> Iterator[ast.expr]:
     """A counter that takes larger steps keeps its remainder."""
     if (stride := abs(cursor.step)) > 1:

@@ -288,7 +288,7 @@ class _Search:
         wanted += [text_of(pick.slice) for claim in self.claims for pick in subscripts(claim)]
         aligned = [claim for cursor in self.cursors[:1] for claim in bounds.alignment(cursor)]
         simple = bounds.fitted(observed, [key for key in wanted if self._needs_bounds(key)])
-        return [*simple, *filter(observed.holds, aligned)]
+        return [*simple, *filter(observed.holds, (*aligned, *bounds.met_exactly(observed)))]
 
     def _needs_bounds(self, variable: str) -> bool:
         """Not if the variable is solved for, unless the driver tests it and its value hides its bounds."""

@@ -78,16 +78,11 @@ def _agree(
 ) -> bool:
     """Whether the values that are asked about are equal in the two states, if the given ones are."""
     both = replace(other.state, facts=other.state.facts.plus(f.both(*one.state.facts.known)))
-    machine = prover.world.machine(both)
 
     def equal(left: Value, right: Value, failing: Term) -> Term:
         left, right = one.state.contents(left), other.state.contents(right)
         try:
-            return (
-                TRUE
-                if left is right
-                else machine.aside(TRUE, lambda: operators.equal(machine, left, right))[0]
-            )
+            return TRUE if left is right else operators.same(both, left, right)
         except UnmodelledError:
             return failing
 
