@@ -6,12 +6,13 @@ terms of the arguments, such as `xs[mid] == x`, which other answers fail.
 
 import ast
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in
 from transmute.facts.paths import negated
-from transmute.facts.setting import Setting
-from transmute.invariants.algebra import mentions
+from transmute.facts.setting import Setting, without_old
+from transmute.invariants.algebra import mentions, positive
 from transmute.invariants.answers import description
 from transmute.invariants.conditions import distinct, present_names
 from transmute.obligations.case import LoopCase
@@ -22,9 +23,10 @@ from transmute.prover.questions import Conjuncts
 from transmute.report import Verdict
 from transmute.running.evaluator import evaluate
 from transmute.running.nudges import nudged
+from transmute.running.sampling import Samples
 from transmute.running.traces import Trace
 from transmute.source.scopes import local_names
-from transmute.source.syntax import conjoin, conjuncts, name, parameters, same
+from transmute.source.syntax import conjoin, name, parameters, same
 
 _MOST_RUNS = 12
 
@@ -57,7 +59,7 @@ def explains_answer(case: LoopCase, invariant: Conjuncts) -> Verdict:
 
 def _descriptions(case: LoopCase, invariant: Conjuncts, lasting: Sequence[str]) -> list[ast.expr]:
     """For each way out whose answer varies, what holds if it is taken. None, unless each one tells."""
-    setting = case.setting
+    setting, samples = case.setting, _meant_calls(case, invariant)
     found: list[ast.expr] = []
     for path in setting.exits:
         answer = ast.Tuple([*map(name, lasting)], ast.Load()) if lasting else path.result
@@ -68,29 +70,34 @@ def _descriptions(case: LoopCase, invariant: Conjuncts, lasting: Sequence[str]) 
             pinned = (pins(case, invariant) or {}) if by_driver else {}
             conditions = path.conditions if by_driver else (setting.loop.node.test, *path.conditions)
             said = description(setting, [*invariant, *conditions], pinned, keys)
-            if not _tells(case, conjoin(conditions), answer, said):
+            if not _tells(samples, conjoin(conditions), answer, said):
                 return []
             found.append(ast.BoolOp(ast.Or(), [negated(conjoin(conditions)), said]))
     return found
 
 
-def _tells(case: LoopCase, taken: ast.expr, answer: ast.expr, said: ast.expr) -> bool:
-    """Whether the description rules out all the other answers that are tried, in a third of the calls.
-
-    More cannot be asked, since a list may hold what is sought twice, and a factor of 0 hides any value.
-    """
-    setting, tree = case.setting, case.setting.loop.program.tree
-    ended = (run for run in case.samples.runs if run.states and run.outcome.kind == "returned")
-    runs = [run for run in ended if allows(setting, taken, run.states[-1], run.old)]
-    provisos = [
-        excuse
-        for part in conjuncts(said)
+def _meant_calls(case: LoopCase, invariant: Conjuncts) -> Samples:
+    """`xs != sorted(xs) or ...` is meant for sorted lists, and says so."""
+    setting = case.setting
+    excuses = [
+        without_old(excuse, {*setting.entry_types})
+        for part in invariant
         if isinstance(part, ast.BoolOp)
         for excuse in part.values
         if not present_names(excuse) & set(setting.changing)
     ]
-    # `xs != sorted(xs) or ...` is meant for sorted lists, and says so.
-    runs = [run for run in runs if not any(allows(setting, one, run.states[-1], run.old) for one in provisos)]
+    meant = [positive(negated(excuse)) for excuse in excuses]
+    return Samples(replace(setting, requires=(*setting.requires, *meant))) if meant else case.samples
+
+
+def _tells(samples: Samples, taken: ast.expr, answer: ast.expr, said: ast.expr) -> bool:
+    """Whether the description rules out all the other answers that are tried, in a third of the calls.
+
+    More cannot be asked, since a list may hold what is sought twice, and a factor of 0 hides any value.
+    """
+    setting, tree = samples.setting, samples.setting.loop.program.tree
+    ended = (run for run in samples.runs if run.states and run.outcome.kind == "returned")
+    runs = [run for run in ended if allows(setting, taken, run.states[-1], run.old)]
     runs = ([run for run in runs if len(run.states) > 2] or runs)[:_MOST_RUNS]
     keys = sorted(present_names(answer) & set(setting.changing))
 
