@@ -68,6 +68,18 @@ def start_up(folder: Path) -> Iterator[Row]:
     yield Row("memory for `convert` of factorial", "", convert.megabytes, " MB", 200)
 
 
+def lessons(folder: Path) -> Iterator[Row]:
+    files = [*sorted(workloads.FIXTURES.glob("*.py")), _written(folder, "six.py", workloads.six_updates())]
+    files = [file for file in files if file.name != "homework.py"]  # It has many functions.
+    convert, *pages = side_by_side(
+        [TRANSMUTE, "convert", _written(folder, "factorial.py", workloads.factorial())],
+        *([TRANSMUTE, "demo", file, "-o", folder / "page.html"] for file in files),
+        rounds=3,
+    )
+    seconds, name = max((page.seconds, file.name) for page, file in zip(pages, files, strict=True))
+    yield _ratio(f"the slowest `demo`, `{name}`", seconds, "`convert` of factorial", convert.seconds, 8)
+
+
 def homework(_: Path) -> Iterator[Row]:
     file = workloads.FIXTURES / "homework.py"
     black, convert = side_by_side(
@@ -148,7 +160,18 @@ def playground(folder: Path) -> Iterator[Row]:
 def main(wanted: list[str]) -> int:
     benchmarks = {
         one.__name__: one
-        for one in (start_up, homework, library, long_file, emitted_loop, invariants, submissions, playground)
+        for one in (
+            start_up,
+            lessons,
+            lessons,
+            homework,
+            library,
+            long_file,
+            emitted_loop,
+            invariants,
+            submissions,
+            playground,
+        )
     }
     if unknown := set(wanted) - benchmarks.keys():
         sys.exit(f"no benchmark {unknown.pop()}: choose from {', '.join(benchmarks)}")

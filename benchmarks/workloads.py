@@ -39,6 +39,16 @@ def twelve_updates() -> str:
     )
 
 
+def six_updates() -> str:
+    """A fifth power by differences. It has an invariant to drag, of five polynomials."""
+    return (
+        "def fifth(n: int) -> int:\n    assert n >= 0\n\n"
+        "    def go(i, a, b, c, d, e):\n        if i == n:\n            return a\n"
+        "        return go(i + 1, a + b, b + c, c + d, d + e, e + 120)\n\n"
+        "    return go(0, 0, 1, 30, 150, 240)\n"
+    )
+
+
 def commented_file(lines: int) -> str:
     """Functions of ten lines with four comments each. One in fifty is recursive."""
     return "".join(

@@ -38,6 +38,20 @@ def orders_text(text: str, options: Options, path: str) -> FileReport:
         return FileReport(path, (error.diagnostic,))
 
 
+def in_another_form(document: Document, analysis: Analysis, options: Options) -> str | None:
+    """One function's text for other `options.to` and `.assertions`. None if it has no such form."""
+    plan = analysis.plan
+    if plan is None or options.to == "accumulative":  # That form has a draft of its own.
+        return convert_text(document.text, options, "").output
+    draft = replace(plan.draft, context=replace(plan.draft.context, options=options))
+    draft.context.taken = set(plan.draft.context.taken)
+    try:
+        check_form(draft)
+        return splice(document, [(analysis.definition, replace(plan, draft=draft))])[0].text
+    except (Refusal, TransmuteError):
+        return None
+
+
 def analyse(document: Document, options: Options) -> list[Analysis]:
     """The recursive functions that `options` selects, in source order. Raises TransmuteError."""
     recursive = with_calls_on_others(document, find_recursion(document))

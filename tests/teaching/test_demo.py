@@ -91,6 +91,13 @@ def test_many_updates_have_an_answer_for_each_kind_of_order():
     assert verdicts == {one: "wrong" if one else "right" for one in map(kind, permutations(range(7)))}
 
 
+def test_six_updates_have_a_verdict_for_every_order_and_the_working_for_a_few():
+    question = only_question(table_function(6, linked=4).replace("e + 1", "e + n"), strict=True)
+    assert len(question.answers) < 20 and len(question.rulings) == 720
+    assert [order for order, ruling in question.rulings.items() if ruling == "right"] == [(1, 2, 3, 4, 5, 0)]
+    assert question.is_settled and question.none_works == "wrong"
+
+
 def test_a_trace_parts_at_the_round_that_prints_something_else():
     trace = answer_starting(only_question(COUNTDOWN, "countdown(2)"), "n = n - 1").traces[0]
     assert trace.parting == 1

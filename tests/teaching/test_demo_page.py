@@ -81,7 +81,7 @@ def test_no_order_works_for_fibonacci_and_the_temporary_does(open_page):
     room.press("PageDown")
     assert room.texts(".headline") == []
     room.advance_to("The loop")
-    assert room.text("tfoot") == "end returns 3 returns 3"
+    assert room.text("tfoot") == "end returns 55 returns 55"
     assert room.text(".headline") == "✓ Right"
 
 
@@ -224,6 +224,14 @@ def test_twelve_updates_are_arranged_and_judged(open_page):
     room.click("Try this order")
     assert room.text(".headline") == "? Against the graph"
     assert room.shown("svg .violated").count() == 7
+
+
+def test_an_order_of_six_that_is_not_worked_out_still_has_its_verdict(open_page):
+    room = open_page(page_of(table_function(6, linked=4).replace("e + 1", "e + n"), strict=True))
+    room.arrange_by_keyboard(sorted(room.arrangement(), reverse=True))
+    room.click("Try this order")
+    assert room.text(".headline") == "✗ Wrong"
+    assert room.shown("svg .violated").count() == 5
 
 
 def test_a_clicker_alone_gets_through_every_kind_of_function(open_page):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from transmute.analysis import Analysis
 from transmute.method.draft import STACK_ROUTES
 from transmute.model import Definition, Form
-from transmute.pipeline import convert_text
+from transmute.pipeline import in_another_form
 from transmute.source.document import Document, first_line, last_line
 from transmute.source.syntax import docstring_of
 
@@ -74,7 +74,7 @@ def forms_of(document: Document, analysis: Analysis) -> Iterator[Listing]:
 def in_form(document: Document, analysis: Analysis, form: Form) -> Version | None:
     """None if the function does not pass through that form."""
     options = replace(analysis.context.options, functions=(analysis.definition.name,), assertions="none")
-    output = convert_text(document.text, replace(options, to=form), "").output
+    output = in_another_form(document, analysis, replace(options, to=form))
     if output is None or output == document.text:
         return None
     converted = Document(output)

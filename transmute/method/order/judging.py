@@ -38,6 +38,7 @@ class OrderJudge:
         self.graph = Graph(self._context, case.updates, len(case.before))
         self.spell = Speller(self._context.facts.document, self._context.written, literals_only=True)
         self._evidence: dict[object, Evidence] = {}
+        self._tried_with_invariant: set[object] = set()
         self._rulings: dict[object, Ruling] = {frozenset(): "right"}
         self._failures: dict[object, report.Counterexample | None] = {}
         self._drags: dict[Order, Drag | None] = {}
@@ -47,13 +48,14 @@ class OrderJudge:
         limit = options.limit or (_LISTED_ON_SCREEN if options.for_screen else None)
         if size <= MOST_ENUMERATED:
             orders = list(permutations(range(size)))
-            self._gather(orders, with_invariant=listed)
+            self._gather(orders, with_invariant=listed and limit is None)
             right: int | None = sum(self.ruling(order) == "right" for order in orders)
         else:
             orders = self._some_orders(options.limit or _LISTED_OF_MANY) if listed else []
             self._gather(orders, with_invariant=True)
             right = self.graph.count()
         shown = self._cut(orders, limit) if listed else []
+        self._gather(shown, with_invariant=True)
         return report.Call(
             line=self.case.line,
             total=math.factorial(size),
@@ -73,7 +75,7 @@ class OrderJudge:
     def ruling(self, order: Order) -> Ruling:
         key = self._key(order)
         if key not in self._rulings:
-            self._gather([order], with_invariant=True)
+            self._gather([order], with_invariant=False)
             reference, path = [*self.case.before, self.case.statement], self.case.path
             if self._evidence[key].differs:
                 self._rulings[key] = "wrong"
@@ -90,6 +92,7 @@ class OrderJudge:
         return self._drags[order]
 
     def judge(self, order: Order) -> report.Order:
+        self._gather([order], with_invariant=True)
         ruling, key, violated = self.ruling(order), self._key(order), self.graph.violated_by(order)
         dragged, restores = self.dragged(order), self._restores(order)
         assertions = (
@@ -127,7 +130,9 @@ class OrderJudge:
 
     def _gather(self, orders: Sequence[Order], *, with_invariant: bool) -> None:
         classes: dict[object, Order] = {self._key(order): order for order in orders}
-        new = {key: self.statements(one) for key, one in classes.items() if key and key not in self._evidence}
+        known = self._tried_with_invariant if with_invariant else self._evidence
+        new = {key: self.statements(one) for key, one in classes.items() if key and key not in known}
+        self._tried_with_invariant.update(new if with_invariant else ())
         self._evidence |= try_orders(self.plan, self.case, new, with_invariant=with_invariant)
 
     def _restores(self, order: Order) -> bool | None:

@@ -12,11 +12,13 @@ from typing import TypeVar
 import networkx
 
 from transmute.method.order.graph import Graph, Order
-from transmute.method.order.judging import MOST_ENUMERATED, OrderJudge
+from transmute.method.order.judging import OrderJudge
 
 MOST_SIDE_BY_SIDE = 3
 # Each kind of order is dragged, judged and traced, which takes a fraction of a second.
-_MOST_KINDS = 32
+_MOST_KINDS = 16
+# Every order of this many updates is worked out for itself.
+_MOST_APART = 4
 
 Item = TypeVar("Item")
 
@@ -28,7 +30,7 @@ def shuffled(items: Iterable[Item], seed: str) -> list[Item]:
 def orders_to_hold(graph: Graph, seed: str) -> tuple[list[Order], bool]:
     """Every order, or else one of each kind; and whether that leaves no kind out."""
     size = len(graph.updates)
-    if size <= MOST_ENUMERATED:
+    if size <= _MOST_APART:
         return list(permutations(range(size))), True
     kinds = list(islice(_one_of_each_kind(graph, seed), _MOST_KINDS + 1))
     if len(kinds) <= _MOST_KINDS:
@@ -50,7 +52,7 @@ def side_by_side(judge: OrderJudge, orders: Sequence[Order], seed: str) -> list[
 
 def first_arrangement(judge: OrderJudge, orders: Sequence[Order], seed: str) -> Order:
     """One that leaves the class something to do: not right, and against many edges."""
-    candidates = shuffled(orders, f"start {seed}")[: _MOST_KINDS + 1]
+    candidates = shuffled(orders, f"start {seed}")
     return min(candidates, key=lambda one: (judge.ruling(one) == "right", -len(judge.graph.violated_by(one))))
 
 

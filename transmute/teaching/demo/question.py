@@ -1,13 +1,14 @@
 """The question that one recursive call poses, with an answer for the orders that the class can give."""
 
 import ast
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 from transmute import report
 from transmute.method.drag import Drag
 from transmute.method.order.graph import Edge, Order
-from transmute.method.order.judging import OrderJudge, Ruling, drag_case
+from transmute.method.order.judging import MOST_ENUMERATED, OrderJudge, Ruling, drag_case
 from transmute.method.order.repair import repair
 from transmute.method.state.registerize import Case
 from transmute.source.syntax import free_names
@@ -16,9 +17,6 @@ from transmute.teaching.demo.comparison import OrderComparer, SideBySide
 from transmute.teaching.lesson_calls import Example
 from transmute.teaching.subject import Subject
 from transmute.teaching.symbols import shortened
-
-# With more updates than this, orders that pass through the same point share its assertion.
-_MOST_DRAGGED_APART = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +48,8 @@ class Question:
     answers: Mapping[Order, Answer]
     # Whether every order has an answer, or goes against the same edges as one that has.
     is_complete: bool
+    # If not, the bare verdict on every order, unless they are too many to judge.
+    rulings: Mapping[Order, Ruling]
     # The orders that stand side by side, and the one that arranging starts from.
     choices: tuple[Order, ...]
     arrangement: Order | None
@@ -67,7 +67,12 @@ class Question:
     @property
     def is_settled(self) -> bool:
         """Whether every order is known to be right or known to be wrong."""
-        return self.is_complete and all(one.judged.verdict != "unknown" for one in self.answers.values())
+        verdicts = [*self.rulings.values(), *(one.judged.verdict for one in self.answers.values())]
+        return (self.is_complete or bool(self.rulings)) and "unknown" not in verdicts
+
+    @property
+    def is_counted_by_the_graph(self) -> bool:
+        return len(self.summary.updates) > MOST_ENUMERATED
 
     @property
     def is_at_once(self) -> bool:
@@ -87,6 +92,10 @@ def question_of(
     summary = judge.summary(listed=True)
     seed = f"{plan.draft.context.definition.name} {summary.updates}"
     orders, is_complete = offered.orders_to_hold(judge.graph, seed)
+    every = permutations(range(size)) if size <= MOST_ENUMERATED and not is_complete else ()
+    rulings = {order: judge.ruling(order) for order in every}
+    right = [order for order, ruling in rulings.items() if ruling == "right"]
+    orders += right[:1] if set(right).isdisjoint(orders) else []
     choices = offered.side_by_side(judge, orders, seed)
     wrong = [order for order in choices if judge.ruling(order) == "wrong"]
     calls = comparer.calls_to_offer(asked_calls, [judge.statements(order) for order in wrong])
@@ -101,6 +110,7 @@ def question_of(
         edges=tuple(judge.graph.edges),
         answers={order: answers.to(order) for order in orders},
         is_complete=is_complete,
+        rulings=rulings,
         choices=tuple(choices) if size <= offered.MOST_SIDE_BY_SIDE else (),
         arrangement=offered.first_arrangement(judge, orders, seed) if size > 2 else None,
         calls=tuple(calls),
@@ -116,7 +126,6 @@ class _Answers:
         self._changing = judge.plan.study.setting.changing
         self._reports: dict[object, report.Order] = {}
         self._traces: dict[frozenset[Edge], tuple[SideBySide, ...]] = {}
-        self._assertions: dict[object, DraggedClaim] = {}
 
     def to(self, order: Order) -> Answer:
         judge, violated = self._judge, self._judge.graph.violated_by(order)
@@ -129,7 +138,7 @@ class _Answers:
         judged = self._reports[fault]
         is_right = judged.verdict == "right"
         repaired = None if is_right else repair(judge.graph, order, judge.plan.study.setting.types)
-        assertions = self._dragged(order, list(_points(order, kind, is_right)))
+        assertions = _assertions(judge.dragged(order), self._changing)
         return Answer(assertions, self._traces[kind], judged, tuple(map(judge.spell, repaired or ())))
 
     def way_out(self) -> WorkedOrder:
@@ -143,13 +152,6 @@ class _Answers:
     def _traced(self, statements: Sequence[ast.stmt]) -> tuple[SideBySide, ...]:
         return tuple(self._comparer.trace(statements, call) for call in self._calls)
 
-    def _dragged(self, order: Order, points: Sequence[object]) -> tuple[DraggedClaim, ...]:
-        if len(order) > _MOST_DRAGGED_APART and all(point in self._assertions for point in points):
-            return tuple(self._assertions[point] for point in points)
-        assertions = _assertions(self._judge.dragged(order), self._changing)
-        self._assertions = dict(zip(points, assertions, strict=False)) | self._assertions
-        return assertions
-
 
 def _assertions(drag: Drag | None, changing: Sequence[str]) -> tuple[DraggedClaim, ...]:
     if drag is None:
@@ -159,13 +161,3 @@ def _assertions(drag: Drag | None, changing: Sequence[str]) -> tuple[DraggedClai
         DraggedClaim(claim, {key: one for key, one in drag.snapshots.items() if key in free_names(claim)})
         for claim in drag.assertions
     )
-
-
-def _points(order: Order, violated: frozenset[Edge], is_right: bool) -> Iterator[object]:
-    """What settles each assertion: the updates made, and the edges gone against in making them.
-
-    Right orders are kept apart, since they may be dragged backwards from the invariant.
-    """
-    for count in range(len(order) + 1):
-        made = frozenset(order[:count])
-        yield made, frozenset(edge for edge in violated if {edge.before, edge.after} <= made), is_right

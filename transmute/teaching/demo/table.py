@@ -28,6 +28,10 @@ class Pool(Generic[Item]):
         return tuple(self.items.setdefault(item, len(self.items)) for item in items)
 
 
+def _key(order: Sequence[int]) -> str:
+    return ",".join(map(str, order))
+
+
 class AnswerTable:
     """`part` draws a macro of parts.html, given its name and its arguments."""
 
@@ -41,7 +45,8 @@ class AnswerTable:
         return {
             "updates": self._lines(question.summary.updates),
             "edges": self._edges(),
-            "orders": {",".join(map(str, key)): self._answer(one) for key, one in question.answers.items()},
+            "orders": {_key(order): self._answer(one) for order, one in question.answers.items()},
+            "rulings": {_key(order): ruling for order, ruling in question.rulings.items()},
             "wayOut": way_out and {"updates": self._lines(question.summary.chosen), **self._worked(way_out)},
             "traces": [{**vars(one), "rows": list(map(astuple, one.rows))} for one in self._traces.items],
             "steps": [self._step(*pair) for pair in self._steps.items],

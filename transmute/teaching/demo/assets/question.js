@@ -1,6 +1,7 @@
 // One recursive call: the order that the class chose, and the verdict on it.
 // Nothing is judged here. The table from table.py holds:
 //   orders   "1,0" -> {verdict, report: pieces, repair: pieces, steps: one an assertion, traces: one a call}
+//   rulings  "1,0" -> verdict, where some orders have no more than that
 //   steps    [pieces in mathematics, pieces in Python, pieces that explain new names]
 //   traces   see trace.js;  updates  a piece for each;  edges  [before, after, label]
 //   wayOut   {updates, steps, traces} of the statements with a temporary, where no order works
@@ -91,12 +92,13 @@ class Question {
     if (this.key) this.tried.add(this.key);
     this.find(".report").replaceChildren(...pieces(report));
     this.find(".if-none").hidden = !isNone;
-    this.find(".if-unjudged").hidden = isNone || this.key !== null;
+    const bare = `.if-unheld[data-ruling=${this.table.rulings[this.choice] ?? "unknown"}]`;
+    for (const part of all(".if-unheld", this.root)) part.hidden = isNone || this.key !== null || !part.matches(bare);
     for (const part of all(".unless-none", this.root)) part.hidden = isNone;
     this.find(".repair").hidden = !repair.length;
     this.find(".repair .statements").replaceChildren(...pieces(repair));
     this.showGraph(isNone ? (this.rightKey ?? Object.keys(this.table.orders)[0]) : (this.key ?? this.choice));
-    return this.find(isNone ? ".if-none" : this.key ? ".report" : ".if-unjudged").textContent;
+    return this.find(isNone ? ".if-none" : this.key ? ".report" : bare).textContent;
   }
 
   showGraph(key) {
