@@ -106,3 +106,8 @@ def test_the_reason_why_a_loop_ends_stands_with_what_it_assumes():
     output = convert("def f(n):\n    if n != 0:\n        f(n - 1)\n        print(n)\n").output
     assert "# The loop ends" in output
     assert "# Assumed: n is an int. Requires: n >= 0\n" in output
+
+
+def test_the_state_form_gives_each_variable_its_part_and_the_whole_only_once():
+    assert "# State variable total: int, with total == " in convert(TRIANGLE, to="state").output
+    assert convert(GCD, to="state").output.count("math.gcd(p, q) ==") == 1

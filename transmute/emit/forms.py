@@ -173,11 +173,12 @@ def _state(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
 
 
 def _declaration(plan: Plan, annotator: Annotator, variable: str) -> ast.stmt:
-    """A state variable's type, and any part of the invariant that speaks of it and of no other."""
+    """A state variable's type, and the part of the invariant that speaks of it."""
     study = plan.study
     kind = spell(study.setting.types.get(variable, OTHER))
     label = f"State variable {annotator.comments.name_of(variable)}: {kind}"
     parts = conjuncts(study.invariant) if study.invariant and annotator.writes_invariant else []
     alone = [part for part in parts if free_names(part) & {*study.setting.changing} == {variable}]
-    about = alone if len(alone) < len(parts) else []
+    about = alone or [part for part in parts if variable in free_names(part)]
+    about = about if len(about) < len(parts) else []  # The whole invariant follows anyway.
     return annotator.comments.claim(conjoin(about), f"{label}, with ") if about else remark(label)
