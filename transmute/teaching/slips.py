@@ -1,19 +1,14 @@
-"""What a student might write in place of an order, an initial value, a test, a result or an update.
-
-Variants are made with the likely slips, `of_...`. Marking looks for the one that undoes a student's own, so
-`near_...` adds the unlikely ones.
-"""
+"""What a student might write in place of an order, an initial value, a test, a result or an update."""
 
 import ast
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from transmute.facts.assignments import assignments
 from transmute.facts.flow import is_endless, outside_loops, walk
-from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
 from transmute.model import Type
 from transmute.source.scopes import bindings_in
-from transmute.source.syntax import Node, changed, free_names, name, replace, same, substitute, term
+from transmute.source.syntax import changed, free_names, name, replace, same, substitute
 from transmute.terms.knowledge import Knowledge
 
 Types = Mapping[str, Type]
@@ -25,7 +20,6 @@ _NEIGHBOURS: dict[type[ast.cmpop], type[ast.cmpop]] = {
     ast.GtE: ast.Gt,
 }
 _COMPARISONS = (*_NEIGHBOURS, ast.Eq, ast.NotEq)
-_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.FloorDiv, ast.Mod)
 _SEQUENCES = ("list", "str", "tuple")
 
 
@@ -149,55 +143,6 @@ def of_update(update: ast.stmt, loop: ast.While) -> Iterator[ast.stmt]:
             yield changed(update, op=_reversed(operator))
         case ast.AugAssign(target, _, value) if free_names(value):
             yield ast.Assign([target], value, lineno=0)
-
-
-def near_test(test: ast.expr, setting: Setting) -> list[ast.expr]:
-    found = [*of_test(test, setting.loop.node, setting.types)]
-    for node in ast.walk(test):
-        others: list[ast.expr] = []
-        match node:
-            case ast.Compare(_, [operator], [bound]) if isinstance(operator, _COMPARISONS):
-                others = [changed(node, ops=[other()]) for other in _COMPARISONS]
-                others += (changed(node, comparators=[near]) for near in _either_side(bound))
-            case ast.BoolOp(operator):
-                others = [changed(node, op=ast.Or() if isinstance(operator, ast.And) else ast.And())]
-        found += (replace(test, {node: other}) for other in others)
-    return _unlike(test, found)
-
-
-def near_value(value: ast.expr, setting: Setting) -> list[ast.expr]:
-    if isinstance(value, ast.Compare) or type(getattr(value, "value", None)) is bool:
-        return [negated(value)]
-    found = [*of_value(value, setting.types)]
-    if isinstance(value, ast.BinOp):
-        found += (value.left, value.right, changed(value, op=_reversed(value.op)))
-    found += (*_either_side(value), _number(0), _number(1))
-    found += (name(key) for key in setting.types if key != "return")
-    found += (term(f"{key}[0]") for key, kind in setting.entry_types.items() if kind.kind == "list")
-    return _unlike(value, found)
-
-
-def near_update(update: ast.stmt, setting: Setting) -> list[ast.stmt]:
-    found = [*of_update(update, setting.loop.node)]
-    match update:
-        case ast.Assign(_, ast.Constant(bool()) as value):
-            found.append(changed(update, value=negated(value)))
-        case ast.Assign([ast.Name() as target], value) if target.id not in free_names(value):
-            found += (ast.AugAssign(target, keeping, value) for keeping in (ast.Add(), ast.Mult()))
-    for node in ast.walk(update):
-        if isinstance(node, ast.BinOp | ast.AugAssign):
-            found += (replace(update, {node: changed(node, op=other())}) for other in _OPERATORS)
-            operand = node.right if isinstance(node, ast.BinOp) else node.value
-            found += (replace(update, {operand: other}) for other in near_value(operand, setting)[:8])
-        if isinstance(node, ast.BinOp):
-            found.append(replace(update, {node: changed(node, left=node.right, right=node.left)}))
-        if isinstance(node, ast.Subscript) and not isinstance(node.slice, ast.Slice):
-            found += (replace(update, {node.slice: near}) for near in _either_side(node.slice))
-    return _unlike(update, found)
-
-
-def _unlike(original: Node, slips: Iterable[Node]) -> list[Node]:
-    return [slip for slip in {ast.dump(slip): slip for slip in slips}.values() if not same(slip, original)]
 
 
 def _reversed(operator: ast.operator) -> ast.operator:

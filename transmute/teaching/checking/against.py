@@ -26,6 +26,7 @@ from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.teaching.checking import faults
 from transmute.teaching.checking.assessment import Assessment
+from transmute.teaching.checking.causes import HeldTo
 from transmute.teaching.checking.converted import as_converted
 from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.judged_loops import claiming_fors, not_judged
@@ -213,7 +214,9 @@ class _Trial:
         if example.call.startswith("["):
             hint = "The second call meets what the first left behind, in a default or a global variable."
             fault = replace(fault, advice=Advice(Topic.VARIABLES, hint, (function,)), is_located=True)
-        return assessment.failed(fault, self.sampled, self.specification)
+        tree = self.fitting.as_written.tree
+        held_to = HeldTo(self.specification, tree, twin_of(tree, self.fitting.written))
+        return assessment.failed(fault, self.sampled, held_to)
 
     def _other_type(self) -> str | None:
         """Where the reference leaves open whether it takes a list or a string, neither is wrong."""

@@ -15,10 +15,10 @@ from transmute.report import Diagnostic, FunctionReport, Invariant, Proof, Sever
 from transmute.running.sampling import Samples
 from transmute.source.document import Document
 from transmute.teaching.checking import faults, written_assertions
+from transmute.teaching.checking.causes import HeldTo
 from transmute.teaching.checking.coverage import Coverage
 from transmute.teaching.checking.observing import goes_round
 from transmute.teaching.checking.recipe import Advice, Fault, Obligation, Place, Topic, advised
-from transmute.teaching.checking.specification import Specification
 from transmute.terms.notation import show
 from transmute.terms.phrases import listing
 
@@ -112,11 +112,11 @@ class Assessment:
             self.doubt("never-goes-round", Topic.DRIVER, message, hint, setting.loop.node.test)
 
     def failed(
-        self, fault: Fault, sampled: Sequence[Samples], specification: Specification | None = None
+        self, fault: Fault, sampled: Sequence[Samples], held_to: HeldTo | None = None
     ) -> FunctionReport:
-        """`specification` is given if the fault is a difference from it."""
+        """`held_to` is given if the fault is a difference from a reference."""
         notation = self.options.notation
-        said, mistake = faults.explained(self.document, fault, sampled, self.studies, specification, notation)
+        said, mistake = faults.explained(self.document, fault, sampled, self.studies, held_to, notation)
         if fault.obligation:
             self.verdicts[fault.obligation] = Verdict.REFUTED
         report = self._report("failed", [said])

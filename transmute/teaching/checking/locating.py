@@ -1,167 +1,182 @@
-"""Find where a wrong loop goes wrong, by trying small changes until one puts every sample call right.
+"""Find the line at which wrong code goes wrong, by trying small edits until one puts the sample calls right.
 
-The change itself is never shown: it only picks the lines, the recipe's step and the hint.
+The edit itself is never shown: it only picks the line and the hint. The step is that line's.
 """
 
 import ast
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from itertools import islice, pairwise, permutations
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from transmute.facts.assignments import assignments
-from transmute.facts.names import calls_to
-from transmute.facts.negation import negated
-from transmute.facts.setting import Setting
-from transmute.source.scopes import bindings_in
-from transmute.source.syntax import changed, defaults, free_names, statements, term
+from transmute.model import Definition, Function
+from transmute.source.scopes import bindings_in, local_names
+from transmute.source.syntax import defaults, definitions, free_names, statements
 from transmute.teaching import slips
 from transmute.teaching.checking.recipe import Advice, Topic
-from transmute.teaching.checking.subjects import Changes, altered
+from transmute.teaching.checking.replay import Replay
+from transmute.teaching.checking.small_edits import Edit, Slip, edits_of
+from transmute.teaching.checking.subjects import Changes
 
-Guess = tuple[Advice, Changes]
-
-_MOST_GUESSES, _LONGEST_BLOCK = 90, 8
-
-
-def locate(
-    setting: Setting, is_right: Callable[[Setting], bool], first: Topic | None = None
-) -> Advice | None:
-    """`first` is the topic that the failure already points to."""
-    kinds = {
-        Topic.ORDER: _orders,
-        Topic.DRIVER: _drivers,
-        Topic.INITIAL_VALUES: _initial_values,
-        Topic.RESULT: _results,
-        Topic.UPDATES: _updates,
-    }
-    found: list[Advice] = []
-    if is_right(setting):
-        return None
-    for topic in sorted(kinds, key=lambda topic: topic is not first):
-        if found and topic is Topic.RESULT:
-            break
-        guesses = islice(kinds[topic](setting), _MOST_GUESSES)
-        found += islice((advice for advice, changes in guesses if is_right(altered(setting, changes))), 1)
-    if len(found) < 2:
-        return found[0] if found else None
-    # The counter usually moves last. If it does, the order is not the likeliest of the slips.
-    if found[0].topic is Topic.ORDER and _moves_counter(setting, found[0].places[-1]):
-        found.append(found.pop(0))
-    rivals = [f"the {one.topic.value[1]} (line {getattr(one.places[0], 'lineno', 0)})" for one in found[1:]]
-    return replace(
-        found[0], hint=f"{found[0].hint} Or else look at {' or '.join(rivals)}: these must fit together."
-    )
+_MOST_EDITS, _RIVALRY = 700, 2
+_LOOPS = (ast.While, ast.For)
+_WHICH_VALUE = "Which value does each one need: the one from the top of the round, or the new one?"
 
 
-def _moves_counter(setting: Setting, place: object) -> bool:
-    tested = free_names(setting.loop.node.test)
-    return isinstance(place, ast.stmt) and not tested.isdisjoint(bindings_in([place]))
+@dataclass(frozen=True)
+class Standard:
+    """What edited code is held to."""
+
+    # The share of the failing calls that it mends: 0 if it leaves the one shown, or spoils another.
+    mends: Callable[[Changes], float]
+    # Whether it keeps a stated invariant, which tells what was meant.
+    is_as_meant: Callable[[Changes], bool] | None = None
 
 
-def _blocks(loop: ast.While) -> Iterator[list[ast.stmt]]:
-    """The lists of statements in the loop, less their assertions."""
-    branches = (block for s in statements(loop) if isinstance(s, ast.If) for block in (s.body, s.orelse))
-    for block in (loop.body, *branches):
-        if 1 < len(kept := [s for s in block if not isinstance(s, ast.Assert)]) <= _LONGEST_BLOCK:
-            yield kept
+class Locator:
+    def __init__(self, replay: Replay, standard: Standard) -> None:
+        self.replay, self.standard = replay, standard
+        self._shares: list[tuple[float, Edit]] = []
 
+    @cached_property
+    def _functions(self) -> list[Definition]:
+        return [one for one in definitions(self.replay.tree) if self.replay.ran.intersection(one.node.body)]
 
-def _orders(setting: Setting) -> Iterator[Guess]:
-    question = "Which value does each one need: the one from the top of the round, or the new one?"
-    blocks = list(_blocks(setting.loop.node))
-    for block in blocks:
-        for order in slips.moves(len(block)):
-            moved = {block[place]: block[index] for place, index in enumerate(order) if place != index}
-            span = list(moved)
-            what = "statements" if any(hasattr(s, "body") for s in (span[0], span[-1])) else "updates"
-            advice = Advice(
-                Topic.ORDER, f"These two {what} are in the wrong order. {question}", (span[0], span[-1])
-            )
-            yield advice, {**moved}
-    for one, other in (pair for block in blocks for pair in pairwise(block)):
-        if isinstance(one, ast.Assign) and isinstance(other, ast.Assign):
-            targets = ast.Tuple([one.targets[0], other.targets[0]], ast.Store())
-            together = ast.Assign([targets], ast.Tuple([one.value, other.value], ast.Load()))
-            hint = (
-                "Each of these two updates needs the old value of what the other changes, so no order works."
-            )
-            yield Advice(Topic.ORDER, hint, (one, other)), {one: together, other: []}
-    for block in (block for block in blocks if 2 < len(block) < 5):
-        advice = Advice(Topic.ORDER, f"These updates are in the wrong order. {question}", tuple(block))
-        yield from ((advice, dict(zip(block, other, strict=True))) for other in permutations(block))
+    def _edits(self) -> list[Edit]:
+        found: list[Edit] = []
+        for one in self._functions:
+            own = local_names(one.node) | local_names(one.outermost)
+            holdings = {key: kinds for key, kinds in self.replay.holdings.items() if key in own}
+            found += edits_of(one.node, self.replay.ran, holdings)
+        return sorted(found, key=lambda edit: edit.cost)[:_MOST_EDITS]
 
+    def repaired(self) -> Advice | None:
+        """Where one edit puts everything right. Others that would do nearly as plainly are named too."""
+        found: list[Edit] = []
+        meant: list[Edit] = []
+        is_as_meant = self.standard.is_as_meant
+        for edit in self._edits():
+            if meant and edit.cost > meant[0].cost + _RIVALRY:
+                break
+            if any(edit.statement is other.statement and edit.slip is other.slip for other in meant):
+                continue
+            self._shares.append((share := self.standard.mends(edit.changes), edit))
+            if share == 1:
+                found.append(edit)
+                meant += [edit] if is_as_meant is None or is_as_meant(edit.changes) else []
+        if not found:
+            return None
+        best, *others = (self._advice(edit) for edit in meant or found)
+        lines = {one.topic: getattr(one.places[0], "lineno", 0) for one in reversed(others)}
+        own = getattr(best.places[0], "lineno", 0)
+        rivals = [
+            f"the {t.value[1]} (line {line})"
+            for t, line in lines.items()
+            if t is not best.topic and line != own
+        ]
+        also = f" Or else look at {' or '.join(rivals[:2])}: these must fit together." if rivals else ""
+        return replace(best, hint=best.hint + also)
 
-def drivers_of(loop: ast.While) -> list[ast.expr]:
-    """The driver, or for `while True` the conditions on which the body leaves."""
-    return [holder.test for holder in slips.halting_tests(loop)] or [loop.test]
+    def improved(self) -> Advice | None:
+        """Where an edit that `repaired` tried puts most of it right, as with one slip of two."""
+        share, edit = max(self._shares, key=lambda pair: pair[0], default=(0, None))
+        if edit is None or share < 0.5:
+            return None
+        advice = self._advice(edit)
+        return replace(advice, hint=f"{advice.hint} It is not the only slip.")
 
+    def topic_of(self, statement: ast.stmt) -> Topic:
+        """The part of the recipe that the statement belongs to, by where it stands."""
+        if isinstance(statement, Function):
+            return Topic.INITIAL_VALUES
+        function = next(one.node for one in self._functions if statement in statements(one.node))
+        body = [*statements(function)]
+        loops = [one for one in body if isinstance(one, _LOOPS)]
+        halting = (
+            test for loop in loops if isinstance(loop, ast.While) for test in slips.halting_tests(loop)
+        )
+        if statement in loops or statement in halting:
+            return Topic.DRIVER
+        if isinstance(statement, ast.Return):
+            return Topic.INITIAL_VALUES if self._starts_a_loop(statement, function) else Topic.RESULT
+        if any(statement in statements(loop) and statement not in loop.orelse for loop in loops):
+            return Topic.UPDATES
+        later = [loop for loop in loops if body.index(loop) > body.index(statement)]
+        is_set_up = (
+            bool(later) and not hasattr(statement, "body") and (later == loops or bindings_in([statement]))
+        )
+        return Topic.INITIAL_VALUES if is_set_up or self._starts_a_loop(statement, function) else Topic.RESULT
 
-def _drivers(setting: Setting) -> Iterator[Guess]:
-    loop = setting.loop.node
-    for test in drivers_of(loop):
-        when = "go on" if test is loop.test else "stop"
-        hint = f"This must say when the loop is to {when}. Is it the right way round?"
-        yield Advice(Topic.DRIVER, hint, (test,)), {test: negated(test)}
-        hint = "The loop does not stop at the right moment. What should the last round be, and is it?"
-        yield from (
-            (Advice(Topic.DRIVER, hint, (test,)), {test: near}) for near in slips.near_test(test, setting)
+    def _starts_a_loop(self, statement: ast.stmt, function: Function) -> bool:
+        """Whether it only hands values to a helper that has a loop."""
+        looping = {
+            one.node.name
+            for one in self._functions
+            if one.node is not function and any(isinstance(s, _LOOPS) for s in statements(one.node))
+        }
+        value = getattr(statement, "value", None)
+        return isinstance(value, ast.Call) and bool(free_names(value.func) & looping)
+
+    def _advice(self, edit: Edit) -> Advice:
+        topic = self.topic_of(edit.statement)
+        if edit.slip in (Slip.ORDER, Slip.CYCLE) and topic is not Topic.INITIAL_VALUES:
+            return Advice(Topic.ORDER, _of_order(edit), edit.places)
+        return Advice(
+            topic, " ".join([_hint(edit, topic), *self.evidence(edit.statement, edit.changes)]), edit.places
         )
 
-
-def _starts(setting: Setting) -> Iterator[tuple[str, ast.expr]]:
-    """Each variable that is set on the way to the loop, with the expression that sets it."""
-    loop = setting.loop
-    for link in reversed(setting.chain):
-        yield from ((key, value) for key, value in defaults(link.node).items() if key in setting.changing)
-        for statement in statements(link.node):
-            if statement is loop.node:
-                break
-            yield from ((ast.unparse(target), value) for target, value in assignments(statement))
-    for caller, callee in pairwise(setting.chain):
-        for call in calls_to(callee.node.name, caller.node.body):
-            yield from zip((argument.arg for argument in callee.node.args.args), call.args, strict=False)
+    def evidence(self, statement: ast.stmt, repair: Changes | None = None) -> Iterator[str]:
+        """The values that the statement met, or those on which the call raised."""
+        if crash := self.replay.crash:
+            where = "Here" if crash[0] is statement else f"On line {getattr(crash[0], 'lineno', 0)},"
+            yield f"{where} {crash[1]}."
+        elif repair and (met := self.replay.values_where_it_matters(statement, repair)):
+            yield f"It first goes wrong with {met}."
+        elif met := self.replay.last_values(statement):
+            yield f"When it last runs, it has {met}."
 
 
-def _initial_values(setting: Setting) -> Iterator[Guess]:
-    for variable, value in _starts(setting):
-        hint = f"Look at the initial value of {variable}. What must it be before any round has been made?"
-        advice = Advice(Topic.INITIAL_VALUES, hint, (value,))
-        yield from ((advice, {value: other}) for other in slips.near_value(value, setting))
+def _of_order(edit: Edit) -> str:
+    if edit.slip is Slip.CYCLE:
+        return "Each of these two updates needs the old value of what the other changes, so no order works."
+    what = "statements" if any(hasattr(one, "body") for one in edit.places) else "updates"
+    return f"These {'two ' * (len(edit.places) == 2)}{what} are in the wrong order. {_WHICH_VALUE}"
 
 
-def _results(setting: Setting) -> Iterator[Guess]:
-    for link in reversed(setting.chain):
-        hint = "The rounds are right, but this is not the result. What holds the answer when the loop ends?"
-        returns = [s for s in statements(link.node) if isinstance(s, ast.Return)]
-        for statement in reversed(returns):
-            is_early = link == setting.loop.definition and statement.lineno < setting.loop.node.lineno
-            advice = Advice(
-                Topic.RESULT, "Is this the result for that call?" if is_early else hint, (statement,)
+def _hint(edit: Edit, topic: Topic) -> str:
+    statement = edit.statement
+    match edit.slip, topic:
+        case Slip.INDENTATION, _:
+            return "Look at how this is indented. When should it run, and how often?"
+        case Slip.SURPLUS, _:
+            return "What is this for? It spoils what the rest works out."
+        case Slip.VARIABLE, _:
+            used = sorted({key for node in edit.changes for key in free_names(node)})
+            return f"Is {used[0]} the variable that is meant here?"
+        case Slip.REVERSED_TEST, Topic.DRIVER:
+            when = "go on" if isinstance(statement, ast.While) else "stop"
+            return f"This must say when the loop is to {when}. Is it the right way round?"
+        case _, Topic.DRIVER:
+            if isinstance(statement, ast.For):
+                return (
+                    "The loop does not make the right rounds. Which should be the first, and which the last?"
+                )
+            return "The loop does not stop at the right moment. What should the last round be, and is it?"
+        case _ if isinstance(statement, ast.If):
+            return "This condition does not pick out the right cases."
+        case _, Topic.INITIAL_VALUES:
+            variables = _assigned_by(statement, edit.places)
+            what = (
+                f"the initial value of {variables[0]}. What must it"
+                if len(variables) == 1
+                else "the initial values. What must they"
             )
-            others = slips.near_value(statement.value or term("None"), setting)
-            yield from ((advice, {statement: changed(statement, value=other)}) for other in others)
-
-    for statement in (s for s in setting.loop.node.body if isinstance(s, ast.Return)):
-        hint = "This ends the function in the first round. When is the result ready?"
-        loop = setting.loop.node
-        shorter = changed(loop, body=[s for s in loop.body if s is not statement] or [ast.Pass()])
-        yield Advice(Topic.RESULT, hint, (statement,)), {loop: [shorter, statement]}
+            return f"Look at {what} be before any round has been made?"
+        case _, Topic.RESULT:
+            return "The rest is right, but this does not give the result. What holds the answer here?"
+    return "This update does not do what the next round relies on."
 
 
-def _updates(setting: Setting) -> Iterator[Guess]:
-    inside = list(statements(setting.loop.node))
-    around = [
-        s for s in statements(setting.loop.definition.node) if isinstance(s, ast.If) and s not in inside
-    ]
-    for statement in (*inside, *around):
-        if isinstance(statement, ast.If):
-            hint = "This condition does not pick out the right cases. Try it on the failing call."
-            advice = Advice(Topic.UPDATES if statement in inside else Topic.RESULT, hint, (statement.test,))
-            yield advice, {statement.test: negated(statement.test)}
-            yield from ((advice, {statement.test: near}) for near in slips.near_test(statement.test, setting))
-        elif isinstance(statement, ast.Assign | ast.AugAssign | ast.Expr):
-            hint = (
-                "This update does not do what the next round relies on. Work it by hand for the failing call."
-            )
-            advice = Advice(Topic.UPDATES, hint, (statement,))
-            yield from ((advice, {statement: near}) for near in slips.near_update(statement, setting))
+def _assigned_by(statement: ast.stmt, places: Sequence[ast.AST]) -> list[str]:
+    if isinstance(statement, Function):
+        return [key for key, value in defaults(statement).items() if value in places]
+    return [*bindings_in([statement])]
