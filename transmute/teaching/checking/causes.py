@@ -56,8 +56,8 @@ def cause_of(
         _plain_to_see(example, replay, entry.node, seen)
         or locator.repaired()
         or next(filter(None, map(_without_progress, seen)), None)
-        or locator.improved()
         or _where_it_raises(locator)
+        or locator.improved()
         or (_never_updated(seen[0].setting) if seen else None)
     )
     return found or (_where_it_ends(locator) if otherwise.topic is Topic.RESULT else None) or otherwise
@@ -160,7 +160,11 @@ def _where_it_ends(locator: Locator) -> Advice | None:
     if place is ending:
         went_round = any(locator.topic_of(one) is Topic.UPDATES for one in replay.ran & own)
         hint = f"This call ends here{', with no round made' * (not went_round)}. Is that its result?"
-    return Advice(locator.topic_of(place), " ".join([hint, *locator.evidence(place)]), (place,))
+    return Advice(
+        Topic.RESULT if place is ending else Topic.UPDATES,
+        " ".join([hint, *locator.evidence(place)]),
+        (place,),
+    )
 
 
 def _standard(call: str, seen: Sequence[Observation], held_to: HeldTo | None) -> Standard:

@@ -67,11 +67,11 @@ class Locator:
             return None
         best, *others = (self._advice(edit) for edit in meant or found)
         lines = {one.topic: getattr(one.places[0], "lineno", 0) for one in reversed(others)}
-        own = getattr(best.places[0], "lineno", 0)
+        own = {getattr(place, "lineno", 0) for place in best.places}
         rivals = [
             f"the {t.value[1]} (line {line})"
             for t, line in lines.items()
-            if t is not best.topic and line != own
+            if t is not best.topic and line not in own
         ]
         also = f" Or else look at {' or '.join(rivals[:2])}: these must fit together." if rivals else ""
         return replace(best, hint=best.hint + also)
@@ -91,9 +91,8 @@ class Locator:
         function = next(one.node for one in self._functions if statement in statements(one.node))
         body = [*statements(function)]
         loops = [one for one in body if isinstance(one, _LOOPS)]
-        halting = (
-            test for loop in loops if isinstance(loop, ast.While) for test in slips.halting_tests(loop)
-        )
+        whiles = (loop for loop in loops if isinstance(loop, ast.While))
+        halting: list[ast.stmt] = [test for loop in whiles for test in slips.halting_tests(loop)]
         if statement in loops or statement in halting:
             return Topic.DRIVER
         if isinstance(statement, ast.Return):
@@ -132,7 +131,8 @@ class Locator:
         elif repair and (met := self.replay.values_where_it_matters(statement, repair)):
             yield f"It first goes wrong with {met}."
         elif met := self.replay.last_values(statement):
-            yield f"When it last runs, it has {met}."
+            is_repeated = sum(moment.statement is statement for moment in self.replay.moments) > 1
+            yield f"{'When it last runs, it' if is_repeated else 'It'} has {met}."
 
 
 def _of_order(edit: Edit) -> str:

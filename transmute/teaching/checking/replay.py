@@ -90,7 +90,7 @@ class Replay:
             statement = self.moments[index].statement
             if clause := self._at(index, partial(self._raising, statement)):
                 return statement, clause
-        return (self.moments[-1].statement, "this raises") if indices else None
+        return (self.moments[-1].statement, "the statement raises") if indices else None
 
     def _raising(self, statement: ast.stmt, frame: Frame) -> str:
         def innermost(node: ast.AST) -> ast.expr | None:
@@ -107,7 +107,7 @@ class Replay:
         if isinstance(part, ast.Name):
             return f"`{part.id}` has no value"
         met = _values_in([part] if part else terms, frame)
-        what = f"`{cut(ast.unparse(part))}`" if part else "this"
+        what = f"`{cut(ast.unparse(part))}`" if part else "the statement"
         return f"{what} raises {self.outcome.error}{f', with {met}' * bool(met)}"
 
     def first_misprint(self, expected: str) -> ast.stmt | None:
