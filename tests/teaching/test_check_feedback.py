@@ -21,7 +21,7 @@ SELECTING = (
         (TOTAL, ADDING, "return s", "return s + [][i]", 7, "result", "raises IndexError, with i = 0"),
         (TOTAL, ADDING, "i < len", "i <= len", 4, "driver", "On line 5, `xs[i]` raises IndexError"),
         (TOTAL, ADDING, "i += 1", "i += 2;     print(s)", 6, "updates", "with i = 0"),
-        (TOTAL, ADDING, "; return", ";     return", 7, "result", "without returning|indented"),
+        (TOTAL, ADDING, "; return", ";     return", 7, "result", "indented"),
         (TOTAL, ADDING, "s += xs", "t += xs", 5, "state variables", "raises UnboundLocalError"),
         (TOTAL, ADDING, "i = 0", "i = 0; print(i)", 4, "purpose and effect", "prints"),
         (TOTAL, ADDING, "return s", "ys = xs; ys.append(0); return s", 8, "purpose and effect", "arguments"),
@@ -35,7 +35,7 @@ SELECTING = (
 def test_the_slip_is_found(against, body, right, wrong, line, topic, said):
     found = checked(function("f(xs)", body.replace(right, wrong)), against)
     assert (found.mistake.line, found.mistake.topic) == (line, topic)
-    assert any(words in found.diagnostics[0].hint for words in said.split("|"))
+    assert said in found.diagnostics[0].hint
 
 
 def test_a_wrong_result_is_shown_ahead_of_a_side_effect():

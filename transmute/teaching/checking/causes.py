@@ -55,6 +55,7 @@ def cause_of(
     found = (
         _plain_to_see(example, replay, entry.node, seen)
         or locator.repaired()
+        or _without_result(example, replay, entry.node)
         or next(filter(None, map(_without_progress, seen)), None)
         or _where_it_raises(locator)
         or locator.improved()
@@ -79,10 +80,6 @@ def _plain_to_see(
     if example.got == "raises TypeError" and not replay.moments:
         hint = "The function cannot be called like this. Compare its parameters with the assignment's."
         return Advice(Topic.SIGNATURE, hint, (entry,))
-    if example.got == "None" and replay.ending and not isinstance(replay.ending, ast.Return):
-        return Advice(
-            Topic.RESULT, "The function comes to its end without returning a result.", (entry.body[-1],)
-        )
     if not (example.got.startswith("raises") and replay.crash):
         return None
     last, clause = replay.crash
@@ -95,6 +92,13 @@ def _plain_to_see(
     if isinstance(last, ast.Assert | ast.Raise) and not has_looped and not is_claim:
         return Advice(Topic.CONTRACT, "This turns away a call that the function must answer.", (last,))
     return None
+
+
+def _without_result(example: Counterexample, replay: Replay, entry: Function) -> Advice | None:
+    if example.got != "None" or isinstance(replay.ending, ast.Return):
+        return None
+    hint = "The function comes to its end without returning a result."
+    return Advice(Topic.RESULT, hint, (entry.body[-1],))
 
 
 def _head_of(statement: ast.stmt) -> ast.AST:
