@@ -76,6 +76,8 @@ class Fold:
             (self.name_of(key), value) for key, value in _arguments(self.context, call, self.helper) or ()
         ]
         singles = [assign(*pair) for pair in pairs if not is_unchanged(*pair)]
+        if not hasattr(call, "lineno"):  # A route made it of the base cases, and their comments go with them.
+            singles = [ast.copy_location(one, one.value) for one in singles]
         return [_annotated(one, declared) for one in in_sequence(self.context, singles, {})]
 
     def around_call(self, build: Callable[[ast.Call, Block, str, bool], Block]) -> Block:

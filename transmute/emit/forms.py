@@ -43,7 +43,7 @@ def rewritten(plan: Plan) -> Rewritten | None:
     draft = plan.draft
     form = draft.context.options.to
     if form == "accumulative":
-        return _accumulative(plan) if draft.route == "accumulator" else None
+        return _accumulative(plan) if draft.has_made_helper else None
     if form == "state" and not _state_variables(plan):
         return None
     fold = find_fold(draft)
@@ -51,7 +51,7 @@ def rewritten(plan: Plan) -> Rewritten | None:
     statements = (_loop if form == "while" else _state)(plan, fold, annotator)
     if fold:
         statements = annotator.opening() + statements
-    if draft.route != "accumulator":
+    if not draft.has_made_helper:
         return Rewritten(statements, fold, annotator)
     helper, wrapper = draft.loop.definition.node, draft.loop.definition.scopes[-1]
     changes = {helper: [], fold.holder: statements} if fold else {helper: changed(helper, body=statements)}

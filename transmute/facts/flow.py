@@ -98,6 +98,17 @@ def _completes(statement: ast.stmt) -> bool:
     return True
 
 
+def flattened(block: Block) -> Block:
+    """`if c: return ... else: ...` as an early exit, and what follows it."""
+    done: Block = []
+    while block:
+        first, *block = block
+        if isinstance(first, ast.If) and first.orelse and not falls_through(first.body):
+            first, block = changed(first, orelse=[]), first.orelse + block * falls_through(first.orelse)
+        done.append(first)
+    return done
+
+
 def with_explicit_end(block: Block) -> Block:
     return [*block, ast.Return(None)] if falls_through(block) else block
 

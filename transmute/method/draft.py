@@ -14,8 +14,24 @@ from transmute.source.document import words
 from transmute.source.scopes import declarations
 from transmute.source.syntax import changed, docstring_of, parameters
 
-Route = Literal["tail", "accumulator", "pending", "mutual", "isolated", "todo", "iterators", "frames"]
+Route = Literal[
+    "tail", "accumulator", "upward", "pending", "mutual", "isolated", "todo", "iterators", "frames"
+]
 STACK_ROUTES: tuple[Route, ...] = ("todo", "iterators", "frames")
+
+
+@dataclass(frozen=True)
+class Guess:
+    """What must be true for a counter or an index to stand in for a parameter."""
+
+    text: str
+    # Where it is of a type: that each of these variables has one of these kinds.
+    variables: tuple[str, ...] = ()
+    kinds: tuple[str, ...] = ()
+    # False where only an unusual class could break it.
+    needs_comment: bool = True
+    # That a function which the caller passes leaves a sequence alone.
+    is_of_a_function: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +49,13 @@ class Draft:
     guards_hold: bool = False
     # What the code must state, since it is right only if it is true: "the values added are not floats".
     guesses: tuple[str, ...] = ()
+    # The same of its counter or its index.
+    state_guesses: tuple[Guess, ...] = ()
+
+    @property
+    def has_made_helper(self) -> bool:
+        """Whether the loop is that of a tail-recursive helper which the route wrote."""
+        return self.route in ("accumulator", "upward")
 
     @property
     def needs_invariant(self) -> bool:

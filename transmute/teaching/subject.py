@@ -28,7 +28,7 @@ from transmute.teaching.versions import Version, in_form, involved
 # A list of orders that is cut to two has a right one and a wrong one.
 _ORDERS_LISTED = 2
 # The routes whose loop starts from the base case.
-BUILT_UP = ("upward", "recurrence")
+BUILT_UP = ("upward",)
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Subject:
     @cached_property
     def accumulative(self) -> Version | None:
         """The function with the accumulator that was made for it, if one was."""
-        is_made = self.plan.draft.route == "accumulator"
+        is_made = self.plan.draft.has_made_helper
         return in_form(self.document, self.analysis, "accumulative") if is_made else None
 
     @cached_property

@@ -21,6 +21,7 @@ _WITH_STACK = ("While", "A stack holds the calls that wait, and each round works
 _AS_WRITTEN = {
     "tail": ("Accumulative", "The call comes last: its arguments carry all that is known so far."),
     "accumulator": ("Structural", "An operation is delayed until the call has returned."),
+    "upward": ("Structural", "Work is delayed until the results of smaller calls are known."),
     "pending": ("Structural", "Work is delayed until the call has returned."),
 }
 
@@ -65,7 +66,7 @@ def forms_of(document: Document, analysis: Analysis) -> Iterator[Listing]:
     """The function as written, then each later form that it has."""
     yield as_written(document, analysis)
     for form in _LATER_FORMS:
-        if form == "accumulative" and analysis.plan and analysis.plan.draft.route != "accumulator":
+        if form == "accumulative" and analysis.plan and not analysis.plan.draft.has_made_helper:
             continue
         if version := in_form(document, analysis, form):
             yield version.listing

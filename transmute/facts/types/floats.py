@@ -46,7 +46,7 @@ def floats_are_evident(program: Program, definition: Definition) -> bool:
     return (
         any(map(_holds_floats, declared))
         or any(program.claims_of(scope).speaks_of_floats for scope in around)
-        or any(map(_makes_floats, _with_all_they_use(sources, [module, *around[:-1]], function)))
+        or any(map(makes_floats, _with_all_they_use(sources, [module, *around[:-1]], function)))
         or any(map(_is_example_with_float, (ast.get_docstring(function) or "").splitlines()))
     )
 
@@ -83,7 +83,7 @@ def _is_example_with_float(line: str) -> bool:
     code = code if prompt else line if len(line.split()) == 1 else ""  # What an example gives.
     with suppress(tokenize.TokenError, SyntaxError):
         tokens = tokenize.generate_tokens(iter([code.strip()]).__next__)
-        return any(_makes_floats(term(one.string)) for one in tokens if one.type == tokenize.NUMBER)
+        return any(makes_floats(term(one.string)) for one in tokens if one.type == tokenize.NUMBER)
     return False
 
 
@@ -138,7 +138,7 @@ def _holds_floats(declared: Type | None) -> bool:
     return declared is not None and (declared.kind == "float" or _holds_floats(declared.element))
 
 
-def _makes_floats(node: ast.AST) -> bool:
+def makes_floats(node: ast.AST) -> bool:
     match node:
         case ast.Call(ast.Name(called) | ast.Attribute(ast.Name("math"), called), [_]) if LIKELY.get(
             called
@@ -158,4 +158,4 @@ def _makes_floats(node: ast.AST) -> bool:
             ast.Name("pow"), [_, ast.UnaryOp(ast.USub())]
         ):
             return True
-    return any(map(_makes_floats, ast.iter_child_nodes(node)))
+    return any(map(makes_floats, ast.iter_child_nodes(node)))

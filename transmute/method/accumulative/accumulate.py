@@ -11,44 +11,89 @@ Where the operation has no known neutral value, the wrapper makes the first step
 """
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from transmute.facts.flow import Block, rewrite
+from transmute.facts.flow import Block, flattened, rewrite
 from transmute.method.accumulative.delayed import Choice, Combination, Delayed, Operation
+from transmute.method.accumulative.indexing import Indexing, first_index, index_after, keeps_slices
 from transmute.method.accumulative.regrouping import Regrouping
 from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
 from transmute.method.draft import Draft, declared_by
+from transmute.method.find.known import surely_evaluated
 from transmute.method.find.sites import Site, sites_in
 from transmute.method.looping import through_helper
+from transmute.method.state.appending import appended
+from transmute.method.state.guesses import make
+from transmute.method.state.moves import is_item_of, move_of
 from transmute.method.state.registerize import Arguments, bind, define
+from transmute.method.state.scales import Scale
+from transmute.method.state.views import View
 from transmute.source.scopes import can_rename
 from transmute.source.syntax import assign, defaults, name, parameters, same, substitute
 from transmute.terms.nodes import call, chain
 
 
-def introduce_accumulator(anatomy: Anatomy, plan: Regrouping, opening: Block, body: Block) -> Draft:
+def introduce_accumulator(
+    anatomy: Anatomy, plan: Regrouping, indexing: Indexing, opening: Block, body: Block
+) -> Draft:
     """`opening` stays in the function, and `body` goes into its helper."""
     context, claims = anatomy.context, anatomy.claims
     function = context.definition.node
     body = declared_by(function) + body
     changing = [parameter for parameter in parameters(function) if parameter not in anatomy.constant]
+    appends = plan.can_append and context.options.to != "accumulative" and not keeps_slices(anatomy)
     with context.trying_names():
-        writer = _Writer(context, plan, changing)
-        renamed = {old: name(new) for old, new in _state_names(context, body, changing).items()}
-    inner = [substitute(one, renamed, in_claim=False) for one in rewrite(body, writer.in_helper)]
-    signature = [renamed[one].id if one in renamed else one for one in changing] + writer.accumulators
-    helper = define(writer.helper, signature, inner)
-    if plan.start is None:
+        views = indexing.views(context, body)
+        writer = _Writer(context, plan, changing, views, appends=appends)
+        others = [parameter for parameter in changing if parameter not in views]
+        renamed = {old: name(new) for old, new in _state_names(context, body, others).items()}
+    last_step = _base_as_last_step(plan, body, *changing) if len(views) == len(changing) == 1 else None
+    inner = writer.to_the_end(last_step) if last_step else rewrite(body, writer.in_helper)
+    for view in views.values():
+        inner = view.rewritten(inner, view.lengths)
+    inner = [substitute(one, renamed, in_claim=False) for one in inner]
+    signature = [
+        renamed[one].id if one in renamed else one
+        for one in writer.state({one: name(one) for one in changing})
+    ]
+    helper = define(writer.helper, signature + writer.accumulators, inner)
+    if last_step:
+        start = rewrite([last_step], writer.in_wrapper)
+    elif plan.start is None:
         start = rewrite(body, writer.in_wrapper)
     else:
-        first = [*map(name, changing), *[plan.start] * len(writer.accumulators)]
-        start = [ast.Return(ast.Call(name(writer.helper), first, []))]
-    measures = (replace(one, term=one.term and substitute(one.term, renamed)) for one in claims.decreases)
+        first = writer.state({one: name(one) for one in changing}, is_first=True).values()
+        start = [ast.Return(call(writer.helper, *first, *[plan.start] * len(writer.accumulators)))]
+    sizes = [
+        assign(ast.unparse(view.size), call("len", name(one))) for one, view in views.items() if view.size
+    ]
+    now = {**renamed, **{one: view.rest for one, view in views.items()}}
+    measures = (replace(one, term=one.term and substitute(one.term, now)) for one in claims.decreases)
     anatomy = replace(anatomy, claims=replace(claims, decreases=tuple(measures)))
-    draft = through_helper(anatomy, [*opening, helper, *start], helper)
-    return replace(draft, guesses=tuple(filter(None, [plan.assumption])))
+    draft = through_helper(anatomy, [*opening, *plan.early_exits, *sizes, helper, *start], helper)
+    stated = make(context, indexing.guesses)
+    return replace(draft, guesses=tuple(filter(None, [plan.assumption])), state_guesses=stated)
+
+
+def _base_as_last_step(plan: Regrouping, body: Block, sequence: str) -> Site | None:
+    """The one call, where the base case gives of the last item just what a step would join on.
+
+    The first item then starts the accumulator, and taking it raises for an empty sequence, as the step did.
+    """
+    match flattened(body):
+        case [ast.If(test, [ast.Return(ast.expr() as base)], []), Site() as site] if not plan.early_exits:
+            scale, delayed = Scale.of_length(sequence), plan.delayed[site]
+            is_at_one = all(scale.decides(test, one) is (one == 1) for one in scale.samples(body) if one)
+            if not is_at_one or not isinstance(delayed, Combination) or len(site.operands) != 1:
+                return None
+            [(variable, piece)], joined = site.operands, [*delayed.left, *delayed.right]
+            is_piece = same(base, piece) and [getattr(one, "id", "") for one in joined] == [variable]
+            moves = [move_of(sequence, one) for one in site.call.args]
+            takes_item = any(is_item_of(one, sequence) for one in surely_evaluated(piece))
+            return site if is_piece and takes_item and any(one and one.by == 1 for one in moves) else None
+    return None
 
 
 def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str, str]:
@@ -72,10 +117,20 @@ def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str
 
 
 class _Writer:
-    def __init__(self, context: Context, plan: Regrouping, changing: list[str]) -> None:
+    def __init__(
+        self,
+        context: Context,
+        plan: Regrouping,
+        changing: list[str],
+        views: Mapping[str, View],
+        *,
+        appends: bool,
+    ) -> None:
         self._context = context
         self._plan = plan
         self._changing = changing
+        self._views = views
+        self._appends = appends
         self.helper = context.new_name(f"{context.definition.node.name.lstrip('_')}_accum")
         if plan.on_left and plan.on_right:
             self.accumulators = [context.new_name("before", "prefix"), context.new_name("after", "suffix")]
@@ -84,17 +139,38 @@ class _Writer:
         self._before = [name(self.accumulators[0])] if plan.on_left else []
         self._after = [name(self.accumulators[-1])] if plan.on_right else []
 
+    def state(self, given: Mapping[str, ast.expr], *, is_first: bool = False) -> dict[str, ast.expr]:
+        """The helper's parameters before its accumulators, and what a call with these arguments passes."""
+        state = {}
+        for parameter in self._changing:
+            if view := self._views.get(parameter):
+                state[ast.unparse(view.index)] = (first_index if is_first else index_after)(
+                    view, given[parameter]
+                )
+            else:
+                state[parameter] = given[parameter]
+        return state
+
     def in_helper(self, statement: ast.stmt) -> Block | None:
         if isinstance(statement, ast.Return) and statement.value:
             return [ast.copy_location(ast.Return(self._base(statement.value)), statement)]
         return self._site(statement, self._before, self._after) if isinstance(statement, Site) else None
+
+    def to_the_end(self, site: Site) -> Block:
+        """A helper that makes this step for every item."""
+        [sequence] = self._views
+        done = ast.Return(name(self.accumulators[0]))
+        return [
+            ast.If(ast.UnaryOp(ast.Not(), name(sequence)), [done], []),
+            *self._site(site, self._before, self._after),
+        ]
 
     def in_wrapper(self, statement: ast.stmt) -> Block | None:
         return self._site(statement, [], []) if isinstance(statement, Site) else None
 
     def _base(self, value: ast.expr) -> ast.expr:
         neutral, operation = self._plan.neutral, self._plan.operation
-        is_neutral = neutral is not None and same(value, neutral)
+        is_neutral = value in self._plan.empty or (neutral is not None and same(value, neutral))
         whole = _combine(operation, [*self._before, *([] if is_neutral else [value]), *self._after])
         if value not in self._plan.borrowed:
             return whole
@@ -106,12 +182,13 @@ class _Writer:
         given: Arguments = bind(self._context, site.call, site.callee) or []
         delayed = self._plan.delayed.get(site, Combination(None))
         effects = self._context.effects
-        sides = [[value for _, value in side] for side in (given, site.operands)]
+        sides = [[value for key, value in side if key not in self._views] for side in (given, site.operands)]
         acts = any(map(effects.acts, sides[0] + sides[1])) and not any(
             all(map(effects.is_inert, side)) for side in sides
         )
         # Operands ran ahead of the arguments, and on every branch.
-        keep_apart = acts or isinstance(delayed, Choice)
+        appends = self._appends and bool(before)
+        keep_apart = (acts and not (appends and not after)) or isinstance(delayed, Choice)
         saved: Block = [ast.copy_location(assign(*pair), site) for pair in site.operands if keep_apart]
         inline = {} if keep_apart else dict(site.operands)
 
@@ -125,12 +202,14 @@ class _Writer:
             )
             if self._plan.commutes:
                 left, right = left + right, []
+            growing = [appended(self.accumulators[0], piece, site) for piece in left if appends]
+            left = [] if appends else left
             held = [
                 _combine(self._plan.operation, side) for side in ([*before, *left], [*right, *after]) if side
             ]
-            arguments = [dict(given)[parameter] for parameter in self._changing]
+            arguments = [*self.state(dict(given), is_first=not before and not after).values()]
             made = ast.copy_location(ast.Call(name(self.helper), arguments + held, []), site.call)
-            return [ast.copy_location(ast.Return(made), site)]
+            return [*growing, ast.copy_location(ast.Return(made), site)]
 
         return saved + calls(delayed)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from transmute.facts.flow import Block, is_none, rewrite, walk
 from transmute.facts.types import SEQUENCES
 from transmute.facts.types.floats import floats_are_evident
+from transmute.method.accumulative.bases import early_exits, is_known_empty, is_known_text
 from transmute.method.accumulative.delayed import (
     Delayed,
     Operation,
@@ -16,12 +17,14 @@ from transmute.method.accumulative.delayed import (
 )
 from transmute.method.context import Context
 from transmute.method.find.sites import Site, sites_in
+from transmute.method.state.appending import is_list_made_here, own_lists
 from transmute.method.state.registerize import bind
 from transmute.running.evaluator import run
 from transmute.running.sampling import calls_of
 from transmute.running.traces import TRACE_STEPS
-from transmute.source.scopes import all_nodes, is_generator
-from transmute.source.syntax import changed, parameters, same, substitute, term
+from transmute.source.scopes import all_nodes, bindings, is_generator
+from transmute.source.syntax import changed, name, parameters, same, substitute, term
+from transmute.terms.nodes import number, sliced
 
 _NEUTRAL = {
     ("+", "int"): "0",
@@ -55,10 +58,18 @@ class Regrouping:
     # Base values that may be a list which the caller holds too.
     borrowed: tuple[ast.expr, ...]
     assumption: str | None
+    # Tests to make ahead of the loop too, so that a first call hands its base value back as it is.
+    early_exits: Block
+    # Base values that are known to add nothing.
+    empty: tuple[ast.expr, ...]
+    # Whether what is joined on the left is evidently a list each time, to go on a list of our own.
+    can_append: bool
 
 
-def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | None:
-    """None where regrouping could change what the function does."""
+def plan_regrouping(
+    context: Context, body: Block, result: str, guessed: Mapping[str, str]
+) -> Regrouping | None:
+    """None where regrouping could change what the function does. `guessed` has kinds of parameters."""
     sites = sites_in(body)
     read = {site: read_delayed(context, site.then, result) for site in sites if site.then}
     delayed = {site: found for site, found in read.items() if found}
@@ -77,15 +88,12 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
         for operand in (*leaf.left, *leaf.right)
     ]
     values = [*bases, *operands]
-    kind = _kind(context, operation, bases, operands)
+    base_kinds = {base: _kind_of_base(context, body, base, guessed) for base in bases}
+    kind = _kind(context, operation, base_kinds, operands)
     assumption = None
-    if (
-        kind == "sequence"
-        and not context.options.strict
-        and (text := _treated_as_text(context, bases, operands))
-    ):
-        kind, assumption = "str", f"{text} is a string"
-    may_change = kind in ("list", "sequence", "unknown") and not all(map(_is_new_list, operands))
+    may_change = kind in ("list", "sequence", "unknown") and not all(
+        _is_new_list(one) or getattr(one, "id", "") in own_lists(context) for one in operands
+    )
     # Joining on a value of another kind raises, and would now do so before the deeper calls' effects.
     may_raise = kind != "int" and any(context.kinds.kind(operand) != kind for operand in operands)
     if kind == "mixed" or (
@@ -96,23 +104,25 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
     start: ast.expr | None = None
     if neutral := _NEUTRAL.get((operation, kind)):
         start = changed(term(neutral), end_lineno=None)
+    elif kind == "sequence" and (whole := _only_returned(context, sites, bases)):
+        start = sliced(whole, None, number(0))
     elif operation != "+" and all(context.kinds.is_int(one) and same(one, bases[0]) for one in bases):
         start = bases[0] if isinstance(bases[0], ast.Constant) else None
     neutral_base = start
-    doubtful = [base for base in bases if context.kinds.kind(base) != kind] if kind in SEQUENCES else []
-    doubtful = [] if assumption else doubtful
-    borrowed = [base for base in bases if kind == "list" and not _is_new_list(base)]
+    doubtful = [base for base in bases if base_kinds[base] != kind] if kind in SEQUENCES else []
+    borrowed = [base for base in bases if kind in ("list", "sequence") and not _is_new_list(base)]
     is_one_step = len(sites) == len(leaves) == 1
-    if (borrowed or doubtful) and not all(map(_is_never_empty, operands)):
+    exits = []
+    if start and (borrowed or doubtful):
+        exits = early_exits(context, body, delayed, {*borrowed, *doubtful}, may_skip=not doubtful)
+    if (borrowed or doubtful) and not exits and not all(map(_is_never_empty, operands)):
         start = None
     if kind == "int" and not all(_passes_for_number(context, base, operands) for base in bases):
         start = None  # `1 * None` would raise, where a first call just hands its base value back.
     if start is None and not is_one_step:
         return None
 
-    if assumption:
-        context.assume(f"{assumption}.")
-    elif kind not in (*SEQUENCES, "sequence") and not all(map(context.kinds.is_int, values)):
+    if kind not in (*SEQUENCES, "sequence") and not all(map(context.kinds.is_int, values)):
         if _works_on_floats(context) or _OPERATOR_METHODS[operation] & context.facts.methods.keys():
             return None
         assumption = f"the values {_VERBS[operation]} are {'integers, ' if kind == 'int' else ''}not floats"
@@ -130,8 +140,17 @@ def plan_regrouping(context: Context, body: Block, result: str) -> Regrouping | 
         on_left=commutes or any(leaf.left for _, leaf in leaves),
         on_right=not commutes and any(leaf.right for _, leaf in leaves),
         names=("count",) if is_count else _NAMES[operation] if commutes or operation != "+" else (),
-        borrowed=(*borrowed, *doubtful) if start else (),
+        borrowed=(*borrowed, *doubtful) if start and not exits else (),
         assumption=assumption,
+        early_exits=exits,
+        empty=tuple(
+            one
+            for one in bases
+            if start and one not in doubtful and kind != "int" and is_known_empty(context, body, one)
+        ),
+        can_append=bool(start)
+        and kind == "list"
+        and all(is_list_made_here(one) or context.kinds.kind(one) == "list" for one in operands),
     )
 
 
@@ -144,12 +163,40 @@ def _works_on_floats(context: Context) -> bool:
     return any(isinstance(run(program.tree, call, steps=TRACE_STEPS).value, float) for call in calls)
 
 
-def _kind(context: Context, operation: Operation, bases: list[ast.expr], operands: list[ast.expr]) -> str:
+def _kind_of_base(context: Context, body: Block, base: ast.expr, guessed: Mapping[str, str]) -> str | None:
+    if is_known_text(body, base):
+        return "str"
+    whole = base.value if isinstance(base, ast.Subscript) and isinstance(base.slice, ast.Slice) else base
+    return context.kinds.kind(base) or guessed.get(getattr(whole, "id", ""))
+
+
+def _only_returned(context: Context, sites: list[Site], bases: list[ast.expr]) -> ast.expr | None:
+    """The parameter that every base case returns, if each call passes a slice, which is of its kind."""
+    variable, function = getattr(bases[0], "id", ""), context.definition.node
+    if (
+        variable not in parameters(function)
+        or variable in bindings(function)
+        or not all(same(one, bases[0]) for one in bases)
+    ):
+        return None
+    passed = (dict(bind(context, site.call, site.callee) or ())[variable] for site in sites)
+    keeps_kind = all(_is_slice_of(one, variable) for one in passed)
+    return name(variable) if keeps_kind else None
+
+
+def _is_slice_of(value: ast.expr, variable: str) -> bool:
+    match value:
+        case ast.Subscript(ast.Name(whole), ast.Slice()):
+            return whole == variable
+    return False
+
+
+def _kind(
+    context: Context, operation: Operation, bases: Mapping[ast.expr, str | None], operands: list[ast.expr]
+) -> str:
     """What is combined: a kind, some `sequence`, `unknown`, or `mixed` if it must not be regrouped."""
     kinds = context.kinds
-    found = {kinds.kind(base) for base in bases} | {
-        "int" if kinds.is_int(one) else kinds.kind(one) for one in operands
-    }
+    found = {*bases.values()} | {"int" if kinds.is_int(one) else kinds.kind(one) for one in operands}
     found -= {None}
     if len(found) > 1 or not found <= {"int", *SEQUENCES} or (operation != "+" and found - {"int"}):
         return "mixed"
@@ -159,28 +206,6 @@ def _kind(context: Context, operation: Operation, bases: list[ast.expr], operand
         return "int"
     is_sequence = operation == "+" and any(getattr(base, "id", "") in kinds.seem_sized for base in bases)
     return "sequence" if is_sequence else "unknown"
-
-
-def _treated_as_text(context: Context, bases: list[ast.expr], operands: list[ast.expr]) -> str | None:
-    """The variable that every base case returns, if it is compared with a string and with no list or tuple.
-
-    Comparing an item counts only where an item is joined on as it is, which a list of words would not allow.
-    """
-    [variable, *others] = {ast.unparse(base) for base in bases}
-    joins_item = any(
-        isinstance(one, ast.Subscript) and ast.unparse(one.value) == variable and not _is_new_list(one)
-        for one in operands
-    )
-    is_text = False
-    for node in all_nodes(context.definition.node.body) if not others else ():
-        match node:
-            case ast.Compare(ast.Name(word), _, [ast.List() | ast.Tuple()]) if word == variable:
-                return None
-            case ast.Compare(ast.Name(word), _, [ast.Constant(str())]) if word == variable:
-                is_text = True
-            case ast.Compare(ast.Subscript(ast.Name(word)), _, [ast.Constant(str())]) if word == variable:
-                is_text |= joins_item
-    return variable if is_text else None
 
 
 def _passes_for_number(context: Context, base: ast.expr, operands: list[ast.expr]) -> bool:

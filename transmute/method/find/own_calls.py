@@ -2,11 +2,12 @@
 
 import ast
 from collections.abc import Mapping
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from transmute.method.context import Context
 from transmute.model import Definition
 from transmute.source.scopes import all_nodes, is_generator, own_nodes
+from transmute.source.syntax import map_children
 
 
 class OwnCalls:
@@ -24,6 +25,13 @@ class OwnCalls:
     def calls_in(self, *nodes: ast.AST) -> list[ast.Call]:
         found = (node for node in all_nodes(nodes) if isinstance(node, ast.Call) and self.is_call(node))
         return sorted(found, key=lambda call: (call.lineno, call.col_offset))
+
+    def without_calls(self, node: Any) -> Any:
+        """The code with each call as a list of its arguments, to ask what else it does."""
+        node = map_children(node, self.without_calls)
+        if isinstance(node, ast.Call) and self.is_call(node):
+            return ast.List([*node.args, *(keyword.value for keyword in node.keywords)], ast.Load())
+        return node
 
     def with_its_keyword(self, statement: ast.stmt, call: ast.Call) -> ast.expr:
         """The call along with the `await` or `yield from` that runs it."""

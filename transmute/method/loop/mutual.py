@@ -5,7 +5,7 @@ from dataclasses import replace
 from transmute.facts.flow import Block
 from transmute.method.anatomy import marked_body
 from transmute.method.context import Context
-from transmute.method.draft import Draft, declared_by, stated_of_rounds, with_body
+from transmute.method.draft import Draft, declared_by, stated_of_rounds, with_body, working_body
 from transmute.method.find.obstacles import check_calls, check_partners
 from transmute.method.find.recursion import Recursion
 from transmute.method.find.sites import SiteFinder, returns_value, sites_in
@@ -55,7 +55,8 @@ def _marked(
     context: Context, recursion: Recursion, group: list[Recursion], result: str, valued: bool
 ) -> Block:
     try:
-        return marked_body(context, SiteFinder(context, recursion.calls, result, valued), ())
+        finder = SiteFinder(context, recursion.calls, result, valued)
+        return marked_body(context, finder, (), working_body(context.definition.node))
     except SharedVariable as shared:
         names = " and ".join(one.definition.node.name for one in group[:2])
         context.refuse(

@@ -5,12 +5,10 @@ out.append(t.key)      changes "contents", which `t.right` does not read and `t.
 
 import ast
 from collections.abc import Iterable, Iterator, Set
-from typing import Any
 
 from transmute.facts.touches import Touch
 from transmute.method.context import Context
 from transmute.method.find.own_calls import OwnCalls
-from transmute.source.syntax import map_children
 
 # Besides these, a field stands for itself, as ".left". No expression reads what is "outside": printed
 # text, and variables of other scopes, which `Effects.is_steady` answers for.
@@ -34,13 +32,7 @@ def doubtful_sources(context: Context, finder: OwnCalls, code: Iterable[ast.AST]
 
 
 def _effects(context: Context, finder: OwnCalls, code: Iterable[ast.AST]) -> list[Touch]:
-    def without_calls(node: Any) -> Any:
-        node = map_children(node, without_calls)
-        if isinstance(node, ast.Call) and finder.is_call(node):
-            return ast.List([*node.args, *(keyword.value for keyword in node.keywords)], ast.Load())
-        return node
-
-    return [touch for node in code for touch in context.effects.effects_in(without_calls(node))]
+    return [touch for node in code for touch in context.effects.effects_in(finder.without_calls(node))]
 
 
 def _is_walk(context: Context, touch: Touch) -> bool:

@@ -27,6 +27,6 @@ def as_converted(
         draft = draft_loop(replace(context, program=program), recursive)
     except (Refusal, RecursionError):
         return None
-    if draft.route not in ("tail", "accumulator"):
+    if draft.route not in ("tail", "accumulator", "upward"):
         return None
     return None if first_difference(program.tree, draft.loop.program.tree, calls) else draft.loop

@@ -46,7 +46,7 @@ class Lesson:
     @property
     def accumulator(self) -> Listing | None:
         """For structural recursion, what is new in its accumulative form: the updates come from there."""
-        if self.plan is None or self.plan.draft.route != "accumulator" or len(self.forms) < 2:
+        if self.plan is None or not self.plan.draft.has_made_helper or len(self.forms) < 2:
             return None
         written, accumulative = self.forms[:2]
         new = new_lines(accumulative, written)

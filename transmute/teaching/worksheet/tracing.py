@@ -30,6 +30,8 @@ _ROUTES = {
     "tail": "The recursive call is the last thing that {} does, so its arguments can be state variables.",
     "accumulator": "In {} an operation waits for the recursive call. An accumulator can carry the work done "
     "so far, so that the call comes last:",
+    "upward": "In {} work waits for the results of smaller calls. Which calls those are is known in advance, "
+    "so accumulators can start at the base case and carry the results upwards:",
     "pending": "In {} work waits for the recursive call, and no accumulator can gather it. So one loop goes "
     "down and keeps what waits, and a second does it on the way back. The steps below design the first.",
     "todo": "{} calls itself several times, and no call has to wait for the results of its own calls. So "

@@ -1,0 +1,127 @@
+"""What must be guessed of a parameter, for a counter or an index to stand in for it.
+
+Each function gives the guesses, or None where the file speaks against one. A call that breaks a guess may get
+a wrong answer, but never hangs.
+"""
+
+import ast
+from collections.abc import Iterable, Iterator
+
+from transmute.facts.flow import Block
+from transmute.facts.purity import CONSUMERS
+from transmute.facts.touches import CHANGES
+from transmute.facts.types import SEQUENCES
+from transmute.facts.types.passed import kinds_passed
+from transmute.method.context import Context
+from transmute.method.draft import Guess
+from transmute.method.state.scales import Scale
+from transmute.source.scopes import all_nodes, bindings, name_bound_by
+from transmute.source.syntax import name
+from transmute.terms.knowledge import is_empty
+from transmute.terms.phrases import listing
+
+_KIND_NAMES = {"list": "a list", "str": "a string", "tuple": "a tuple"}
+
+
+def make(context: Context, guesses: Iterable[Guess]) -> tuple[Guess, ...]:
+    """List the guesses as assumptions, and give those that the code must state."""
+    distinct = list(dict.fromkeys(guesses))
+    for guess in distinct:
+        context.assume(f"{guess.text}.")
+    return tuple(guess for guess in distinct if guess.needs_comment)
+
+
+def are_allowed(context: Context, guesses: list[Guess] | None) -> bool:
+    return guesses is not None and not (guesses and context.options.strict)
+
+
+def as_integers(context: Context, variables: Iterable[str]) -> list[Guess] | None:
+    unsure = []
+    for variable in dict.fromkeys(variables):
+        if kinds_passed(context.program, context.definition, variable) - {"int", "bool"}:
+            return None
+        unsure += [] if context.kinds.is_int(name(variable)) else [variable]
+    text = f"{listing(unsure)} {'are ints' if unsure[1:] else 'is an int'}" if unsure else ""
+    return [Guess(text, tuple(unsure), ("int",))] if unsure else []
+
+
+def as_sequence(context: Context, variable: str, body: Block) -> list[Guess] | None:
+    """`xs == []` is false of an empty tuple, and `not xs` is true of None, but an index cannot tell."""
+    tested = kinds_tested(context, variable, body)
+    fitting = tested or {*SEQUENCES}
+    if kinds_passed(context.program, context.definition, variable) - fitting:
+        return None
+    if context.kinds.kind(name(variable)) in fitting:
+        return []
+    if tested:
+        return [
+            Guess(
+                f"{variable} is {' or '.join(_KIND_NAMES[kind] for kind in sorted(tested))}",
+                (variable,),
+                tuple(tested),
+            )
+        ]
+    lengths = (node for node in all_nodes(body) if isinstance(node, ast.Call))
+    is_measured = any(ast.unparse(node) == f"len({variable})" for node in lengths)
+    return [Guess(f"{variable} is a sequence", (variable,), tuple(SEQUENCES), needs_comment=not is_measured)]
+
+
+def kinds_tested(context: Context, variable: str, body: Block) -> set[str]:
+    """The kinds of the empty values that the variable is compared with."""
+    scale = Scale.of_length(variable)
+    compared = ([node.left, *node.comparators] for node in all_nodes(body) if isinstance(node, ast.Compare))
+    return {
+        str(context.kinds.kind(side))
+        for sides in compared
+        if any(scale.dropped_in(side) is not None for side in sides)
+        for side in filter(is_empty, sides)
+    }
+
+
+def left_unchanged(
+    context: Context, sequences: Iterable[str], code: Block, own: set[str]
+) -> list[Guess] | None:
+    """An index sees a change that a slice's copy would not. `own` are variables that hold new lists only."""
+    changeable = [one for one in sequences if context.kinds.kind(name(one)) not in ("str", "tuple")]
+    harmless = {context.facts.names.variable(context.definition, one) for one in own}
+    guesses = []
+    for touch in (touch for one in code for touch in context.effects.effects_in(one)) if changeable else ():
+        if touch.kind in CHANGES:
+            if touch.variable not in harmless and not isinstance(touch.node, ast.Attribute):
+                return None
+        elif touch.kind in ("function", "method", "unknown", "starred", "namesake"):
+            called = touch.node.func if isinstance(touch.node, ast.Call) else None
+            who = getattr(called, "id", None) or getattr(called, "attr", None)
+            if who is None:
+                return None
+            is_passed = touch.kind == "function"
+            text = f"{who} does not change {listing(changeable, 'or')}"
+            guesses.append(Guess(text, needs_comment=is_passed, is_of_a_function=is_passed))
+    return guesses
+
+
+def can_stand_in(context: Context, variable: str, body: Block) -> bool:
+    """Whether each mention means the parameter's value in this very call, and can be rewritten."""
+    nodes = all_nodes(body)
+    if variable in bindings(context.definition.node) or any(name_bound_by(one) == variable for one in nodes):
+        return False
+    return not any(variable in _names_in(node) for node in _run_later(nodes))
+
+
+def _run_later(nodes: list[ast.AST]) -> Iterator[ast.AST]:
+    spent = {
+        node.args[0]
+        for node in nodes
+        if isinstance(node, ast.Call) and node.args
+        if getattr(node.func, "id", "") in CONSUMERS or getattr(node.func, "attr", "") == "join"
+    }
+    for node in nodes:
+        if (
+            isinstance(node, ast.Lambda | ast.FunctionDef | ast.ClassDef | ast.GeneratorExp)
+            and node not in spent
+        ):
+            yield node
+
+
+def _names_in(node: ast.AST) -> set[str]:
+    return {getattr(one, "id", None) or getattr(one, "arg", "") for one in all_nodes([node])}

@@ -1,0 +1,136 @@
+"""Decide whether climbing a ladder does what descending it did.
+
+Climbing runs what followed each call in its old order. It moves what came before each call, visits every
+rung, and keeps a result for each call that asked for it. None of that may show.
+"""
+
+import ast
+
+from transmute.facts.flow import Block, falls_through, holds, walk
+from transmute.method.anatomy import Anatomy
+from transmute.method.context import Context
+from transmute.method.find.known import surely_evaluated
+from transmute.method.find.lift import head_of
+from transmute.method.find.sharing import may_share_results
+from transmute.method.find.sites import Site
+from transmute.method.upward.ladder import Ladder
+from transmute.source.scopes import all_nodes
+from transmute.source.syntax import free_names
+from transmute.terms.nodes import called, number_of
+
+
+def climbs_exactly(anatomy: Anatomy, ladder: Ladder, bases: list[ast.expr]) -> bool:
+    context, step = anatomy.context, ladder.step
+    if not _surely_calls(ladder, step, {*ladder.looks_back}) or holds(step, ast.Assert):
+        return False
+    if any(map(context.effects.acts, map(ladder.calls.without_calls, step))):
+        return not anatomy.obstacle and _only_acts_afterwards(anatomy, ladder)
+    if anatomy.obstacle is None:
+        return True
+    if any(map(context.effects.acts, map(ladder.calls.without_calls, ladder.body))):
+        return False  # A base case that the recursion reaches many times is now run once.
+    visits_all = len(ladder.looks_back) == 1 or _surely_calls(ladder, step, {1})
+    return (visits_all or cannot_raise(context, ladder, bases)) and may_share_results(context, ladder.calls)
+
+
+def _surely_calls(ladder: Ladder, block: Block, falls: set[int]) -> bool:
+    """Whether every way through the block makes a call that falls by one of these, before it can leave."""
+
+    def calls(value: ast.expr) -> bool:
+        return any(
+            (isinstance(part, ast.Call) and ladder.falls.get(part.func) in falls)
+            or (isinstance(part, ast.IfExp) and calls(part.body) and calls(part.orelse))
+            for part in surely_evaluated(value)
+        )
+
+    for index, statement in enumerate(block):
+        if (head := head_of(statement)) and calls(head):
+            return True
+        if isinstance(statement, ast.If) and not all(map(_is_plain, (statement.body, statement.orelse))):
+            ways = (statement.body, statement.orelse)
+            rest = block[index + 1 :]
+            return all(_surely_calls(ladder, way + rest * falls_through(way), falls) for way in ways)
+        if holds([statement], ast.Return) or holds([statement], ast.Raise):
+            return False
+    return False
+
+
+def _is_plain(block: Block) -> bool:
+    return not any(isinstance(node, ast.Call | ast.Return | ast.Raise) for node in all_nodes(block))
+
+
+def _only_acts_afterwards(anatomy: Anatomy, ladder: Ladder) -> bool:
+    """Whether all that runs ahead of a call can neither raise nor notice an effect."""
+    context, scale = anatomy.context, ladder.scale
+
+    def can_wait(value: ast.expr) -> bool:
+        match value:
+            case ast.Subscript(ast.Name(scale.variable), place) if scale.is_length:
+                at = number_of(place)
+                return isinstance(place, ast.Slice) or (
+                    at is not None and -ladder.top - 1 <= at <= ladder.top
+                )
+            case ast.List(parts) | ast.Tuple(parts):
+                return all(map(can_wait, parts))
+            case ast.Compare(left, _, others):
+                return all(context.kinds.seems_number(one) and can_wait(one) for one in (left, *others))
+        return context.effects.is_inert(value)
+
+    for statement in walk(scale.specialised(anatomy.body, ladder.above)):
+        match statement:
+            case Site():
+                early = [value for _, value in statement.operands]
+            case (
+                ast.If(value)
+                | ast.Assign([ast.Name() | ast.Tuple()], ast.Tuple() as value)
+                | ast.Assign([ast.Name()], value)
+                | ast.Expr(ast.Constant() as value)
+            ):
+                early = [value]
+            case ast.FunctionDef() | ast.Pass():
+                early = []
+            case _:
+                return False
+        if not all(map(can_wait, early)):
+            return False
+    return True
+
+
+def cannot_raise(context: Context, ladder: Ladder, bases: list[ast.expr]) -> bool:
+    """Whether the step is plain arithmetic on numbers, so that making it once too often does no harm."""
+    numbers: set[str] = set()
+
+    def is_number(value: ast.expr) -> bool:
+        match value:
+            case ast.Name(variable) if variable in numbers:
+                return True
+            case ast.BinOp(left, ast.Add() | ast.Sub() | ast.Mult(), right):
+                return is_number(left) and is_number(right)
+            case ast.BinOp(left, ast.FloorDiv() | ast.Mod(), right):
+                return is_number(left) and not free_names(right) and _is_positive(right)
+            case ast.Compare(left, _, others):
+                return all(map(is_number, (left, *others)))
+            case ast.IfExp(test, one, other):
+                return all(map(is_number, (test, one, other)))
+            case ast.Call(_, [_, _, *_] as given) if called(value)[0] in ("min", "max"):
+                return context.effects.is_builtin(called(value)[0]) and all(map(is_number, given))
+        return ladder.calls.is_call(value) or (
+            context.kinds.seems_number(value) and context.effects.is_inert(value)
+        )
+
+    for statement in walk(ladder.step):
+        match statement:
+            case ast.Assign([ast.Name(variable)], value) if is_number(value):
+                numbers.add(variable)
+            case ast.If(value) | ast.Return(ast.expr() as value) if is_number(value):
+                pass
+            case _:
+                return False
+    return all(map(is_number, bases))
+
+
+def _is_positive(literal: ast.expr) -> bool:
+    match literal:
+        case ast.BinOp(left, ast.Add() | ast.Mult() | ast.Pow(), right):
+            return _is_positive(left) and _is_positive(right)
+    return (number_of(literal) or 0) > 0

@@ -1,0 +1,72 @@
+"""What must be settled ahead of the climb: calls that start at or below the foot of the ladder.
+
+if n < 0:                   a base case that the loop does not start from stays as it was
+    return None
+assert n >= 1               below the last base case the recursion never returned, and the loop would
+"""
+
+import ast
+from dataclasses import dataclass
+from itertools import groupby
+
+from transmute.facts.flow import Block
+from transmute.method.anatomy import Anatomy
+from transmute.method.draft import Guess
+from transmute.method.upward.falling import guard_against_falling
+from transmute.method.upward.ladder import Ladder
+from transmute.source.scopes import all_nodes, names_used
+from transmute.source.syntax import name
+
+
+@dataclass(frozen=True)
+class Opening:
+    statements: Block
+    guesses: list[Guess]
+    # Whether calls from below its start reach the loop, which then makes no round.
+    lets_lower_by: bool = False
+
+
+def open_with(anatomy: Anatomy, ladder: Ladder, start: int, *, keeps_start: bool) -> Opening | None:
+    """The loop answers for `start` and above, unless `keeps_start`. None if a low call is not understood."""
+    low = [height for height in ladder.heights if height <= ladder.top]
+    endless = [height for height in low if not ladder.is_base(height)]
+    # A call that misses the base cases may still be stopped by the preface, further down.
+    if endless != ladder.scale.samples([*ladder.preface, *ladder.body])[: len(endless)]:
+        return None
+    guard, guesses = guard_against_falling(anatomy, ladder, endless[-1]) if endless else ([], [])
+    groups = [list(group) for _, group in groupby(low[len(endless) :], lambda one: _text(ladder.at(one)))]
+    groups = [group for group in groups if group[0] < start + keeps_start]
+    is_same_throughout = len(groups) == 1 and groups[0][-1] >= start and not keeps_start
+    if (
+        is_same_throughout
+        and not ladder.scale.is_length
+        and names_used(ladder.at(start)).isdisjoint(ladder.moves)
+    ):
+        return Opening(guard, guesses, lets_lower_by=True)
+    exits: Block = []
+    for group in groups:
+        block = ladder.at(group[0])
+        test = _at_most(ladder, group[-1], [one for one in ladder.heights if one >= group[0]])
+        exits += (
+            block[-1:]
+            if isinstance(block[-1], ast.Assert) and not block[:-1]
+            else [ast.copy_location(ast.If(test, block, []), test)]
+        )
+    return Opening(guard + exits, guesses)
+
+
+def _text(block: Block) -> list[str]:
+    return list(map(ast.dump, block))
+
+
+def _at_most(ladder: Ladder, height: int, among: list[int]) -> ast.expr:
+    """In the author's words, if some test of theirs says it."""
+    scale = ladder.scale
+    for node in all_nodes(ladder.body):
+        if isinstance(node, ast.If | ast.IfExp) and all(
+            scale.decides(node.test, one) is (one <= height) for one in among
+        ):
+            return node.test
+    if scale.is_length and height == 0:
+        return ast.UnaryOp(ast.Not(), name(scale.variable))
+    return ladder.compared_with(height + 1, is_below=True)
