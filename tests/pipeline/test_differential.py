@@ -8,6 +8,7 @@ import textwrap
 
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from ladders_support import ladders
 from oracle_support import convert, observe
 
 EXAMPLES = int(os.environ.get("TRANSMUTE_EXAMPLES", "120"))
@@ -173,3 +174,30 @@ def test_converted_function_behaves_the_same(program, cycles, strict):
     for arguments in ("0, 1, 2, []", "1, 2, 0, [1]", "3, 0, 1, [4, 0, 2]", "4, 5, -2, [1, 1]"):
         call = f"(xs := [{arguments}][3], settle(entry(*[{arguments}][:3], xs)), settle(xs), total)[1:]"
         assert observe(converted, call) == observe(source, call), converted
+
+
+# The result, what became of the argument, and which lists are one and the same.
+_ALL_THAT_SHOWS = (
+    "(x := {}, r := f(x, 2), r is x,"
+    " type(r) is list and [[p is q for q in (x, *r)] for p in r if type(p) is list])"
+)
+
+
+@settings(
+    max_examples=EXAMPLES // 2,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+@given(ladders(), one_of(["while", "while", "state", "accumulative"]))
+def test_a_counter_or_an_index_stands_in_exactly(ladder, form):
+    source, arguments = PRELUDE + ladder[0], ladder[1]
+    converted = convert(source, to=form).output
+    for call in map(_ALL_THAT_SHOWS.format, arguments if converted != source else ()):
+        before = observe(source, call, 600)
+        if before[0] not in ("does not stop", "raises RecursionError"):
+            after = observe(converted, call)
+            # Of two operations that would both raise, either may.
+            both_raise = before[0].startswith("raises") and after[0].startswith("raises")
+            assert after == before or (both_raise and after[1] == before[1]), f"{call}\n{converted}"

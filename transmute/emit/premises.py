@@ -18,14 +18,17 @@ from transmute.terms.notation import show
 
 def of_code(plan: Plan) -> Block:
     """Where nothing that was proved is written."""
-    return _comment([*plan.draft.guesses, *(guess.text for guess in plan.draft.state_guesses)], "")
+    of_state = (guess.text for guess in plan.draft.state_guesses if guess.needs_comment)
+    return _comment([*plan.draft.guesses, *of_state], "")
 
 
 def of_code_and_proof(plan: Plan, guard: ast.expr | None) -> Block:
     """`guard` is a precondition that the code asserts, and so need not state."""
     study, draft = plan.study, plan.draft
     guesses = () if _types_say_it_all(plan) else draft.guesses
-    of_state = (guess.text for guess in draft.state_guesses if not _types_say(plan, guess))
+    of_state = (
+        guess.text for guess in draft.state_guesses if guess.needs_comment and not _types_say(plan, guess)
+    )
     taken = [claim for claim in study.taken if not (guard and same(claim, guard))]
     required = f"Requires: {show(conjoin(taken), draft.context.options.notation)}" if taken else ""
     return _comment([*study.assumed_otherwise, *guesses, *of_state, *way_in(study)], required)

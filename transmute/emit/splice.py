@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from transmute.emit.edits import Change, Editor, apply, import_of_math
 from transmute.emit.forms import rewritten
 from transmute.emit.self_check import SelfCheckError
+from transmute.facts.names import arguments
+from transmute.method.draft import Draft
 from transmute.method.order.plan import Plan
 from transmute.model import Definition
 from transmute.report import TransmuteError
@@ -17,7 +19,7 @@ from transmute.running.traces import TRACE_STEPS
 from transmute.source.comments import scan_comments
 from transmute.source.document import Document, first_line, last_line
 from transmute.source.quiet import quietly
-from transmute.source.syntax import changed
+from transmute.source.syntax import changed, term
 
 _CALLS_COMPARED = 6
 
@@ -103,7 +105,23 @@ def _check_behaviour(original: ast.Module, before: ast.stmt, after: ast.stmt, pl
     )
     if plan.draft.context.options.assertions == "all":
         return  # An `assert` that was asked for may rightly fail.
-    calls = plan.study.samples.reaching_calls[: 2 * _CALLS_COMPARED : 2]
+    samples = plan.study.samples.reaching_calls[: 2 * _CALLS_COMPARED : 2]
+    calls = [call for call in samples if _keeps_to_guesses(plan.draft, call)]
     returning = (call for call in calls if run(original, call, steps=TRACE_STEPS).kind == "returned")
     if found := first_difference(original, converted, returning):
         raise SelfCheckError(f"{found.call} gave {found.expected}, and would now give {found.got}")
+
+
+def _keeps_to_guesses(draft: Draft, call: str) -> bool:
+    """A call that breaks a guess may rightly differ. What a caller hands on cannot be told."""
+    guessed = {variable: guess.kinds for guess in draft.state_guesses for variable in guess.variables}
+    if not guessed:
+        return True
+    function, made = draft.loop.definition.parent, term(call)
+    if not isinstance(function, ast.FunctionDef) or not isinstance(made, ast.Call):
+        return False
+    given = arguments(function, made).items()
+    is_direct = ast.unparse(made.func) == function.name
+    return is_direct and all(
+        draft.context.kinds.kind(value) in guessed[key] for key, value in given if key in guessed
+    )

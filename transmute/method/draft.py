@@ -49,7 +49,7 @@ class Draft:
     guards_hold: bool = False
     # What the code must state, since it is right only if it is true: "the values added are not floats".
     guesses: tuple[str, ...] = ()
-    # The same of its counter or its index.
+    # What its counter or its index rests on.
     state_guesses: tuple[Guess, ...] = ()
 
     @property

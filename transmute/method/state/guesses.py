@@ -24,11 +24,11 @@ _KIND_NAMES = {"list": "a list", "str": "a string", "tuple": "a tuple"}
 
 
 def make(context: Context, guesses: Iterable[Guess]) -> tuple[Guess, ...]:
-    """List the guesses as assumptions, and give those that the code must state."""
-    distinct = list(dict.fromkeys(guesses))
+    """List the guesses as assumptions, each once."""
+    distinct = tuple(dict.fromkeys(guesses))
     for guess in distinct:
         context.assume(f"{guess.text}.")
-    return tuple(guess for guess in distinct if guess.needs_comment)
+    return distinct
 
 
 def are_allowed(context: Context, guesses: list[Guess] | None) -> bool:

@@ -23,12 +23,10 @@ def climbs_exactly(anatomy: Anatomy, ladder: Ladder, bases: list[ast.expr]) -> b
     context, step = anatomy.context, ladder.step
     if not _surely_calls(ladder, step, {*ladder.looks_back}) or holds(step, ast.Assert):
         return False
-    if any(map(context.effects.acts, map(ladder.calls.without_calls, step))):
+    if any(map(context.effects.acts, map(ladder.calls.without_calls, ladder.body))):
         return not anatomy.obstacle and _only_acts_afterwards(anatomy, ladder)
     if anatomy.obstacle is None:
         return True
-    if any(map(context.effects.acts, map(ladder.calls.without_calls, ladder.body))):
-        return False  # A base case that the recursion reaches many times is now run once.
     visits_all = len(ladder.looks_back) == 1 or _surely_calls(ladder, step, {1})
     return (visits_all or cannot_raise(context, ladder, bases)) and may_share_results(context, ladder.calls)
 

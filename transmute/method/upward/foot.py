@@ -41,10 +41,7 @@ def read_foot(anatomy: Anatomy, ladder: Ladder) -> Foot | None:
     if (count > 1 and not anatomy.obstacle) or not _can_count(ladder, stride, lowest):
         return None
     between = {lowest, *(height for height in ladder.heights if lowest < height <= ladder.top)}
-    if (
-        lowest < ladder.heights[0]
-        and ladder.heights[0] != ladder.scale.samples([*ladder.preface, *ladder.body])[0]
-    ):
+    if lowest < ladder.heights[0] != ladder.samples[0]:
         return None  # The preface turns such a call away.
     heights = range(lowest, ladder.top + 1) if count > 1 else between
     bases = [_as_value(context, ladder.at(height)) if ladder.is_base(height) else None for height in heights]

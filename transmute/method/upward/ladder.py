@@ -50,8 +50,17 @@ class Ladder:
     # What the function opens with that only the first call needs to run, and the rest of it.
     preface: Block
     body: Block
-    # The heights that tell the tests apart, less those at which the preface leaves.
-    heights: list[int]
+    # The heights that tell the tests apart.
+    samples: list[int]
+
+    @cached_property
+    def heights(self) -> list[int]:
+        """Those at which a call gets past the preface."""
+        return [height for height in self.samples if _gets_past(self.scale, self.preface, height)]
+
+    def stands_for_lower(self, height: int) -> bool:
+        """Whether all calls below this sample do as it does."""
+        return height == self.samples[0] and not self.scale.is_length
 
     @cached_property
     def top(self) -> int:
@@ -134,9 +143,8 @@ def read_ladder(anatomy: Anatomy) -> Ladder | None:
         moves = _per_rung(moved, falls)
         for scale in _scales(anatomy, variable, moves[variable], body) if moves else ():
             preface, rest = _preface(context, calls, scale, body, changing)
-            heights = [one for one in scale.samples(body) if _gets_past(scale, preface, one)]
-            ladder = Ladder(scale, calls, moves, falls, preface, rest, heights)
-            if any(map(ladder.is_base, heights)) and ladder.top < scale.samples(body)[-1]:
+            ladder = Ladder(scale, calls, moves, falls, preface, rest, scale.samples(body))
+            if any(map(ladder.is_base, ladder.heights)) and ladder.top < ladder.samples[-1]:
                 return ladder
     return None
 

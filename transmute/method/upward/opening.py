@@ -31,11 +31,11 @@ def open_with(anatomy: Anatomy, ladder: Ladder, start: int, *, keeps_start: bool
     low = [height for height in ladder.heights if height <= ladder.top]
     endless = [height for height in low if not ladder.is_base(height)]
     # A call that misses the base cases may still be stopped by the preface, further down.
-    if endless != ladder.scale.samples([*ladder.preface, *ladder.body])[: len(endless)]:
+    if endless != ladder.samples[: len(endless)]:
         return None
     guard, guesses = guard_against_falling(anatomy, ladder, endless[-1]) if endless else ([], [])
     groups = [list(group) for _, group in groupby(low[len(endless) :], lambda one: _text(ladder.at(one)))]
-    groups = [group for group in groups if group[0] < start + keeps_start]
+    groups = [one for one in groups if one[0] < start + keeps_start or ladder.stands_for_lower(one[0])]
     is_same_throughout = len(groups) == 1 and groups[0][-1] >= start and not keeps_start
     if (
         is_same_throughout
