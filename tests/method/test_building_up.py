@@ -22,7 +22,8 @@ ONE_LOOP = {
         ["f([3, 9, 2])", "f('hello')", "f([1, 1.0])"],
     ),
     "an index that counts up": (
-        "def f(cs, x, i=0):\n    if i == len(cs):\n        return 0\n    return cs[i] + x * f(cs, x, i + 1)\n",
+        "def f(cs, x, i=0):\n    if i == len(cs):\n        return 0\n"
+        "    return cs[i] + x * f(cs, x, i + 1)\n",
         ["f([1, 2, 3], 0.5)", "f([1], 2, 1)", "f([1], 2, 5)"],
     ),
     "printing on the way back": (
@@ -31,7 +32,8 @@ ONE_LOOP = {
     ),
     "two at a time": ("def f(n):\n    return 1 if n <= 1 else n - f(n - 2)\n", ["f(7)", "f(8)", "f(-1)"]),
     "a guard that returns": (
-        "def f(n):\n    if n < 0:\n        return None\n    elif n == 0:\n        return 1\n    return n * f(n - 1)\n",
+        "def f(n):\n    if n < 0:\n        return None\n    elif n == 0:\n        return 1\n"
+        "    return n * f(n - 1)\n",
         ["f(-2)", "f(0)", "f(5)"],
     ),
     "a recurrence": (FIB, ["f(-3)", "f(0)", "f(1)", "f(12)"]),
@@ -70,21 +72,24 @@ def test_it_has_the_earlier_forms(name, form):
 
 def test_its_updates_have_a_right_order_and_a_wrong_one():
     [call] = transmute.orders(ALTERNATE).files[0].functions[0].calls
-    assert [order.right for order in call.orders] == [True, False]
+    assert [order.verdict for order in call.orders] == ["right", "wrong"]
 
 
 def test_the_updates_of_a_recurrence_form_a_cycle():
     [call] = transmute.orders(FIB).files[0].functions[0].calls
     assert call.orders
-    assert not any(order.right for order in call.orders)
+    assert all(order.verdict == "wrong" for order in call.orders)
     assert "a, b = b, b + a" in convert(FIB, cycles="tuple").output
 
 
 NOT_BUILT_UP = {
-    "an item may end it early": "def f(xs):\n    if not xs or xs[0] == 0:\n        return 1\n    return 1 / xs[0] - f(xs[1:])\n",
-    "the way down prints": "def f(n):\n    if n <= 0:\n        return 0\n    print(n)\n    return n - f(n - 1)\n",
+    "an item may end it early": "def f(xs):\n    if not xs or xs[0] == 0:\n        return 1\n"
+    "    return 1 / xs[0] - f(xs[1:])\n",
+    "the way down prints": "def f(n):\n    if n <= 0:\n        return 0\n    print(n)\n"
+    "    return n - f(n - 1)\n",
     "the way back changes the list": (
-        "def f(xs, ys):\n    if not xs:\n        return 0\n    r = f(xs[1:], ys)\n    ys.pop()\n    return xs[0] - r\n"
+        "def f(xs, ys):\n    if not xs:\n        return 0\n    r = f(xs[1:], ys)\n"
+        "    ys.pop()\n    return xs[0] - r\n"
     ),
     "the file passes a float": HARMONIC + "f(3.0)\n",
     "a doctest passes a float": 'def f(n):\n    """>>> f(2.5)"""\n    return 0 if n <= 0 else n - f(n - 1)\n',

@@ -43,12 +43,12 @@ def test_no_round_copies_a_list(source, calls):
 
 
 def test_the_invariant_speaks_of_the_items_so_far():
-    assert "accum == sum(xs[:i])" in convert(TOTAL).output
+    assert "total == sum(xs[:i])" in convert(TOTAL).output
 
 
 @pytest.mark.parametrize(
     ("invariant", "update"),
-    [("accum + sum(rest) == sum(xs)", "rest = rest[1:]"), ("accum == sum(xs[:i])", "i = i + 1")],
+    [("total + sum(rest) == sum(xs)", "rest = rest[1:]"), ("total == sum(xs[:i])", "i = i + 1")],
 )
 def test_a_given_invariant_gets_the_loop_that_it_speaks_of(invariant, update):
     file = convert(TOTAL, invariant=invariant)

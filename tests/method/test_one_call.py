@@ -19,7 +19,7 @@ def with_step(step, base="1"):
 def test_an_equal_pure_call_is_made_once(step, base):
     source = with_step(step, base)
     output = convert(source).output
-    assert "pending" in output
+    assert output.count("f(") == 1
     assert_same(source, output, ["f(0)", "f(5)", "f(19)"])
 
 
@@ -40,7 +40,8 @@ def test_calls_stay_apart_where_it_would_show(step, base, call, smaller):
 def under_tests(first, second, between="pass"):
     return (
         f"def f(n, key):\n    if n == 0:\n        return\n    if {first}:\n        f(n - 1, key)\n"
-        f"        {between}\n        print('first', n)\n    if {second}:\n        f(n - 1, key)\n        print('second', n)\n"
+        f"        {between}\n        print('first', n)\n"
+        f"    if {second}:\n        f(n - 1, key)\n        print('second', n)\n"
     )
 
 

@@ -9,10 +9,10 @@ from transmute.claims.reading import read_option
 from transmute.facts.flow import Block, rewrite
 from transmute.method.context import Context
 from transmute.method.state.registerize import Case
-from transmute.model import Claims, Function, Loop
+from transmute.model import Claim, Claims, Function, Loop
 from transmute.source.document import words
 from transmute.source.scopes import declarations
-from transmute.source.syntax import changed, docstring_of, parameters
+from transmute.source.syntax import changed, docstring_of, free_names, parameters
 
 Route = Literal[
     "tail", "accumulator", "upward", "pending", "mutual", "isolated", "todo", "iterators", "frames"
@@ -76,6 +76,11 @@ def stated_of_rounds(context: Context) -> Claims:
         stated = context.program.claims_of(own.parent).invariants
         invariants = tuple(one for one in stated if words(one.text) & variables and one.place != "code")
     return Claims(invariants=invariants, decreases=claims.decreases)
+
+
+def spoken_of(claim: Claim) -> set[str]:
+    """The variables that it speaks of; for prose, every word."""
+    return free_names(claim.term) if claim.term else {*words(claim.text)}
 
 
 def working_body(function: Function) -> Block:

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from transmute.facts.flow import Block, rewrite
 from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
-from transmute.method.draft import Guess
+from transmute.method.draft import Guess, spoken_of
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.find.sites import sites_in
 from transmute.method.state.appending import own_lists
@@ -28,7 +28,6 @@ from transmute.method.state.moves import Move, move_of
 from transmute.method.state.registerize import bind, is_unchanged
 from transmute.method.state.scales import Scale
 from transmute.method.state.views import View, is_handed_out
-from transmute.source.document import words
 from transmute.source.scopes import all_nodes
 from transmute.source.syntax import name, parameters, replace
 from transmute.terms.nodes import call, number, shifted
@@ -79,7 +78,7 @@ def first_index(view: View, argument: ast.expr) -> ast.expr:
 def keeps_slices(anatomy: Anatomy) -> bool:
     """Whether a stated invariant is of the loop that slices and concatenates."""
     index = next((one for one in INDEX_NAMES if one not in anatomy.context.taken), "")
-    return any(index not in words(claim.text) for claim in anatomy.claims.invariants)
+    return any(index not in spoken_of(claim) for claim in anatomy.claims.invariants)
 
 
 def plan_indexing(anatomy: Anatomy) -> Indexing:

@@ -16,7 +16,7 @@ from dataclasses import replace
 
 from transmute.facts.flow import Block, walk
 from transmute.method.anatomy import Anatomy
-from transmute.method.draft import Draft, Guess, declared_by
+from transmute.method.draft import Draft, Guess, declared_by, spoken_of
 from transmute.method.looping import through_helper
 from transmute.method.state.appending import is_list_made_here, own_lists
 from transmute.method.state.guesses import are_allowed, as_integers, as_sequence, left_unchanged, make
@@ -26,7 +26,6 @@ from transmute.method.upward.exactness import cannot_raise, climbs_exactly
 from transmute.method.upward.foot import Foot, read_foot
 from transmute.method.upward.ladder import Ladder, read_ladder
 from transmute.method.upward.opening import open_with
-from transmute.source.document import words
 from transmute.source.scopes import names_used
 from transmute.source.syntax import free_names
 
@@ -65,8 +64,9 @@ def by_building_up(anatomy: Anatomy, *, only_to_append: bool = False) -> Draft |
     context = anatomy.context.apart()
     context.taken.discard(anatomy.result)
     climb = Climb(context, ladder, foot, lead, valued=anatomy.valued)
-    if not all(_speaks_of(claim.text, climb) for claim in anatomy.claims.invariants) and anatomy.waits:
-        return None
+    state = climb.results or [climb.counter]
+    if anatomy.waits and any(spoken_of(claim).isdisjoint(state) for claim in anatomy.claims.invariants):
+        return None  # That invariant is of the way down.
     # An accumulator is as plain, and needs no guess about a number.
     if only_to_append and (
         not climb.appends or any("int" in guess.kinds for guess in guesses) or opening.guesses
@@ -87,11 +87,6 @@ def by_building_up(anatomy: Anatomy, *, only_to_append: bool = False) -> Draft |
     )
     loop = replace(draft.loop, proposed=(climb.invariant(opening.lets_lower_by),))
     return replace(draft, route="upward", loop=loop, state_guesses=stated)
-
-
-def _speaks_of(invariant: str, climb: Climb) -> bool:
-    """One that does not is about the way down."""
-    return not words(invariant).isdisjoint([climb.counter, *climb.results])
 
 
 def _looks_too_far(anatomy: Anatomy, ladder: Ladder) -> bool:
