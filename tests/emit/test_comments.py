@@ -103,7 +103,7 @@ def test_a_dragged_assertion_that_is_false_is_never_written(mode, monkeypatch):
 
 
 def test_the_reason_why_a_loop_ends_stands_with_what_it_assumes():
-    output = convert("def f(n):\n    if n != 0:\n        f(n - 1)\n        print(n)\n").output
+    output = convert("def f(n):\n    if n != 0:\n        f(n // 2)\n        print(n)\n").output
     assert "# The loop ends" in output
     assert "# Assumed: n is an int. Requires: n >= 0\n" in output
 

@@ -25,7 +25,7 @@ FACTORIAL, STRUCTURAL, FIBONACCI, SORT = (
     for name in ("factorial", "structural_factorial", "fibonacci", "insertion_sort")
 )
 GCD = "def gcd(a, b):\n    if b == 0:\n        return a\n    return gcd(b, a % b)\n"
-ALTERNATE = "def alt(n):\n    if n == 0:\n        return 0\n    return n - alt(n - 1)\n"
+ALTERNATE = "def alt(n):\n    if n == 0:\n        return 0\n    return n - alt(n // 2)\n"
 COUNTDOWN = "def down(n):\n    if n > 0:\n        print(n)\n        down(n - 1)\n"
 COLLATZ = """
 def steps(n, count=0):
