@@ -22,7 +22,14 @@ LENGTH = "def f(xs):\n    return 1 + f(xs[1:]) if xs else 0\n"
         (LENGTH, "xs", "list[int]"),
         (LENGTH + "f('abc')\n", "xs", "str"),
         (LENGTH + "f('abc')\nf([1])\n", "xs", "object"),
-        (LENGTH + "PAIRS = [('a', 1)]\nf(PAIRS)\n", "xs", "object"),
+        (LENGTH + "PAIRS = [('a', 1)]\nf(PAIRS)\n", "xs", "list[object]"),
+        ("def f(xs):\n    return xs[0].pay + f(xs[1:]) if xs else 0\n", "xs", "list[object]"),
+        (
+            "def f(xs):\n    if not xs:\n        return 0\n    a, b = xs[0]\n    return a * b + f(xs[1:])\n",
+            "xs",
+            "list[object]",
+        ),
+        ("def f(w, table):\n    return 0 if w == '' else table[w[0]] + f(w[1:], table)\n", "w", "str"),
     ],
 )
 def test_the_guess(source, key, expected):

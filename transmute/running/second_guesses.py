@@ -3,7 +3,7 @@
     def stars(n, ch): ... ch * n + stars(n - 1, ch)      `ch` looks like an int, but then every call raises
 
 A guess stands if the calls that the author wrote fit it, and some call goes round twice and returns.
-Otherwise another type is tried, and in the end the parameter may be any value.
+Otherwise another type is tried, and in the end the parameter, or its items, may be any value.
 """
 
 import ast
@@ -15,14 +15,15 @@ from itertools import islice
 
 from transmute.claims.examples import written_calls
 from transmute.facts.names import arguments, names_in
-from transmute.facts.types import INT, OTHER, STR, is_complete
+from transmute.facts.types import INT, OTHER, SEQUENCES, STR, is_complete
+from transmute.facts.types.evident import EvidentTypes
 from transmute.facts.types.guessing import solve
 from transmute.model import Claims, Definition, Function, Program, Type
 from transmute.running.evaluator import Frame, run
 from transmute.running.sampling import calls_of
 from transmute.running.traces import TRACE_STEPS
 from transmute.running.typed_values import fits
-from transmute.source.syntax import defaults, docstring_of, parameters
+from transmute.source.syntax import defaults, docstring_of, name, parameters
 
 _OTHER_TRIES = (STR, INT, Type("list", INT), Type("list", STR), Type("list", Type("list", INT)))
 _MOST_CALLS, _MOST_TRIES = 20, 12
@@ -37,7 +38,11 @@ def with_sound_guesses(program: Program, recursive: Definition) -> Program:
         return program
     guessed = solve(program, (Definition(function),)).types_of(function)
     written = [pair for pair in _written_values(program, function) if pair[0] in open_keys]
-    against = {key: OTHER for key, value in written if key not in declared and not fits(value, guessed[key])}
+    against = {
+        key: _loosened(guessed[key], [value for given, value in written if given == key])
+        for key, value in written
+        if key not in declared and not fits(value, guessed[key])
+    }
     agreed = _guessing(program, function, against)
     if _can_work(agreed, recursive) is not False:
         return agreed
@@ -50,7 +55,19 @@ def with_sound_guesses(program: Program, recursive: Definition) -> Program:
         if all(fits(value, kind) for given, value in written if given == key)
     )
     better = next((one for one in islice(tries, _MOST_TRIES) if _can_work(one, recursive)), None)
-    return better or _guessing(program, function, {key: OTHER for key in doubtful if key not in declared})
+    kinds = EvidentTypes(program, recursive)
+    loose = {
+        key: _loosened(guessed[key], []) if key in kinds.seem_sized else OTHER
+        for key in doubtful
+        if key not in declared and not kinds.seems_number(name(key))
+    }
+    return better or _guessing(program, function, loose | against)
+
+
+def _loosened(kind: Type, values: list[object]) -> Type:
+    """The same container, with any items, if the values are all of it."""
+    looser = replace(kind, element=OTHER) if kind.element else kind
+    return looser if kind.kind in SEQUENCES and all(fits(value, looser) for value in values) else OTHER
 
 
 def _guessing(program: Program, function: Function, guesses: Mapping[str, Type]) -> Program:

@@ -184,11 +184,16 @@ class Uses(Typer):
     def _pass(self, callee: Definition, call: ast.Call) -> None:
         self._meet(callee)
         for parameter, value in arguments(callee.node, call).items():
-            self._learn((callee.node, parameter), self.type_of(value))
+            is_nested = callee == self.place and _is_item_of(value, parameter)
+            self._learn((callee.node, parameter), OTHER if is_nested else self.type_of(value))
             self._hint(value, self.known.get((callee.node, parameter)))
 
     def _tie(self, target: ast.expr, value: ast.expr) -> None:
-        if isinstance(target, ast.Tuple):
+        if isinstance(target, ast.Name) and _is_item_of(value, target.id):
+            self._expect(target, OTHER)
+        elif isinstance(target, ast.Tuple) and isinstance(value, ast.Subscript) and not self.type_of(value):
+            self._expect(value, OTHER)  # As in `name, price = cart[0]`, whose parts need not be alike.
+        elif isinstance(target, ast.Tuple):
             self._expect(value, SEQUENCE)
             for part in target.elts:
                 if isinstance(part, ast.Starred):
@@ -222,3 +227,9 @@ class Uses(Typer):
                 self._expect(repeated, STR)
             case ast.List(items) | ast.Tuple(items) if kind and len(items) == 1:
                 self._hint(items[0], kind.element)
+
+
+def _is_item_of(value: ast.expr, variable: str) -> bool:
+    """A variable that is given its own item, as by `p = p[1]`, holds nested data."""
+    is_item = isinstance(value, ast.Subscript) and not isinstance(value.slice, ast.Slice)
+    return is_item and getattr(getattr(value, "value", None), "id", "") == variable
