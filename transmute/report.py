@@ -56,6 +56,8 @@ class Invariant:
     verdict: Verdict
     # State variables that change, and that the invariant does not tie down.
     loose: tuple[str, ...] = ()
+    # "definition" if it calls the recursion that the loop replaced.
+    form: Literal["closed", "definition"] = "closed"
 
     @property
     def shown(self) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from transmute.facts import objects
 from transmute.facts.footprints import footprint
 from transmute.facts.names import Names, Variable, arguments, calls_to
+from transmute.facts.replaced import AGAIN
 from transmute.model import Definition, Type
 from transmute.prover import builtins, expressions, statements
 from transmute.prover import formulas as f
@@ -43,6 +44,10 @@ def call(m: "Machine", node: ast.Call) -> Value:
     match node:
         case ast.Call(ast.Name("old" | "<start>" as called), [term]) if m.in_claim:
             return _earlier(m, term, ("loop",) if called == AT_START else ("loop", "function", "entry"))
+        case ast.Call(ast.Name(called), [], changes) if called == AGAIN:
+            given = {change.arg: expressions.evaluate(m, change.value) for change in changes}
+            inputs = {key: m.state.hold(given.get(key[1], value)) for key, value in m.state.variables.items()}
+            return m.world.functions.apply_to(m, node, m.place, inputs)[0]
         case _ if builtin := library_name(m, node):
             _require_defined(m, [m.variable(identifier) for identifier in free_names(node.func)])
             return builtins.call(m, node, builtin)
@@ -128,6 +133,9 @@ def _bind(m: "Machine", node: ast.Call, callee: Definition) -> dict[str, Value]:
 
 
 def _call_function(m: "Machine", node: ast.Call, callee: Definition, values: dict[str, Value]) -> Value:
+    if m.in_claim or m.pure:
+        written = m.world.replaced.as_written(callee)
+        callee = written if parameters(written.node) == parameters(callee.node) else callee
     is_followed = callee in m.world.setting.chain and not m.in_claim and not m.pure
     is_local = isinstance(callee.parent, FUNCTIONS)
     needed = [callee] if is_followed or not is_local else reachable(m.world.names, callee)
@@ -135,7 +143,7 @@ def _call_function(m: "Machine", node: ast.Call, callee: Definition, values: dic
     if is_followed:
         m.allow_effect(f"a call of `{callee.node.name}`")
         return enter(m, callee, values)
-    promises = any(claim.term for claim in m.world.program.claims_of(callee.node).ensures)
+    promises = any(claim.term for claim in m.world.program_of(callee).claims_of(callee.node).ensures)
     try:
         result, known = m.world.functions.apply(m, node, callee, values)
     except UnmodelledError:

@@ -259,7 +259,7 @@ def _assume(m: "Machine", head: _Head, claims: Sequence[ast.expr]) -> None:
     """Assume the invariant: bounds first, since they keep the rest simple, then what defines a sequence."""
     for claim in sorted(claims, key=lambda claim: (not _is_bound(claim), not _defined_by(m, head, claim))):
         m.state.assume(m.goal(claim))
-        if defined := _defined_by(m, head, claim):
+        if (defined := _defined_by(m, head, claim)) and not m.world.replaced.is_about_the_answer(claim):
             variable, term = defined
             held, value = m.state.variables[variable], m.read(term)[0]
             if isinstance(value, Seq) and m.state.type_of(value) == m.state.type_of(held):

@@ -8,16 +8,17 @@ import ast
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, TypeVar
 
 from transmute.facts import objects
 from transmute.facts.names import Variable, names_in
 from transmute.facts.purity import PURE_BUILTINS
+from transmute.facts.replaced import Replaced
 from transmute.facts.setting import Setting
 from transmute.facts.types import OTHER
 from transmute.facts.types.guessing import infer_types
-from transmute.model import Definition, Type
+from transmute.model import Definition, Program, Type
 from transmute.prover import expressions, opaque, unfolding
 from transmute.prover import formulas as f
 from transmute.prover.changes import Reach
@@ -26,7 +27,7 @@ from transmute.prover.formulas import TRUE, Term, UnmodelledError
 from transmute.prover.solver import Solver
 from transmute.prover.state import NONE, Event, Opaque, State, Value
 from transmute.prover.statements import PathEnded, Widened
-from transmute.source.syntax import FUNCTIONS
+from transmute.source.syntax import FUNCTIONS, parameters
 
 Result = TypeVar("Result")
 Conjuncts = tuple[ast.expr, ...]
@@ -49,6 +50,7 @@ class World:
         self.invariants = dict(invariants)
         self.program = setting.loop.program
         self.names = names_in(self.program.tree)
+        self.replaced = Replaced(setting)
         self.functions = unfolding.PureFunctions(self)
         self.solver = Solver(self.functions.lemmas)
         # The helpers that were taken at their word.
@@ -69,9 +71,13 @@ class World:
     def has_floats(self) -> bool:
         return objects.is_given_floats(self.names, self.setting.entry)
 
+    def program_of(self, function: Definition) -> Program:
+        written = self.setting.loop.written
+        return written if written and self.replaced.is_written(function) else self.program
+
     def types_in(self, place: Definition) -> Mapping[str, Type]:
         if place not in self._types:
-            self._types[place] = infer_types(self.program, place)
+            self._types[place] = infer_types(self.program_of(place), place)
         return self._types[place]
 
     def machine(self, state: State) -> "Machine":
@@ -244,12 +250,26 @@ class Machine:
 
     def goal(self, claim: ast.expr, local: dict[str, Value] | None = None) -> Term:
         """A formula that is true only if the claim holds."""
-        outer, self.equation = self.equation, claim
+        replaced, outer = self.world.replaced, (self.equation, self.by_definition)
+        self.equation, self.by_definition = claim, bool(replaced.calls_in(claim))
         try:
             truth, demands, limits = self._truth(claim, local)
         finally:
-            self.equation = outer
-        return f.both(limits, demands, truth)
+            self.equation, self.by_definition = outer
+        whole = f.both(limits, demands, truth)
+        return f.implies(self.has_answer(), whole) if replaced.is_about_the_answer(claim) else whole
+
+    def has_answer(self) -> Term:
+        """That the call under study would return, had it been made of the recursion that the loop replaced."""
+        chain, m = self.world.setting.chain, self.world.machine(self.state)
+        m.in_claim = True
+        for link, moment in ((chain[0], "entry"), (chain[-1], "function")):
+            written, given = self.world.replaced.as_written(link), self.state.earlier.get(moment, {})
+            if written != link and given.keys() >= {*parameters(written.node)}:
+                values = {key: m.state.hold(given[key]) for key in parameters(written.node)}
+                with suppress(UnmodelledError):
+                    return m.aside(TRUE, partial(self.world.functions.apply, m, link.node, written, values))[1]
+        return TRUE
 
     def premise(self, claim: ast.expr, local: dict[str, Value] | None = None) -> Term:
         """A formula that is true if the claim holds. Of a claim that is not covered, it says nothing."""

@@ -12,12 +12,13 @@ from functools import cached_property
 from typing import Literal
 
 from transmute.facts.names import Variable, calls_to
+from transmute.facts.replaced import Law
 from transmute.facts.setting import Setting, statements_after
 from transmute.facts.stated import Promise, promises_of
 from transmute.model import Definition, Program, Type
 from transmute.prover import calls
 from transmute.prover.entry import call_entry, outer_variables
-from transmute.prover.formulas import Term, UnmodelledError
+from transmute.prover.formulas import Term, UnmodelledError, negate
 from transmute.prover.kinds import may_hold_list
 from transmute.prover.machine import Conjuncts, Machine, World
 from transmute.prover.state import Event, Opaque, Ref, State, Value
@@ -69,6 +70,11 @@ class LoopProver:
         """For the same loop, in a program that has more functions beside."""
         setting = replace(self.setting, loop=replace(self.setting.loop, program=program))
         return LoopProver(setting, World(setting, self.world.invariants))
+
+    def allow(self, laws: Iterable[Law]) -> None:
+        """Each is used from now on, if it is proved."""
+        if self.world.functions.laws.add(laws):
+            self.world.solver.forget_failures()
 
     def renew(self) -> None:
         """Start a new budget, for a new question."""
@@ -144,8 +150,16 @@ class LoopProver:
     def is_established(self, claim: ast.expr) -> bool:
         if claim not in self._established:
             arrivals = self.events((), "arrival")
-            self._established[claim] = not self.why_not_covered(claim) and self.holds(claim, arrivals)
+            holds = not self.why_not_covered(claim) and self.holds(claim, arrivals)
+            is_empty = holds and self.world.replaced.is_about_the_answer(claim) and self._has_no_answer
+            self._established[claim] = holds and not is_empty
         return self._established[claim]
+
+    @cached_property
+    def _has_no_answer(self) -> bool:
+        """Whether the recursion is proved never to return, so that anything at all holds of its answer."""
+        states = [event.state for event in self.events((), "arrival")]
+        return all(self.proves(state, negate(self.world.machine(state).has_answer())) for state in states)
 
     def is_restored(self, claim: ast.expr, invariant: Conjuncts) -> bool:
         return self.holds(claim, self.events(invariant, "round"))

@@ -55,6 +55,10 @@ class Solver:
         """Start a new budget, for a new question about the same loop."""
         self._own_effort = -self._z3_effort
 
+    def forget_failures(self) -> None:
+        """There are more lemmas now."""
+        self._answers = {question: True for question, is_proved in self._answers.items() if is_proved}
+
     def proves(self, facts: Facts, goal: Term) -> bool:
         open_goals = f.both(*[part for part in f.parts_of(goal) if not facts.show(part)])
         if open_goals is f.TRUE:

@@ -117,6 +117,9 @@ class State:
             return Ref(cell)
         return value
 
+    def is_shared(self, value: Value) -> bool:
+        return isinstance(value, Ref) and value.cell in self.frozen | self.enclosed
+
     def enclose(self, *values: Value) -> None:
         self.enclosed |= {value.cell for value in values if isinstance(value, Ref)}
 

@@ -5,7 +5,7 @@ body only where the call returns, so a function that never stops, like `f(n) = f
 """
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,7 @@ from transmute.prover import calls, coding, operators
 from transmute.prover import formulas as f
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import TRUE, ZERO, Term, UnmodelledError
+from transmute.prover.induction import Laws
 from transmute.prover.kinds import TABLE, common, fits, modelled
 from transmute.prover.state import Event, Opaque, Ref, State, Value, as_integer
 from transmute.prover.theories import sequences
@@ -41,6 +42,7 @@ class _Pure:
     definition: Definition
     # Its parameters, then the outer variables that it reads.
     inputs: list[Variable]
+    types: tuple[Type, ...]
     result: Type
     # The lists and tables, by position, that it changes. Whoever passes one must have no more use for it.
     spends: tuple[int, ...] = ()
@@ -49,6 +51,8 @@ class _Pure:
     # Whether its paths say all that there is to say: it has no loop, and makes up no value.
     exact: bool = False
     recursive: bool = False
+    # Whether it is itself one of the functions that go round in a circle.
+    circular: bool = False
     # Whether it may return a list that its caller also holds.
     shares: bool = False
     # It is proved to return wherever these arguments, by position, are at least these numbers.
@@ -57,35 +61,42 @@ class _Pure:
 
 class PureFunctions:
     def __init__(self, world: "World") -> None:
-        self._world = world
+        self.world = world
         self._known: dict[tuple[Definition, str], _Pure | UnmodelledError] = {}
         self._by_label: dict[str, _Pure] = {}
+        self.laws = Laws(self)
+        self._ways: dict[Term, list[tuple[Term, Event]] | None] = {}
         self._unfolded: dict[Term, list[Lemma]] = {}
 
     def apply(
-        self, m: "Machine", node: ast.Call, callee: Definition, values: dict[str, Value]
+        self, m: "Machine", node: ast.AST, callee: Definition, values: dict[str, Value]
     ) -> tuple[Value, bool]:
         """The value of a call, and whether the function's body tells all about it in one unfolding."""
-        outer = calls.captured(self._world.names, callee)
-        if missing := [variable for variable in outer if variable not in m.state.variables]:
-            raise UnmodelledError(f"`{missing[0][1]}`, whose value is not known here")
-        held = [*values.values(), *(m.state.variables[variable] for variable in outer)]
+        inputs: dict[Variable, Value] = {(callee.node, key): value for key, value in values.items()}
+        for variable in calls.captured(self.world.names, callee):
+            home = variable if variable in m.state.variables else self.world.replaced.counterpart(variable)
+            if home not in m.state.variables:
+                raise UnmodelledError(f"`{variable[1]}`, whose value is not known here")
+            inputs[variable] = m.state.variables[home]
+        return self.apply_to(m, node, callee, inputs)
+
+    def apply_to(
+        self, m: "Machine", node: ast.AST, callee: Definition, inputs: dict[Variable, Value]
+    ) -> tuple[Value, bool]:
+        held = list(inputs.values())
         given = [_as_argument(m.state, value) for value in held]
-        inputs = [*((callee.node, key) for key in values), *outer]
-        pure = self._examine(callee, inputs, tuple(_filled(m.state.type_of(value)) for value in given))
-        if m.state.era and self._world.reads_module:
+        pure = self._examine(callee, list(inputs), tuple(_filled(m.state.type_of(value)) for value in given))
+        if m.state.era and self.world.reads_module:
             raise UnmodelledError(f"`{callee.node.name}`, which may read an object that has changed")
         if pure.shares and not m.pure and not m.in_claim and not pure.recursive:
             raise UnmodelledError(f"`{callee.node.name}`, which may return the very list that it was given")
-        shapes, terms = _flatten(m.state, given)
-        returns = f.make("returns", *terms, data=(pure.label, shapes))
-        m.demand(returns, node)
+        m.demand(returns := _returns(m.state, pure, given), node)
         for place in pure.spends:
             _spend(m, held, place)
         result = _value(pure, returns)
         if pure.keeps or (pure.shares and not m.pure):
             m.state.enclose(*held)
-        may_share = (m.pure or pure.shares or pure.keeps) and not m.in_claim
+        may_share = (m.pure and pure.result != TABLE or pure.shares or pure.keeps) and not m.in_claim
         if may_share and isinstance(result := m.state.hold(result), Ref):
             m.state.frozen |= {result.cell}
             m.state.enclose(*[result] if pure.keeps or not m.pure else ())
@@ -104,11 +115,11 @@ class PureFunctions:
         self, key: tuple[Definition, str], callee: Definition, inputs: list[Variable], types: tuple[Type, ...]
     ) -> _Pure | UnmodelledError:
         """Start from the guess at what it returns, and widen that until the body bears it out."""
-        before, guess = dict(self._known), self._world.types_in(callee)["return"]
-        changed = footprint_of_calling(self._world.names, callee).variables(*CHANGES)
+        before, guess = dict(self._known), self.world.types_in(callee)["return"]
+        changed = footprint_of_calling(self.world.names, callee).variables(*CHANGES)
         own = [n for n, variable in enumerate(inputs) if variable in changed and variable[0] is callee.node]
         spends = tuple(n for n in own if types[n].kind == "list" or types[n] == TABLE)
-        pure = _Pure("", callee, inputs, INT if guess == OTHER else _filled(guess), spends)
+        pure = _Pure("", callee, inputs, types, INT if guess == OTHER else _filled(guess), spends)
         for attempt in range(_MOST_ATTEMPTS):
             pure = replace(pure, label=f"{callee.node.name}#{len(self._by_label)}")
             self._known[key] = self._by_label[pure.label] = pure
@@ -140,6 +151,9 @@ class PureFunctions:
                 raise UnmodelledError(event.reason)
         ends = [event for event in events if event.kind == "done"]
         kinds = [end.state.type_of(end.value) for end in ends]
+        is_shared = any(end.state.is_shared(end.value) for end in ends if end.state.type_of(end.value) == TABLE)
+        if is_shared and pure.result == TABLE:
+            return replace(pure, result=OTHER)
         if not all(fits(kind, pure.result) for kind in kinds):
             own = [kind for kind in kinds if not (is_guess and fits(kind, pure.result))]
             return replace(pure, result=_widest(own if is_guess else [pure.result, *own]))
@@ -152,19 +166,16 @@ class PureFunctions:
         pure.exact = not any(event.state.inexact for event in events)
         whole = f.either(*[f.both(*end.state.facts.known) for end in ends])
         inner = [term for term in f.subterms(whole) if term.op == "returns"]
-        pure.recursive = any(
-            not self._by_label[term.data[0]].exact
-            or term.data[0] == pure.label
-            or self._by_label[term.data[0]].recursive
-            for term in inner
-        )
+        called = [self._by_label[term.data[0]] for term in inner]
+        pure.circular = any(not each.exact or each is pure for each in called)
+        pure.recursive = pure.circular or any(each.recursive for each in called)
         if pure.exact:
             own_calls = [term for term in inner if term.data[0] == pure.label and not term.free]
             pure.floors = self._domain(arguments, blank.facts, whole, own_calls)
         return pure
 
     def _proves(self, facts: Facts, goal: Term) -> bool:
-        return self._world.solver.proves(facts, goal)
+        return self.world.solver.proves(facts, goal)
 
     def _domain(
         self, given: list[Argument], facts: Facts, whole: Term, own: list[Term]
@@ -192,7 +203,7 @@ class PureFunctions:
         start.frozen = frozenset(cell for cell in start.heap if Ref(cell) not in spent)
         start.variables = {key: value for key, value in held.items() if key[0] is not pure.definition.node}
         own = {key: held[pure.definition.node, key] for key in parameters(pure.definition.node)}
-        return self._world.explore(start, lambda m: calls.enter(m, pure.definition, own), pure=True)
+        return self.world.explore(start, lambda m: calls.enter(m, pure.definition, own), pure=True)
 
     def lemmas(self, term: Term, unfold: bool) -> Iterator[Lemma]:
         pure = self._by_label[term.data[0]]
@@ -204,24 +215,62 @@ class PureFunctions:
                 returns = f.make("returns", *term.args, data=term.data[:2])
                 yield Lemma(f.either(returns, f.negate(returns)))
             return
-        given = _arguments(term)
-        sound = f.both(*[sequences.is_well_formed(value) for value in given if isinstance(value, Seq)])
+        sound = self.is_well_formed(term)
         if pure.floors is not None and not unfold:
-            yield Lemma(term, given=f.both(sound, _above(pure.floors, given)))
-        if pure.exact and unfold == pure.recursive:
+            yield Lemma(term, given=f.both(sound, _above(pure.floors, _arguments(term))))
+        if pure.exact and unfold == (pure.circular and not self.laws.is_nearly_over(term)):
             if term not in self._unfolded:
                 self._unfolded[term] = list(self._unfold(pure, term, sound))
             yield from self._unfolded[term]
+        yield from (Lemma(law) for law in self.laws.at(term, lengthening=unfold))
 
     def _unfold(self, pure: _Pure, returns: Term, sound: Term) -> Iterator[Lemma]:
-        events = self._run(pure, _arguments(returns), Facts().plus(sound))
-        if any(event.kind == "stuck" or event.state.inexact for event in events):
+        if (ways := self._ends(returns)) is None:
             return
-        ways = [(f.both(*end.state.facts.known), end) for end in events if end.kind == "done"]
         yield Lemma(f.either(*[way for way, _ in ways]), given=f.both(sound, returns))
         for way, end in ways:
             same = operators.same(end.state, _value(pure, returns), _as_result(pure, end))
             yield Lemma(f.both(returns, same), given=way)
+
+    def _ends(self, returns: Term) -> list[tuple[Term, Event]] | None:
+        """Each way in which the call may return: what holds on it, and how it ends."""
+        if returns not in self._ways:
+            facts = Facts().plus(self.is_well_formed(returns))
+            events = self._run(self._by_label[returns.data[0]], _arguments(returns), facts)
+            ends = [(f.both(*end.state.facts.known), end) for end in events if end.kind == "done"]
+            is_vague = any(event.kind == "stuck" or event.state.inexact for event in events)
+            self._ways[returns] = None if is_vague else ends
+        return self._ways[returns]
+
+    # What an induction needs to know of a call, which is given as its `returns` term.
+
+    def ways_of(self, returns: Term) -> list[Term]:
+        return [way for way, _ in self._ends(returns) or ()]
+
+    def definition_of(self, returns: Term) -> Definition:
+        return self._by_label[returns.data[0]].definition
+
+    def inputs_of(self, returns: Term) -> list[tuple[Variable, Argument]]:
+        return list(zip(self._by_label[returns.data[0]].inputs, _arguments(returns), strict=True))
+
+    def value_of(self, returns: Term) -> Value:
+        return _value(self._by_label[returns.data[0]], returns)
+
+    def is_well_formed(self, returns: Term) -> Term:
+        return f.both(*[sequences.is_well_formed(each) for each in _arguments(returns) if isinstance(each, Seq)])
+
+    def any_calls(self, label: str, state: State, apart: Collection[str]) -> tuple[Term, Term]:
+        """Two calls on any inputs, which are the same except for those `apart`."""
+        pure = self._by_label[label]
+        slots = [(key, kind) for (_, key), kind in zip(pure.inputs, pure.types, strict=True)]
+        one = [state.unknown(kind, key) for key, kind in slots]
+        other = [state.unknown(kind, key) if key in apart else own for (key, kind), own in zip(slots, one, strict=True)]
+        return _returns(state, pure, one), _returns(state, pure, other)
+
+
+def _returns(state: State, pure: _Pure, given: list[Argument]) -> Term:
+    shapes, terms = _flatten(state, given)
+    return f.make("returns", *terms, data=(pure.label, shapes))
 
 
 def _filled(kind: Type) -> Type:
@@ -234,7 +283,7 @@ def _filled(kind: Type) -> Type:
 def _widest(kinds: list[Type]) -> Type:
     if all(fits(kind, FLOAT) for kind in kinds) and FLOAT in kinds:
         return FLOAT
-    return modelled(_filled(reduce(common, kinds, None) or OTHER))
+    return _filled(reduce(common, kinds, None) or OTHER)
 
 
 def _as_argument(state: State, value: Value) -> Argument:

@@ -1,0 +1,107 @@
+"""The recursion that a loop replaced. In a claim about the loop, a function's name means that recursion."""
+
+import ast
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from transmute.facts.names import Variable, names_in
+from transmute.facts.setting import Setting
+from transmute.model import Definition, Function
+from transmute.source.syntax import definitions, free_names, is_old
+
+# In a law, `<again>(k=k - 1)` calls the law's function with these inputs changed. No source can spell it.
+AGAIN = "<again>"
+
+
+@dataclass(frozen=True)
+class Law:
+    """What a call of the function may be rewritten to, as `go(k, a)` to `a + go(k, 0)`. None is trusted.
+
+    The terms speak of the function's inputs: its parameters, and the outer variables that it reads.
+    """
+
+    function: Definition
+    value: ast.expr
+    given: ast.expr | None = None
+    # The induction is on this number; without one, on the depth of the recursion.
+    rounds: ast.expr | None = None
+    # For the latter: the parameters that have no bearing on that depth.
+    carried: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Replaced:
+    setting: Setting
+
+    @cached_property
+    def _written(self) -> dict[Definition, Definition]:
+        """For each function of the loop's program that has been rewritten, or stands in one that has."""
+        loop = self.setting.loop
+        if loop.written is None:
+            return {}
+        before, now = _by_name(loop.written.tree), _by_name(loop.program.tree)
+        return {
+            one: before[key]
+            for key, one in now.items()
+            if key in before and before[key].outermost is not one.outermost
+        }
+
+    @cached_property
+    def _homes(self) -> dict[Function | None, Function]:
+        return {written.node: now.node for now, written in self._written.items()}
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """Of the functions on the way to the loop."""
+        return frozenset(link.node.name for link in self.setting.chain if link in self._written)
+
+    @property
+    def functions(self) -> list[Definition]:
+        """As they were written: those on the way to the loop, and those that they call."""
+        program = self.setting.loop.written
+        found = [self._written[link] for link in self.setting.chain if link in self._written]
+        for function in found if program else ():
+            words = (node.id for node in ast.walk(function.node) if isinstance(node, ast.Name))
+            called = (program and names_in(program.tree).function(function, word) for word in words)
+            found += [each for each in dict.fromkeys(called) if each and each not in found]
+        return found
+
+    def as_written(self, function: Definition) -> Definition:
+        return self._written.get(function, function)
+
+    def is_written(self, function: Definition) -> bool:
+        return function.node in self._homes
+
+    def counterpart(self, variable: Variable) -> Variable:
+        """What the loop's program has for a variable of a function as it was written."""
+        return self._homes.get(variable[0], variable[0]), variable[1]
+
+    def calls_in(self, claim: ast.expr) -> list[ast.Call]:
+        calls = (node for node in ast.walk(claim) if isinstance(node, ast.Call)) if self.names else ()
+        return [call for call in calls if _last_word(call.func) in self.names]
+
+    def is_about_the_answer(self, claim: ast.expr) -> bool:
+        """Whether it equates something with a call that is the same in every round, as `... == f(old(n))`."""
+        match claim:
+            case ast.Compare(left, [ast.Eq()], [right]):
+                return any(self.calls_in(side) and self._is_steady(side) for side in (left, right))
+        return False
+
+    def _is_steady(self, term: ast.AST) -> bool:
+        if isinstance(term, ast.Name):
+            return term.id not in self.setting.changing
+        is_plain = is_old(term) or free_names(term).isdisjoint(self.setting.changing)
+        return is_plain or all(map(self._is_steady, ast.iter_child_nodes(term)))
+
+
+@lru_cache(maxsize=4)
+def _by_name(tree: ast.Module) -> dict[str, Definition]:
+    """Less those whose name is used twice."""
+    found: dict[str, list[Definition]] = {}
+    for definition in definitions(tree):
+        found.setdefault(definition.name, []).append(definition)
+    return {key: namesakes[0] for key, namesakes in found.items() if len(namesakes) == 1}
+
+
+def _last_word(function: ast.expr) -> str:
+    return getattr(function, "id", None) or getattr(function, "attr", "")
