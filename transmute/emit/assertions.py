@@ -13,6 +13,7 @@ from transmute.emit.fold import Fold
 from transmute.emit.printer import INDENT
 from transmute.emit.safe_to_run import file_keeps_to_types, safe_by_default, safe_on_request
 from transmute.facts.flow import Block, breaks, rewrite
+from transmute.facts.replaced import Replaced
 from transmute.method.order.plan import Plan
 from transmute.report import Verdict
 from transmute.source.scopes import bindings, local_names, names_used, owner_of
@@ -169,6 +170,8 @@ class Annotator:
         return [self.comments.claim(claim, "")] if claim else []
 
     def _may_assert(self, claim: ast.expr) -> bool:
+        if Replaced(self._study.setting).calls_in(claim):
+            return False  # The recursion that it speaks of is gone.
         if self._options.assertions == "all":
             return self._asserts_all and self._can_evaluate(claim)
         return (

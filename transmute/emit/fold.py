@@ -115,11 +115,13 @@ class Fold:
         return [remark(ast.get_docstring(self.helper) or "", self.helper.lineno)]
 
 
-def find_fold(draft: Draft) -> Fold | None:
+def find_fold(draft: Draft, invariant: ast.expr | None) -> Fold | None:
     """None unless the helper's one outside call stands in its wrapper's own body, outside any loop."""
     definition = draft.loop.definition
     helper, wrapper = definition.node, definition.parent
     if not isinstance(wrapper, FUNCTIONS) or helper not in wrapper.body or helper.decorator_list:
+        return None
+    if invariant and helper.name in identifiers([invariant]):
         return None
     # These see the wrapper's variables without naming them, and type parameters need their `def`.
     peeking = filter(draft.context.effects.is_builtin, {"super", *FRAME_READERS} & names_used(wrapper.body))

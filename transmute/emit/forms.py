@@ -46,7 +46,7 @@ def rewritten(plan: Plan) -> Rewritten | None:
         return _accumulative(plan) if draft.has_made_helper else None
     if form == "state" and not _state_variables(plan):
         return None
-    fold = find_fold(draft)
+    fold = find_fold(draft, plan.study.invariant)
     annotator = Annotator(plan, fold)
     statements = (_loop if form == "while" else _state)(plan, fold, annotator)
     if fold:
@@ -61,7 +61,11 @@ def rewritten(plan: Plan) -> Rewritten | None:
 def guard_of(plan: Plan) -> ast.expr | None:
     """The precondition that the converted function will assert, if any."""
     with plan.draft.context.trying_names():
-        return Annotator(plan, find_fold(plan.draft)).guard if plan.study.precondition else None
+        return (
+            Annotator(plan, find_fold(plan.draft, plan.study.invariant)).guard
+            if plan.study.precondition
+            else None
+        )
 
 
 def check_form(draft: Draft) -> None:

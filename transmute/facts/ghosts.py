@@ -7,6 +7,8 @@ for x in xs               the index of the next item, from 0; and from 1 for `xs
 import ast
 from dataclasses import dataclass
 
+# How far one can go into a value, which is a number only if the value is finite.
+DEPTH = "<depth>"
 # Called like `sorted`. How many pairs of items are out of order; and whether ties are in their first order.
 INVERSIONS, STABLE = "<inversions>", "<stable>"
 

@@ -17,7 +17,7 @@ from transmute.facts.matching import as_branches
 from transmute.facts.names import Names
 from transmute.facts.negation import negated as negated
 from transmute.model import Definition
-from transmute.source.scopes import own_nodes
+from transmute.source.scopes import name_bound_by, own_nodes
 from transmute.source.syntax import free_names, name, same, statements, substitute, term
 
 Ending = Literal["next", "continue", "break", "return", "arrived"]
@@ -129,6 +129,18 @@ class WayFinder:
         if isinstance(statement, ast.FunctionDef | ast.Import | ast.ImportFrom):
             return way
         return replace(way, values={**way.values, **lost})
+
+
+class RoughWayFinder(WayFinder):
+    """Where no expression gives a value, it has `<some>(a, b)` for one that depends on `a` and `b`."""
+
+    def _forget(self, statement: ast.stmt, way: Way) -> Way:
+        lost = super()._forget(statement, Way()).values
+        read = {
+            node.id for node in ast.walk(statement) if isinstance(node, ast.Name) and not name_bound_by(node)
+        }
+        some = way.express(ast.Call(name("<some>"), [*map(name, sorted(read))], []))
+        return replace(way, values={**way.values, **dict.fromkeys(lost, some)})
 
 
 def _none_test(test: ast.expr | None) -> bool | None:

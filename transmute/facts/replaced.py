@@ -60,9 +60,10 @@ class Replaced:
         """As they were written: those on the way to the loop, and those that they call."""
         program = self.setting.loop.written
         found = [self._written[link] for link in self.setting.chain if link in self._written]
-        for function in found if program else ():
+        names = names_in((program or self.setting.loop.program).tree)
+        for function in found:
             words = (node.id for node in ast.walk(function.node) if isinstance(node, ast.Name))
-            called = (program and names_in(program.tree).function(function, word) for word in words)
+            called = (names.function(function, word) for word in words)
             found += [each for each in dict.fromkeys(called) if each and each not in found]
         return found
 

@@ -102,8 +102,11 @@ class Setting:
 
     @cached_property
     def _ways(self) -> tuple[tuple[Path, ...], tuple[Path, ...]]:
+        return self.paths_and_exits(WayFinder)
+
+    def paths_and_exits(self, finder: type[WayFinder]) -> tuple[tuple[Path, ...], tuple[Path, ...]]:
         try:
-            return _paths_and_exits(self)
+            return _paths_and_exits(self, finder(names_in(self.loop.program.tree), self.loop.definition))
         except (TooTangledError, RecursionError):
             return (), ()
 
@@ -259,9 +262,8 @@ def without_old(value: ast.expr, steady: set[str]) -> ast.expr:
     return map_children(value, lambda child: without_old(child, steady))
 
 
-def _paths_and_exits(setting: Setting) -> tuple[tuple[Path, ...], tuple[Path, ...]]:
+def _paths_and_exits(setting: Setting, finder: WayFinder) -> tuple[tuple[Path, ...], tuple[Path, ...]]:
     loop = setting.loop
-    finder = WayFinder(names_in(loop.program.tree), loop.definition)
     ways = finder.ways(loop.node.body, Way())
     leaving = [replace(way, ending="next") for way in ways if way.ending == "break"]
     if not is_endless(loop.node):

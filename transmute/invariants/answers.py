@@ -5,10 +5,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import permutations
 
 from transmute.facts.paths import negated
+from transmute.facts.replaced import Replaced
 from transmute.facts.setting import Path, Setting, old
 from transmute.invariants.algebra import build, coefficient, contains, divided, poly, positive
 from transmute.invariants.at_exit import empty_value, is_linear, last_values, settled, solve_for
 from transmute.invariants.conditions import is_bound, present_names, staying
+from transmute.invariants.definitions import original_calls
 from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute
 from transmute.terms.knowledge import Knowledge, claims_in
 from transmute.terms.nodes import called
@@ -17,6 +19,8 @@ from transmute.terms.simplify import simplify, simplify_claim
 
 def likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr) -> Iterator[ast.expr]:
     results = [path for path in setting.exits if path.result and not same(path.result, ast.Constant(None))]
+    if Replaced(setting).calls_in(shown):
+        yield from original_calls(setting)
     yield from _conserved_answers(setting, shown, [path.result for path in results if path.result])
     for path in results:
         by_driver = at_exit and path.conditions and same(path.conditions[0], negated(setting.loop.node.test))

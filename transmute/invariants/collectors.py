@@ -72,7 +72,9 @@ def _way(key: str, update: ast.expr) -> tuple[Operation, bool] | None:
     operation = _operation_of(update)
     parts = list(_operands(update, operation))
     own = [place for place, part in enumerate(parts) if mentions(part, key)]
-    return (operation, own[0] == 0) if operation and len(own) == 1 and same(parts[own[0]], name(key)) else None
+    return (
+        (operation, own[0] == 0) if operation and len(own) == 1 and same(parts[own[0]], name(key)) else None
+    )
 
 
 def _operation_of(node: ast.expr) -> Operation | None:

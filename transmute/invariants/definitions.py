@@ -1,8 +1,8 @@
 """Propose invariants by definition: what is done, joined with what is left, is the answer.
 
-    count + length(node) == length(old(node))        an accumulator
-    contains(tree, key) == contains(old(tree), key)  a search
-    b == fib(n - count) and a == fib(n - count + 1)  a state that is the answer for less input
+count + length(node) == length(old(node))        an accumulator
+contains(tree, key) == contains(old(tree), key)  a search
+b == fib(n - count) and a == fib(n - count + 1)  a state that is the answer for less input
 """
 
 import ast
@@ -12,10 +12,11 @@ from functools import cached_property
 from itertools import islice, product
 
 from transmute.facts.names import names_in
+from transmute.facts.paths import RoughWayFinder
 from transmute.facts.replaced import Law, Replaced
-from transmute.facts.setting import Setting, old
-from transmute.facts.types.guessing import infer_types
+from transmute.facts.setting import Path, Setting, old
 from transmute.facts.types import SEQUENCES
+from transmute.facts.types.guessing import infer_types
 from transmute.invariants import algebra
 from transmute.invariants.algebra import as_number, build, mentions, poly, rewrite, subscripts
 from transmute.invariants.collectors import Collector, collectors
@@ -30,16 +31,20 @@ _MOST_CALLS = 3
 
 def by_definition(setting: Setting) -> list[ast.expr]:
     """Whole invariants, best first. One that speaks of the entry is better than one of its helper."""
-    replaced = Replaced(setting)
-    links = [_Link(setting, place) for place, link in enumerate(setting.chain) if link.node.name in replaced.names]
     found = [*setting.loop.proposed]
-    for link in links:
+    for link in _links(setting):
         found += [*link.with_what_is_left(), *link.as_answers_so_far()]
     return distinct(found)
 
 
-def original_call(setting: Setting) -> ast.expr:
-    return _Link(setting, 0).first_call
+def original_calls(setting: Setting) -> list[ast.expr]:
+    """The call of the entry, and those that it makes on the way to the loop."""
+    return [link.first_call for link in _links(setting)]
+
+
+def _links(setting: Setting) -> list["_Link"]:
+    names = Replaced(setting).names
+    return [_Link(setting, place) for place, link in enumerate(setting.chain) if link.node.name in names]
 
 
 def laws_for(setting: Setting, claims: Sequence[ast.expr]) -> list[Law]:
@@ -107,16 +112,21 @@ class _Link:
         return ast.Call(name(node.name), values, keywords)
 
     @cached_property
+    def ways(self) -> tuple[Sequence[Path], Sequence[Path]]:
+        """Those round the loop, and those out of it."""
+        return self.setting.paths_and_exits(RoughWayFinder)
+
+    @cached_property
     def collectors(self) -> list[Collector]:
         setting = self.setting
         kinds = {key: kind.kind for key, kind in setting.types.items()}
-        return collectors(setting.changing, setting.paths, setting.exits, kinds)
+        return collectors(setting.changing, *self.ways, kinds)
 
     def with_what_is_left(self) -> Iterator[ast.expr]:
         keys = parameters(self.function.node)
-        if not all(each.operation for each in self.collectors) or not self.setting.paths:
+        if not all(each.operation for each in self.collectors) or not self.ways[0]:
             return
-        answers = distinct([original_call(self.setting), self.first_call])
+        answers = distinct([*original_calls(self.setting)[:1], self.first_call])
         for values in islice(product(*map(self._now, keys)), _MOST_CALLS):
             rest = self._call(dict(zip(keys, values, strict=True)))
             if present_names(rest) & set(self.setting.changing):
@@ -138,7 +148,9 @@ class _Link:
         stepped = [
             name(variable)
             for variable, value in starts.items()
-            if mentions(value, key) and variable not in collecting and setting.types.get(variable) == setting.types.get(key)
+            if mentions(value, key)
+            and variable not in collecting
+            and setting.types.get(variable) == setting.types.get(key)
         ]
         own = [name(key)] if key in setting.changing and not stepped else []
         return distinct([*self._slices(key), *stepped, *own]) or [name(key)]
@@ -146,18 +158,20 @@ class _Link:
     def _slices(self, key: str) -> Iterator[ast.expr]:
         """The part of a sequence that an index has yet to run through."""
         setting = self.setting
-        terms = [each for path in setting.paths for each in (*path.conditions, *path.values.values())]
+        terms = [each for path in self.ways[0] for each in (*path.conditions, *path.values.values())]
         picks = [pick.slice for each in terms for pick in subscripts(each) if same(pick.value, name(key))]
         measured = any(mentions(each, key) for each in (setting.loop.node.test, *self.initial.values()))
         indexes = [each for each in setting.changing if any(mentions(pick, each) for pick in picks)]
         if measured and not indexes and getattr(setting.types.get(key), "kind", "") in SEQUENCES:
             indexes = [each for each in on_course(setting) if setting.types[each].kind == "int"]
-        ups: list[ast.expr] = []
-        downs: list[ast.expr] = []
+        ups: list[ast.expr | None] = []
+        downs: list[ast.expr | None] = []
         for index in indexes if key not in setting.changing else ():
             if index in parameters(self.function.node) or index not in self.initial:
                 continue
-            steps = [as_number(poly(path.values.get(index, name(index))) - poly(index)) for path in setting.paths]
+            steps = [
+                as_number(poly(path.values.get(index, name(index))) - poly(index)) for path in self.ways[0]
+            ]
             if all(step is not None and step >= 0 for step in steps):
                 ups.append(name(index))
             elif all(step is not None and step <= 0 for step in steps):
@@ -179,8 +193,13 @@ class _Link:
 
     def _as_returned(self, variable: str) -> ast.expr | None:
         """Such as `"".join(parts)`, if that is how the exits use it."""
-        results = [path.result for path in self.setting.exits if path.result]
-        parts = (part for result in results for part in ast.walk(result) if isinstance(part, ast.Call | ast.Subscript))
+        results = [path.result for path in self.ways[1] if path.result]
+        parts = (
+            part
+            for result in results
+            for part in ast.walk(result)
+            if isinstance(part, ast.Call | ast.Subscript)
+        )
         changing = set(self.setting.changing)
         wrapped = (part for part in parts if free_names(part) & changing == {variable})
         is_list = getattr(self.setting.types.get(variable), "kind", "") == "list"

@@ -1,8 +1,8 @@
 """Propose laws of a tail-recursive function, by which an invariant can speak of its wrapper instead.
 
-    go(k, a) == a + go(k, 0)                                  the accumulator comes out of the call
-    go(i, a) on xs == go(0, a) on xs[i:]                      an index stands for a slice
-    go(a, b, n) == go(go(a, b, n - 1), go(a, b, n - 2), 2)    the state is the answer for less input
+go(k, a) == a + go(k, 0)                                  the accumulator comes out of the call
+go(i, a) on xs == go(0, a) on xs[i:]                      an index stands for a slice
+go(a, b, n) == go(go(a, b, n - 1), go(a, b, n - 2), 2)    the state is the answer for less input
 """
 
 import ast
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from transmute.facts.names import Names, arguments
-from transmute.facts.paths import TooTangledError, Way, WayFinder
+from transmute.facts.paths import RoughWayFinder, TooTangledError, Way
 from transmute.facts.replaced import AGAIN, Law
 from transmute.facts.setting import Path
 from transmute.invariants.algebra import as_number, build, length, mentions, poly, positive, subscripts
@@ -35,7 +35,9 @@ class Countdown:
     def with_only(self, rounds: int) -> ast.expr:
         """The variable when so many rounds are to go."""
         here, skipped = name(self.variable), self.rounds - rounds
-        return (poly(here) + skipped * self.step).written() if self.step else build("S[N:]", S=here, N=skipped)
+        return (
+            (poly(here) + skipped * self.step).written() if self.step else build("S[N:]", S=here, N=skipped)
+        )
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class TailRecursion:
     def of(names: Names, function: Definition, kinds: Mapping[str, str]) -> "TailRecursion | None":
         node = function.node
         try:
-            ways = WayFinder(names, function).ways(node.body, Way())
+            ways = RoughWayFinder(names, function).ways(node.body, Way())
         except (TooTangledError, RecursionError):
             return None
         paths, exits = [], []
@@ -65,7 +67,11 @@ class TailRecursion:
     @cached_property
     def changing(self) -> list[str]:
         keys = parameters(self.function.node)
-        return [key for key in keys if not all(same(path.values.get(key, name(key)), name(key)) for path in self.paths)]
+        return [
+            key
+            for key in keys
+            if not all(same(path.values.get(key, name(key)), name(key)) for path in self.paths)
+        ]
 
     @cached_property
     def collectors(self) -> list[Collector]:
@@ -88,8 +94,8 @@ class TailRecursion:
         match test:
             case ast.Compare(left, [sign], [right]) if step in (1, -1) and step:
                 limit = right if same(left, here) else left if same(right, here) else None
-                stop = limit and poly(limit) + (step if isinstance(sign, ast.Lt | ast.Gt) else 0)
-                if limit and stop is not None and not mentions(limit, *self.changing):
+                if limit and not mentions(limit, *self.changing):
+                    stop = poly(limit) + (step if isinstance(sign, ast.Lt | ast.Gt) else 0)
                     return Countdown(key, (stop - poly(key)) * step, step, limit)
             case ast.UnaryOp(ast.Not(), ast.Name()) if step == -1:
                 return Countdown(key, poly(key), step, ast.Constant(0))
@@ -100,7 +106,12 @@ class TailRecursion:
         """The sequences that the counter runs through."""
         count = self.countdown
         terms = [term for path in self.paths for term in (*path.conditions, *path.values.values())]
-        picks = [pick for term in terms for pick in subscripts(term) if count and mentions(pick.slice, count.variable)]
+        picks = [
+            pick
+            for term in terms
+            for pick in subscripts(term)
+            if count and mentions(pick.slice, count.variable)
+        ]
         found = [pick.value.id for pick in picks if isinstance(pick.value, ast.Name)]
         measured = free_names(count.limit) - {"len"} if count and isinstance(count.limit, ast.Call) else set()
         return [key for key in dict.fromkeys((*sorted(measured), *found)) if key not in self.changing]
@@ -124,7 +135,7 @@ class TailRecursion:
 
     @cached_property
     def queue(self) -> list[str]:
-        """The state, if it is the answer and those after it: `b`, which becomes `a`, which becomes `a + b`."""
+        """The state, if it is an answer and the next: `b`, which becomes `a`, which becomes `a + b`."""
         count, answers = self.countdown, {ast.unparse(path.result) for path in self.exits if path.result}
         state = [key for key in self.changing if count and key != count.variable]
         found = [key for key in state if key in answers][:1]
@@ -142,7 +153,9 @@ class TailRecursion:
                 size = len(self.queue)
                 state = {key: _again(self.shortened(poly(size - n))) for n, key in enumerate(self.queue)}
                 value = _again({**state, count.variable: count.with_only(size)})
-                yield Law(self.function, value, build("R > N", R=count.rounds, N=size), count.rounds.written())
+                yield Law(
+                    self.function, value, build("R > N", R=count.rounds, N=size), count.rounds.written()
+                )
             return
         if self.collectors and all(each.neutral for each in self.collectors):
             value = _again({each.variable: each.neutral for each in self.collectors if each.neutral})

@@ -4,8 +4,9 @@ import ast
 from collections.abc import Iterator
 from itertools import combinations, permutations
 
+from transmute.facts.ghosts import DEPTH
 from transmute.facts.setting import Setting
-from transmute.invariants.algebra import build
+from transmute.invariants.algebra import branches, build
 from transmute.invariants.conditions import distinct, of_kind, staying, steering
 from transmute.source.syntax import free_names, name
 from transmute.terms.simplify import simplify
@@ -30,6 +31,22 @@ def _is_ever_idle(setting: Setting, measure: ast.expr) -> bool:
     return any(all(getattr(path.values.get(key), "id", "") == key for key in keys) for path in setting.paths)
 
 
+def taken_apart(setting: Setting) -> dict[str, list[str]]:
+    """The variables that become one of their own parts, each with how: `.rest`, or `[]` for an item."""
+    found: dict[str, list[str]] = {}
+    for key, value in (pair for path in setting.paths for pair in path.values.items()):
+        for part in branches(value) if not setting.strict else ():
+            steps = []
+            while isinstance(part, ast.Attribute | ast.Subscript) and not isinstance(
+                getattr(part, "slice", None), ast.Slice
+            ):
+                steps.append(f".{part.attr}" if isinstance(part, ast.Attribute) else "[]")
+                part = part.value
+            if steps and getattr(part, "id", None) == key:
+                found[key] = list(dict.fromkeys((*found.get(key, ()), *steps[::-1])))
+    return found
+
+
 def _singles(setting: Setting) -> Iterator[ast.expr]:
     comparisons, counters = staying(setting), steering(setting)
     numbers = of_kind(setting, counters, "int")
@@ -43,6 +60,7 @@ def _singles(setting: Setting) -> Iterator[ast.expr]:
             yield build("A - B", A=low, B=high)
     sizes = [build("len(X)", X=name(key)) for key in of_kind(setting, counters, "list", "str", "tuple")]
     yield from sizes
+    yield from (build("F(X)", F=name(DEPTH), X=name(key)) for key in taken_apart(setting))
     yield from map(name, numbers)
     yield from (build("A + B", A=name(a), B=name(b)) for a, b in combinations(numbers, 2))
     gaps = [build("B - A", A=low, B=high) for low, _, high in comparisons[:2]]

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from transmute.facts.types import OTHER
 from transmute.model import Type
+from transmute.obligations.measures import taken_for_finite
+from transmute.prover.descent import Descent
 from transmute.prover.entry import cautious
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.source.syntax import conjoin, conjuncts, parameters
@@ -25,7 +27,12 @@ class Assumed:
     sentences: tuple[str, ...] = ()
 
 
-def assumed_by(prover: LoopProver, invariant: Conjuncts, preconditions: Sequence[ast.expr]) -> Assumed:
+def assumed_by(
+    prover: LoopProver,
+    invariant: Conjuncts,
+    preconditions: Sequence[ast.expr],
+    descent: Descent | None = None,
+) -> Assumed:
     setting, apart = prover.setting, prover.lists_taken_apart(invariant)
     name = setting.entry.node.name
     kinds = {key: cautious(setting.entry_types[key]) for key in setting.guessed}
@@ -39,6 +46,8 @@ def assumed_by(prover: LoopProver, invariant: Conjuncts, preconditions: Sequence
         *([f"{listing(apart)} are different lists."] if apart else []),
         *(f"{key} is no part of another value." for key in prover.lists_kept_out(invariant)),
         *prover.trusted,
+        *(taken_for_finite(setting, descent.measure) if descent else ()),
+        *([f"{name} returns."] if not descent and any(map(prover.calls_recursion, invariant)) else []),
     )
     whole = simplify_claim(conjoin(preconditions), setting.entry_types, settle=False)
     taken = tuple(conjuncts(whole)) if preconditions else ()

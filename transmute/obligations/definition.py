@@ -1,21 +1,36 @@
 """Find an invariant by definition, for a loop that no closed form explains."""
 
+import ast
 from collections.abc import Iterator
+from dataclasses import replace
 
 from transmute.invariants.conditions import is_bound
-from transmute.invariants.observations import borne_out
 from transmute.invariants.definitions import by_definition, laws_for
-from transmute.obligations.case import LoopCase
-from transmute.obligations.strengthening import Standing, bound_supplies, strengthen
+from transmute.invariants.observations import borne_out
+from transmute.obligations.grounds import Grounds
+from transmute.obligations.strengthening import bound_supplies, strengthen
 from transmute.source.syntax import conjuncts
 
 _MOST_TRIED = 4
+_LONGEST_READABLE = 130
 
 
-def standings_by_definition(case: LoopCase, known: Standing) -> Iterator[Standing]:
-    """Each proposal that is proved, with the bounds that it needs. Those that are `known` come cheapest."""
-    prover, tried = case.prover, 0
-    bounds = [claim for claim in known.claims if is_bound(claim)]
+def is_readable(invariant: ast.expr | None) -> bool:
+    return invariant is not None and len(ast.unparse(invariant)) <= _LONGEST_READABLE
+
+
+def is_much_shorter(one: ast.expr | None, other: ast.expr | None) -> bool:
+    return bool(one and other and 2 * len(ast.unparse(one)) <= len(ast.unparse(other)))
+
+
+def grounds_by_definition(closed: Grounds) -> Iterator[Grounds]:
+    """For each proposal that is proved, with the bounds that it needs."""
+    case, prover, tried = closed.case, closed.prover, 0
+    if not closed.standing or case.stated or case.setting.strict:
+        return
+    if not closed.is_inferred and not case.setting.loop.proposed:
+        return
+    bounds = [claim for claim in closed.proved if is_bound(claim)]
     for proposal in by_definition(case.setting):
         claims = conjuncts(proposal)
         prover.renew()
@@ -23,7 +38,7 @@ def standings_by_definition(case: LoopCase, known: Standing) -> Iterator[Standin
         if not all(map(prover.is_established, claims)) or len(borne_out(case.samples, claims)) < len(claims):
             continue
         standing = strengthen(case, claims, [lambda: bounds, *bound_supplies(case)[:2]])
-        if all(claim in standing.claims for claim in claims):
-            yield standing
+        if all(claim in standing.claims for claim in claims) and standing.is_modelled:
+            yield replace(closed, standing=standing, is_inferred=True, findings=())
         if (tried := tried + 1) == _MOST_TRIED:
             return

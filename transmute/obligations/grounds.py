@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from transmute.invariants.definitions import laws_for
 from transmute.model import Claim
 from transmute.obligations import measures
 from transmute.obligations.case import LoopCase
@@ -85,6 +86,7 @@ def grounds_for(given: LoopCase, *, infers: bool) -> Grounds:
     strict = given.setting.strict
     if obstacle := _obstacle(given.prover):
         return Grounds(given, Provisos(), findings=(obstacle,))
+    given.prover.allow(laws_for(given.setting, list(given.stated)))
     case, provisos = (given, Provisos()) if strict else provisos_for(given)
     if is_inferred := infers and not strict and not case.stated:
         standing = infer(case)

@@ -1,14 +1,17 @@
 """Read the measure that the author states, and choose the one to show."""
 
 import ast
+from collections.abc import Iterator
 
+from transmute.facts.ghosts import DEPTH
 from transmute.facts.setting import Setting
 from transmute.invariants.algebra import build
 from transmute.invariants.conditions import of_kind
-from transmute.invariants.shrinking import Measure
+from transmute.invariants.shrinking import Measure, taken_apart
 from transmute.prover.descent import decreases, stays_natural
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.source.syntax import free_names, name
+from transmute.terms.phrases import listing
 
 
 def stated_measure(setting: Setting) -> Measure | None:
@@ -31,3 +34,21 @@ def plainest(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> Meas
         case ast.BinOp(gap, ast.Add(), ast.Constant(1)) if decreases(prover, invariant, (gap,)):
             return (gap,)
     return measure
+
+
+def gone_into(part: ast.expr) -> str | None:
+    """The variable whose depth this part of a measure is."""
+    match part:
+        case ast.Call(ast.Name(called), [ast.Name(key)]) if called == DEPTH:
+            return key
+    return None
+
+
+def taken_for_finite(setting: Setting, measure: Measure) -> Iterator[str]:
+    """What makes a depth a number, as sentences."""
+    for key in filter(None, map(gone_into, measure)):
+        steps = taken_apart(setting)[key]
+        if "[]" in steps:
+            yield f"{key} is finite, and is no part of itself."
+        else:
+            yield f"Every chain of {listing([f'`{step}`' for step in steps])} ends."

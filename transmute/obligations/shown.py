@@ -1,7 +1,7 @@
 """The invariant as it is shown: what was stated, with what its proof needs; or what was inferred."""
 
 import ast
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from transmute.invariants.algebra import rewrite
 from transmute.invariants.conditions import is_bound
@@ -32,6 +32,8 @@ def shown_invariant(grounds: Grounds, verdict: Verdict) -> ShownInvariant:
     loose = left_loose(grounds.case, parts, grounds.proved if is_proved else None)
     text = show(rewrite(term, _without_import))
     summary = Invariant(text, "stated" if stated else "inferred", tuple(map(show, added)), verdict, loose)
+    if grounds.prover.calls_recursion(term):
+        summary = replace(summary, form="definition")
     findings: list[Finding] = [BoundsAdded(added)] if added else []
     if loose and verdict is not Verdict.REFUTED:
         findings.append(Loose(loose))

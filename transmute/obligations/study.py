@@ -12,6 +12,7 @@ from transmute.facts.setting import Setting, bare_setting, setting_of
 from transmute.model import Loop, Step
 from transmute.obligations.assumptions import Assumed, assumed_by
 from transmute.obligations.case import LoopCase
+from transmute.obligations.definition import grounds_by_definition, is_much_shorter, is_readable
 from transmute.obligations.established import established
 from transmute.obligations.exit import at_exit, unexplained
 from transmute.obligations.findings import Finding, InWords, NotCovered
@@ -108,12 +109,31 @@ def study(
         )
         if branches > MOST_BRANCHES:
             raise UnmodelledError(f"a loop with more than {MOST_BRANCHES} branches")
-        return _ruled_on(grounds_for(LoopCase.of(prover_for(setting)), infers=infer))
+        return _best(grounds_for(LoopCase.of(prover_for(setting)), infers=infer))
     except (UnmodelledError, RecursionError) as problem:
         construct = str(problem) if isinstance(problem, UnmodelledError) else "code as deeply nested as this"
         return Study(
             Samples(setting), proof=Proof(terminates=Verdict.UNKNOWN), findings=(NotCovered(None, construct),)
         )
+
+
+def _best(grounds: Grounds) -> Study:
+    """A closed form, if one explains the answer and can be read; else the first by definition that does."""
+    closed = _ruled_on(grounds)
+    if closed.proof.exit is Verdict.REFUTED or (
+        closed.proof.exit is Verdict.PROVED and is_readable(closed.invariant)
+    ):
+        return closed
+    studies = (_ruled_on(other) for other in grounds_by_definition(grounds))
+    return next((each for each in studies if _is_better(each, closed)), closed)
+
+
+def _is_better(defined: Study, closed: Study) -> bool:
+    if rank(defined.proof.terminates or Verdict.UNKNOWN) < rank(closed.proof.terminates or Verdict.UNKNOWN):
+        return False
+    if closed.proof.exit is Verdict.PROVED and not is_much_shorter(defined.invariant, closed.invariant):
+        return False
+    return defined.proof.exit is Verdict.PROVED
 
 
 def _ruled_on(grounds: Grounds) -> Study:
@@ -129,7 +149,9 @@ def _ruled_on(grounds: Grounds) -> Study:
     rulings = (at_start, after_round, leaving.ruling, ending)
     prover, stopping = grounds.prover, grounds.provisos.stopping
     proves_any = any(ruling.verdict is Verdict.PROVED for ruling in rulings)
-    assumed = assumed_by(prover, grounds.proved, grounds.provisos.claims) if proves_any else Assumed()
+    assumed = (
+        assumed_by(prover, grounds.proved, grounds.provisos.claims, descent) if proves_any else Assumed()
+    )
     findings = (
         *_in_words(prover.setting),
         *grounds.findings,

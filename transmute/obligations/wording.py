@@ -7,6 +7,7 @@ from typing import NamedTuple
 from transmute.facts.setting import Setting
 from transmute.model import Claim
 from transmute.obligations import findings as found
+from transmute.obligations.measures import gone_into
 from transmute.obligations.refutation import Breach
 from transmute.prover.descent import Descent
 from transmute.report import Counterexample, Diagnostic, Severity
@@ -176,7 +177,11 @@ def _adding(missing: Sequence[ast.expr]) -> str:
 def termination_argument(descent: Descent) -> str:
     if not descent.goes_round:
         return "the body always leaves the loop, so it never goes round."
-    first, *others = map(show, descent.measure)
+    first, *others = (
+        f"the depth of {key}" if (key := gone_into(part)) else show(part) for part in descent.measure
+    )
+    if not others and (key := gone_into(descent.measure[0])):
+        return f"{key} becomes a part of itself each time round, and it is finite."
     if others:
         rest = ", or else ".join(f"stays the same while {other} drops" for other in others)
         return f"each time round {first} drops, or it {rest}, and the one that drops was at least 0."

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 from transmute.facts import objects
 from transmute.facts.footprints import footprint
+from transmute.facts.ghosts import DEPTH
 from transmute.facts.names import Names, Variable, arguments, calls_to
 from transmute.facts.replaced import AGAIN
 from transmute.model import Definition, Type
-from transmute.prover import builtins, expressions, statements
+from transmute.prover import builtins, coding, expressions, statements
 from transmute.prover import formulas as f
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.state import NONE, Opaque, Ref, Value
@@ -48,6 +49,8 @@ def call(m: "Machine", node: ast.Call) -> Value:
             given = {change.arg: expressions.evaluate(m, change.value) for change in changes}
             inputs = {key: m.state.hold(given.get(key[1], value)) for key, value in m.state.variables.items()}
             return m.world.functions.apply_to(m, node, m.place, inputs)[0]
+        case ast.Call(ast.Name(called), [whole]) if called == DEPTH:
+            return coding.depth(coding.code_of(m.state, expressions.evaluate(m, whole)))
         case _ if builtin := library_name(m, node):
             _require_defined(m, [m.variable(identifier) for identifier in free_names(node.func)])
             return builtins.call(m, node, builtin)

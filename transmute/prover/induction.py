@@ -8,6 +8,7 @@ nothing of a function that never does.
 
 import ast
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -50,6 +51,17 @@ class Laws:
     _verdicts: dict[tuple[Law, str], bool] = field(default_factory=dict)
     _instances: dict[tuple[Law, Term], _Instance | None] = field(default_factory=dict)
 
+    # Whether a law is being proved, or a function examined. Laws are not for those proofs.
+    _is_paused: bool = False
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        before, self._is_paused = self._is_paused, True
+        try:
+            yield
+        finally:
+            self._is_paused = before
+
     def add(self, laws: Iterable[Law]) -> bool:
         """Whether any is new."""
         before = sum(map(len, self._laws.values()))
@@ -61,7 +73,7 @@ class Laws:
     def at(self, returns: Term, *, lengthening: bool) -> Iterator[Term]:
         """What the proved laws say of a call. One that counts rounds brings in more calls of its own kind."""
         for law in self._laws.get(self.functions.definition_of(returns), ()):
-            if (law.rounds is not None) == lengthening and not returns.free:
+            if (law.rounds is not None) == lengthening and not returns.free and not self._is_paused:
                 instance = self._instance(law, returns)
                 if instance and instance.given is not FALSE and self._is_proved(law, returns):
                     yield instance.formula
@@ -129,11 +141,14 @@ class Laws:
             labels, is_proved = [label], True
             for each in labels:
                 self._verdicts[law, each] = False
-                leads_to = self._step(law, each) if len(labels) <= _MOST_TYPINGS else None
+                with self.paused():
+                    leads_to = self._step(law, each) if len(labels) <= _MOST_TYPINGS else None
                 if leads_to is None:
                     is_proved = False
                     break
-                labels += [new for new in leads_to if new not in labels and not self._verdicts.get((law, new))]
+                labels += [
+                    new for new in leads_to if new not in labels and not self._verdicts.get((law, new))
+                ]
             self._verdicts |= {(law, each): True for each in labels if is_proved}
         return self._verdicts[law, label]
 
@@ -144,7 +159,12 @@ class Laws:
         if (goal := self._instance(law, call)) is None:
             return None
         ways = functions.ways_of(guide)
-        inner = [made for term in _calls_in(goal.formula) for way in functions.ways_of(term) for made in _calls_in(way)]
+        inner = [
+            made
+            for term in _calls_in(goal.formula)
+            for way in functions.ways_of(term)
+            for made in _calls_in(way)
+        ]
         inner = [made for made in dict.fromkeys(inner) if functions.definition_of(made) == law.function]
         facts: Facts = blank.facts.plus(goal.given if law.rounds else guide)
         for made in inner:
@@ -154,11 +174,15 @@ class Laws:
                 facts = facts.plus(f.implies(f.at_most(ZERO, known.rounds, goal.rounds - 1), known.formula))
             else:
                 is_made = (
-                    f.both(way, self._is_as_deep(law, made, step)) for way in ways for step in _sure_calls(way)
+                    f.both(way, self._is_as_deep(law, made, step))
+                    for way in ways
+                    for step in _sure_calls(way)
                 )
-                facts = facts.plus(f.implies(f.both(f.either(*is_made), functions.is_well_formed(made)), known.claim))
+                facts = facts.plus(
+                    f.implies(f.both(f.either(*is_made), functions.is_well_formed(made)), known.claim)
+                )
         is_proved = all(functions.world.solver.proves(facts, part) for part in f.parts_of(goal.claim))
-        return [made.data[0] for made in inner] if is_proved else None
+        return list(dict.fromkeys(made.data[0] for made in inner)) if is_proved else None
 
 
 def _calls_in(formula: Term) -> list[Term]:

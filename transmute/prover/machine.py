@@ -257,10 +257,13 @@ class Machine:
         finally:
             self.equation, self.by_definition = outer
         whole = f.both(limits, demands, truth)
-        return f.implies(self.has_answer(), whole) if replaced.is_about_the_answer(claim) else whole
+        if replaced.is_about_the_answer(claim):
+            whole = f.implies(self.has_answer(), whole)
+            self.world.solver.about_calls.add(whole)
+        return whole
 
     def has_answer(self) -> Term:
-        """That the call under study would return, had it been made of the recursion that the loop replaced."""
+        """That the recursion which the loop replaced would return, for the call under study."""
         chain, m = self.world.setting.chain, self.world.machine(self.state)
         m.in_claim = True
         for link, moment in ((chain[0], "entry"), (chain[-1], "function")):
@@ -268,7 +271,9 @@ class Machine:
             if written != link and given.keys() >= {*parameters(written.node)}:
                 values = {key: m.state.hold(given[key]) for key in parameters(written.node)}
                 with suppress(UnmodelledError):
-                    return m.aside(TRUE, partial(self.world.functions.apply, m, link.node, written, values))[1]
+                    return m.aside(TRUE, partial(self.world.functions.apply, m, link.node, written, values))[
+                        1
+                    ]
         return TRUE
 
     def premise(self, claim: ast.expr, local: dict[str, Value] | None = None) -> Term:

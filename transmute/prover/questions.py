@@ -76,6 +76,10 @@ class LoopProver:
         if self.world.functions.laws.add(laws):
             self.world.solver.forget_failures()
 
+    def calls_recursion(self, claim: ast.expr) -> bool:
+        """Whether the claim is one by definition."""
+        return bool(self.world.replaced.calls_in(claim))
+
     def renew(self) -> None:
         """Start a new budget, for a new question."""
         self.world.solver.renew()

@@ -6,7 +6,7 @@ depend neither on the load of the machine nor on what else was proved in this pr
 
 import threading
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -39,6 +39,8 @@ class Solver:
         self._unfold = unfold
         self._answers: dict[tuple[tuple[Term, ...], Term], bool] = {}
         self._writer = quantified.Writer()
+        # Facts that are costly to use, and of use only for a goal that speaks of a call too.
+        self.about_calls: set[Term] = set()
         self._z3_effort = 0
         self._own_effort = 0
 
@@ -63,6 +65,8 @@ class Solver:
         open_goals = f.both(*[part for part in f.parts_of(goal) if not facts.show(part)])
         if open_goals is f.TRUE:
             return True
+        if not self.about_calls.isdisjoint(facts.known) and not _speaks_of_calls(open_goals):
+            facts = replace(facts, known=tuple(fact for fact in facts.known if fact not in self.about_calls))
         key = (facts.known, open_goals)
         if key not in self._answers:
             try:
@@ -137,6 +141,10 @@ class _Sessions(threading.local):
 
 
 _sessions = _Sessions()
+
+
+def _speaks_of_calls(formula: Term) -> bool:
+    return any(term.op in ("call", "returns") for term in f.subterms(formula))
 
 
 def _choice_of_digits(formulas: Sequence[Term]) -> Term | None:

@@ -96,7 +96,7 @@ class PureFunctions:
         result = _value(pure, returns)
         if pure.keeps or (pure.shares and not m.pure):
             m.state.enclose(*held)
-        may_share = (m.pure and pure.result != TABLE or pure.shares or pure.keeps) and not m.in_claim
+        may_share = ((m.pure and pure.result != TABLE) or pure.shares or pure.keeps) and not m.in_claim
         if may_share and isinstance(result := m.state.hold(result), Ref):
             m.state.frozen |= {result.cell}
             m.state.enclose(*[result] if pure.keeps or not m.pure else ())
@@ -105,7 +105,8 @@ class PureFunctions:
     def _examine(self, callee: Definition, inputs: list[Variable], types: tuple[Type, ...]) -> _Pure:
         key = (callee, repr(types))
         if key not in self._known:
-            self._known[key] = self._examined(key, callee, inputs, types)
+            with self.laws.paused():
+                self._known[key] = self._examined(key, callee, inputs, types)
         found = self._known[key]
         if isinstance(found, UnmodelledError):
             raise found
@@ -151,7 +152,9 @@ class PureFunctions:
                 raise UnmodelledError(event.reason)
         ends = [event for event in events if event.kind == "done"]
         kinds = [end.state.type_of(end.value) for end in ends]
-        is_shared = any(end.state.is_shared(end.value) for end in ends if end.state.type_of(end.value) == TABLE)
+        is_shared = any(
+            end.state.is_shared(end.value) for end in ends if end.state.type_of(end.value) == TABLE
+        )
         if is_shared and pure.result == TABLE:
             return replace(pure, result=OTHER)
         if not all(fits(kind, pure.result) for kind in kinds):
@@ -257,14 +260,19 @@ class PureFunctions:
         return _value(self._by_label[returns.data[0]], returns)
 
     def is_well_formed(self, returns: Term) -> Term:
-        return f.both(*[sequences.is_well_formed(each) for each in _arguments(returns) if isinstance(each, Seq)])
+        return f.both(
+            *[sequences.is_well_formed(each) for each in _arguments(returns) if isinstance(each, Seq)]
+        )
 
     def any_calls(self, label: str, state: State, apart: Collection[str]) -> tuple[Term, Term]:
         """Two calls on any inputs, which are the same except for those `apart`."""
         pure = self._by_label[label]
         slots = [(key, kind) for (_, key), kind in zip(pure.inputs, pure.types, strict=True)]
         one = [state.unknown(kind, key) for key, kind in slots]
-        other = [state.unknown(kind, key) if key in apart else own for (key, kind), own in zip(slots, one, strict=True)]
+        other = [
+            state.unknown(kind, key) if key in apart else own
+            for (key, kind), own in zip(slots, one, strict=True)
+        ]
         return _returns(state, pure, one), _returns(state, pure, other)
 
 
