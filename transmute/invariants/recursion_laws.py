@@ -153,9 +153,9 @@ class TailRecursion:
                 size = len(self.queue)
                 state = {key: _again(self.shortened(poly(size - n))) for n, key in enumerate(self.queue)}
                 value = _again({**state, count.variable: count.with_only(size)})
-                yield Law(
-                    self.function, value, build("R > N", R=count.rounds, N=size), count.rounds.written()
-                )
+                given = [build("R >= N", R=count.rounds, N=size)]
+                given += [build("I >= 0", I=name(count.variable))] if self.indexed else []
+                yield Law(self.function, value, conjoin(given), count.rounds.written())
             return
         if self.collectors and all(each.neutral for each in self.collectors):
             value = _again({each.variable: each.neutral for each in self.collectors if each.neutral})

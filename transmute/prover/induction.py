@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 # A call with so few rounds to go is worked out in full.
 _FEW_ROUNDS = 3
-_MOST_TYPINGS = 3
+_MOST_TYPINGS = 4
 
 
 @dataclass(frozen=True)

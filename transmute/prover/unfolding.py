@@ -22,6 +22,7 @@ from transmute.prover.formulas import TRUE, ZERO, Term, UnmodelledError
 from transmute.prover.induction import Laws
 from transmute.prover.kinds import TABLE, common, fits, modelled
 from transmute.prover.state import Event, Opaque, Ref, State, Value, as_integer
+from transmute.prover.statements import PathEnded
 from transmute.prover.theories import sequences
 from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.sequences import Seq, Stretch
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from transmute.prover.machine import Machine, World
 
 Argument = Term | Seq | Opaque
-_MOST_ATTEMPTS = 5
+_MOST_ATTEMPTS = 6
 
 
 @dataclass
@@ -43,9 +44,12 @@ class _Pure:
     # Its parameters, then the outer variables that it reads.
     inputs: list[Variable]
     types: tuple[Type, ...]
-    result: Type
+    # None while only its base cases are looked at.
+    result: Type | None
     # The lists and tables, by position, that it changes. Whoever passes one must have no more use for it.
     spends: tuple[int, ...] = ()
+    # Whether it has been called since this was supposed of it.
+    is_called: bool = False
     # Whether what it returns may hold a list that it was given, or be held by another value.
     keeps: bool = False
     # Whether its paths say all that there is to say: it has no loop, and makes up no value.
@@ -85,7 +89,10 @@ class PureFunctions:
     ) -> tuple[Value, bool]:
         held = list(inputs.values())
         given = [_as_argument(m.state, value) for value in held]
-        pure = self._examine(callee, list(inputs), tuple(_filled(m.state.type_of(value)) for value in given))
+        pure = self._examine(callee, list(inputs), tuple(_held(m.state.type_of(value)) for value in given))
+        pure.is_called = True
+        if pure.result is None:
+            raise PathEnded
         if m.state.era and self.world.reads_module:
             raise UnmodelledError(f"`{callee.node.name}`, which may read an object that has changed")
         if pure.shares and not m.pure and not m.in_claim and not pure.recursive:
@@ -115,35 +122,38 @@ class PureFunctions:
     def _examined(
         self, key: tuple[Definition, str], callee: Definition, inputs: list[Variable], types: tuple[Type, ...]
     ) -> _Pure | UnmodelledError:
-        """Start from the guess at what it returns, and widen that until the body bears it out."""
-        before, guess = dict(self._known), self.world.types_in(callee)["return"]
+        """Start from what its base cases return, and widen that until the whole body bears it out."""
         changed = footprint_of_calling(self.world.names, callee).variables(*CHANGES)
         own = [n for n, variable in enumerate(inputs) if variable in changed and variable[0] is callee.node]
         spends = tuple(n for n in own if types[n].kind == "list" or types[n] == TABLE)
-        pure = _Pure("", callee, inputs, types, INT if guess == OTHER else _filled(guess), spends)
-        for attempt in range(_MOST_ATTEMPTS):
-            pure = replace(pure, label=f"{callee.node.name}#{len(self._by_label)}")
+        pure = _Pure("", callee, inputs, types, None, spends)
+        for _ in range(_MOST_ATTEMPTS):
+            known, trusted = dict(self._known), list(self.world.trusted)
+            pure = replace(pure, label=f"{callee.node.name}#{len(self._by_label)}", is_called=False)
             self._known[key] = self._by_label[pure.label] = pure
             try:
-                if (better := self._check(pure, types, is_guess=not attempt)) is pure:
-                    return pure
-                pure = better
+                outcome: _Pure | UnmodelledError = self._check(pure)
             except UnmodelledError as problem:
-                if attempt or pure.result == OTHER:
-                    self._known = before
-                    return problem
-                pure = replace(pure, result=OTHER)
-            # Whatever was examined meanwhile took this function for what it is not.
-            self._known = dict(before)
+                outcome = problem
+            if outcome is pure:
+                return pure
+            if pure.is_called or isinstance(outcome, UnmodelledError):
+                # Whatever was examined meanwhile took this function for what it is not.
+                self._known = known
+                for sentence in list(self.world.trusted)[len(trusted) :]:
+                    del self.world.trusted[sentence]
+            if isinstance(outcome, UnmodelledError):
+                return outcome
+            pure = outcome
         return UnmodelledError(f"`{callee.node.name}`, which returns values of more than one type")
 
-    def _check(self, pure: _Pure, types: tuple[Type, ...], *, is_guess: bool) -> _Pure:
+    def _check(self, pure: _Pure) -> _Pure:
         """Run the body on any arguments, taking the calls inside it to be as they are hoped to be.
 
         It gives `pure` itself if they are, and else a better hope.
         """
         blank = State()
-        arguments = [blank.unknown(kind, key) for (_, key), kind in zip(pure.inputs, types, strict=True)]
+        arguments = _any_inputs(blank, pure)
         events = self._run(pure, arguments, blank.facts)
         for event in events:
             if event.kind == "stuck" or (
@@ -151,16 +161,12 @@ class PureFunctions:
             ):
                 raise UnmodelledError(event.reason)
         ends = [event for event in events if event.kind == "done"]
-        kinds = [end.state.type_of(end.value) for end in ends]
-        is_shared = any(
-            end.state.is_shared(end.value) for end in ends if end.state.type_of(end.value) == TABLE
-        )
-        if is_shared and pure.result == TABLE:
-            return replace(pure, result=OTHER)
-        if not all(fits(kind, pure.result) for kind in kinds):
-            own = [kind for kind in kinds if not (is_guess and fits(kind, pure.result))]
-            return replace(pure, result=_widest(own if is_guess else [pure.result, *own]))
-        lists = range(sum(kind.kind == "list" or kind == TABLE for kind in types))
+        kinds = [*filter(None, [pure.result]), *map(_type_returned, ends)]
+        if pure.result is None or not all(fits(kind, pure.result) for kind in kinds):
+            return replace(
+                pure, result=_widest(kinds) or _held(self.world.types_in(pure.definition)["return"])
+            )
+        lists = range(sum(kind.kind == "list" or kind == TABLE for kind in pure.types))
         keeps = any(cell in end.state.enclosed for end in ends for cell in lists)
         keeps |= any(isinstance(end.value, Ref) and end.value.cell in end.state.enclosed for end in ends)
         if keeps and not pure.keeps and pure.result not in (INT, BOOL, STR, FLOAT):
@@ -267,12 +273,8 @@ class PureFunctions:
     def any_calls(self, label: str, state: State, apart: Collection[str]) -> tuple[Term, Term]:
         """Two calls on any inputs, which are the same except for those `apart`."""
         pure = self._by_label[label]
-        slots = [(key, kind) for (_, key), kind in zip(pure.inputs, pure.types, strict=True)]
-        one = [state.unknown(kind, key) for key, kind in slots]
-        other = [
-            state.unknown(kind, key) if key in apart else own
-            for (key, kind), own in zip(slots, one, strict=True)
-        ]
+        one, fresh = _any_inputs(state, pure), _any_inputs(state, pure)
+        other = [b if key in apart else a for (_, key), a, b in zip(pure.inputs, one, fresh, strict=True)]
         return _returns(state, pure, one), _returns(state, pure, other)
 
 
@@ -281,17 +283,31 @@ def _returns(state: State, pure: _Pure, given: list[Argument]) -> Term:
     return f.make("returns", *terms, data=(pure.label, shapes))
 
 
-def _filled(kind: Type) -> Type:
-    """The type as the machine holds it."""
-    if kind.kind in ("list", "tuple") and kind.element is None:
-        return Type(kind.kind, INT)
-    return kind if kind == TABLE else modelled(kind)
+def _held(kind: Type) -> Type:
+    """The type as the machine holds it. A list with no type for its items is empty."""
+    return kind if kind == TABLE or _is_empty(kind) else modelled(kind)
 
 
-def _widest(kinds: list[Type]) -> Type:
+def _is_empty(kind: Type) -> bool:
+    return kind.kind in ("list", "tuple") and kind.element is None and kind.shape != "fixed"
+
+
+def _any_inputs(state: State, pure: _Pure) -> list[Argument]:
+    return [
+        Seq("list" if kind.kind == "list" else "tuple") if _is_empty(kind) else state.unknown(kind, key)
+        for (_, key), kind in zip(pure.inputs, pure.types, strict=True)
+    ]
+
+
+def _type_returned(end: Event) -> Type:
+    kind = end.state.type_of(end.value)
+    return OTHER if kind == TABLE and end.state.is_shared(end.value) else kind
+
+
+def _widest(kinds: list[Type]) -> Type | None:
     if all(fits(kind, FLOAT) for kind in kinds) and FLOAT in kinds:
         return FLOAT
-    return _filled(reduce(common, kinds, None) or OTHER)
+    return _held(found) if (found := reduce(common, kinds, None)) else None
 
 
 def _as_argument(state: State, value: Value) -> Argument:
@@ -337,7 +353,10 @@ def _value(pure: _Pure, returns: Term) -> Value:
     def part(which: str, *more: Term) -> Term:
         return f.make("call", *returns.args, *more, data=(*returns.data, which))
 
+    assert pure.result
     match pure.result.kind:
+        case "list" | "tuple" as kind if _is_empty(pure.result):
+            return Seq(kind)
         case "str" | "list" | "tuple" as kind if pure.result.shape != "fixed":
             stretch = Stretch(ZERO, part("size"), sequences.function(lambda j: part("item", j)))
             return sequences.of_type(kind, (stretch,), pure.result.element or INT)
@@ -348,7 +367,7 @@ def _value(pure: _Pure, returns: Term) -> Value:
 
 def _as_result(pure: _Pure, end: Event) -> Value:
     """Where the type of the result is open, a list is known only by its code."""
-    if pure.result.kind == "other":
+    if pure.result and pure.result.kind == "other":
         return Opaque("", coding.code_of(end.state, end.value))
     return end.state.contents(end.value)
 
