@@ -5,9 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from transmute.facts.flow import is_none
 from transmute.facts.setting import Path
 from transmute.invariants.algebra import branches, build, mentions
-from transmute.source.syntax import name, same, term
+from transmute.model import Function
+from transmute.source.syntax import defaults, name, same, term
 
 Operation = Literal["+", "*", "and", "or", "max", "min"]
 
@@ -34,6 +36,11 @@ class Collector:
     def neutral(self) -> ast.expr | None:
         text = _NEUTRALS.get(self.kind if self.operation == "+" else self.operation or "")
         return term(text) if text else None
+
+    def start_in(self, function: Function) -> ast.expr | None:
+        """What the function is given for it when nothing has been collected."""
+        default = defaults(function).get(self.variable)
+        return default if default and is_none(default) else self.neutral
 
     def joined(self, rest: ast.expr, held: ast.expr | None = None) -> ast.expr:
         """What it holds, with what is still to come."""

@@ -33,7 +33,7 @@ def by_definition(setting: Setting) -> list[ast.expr]:
     """Whole invariants, best first. One that speaks of the entry is better than one of its helper."""
     found = [*setting.loop.proposed]
     for link in _links(setting):
-        found += [*link.with_what_is_left(), *link.as_answers_so_far()]
+        found += link.proposals()
     return distinct(found)
 
 
@@ -122,6 +122,11 @@ class _Link:
         kinds = {key: kind.kind for key, kind in setting.types.items()}
         return collectors(setting.changing, *self.ways, kinds)
 
+    def proposals(self) -> list[ast.expr]:
+        """What the state means is better than that the rest of the recursion gives the answer."""
+        left, so_far = list(self.with_what_is_left()), list(self.as_answers_so_far())
+        return [*left, *so_far] if self.collectors else [*so_far, *left]
+
     def with_what_is_left(self) -> Iterator[ast.expr]:
         keys = parameters(self.function.node)
         if not all(each.operation for each in self.collectors) or not self.ways[0]:
@@ -142,8 +147,8 @@ class _Link:
         if moving := [variable for variable in exact if variable not in collecting]:
             course = on_course(setting)
             return [name(each) for each in sorted(moving, key=lambda variable: variable not in course)]
-        if key in exact and (neutral := collecting[key].neutral):
-            return [setting.defaulted[key] if _is_none(setting.defaulted.get(key)) else neutral]
+        if key in collecting and (key in exact or key in defaults(self.function.node)):
+            return [start] if (start := collecting[key].start_in(self.function.node)) else []
         # The wrapper may have made the first step itself.
         stepped = [
             name(variable)
@@ -226,7 +231,3 @@ class _Link:
 
 def _without_old(part: ast.expr) -> ast.expr | None:
     return part.args[0] if isinstance(part, ast.Call) and is_old(part) else None
-
-
-def _is_none(value: ast.expr | None) -> bool:
-    return isinstance(value, ast.Constant) and value.value is None

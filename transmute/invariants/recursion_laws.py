@@ -10,13 +10,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from transmute.facts.flow import is_none
 from transmute.facts.names import Names, arguments
 from transmute.facts.paths import RoughWayFinder, TooTangledError, Way
 from transmute.facts.replaced import AGAIN, Law
 from transmute.facts.setting import Path
 from transmute.invariants.algebra import as_number, build, length, mentions, poly, positive, subscripts
 from transmute.invariants.collectors import Collector, collectors
-from transmute.model import Definition
+from transmute.model import Definition, Function
 from transmute.source.syntax import conjoin, defaults, free_names, name, parameters, same
 from transmute.terms.polynomial import Polynomial
 
@@ -53,11 +54,13 @@ class TailRecursion:
     def of(names: Names, function: Definition, kinds: Mapping[str, str]) -> "TailRecursion | None":
         node = function.node
         try:
-            ways = RoughWayFinder(names, function).ways(node.body, Way())
+            ways = RoughWayFinder(names, function).ways(node.body, Way(_are_given(node)))
         except (TooTangledError, RecursionError):
             return None
-        paths, exits = [], []
-        for conditions, result in (arm for way in ways for arm in _arms(way.conditions, way.result)):
+        paths, exits, skipped = [], [], len(_are_given(node))
+        for conditions, result in (
+            arm for way in ways for arm in _arms(way.conditions[skipped:], way.result)
+        ):
             if isinstance(result, ast.Call) and node.name == getattr(result.func, "id", None):
                 paths.append(Path(conditions, defaults(node) | arguments(node, result)))
             else:
@@ -158,7 +161,13 @@ class TailRecursion:
                 yield Law(self.function, value, conjoin(given), count.rounds.written())
             return
         if self.collectors and all(each.neutral for each in self.collectors):
-            value = _again({each.variable: each.neutral for each in self.collectors if each.neutral})
+            value = _again(
+                {
+                    each.variable: start
+                    for each in self.collectors
+                    if (start := each.start_in(self.function.node))
+                }
+            )
             for each in self.collectors:
                 value = each.joined(value)
             yield Law(self.function, value, carried=tuple(each.variable for each in self.collectors))
@@ -168,6 +177,12 @@ class TailRecursion:
             within = [build("0 < I <= len(S)", I=index, S=name(key)) for key in self.indexed]
             value = _again({**rests, count.variable: ast.Constant(0)})
             yield Law(self.function, value, conjoin(within), count.rounds.written())
+
+
+def _are_given(function: Function) -> tuple[ast.expr, ...]:
+    """Only the first call fills in `acc=None`."""
+    unset = (key for key, value in defaults(function).items() if is_none(value))
+    return tuple(build("A is not None", A=name(key)) for key in unset)
 
 
 def _again(changes: Mapping[str, ast.expr]) -> ast.expr:

@@ -4,11 +4,11 @@ import ast
 from collections.abc import Iterator
 from dataclasses import replace
 
-from transmute.invariants.conditions import is_bound
 from transmute.invariants.definitions import by_definition, laws_for
 from transmute.invariants.observations import borne_out
 from transmute.obligations.grounds import Grounds
-from transmute.obligations.strengthening import bound_supplies, strengthen
+from transmute.obligations.strengthening import bound_supplies, standing_of, strengthen
+from transmute.obligations.ties import only_marks_progress
 from transmute.source.syntax import conjuncts
 
 _MOST_TRIED = 4
@@ -30,7 +30,7 @@ def grounds_by_definition(closed: Grounds) -> Iterator[Grounds]:
         return
     if not closed.is_inferred and not case.setting.loop.proposed:
         return
-    bounds = [claim for claim in closed.proved if is_bound(claim)]
+    bounds = [claim for claim in closed.proved if only_marks_progress(case.setting, claim)]
     for proposal in by_definition(case.setting):
         claims = conjuncts(proposal)
         prover.renew()
@@ -40,5 +40,9 @@ def grounds_by_definition(closed: Grounds) -> Iterator[Grounds]:
         standing = strengthen(case, claims, [lambda: bounds, *bound_supplies(case)[:2]])
         if all(claim in standing.claims for claim in claims) and standing.is_modelled:
             yield replace(closed, standing=standing, is_inferred=True, findings=())
+            # What was trimmed away may be needed at the exit.
+            yield replace(
+                closed, standing=standing_of(case, [*bounds, *claims]), is_inferred=True, findings=()
+            )
         if (tried := tried + 1) == _MOST_TRIED:
             return

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from typing import TYPE_CHECKING, Any
 
+from transmute.facts.flow import is_none
 from transmute.facts.footprints import footprint_of_calling
 from transmute.facts.names import Variable
 from transmute.facts.touches import CHANGES
@@ -21,18 +22,20 @@ from transmute.prover.facts import Facts
 from transmute.prover.formulas import TRUE, ZERO, Term, UnmodelledError
 from transmute.prover.induction import Laws
 from transmute.prover.kinds import TABLE, common, fits, modelled
-from transmute.prover.state import Event, Opaque, Ref, State, Value, as_integer
+from transmute.prover.state import NONE, Event, Opaque, Ref, State, Value, as_integer
 from transmute.prover.statements import PathEnded
 from transmute.prover.theories import sequences
 from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.sequences import Seq, Stretch
-from transmute.source.syntax import parameters
+from transmute.source.syntax import defaults, parameters
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine, World
 
 Argument = Term | Seq | Opaque
 _MOST_ATTEMPTS = 6
+# Of a parameter that is left at its default of None.
+_UNSET = Type("other", shape="none")
 
 
 @dataclass
@@ -69,8 +72,8 @@ class PureFunctions:
         self._known: dict[tuple[Definition, str], _Pure | UnmodelledError] = {}
         self._by_label: dict[str, _Pure] = {}
         self.laws = Laws(self)
-        self._ways: dict[Term, list[tuple[Term, Event]] | None] = {}
-        self._unfolded: dict[Term, list[Lemma]] = {}
+        self._ways: dict[tuple[Term, int], list[tuple[Term, Event]] | None] = {}
+        self._unfolded: dict[tuple[Term, int], list[Lemma]] = {}
 
     def apply(
         self, m: "Machine", node: ast.AST, callee: Definition, values: dict[str, Value]
@@ -89,7 +92,12 @@ class PureFunctions:
     ) -> tuple[Value, bool]:
         held = list(inputs.values())
         given = [_as_argument(m.state, value) for value in held]
-        pure = self._examine(callee, list(inputs), tuple(_held(m.state.type_of(value)) for value in given))
+        unset = [(callee.node, key) for key, value in defaults(callee.node).items() if is_none(value)]
+        types = (
+            _UNSET if value is NONE and variable in unset else _held(m.state.type_of(value))
+            for variable, value in zip(inputs, given, strict=True)
+        )
+        pure = self._examine(callee, list(inputs), tuple(types))
         pure.is_called = True
         if pure.result is None:
             raise PathEnded
@@ -97,10 +105,11 @@ class PureFunctions:
             raise UnmodelledError(f"`{callee.node.name}`, which may read an object that has changed")
         if pure.shares and not m.pure and not m.in_claim and not pure.recursive:
             raise UnmodelledError(f"`{callee.node.name}`, which may return the very list that it was given")
-        m.demand(returns := _returns(m.state, pure, given), node)
+        returns = _returns(m.state, pure, given)
+        result, demands = self.laws.rewritten(returns) or (_value(pure, returns), returns)
+        m.demand(demands, node)
         for place in pure.spends:
             _spend(m, held, place)
-        result = _value(pure, returns)
         if pure.keeps or (pure.shares and not m.pure):
             m.state.enclose(*held)
         may_share = ((m.pure and pure.result != TABLE) or pure.shares or pure.keeps) and not m.in_claim
@@ -227,11 +236,17 @@ class PureFunctions:
         sound = self.is_well_formed(term)
         if pure.floors is not None and not unfold:
             yield Lemma(term, given=f.both(sound, _above(pure.floors, _arguments(term))))
-        if pure.exact and unfold == (pure.circular and not self.laws.is_nearly_over(term)):
-            if term not in self._unfolded:
-                self._unfolded[term] = list(self._unfold(pure, term, sound))
-            yield from self._unfolded[term]
-        yield from (Lemma(law) for law in self.laws.at(term, lengthening=unfold))
+        is_costly = pure.circular and not self.laws.is_nearly_over(term)
+        if unfold == is_costly and not (is_costly and self.laws.holds_back):
+            yield from self._unfolding(term)
+        yield from (Lemma(law) for law in (self.laws.at(term) if unfold else ()))
+
+    def _unfolding(self, returns: Term) -> list[Lemma]:
+        if not (pure := self._by_label[returns.data[0]]).exact:
+            return []
+        if (key := (returns, self.laws.in_force)) not in self._unfolded:
+            self._unfolded[key] = list(self._unfold(pure, returns, self.is_well_formed(returns)))
+        return self._unfolded[key]
 
     def _unfold(self, pure: _Pure, returns: Term, sound: Term) -> Iterator[Lemma]:
         if (ways := self._ends(returns)) is None:
@@ -243,13 +258,13 @@ class PureFunctions:
 
     def _ends(self, returns: Term) -> list[tuple[Term, Event]] | None:
         """Each way in which the call may return: what holds on it, and how it ends."""
-        if returns not in self._ways:
+        if (key := (returns, self.laws.in_force)) not in self._ways:
             facts = Facts().plus(self.is_well_formed(returns))
             events = self._run(self._by_label[returns.data[0]], _arguments(returns), facts)
             ends = [(f.both(*end.state.facts.known), end) for end in events if end.kind == "done"]
             is_vague = any(event.kind == "stuck" or event.state.inexact for event in events)
-            self._ways[returns] = None if is_vague else ends
-        return self._ways[returns]
+            self._ways[key] = None if is_vague else ends
+        return self._ways[key]
 
     # What an induction needs to know of a call, which is given as its `returns` term.
 
@@ -270,12 +285,21 @@ class PureFunctions:
             *[sequences.is_well_formed(each) for each in _arguments(returns) if isinstance(each, Seq)]
         )
 
-    def any_calls(self, label: str, state: State, apart: Collection[str]) -> tuple[Term, Term]:
-        """Two calls on any inputs, which are the same except for those `apart`."""
-        pure = self._by_label[label]
-        one, fresh = _any_inputs(state, pure), _any_inputs(state, pure)
-        other = [b if key in apart else a for (_, key), a, b in zip(pure.inputs, one, fresh, strict=True)]
-        return _returns(state, pure, one), _returns(state, pure, other)
+    def unfolding_of(self, returns: Term) -> list[Term]:
+        return [lemma.formula for lemma in self._unfolding(returns)]
+
+    def any_calls(
+        self, labels: tuple[str, str], state: State, apart: Collection[str]
+    ) -> tuple[Term, Term] | None:
+        """Two calls of a function on any inputs, which are the same except for those `apart`."""
+        first, second = (self._by_label[label] for label in labels)
+        one, other = _any_inputs(state, first), _any_inputs(state, second)
+        for place, (_, key) in enumerate(first.inputs):
+            if key not in apart:
+                if repr(first.types[place]) != repr(second.types[place]):
+                    return None
+                other[place] = one[place]
+        return _returns(state, first, one), _returns(state, second, other)
 
 
 def _returns(state: State, pure: _Pure, given: list[Argument]) -> Term:
@@ -293,10 +317,13 @@ def _is_empty(kind: Type) -> bool:
 
 
 def _any_inputs(state: State, pure: _Pure) -> list[Argument]:
-    return [
-        Seq("list" if kind.kind == "list" else "tuple") if _is_empty(kind) else state.unknown(kind, key)
-        for (_, key), kind in zip(pure.inputs, pure.types, strict=True)
-    ]
+    return [_any_value(state, kind, key) for (_, key), kind in zip(pure.inputs, pure.types, strict=True)]
+
+
+def _any_value(state: State, kind: Type, label: str) -> Argument:
+    if _is_empty(kind):
+        return Seq("list" if kind.kind == "list" else "tuple")
+    return NONE if kind.shape == "none" else state.unknown(kind, label)
 
 
 def _type_returned(end: Event) -> Type:

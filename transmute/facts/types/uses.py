@@ -195,6 +195,7 @@ class Uses(Typer):
             self._expect(value, OTHER)  # As in `name, price = cart[0]`, whose parts need not be alike.
         elif isinstance(target, ast.Tuple):
             self._expect(value, SEQUENCE)
+            self.opens_unknown |= self.type_of(value) == SEQUENCE
             for part in target.elts:
                 if isinstance(part, ast.Starred):
                     self._expect(part.value, Type("list", element_of(self.type_of(value))))
