@@ -14,6 +14,8 @@ def triangle(n: int) -> int:
 def endless(n: int) -> int:
     return endless(n) + 1 if n > 2 else 6 // n
 
+def stepped(n, a, b):
+    return a if n <= 0 else stepped(n - 1, b, a + b)
 def doubled(ns: list[int]) -> list[int]:
     return [2 * ns[0]] + doubled(ns[1:]) if ns else []
 """
@@ -87,6 +89,7 @@ s + t in ws, ws[a], ws[a] == ws[b], [ws[a]], [s, t + "a"]
 sum(len(w) for w in ws), sum(len(w) for w in ws[:a])
 "".join(ws), "".join(ws)[a], "".join([s, t]), "".join(d for d in s)
 doubled(xs), doubled(xs[1:])[a]
+stepped(a % 7, b, c)
 """
 
 BAGS = """

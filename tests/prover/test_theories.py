@@ -21,6 +21,7 @@ from theory_cases import CASES, FUNCTIONS, PARAMETERS
 import transmute
 from transmute.facts.ghosts import INVERSIONS
 from transmute.facts.setting import setting_of
+from transmute.invariants.recursion_laws import TailRecursion
 from transmute.prover import formulas as f
 from transmute.prover import quantified
 from transmute.prover.equivalence.uniqueness import order_lemmas
@@ -120,6 +121,8 @@ class Reading:
         source = f"{FUNCTIONS}\ndef f({PARAMETERS}):\n    {self.code or 'pass'}\n    while False: pass\n"
         with noting_rules(), pytest.MonkeyPatch.context() as patch:
             prover = LoopProver(setting_of(loop_in(source)))
+            if "stepped" in names:
+                prover.allow(laws_of(prover, "stepped"))
             [head] = prover.events((), "head")
             self.path = f.both(*head.state.facts.known)
             self.values = {part: prover.world.machine(head.state).read(ghostly(part)) for part in parts}
@@ -153,6 +156,11 @@ class Reading:
             for order in (orders.by(orders.ITSELF), orders.stably_by(sequences.function(f.absolute))):
                 orders.overtaking(results[0], results[-1], order, f.make("variable", data=(0, "c")))
             orders.stability(results[0], sequences.function(f.absolute))
+
+
+def laws_of(prover, word):
+    names = prover.world.names
+    return TailRecursion.of(names, names.function(prover.setting.entry, word), {}).laws(of_rounds=True)
 
 
 def terms_of(value):

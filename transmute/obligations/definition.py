@@ -12,7 +12,7 @@ from transmute.obligations.ties import only_marks_progress
 from transmute.source.syntax import conjuncts
 
 _MOST_TRIED = 4
-_LONGEST_READABLE = 130
+_LONGEST_READABLE = 170
 
 
 def is_readable(invariant: ast.expr | None) -> bool:
