@@ -121,9 +121,11 @@ class Reading:
         source = f"{FUNCTIONS}\ndef f({PARAMETERS}):\n    {self.code or 'pass'}\n    while False: pass\n"
         with noting_rules(), pytest.MonkeyPatch.context() as patch:
             prover = LoopProver(setting_of(loop_in(source)))
+            [head] = prover.events((), "head")
             if "stepped" in names:
                 prover.allow(laws_of(prover, "stepped"))
-            [head] = prover.events((), "head")
+                # The induction's own lemmas speak of other variables, so it is done ahead of the recording.
+                prover.holds_in(head.state, ast.parse("stepped(a, b, c) == 0", mode="eval").body)
             self.path = f.both(*head.state.facts.known)
             self.values = {part: prover.world.machine(head.state).read(ghostly(part)) for part in parts}
             patch.setattr(Lemma, "__init__", self._recording(Lemma.__init__))
