@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from transmute.emit.forms import guard_of
+from transmute.emit.premises import said_by_types
 from transmute.method.context import Context
 from transmute.method.find.lookalikes import lookalikes
 from transmute.method.order.judging import OrderJudge
@@ -38,6 +39,8 @@ class Analysis:
         )
         if study is None:
             return FunctionReport(self.definition.name, node.lineno, "refused", diagnostics)
+        implied = {f"{guess}." for guess in said_by_types(plan)} if plan else ()
+        guesses = (one for one in self.context.assumptions if one not in implied)
         cases = sorted(plan.draft.cases, key=lambda case: case.line) if plan else []
         return FunctionReport(
             self.definition.name,
@@ -53,7 +56,7 @@ class Analysis:
             counterexample=study.counterexample,
             precondition=show(conjoin(study.taken), notation) if study.taken else None,
             legend=old_explained(study.invariant) if study.invariant else "",
-            provisos=(*study.assumed_otherwise, *self.context.assumptions, *way_in(study)),
+            provisos=tuple(dict.fromkeys((*study.assumed_otherwise, *guesses, *way_in(study)))),
         )
 
 

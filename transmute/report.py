@@ -19,6 +19,12 @@ class Verdict(StrEnum):
     UNKNOWN = "unknown"
 
 
+class Remote(str):
+    """An assumption that only a NaN or an unusual class could break: listed, but worth no comment."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Diagnostic:
     """One thing to tell the user. Lines and columns count from 1, in characters; 0 means nowhere."""
@@ -162,7 +168,7 @@ class FunctionReport:
     # The reference's function that it was judged against, and whether the two agreed on every call tried.
     specification: str | None = field(default=None, metadata=_NOT_IN_JSON)
     agrees: bool = field(default=False, metadata=_NOT_IN_JSON)
-    # `assumptions` in two parts: the calls that the proof is about, as a claim, and all the rest.
+    # `assumptions` in two parts: the calls that the proof is about, as a claim, and what else needs saying.
     precondition: str | None = field(default=None, metadata=_NOT_IN_JSON)
     provisos: tuple[str, ...] = field(default=(), metadata=_NOT_IN_JSON)
     # What the invariant's `old(x)` means, if it has one.

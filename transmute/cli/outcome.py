@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 
 from transmute.cli import streams
-from transmute.report import Diagnostic, FunctionReport, Invariant, Verdict
+from transmute.report import Diagnostic, FunctionReport, Invariant, Remote, Verdict
 
 _STYLES: dict[Verdict, streams.Style] = {
     Verdict.PROVED: "green",
@@ -36,7 +36,9 @@ def lines(function: FunctionReport) -> list[str]:
     invariant = function.invariant
     raising = (one for one in function.diagnostics if one.code == "may-raise" and one.severity != "note")
     clauses = [*_verdicts(function), *(streams.printable(one.message) for one in raising)]
-    assumed = streams.printable(" ".join(function.provisos))
+    near = [one for one in function.provisos if not isinstance(one, Remote)]
+    remote = ["No NaN or unusual class."] if len(near) < len(function.provisos) else []
+    assumed = streams.printable(" ".join(near + remote))
     rows = []
     if invariant:
         rows += [("invariant", _described(invariant, function.legend)), ("assuming", assumed)]

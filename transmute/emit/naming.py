@@ -46,7 +46,13 @@ class Namer:
             now = [self.shortened(claim) for claim in claims]
             uses = Counter(key(part) for claim in now for part in self._parts_of(claim))
             too_long = (short for claim, short in zip(claims, now, strict=True) if not fits(claim, short))
-            recurring = [part for claim in too_long for part in self._parts_of(claim) if uses[key(part)] > 1]
+            # A name hides the state variables in its part, which is worth it only for one that is all over.
+            recurring = [
+                part
+                for claim in too_long
+                for part in self._parts_of(claim)
+                if uses[key(part)] > (1 if reads(part).isdisjoint(self._changing) else 2)
+            ]
             if not recurring:
                 break
             self._add(max(recurring, key=lambda part: uses[key(part)] * len(show(part))))
@@ -62,11 +68,10 @@ class Namer:
         return map_children(ast.Expr(claim), visit).value if self.parts else claim
 
     def _parts_of(self, node: ast.AST) -> Iterator[ast.expr]:
-        """Only what stays the same is named, so that a name never hides a state variable."""
         if isinstance(node, ast.Call | ast.BinOp | ast.ListComp | ast.Subscript | ast.IfExp):
             pattern, _ = self._pattern(node)
             is_plain = identifiers([pattern]).isdisjoint(part.name for part in self.parts.values())
-            if is_plain and reads(pattern).isdisjoint(self._changing) and len(show(pattern)) >= _SHORTEST:
+            if is_plain and len(show(pattern)) >= _SHORTEST:
                 yield pattern
         if not bound_in_term(node):
             for child in children(node):
@@ -87,7 +92,7 @@ class Namer:
 
     def _add(self, pattern: ast.expr) -> None:
         parameters = tuple(slot for slot in self._slots if slot in reads(pattern))
-        word = fresh(_word_for(pattern), self._taken)
+        word = fresh(_word_for(pattern) if reads(pattern).isdisjoint(self._changing) else "part", self._taken)
         self._taken.add(word)
         self.parts[key(pattern)] = Part(word, parameters, pattern)
 

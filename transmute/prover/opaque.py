@@ -22,13 +22,14 @@ from transmute.prover.formulas import TRUE, Term, UnmodelledError
 from transmute.prover.kinds import INEXACT, TABLE, may_be_float
 from transmute.prover.state import NONE, Opaque, Value
 from transmute.prover.theories.sequences import Seq
+from transmute.report import Remote
 from transmute.source.syntax import bound_in_term, free_names, name, substitute
 from transmute.terms.phrases import quote
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
 
-QUIET = "Looking at an object does not change it."
+QUIET = Remote("Looking at an object does not change it.")
 _LAZY = ITERATORS | {"map", "filter"}
 # `getattr` can give a method, and an object's `repr` may show where it is.
 _BUILTINS = (PURE_BUILTINS | _LAZY) - {"getattr", "repr"}

@@ -12,6 +12,7 @@ from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledEr
 from transmute.prover.state import NONE, Opaque, State, Value, as_integer, as_sequence
 from transmute.prover.theories import orders, sequences
 from transmute.prover.theories.sequences import Seq, Stretch
+from transmute.report import Remote
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
@@ -142,7 +143,7 @@ def claimed_equal(m: "Machine", one: Value, other: Value) -> Term:
     # Lists compare their items by identity first.
     are_old_items = isinstance(left, Seq) and all(term.op != "apply" for term in f.subterms(*codes))
     if not are_old_items and not m.by_definition:
-        m.trust("No value is a NaN.")
+        m.trust(Remote("No value is a NaN."))
     return same(m.state, left, right)
 
 

@@ -200,6 +200,11 @@ class _Writer:
                 [substitute(one, inline, in_claim=False) for one in side]
                 for side in (delayed.left, delayed.right)
             )
+            if (before or after) and self._plan.start and self._plan.operation == "+":
+                neutral = self._plan.neutral  # `total + 0` is `total`.
+                left, right = (
+                    [one for one in side if not (neutral and same(one, neutral))] for side in (left, right)
+                )
             if self._plan.commutes:
                 left, right = left + right, []
             growing = [appended(self.accumulators[0], piece, site) for piece in left if appends]

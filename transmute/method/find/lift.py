@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from transmute.facts.flow import Block, falls_through
 from transmute.facts.negation import negate
 from transmute.method.context import Context
+from transmute.report import Remote
 from transmute.source.scopes import all_nodes, names_used
 from transmute.source.syntax import COMPREHENSIONS, assign, changed, name, replace
 
@@ -187,5 +188,5 @@ def is_true_or_false(context: Context, value: ast.expr) -> bool:
             if all(isinstance(operator, ast.Is | ast.IsNot | ast.In | ast.NotIn) for operator in operators):
                 return True
             redefined = _COMPARISON_METHODS & context.facts.methods.keys() or context.facts.uses_numpy
-            return not redefined and context.assume("Comparisons give True or False.")
+            return not redefined and context.assume(Remote("Comparisons give True or False."))
     return context.kinds.kind(value) == "bool"

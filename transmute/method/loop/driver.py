@@ -11,13 +11,17 @@ from transmute.facts.flow import Block, holds
 from transmute.facts.negation import ORDERINGS, negate
 from transmute.facts.types.floats import floats_are_evident
 from transmute.method.context import Context
+from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings_in, names_used, own_nodes
 from transmute.source.syntax import conjoin, name
 
 
 def driver(context: Context, halting: Sequence[ast.expr], body: Block) -> ast.expr:
     """The condition under which none of the halting conditions holds."""
+    return conjoin(opposites(context, halting, body))
 
+
+def opposites(context: Context, halting: Sequence[ast.expr], body: Block) -> list[ast.expr]:
     def may_flip(comparison: ast.Compare) -> bool:
         if isinstance(comparison.ops[0], ORDERINGS):
             return _is_totally_ordered(context, comparison, halting, body)
@@ -27,7 +31,7 @@ def driver(context: Context, halting: Sequence[ast.expr], body: Block) -> ast.ex
         differ = "__ne__" in methods or inherits
         return isinstance(comparison.ops[0], ast.Is | ast.IsNot | ast.In | ast.NotIn) or not differ
 
-    return conjoin(negate(test, may_flip) for test in halting)
+    return [negate(test, may_flip) for test in halting]
 
 
 def opposite(context: Context, test: ast.expr) -> ast.expr:
@@ -41,21 +45,31 @@ def _is_totally_ordered(
     kinds, sides = context.kinds, (comparison.left, *comparison.comparators)
     if all(map(kinds.is_int, sides)) or all(kinds.kind(side) == "str" for side in sides):
         return True
-    if any(kinds.kind(side) == "float" for side in sides) or "__lt__" in context.facts.methods:
+    if "__lt__" in context.facts.methods:
         return False
     unsure = [side for side in sides if not kinds.is_int(side)]
-    doubtful = {variable for variable in names_used(unsure) if not kinds.is_int(name(variable))}
-    arithmetic = ast.Name | ast.BinOp | ast.Constant | ast.operator
-    if not all(isinstance(node, arithmetic) for node in all_nodes(unsure)):
+    if not all(_is_arithmetic(context, side) for side in unsure):
         return False
+    doubtful = {variable for variable in names_used(unsure) - {"abs"} if not kinds.is_int(name(variable))}
     operands = (node for node in all_nodes(sides) if isinstance(node, ast.expr))
     # The assumption is made only where a NaN could hardly be given, or lead the original to a result.
-    unlikely = bool(doubtful & _indices(body)) or (
-        any(map(kinds.seems_number, operands)) and _nan_never_halts(doubtful, halting, body)
+    is_whole = bool(doubtful & _indices(body)) or (
+        bool(names_used(sides) & _counters(body))
+        and not floats_are_evident(context.program, context.definition)
     )
-    counts = bool(names_used(sides) & _counters(body))
-    unlikely = unlikely or (counts and not floats_are_evident(context.program, context.definition))
-    return unlikely and context.assume(f"The numbers in `{ast.unparse(comparison)}` are not floats.")
+    has_floats = any(kinds.kind(side) == "float" for side in sides)
+    never_halts = any(map(kinds.seems_number, operands)) and _nan_never_halts(doubtful, halting, body)
+    unlikely = never_halts or (is_whole and not has_floats)
+    return unlikely and context.assume(Remote(f"No number in `{ast.unparse(comparison)}` is a NaN."))
+
+
+def _is_arithmetic(context: Context, value: ast.expr) -> bool:
+    match value:
+        case ast.BinOp(left, _, right):
+            return _is_arithmetic(context, left) and _is_arithmetic(context, right)
+        case ast.Call(ast.Name("abs"), [inner], []):
+            return context.effects.is_builtin("abs") and _is_arithmetic(context, inner)
+    return isinstance(value, ast.Name | ast.Constant)
 
 
 def _counters(body: Block) -> set[str]:

@@ -15,7 +15,7 @@ from transmute.method.loop.guards import condition_of
 from transmute.method.state.registerize import is_literal
 from transmute.model import Scope
 from transmute.source.scopes import all_nodes, bindings_in, declarations, identifiers, own_nodes
-from transmute.source.syntax import changed, children, defaults, parameters
+from transmute.source.syntax import changed, children, defaults, parameters, substitute
 
 _OPENING = (ast.Assign, ast.AugAssign, ast.AnnAssign, ast.Expr, ast.Import, ast.ImportFrom, ast.FunctionDef)
 
@@ -110,11 +110,18 @@ def after_the_test(context: Context, one_round: Block, calls: Collection[ast.stm
     )
     for statement in reversed(opening[:]):
         match statement:
-            case ast.Assign([ast.Name(variable)], value) if _is_fresh(value) and statement not in calls:
+            case ast.Assign([ast.Name(variable)], value) if statement not in calls and (
+                _is_fresh(value)
+                or (statement is opening[-1] and _is_length_tested(context, variable, value, rest))
+            ):
                 place = opening.index(statement)
                 is_seen = variable in {*closures, *identifiers(opening[place + 1 :])}
                 is_own = variable not in declarations(context.definition.node)
-                if is_own and not is_seen and (moved := _past_exit(statement, variable, value, rest)):
+                if (
+                    is_own
+                    and not is_seen
+                    and (moved := _past_exit(context, statement, variable, value, rest))
+                ):
                     rest = moved
                     del opening[place]
     return opening + rest
@@ -128,19 +135,40 @@ def _is_fresh(value: ast.expr) -> bool:
     return _is_constant(value) or (isinstance(value, ast.List | ast.Dict) and not children(value))
 
 
-def _past_exit(statement: ast.stmt, variable: str, value: ast.expr, block: Block) -> Block | None:
+def _is_length_tested(context: Context, variable: str, value: ast.expr, rest: Block) -> bool:
+    """`n = len(xs)` just ahead of a test that starts with n, and that can as well start with `len(xs)`."""
+    match value, rest:
+        case ast.Call(ast.Name("len"), [ast.Name(measured)], []), [ast.If(test), *_]:
+            while isinstance(test, ast.BoolOp | ast.Compare):
+                test = test.values[0] if isinstance(test, ast.BoolOp) else test.left
+            is_first = getattr(test, "id", "") == variable != measured
+            return is_first and context.effects.is_builtin("len") and not context.effects.acts(value)
+    return False
+
+
+def _past_exit(
+    context: Context, statement: ast.stmt, variable: str, value: ast.expr, block: Block
+) -> Block | None:
     """The block with the statement behind the base cases that open it; None if it opens with none."""
     match block:
-        case [ast.If(test, body, orelse) as choice, *rest] if variable not in identifiers([test]):
+        case [ast.If(test, body, orelse) as choice, *rest]:
             ways = [way + rest if falls_through(way) else way for way in (body, orelse)]
-            leaves = [not holds(way, Jump) for way in ways]
-            if leaves.count(True) == 1:
-                base, onward = ways if leaves[0] else ways[::-1]
-                match base:
-                    case [ast.Return(ast.Name(given)) as only] if given == variable:
-                        base = [changed(only, value=value)]
-                if variable not in identifiers(base):
-                    onward = _past_exit(statement, variable, value, onward) or [statement, *onward]
-                    taken, other = (base, onward) if leaves[0] else (onward, base)
-                    return [changed(choice, body=taken, orelse=other)]
-    return None
+        case _:
+            return None
+    leaves = [not holds(way, Jump) for way in ways]
+    if leaves.count(True) != 1:
+        return None
+    base, onward = ways if leaves[0] else ways[::-1]
+    if not _is_fresh(value):
+        if context.effects.acts(test):
+            return None
+        test = substitute(test, {variable: value}, in_claim=False)
+    match base:
+        case [ast.Return(ast.Name(given)) as only] if given == variable:
+            base = [changed(only, value=value)]
+    if variable in identifiers([test, *base]):
+        return None
+    is_needed = _is_fresh(value) or variable in identifiers(onward)
+    onward = _past_exit(context, statement, variable, value, onward) or [statement] * is_needed + onward
+    taken, other = (base, onward) if leaves[0] else (onward, base)
+    return [changed(choice, test=test, body=taken, orelse=other)]

@@ -15,25 +15,18 @@ from dataclasses import dataclass, replace
 from transmute.facts.flow import Block, Jump, blocks_of, falls_through, holds, outside_loops, rewrite, walk
 from transmute.facts.negation import negate
 from transmute.method.context import Context
-from transmute.method.find.lift import is_true_or_false
+from transmute.method.loop.base_cases import after_the_loop, peel
 from transmute.method.loop.control import as_loop_body, raising_flag
-from transmute.method.loop.driver import driver, opposite
+from transmute.method.loop.driver import opposites
 from transmute.method.loop.guards import condition_of
 from transmute.method.loop.set_up import after_the_test, once_for_all
 from transmute.method.state.registerize import Case
 from transmute.model import Step
 from transmute.source.scopes import bindings_in
-from transmute.source.syntax import assign, changed, name, parameters
+from transmute.source.syntax import assign, changed, conjoin, name, parameters
 
 PLAIN = (ast.Assign, ast.AugAssign, ast.AnnAssign, ast.Expr)
 _MOST_REPEATED = 2
-
-
-@dataclass(frozen=True)
-class _Exit:
-    halting: ast.expr
-    base: Block
-    written: ast.If
 
 
 @dataclass(frozen=True)
@@ -65,16 +58,17 @@ def shape(context: Context, one_round: Block, cases: Sequence[Case]) -> Shaped:
 def _with_driver(context: Context, one_round: Block, calls: Collection[ast.stmt]) -> Shaped | None:
     for count in (_count_leading(context, one_round, calls), 0):
         leading = one_round[:count]
-        exits, rest = _peel(context, one_round[count:])
+        exits, rest = peel(context, one_round[count:])
         if not exits:
             continue
         body = as_loop_body(rest, context.new_name)
         if leading and any(isinstance(statement, ast.Continue) for statement in outside_loops(body)):
             continue
         repeated = [changed(statement) for statement in leading]
-        test = driver(context, [way_out.halting for way_out in exits], body + repeated)
-        loop = ast.copy_location(ast.While(test, body + repeated, []), exits[0].written.test)
-        return Shaped([*leading, loop, *_base_cases(context, exits)], loop, tuple(repeated))
+        going_on = opposites(context, [way_out.halting for way_out in exits], body + repeated)
+        exits = [replace(one, going_on=test) for one, test in zip(exits, going_on, strict=True)]
+        loop = ast.copy_location(ast.While(conjoin(going_on), body + repeated, []), exits[0].written.test)
+        return Shaped([*leading, loop, *after_the_loop(context, exits)], loop, tuple(repeated))
     return None
 
 
@@ -118,9 +112,17 @@ def _count_leading(context: Context, block: Block, calls: Collection[ast.stmt]) 
             disturbs |= not bindings_in([statement]).keys().isdisjoint(parameters(function))
             if plain > _MOST_REPEATED or (disturbs and _is_stated(context)):
                 return 0
-        elif not condition_of(statement):
+        elif not condition_of(statement) or _is_end_of_chain(statement):
             return count
     return 0
+
+
+def _is_end_of_chain(guard: ast.stmt) -> bool:
+    """`if node is None: raise` is a way for the loop to end, and no precondition."""
+    match guard:
+        case ast.If(ast.Compare(_, [ast.Is()], [ast.Constant(None)])):
+            return True
+    return False
 
 
 def only_prints(statement: ast.stmt) -> bool:
@@ -128,63 +130,6 @@ def only_prints(statement: ast.stmt) -> bool:
         case ast.Expr(ast.Call(ast.Name("print"))):
             return True
     return False
-
-
-def _peel(context: Context, block: Block) -> tuple[list[_Exit], Block]:
-    """The base cases that a round opens with, and the rest of it."""
-    exits: list[_Exit] = []
-    while block and isinstance(first := block[0], ast.If):
-        # With several base cases, the tests run again after the loop to tell which one ended it.
-        if exits and not all(map(context.effects.is_repeatable, (exits[0].halting, first.test))):
-            break
-        taken, other = (way + block[1:] if falls_through(way) else way for way in (first.body, first.orelse))
-        if not holds(taken, Jump):
-            exits.append(_Exit(first.test, taken, first))
-            block = other
-        elif not holds(other, Jump):
-            exits.append(_Exit(negate(first.test), other, first))
-            block = taken
-        else:
-            break
-    return exits, block
-
-
-def _base_cases(context: Context, exits: list[_Exit]) -> Block:
-    *earlier, last = exits
-    while earlier and list(map(ast.dump, earlier[-1].base)) == list(map(ast.dump, last.base)):
-        earlier.pop()
-    if earlier and (value := _as_one_value(context, earlier[-1], last)):
-        last = replace(last, base=[changed(earlier.pop().base[0], value=value)])
-    tests = (changed(one.written, test=one.halting, body=one.base, orelse=[]) for one in earlier)
-    return [*tests, *last.base]
-
-
-def _as_one_value(context: Context, first: _Exit, second: _Exit) -> ast.expr | None:
-    """`if c: return True` and then `return False` is `return c`, or `return bool(c)`."""
-    match first.base, second.base:
-        case [ast.Return(ast.Constant(bool(one)) as constant)], [ast.Return(ast.Constant(bool(other)))] if (
-            one != other
-        ):
-            rows = (getattr(base[0], "lineno", 0) for base in (first.base, second.base))
-            lines, halting = context.facts.document.lines, first.halting
-            # A constant with no place in the source was made for an `or`, whose operand was found to be so.
-            if one and not hasattr(constant, "lineno"):
-                return halting
-            # A comment beside one of the two would be untrue of both.
-            if any("#" in lines[row - 1] for row in rows if row):
-                return None
-            value = halting if one else opposite(context, halting)
-            if _is_test(value) and is_true_or_false(context, value):
-                return value
-            return ast.Call(context.builtin("bool"), [value], [])
-    return None
-
-
-def _is_test(value: ast.expr) -> bool:
-    """Not a variable or a call, whose annotation may say `bool` of any value."""
-    if isinstance(value, ast.BoolOp):
-        return all(map(_is_test, value.values))
-    return isinstance(value, ast.Compare | ast.UnaryOp)
 
 
 def place(case: Case, shaped: Shaped, calls: Collection[ast.stmt] = ()) -> Case:

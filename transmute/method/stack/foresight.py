@@ -15,6 +15,7 @@ from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.descents import Descent
 from transmute.method.stack.disturbance import CONTENTS, notices, writes_of
 from transmute.method.stack.entries import Piece
+from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings, owner_of
 from transmute.source.syntax import changed, map_children, same, statements
 
@@ -158,7 +159,7 @@ class Foresight:
                 fields = {*bindings(home), *(one.attr for one in stores if isinstance(one, ast.Attribute))}
                 if other in fields and field not in fields:
                     return False
-        return self._context.assume(f"Whatever has a field {other} has a field {field} too.")
+        return self._context.assume(Remote(f"Whatever has a field {other} has a field {field} too."))
 
 
 def _blurred(node: Any) -> Any:

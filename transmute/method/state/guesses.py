@@ -15,6 +15,7 @@ from transmute.facts.types.passed import kinds_passed
 from transmute.method.context import Context
 from transmute.method.draft import Guess
 from transmute.method.state.scales import Scale
+from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings, name_bound_by
 from transmute.source.syntax import name
 from transmute.terms.knowledge import is_empty
@@ -27,7 +28,7 @@ def make(context: Context, guesses: Iterable[Guess]) -> tuple[Guess, ...]:
     """List the guesses as assumptions, each once."""
     distinct = tuple(dict.fromkeys(guesses))
     for guess in distinct:
-        context.assume(f"{guess.text}.")
+        context.assume(f"{guess.text}." if guess.needs_comment else Remote(f"{guess.text}."))
     return distinct
 
 
