@@ -59,6 +59,7 @@ class Oracle:
 
     def __init__(self, variables, functions):
         self.variables, self.functions = variables, functions
+        self._alphabet = {}
         self._texts, self._known, self._indexes = [], {}, {}
 
     def __call__(self, term):
@@ -146,10 +147,20 @@ class Oracle:
 
     def _alphabetical(self, _, text):
         codes = self._codes(self(text))
-        return sum((code + 1) << 21 * (30 - n) for n, code in enumerate(codes))
+        rank = sum((code + 1) << 21 * (40 - n) for n, code in enumerate(codes))
+        # A number that stands for no string has a rank too.
+        rank += 0 if self(text) >= _FIRST_NAME else self(text) % 2**70 + 1
+        self._alphabet[rank] = self(text)
+        return rank
 
-    def _place(self, _, item):
-        return arbitrary("place", self(item))
+    def _unalphabetical(self, _, rank):
+        return self._alphabet[self(rank)]
+
+    def _tied(self, _, keys, items, key, number):
+        key, number = self(key), self(number)
+        places = range(25) if number >= 0 else range(-1, -25, -1)
+        found = [j for j in places if self.at(keys, j) == key][number if number >= 0 else -number - 1 :]
+        return self.at(items, found[0]) if found else arbitrary("tied")
 
     def _tally(self, _, items, end, value):
         end, value = self.at(end, 0), self(value)

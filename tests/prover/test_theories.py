@@ -155,9 +155,8 @@ class Reading:
         results = [value for value, _, _ in self.values.values()]
         order_lemmas(results[0], results[-1], results)
         if "sorted" in self.names and all(isinstance(result, sequences.Seq) for result in results):
-            for order in (orders.by(orders.ITSELF), orders.stably_by(sequences.function(f.absolute))):
-                orders.overtaking(results[0], results[-1], order, f.make("variable", data=(0, "c")))
-            orders.stability(results[0], sequences.function(f.absolute))
+            for key in (orders.ITSELF, sequences.function(f.absolute)):
+                orders.overtaking(results[0], results[-1], key, f.make("variable", data=(0, "c")))
 
 
 def laws_of(prover, word):

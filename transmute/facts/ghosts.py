@@ -5,12 +5,16 @@ for x in xs               the index of the next item, from 0; and from 1 for `xs
 """
 
 import ast
+import re
 from dataclasses import dataclass
 
 # How far one can go into a value, which is a number only if the value is finite.
 DEPTH = "<depth>"
-# Called like `sorted`. How many pairs of items are out of order; and whether ties are in their first order.
-INVERSIONS, STABLE = "<inversions>", "<stable>"
+# `<start>(x)` is x when the loop began.
+AT_START = "<start>"
+# Called like `sorted`. How many pairs of items are out of order.
+INVERSIONS = "<inversions>"
+_POSITION = re.compile(r"position_\d+_\d+")
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,12 @@ class Course:
 
 def position_of(loop: ast.For) -> str:
     return f"position_{getattr(loop, 'lineno', 0)}_{getattr(loop, 'col_offset', 0)}"
+
+
+def is_readable(claim: ast.expr) -> bool:
+    """Whether the claim does without the names that this file makes up."""
+    words = (part.id for part in ast.walk(claim) if isinstance(part, ast.Name))
+    return all(word.isidentifier() and not _POSITION.fullmatch(word) for word in words)
 
 
 def ghost(variable: str) -> str:

@@ -15,7 +15,7 @@ from transmute.facts.paths import TooTangledError, Way, WayFinder
 from transmute.facts.types import is_complete
 from transmute.facts.types.guessing import solve
 from transmute.facts.wrappers import chain_to
-from transmute.model import Definition, Loop, Type
+from transmute.model import Claims, Definition, Loop, Program, Type
 from transmute.source.scopes import binders, local_names, own_nodes
 from transmute.source.syntax import (
     defaults,
@@ -114,6 +114,11 @@ class Setting:
 def bare_setting(loop: Loop) -> Setting:
     """The setting of a loop of which nothing could be made out."""
     return Setting(loop, (loop.definition,), {}, {}, (), (), (), {}, ())
+
+
+def entry_setting(program: Program, chain: tuple[Definition, ...], unmet: ast.While) -> Setting:
+    """For a function as a whole, with the helpers to follow it into. No call meets the loop."""
+    return replace(setting_of(Loop(program, chain[0], unmet, Claims())), chain=chain)
 
 
 def setting_of(loop: Loop, strict: bool = False) -> Setting:

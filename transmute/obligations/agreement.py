@@ -147,7 +147,7 @@ class _Attempts:
             added=tuple(claim for claim in claims if free_names(claim) & terms),
             keeps_invariant=all(part in claims for part in self.stated),
             keeps_promises=all(prover.keeps(promise, claims) for promise in prover.promises),
-            assumptions=_taken_apart(prover, claims),
+            assumptions=taken_apart(prover, claims),
         )
 
 
@@ -173,12 +173,12 @@ def without_loop(program: Program, entry: Definition, others: list[Other], stric
         for other in [] if prover.meets("loop") else others:
             if (same := verdicts.agrees(prover, (), other)) is Verdict.PROVED:
                 keeps = all(prover.keeps(promise, ()) for promise in prover.promises)
-                return Agreement(same, same, keeps_promises=keeps, assumptions=_taken_apart(prover, ()))
+                return Agreement(same, same, keeps_promises=keeps, assumptions=taken_apart(prover, ()))
     except (UnmodelledError, RecursionError):
         pass
     return Agreement()
 
 
-def _taken_apart(prover: LoopProver, claims: Conjuncts) -> tuple[str, ...]:
+def taken_apart(prover: LoopProver, claims: Conjuncts) -> tuple[str, ...]:
     apart = prover.lists_taken_apart(claims)
     return (f"{' and '.join(apart)} are different lists.",) if apart else ()

@@ -30,7 +30,7 @@ def shown_invariant(grounds: Grounds, verdict: Verdict) -> ShownInvariant:
     added = parts[len(stated) :] if stated else []
     term = _tidied(grounds, conjoin(parts)) if is_proved else conjoin(parts)
     loose = left_loose(grounds.case, parts, grounds.proved if is_proved else None)
-    text = show(rewrite(term, _without_import))
+    text = show(rewrite(term, without_import))
     summary = Invariant(text, "stated" if stated else "inferred", tuple(map(show, added)), verdict, loose)
     if grounds.prover.calls_recursion(term):
         summary = replace(summary, form="definition")
@@ -55,7 +55,7 @@ def _tidied(grounds: Grounds, whole: ast.expr) -> ast.expr:
     return tidy if prover.holds_at("head", grounds.premises, tidy) else whole
 
 
-def _without_import(part: ast.expr) -> ast.expr | None:
+def without_import(part: ast.expr) -> ast.expr | None:
     match part:
         case ast.Attribute(ast.Name("builtins"), builtin):
             return name(HIDDEN_BUILTIN + builtin)

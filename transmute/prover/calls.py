@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from transmute.facts import objects
 from transmute.facts.footprints import footprint
-from transmute.facts.ghosts import DEPTH
+from transmute.facts.ghosts import AT_START, DEPTH
 from transmute.facts.names import Names, Variable, arguments, calls_to
 from transmute.facts.replaced import AGAIN
 from transmute.model import Definition, Type
@@ -21,8 +21,6 @@ from transmute.source.syntax import FUNCTIONS, changed, conjuncts, defaults, fre
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
 
-# In a claim, `<start>(x)` is x when the loop began. No source can spell this name.
-AT_START = "<start>"
 _DEEPEST = 6
 _LITERAL_PARTS = (ast.Constant, ast.UnaryOp, ast.USub, ast.List, ast.Tuple, ast.Load)
 

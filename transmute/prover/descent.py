@@ -1,12 +1,14 @@
 """Prove that a measure drops each time round, and find out how."""
 
 import ast
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term, UnmodelledError
 from transmute.prover.questions import Conjuncts, LoopProver
-from transmute.prover.state import State, as_integer
+from transmute.prover.state import State, Value, as_integer
 
 # One part, or several that are compared in order.
 Measure = tuple[ast.expr, ...]
@@ -32,14 +34,30 @@ class _Change:
     after: list[Term]
 
 
-def _changes(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> list[_Change]:
-    def values(state: State) -> list[Term]:
-        readings = [prover.world.machine(state).read(part) for part in measure]
-        return [
-            f.choose(f.both(demands, limits), as_integer(value), f.number(-1))
-            for value, demands, limits in readings
-        ]
+def _values(
+    prover: LoopProver, measure: Measure, state: State, view: dict[str, Value] | None = None
+) -> list[Term]:
+    readings = [prover.world.machine(state).read(part, view) for part in measure]
+    return [
+        f.choose(f.both(demands, limits), as_integer(value), f.number(-1))
+        for value, demands, limits in readings
+    ]
 
+
+def drops_in(prover: LoopProver, rounds: Sequence[State], measure: Measure) -> bool:
+    """For the states at the ends of the rounds of a loop that is not the one under study."""
+    try:
+        changes = [
+            _Change(end, _values(prover, measure, end, end.earlier["round"]), _values(prover, measure, end))
+            for end in rounds
+        ]
+    except UnmodelledError:
+        return False
+    return all(prover.proves(change.state, _drops(change)) for change in changes)
+
+
+def _changes(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> list[_Change]:
+    values = partial(_values, prover, measure)
     rounds = [event.state for event in prover.events(invariant, "round")]
     return [_Change(state, values(state.head or state), values(state)) for state in rounds]
 

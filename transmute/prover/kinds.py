@@ -50,6 +50,13 @@ def may_hold_list(kind: Type) -> bool:
     return kind.kind == "other" or any(part.kind == "list" or may_hold_list(part) for part in inner)
 
 
+def is_plain(kind: Type | None) -> bool:
+    """Whether two values of the type are equal just when their codes are, and are otherwise ordered."""
+    if kind and kind.shape == "fixed":
+        return all(map(is_plain, kind.parts))
+    return bool(kind and kind.kind in ("int", "str"))
+
+
 def fixed_tuple(parts: Sequence[Type]) -> Type:
     element = reduce(common, parts, None)
     return Type("tuple", element, shape="fixed", parts=tuple(INT if part == BOOL else part for part in parts))

@@ -3,10 +3,11 @@
 import ast
 from typing import TYPE_CHECKING
 
-from transmute.facts.ghosts import INVERSIONS, STABLE
-from transmute.prover import expressions, operators
+from transmute.facts.ghosts import INVERSIONS
+from transmute.prover import coding, expressions, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, TRUE, ZERO, Term, UnmodelledError
+from transmute.prover.kinds import is_plain
 from transmute.prover.state import NONE, Opaque, Ref, Value, as_integer, as_sequence
 from transmute.prover.theories import orders, sequences
 from transmute.prover.theories.sequences import Seq
@@ -15,7 +16,7 @@ from transmute.source.syntax import name
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
 
-BY_KEY = frozenset({"sorted", "min", "max", INVERSIONS, STABLE})
+BY_KEY = frozenset({"sorted", "min", "max", INVERSIONS})
 _ITEM = "<item>"
 
 
@@ -51,7 +52,7 @@ def change(m: "Machine", node: ast.Call, owner: Ref, called: str, given: list[Te
 def sort(m: "Machine", node: ast.Call, owner: Ref) -> Value:
     m.allow_effect("changing a list")
     items = as_sequence(m.state.contents(owner))
-    m.state.change(owner, orders.sorting(items, _key(m, node, items)))
+    m.state.change(owner, orders.sorting(items, key_in(m, node, items)))
     return NONE
 
 
@@ -112,20 +113,20 @@ def _owner(m: "Machine", target: ast.Subscript) -> Ref:
 
 def by_key(m: "Machine", node: ast.Call, called: str, source: Seq) -> Value:
     items = expressions.as_list(source)
-    key = _key(m, node, items, may_reverse=called not in ("min", "max"))
+    if called == "sorted" and m.in_claim and not items.stretches:
+        return items  # Its items have no type yet, to find a key of.
+    key = key_in(m, node, items, may_reverse=called not in ("min", "max"))
     if called == "sorted":
         return orders.sorting(items, key)
     if called == INVERSIONS:
         return orders.inversions(items, key)
-    if called == STABLE:
-        return orders.pairwise(items, orders.keeping_ties(key))
     some, best = sequences.largest(sequences.mapped(items, key), 1 if called == "max" else -1)
     m.demand(some, node)
     place = _first(m, node, items, sequences.function(lambda item: f.equal(f.apply(key, item), best)))
     return expressions.member(items, sequences.at(items, place))
 
 
-def _key(m: "Machine", node: ast.Call, items: Seq, *, may_reverse: bool = True) -> Term:
+def key_in(m: "Machine", node: ast.Call, items: Seq, *, may_reverse: bool = True) -> Term:
     options = {keyword.arg: keyword.value for keyword in node.keywords}
     if options.keys() - {"key", *(["reverse"] if may_reverse else [])}:
         raise UnmodelledError(f"the call {expressions.quote(node)}")
@@ -153,8 +154,8 @@ def key_of(m: "Machine", items: Seq, function: ast.expr | None) -> Term:
     (_, value), demands, limits = expressions.for_one(
         m, each, TRUE, lambda: {word: expressions.member(items, index)}
     )
-    if isinstance(value, Seq) and value.kind == "str":
-        value = orders.alphabetical(sequences.number_for(value))
+    if not isinstance(value, Term) and is_plain(m.state.type_of(value)):
+        value = orders.alphabetical(coding.code_of(m.state, value))
     if f.both(demands, limits) is not TRUE or not isinstance(value, Term):
-        raise UnmodelledError("ordering by anything but an integer or a string")
+        raise UnmodelledError("ordering by anything but integers, strings or tuples of those")
     return f.each(index, as_integer(value))

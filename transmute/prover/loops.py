@@ -24,9 +24,8 @@ from transmute.prover import formulas as f
 from transmute.prover.for_loops import Progress
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.kinds import TABLE, common, fits, modelled
-from transmute.prover.state import Ref, State, Value
+from transmute.prover.state import Opaque, Ref, State, Value, as_integer
 from transmute.prover.theories.sequences import Seq
-from transmute.source.syntax import free_names
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
@@ -55,11 +54,17 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
         progress.show(m)
     start = m.in_view() if claims is not None else {}
 
+    at_top = start
+
     def reach(moment: str) -> None:
         """The invariant is due here."""
         if studied:
             m.record(moment, node)
-        elif claims and not m.follows_source:
+        elif claims is not None and m.follows_source:
+            with _begun_with(m, start):
+                state.earlier["round"] = at_top
+                m.record("due", node, reason=moment)
+        elif claims:
             with _begun_with(m, start):
                 m.limit(f.both(*map(m.goal, claims)), "a loop that is run out of its place")
 
@@ -85,6 +90,7 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
     elif claims:
         with _begun_with(m, start), suppress(UnmodelledError):
             _assume(m, head, claims)
+    at_top = m.in_view() if claims is not None else {}
 
     def leave() -> None:
         # A list that came of a call on the way out may be one of the arguments.
@@ -206,6 +212,9 @@ def _forget(m: "Machine", node: ast.While | ast.For) -> _Head:
         rebound = variable in touched.replaced
         types[variable] = kind = _type_at_head(m, variable)
         new = state.unknown(kind, variable[1])
+        if isinstance(value, Opaque) and kind.shape == "fixed":
+            # It stays an item that a list may have, which a sequence of its parts would not be.
+            new = Opaque(value.what, as_integer(state.unknown(INT, variable[1])), kind)
         has_cell = kind.kind == "list" or kind == TABLE
         if isinstance(value, Ref) and not rebound:
             if not has_cell:
@@ -251,7 +260,12 @@ def _type_at_head(m: "Machine", variable: Variable) -> Type:
     if now in (BOOL, INT) and guess.kind in ("int", "float"):
         return FLOAT if guess.kind == "float" else INT
     if now.kind in ("list", "tuple") and now.element is None:
-        return modelled(replace(now, element=guess.element or INT))
+        # The guess does not say what the parts of a tuple are. A list that it may be filled from does.
+        held = (each.coded for each in m.state.earlier.get("entry", {}).values() if isinstance(each, Seq))
+        exact = next(
+            (kind for kind in held if kind and kind.shape == "fixed" and kind == guess.element), None
+        )
+        return modelled(replace(now, element=exact or guess.element or INT))
     return now
 
 
@@ -276,6 +290,10 @@ def _is_bound(claim: ast.expr) -> bool:
     )
 
 
+def _sorts(term: ast.expr) -> bool:
+    return any("sorted" in (getattr(part, "id", ""), getattr(part, "attr", "")) for part in ast.walk(term))
+
+
 def _defined_by(m: "Machine", head: _Head, claim: ast.expr) -> tuple[Variable, ast.expr] | None:
     """For `rest == xs[i:]`: the variable, which may as well hold that very sequence, and the term."""
     match claim:
@@ -283,6 +301,6 @@ def _defined_by(m: "Machine", head: _Head, claim: ast.expr) -> tuple[Variable, a
             for side, other in ((left, right), (right, left)):
                 if isinstance(side, ast.Name) and (variable := m.variable(side.id)) in head.types:
                     value = m.state.contents(m.state.variables[variable])
-                    if isinstance(value, Seq) and "sorted" not in free_names(other):
+                    if isinstance(value, Seq) and not _sorts(other):
                         return variable, other
     return None

@@ -9,6 +9,7 @@ from transmute.model import Type
 from transmute.prover import coding, expressions, opaque
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
+from transmute.prover.kinds import is_plain
 from transmute.prover.state import NONE, Opaque, State, Value, as_integer, as_sequence
 from transmute.prover.theories import orders, sequences
 from transmute.prover.theories.sequences import Seq, Stretch
@@ -130,7 +131,9 @@ def equal(m: "Machine", left: Value, right: Value) -> Term:
 
 def _has_no_theory(side: Value, other: Value) -> bool:
     if isinstance(side, Seq) and isinstance(other, Seq):
-        return bool(side.coded and side.stretches and other.stretches)
+        return bool(side.coded and side.stretches and other.stretches) and not (
+            is_plain(side.coded) and side.like(other)
+        )
     return isinstance(side, Opaque)
 
 
@@ -151,7 +154,7 @@ def same(state: State, left: Value, right: Value) -> Term:
     """That the two are the very same value, but for being a bool or an int."""
     if isinstance(left, Opaque) or isinstance(right, Opaque):
         sides = [side.items if isinstance(side, Opaque) else side for side in (left, right)]
-        if isinstance(sides[0], Seq) and isinstance(sides[1], Seq):
+        if isinstance(sides[0], Seq) and isinstance(sides[1], Seq) and not _are_items(left, right):
             return sequences.equal(sides[0], sides[1])
         return f.equal(coding.code_of(state, left), coding.code_of(state, right))
     if isinstance(left, Seq) and isinstance(right, Seq):
@@ -161,6 +164,14 @@ def same(state: State, left: Value, right: Value) -> Term:
             return f.choose(left, right, f.negate(right))
         return f.equal(as_integer(left), as_integer(right))
     return FALSE
+
+
+def _are_items(left: Value, right: Value) -> bool:
+    """Whether they are plain tuples of one type that are known by their codes alone."""
+    sides = [
+        side for side in (left, right) if isinstance(side, Opaque) and side.term and side.term.op != "text"
+    ]
+    return len(sides) == 2 and is_plain(sides[0].kind) and repr(sides[0].kind) == repr(sides[1].kind)
 
 
 def _identical(m: "Machine", left: Value, right: Value) -> Term:
@@ -181,6 +192,9 @@ def _ordered(left: Value, right: Value) -> tuple[Term, Term] | None:
     letters = [side for side in (left, right) if isinstance(side, Seq) and side.kind == "str"]
     if len(letters) == 2 and all(sequences.length(side) is ONE for side in letters):
         return sequences.at(letters[0], ZERO), sequences.at(letters[1], ZERO)
+    if len(letters) == 2:
+        one, other = (orders.alphabetical(sequences.number_for(side)) for side in letters)
+        return one, other
     return None
 
 
@@ -198,6 +212,8 @@ def is_item(m: "Machine", items: Seq, item: Term, value: Value) -> Term:
     sought = as_sequence(expressions.display(m.state.copy(), "list", [value]))
     if not (items.coded or sought.coded) and items.like(sought):
         return f.equal(item, as_item(items, value))
+    if is_plain(sought.element) and items.like(sought):
+        return f.equal(item, sequences.at(sought, ZERO))
     opaque.looked_at(m, items)
     return coding.holds("is or equals", item, opaque.looked_at(m, value))
 

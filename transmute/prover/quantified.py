@@ -4,19 +4,20 @@ Claims about order and about which items a list has need long chains of instance
 than `lemmas` can. It tries a quantifier only at the terms that occur, so it soon gives up on a falsehood.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from transmute.prover import formulas as f
 from transmute.prover.formulas import ONE, Term
 from transmute.prover.lemmas import Lemmas, Unfolder
-from transmute.prover.theories import bags, orders
+from transmute.prover.theories import bags, orders, ties
 from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.sequences import BEYOND
 
-_OF_LISTS = frozenset({"tally", "sorting", "inversions", "place"})
+_OF_LISTS = frozenset({"tally", "sorting", "inversions", "alphabetical"})
 _ARITHMETIC = frozenset({"+", "*", "if", "and", "not", ">=0", "=0", "all", "each", "index"})
 _LAWS = {"sorting": orders.sorting_laws, "inversions": orders.inversion_laws}
+_ITEMS = frozenset({"item", "ranked", "kept", "apply"})
 _MOST_SHIFTS = 3
 
 
@@ -29,27 +30,38 @@ class OpenLemmas(Lemmas):
 
     def __init__(self, formulas: Iterable[Term], unfold: Unfolder) -> None:
         self._ends: dict[Term, list[Term]] = {}
+        self._tied: dict[Term, Term] = {}
+        self.enclosed: dict[Term, None] = {}
         super().__init__(formulas, 1, unfold)
 
     def _quantifier(self, term: Term, positive: bool, age: int) -> None:
         for part in _open_parts(term.args[0]):
             if not part.free:
                 self._visit(part, True, age)
-            elif part.op == "tally":
-                self._note_tally(part, age)
+                if part.op in _ITEMS:
+                    self.enclosed[part] = None
+            else:
+                self._note(part, age)
 
     def _visit(self, term: Term, positive: bool, age: int) -> None:
-        if term.op == "tally":
-            self._note_tally(term, age)
-        elif term.op == "ranked":
+        self._note(term, age)
+        if term.op == "ranked":
             self._visit(term.args[0].args[1], True, age)
         super()._visit(term, positive, age)
 
-    def _note_tally(self, term: Term, age: int) -> None:
-        items, end = term.args[0], term.args[1].args[1]
-        if not (items.free or end.free) and end not in (ends := self._ends.setdefault(items, [])):
-            self._add(bags.tally_laws(items, end, ends), age)
-            ends.append(end)
+    def _note(self, term: Term, age: int) -> None:
+        """These have laws even where an argument is an index."""
+        if term.op == "alphabetical":
+            self._add([orders.alphabet_laws()], age)
+        elif term.op == "tied" and (keys := term.args[0]) not in self._tied and not keys.free:
+            self._tied[keys] = items = term.args[1]
+            self._add([ties.numbering(keys, items, end) for end in self._ends.get(keys, ())], age)
+        elif term.op == "tally":
+            keys, end = term.args[0], term.args[1].args[1]
+            if not (keys.free or end.free) and end not in (ends := self._ends.setdefault(keys, [])):
+                self._add(bags.tally_laws(keys, end, ends), age)
+                self._add([ties.numbering(keys, self._tied[keys], end)] if keys in self._tied else (), age)
+                ends.append(end)
 
     def _meaning(self, term: Term) -> Iterable[Lemma]:
         return _LAWS[term.op](term) if term.op in _LAWS else super()._meaning(term)
@@ -74,9 +86,12 @@ class Writer:
         self._texts: dict[tuple[Term, bool | None], str] = {}
         self._symbols: dict[Any, tuple[str, str]] = {}
 
-    def script(self, formulas: Sequence[Term]) -> str:
+    def script(self, formulas: Sequence[Term], enclosed: Iterable[Term]) -> str:
+        """z3 would overlook the `enclosed` terms, which may occur only inside quantifiers."""
         claims = [f"(assert {self._text(formula, True)})" for formula in formulas]
-        return "\n".join([*(declaration for _, declaration in self._symbols.values()), *claims])
+        claims += (f"(assert (occurs {self._text(term)}))" for term in enclosed)
+        declarations = (declaration for _, declaration in self._symbols.values())
+        return "\n".join(["(declare-fun occurs (Int) Bool)", *declarations, *claims])
 
     def _text(self, term: Term, is_assumed: bool | None = None) -> str:
         """A formula that is neither plainly assumed nor plainly denied has None."""
@@ -88,10 +103,12 @@ class Writer:
     def _spelled(self, term: Term, is_assumed: bool | None) -> str:
         match term.op:
             case "+":
-                parts = (f"(* {_number(n)} {self._text(part)})" for part, n in f.monomials(term).items())
-                return f"(+ 0 {' '.join(parts)})"
+                return self._sum(f.monomials(term))
             case ">=0" | "=0":
-                return f"({term.op[:-1]} {self._text(term.args[0])} 0)"
+                # As `a = b` and not `a - b = 0`, it lets z3 match the one where it has the other.
+                parts = f.monomials(term.args[0]).items()
+                sides = ({part: n * sign for part, n in parts if n * sign > 0} for sign in (1, -1))
+                return f"({term.op[:-1]} {' '.join(map(self._sum, sides))})"
             case "and":
                 return f"(and true {' '.join(self._text(part, is_assumed) for part in term.args)})"
             case "not":
@@ -103,6 +120,11 @@ class Writer:
             case "all":
                 return self._universal(term, is_assumed)
         return "1" if term is ONE else self._applied(term)
+
+    def _sum(self, weights: Mapping[Term, int]) -> str:
+        texts = ((self._text(part), n) for part, n in weights.items())
+        parts = [text if n == 1 else f"(* {_number(n)} {text})" for text, n in texts] or ["0"]
+        return parts[0] if len(parts) == 1 else f"(+ {' '.join(parts)})"
 
     def _applied(self, term: Term) -> str:
         # A function's name includes its `each` parts, so the indexes that are free in those are arguments.

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from transmute.facts.ghosts import AT_START
 from transmute.facts.names import Variable, calls_to
 from transmute.facts.replaced import Law
 from transmute.facts.setting import Setting, statements_after
 from transmute.facts.stated import Promise, promises_of
 from transmute.model import Definition, Program, Type
-from transmute.prover import calls
 from transmute.prover.entry import call_entry, outer_variables
 from transmute.prover.formulas import Term, UnmodelledError, negate
 from transmute.prover.kinds import may_hold_list
@@ -211,7 +211,7 @@ class LoopProver:
             key for key in self.setting.changing if self.setting.types.get(key, Type("int")).kind == "list"
         ]
         return tuple(
-            ast.Compare(size(name(key)), [ast.Eq()], [size(ast.Call(name(calls.AT_START), [name(key)], []))])
+            ast.Compare(size(name(key)), [ast.Eq()], [size(ast.Call(name(AT_START), [name(key)], []))])
             for key in lists
             if all(key not in path.values for path in self.setting.paths)
         )

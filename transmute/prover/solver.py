@@ -83,8 +83,9 @@ class Solver:
         if has_example(formulas):
             return False
         if quantified.is_needed(formulas):
-            problem = [*formulas, *quantified.OpenLemmas(formulas, self._unfold).found]
-            return self._check(self._writer.script(problem), len(problem), _QUANTIFIED)
+            laws = quantified.OpenLemmas(formulas, self._unfold)
+            problem = [*formulas, *laws.found]
+            return self._check(self._writer.script(problem, laws.enclosed), len(problem), _QUANTIFIED)
         if splits and (test := _choice_of_digits(formulas)):
             whole = f.both(*formulas)
             arms = ((test, f.TRUE), (f.negate(test), FALSE))

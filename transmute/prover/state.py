@@ -191,6 +191,7 @@ class Event:
     limit    the model is right only if `goal` holds  stuck   the machine cannot go on
     loop     another `while` loop began               done    the whole action gave `value`
     raise    a `raise` statement ran                  blur    `node` changed an object, in an unknown way
+    due      another loop's invariant must hold here, at its arrival or after a round, as `reason` says
     """
 
     kind: Literal[
@@ -208,6 +209,7 @@ class Event:
         "raise",
         "blur",
         "done",
+        "due",
     ]
     state: State
     node: ast.AST | None = None

@@ -5,10 +5,12 @@ remembers its answers, so whoever searched with the same questions pays little f
 """
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from transmute.prover import descent, determinacy, equivalence, ways
+from transmute.prover.machine import LoopNode
 from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.prover.together import Together
 from transmute.report import Verdict
 
 
@@ -68,6 +70,16 @@ def terminates(prover: LoopProver, invariant: Conjuncts, measure: descent.Measur
         and not prover.unmet_need(invariant)
         and not ways.endless_part(prover, invariant)
         and descent.decreases(prover, invariant, measure)
+    )
+
+
+def all_end(together: Together, measures: Mapping[LoopNode, Sequence[descent.Measure]]) -> Verdict:
+    """Each loop that a call meets ends, by one of the measures that are given for it."""
+    return _verdict(
+        not together.prover.stuck(after=True)
+        and all(
+            any(together.drops(loop, one) for one in measures.get(loop, ())) for loop in together.unbounded
+        )
     )
 
 

@@ -13,6 +13,7 @@ from transmute.prover.formulas import UnmodelledError
 from transmute.prover.machine import LoopNode, Machine, World
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import Event, State, Value
+from transmute.prover.together import Together
 from transmute.source.syntax import defaults, name, parameters
 
 
@@ -25,6 +26,8 @@ class OtherLoop:
     invariant: Conjuncts
     # The loop as inference sees it, for whoever proposes a relation. No proof reads this.
     seen: Setting
+    # For all the function's loops at once, where `node` is none of them.
+    together: Together | None = None
 
 
 def summed_up(
@@ -54,6 +57,8 @@ class Other:
     ignored: Collection[Effect] = ()
     # For a function that is a contract alone: what must hold of `result` and of its parameters.
     promises: Conjuncts = ()
+    # Calls of `sorted` that give the orders in which its lists may be. These are only hints.
+    orders: tuple[ast.Call, ...] = ()
 
 
 @dataclass
@@ -67,7 +72,7 @@ class Follower:
         if theirs is None:
             return ours
         setting = replace(theirs.setting, loop=replace(theirs.setting.loop, program=ours.program))
-        world = World(setting, studied=theirs.node)
+        world = World(setting, theirs.together.invariants if theirs.together else {}, theirs.node)
         # With these in common, a call of a function is the same term on both sides.
         world.functions, world.solver, world.contracts = ours.functions, ours.solver, ours.contracts
         world.trusted = ours.trusted
@@ -108,7 +113,8 @@ class Follower:
 
         start = State(facts=ours.facts, symbols=ours.symbols)
         invariant = self.other.loop.invariant if self.other.loop else ()
-        events = self.world.explore(start, call, invariant=(*invariant, *relation))
+        is_proved = bool(self.other.loop and self.other.loop.together)
+        events = self.world.explore(start, call, invariant=(*invariant, *relation), follows_source=is_proved)
         if stuck := next((event for event in events if event.kind in ("stuck", "blur")), None):
             raise UnmodelledError(stuck.reason)
         if limit := self.prover.first_unproved(event for event in events if event.kind == "limit"):

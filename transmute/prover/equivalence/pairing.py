@@ -6,15 +6,18 @@ state variables is established and restored, and neither leaves its loop before 
 
 import ast
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from transmute.facts.setting import Setting
 from transmute.prover import calls, operators
 from transmute.prover import formulas as f
 from transmute.prover.equivalence.other import Follower, Other
+from transmute.prover.equivalence.same_order import ways_to_be_equal
 from transmute.prover.equivalence.uniqueness import order_lemmas
 from transmute.prover.formulas import Term, UnmodelledError
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.state import Event, Opaque, Ref, State, Value
+from transmute.prover.theories.sequences import Seq
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import statements
 
@@ -178,6 +181,11 @@ class _Pairing:
         if isinstance(left, Term) and isinstance(right, Term) and (left.is_formula or right.is_formula):
             are_truths = left.is_formula and right.is_formula
             return f.both(f.implies(left, right), f.implies(right, left)) if are_truths else f.FALSE
+        if isinstance(left, Seq) and isinstance(right, Seq) and self.other.orders:
+            m = self.follower.world.machine(replace(theirs, active=(self.other.entry,)))
+            ways = ways_to_be_equal(m, left, right, self.other.orders)
+            if any(self.prover.proves(theirs, goal) for goal in ways):
+                return f.TRUE
         return operators.same(theirs, left, right)
 
     def _is_silent(self, round_: Event) -> bool:

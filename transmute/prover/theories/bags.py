@@ -45,10 +45,10 @@ def _count(items: Term, low: Term, high: Term, value: Term) -> Term:
         gained = _once(store.item, value) - _once(f.apply(store.before, store.position), value)
         is_inside = f.at_most(low, store.position, high - 1)
         return _count(store.before, low, high, value) + f.choose(is_inside, gained, ZERO)
-    return _tally(items, value, high) - _tally(items, value, low)
+    return tally(items, value, high) - tally(items, value, low)
 
 
-def _tally(items: Term, value: Term, end: Term) -> Term:
+def tally(items: Term, value: Term, end: Term) -> Term:
     """The end is part of the function's name, so that z3 has only the value to match."""
     return f.make("tally", items, f.always(end), value)
 
@@ -73,7 +73,7 @@ def tally_laws(items: Term, end: Term, earlier_ends: Sequence[Term]) -> Iterator
 
 def _between(items: Term, low: Term, high: Term) -> Iterator[Lemma]:
     def held(value: Term) -> Term:
-        return _tally(items, value, high) - _tally(items, value, low)
+        return tally(items, value, high) - tally(items, value, low)
 
     def is_found(value: Term) -> Term:
         is_absent = f.every(

@@ -9,40 +9,27 @@ from dataclasses import replace
 
 from transmute.prover import formulas as f
 from transmute.prover.formulas import ZERO, Term
-from transmute.prover.theories import bags, sequences
+from transmute.prover.theories import bags, sequences, ties
 from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.sequences import BEYOND, Seq, Stretch
-
-# Of two items, whether the first may come before the second. It is total and transitive.
-Order = Callable[[Term, Term], Term]
 
 ITSELF = sequences.function(lambda item: item)
 
 
-def by(key: Term) -> Order:
+def by(key: Term) -> Callable[[Term, Term], Term]:
+    """Of two items, whether the first may come before the second."""
     return lambda one, other: f.at_most(f.apply(key, one), f.apply(key, other))
 
 
-def alphabetical(text: Term) -> Term:
-    """A number that is ordered as the string is. A run has only so many strings, so there are such."""
-    return f.make("alphabetical", text)
+def alphabetical(code: Term) -> Term:
+    """A number that is ordered as the string or the tuple is. A run has only so many, so there are such."""
+    return f.make("alphabetical", code)
 
 
-def place(item: Term) -> Term:
-    """Where an object stood at first. No lemma depends on which number this is."""
-    return f.make("place", item)
-
-
-def stably_by(key: Term) -> Order:
-    return lambda one, other: f.both(by(key)(one, other), keeping_ties(key)(one, other))
-
-
-def keeping_ties(key: Term) -> Callable[[Term, Term], Term]:
-    def kept(one: Term, other: Term) -> Term:
-        is_tie = f.equal(f.apply(key, one), f.apply(key, other))
-        return f.implies(is_tie, f.at_most(place(one), place(other)))
-
-    return kept
+def alphabet_laws() -> Lemma:
+    """Different values have different numbers."""
+    is_found = sequences.function(lambda code: f.equal(f.make("unalphabetical", alphabetical(code)), code))
+    return Lemma(f.every(is_found, -BEYOND, BEYOND))
 
 
 def pairwise(sequence: Seq, test: Callable[[Term, Term], Term]) -> Term:
@@ -92,13 +79,20 @@ def equation(left: Seq, right: Seq) -> Term | None:
     for plain, own, found in ((left, *sortings), (right, *sortings[::-1])):
         if found and plain.kind == "list" and plain.like(found[0]):
             items, key = found
-            if plain == items:
-                return pairwise(plain, by(key))
-            if key in _WITHOUT_TIES:
-                if own and own[1] is key:
-                    return bags.rearranged(own[0], items)
-                return f.both(bags.rearranged(plain, items), pairwise(plain, by(key)))
+            return (
+                _sort_alike(own[0], items, key) if own and own[1] is key else is_sorting_of(plain, items, key)
+            )
     return None
+
+
+def is_sorting_of(result: Seq, items: Seq, key: Term) -> Term:
+    return f.both(_sort_alike(result, items, key), pairwise(result, by(key)))
+
+
+def _sort_alike(one: Seq, other: Seq, key: Term) -> Term:
+    if one.stretches == other.stretches:
+        return f.TRUE
+    return bags.rearranged(one, other) if key in _WITHOUT_TIES else ties.same_ties(one, other, key)
 
 
 def negative(key: Term) -> Term:
@@ -115,15 +109,9 @@ def sorting_laws(whole: Term) -> Iterator[Lemma]:
     yield Lemma(f.both(pairwise(result, by(key)), bags.rearranged(result, items)), given=sound)
 
 
-def stability(items: Seq, key: Term) -> Lemma:
-    ties = keeping_ties(key)
-    given = f.both(sequences.is_well_formed(items), pairwise(items, ties))
-    return Lemma(pairwise(sorting(items, key), ties), given=given)
-
-
-def overtaking(one: Seq, other: Seq, order: Order, position: Term) -> Lemma:
+def overtaking(one: Seq, other: Seq, key: Term, position: Term) -> Lemma:
     """Where one list in order is strictly ahead of another, it has more of some item that is as far ahead."""
-    ours, theirs = sequences.at(one, position), sequences.at(other, position)
+    order, ours, theirs = by(key), sequences.at(one, position), sequences.at(other, position)
     inside = f.both(*[f.at_most(ZERO, position, sequences.length(each) - 1) for each in (one, other)])
     sound = f.both(sequences.is_well_formed(one), sequences.is_well_formed(other), inside)
 

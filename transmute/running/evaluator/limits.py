@@ -36,7 +36,7 @@ def unsupported(what: str) -> GiveUp:
 class Meter:
     """What a run has used and printed, and who is watching it."""
 
-    def __init__(self, steps: int, watches: Mapping[ast.stmt, Callable[[Any], None]]) -> None:
+    def __init__(self, steps: int, watches: Mapping[ast.AST, Callable[[Any], None]]) -> None:
         self.allowed = self.left = steps
         self.watches = watches
         self.activations = 0

@@ -234,12 +234,13 @@ def run(
     tree: ast.Module,
     call: str,
     *,
-    watch: Mapping[ast.stmt, Callable[[Frame], None]] = _NOTHING,
+    watch: Mapping[Any, Callable[[Frame], None]] = _NOTHING,
     steps: int = MAX_STEPS,
 ) -> Outcome:
     """What `call` does, given the definitions in `tree`.
 
     A watch is called just before its statement runs; for a `while`, before every test of the driver.
+    One on the target of a `for` is called before the first round and after each.
     """
     passed: list[Any] = []
 

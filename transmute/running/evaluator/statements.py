@@ -4,7 +4,7 @@ A closure gives None to go on with the next statement, BREAK or CONTINUE, or a t
 """
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -156,13 +156,23 @@ def _for(node: ast.For) -> Compiled:
     store, items, body, orelse = target(node.target), charged(node.iter), block(node.body), block(node.orelse)
 
     def run(scope: Scope) -> Any:
-        for item in each(items(scope)):
+        watch = meter().watches.get(node.target)
+        for item in _watched(items(scope), watch, scope) if watch else each(items(scope)):
             store(scope, item)
             if (signal := body(scope)) and signal is not CONTINUE:
                 return None if signal is BREAK else signal
         return orelse(scope)
 
     return run
+
+
+def _watched(items: Any, watch: Callable[[Scope], None], scope: Scope) -> Iterator[Any]:
+    scope.rounds = 0
+    watch(scope)
+    for rounds, item in enumerate(each(items), 1):
+        yield item
+        scope.rounds = rounds
+        watch(scope)
 
 
 def _assert(node: ast.Assert) -> Compiled:

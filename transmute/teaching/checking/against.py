@@ -25,6 +25,7 @@ from transmute.running.samples import Sampler
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
 from transmute.teaching.checking import faults
+from transmute.teaching.checking.as_a_whole import AsAWhole, doubts_stated
 from transmute.teaching.checking.assessment import Assessment
 from transmute.teaching.checking.causes import HeldTo
 from transmute.teaching.checking.converted import as_converted
@@ -92,6 +93,7 @@ class _Trial:
         self.fitting, self.specification, self.strict = fitting, fitting.specification, options.strict
         named = fitting.holders[0] if len(fitting.holders) == 1 else fitting.written
         self.assessment = Assessment(fitting.document, named, options, fitting.loops)
+        self.whole = AsAWhole(fitting, options.strict)
         self.comparison = Comparison(
             self.specification.answer,
             fitting.as_written.tree,
@@ -132,11 +134,25 @@ class _Trial:
         is_idle = any(kind.shape == "none" for kind in self.specification.types.values())
         if (is_idle if fitting.loops else fitting.kinds == "any") and not self._obstacle(()):
             self.agreement = self._loopless_agreement()
-        if fitting.loops and not self.agreement.is_complete:
+        if self.whole.goes_first and not self.agreement.is_complete:
+            self._take_whole()
+        if fitting.loops and not self.agreement.is_complete and not self.whole.is_only_hope:
             self.assessment.studies = study_all(fitting.loops, self.strict)
             self.fault = self._of_own_claims()
             self.agreement = Agreement() if self.fault else self._agreement()
+            if not self.fault and (not self.agreement.is_complete or doubts_stated(self.assessment.studies)):
+                self._take_whole()
         return self.agreement.is_complete
+
+    def _take_whole(self) -> None:
+        """What the student states is still judged by the studies, but for being established and restored."""
+        assessment, proof = self.assessment, self.whole.proof
+        if proof.agreement.is_complete:
+            self.agreement = proof.agreement
+            if not self.whole.states_anything:
+                assessment.studies, assessment.found = (), proof.invariant
+            if proof.agreement.keeps_invariant:
+                assessment.take_as_kept(proof.agreement.same)
 
     def concluded(self) -> FunctionReport:
         fitting, assessment = self.fitting, self.assessment

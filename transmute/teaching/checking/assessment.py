@@ -42,6 +42,8 @@ class Assessment:
     is_doubted: bool = False
     # With no postcondition and no reference, a loop is held to its invariant alone.
     needs_exit: bool = True
+    # An invariant that was inferred without a study.
+    found: Invariant | None = None
 
     @property
     def place(self) -> ast.AST:
@@ -59,6 +61,14 @@ class Assessment:
 
     def note(self, code: str, message: str, hint: str, loop: Loop) -> None:
         self.said.append(self.document.diagnostic(code, message, hint, loop.node.test, severity="note"))
+
+    def take_as_kept(self, verdict: Verdict) -> None:
+        """For invariants that were judged together with those of the other loops."""
+        self.verdicts.update(established=verdict, restored=verdict)
+        self.studies = [
+            replace(study, summary=study.summary and replace(study.summary, verdict=verdict))
+            for study in self.studies
+        ]
 
     def judge_coverage(self, study: Study, *, gives_result: bool) -> None:
         """`gives_result` says that the invariant was proved to give a result that is specified."""
@@ -134,11 +144,11 @@ class Assessment:
         is_proved = {*map(verdicts.get, needed), worst(judged.values())} == {Verdict.PROVED}
         status: Status = "passed" if is_proved and not self.is_doubted else "unknown"
         self.said += self._from_studies(status)
-        for study in self.studies:
-            if study.summary and study.summary.origin == "inferred":
-                message = "no invariant is stated as a formula, so one was inferred"
-                hint = "Step 4 of the recipe asks for one: write `# Invariant: ...` above the loop."
-                self.note("invariant-inferred", message, hint, study.setting.loop)
+        inferred = [s.setting.loop for s in self.studies if s.summary and s.summary.origin == "inferred"]
+        for loop in self.loops[:1] if self.found else inferred:
+            message = "no invariant is stated as a formula, so one was inferred"
+            hint = "Step 4 of the recipe asks for one: write `# Invariant: ...` above the loop."
+            self.note("invariant-inferred", message, hint, loop)
         said = sorted(dict.fromkeys(self.said), key=lambda one: _SEVERITIES.index(one.severity))
         if status == "unknown" and not any(one.severity == "warning" for one in said):
             left = listing([key for key in verdicts if verdicts[key] is not Verdict.PROVED] or ["exit"])
@@ -171,7 +181,7 @@ class Assessment:
     def _invariant(self) -> Invariant | None:
         """With several loops, that of the first whose invariant fared worst."""
         summaries = [study.summary for study in self.studies if study.summary]
-        summary = min(summaries, key=lambda one: rank(one.verdict), default=None)
+        summary = min(summaries, key=lambda one: rank(one.verdict), default=self.found)
         verdict = worst(
             [summary.verdict if summary else None, *map(self.verdicts.get, ("established", "restored"))]
         )

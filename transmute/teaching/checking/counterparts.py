@@ -11,9 +11,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+from transmute.invariants.whole.plan import loops_of
 from transmute.method.find.recursion import find_recursion
 from transmute.model import Claim, Claims, Definition, Function, Program
 from transmute.obligations.reference_loops import Other, OtherLoop, reference_loop
+from transmute.obligations.whole import reference_loops
 from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.syntax import (
     FUNCTIONS,
@@ -23,6 +25,7 @@ from transmute.source.syntax import (
     parameters,
     statements,
     substitute,
+    term,
 )
 from transmute.teaching.checking.converted import as_converted
 from transmute.teaching.checking.specification import Specification
@@ -75,6 +78,9 @@ class Counterpart:
         )
         return not (self.specification.entry.scopes or clashes or relied_on & taken or "*" in self.names)
 
+    def beside_as_written(self, program: Program) -> Program:
+        return _joined(program, [self._written])
+
     def beside(self, program: Program) -> Program:
         if any(statement in program.tree.body for statement in self._written.body):
             return program
@@ -95,9 +101,22 @@ class Counterpart:
             }
             if all(statement.lineno in followed for statement in raises):
                 found.append(Other(setting.entry, passed, looped.loop))
-        entry = Definition(
-            next(node for node in self._written.claims if node.name == self.names[specification.entry.name])
-        )
+        return [*found, *self._plain_forms(passed, is_looped=bool(looped))]
+
+    def whole_forms(self, passed: Mapping[str, str]) -> list[Other]:
+        """The same, with all of its loops summed up where `forms` has the first."""
+        passed = {self.names.get(key, key): value for key, value in passed.items()}
+        found = self._plain_forms(passed, is_looped=False)
+        return [replace(one, loop=self._all_loops, ignored=self.specification.ignored) for one in found]
+
+    @cached_property
+    def _entry(self) -> Definition:
+        wanted = self.names[self.specification.entry.name]
+        return Definition(next(node for node in self._written.claims if node.name == wanted))
+
+    def _plain_forms(self, passed: Mapping[str, str], *, is_looped: bool) -> list[Other]:
+        specification, entry, found = self.specification, self._entry, []
+        raises = specification.deliberate_raises
         if contract := specification.contract:
             values = {key: name(new) for key, new in self.names.items() if key != "math"}
             promises = (
@@ -106,7 +125,11 @@ class Counterpart:
             found.append(Other(entry, passed, promises=tuple(promises)))
         elif self._recursions and not raises:
             found.append(Other(entry, passed, as_term=True))
-        elif not self._recursions and not looped and set(raises) <= set(statements(specification.entry.node)):
+        elif (
+            not self._recursions
+            and not is_looped
+            and set(raises) <= set(statements(specification.entry.node))
+        ):
             found.append(Other(entry, passed))
         return found
 
@@ -153,6 +176,38 @@ class Counterpart:
             pass
         return None
 
+    def _calls_that_count(self, names: Mapping[str, str]) -> Claims:
+        specification = self.specification
+        # A parameter that has the name of a global variable was renamed with it.
+        own = {key: names.get(key, key) for key in specification.given}
+        values = {key: name(new) for key, new in own.items()}
+        return Claims(
+            requires=tuple(
+                Claim("", substitute(claim, values, in_claim=False), "option") for claim in self.requires
+            ),
+            types={
+                own[key]: kind
+                for key, kind in specification.types.items()
+                if not (specification.strict and key in specification.guessed)
+            },
+        )
+
+    @cached_property
+    def _all_loops(self) -> OtherLoop | None:
+        """For a reference with loops and no recursion."""
+        specification, entry = self.specification, self._entry
+        if self._recursions or not loops_of(self._reached):
+            return None
+        claims = {**self._written.claims, entry.node: self._calls_that_count(self.names)}
+        program = _joined(
+            Program(ast.Module([], []), lambda _: Claims()), [replace(self._written, claims=claims)]
+        )
+        renamed = {specification.entry.name: name(entry.name)}
+        calls = [ast.unparse(substitute(term(call), renamed)) for call in specification.answered]
+        found = reference_loops(program, entry, calls)
+        given = {self.names.get(key, key) for key in specification.given}
+        return found if found and given.isdisjoint(found.setting.defaulted) else None
+
     def _studied(self, source: Program, holder: Definition, loop: ast.stmt, stated: Claims) -> _Looped | None:
         """The loop under new names, with all that can be proved of it on the calls that count."""
         specification, tree = self.specification, source.tree
@@ -168,20 +223,7 @@ class Counterpart:
         node = list(statements(function, nested=True))[inside.index(loop)]
         assert isinstance(function, FUNCTIONS) and isinstance(node, ast.While | ast.For)
         claims = _renamed_claims(stated, names)
-        # A parameter that has the name of a global variable was renamed with it.
-        own = {key: names.get(key, key) for key in specification.given}
-        values = {key: name(new) for key, new in own.items()}
-        contract = Claims(
-            requires=tuple(
-                Claim("", substitute(claim, values, in_claim=False), "option") for claim in self.requires
-            ),
-            types={
-                own[key]: kind
-                for key, kind in specification.types.items()
-                if not (specification.strict and key in specification.guessed)
-            },
-        )
-        made = replace(made, claims={**made.claims, function: contract})
+        made = replace(made, claims={**made.claims, function: self._calls_that_count(names)})
         # Inference would be slow to try, in vain, each function that it saw.
         used = identifiers([function, *self.requires, *(one.term for one in claims.invariants if one.term)])
         for statement in self._written.body * 2:
@@ -191,7 +233,7 @@ class Counterpart:
             Program(ast.Module([], []), lambda _: Claims()), [replace(self._written, body=needed), made]
         )
         found = reference_loop(program, node, claims, specification.strict)
-        left_out = set(parameters(function)) - set(own.values())
+        left_out = set(parameters(function)) - {names.get(key, key) for key in specification.given}
         if found and found.setting.entry.node is function and found.setting.defaulted.keys() <= left_out:
             return _Looped(made, found)
         return None

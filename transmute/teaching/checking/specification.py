@@ -198,6 +198,10 @@ class Specification:
         return tuple(dict.fromkeys((*ordered, *edges[:: max(len(edges) // _FIRST_PROBES, 1)], *others)))
 
     @cached_property
+    def answered(self) -> tuple[str, ...]:
+        return tuple(filter(self.answer, self.calls))
+
+    @cached_property
     def more_calls(self) -> tuple[str, ...]:
         """Those to try where there is no proof."""
         larger = self._sample(self._sampled, _MORE_CALLS, large=True)
