@@ -144,6 +144,33 @@ class Program:
     claims_of: Callable[[Function], Claims]
 
 
+# In a `ToDoClaim`, what every recursive call calls, with a value for each parameter in turn.
+RECURSION = "<recursion>"
+
+
+@dataclass(frozen=True)
+class ToDoClaim:
+    """That what a loop has done, joined with the calls on its to-do stack, is what the recursion returns."""
+
+    recursion: Function
+    # What is done, joined with what is left.
+    whole: ast.expr
+    # The invariant and its right side, as people read them.
+    invariant: ast.expr
+    result: ast.expr
+    # For each variable that takes a parameter's place in the loop, that parameter.
+    renamed: Mapping[str, str]
+    joining: Literal["sum", "product", "sequence", "max", "min", "search"]
+    commutes: bool = False
+    # For a search: the answer if nothing is found, and a test of `_` for a find. None if it answers yes or no.
+    miss: ast.expr | None = None
+    wanted: ast.expr | None = None
+    # Whether it is assumed that an object that is not None counts as true.
+    objects_are_true: bool = False
+    # Whether the stack holds the items of one call's argument, rather than calls.
+    holds_items: bool = False
+
+
 @dataclass(frozen=True)
 class Loop:
     """A `while` loop in its function, which stands in `program.tree`.
@@ -160,3 +187,4 @@ class Loop:
     # Invariants by definition that the route suggests, best first, as `0 <= i and result == f(xs[i:])`.
     # Each is a whole invariant, in which `old(x)` is x at entry. None is trusted.
     proposed: tuple[ast.expr, ...] = ()
+    to_do: ToDoClaim | None = None

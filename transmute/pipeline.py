@@ -73,7 +73,7 @@ def _analysis(context: Context, recursive: Mapping[Definition, Recursion]) -> An
 def _studied(draft: Draft) -> Study:
     strict = draft.context.options.strict
     if draft.route in STACK_ROUTES and not draft.loop.claims.invariants:
-        return study_stack(draft.loop)
+        return study_stack(draft.loop, strict=strict)
     return study(draft.loop, strict=strict, infer=draft.needs_invariant)
 
 

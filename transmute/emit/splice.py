@@ -107,8 +107,12 @@ def _check_behaviour(original: ast.Module, before: ast.stmt, after: ast.stmt, pl
         return  # An `assert` that was asked for may rightly fail.
     samples = plan.study.samples.reaching_calls[: 2 * _CALLS_COMPARED : 2]
     calls = [call for call in samples if _keeps_to_guesses(plan.draft, call)]
-    returning = (call for call in calls if run(original, call, steps=TRACE_STEPS).kind == "returned")
-    if found := first_difference(original, converted, returning):
+
+    def is_covered(call: str) -> bool:
+        outcome = run(original, call, steps=TRACE_STEPS)
+        return outcome.kind == "returned" and plan.draft.guessed_type in (None, type(outcome.value).__name__)
+
+    if found := first_difference(original, converted, filter(is_covered, calls)):
         raise SelfCheckError(f"{found.call} gave {found.expected}, and would now give {found.got}")
 
 

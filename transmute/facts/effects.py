@@ -17,6 +17,11 @@ from transmute.facts.types.evident import EvidentTypes
 from transmute.model import Definition
 from transmute.source.scopes import all_nodes, declarations, local_names, name_bound_by, own_nodes, owner_of
 
+_FORMATTERS = {"__str__", "__repr__", "__format__"}
+# These neither format their arguments nor search them.
+_SILENT_BUILTINS = {"abs", "all", "any", "enumerate", "int", "isinstance", "len", "list", "max", "min"}
+_SILENT_BUILTINS |= {"range", "reversed", "sum", "tuple", "type", "zip"}
+
 
 class Effects:
     def __init__(self, facts: ModuleFacts, definition: Definition, kinds: EvidentTypes) -> None:
@@ -102,6 +107,8 @@ class Effects:
 
     def _acts_unseen(self, node: ast.AST) -> bool:
         """Besides operators, `:=` and `del`: they assign where no pass looks for an assignment."""
+        if self._runs_acting_method(node):
+            return True
         match node:
             case ast.Call() | ast.Starred() | ast.Constant() | ast.Name(ctx=ast.Store()):
                 return False
@@ -109,19 +116,38 @@ class Effects:
                 return True
         return isinstance(node, ast.expr) and self._operators_act and not self._is_immutable(node)
 
+    def _runs_acting_method(self, node: ast.AST) -> bool:
+        """For the special methods that only formatting, `in` or a call can come to run."""
+        match node:
+            case ast.FormattedValue(value) | ast.BinOp(_, ast.Mod(), value):
+                return bool(self._acting_methods & _FORMATTERS) and not self._is_immutable(value)
+            case ast.Compare(_, signs) if any(isinstance(sign, ast.In | ast.NotIn) for sign in signs):
+                return "__contains__" in self._acting_methods
+            case ast.Call(ast.Name(word)) if word in _SILENT_BUILTINS and self.is_builtin(word):
+                return False
+            case ast.Call(ast.Attribute(_, "append" | "extend" as word)) if word not in self._facts.methods:
+                return False
+            case ast.Call(_, given, keywords) if self._acting_methods:
+                return not all(map(self._is_immutable, (*given, *(one.value for one in keywords))))
+        return False
+
     def _is_immutable(self, value: ast.expr) -> bool:
         used_as_number = self._kinds.seems_number(value) and not self._operators_act
         is_scalar = self._kinds.kind(value) in ("int", "bool", "float", "str")
         return isinstance(value, ast.Constant) or is_scalar or used_as_number
 
-    @cached_property
+    @property
     def _operators_act(self) -> bool:
-        return not all(
-            self._is_pure(method)
+        return bool(self._acting_methods - _FORMATTERS - {"__contains__"})
+
+    @cached_property
+    def _acting_methods(self) -> set[str]:
+        return {
+            name
             for name, methods in self._facts.methods.items()
             if name.startswith("__") and name.endswith("__") and name not in NOT_OPERATORS
-            for method in methods
-        )
+            if not all(map(self._is_pure, methods))
+        }
 
     def _is_collection(self, touch: Touch) -> bool:
         match touch.subject:

@@ -49,6 +49,8 @@ class Draft:
     guards_hold: bool = False
     # What the code must state, since it is right only if it is true: "the values added are not floats".
     guesses: tuple[str, ...] = ()
+    # The type that the answer is guessed to have, where the loop is right only if it has.
+    guessed_type: str | None = None
     # What its counter or its index rests on.
     state_guesses: tuple[Guess, ...] = ()
 

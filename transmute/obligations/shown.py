@@ -30,7 +30,7 @@ def shown_invariant(grounds: Grounds, verdict: Verdict) -> ShownInvariant:
     added = parts[len(stated) :] if stated else []
     term = _tidied(grounds, conjoin(parts)) if is_proved else conjoin(parts)
     loose = left_loose(grounds.case, parts, grounds.proved if is_proved else None)
-    text = show(rewrite(term, without_import))
+    text = invariant_text(term)
     summary = Invariant(text, "stated" if stated else "inferred", tuple(map(show, added)), verdict, loose)
     if grounds.prover.calls_recursion(term):
         summary = replace(summary, form="definition")
@@ -44,6 +44,10 @@ def says_nothing(grounds: Grounds, shown: ShownInvariant, at_exit: Verdict | Non
     """Whether it was inferred, does not explain the answer, and only tells how far the loop has got."""
     is_idle = not grounds.case.stated and at_exit is not Verdict.PROVED
     return is_idle and all(only_marks_progress(grounds.case.setting, part) for part in conjuncts(shown.term))
+
+
+def invariant_text(term: ast.expr) -> str:
+    return show(rewrite(term, without_import))
 
 
 def _tidied(grounds: Grounds, whole: ast.expr) -> ast.expr:

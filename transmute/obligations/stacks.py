@@ -1,13 +1,82 @@
-"""Study a loop that keeps its calls on a stack."""
+"""Study a loop that keeps its calls on a stack. Only a to-do stack without effects has an invariant."""
 
-from transmute.facts.setting import bare_setting
-from transmute.model import Loop
-from transmute.obligations.findings import NotCovered
+import ast
+from collections.abc import Iterator, Sequence
+
+from transmute.facts.setting import Setting, bare_setting
+from transmute.model import Loop, ToDoClaim
+from transmute.obligations.findings import Finding, NoMeasure, NotCovered
+from transmute.obligations.shown import invariant_text
 from transmute.obligations.study import Study
-from transmute.report import Proof, Verdict
+from transmute.prover import verdicts
+from transmute.prover.questions import UnmodelledError
+from transmute.prover.to_do.one_round import RoundProver
+from transmute.prover.to_do.smaller_entries import EntrySize, sizes_that_drop
+from transmute.report import Invariant, Proof, Verdict
 from transmute.running.sampling import Samples
+from transmute.source.syntax import free_names
+from transmute.terms.notation import show
+
+_NOUNS = {"int": "an int", "list": "a list", "str": "a string", "tuple": "a tuple"}
 
 
-def study_stack(loop: Loop) -> Study:
-    finding = NotCovered(None, "a stack of calls")
-    return Study(Samples(bare_setting(loop)), proof=Proof(terminates=Verdict.UNKNOWN), findings=(finding,))
+def study_stack(loop: Loop, *, strict: bool) -> Study:
+    """`strict` infers nothing."""
+    setting, construct = bare_setting(loop), "a stack of unfinished calls"
+    if loop.to_do and not strict:
+        try:
+            return _proved(setting, loop.to_do)
+        except (UnmodelledError, RecursionError) as problem:
+            construct = str(problem) if isinstance(problem, UnmodelledError) else "code so deeply nested"
+    finding = NotCovered(None, construct)
+    return Study(Samples(setting), proof=Proof(terminates=Verdict.UNKNOWN), findings=(finding,))
+
+
+def _proved(setting: Setting, claim: ToDoClaim) -> Study:
+    prover = RoundProver(setting.loop, claim)
+    proof = verdicts.of_to_do_stack(prover)
+    if {proof.established, proof.restored, proof.exit} != {Verdict.PROVED}:
+        raise UnmodelledError("the way in which these calls are joined")
+    sizes = sizes_that_drop(prover)
+    assumed = tuple(dict.fromkeys(_assumed(setting.loop, sizes or ())))
+    findings: tuple[Finding, ...] = (NoMeasure(None),) if sizes is None else ()
+    return Study(
+        Samples(setting),
+        invariant=claim.invariant,
+        summary=Invariant(invariant_text(claim.invariant), "inferred", (), proof.restored or Verdict.UNKNOWN),
+        proof=proof,
+        assumptions=assumed,
+        assumed_otherwise=assumed,
+        findings=findings,
+        result=claim.result,
+        termination=None if sizes is None else _why_it_ends(prover.entry, sizes),
+    )
+
+
+def _assumed(loop: Loop, sizes: Sequence[EntrySize]) -> Iterator[str]:
+    assert loop.to_do
+    declared = loop.program.claims_of(loop.definition.node).types
+    for size in sizes:
+        measured = {
+            part for node in ast.walk(size.term) if isinstance(node, ast.Call) for part in free_names(node)
+        }
+        for variable in sorted(free_names(size.term) - measured):
+            parameter = loop.to_do.renamed.get(variable, variable)
+            if size.kind and getattr(declared.get(parameter), "kind", None) != size.kind:
+                yield f"{parameter} is {_NOUNS[size.kind]}."
+            if size.has_parts:
+                yield f"{parameter} is finite, and no part of it holds itself."
+
+
+def _why_it_ends(entry: ast.expr, sizes: Sequence[EntrySize]) -> str:
+    def smaller(size: EntrySize) -> str:
+        text = show(size.term)
+        if size.kind == "int":
+            return f"a smaller {text}, which was at least 0"
+        return f"a part of {text}" if size.has_parts else f"a shorter {text}"
+
+    if not sizes:
+        return "no round pushes an entry."
+    if isinstance(entry, ast.Name) and sizes[0].has_parts:
+        return f"each round replaces {entry.id} by parts of it."
+    return f"each round replaces an entry by ones with {', or else '.join(map(smaller, sizes))}."

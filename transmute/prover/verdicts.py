@@ -10,8 +10,10 @@ from collections.abc import Mapping, Sequence
 from transmute.prover import descent, determinacy, equivalence, ways
 from transmute.prover.machine import LoopNode
 from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.prover.to_do.one_round import RoundProver
+from transmute.prover.to_do.smaller_entries import sizes_that_drop
 from transmute.prover.together import Together
-from transmute.report import Verdict
+from transmute.report import Proof, Verdict
 
 
 def _verdict(is_proved: bool) -> Verdict:
@@ -92,4 +94,14 @@ def agrees(
     """The same comes of both functions, if the loops end. `in_step`, ours ends if the other does."""
     return _verdict(
         equivalence.agrees(prover, invariant, other, in_step) and _is_invariant(prover, invariant)
+    )
+
+
+def of_to_do_stack(prover: RoundProver) -> Proof:
+    is_invariant = prover.is_established and prover.is_restored
+    return Proof(
+        _verdict(prover.is_established),
+        _verdict(prover.is_restored),
+        _verdict(is_invariant and prover.gives_result),
+        _verdict(sizes_that_drop(prover) is not None),
     )

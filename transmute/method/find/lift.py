@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from transmute.facts.flow import Block, falls_through
 from transmute.facts.negation import negate
 from transmute.method.context import Context
+from transmute.model import Function
 from transmute.report import Remote
-from transmute.source.scopes import all_nodes, names_used
+from transmute.source.scopes import all_nodes, is_generator, names_used, own_nodes
 from transmute.source.syntax import COMPREHENSIONS, assign, changed, name, replace
 
 _COMPARISON_METHODS = {"__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__"}
@@ -180,13 +181,32 @@ def _split(context: Context, statement: ast.stmt, node: ast.IfExp | ast.BoolOp) 
     return [choice] if falls_through(taken) else [changed(choice, orelse=[]), *other]
 
 
-def is_true_or_false(context: Context, value: ast.expr) -> bool:
+def is_true_or_false(context: Context, value: ast.expr, inside: frozenset[Function] = frozenset()) -> bool:
+    """`inside` has the functions whose answers are being looked into, and are so far taken to be."""
+
+    def answers_so(function: Function) -> bool:
+        if function in inside:
+            return True
+        returned = [node.value for node in own_nodes(function.body) if isinstance(node, ast.Return)]
+        is_plain = not (function.decorator_list or falls_through(function.body) or is_generator(function))
+        return is_plain and all(
+            one and is_true_or_false(context, one, inside | {function}) for one in returned
+        )
+
     match value:
+        case ast.Name() | ast.Subscript() if inside:
+            return False
         case ast.BoolOp(_, values):
-            return all(is_true_or_false(context, part) for part in values)
+            return all(is_true_or_false(context, part, inside) for part in values)
+        case ast.Call(ast.Name(word)) if callee := context.facts.names.function(context.definition, word):
+            if isinstance(callee.node, ast.FunctionDef) and answers_so(callee.node):
+                return True
         case ast.Compare(_, operators) if context.kinds.kind(value) != "bool":
             if all(isinstance(operator, ast.Is | ast.IsNot | ast.In | ast.NotIn) for operator in operators):
                 return True
-            redefined = _COMPARISON_METHODS & context.facts.methods.keys() or context.facts.uses_numpy
+            methods = (
+                one.node for word in _COMPARISON_METHODS for one in context.facts.methods.get(word, ())
+            )
+            redefined = context.facts.uses_numpy or not all(map(answers_so, methods))
             return not redefined and context.assume(Remote("Comparisons give True or False."))
     return context.kinds.kind(value) == "bool"

@@ -30,6 +30,7 @@ from transmute.method.context import Context
 from transmute.method.loop.control import as_loop_body, without_returns
 from transmute.method.stack.descents import Descent
 from transmute.method.stack.entries import method_call, packed, unpacking
+from transmute.method.stack.held_comments import with_comments_held
 from transmute.method.stack.place_names import name_places
 from transmute.method.stack.places import Cutter, Keep, Onward, Place, place_gone_to, reads_of
 from transmute.method.state.registerize import Registerizer
@@ -65,7 +66,9 @@ class _Layout:
     def __init__(self, context: Context, walked: Walk, registerizer: Registerizer, store: str) -> None:
         self._context, self._walk, self._registerizer, self._store = context, walked, registerizer, store
         function = context.definition.node
-        self._cut = cut = Cutter(context, walked.body, walked.result or "", walked.result is not None)
+        self._cut = cut = Cutter(
+            context, with_comments_held(context, walked.body), walked.result or "", walked.result is not None
+        )
         assigned = bindings_in([*cut.start, *(one for place in cut.places for one in place.body)])
         given = frozenset({*parameters(function), *walked.changing})
         own = [*walked.changing, *(key for key in assigned if key not in given)]

@@ -3,17 +3,29 @@
 import ast
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from typing import Literal
 
-from transmute.facts.flow import Block, blocks_of, is_none, rewrite, walk
+from transmute.facts.flow import Block, blocks_of, falls_through, is_none, rewrite, walk
 from transmute.method.context import Context
+from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.descents import Descent
 from transmute.method.stack.entries import Piece, as_return
 from transmute.source.scopes import local_names
-from transmute.source.syntax import changed, same
+from transmute.source.syntax import changed, name, same
 
-# From the results of the calls to do, as a comprehension's item and clause, to the function's answer.
-Meaning = Callable[[ast.expr, ast.comprehension], ast.expr]
+
+@dataclass(frozen=True)
+class Meaning:
+    """How the answer comes of what is done and of the calls still to do."""
+
+    joining: Literal["sum", "product", "sequence", "max", "min", "search"]
+    # The result of those calls together, given one of them and the clause that runs through the stack.
+    left: Callable[[ast.expr, ast.comprehension], ast.expr]
+    with_done: Callable[[ast.expr], ast.expr] = lambda left: left
+    miss: ast.expr | None = None
+    wanted: ast.expr | None = None
+    objects_are_true: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +45,8 @@ class Joined:
     meaning: Meaning | None = None
     # What the code takes for granted, and must say.
     guesses: tuple[str, ...] = ()
+    # The type of the answer, where those guesses settle it.
+    guessed_type: str | None = None
 
     def spelled(self, block: Block) -> Block:
         def spell(statement: ast.stmt) -> Block | None:
@@ -66,6 +80,45 @@ def without_results(context: Context, body: Block, constant: set[str]) -> Joined
         raise NotJoined
     body = rewrite(body, lambda one: [changed(one, value=None)] if isinstance(one, ast.Return) else None)
     return Joined(body, None if is_none(answer) else answer)
+
+
+def first_call_guards(context: Context, finder: OwnCalls, body: Block, values: list[ast.expr]) -> Block:
+    """The opening base cases, as far as those that return `values`, to stand ahead of the loop.
+
+    A first call hands back such a value itself, where the loop would join it on. Raises NotJoined.
+    """
+
+    def is_base_case(statement: ast.stmt) -> bool:
+        match statement:
+            case ast.If(test, [ast.Return(value)]):
+                return context.effects.is_repeatable(test) and not finder.calls_in(
+                    test, *filter(None, [value])
+                )
+        return False
+
+    guards = [changed(guard, orelse=[]) for guard in takewhile(is_base_case, _in_sequence(body))]
+    returned = [getattr(guard, "body", [])[0].value for guard in guards]
+    if not set(values) <= set(returned):
+        raise NotJoined
+    return guards[: max((returned.index(one) + 1 for one in values), default=0)]
+
+
+def _in_sequence(block: Block) -> Block:
+    """An `elif` after a branch that leaves, as a statement of its own."""
+    match block:
+        case [ast.If(_, body, orelse) as first, *rest] if not falls_through(body):
+            return [first, *_in_sequence(orelse + rest)]
+    return block
+
+
+def top_first(context: Context, clause: ast.comprehension) -> ast.comprehension:
+    return changed(clause, iter=ast.Call(in_claim(context, "reversed"), [clause.iter], []))
+
+
+def in_claim(context: Context, builtin: str) -> ast.expr:
+    """Python's own function, even where the file has one of that name."""
+    is_plain = context.effects.is_builtin(builtin)
+    return name(builtin) if is_plain else ast.Attribute(name("builtins"), builtin, ast.Load())
 
 
 def uses_results(body: Block) -> bool:

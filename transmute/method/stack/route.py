@@ -20,6 +20,7 @@ from transmute.method.loop.shape import Shaped, place
 from transmute.method.stack.descents import Spreader
 from transmute.method.stack.disturbance import writes_of
 from transmute.method.stack.frames import Walk, with_frames
+from transmute.method.stack.invariant import to_do_claim
 from transmute.method.stack.joins import (
     Joined,
     NotJoined,
@@ -104,14 +105,16 @@ class _Attempt:
         try:
             return without_results(context, body, self._constant)
         except NotJoined:
-            return as_search(context, body, is_pure=not writes_of(context, self.finder, body))
+            return as_search(context, self.finder, body, is_pure=not writes_of(context, self.finder, body))
 
     def to_do(self) -> Draft:
         joined = self.joined()
         made = as_to_do(self.context, self.finder, joined, self._changing)
         ending = [*joined.finish, ast.Return(joined.answer)]
         draft = self._draft("todo", [*joined.start, made.start, made.loop, *ending], Registerizer())
-        return replace(draft, guesses=(*joined.guesses, *made.guesses))
+        claim = to_do_claim(self.context, self.finder, joined, made, draft.loop) if made.is_pure else None
+        guesses, loop = (*joined.guesses, *made.guesses), replace(draft.loop, to_do=claim)
+        return replace(draft, loop=loop, guesses=guesses, guessed_type=joined.guessed_type)
 
     def iterators(self) -> Draft:
         joined = self.joined()
@@ -125,7 +128,7 @@ class _Attempt:
         starts = [assign(*pair) for pair in joined.carried.items()]
         statements = with_frames(self.context, walked, registerizer, store)
         draft = self._draft("iterators", [*joined.start, *starts, *statements], registerizer)
-        return replace(draft, guesses=joined.guesses)
+        return replace(draft, guesses=joined.guesses, guessed_type=joined.guessed_type)
 
     def unused_results(self) -> Draft:
         """Only the first call's value counts, as where a function fills a grid and then returns it."""

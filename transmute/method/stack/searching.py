@@ -9,23 +9,32 @@ What each call would join on to a find goes down with the calls instead.
 
 import ast
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
-from transmute.facts.flow import Block, falls_through, map_blocks, read_before_assigned, rewrite, walk
+from transmute.facts.flow import Block, blocks_of, falls_through, holds, map_blocks, rewrite, walk
 from transmute.facts.negation import negate
 from transmute.method.context import Context
 from transmute.method.find.known import Known
 from transmute.method.find.lift import is_true_or_false
+from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.descents import Descent, descents_in
 from transmute.method.stack.entries import Found, found
-from transmute.method.stack.joins import Joined, Meaning, NotJoined
-from transmute.source.scopes import bindings_in, names_used
+from transmute.method.stack.joins import (
+    Joined,
+    Meaning,
+    NotJoined,
+    first_call_guards,
+    in_claim,
+    is_tail,
+    top_first,
+)
+from transmute.source.scopes import all_nodes, bindings_in, names_used
 from transmute.source.syntax import assign, changed, name, same, substitute, term
 
 _RESULT = "_"
 
 
-def as_search(context: Context, body: Block, *, is_pure: bool) -> Joined:
+def as_search(context: Context, finder: OwnCalls, body: Block, *, is_pure: bool) -> Joined:
     """`body` has its calls as statements, and no way through it falls off its end. Raises NotJoined."""
     tests = [
         _test_of(one.test, call.target)
@@ -37,7 +46,7 @@ def as_search(context: Context, body: Block, *, is_pure: bool) -> Joined:
     for wanted in (test, negate(test, lambda _: True)) if test else ():
         assumed = len(context.assumptions)
         try:
-            return _Search(context, wanted, is_pure).joined(body)
+            return _Search(context, finder, wanted, is_pure).joined(body)
         except NotJoined:
             del context.assumptions[assumed:]
     raise NotJoined
@@ -70,17 +79,26 @@ def _literal(node: ast.expr) -> _Value | None:
 
 
 class _Search:
-    def __init__(self, context: Context, wanted: ast.expr, is_pure: bool) -> None:
+    def __init__(self, context: Context, finder: OwnCalls, wanted: ast.expr, is_pure: bool) -> None:
         """`wanted` is true of a result that counts as a find."""
-        self._context, self._wanted, self._is_pure = context, wanted, is_pure
+        self._context, self._finder, self._wanted, self._is_pure = context, finder, wanted, is_pure
         self._misses: list[ast.expr] = []
         # The literals that a call returns in place of a deeper call's find.
         self._passed_on: list[ast.expr] = []
         self._sides: dict[bool, str] = {}
         self._operands: list[ast.expr] = []
+        # The variables that took a call's result, and now take none.
+        self._dropped: set[str] = set()
+        # What is returned that is no find, and yet may differ from the usual miss.
+        self._odd_misses: list[ast.expr] = []
+        self._objects_are_true = False
 
     def joined(self, body: Block) -> Joined:
-        body = self._block(body, Known())
+        written, body = body, self._block(body, Known())
+        if self._dropped & {one.id for one in all_nodes(body) if isinstance(one, ast.Name)}:
+            raise NotJoined
+        if self._odd_misses:
+            return self._with_odd_misses(written, body)
         finds = [one.exc for one in walk(body) if isinstance(one, Found)]
         if not self._misses or not all(same(one, self._misses[0]) for one in self._misses):
             raise NotJoined
@@ -91,18 +109,42 @@ class _Search:
         is_yes_or_no = all(isinstance(getattr(one, "value", None), bool) for one in (*finds, self._misses[0]))
         return Joined(body, self._misses[0], meaning=self._meaning(is_yes_or_no))
 
-    def _meaning(self, is_yes_or_no: bool) -> Meaning:
-        miss = self._misses[0]
+    def _with_odd_misses(self, written: Block, body: Block) -> Joined:
+        """Where nothing is found, the answer is what the first call's last tail call returned."""
+        if self._sides or self._passed_on:
+            raise NotJoined
+        if not any(isinstance(one, ast.Return) and is_tail(one) for one in walk(body)):
+            if (
+                not self._is_pure
+                or not self._misses
+                or not all(same(one, self._misses[0]) for one in self._misses)
+            ):
+                raise NotJoined
+            guards = first_call_guards(self._context, self._finder, written, self._odd_misses)
+            return Joined(body, self._misses[0], guards)
+        if _misses_after_call(body):
+            raise NotJoined
+        latest = self._context.new_name("outcome", "value")
 
-        def meaning(call: ast.expr, clause: ast.comprehension) -> ast.expr:
+        def keeping(statement: ast.stmt) -> Block | None:
+            miss = getattr(statement, "miss", None)
+            return [assign(latest, miss), changed(statement, miss=None)] if miss else None
+
+        return Joined(rewrite(body, keeping), name(latest), [assign(latest, ast.Constant(None))])
+
+    def _meaning(self, is_yes_or_no: bool) -> Meaning:
+        context, miss = self._context, self._misses[0]
+
+        def left(call: ast.expr, clause: ast.comprehension) -> ast.expr:
+            clause = top_first(context, clause)
             if is_yes_or_no:
                 word = "all" if getattr(miss, "value", False) else "any"
-                return ast.Call(name(word), [ast.GeneratorExp(call, [clause])], [])
-            order = ast.Call(name("reversed"), [clause.iter], [])
-            finding = changed(clause, iter=order, ifs=[substitute(self._wanted, {_RESULT: call})])
-            return ast.Call(name("next"), [ast.GeneratorExp(call, [finding]), miss], [])
+                return ast.Call(in_claim(context, word), [ast.GeneratorExp(call, [clause])], [])
+            finding = changed(clause, ifs=[substitute(self._wanted, {_RESULT: call})])
+            return ast.Call(in_claim(context, "next"), [ast.GeneratorExp(call, [finding]), miss], [])
 
-        return meaning
+        wanted = None if is_yes_or_no else self._wanted
+        return Meaning("search", left, miss=miss, wanted=wanted, objects_are_true=self._objects_are_true)
 
     def _block(self, block: Block, known: Known) -> Block:
         done: Block = []
@@ -132,10 +174,8 @@ class _Search:
         variable, made = call.target, changed(call, targets=[])
         match rest:
             case [ast.Return(ast.Name(returned)) as tail, *_] if returned == variable:
-                return [made, changed(tail, value=None)]
-            case [ast.If(test, body, orelse) as choice, *later] if variable and (
-                asked := _test_of(test, variable)
-            ):
+                return [made, changed(tail, value=None, is_tail=True)]
+            case [ast.If(test, body, orelse), *later] if variable and (asked := _test_of(test, variable)):
                 hit, miss = (way + later if falls_through(way) else way for way in (body, orelse))
                 if _spelling(asked) != _spelling(self._wanted):
                     asked, hit, miss = negate(asked, lambda _: True), miss, hit
@@ -143,24 +183,10 @@ class _Search:
                     made = self._passing_on(made, hit[0].value or ast.Constant(None), variable, known)
                     match miss:
                         case [ast.Return(ast.Name(returned)) as tail, *_] if returned == variable:
-                            return [made, changed(tail, value=None)]
-                    if variable not in read_before_assigned(miss) and not self._is_read_elsewhere(
-                        variable, choice
-                    ):
-                        return [made, *self._block(miss, known)]
+                            return [made, changed(tail, value=None, is_tail=True)]
+                    self._dropped.add(variable)
+                    return [made, *self._block(miss, known)]
         raise NotJoined
-
-    def _is_read_elsewhere(self, variable: str, choice: ast.If) -> bool:
-        """Whether the author's variable has a use besides taking a call's value for the test that follows."""
-        function = self._context.definition.node
-        tests = [
-            one for one in walk(function.body) if isinstance(one, ast.If) and _test_of(one.test, variable)
-        ]
-        covered = {node for one in tests for node in ast.walk(one)}
-        names = (node for node in ast.walk(function) if isinstance(node, ast.Name))
-        reads = [node for node in names if node.id == variable and isinstance(node.ctx, ast.Load)]
-        end = (choice.lineno, choice.col_offset)
-        return any(node not in covered and (node.lineno, node.col_offset) != end for node in reads)
 
     def _passing_on(self, call: Descent, value: ast.expr, variable: str, known: Known) -> Descent:
         match value:
@@ -227,20 +253,26 @@ class _Search:
             return [found(value, statement)]
         if is_find is False and _literal(value):
             self._misses.append(value)
-            return [missing]
+            return [changed(missing, miss=value)]
         spelling = _spelling(self._wanted)
         if spelling in ("_", "not _", "_ is True", "_ is False") and is_true_or_false(self._context, value):
             wants = spelling in ("_", "_ is True")
             self._misses.append(ast.Constant(not wants))
             deciding = ast.If(value if wants else negate(value), [found(ast.Constant(wants), statement)], [])
-            return [ast.copy_location(deciding, statement), ast.Return(None)]
-        if ast.unparse(self._wanted) != "_ is not None":
-            raise NotJoined
-        self._misses.append(ast.Constant(None))
-        kept = value if isinstance(value, ast.Name) else name(self._context.new_name("found", "value"))
+            return [ast.copy_location(deciding, statement), changed(ast.Return(None), miss=self._misses[-1])]
+        kept = value if isinstance(value, ast.Name) else name(self._kept)
+        miss: ast.expr = kept
+        if ast.unparse(self._wanted) == "_ is not None":
+            self._misses.append(miss := ast.Constant(None))
+        else:
+            self._odd_misses.append(value)
         saving: Block = [] if kept is value else [ast.copy_location(assign(kept.id, value), statement)]
         deciding = ast.If(substitute(self._wanted, {_RESULT: kept}), [found(kept, statement)], [])
-        return [*saving, deciding, ast.Return(None)]
+        return [*saving, deciding, changed(ast.Return(None), miss=miss)]
+
+    @cached_property
+    def _kept(self) -> str:
+        return self._context.new_name("found", "value")
 
     def _is_find(self, value: ast.expr, known: Known) -> bool | None:
         """None where only a run can tell."""
@@ -268,8 +300,24 @@ class _Search:
             return (bool(literal.value) if literal else True) == wants
         has_own_truth = {"__bool__", "__len__"} & self._context.facts.methods.keys()
         if is_object and wants and not has_own_truth:
-            return self._context.assume(f"{ast.unparse(value)} counts as true.") or None
+            self._objects_are_true = self._context.assume(
+                f"{ast.unparse(value)} counts as true, unless it is None."
+            )
+            return self._objects_are_true or None
         return None
+
+
+def _misses_after_call(block: Block, *, is_after: bool = False) -> bool:
+    for statement in block:
+        if is_after and getattr(statement, "miss", None):
+            return True
+        has_call = holds([statement], Descent)
+        is_again = has_call and isinstance(statement, ast.For | ast.While)
+        if any(_misses_after_call(inner, is_after=is_after or is_again) for inner in blocks_of(statement)):
+            return True
+        ways = [inner for inner in blocks_of(statement) if holds(inner, Descent)]
+        is_after |= has_call and (not ways or is_again or any(map(falls_through, ways)))
+    return False
 
 
 def _spelling(test: ast.expr) -> str:

@@ -12,24 +12,39 @@ A round pushes all its calls before any is made, so what stood between them must
 """
 
 import ast
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
-from transmute.facts.flow import Block, Jump, holds, outside_loops, read_before_assigned, rewrite, walk
+from transmute.facts.flow import (
+    Block,
+    Jump,
+    breaks,
+    holds,
+    outside_loops,
+    read_before_assigned,
+    rewrite,
+    walk,
+)
+from transmute.facts.negation import ORDERINGS
 from transmute.facts.types import SEQUENCES
 from transmute.method.context import Context
 from transmute.method.find.known import Known
+from transmute.method.find.list_fields import is_list_field
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.loop.control import as_loop_body
 from transmute.method.stack.descents import Descent
 from transmute.method.stack.disturbance import doubtful_sources
 from transmute.method.stack.entries import Found, method_call, packed, unpacking
 from transmute.method.stack.foresight import Foresight
+from transmute.method.stack.held_comments import has_comment, with_comments_held
 from transmute.method.stack.joins import Joined
 from transmute.method.state.registerize import bind
 from transmute.method.state.rounds import stale_locals
 from transmute.source.scopes import all_nodes, bindings_in, can_rename, identifiers, names_used
-from transmute.source.syntax import assign, changed, name, parameters, same, substitute
+from transmute.source.syntax import assign, changed, name, parameters, replace, same, substitute
+from transmute.terms.nodes import backwards
 
 
 class MustWait(Exception):
@@ -38,17 +53,26 @@ class MustWait(Exception):
 
 @dataclass(frozen=True)
 class ToDo:
+    store: str
     start: ast.stmt
     loop: ast.While
     # What an entry of the stack is unpacked into, for each of the parameters that change.
     entry: dict[str, str]
     guesses: tuple[str, ...]
     is_pure: bool
+    # Whether the stack holds the items that a call runs through, rather than calls.
+    holds_items: bool = False
 
 
 def as_to_do(context: Context, finder: OwnCalls, joined: Joined, changing: Sequence[str]) -> ToDo:
     """Raises MustWait."""
-    return _Pusher(context, finder, joined, changing).to_do()
+    if not changing or stale_locals(context.definition, joined.body):
+        raise MustWait
+    pusher = _Pusher(context, finder, joined, changing)
+    try:
+        return pusher.of_calls()
+    except MustWait:
+        return pusher.of_items()
 
 
 class _Pusher:
@@ -58,36 +82,90 @@ class _Pusher:
         self._store = context.new_name("todo", "to_do")
         self._surely_lists: list[ast.expr] = []
 
-    def to_do(self) -> ToDo:
-        context, joined = self._context, self._joined
-        if not self._changing or stale_locals(context.definition, joined.body):
-            raise MustWait
-        leaving = rewrite(joined.body, lambda one: [Jump()] if isinstance(one, ast.Return) else None)
-        body = self._pushing(as_loop_body(leaving, context.new_name), Known(), is_late=False)
+    def of_calls(self) -> ToDo:
+        joined = self._joined
+        body = joined.spelled(self._pushing(self._as_round(joined.body), Known(), is_late=False))
         entry = {key: key for key in self._changing} | self._new_names(body)
         renamed = {old: name(new) for old, new in entry.items() if old != new}
-        popping = ast.Assign(
-            [unpacking([*entry.values(), *joined.carried])], method_call(self._store, "pop").value, lineno=0
-        )
-        body = [substitute(one, renamed, in_claim=False) for one in joined.spelled(body)]
+        body = [substitute(one, renamed, in_claim=False) for one in body]
         first = packed([*map(name, self._changing), *joined.carried.values()])
-        return ToDo(
-            assign(self._store, ast.List([first], ast.Load())),
-            ast.While(name(self._store), [popping, *body], [], lineno=0),
-            entry,
-            self._guesses(renamed),
-            not self._foresight.writes,
+        return self._made(ast.List([first], ast.Load()), entry, body, self._guesses(joined.body, renamed))
+
+    def of_items(self) -> ToDo:
+        """For a function that only runs through its argument. Each item is then dealt with in its turn."""
+        context = self._context
+        match self._joined.body, self._changing:
+            case [ast.For(ast.Name(item), ast.Name(source), body, []) as loop, ast.Return()], [parameter]:
+                is_plain = (
+                    source == parameter and parameter not in names_used(body) and not self._joined.carried
+                )
+                is_carried = read_before_assigned(body, frozenset([item])) & bindings_in(body).keys()
+                if (
+                    not is_plain
+                    or is_carried
+                    or breaks(body)
+                    or holds(body, ast.Return)
+                    or not self._may_list(loop)
+                ):
+                    raise MustWait
+            case _:
+                raise MustWait
+
+        def item_by_item(statement: ast.stmt) -> Block | None:
+            if not isinstance(statement, Descent):
+                return [Jump()] if statement in going_on else None
+            given = dict(bind(context, statement.value, context.definition) or ())
+            if parameter not in given:
+                raise MustWait
+            each = changed(statement, value=replace(statement.value, {given[parameter]: name(part)}))
+            return [ast.copy_location(ast.For(unpacking([part]), given[parameter], [each], []), statement)]
+
+        going_on = [one for one in outside_loops(body) if isinstance(one, ast.Continue)]
+        part, body = context.new_name("part"), as_loop_body(rewrite(body, item_by_item), context.new_name)
+        self._joined = dataclasses.replace(self._joined, body=body)
+        pushing = self._joined.spelled(self._pushing(body, Known(), is_late=False))
+        first = backwards(ast.Call(context.builtin("list"), [name(source)], []))
+        made = self._made(first, {parameter: item}, pushing, self._guesses([changed(loop, body=body)], {}))
+        return dataclasses.replace(made, holds_items=True)
+
+    def _made(self, first: ast.expr, entry: dict[str, str], body: Block, guesses: tuple[str, ...]) -> ToDo:
+        store, joined = self._store, self._joined
+        popping = ast.Assign(
+            [unpacking([*entry.values(), *joined.carried])], method_call(store, "pop").value, lineno=0
+        )
+        loop = ast.While(name(store), [popping, *body], [], lineno=0)
+        return ToDo(store, assign(store, first), loop, entry, guesses, not self._foresight.writes)
+
+    def _as_round(self, body: Block) -> Block:
+        """The opening base cases end in `continue`, where turning one round would cost its comment or its sense."""
+        guards = list(takewhile(lambda one: not holds([one], Descent), body))
+        loops = [one for one in walk(guards) if isinstance(one, ast.For | ast.While)]
+        is_awkward = any(
+            isinstance(one, ast.If)
+            and isinstance(one.body[0], ast.Return)
+            and (has_comment(self._context, one.body[0]) or _orders(self._context, one.test))
+            for one in walk(guards)
+        )
+        going_on = {*walk(guards)} - {*walk(loops)} if is_awkward else set()
+
+        def leave(statement: ast.stmt) -> Block | None:
+            if not isinstance(statement, ast.Return):
+                return None
+            return [ast.copy_location(ast.Continue(), statement) if statement in going_on else Jump()]
+
+        return as_loop_body(
+            rewrite(with_comments_held(self._context, body, going_on), leave), self._context.new_name
         )
 
-    def _guesses(self, renamed: dict[str, ast.Name]) -> tuple[str, ...]:
-        """Only an unusual class has an iterator for a field. Of a variable, it is said in the code."""
+    def _guesses(self, body: Block, renamed: dict[str, ast.Name]) -> tuple[str, ...]:
+        """The code says so only where an iterator is at all likely, and could tell that it is read early."""
         said = []
-        for source in doubtful_sources(self._context, self._finder, self._joined.body):
+        for source in doubtful_sources(self._context, self._finder, body):
             if not any(same(source, one) for one in self._surely_lists):
                 guess = f"{ast.unparse(substitute(source, renamed))} is a collection, not an iterator"
                 if not self._context.assume(f"{guess}."):
                     raise MustWait
-                said += [guess] if isinstance(source, ast.Name) else []
+                said += [guess] if isinstance(source, ast.Name) and self._foresight.must_not_raise else []
         return tuple(dict.fromkeys(said))
 
     def _new_names(self, body: Block) -> dict[str, str]:
@@ -244,6 +322,8 @@ class _Pusher:
         match source:
             case ast.Subscript(slice=ast.Slice()):
                 return True
+            case ast.Attribute(_, field) if is_list_field(self._context, field):
+                return True
             case ast.Call(ast.Name("range" | "sorted" as word)):
                 return self._context.effects.is_builtin(word)
         spellings = (test.replace("K", kind).replace("X", text) for test in tests for kind in kinds)
@@ -262,3 +342,13 @@ class _Pusher:
             )
         )
         return self._joined.commutes and not self._foresight.must_not_raise and not any(risky)
+
+
+def _orders(context: Context, test: ast.expr) -> bool:
+    """Whether the test has a comparison whose opposite could only be written with `not`."""
+    return any(
+        isinstance(node, ast.Compare)
+        and isinstance(node.ops[0], ORDERINGS)
+        and not all(map(context.kinds.is_int, (node.left, *node.comparators)))
+        for node in ast.walk(test)
+    )

@@ -7,9 +7,9 @@ An operation with no known neutral value keeps its pieces on a list, and joins t
 
 import ast
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from functools import cached_property
 
-from transmute.facts.flow import Block, falls_through, walk
+from transmute.facts.flow import Block, blocks_of, walk
 from transmute.facts.footprints import is_fresh
 from transmute.facts.negation import negate
 from transmute.facts.types import SEQUENCES
@@ -21,8 +21,10 @@ from transmute.method.stack.disturbance import writes_of
 from transmute.method.stack.entries import Piece, method_call
 from transmute.method.stack.gathering import JOININGS, Gatherer, Joining
 from transmute.method.stack.inlining import with_results_inlined
-from transmute.method.stack.joins import Joined, NotJoined
-from transmute.source.syntax import assign, changed, name, substitute, term
+from transmute.method.stack.joins import Joined, Meaning, NotJoined, first_call_guards, in_claim, top_first
+from transmute.source.scopes import all_nodes, bindings_in, names_used
+from transmute.source.syntax import assign, name, term
+from transmute.terms.nodes import called
 
 _SPECIAL_METHODS = {"+": {"__add__", "__radd__", "__iadd__"}, "*": {"__mul__", "__rmul__", "__imul__"}}
 _WORDS = {"str": "a string", "list": "a list", "tuple": "a tuple"}
@@ -70,11 +72,19 @@ class _Total:
         carriers = self._gatherer.carriers
         return carriers[0] if len(carriers) == 1 and self._gatherer.grown else self.context.new_name(*choices)
 
+    def _start(self, variable: str, empty: ast.expr) -> ast.stmt:
+        """It takes the place of the author's own, and so its comments."""
+        starts = (
+            one for one in walk(self.written) if variable in bindings_in([one]) and not any(blocks_of(one))
+        )
+        written = next(starts, None)
+        return ast.copy_location(assign(variable, empty), written) if written else assign(variable, empty)
+
     def _kind(self) -> str | None:
         context, kinds = self.context, self.context.kinds
         values = [one.value for one in self._pieces]
         declared = context.program.claims_of(context.definition.node).types.get("return")
-        found = {*self._gatherer.kinds, *("int" if kinds.is_int(one) else kinds.kind(one) for one in values)}
+        found = {*self._gatherer.kinds, *map(self._kind_of, values)}
         found.discard(None)
         if not found and declared and declared.kind != "other":
             found.add(declared.kind)
@@ -83,6 +93,17 @@ class _Total:
         if len(found) > 1 or not found <= {"int", *(SEQUENCES if self.joining == "+" else ())}:
             raise NotJoined
         return found.pop() if found else None
+
+    def _kind_of(self, value: ast.expr) -> str | None:
+        """A parameter of nested lists is declared a list, though its leaves are none."""
+        if getattr(value, "id", "") in self._sorted_by_type:
+            return None
+        return "int" if self.context.kinds.is_int(value) else self.context.kinds.kind(value)
+
+    @cached_property
+    def _sorted_by_type(self) -> set[str]:
+        tests = (called(node) for node in all_nodes(self.written))
+        return names_used(given[0] for word, given in tests if word in ("isinstance", "type") and given)
 
     def _guess(self, guess: str, assumption: str | None = None) -> tuple[str, ...]:
         if not self.context.assume(assumption or f"{guess}."):
@@ -104,25 +125,28 @@ class _Total:
         ):
             raise NotJoined  # A first call that is a base case gives True, and the accumulator 1.
         guesses: tuple[str, ...] = ()
-        if not all(kinds.is_int(one.value) for one in self._pieces):
+        if not all(self._kind_of(one.value) == "int" for one in self._pieces):
             guesses = self._not_floats(
                 f"the values {'added' if is_sum else 'multiplied'} are integers, not floats"
             )
         total = self._variable(*(("total", "count") if is_sum else ("product", "total")))
         operator = ast.Add() if is_sum else ast.Mult()
 
-        def meaning(call: ast.expr, clause: ast.comprehension) -> ast.expr:
-            left = ast.Call(term("sum" if is_sum else "math.prod"), [ast.GeneratorExp(call, [clause])], [])
-            return ast.BinOp(name(total), operator, left)
-
+        over = in_claim(self.context, "sum") if is_sum else term("math.prod")
+        meaning = Meaning(
+            "sum" if is_sum else "product",
+            lambda call, clause: ast.Call(over, [ast.GeneratorExp(call, [clause])], []),
+            lambda left: ast.BinOp(name(total), operator, left),
+        )
         return Joined(
             self._body,
             name(total),
-            [assign(total, ast.Constant(0 if is_sum else 1))],
+            [self._start(total, ast.Constant(0 if is_sum else 1))],
             add=lambda value: [assign(total, ast.BinOp(name(total), operator, value))],
             commutes=True,
             meaning=meaning,
             guesses=guesses,
+            guessed_type="int" if guesses else None,
         )
 
     def _yes_or_no(self) -> Joined:
@@ -138,16 +162,18 @@ class _Total:
                 return deciding if bool(value.value) == wants else []
             return [ast.If(value if wants else negate(value), deciding, [])]
 
-        def meaning(call: ast.expr, clause: ast.comprehension) -> ast.expr:
-            left = ast.Call(name(self.joining), [ast.GeneratorExp(call, [clause])], [])
-            return ast.BoolOp(ast.Or() if wants else ast.And(), [name(answer), left])
-
+        over = in_claim(self.context, self.joining)
+        meaning = Meaning(
+            "search",
+            lambda call, clause: ast.Call(over, [ast.GeneratorExp(call, [clause])], []),
+            lambda left: ast.BoolOp(ast.Or() if wants else ast.And(), [name(answer), left]),
+            miss=ast.Constant(not wants),
+        )
         start: Block = [assign(answer, ast.Constant(not wants))]
         return Joined(self._body, name(answer), start, add=add, commutes=True, meaning=meaning)
 
     def _sequence(self, kind: str) -> Joined:
-        kinds = self.context.kinds
-        doubtful = [one.value for one in self._pieces if kinds.kind(one.value) != kind]
+        doubtful = [one.value for one in self._pieces if self._kind_of(one.value) != kind]
         borrowed = [one.value for one in self._pieces if kind == "list" and not is_fresh(one.value)]
         is_grown_new = all(
             is_fresh(one) or (self.finder.is_call(one) and not borrowed) for one in self._gatherer.grown
@@ -170,35 +196,29 @@ class _Total:
                     return [method_call(whole, "extend", value)]
             return [assign(whole, ast.BinOp(name(whole), ast.Add(), value))]
 
-        def meaning(call: ast.expr, clause: ast.comprehension) -> ast.expr:
-            results = ast.GeneratorExp(call, [_top_first(clause)])
-            left = term({"str": "''.join(_)", "list": "sum(_, [])", "tuple": "sum(_, ())"}[kind])
-            return ast.BinOp(name(whole), ast.Add(), substitute(left, {"_": results}))
-
         empty = {"str": ast.Constant(""), "list": ast.List([], ast.Load())}.get(
             kind, ast.Tuple([], ast.Load())
         )
-        start = [
-            *self._first_call_guards([one for one in borrowed if one in self._wholes]),
-            assign(whole, empty),
-        ]
-        return Joined(self._body, name(whole), start, add=add, meaning=meaning, guesses=guesses)
 
-    def _first_call_guards(self, borrowed: list[ast.expr]) -> Block:
-        """A first call that is a base case hands back the very list that it returns, and not a copy."""
+        def left(call: ast.expr, clause: ast.comprehension) -> ast.expr:
+            results = ast.GeneratorExp(call, [top_first(self.context, clause)])
+            if kind == "str":
+                return ast.Call(ast.Attribute(empty, "join", ast.Load()), [results], [])
+            return ast.Call(in_claim(self.context, "sum"), [results, empty], [])
 
-        def is_base_case(statement: ast.stmt) -> bool:
-            match statement:
-                case ast.If(test, [ast.Return(ast.expr() as value)]):
-                    return self.context.effects.is_repeatable(test) and not self.finder.calls_in(test, value)
-            return False
-
-        guards = list(takewhile(is_base_case, _in_sequence(self.written)))
-        returned = [getattr(guard, "body", [])[0].value for guard in guards]
-        if borrowed and (self._gatherer.has_bare_tail_call or not set(borrowed) <= set(returned)):
+        handed_back = [one for one in borrowed if one in self._wholes]
+        if handed_back and self._gatherer.has_bare_tail_call:
             raise NotJoined
-        needed = max((returned.index(one) + 1 for one in borrowed), default=0)
-        return [changed(guard, orelse=[]) for guard in guards[:needed]]
+        guards = first_call_guards(self.context, self.finder, self.written, handed_back)
+        return Joined(
+            self._body,
+            name(whole),
+            [*guards, self._start(whole, empty)],
+            add=add,
+            meaning=Meaning("sequence", left, lambda rest: ast.BinOp(name(whole), ast.Add(), rest)),
+            guesses=guesses,
+            guessed_type=kind if guesses else None,
+        )
 
     def _listed(self) -> Joined:
         """Joining at the end would raise, if it does, only after the effects of every call."""
@@ -224,20 +244,10 @@ class _Total:
                 raise NotJoined
             self._guess("", "The values compared are in a total order, as sets and NaN are not.")
 
-        def meaning(call: ast.expr, clause: ast.comprehension) -> ast.expr:
-            every = ast.BinOp(name(values), ast.Add(), ast.ListComp(call, [_top_first(clause)]))
-            return ast.Call(name(self.joining), [every], [])
-
-        return replace(joined, answer=ast.Call(name(self.joining), [name(values)], []), meaning=meaning)
-
-
-def _top_first(clause: ast.comprehension) -> ast.comprehension:
-    return changed(clause, iter=ast.Call(name("reversed"), [clause.iter], []))
-
-
-def _in_sequence(block: Block) -> Block:
-    """An `elif` after a branch that leaves, as a statement of its own."""
-    match block:
-        case [ast.If(_, body, orelse) as first, *rest] if not falls_through(body):
-            return [first, *_in_sequence(orelse + rest)]
-    return block
+        best = name(self.joining)
+        meaning = Meaning(
+            "max" if self.joining == "max" else "min",
+            lambda call, clause: ast.ListComp(call, [top_first(self.context, clause)]),
+            lambda left: ast.Call(best, [ast.BinOp(name(values), ast.Add(), left)], []),
+        )
+        return replace(joined, answer=ast.Call(best, [name(values)], []), meaning=meaning)
