@@ -173,6 +173,7 @@ _KINDS = {
             "        return [t.key] + a\nreturn None",
             "if {test}:\n    return [n]\nfor kid in {source}:\n    if (a := {inner}) is not None:\n"
             "        return a + [n]",
+            "if {test}:\n    return {piece}\nif t.left and (a := {call}):\n    return a\nreturn {call}",
             "a = {call}\nif a is None:\n    a = {call}\nreturn {piece} if {test} else a",
         ],
     ),

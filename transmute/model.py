@@ -162,7 +162,7 @@ class ToDoClaim:
     renamed: Mapping[str, str]
     joining: Literal["sum", "product", "sequence", "max", "min", "search"]
     commutes: bool = False
-    # For a search: the answer if nothing is found, and a test of `_` for a find. None if it answers yes or no.
+    # For a search: the answer if nothing is found, and a test of `_` for a find. None for yes or no.
     miss: ast.expr | None = None
     wanted: ast.expr | None = None
     # Whether it is assumed that an object that is not None counts as true.

@@ -40,9 +40,7 @@ def test_case(name):
 
 
 @pytest.mark.parametrize("form", ["accumulative", "state"])
-@pytest.mark.parametrize(
-    "name", [name for name in CASES if not name.startswith(("tail", "subtle", "board", "trees"))]
-)
+@pytest.mark.parametrize("name", [name for name in CASES if not name.startswith(("tail", "subtle", "board"))])
 def test_an_earlier_form_runs_and_goes_on_to_a_loop(name, form):
     case = CASES[name]
     earlier = convert(case["source"], to=form).output

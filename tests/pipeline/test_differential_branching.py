@@ -4,6 +4,7 @@ TRANSMUTE_EXAMPLES sets how many are tried, and TRANSMUTE_SEED the first.
 """
 
 import os
+import re
 from collections import Counter
 from random import Random
 
@@ -29,6 +30,19 @@ def watch(t, n):
 CALLS = "[" + ", ".join(f"watch({tree}, {n})" for tree in TREES for n in (0, 3)) + "]"
 
 
+def assert_holds(source, output, invariant):
+    """At each test of the driver, on every call that the recursion answers."""
+    claim = re.sub(r"old\((\w+)\)", r"first['\1']", invariant)
+    loop = output.removeprefix(PRELUDE).replace(
+        "def f(t, n, seen):", "def loop(t, n, seen):\n    first = {**locals()}"
+    )
+    checked = re.sub(r"while (.*):", lambda driver: f"while check({claim}) and ({driver[1]}):", loop, count=1)
+    program = f"import math\n{source}{checked}def check(holds):\n    assert holds\n    return True\n"
+    for arguments in (f"({tree}, {n}, [6])" for tree in TREES for n in (0, 3)):
+        expected = observe(source, f"f{arguments}")
+        assert expected[0].startswith("raises") or observe(program, f"loop{arguments}") == expected, checked
+
+
 def test_converted_function_behaves_the_same():
     converted = Counter()
     for seed in range(FIRST, FIRST + EXAMPLES):
@@ -37,10 +51,17 @@ def test_converted_function_behaves_the_same():
         expected, strict = observe(source + WATCHER, CALLS), random.random() < 0.2
         # The flag changes nothing for a function that converts without it.
         for stack in (False, True):
-            output = convert(source, stack=stack, strict=strict).output
-            if output != source:
+            file = convert(source, stack=stack, strict=strict)
+            if (output := file.output) != source:
                 assert observe(output + WATCHER, CALLS) == expected, f"seed {seed}\n{source}\n{output}"
                 converted[stack] += 1
+                if not stack and (form := random.choice([None, None, "accumulative", "state"])):
+                    earlier = convert(source, to=form).output
+                    assert observe(earlier + WATCHER, CALLS) == expected, f"seed {seed}\n{earlier}"
+                if invariant := file.functions[0].invariant:
+                    converted["proved"] += 1
+                    assert_holds(source, output, invariant.text)
                 break
     assert converted[False] > EXAMPLES * 0.3
-    assert converted.total() > EXAMPLES * 0.9
+    assert converted[False] + converted[True] > EXAMPLES * 0.9
+    assert converted["proved"] > EXAMPLES * 0.05

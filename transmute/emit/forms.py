@@ -12,6 +12,7 @@ from transmute.facts.types import OTHER, spell
 from transmute.method.draft import STACK_ROUTES, Draft
 from transmute.method.find.sites import running
 from transmute.method.order.plan import Plan, way_in
+from transmute.method.stack.tail_form import as_tail_recursion, can_recurse
 from transmute.method.state.registerize import define
 from transmute.model import Scope
 from transmute.source.remarks import remark
@@ -42,6 +43,9 @@ def rewritten(plan: Plan) -> Rewritten | None:
     """None if the function is in that form already."""
     draft = plan.draft
     form = draft.context.options.to
+    if form != "while" and draft.route in STACK_ROUTES:
+        annotator = Annotator(plan, None)
+        return Rewritten(_of_stack(plan, annotator), None, annotator)
     if form == "accumulative":
         return _accumulative(plan) if draft.has_made_helper else None
     if form == "state" and not _state_variables(plan):
@@ -73,9 +77,11 @@ def check_form(draft: Draft) -> None:
     context, route = draft.context, draft.route
     form, function = context.options.to, context.definition.node
     hint = "Leave out --to: it still becomes a loop."
-    if form != "while" and route in ("pending", *STACK_ROUTES):
+    if form != "while" and route in ("pending", "frames"):
         message = f"the work that waits for each call of {function.name} cannot be gathered in an accumulator"
         context.refuse("no-such-form", f"{message}, so it has no {form} form", hint)
+    if form != "while" and route in STACK_ROUTES and not can_recurse(draft.loop):
+        context.refuse("no-such-form", f"{function.name} cannot hand its stack to a helper", hint)
     if form == "state" and (route in ("mutual", "isolated") or "super" in identifiers([function])):
         context.refuse(
             "no-such-form", f"{function.name} cannot hand its work to a helper without parameters", hint
@@ -88,6 +94,20 @@ def _accumulative(plan: Plan) -> Rewritten:
     invariant = plan.study.invariant if annotator.writes_invariant else None
     body = replace(wrapper, {helper: [annotator.comments.claim(invariant), helper]} if invariant else {})
     return Rewritten(_after_docstring(body, annotator.premises()), None, annotator)
+
+
+def _of_stack(plan: Plan, annotator: Annotator) -> Block:
+    context, loop = plan.draft.context, plan.draft.loop
+    node = changed(loop.node, body=_with_updates(plan, loop.node.body))
+    before, helper, first_call = as_tail_recursion(
+        context, loop, node, has_parameters=context.options.to != "state"
+    )
+    invariant = plan.study.invariant if annotator.writes_invariant else None
+    function = loop.definition.node
+    stated = [annotator.comments.claim(invariant)] if invariant else []
+    return _after_docstring(
+        changed(function, body=[*before, *stated, helper, first_call]), annotator.premises()
+    )
 
 
 def _with_updates(plan: Plan, block: Block) -> Block:
@@ -108,7 +128,7 @@ def _loop(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
     loop, function = plan.draft.loop.node, plan.draft.loop.definition.node
     body = _with_updates(plan, loop.body)
     shared: Block = []
-    if not annotator.tests_each_step:
+    if not annotator.tests_each_step and plan.draft.route not in STACK_ROUTES:
         body, shared = with_shared_ending(body, plan)
     annotator.dragged(shared)
     before = annotator.before_loop()

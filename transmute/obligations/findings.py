@@ -75,6 +75,13 @@ class NoInvariant:
 
 
 @dataclass(frozen=True)
+class UnexplainedStack:
+    """A stack of calls that has no invariant by definition."""
+
+    holds: Literal["unfinished calls", "calls to do"]
+
+
+@dataclass(frozen=True)
 class NoInvariantFor:
     promise: Claim
 
@@ -121,6 +128,7 @@ Finding = (
     | TooWeak
     | Unproved
     | NoInvariant
+    | UnexplainedStack
     | NoInvariantFor
     | NeedUnproved
     | MayRaise

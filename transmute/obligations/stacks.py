@@ -3,9 +3,11 @@
 import ast
 from collections.abc import Iterator, Sequence
 
+from transmute.facts.flow import is_endless
 from transmute.facts.setting import Setting, bare_setting
-from transmute.model import Loop, ToDoClaim
-from transmute.obligations.findings import Finding, NoMeasure, NotCovered
+from transmute.facts.types import INT
+from transmute.model import Loop, ToDoClaim, Type
+from transmute.obligations.findings import Finding, NoMeasure, NotCovered, UnexplainedStack
 from transmute.obligations.shown import invariant_text
 from transmute.obligations.study import Study
 from transmute.prover import verdicts
@@ -14,22 +16,28 @@ from transmute.prover.to_do.one_round import RoundProver
 from transmute.prover.to_do.smaller_entries import EntrySize, sizes_that_drop
 from transmute.report import Invariant, Proof, Verdict
 from transmute.running.sampling import Samples
-from transmute.source.syntax import free_names
+from transmute.source.scopes import names_used
+from transmute.source.syntax import conjoin, free_names, name, substitute
+from transmute.terms.nodes import compare, number
 from transmute.terms.notation import show
+from transmute.terms.simplify import simplify_claim
 
 _NOUNS = {"int": "an int", "list": "a list", "str": "a string", "tuple": "a tuple"}
 
 
 def study_stack(loop: Loop, *, strict: bool) -> Study:
     """`strict` infers nothing."""
-    setting, construct = bare_setting(loop), "a stack of unfinished calls"
-    if loop.to_do and not strict:
+    setting, holds_to_do = bare_setting(loop), not is_endless(loop.node)
+    findings: list[Finding] = []
+    if loop.to_do is None:
+        findings.append(UnexplainedStack("calls to do" if holds_to_do else "unfinished calls"))
+    elif not strict:
         try:
             return _proved(setting, loop.to_do)
         except (UnmodelledError, RecursionError) as problem:
             construct = str(problem) if isinstance(problem, UnmodelledError) else "code so deeply nested"
-    finding = NotCovered(None, construct)
-    return Study(Samples(setting), proof=Proof(terminates=Verdict.UNKNOWN), findings=(finding,))
+            findings.append(NotCovered(None, construct))
+    return Study(Samples(setting), proof=Proof(terminates=Verdict.UNKNOWN), findings=tuple(findings))
 
 
 def _proved(setting: Setting, claim: ToDoClaim) -> Study:
@@ -39,13 +47,29 @@ def _proved(setting: Setting, claim: ToDoClaim) -> Study:
         raise UnmodelledError("the way in which these calls are joined")
     sizes = sizes_that_drop(prover)
     assumed = tuple(dict.fromkeys(_assumed(setting.loop, sizes or ())))
+    first = {variable: name(parameter) for variable, parameter in claim.renamed.items()}
+    taken = tuple(
+        simplify_claim(
+            compare(substitute(size.term, first), ast.GtE(), number(0)), _as_ints(size, claim), settle=False
+        )
+        for size in sizes or ()
+        if size.starts_natural
+    )
+    called = [f"{setting.loop.definition.node.name} is called with {show(conjoin(taken))}."] if taken else []
     findings: tuple[Finding, ...] = (NoMeasure(None),) if sizes is None else ()
     return Study(
         Samples(setting),
         invariant=claim.invariant,
-        summary=Invariant(invariant_text(claim.invariant), "inferred", (), proof.restored or Verdict.UNKNOWN),
+        summary=Invariant(
+            invariant_text(claim.invariant),
+            "inferred",
+            (),
+            proof.restored or Verdict.UNKNOWN,
+            form="definition",
+        ),
         proof=proof,
-        assumptions=assumed,
+        assumptions=(*assumed, *called),
+        taken=taken,
         assumed_otherwise=assumed,
         findings=findings,
         result=claim.result,
@@ -53,14 +77,20 @@ def _proved(setting: Setting, claim: ToDoClaim) -> Study:
     )
 
 
+def _as_ints(size: EntrySize, claim: ToDoClaim) -> dict[str, Type]:
+    return {claim.renamed.get(one, one): INT for one in _outside_calls(size.term)}
+
+
+def _outside_calls(term: ast.expr) -> list[str]:
+    inside = names_used(node for node in ast.walk(term) if isinstance(node, ast.Call))
+    return sorted(free_names(term) - inside)
+
+
 def _assumed(loop: Loop, sizes: Sequence[EntrySize]) -> Iterator[str]:
     assert loop.to_do
     declared = loop.program.claims_of(loop.definition.node).types
     for size in sizes:
-        measured = {
-            part for node in ast.walk(size.term) if isinstance(node, ast.Call) for part in free_names(node)
-        }
-        for variable in sorted(free_names(size.term) - measured):
+        for variable in _outside_calls(size.term):
             parameter = loop.to_do.renamed.get(variable, variable)
             if size.kind and getattr(declared.get(parameter), "kind", None) != size.kind:
                 yield f"{parameter} is {_NOUNS[size.kind]}."

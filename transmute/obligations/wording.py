@@ -89,6 +89,12 @@ def _said(setting: Setting, finding: found.Finding) -> _Said:
         case found.NoInvariant():
             message = "no invariant: none was found that explains the answer"
             return _Said("no-invariant", "note", None, message, _STATE_ONE)
+        case found.UnexplainedStack("calls to do"):
+            why = "the calls on the stack have effects, or results that no short formula joins"
+            return _Said("no-invariant", "note", None, f"no invariant: {why}")
+        case found.UnexplainedStack():
+            why = "no short formula says what the unfinished calls on the stack stand for"
+            return _Said("no-invariant", "note", None, f"no invariant: {why}")
         case found.NoInvariantFor(promise):
             message = "the postcondition is not proved: no invariant was found that gives it"
             return _Said("not-proved", "note", promise, message, _STATE_ONE)

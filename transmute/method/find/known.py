@@ -8,7 +8,7 @@ from transmute.facts.flow import Block, blocks_of, falls_through
 from transmute.facts.negation import negate, negated
 from transmute.method.find.lift import head_of
 from transmute.source.scopes import all_nodes, bindings_in
-from transmute.source.syntax import COMPREHENSIONS, children, conjuncts, free_names
+from transmute.source.syntax import COMPREHENSIONS, children, conjuncts, free_names, name
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,12 @@ class Known:
         known = Known(self.truths, (*self.evaluated, *(surely_evaluated(head) if head else ())))
         if isinstance(statement, ast.If) and falls_through(statement.body) != falls_through(statement.orelse):
             known = self.given(statement.test, falls_through(statement.body))
-        return known.forgetting({*bindings_in([statement])})
+        known = known.forgetting({*bindings_in([statement])})
+        match statement:
+            case ast.Assign([ast.Name(variable)], value) if has_items(value):
+                is_something = ast.Compare(name(variable), [ast.IsNot()], [ast.Constant(None)])
+                return Known((*known.truths, name(variable), is_something), known.evaluated)
+        return known
 
     def forgetting(self, variables: set[str]) -> "Known":
         truths, evaluated = (
@@ -46,6 +51,16 @@ class Known:
             for group in (self.truths, self.evaluated)
         )
         return Known(truths, evaluated)
+
+
+def has_items(value: ast.expr) -> bool:
+    """Whether it is evidently a list or a tuple that is not empty."""
+    match value:
+        case ast.List(items) | ast.Tuple(items):
+            return any(not isinstance(item, ast.Starred) for item in items)
+        case ast.BinOp(left, ast.Add(), right):
+            return has_items(left) or has_items(right)
+    return False
 
 
 def known_at(block: Block, wanted: ast.AST, known: Known | None = None) -> Known:

@@ -35,7 +35,7 @@ from transmute.method.stack.place_names import name_places
 from transmute.method.stack.places import Cutter, Keep, Onward, Place, place_gone_to, reads_of
 from transmute.method.state.registerize import Registerizer
 from transmute.method.state.rounds import unbinding
-from transmute.source.remarks import noted
+from transmute.source.remarks import noted, remark
 from transmute.source.scopes import bindings_in, declarations
 from transmute.source.syntax import assign, changed, name, parameters
 
@@ -71,8 +71,12 @@ class _Layout:
         )
         assigned = bindings_in([*cut.start, *(one for place in cut.places for one in place.body)])
         given = frozenset({*parameters(function), *walked.changing})
-        own = [*walked.changing, *(key for key in assigned if key not in given)]
-        own = [key for key in own if key not in (walked.result, *walked.shared, *declarations(function))]
+        own = [*walked.changing, *(key for key in assigned if key not in given), *cut.iterators]
+        own = [
+            key
+            for key in dict.fromkeys(own)
+            if key not in (walked.result, *walked.shared, *declarations(function))
+        ]
         cut.find_saved(own)
         self._frame = [key for key in own if any(key in place.saved for place in cut.places)]
         self._stale = sorted(reads_of(cut.start, given) & {*own})
@@ -90,11 +94,15 @@ class _Layout:
         start = rewrite(start, self._without_value) if self._walk.result is None else start
         down = without_returns(start, self._walk.result, self._context.new_name)
         making = assign(self._store, ast.List([], ast.Load()))
-        entry = ", ".join([*filter(None, [self._tag]), *self._frame])
-        block: Block = [noted(making, f"The calls that are not finished, each as: {entry}")]
+        block: Block = [noted(making, self._contents())]
         if sentinel := self._cut.sentinel:
             block.append(assign(sentinel, ast.Call(self._context.builtin("object"), [], [])))
         return [*block, ast.While(ast.Constant(True), self._walk.spelled(self._round(down)), [], lineno=0)]
+
+    def _contents(self) -> str:
+        if not self._tag and self._cut.places[0].item and not self._frame[1:]:
+            return "For each call that is not finished, an iterator over the items that it has left."
+        return f"For each call that is not finished: {', '.join([*filter(None, [self._tag]), *self._frame])}."
 
     @staticmethod
     def _without_value(statement: ast.stmt) -> Block | None:
@@ -127,7 +135,10 @@ class _Layout:
             others = [place for place in self._cut.places if place is not main]
             if all(preludes := [self._as_prelude(place, main) for place in others]):
                 return [*self._chain(list(zip(others, preludes, strict=True)), []), *self._resumed(main.body)]
-        return self._chain([(one, self._resumed(one.body)) for one in earlier], self._resumed(last.body))
+        named = [remark(f'The place is "{self._names[last]}".')] if earlier else []
+        return self._chain(
+            [(one, self._resumed(one.body)) for one in earlier], [*named, *self._resumed(last.body)]
+        )
 
     def _chain(self, ways: list[tuple[Place, Block]], otherwise: Block) -> Block:
         for place, body in reversed(ways):
@@ -185,7 +196,7 @@ class _Layout:
         def spell(statement: ast.stmt) -> Block | None:
             match statement:
                 case Keep():
-                    return [self._push(statement.place)]
+                    return [ast.copy_location(self._push(statement), statement)]
                 case Onward():
                     return onward()
                 case Jump():
@@ -200,9 +211,11 @@ class _Layout:
 
         return rewrite(block, spell)
 
-    def _push(self, place: Place) -> ast.stmt:
-        values: list[ast.expr] = [
-            name(key) if key in place.saved else ast.Constant(None) for key in self._frame
+    def _push(self, keep: Keep) -> ast.stmt:
+        place = keep.place
+        values = [
+            keep.given.get(key, name(key)) if key in place.saved else ast.Constant(None)
+            for key in self._frame
         ]
         label: list[ast.expr] = [ast.Constant(self._names[place])] if self._tag else []
         return method_call(self._store, "append", packed(label + values))

@@ -14,7 +14,7 @@ from typing import Literal
 from transmute.facts.flow import Block, falls_through, is_none
 from transmute.facts.negation import negate
 from transmute.method.context import Context
-from transmute.method.find.known import Known
+from transmute.method.find.known import Known, has_items
 from transmute.method.find.lift import NotLiftable, is_true_or_false
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.descents import descent
@@ -280,7 +280,7 @@ class Gatherer:
                 tests = ("X", "not X == []", "X != []", "not len(X) == 0", "len(X) > 0", "len(X) != 0")
                 if self._known.holds(*(test.replace("X", text) for test in tests)):
                     return []
-                if isinstance(source, ast.List | ast.Tuple) and self._items_are_plain(source):
+                if has_items(source):
                     return []
                 if isinstance(source, ast.Name | ast.Attribute):
                     failing = noted(
@@ -288,10 +288,6 @@ class Gatherer:
                     )
                     return [ast.If(negate(source), [failing], [])]
         raise NotJoined
-
-    @staticmethod
-    def _items_are_plain(display: ast.List | ast.Tuple) -> bool:
-        return any(not isinstance(item, ast.Starred) for item in display.elts)
 
 
 def _choice(test: ast.expr, one: Block, other: Block) -> Block:

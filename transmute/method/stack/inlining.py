@@ -8,9 +8,10 @@ It moves calls, so it is only for a function that has no effects and raises noth
 
 import ast
 
-from transmute.facts.flow import Block, map_blocks
+from transmute.facts.flow import Block, map_blocks, rewrite
 from transmute.method.find.known import surely_evaluated
 from transmute.method.find.own_calls import OwnCalls
+from transmute.method.stack.entries import method_call
 from transmute.source.scopes import all_nodes, bindings_in, names_used
 from transmute.source.syntax import replace
 
@@ -32,6 +33,25 @@ def with_results_inlined(finder: OwnCalls, body: Block) -> Block:
         return done
 
     return inlined(body)
+
+
+def with_copying_loops_as_extend(body: Block) -> Block:
+    """`for p in found: paths.append(p)` is `paths.extend(found)`."""
+    mentions = [node.id for node in all_nodes(body) if isinstance(node, ast.Name)]
+
+    def extend(statement: ast.stmt) -> Block | None:
+        match statement:
+            case ast.For(
+                ast.Name(item),
+                source,
+                [ast.Expr(ast.Call(ast.Attribute(ast.Name(whole), "append"), [ast.Name(given)], []))],
+                [],
+            ):
+                if item == given and mentions.count(item) == 2:
+                    return [ast.copy_location(method_call(whole, "extend", source), statement)]
+        return None
+
+    return rewrite(body, extend)
 
 
 def _moved(variable: str, value: ast.expr, later: Block) -> Block | None:

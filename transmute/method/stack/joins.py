@@ -11,8 +11,8 @@ from transmute.method.context import Context
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.descents import Descent
 from transmute.method.stack.entries import Piece, as_return
-from transmute.source.scopes import local_names
-from transmute.source.syntax import changed, name, same
+from transmute.source.scopes import bindings_in, local_names
+from transmute.source.syntax import assign, changed, name, parameters, same
 
 
 @dataclass(frozen=True)
@@ -64,21 +64,29 @@ class NotJoined(Exception):
 def without_results(context: Context, body: Block, constant: set[str]) -> Joined:
     """For a body whose every call returns the same: None, or a shared value."""
     body = with_tail_calls_dropped(body)
-    values = [
-        one.value or ast.Constant(None)
-        for one in walk(body)
-        if isinstance(one, ast.Return) and not is_tail(one)
-    ]
+    returns, kept = [one for one in walk(body) if isinstance(one, ast.Return)], None
+    values = [one.value or ast.Constant(None) for one in returns if not is_tail(one)]
     answer = values[0] if values else ast.Constant(None)
     match answer:
         case ast.Name(variable):
             is_outer = variable not in local_names(context.definition.node)
             is_shared = (is_outer or variable in constant) and context.effects.is_steady(variable)
+            # With no tail call, only the first call's value is ever seen.
+            is_given = variable in parameters(context.definition.node) and variable not in bindings_in(body)
+            if (
+                is_given
+                and not is_shared
+                and context.effects.is_steady(variable)
+                and not any(map(is_tail, returns))
+            ):
+                is_shared, kept = True, context.new_name(f"first_{variable}")
         case _:
             is_shared = isinstance(answer, ast.Constant)
     if not is_shared or not all(same(value, answer) for value in values) or uses_results(body):
         raise NotJoined
     body = rewrite(body, lambda one: [changed(one, value=None)] if isinstance(one, ast.Return) else None)
+    if kept:
+        return Joined(body, name(kept), [assign(kept, answer)])
     return Joined(body, None if is_none(answer) else answer)
 
 

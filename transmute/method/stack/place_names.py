@@ -25,12 +25,14 @@ def name_places(places: Sequence[Place], result: str) -> dict[Place, str]:
 
 def _purpose(place: Place, result: str) -> str | None:
     """None for a place that goes straight to a call which has nothing to be named for."""
-    steps = [one for one in place.body if not isinstance(one, Keep) and not _only_takes(one, result)]
+    steps = [
+        one for one in place.body if not isinstance(one, Keep | ast.Pass) and not _only_takes(one, result)
+    ]
     calls = [one for one in steps if isinstance(one, Descent)]
     if calls and all(isinstance(one, ast.Assign) and _sets_names(one) for one in steps[:-1]):
         field = field_passed(calls[0].value)
         return field and f"{field} call"
-    match steps[0]:
+    match steps[0] if steps else None:
         case ast.Expr(ast.Call(called)):
             return _word_for(called)
         case ast.Expr(ast.Yield() | ast.YieldFrom()):

@@ -9,7 +9,7 @@ just the variables that are read from there on.
 """
 
 import ast
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from transmute.facts.flow import (
@@ -49,6 +49,8 @@ class Keep(ast.stmt):
 
     _fields = ()
     place: Place
+    # The values of those of the frame's variables that get theirs only here.
+    given: Mapping[str, ast.expr]
 
 
 class Onward(Jump):
@@ -64,12 +66,12 @@ class _Enclosing:
 
 
 def going_to(place: Place) -> Block:
-    return [changed(Keep(), place=place), Onward()]
+    return [changed(Keep(), place=place, given={}), Onward()]
 
 
 def place_gone_to(block: Block) -> Place | None:
     match block:
-        case [Keep() as keep, Onward()]:
+        case [Keep(given=given) as keep, Onward()] if not given:
             return keep.place
     return None
 
@@ -82,6 +84,7 @@ class Cutter:
         self._context, self._body, self._result, self._valued = context, body, result, valued
         # The name of what `next` gives at the end of a loop's items, if None could be one of them.
         self.sentinel: str | None = None
+        self.iterators: list[str] = []
         self._resumptions: dict[tuple[object, ...], Place] = {}
         self.start = self._block(body, [ast.Return(None)], None)
         self.places: list[Place] = []
@@ -163,13 +166,16 @@ class Cutter:
             head.body = body if is_endless(statement) else [choice]
             return going_to(head)
         remaining = self._context.new_name("remaining", "others")
+        self.iterators.append(remaining)
         item, unpacking = self._item_of(statement)
         end = self._end_of(statement.iter)
         taking = assign(item, ast.Call(self._context.builtin("next"), [name(remaining), end], []))
         head.item = item
         head.body = [taking, ast.If(ast.Compare(name(item), [ast.Is()], [end]), ending, unpacking + body)]
-        starting = assign(remaining, ast.Call(self._context.builtin("iter"), [statement.iter], []))
-        return [_at_header(starting, statement), *going_to(head)]
+        items = ast.Call(self._context.builtin("iter"), [statement.iter], [])
+        if any(isinstance(node, ast.NamedExpr) for node in ast.walk(items)):
+            return [_at_header(assign(remaining, items), statement), *going_to(head)]
+        return [_at_header(changed(Keep(), place=head, given={remaining: items}), statement), Onward()]
 
     def _item_of(self, loop: ast.For) -> tuple[str, Block]:
         """The loop's own variable takes the mark of the end only if nothing can read it then."""
@@ -204,7 +210,8 @@ def reads_of(block: Block, assigned: frozenset[str] = frozenset()) -> set[str]:
     def as_reads(statement: ast.stmt) -> Block | None:
         if not isinstance(statement, Keep):
             return None
-        return [ast.Expr(ast.Tuple([name(variable) for variable in statement.place.saved], ast.Load()))]
+        values = [name(variable) for variable in statement.place.saved - statement.given.keys()]
+        return [ast.Expr(ast.Tuple([*values, *statement.given.values()], ast.Load()))]
 
     return read_before_assigned(rewrite(block, as_reads), assigned)
 
@@ -217,7 +224,9 @@ def _at_header(statement: ast.stmt, loop: ast.For) -> ast.stmt:
 
 def _shared(block: Block, *, may_copy: bool = True) -> Block:
     is_short = len(block) <= _MOST_COPIED and not any(any(blocks_of(one)) for one in block)
-    if place_gone_to(block) or (may_copy and is_short and not holds(block, Descent)):
+    if place_gone_to(block) or (
+        may_copy and is_short and not holds(block, Descent) and not holds(block, Keep)
+    ):
         return block
     return going_to(Place(block))
 
@@ -225,7 +234,7 @@ def _shared(block: Block, *, may_copy: bool = True) -> Block:
 def _with_frame_first(choice: ast.If) -> Block:
     """A frame that both branches begin by pushing is pushed ahead of the test."""
     match choice.body[0], choice.orelse[0]:
-        case Keep() as one, Keep() as other if one.place is other.place:
+        case Keep() as one, Keep() as other if one.place is other.place and not (one.given or other.given):
             if not any(isinstance(node, ast.NamedExpr) for node in ast.walk(choice.test)):
                 return [one, changed(choice, body=choice.body[1:], orelse=choice.orelse[1:])]
     return [choice]

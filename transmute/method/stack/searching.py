@@ -14,7 +14,7 @@ from functools import cached_property, reduce
 from transmute.facts.flow import Block, blocks_of, falls_through, holds, map_blocks, rewrite, walk
 from transmute.facts.negation import negate
 from transmute.method.context import Context
-from transmute.method.find.known import Known
+from transmute.method.find.known import Known, has_items
 from transmute.method.find.lift import is_true_or_false
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.descents import Descent, descents_in
@@ -276,12 +276,15 @@ class _Search:
 
     def _is_find(self, value: ast.expr, known: Known) -> bool | None:
         """None where only a run can tell."""
-        if isinstance(value, ast.Name) and known.holds(
-            ast.unparse(substitute(self._wanted, {_RESULT: value}))
+        stays_so = self._is_pure or _spelling(self._wanted) == "_ is not None"
+        if (
+            stays_so
+            and isinstance(value, ast.Name)
+            and known.holds(ast.unparse(substitute(self._wanted, {_RESULT: value})))
         ):
             return True
         literal = _literal(value)
-        is_filled = any(not isinstance(item, ast.Starred) for item in getattr(value, "elts", ()))
+        is_filled = has_items(value)
         is_object = isinstance(value, ast.Name) and bool(known.has_field_of(value))
         match self._wanted:
             case ast.Compare(_, [sign], [other]):

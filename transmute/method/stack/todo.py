@@ -30,7 +30,7 @@ from transmute.facts.flow import (
 from transmute.facts.negation import ORDERINGS
 from transmute.facts.types import SEQUENCES
 from transmute.method.context import Context
-from transmute.method.find.known import Known
+from transmute.method.find.known import Known, surely_evaluated
 from transmute.method.find.list_fields import is_list_field
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.loop.control import as_loop_body
@@ -43,8 +43,8 @@ from transmute.method.stack.joins import Joined
 from transmute.method.state.registerize import bind
 from transmute.method.state.rounds import stale_locals
 from transmute.source.scopes import all_nodes, bindings_in, can_rename, identifiers, names_used
-from transmute.source.syntax import assign, changed, name, parameters, replace, same, substitute
-from transmute.terms.nodes import backwards
+from transmute.source.syntax import assign, changed, conjuncts, name, parameters, replace, same, substitute
+from transmute.terms.nodes import backwards, number_of
 
 
 class MustWait(Exception):
@@ -121,7 +121,8 @@ class _Pusher:
             return [ast.copy_location(ast.For(unpacking([part]), given[parameter], [each], []), statement)]
 
         going_on = [one for one in outside_loops(body) if isinstance(one, ast.Continue)]
-        part, body = context.new_name("part"), as_loop_body(rewrite(body, item_by_item), context.new_name)
+        part = context.new_name("part")
+        body = as_loop_body(rewrite(body, item_by_item), context.new_name)
         self._joined = dataclasses.replace(self._joined, body=body)
         pushing = self._joined.spelled(self._pushing(body, Known(), is_late=False))
         first = backwards(ast.Call(context.builtin("list"), [name(source)], []))
@@ -137,13 +138,13 @@ class _Pusher:
         return ToDo(store, assign(store, first), loop, entry, guesses, not self._foresight.writes)
 
     def _as_round(self, body: Block) -> Block:
-        """The opening base cases end in `continue`, where turning one round would cost its comment or its sense."""
+        """The base cases end in `continue`, if negating one would cost its comment or its plainness."""
         guards = list(takewhile(lambda one: not holds([one], Descent), body))
         loops = [one for one in walk(guards) if isinstance(one, ast.For | ast.While)]
         is_awkward = any(
             isinstance(one, ast.If)
             and isinstance(one.body[0], ast.Return)
-            and (has_comment(self._context, one.body[0]) or _orders(self._context, one.test))
+            and (has_comment(self._context, one.body[0]) or _is_awkward(self._context, one.test))
             for one in walk(guards)
         )
         going_on = {*walk(guards)} - {*walk(loops)} if is_awkward else set()
@@ -179,9 +180,9 @@ class _Pusher:
             or "super" in identifiers(body)
         ):
             return {}
-        has_fields = any(
-            isinstance(one, ast.Attribute) and same(one.value, name(first)) for one in all_nodes(body)
-        )
+        methods = {one.func for one in all_nodes(body) if isinstance(one, ast.Call)}
+        fields = (one for one in all_nodes(body) if isinstance(one, ast.Attribute) and one not in methods)
+        has_fields = is_receiver or any(same(one.value, name(first)) for one in fields)
         is_number = self._context.kinds.seems_number(name(first))
         choices = ("k", "m") if is_number else ("node", "current") if has_fields else ("current", "item")
         return {first: self._context.new_name(*choices)}
@@ -278,6 +279,9 @@ class _Pusher:
         match body:
             case [Descent() as only]:
                 inside = inside.after(only).forgetting(assigned)
+                if _holds_only_ints(source):  # Then `r + dr` fails for every item, or for none.
+                    steps = (node for node in surely_evaluated(only.value) if _is_step(node, assigned))
+                    inside = Known(inside.truths, (*inside.evaluated, *steps))
         if not self._may_list(loop) or not foresight.allows(body, inside):
             raise MustWait
         pushes = self._pushing(body, inside, is_late=True)
@@ -338,15 +342,30 @@ class _Pusher:
             or (
                 isinstance(node, ast.Call)
                 and not self._finder.is_call(node)
+                and getattr(node.func, "attr", "") not in ("items", "values")
                 and names_used([node.func]) - {"isinstance", "len", "type"}
             )
         )
         return self._joined.commutes and not self._foresight.must_not_raise and not any(risky)
 
 
-def _orders(context: Context, test: ast.expr) -> bool:
-    """Whether the test has a comparison whose opposite could only be written with `not`."""
-    return any(
+def _holds_only_ints(source: ast.expr) -> bool:
+    return isinstance(source, ast.List | ast.Tuple) and all(
+        number_of(item) is not None or (isinstance(item, ast.Tuple) and _holds_only_ints(item))
+        for item in source.elts
+    )
+
+
+def _is_step(value: ast.expr, offsets: set[str]) -> bool:
+    match value:
+        case ast.BinOp(ast.Name(base), ast.Add() | ast.Sub(), ast.Name(offset)):
+            return base not in offsets and offset in offsets
+    return False
+
+
+def _is_awkward(context: Context, test: ast.expr) -> bool:
+    """Whether the test has a comparison whose opposite needs a `not`, or is several tests at once."""
+    return len(conjuncts(test)) > 1 or any(
         isinstance(node, ast.Compare)
         and isinstance(node.ops[0], ORDERINGS)
         and not all(map(context.kinds.is_int, (node.left, *node.comparators)))

@@ -20,7 +20,7 @@ from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.disturbance import writes_of
 from transmute.method.stack.entries import Piece, method_call
 from transmute.method.stack.gathering import JOININGS, Gatherer, Joining
-from transmute.method.stack.inlining import with_results_inlined
+from transmute.method.stack.inlining import with_copying_loops_as_extend, with_results_inlined
 from transmute.method.stack.joins import Joined, Meaning, NotJoined, first_call_guards, in_claim, top_first
 from transmute.source.scopes import all_nodes, bindings_in, names_used
 from transmute.source.syntax import assign, name, term
@@ -32,6 +32,7 @@ _WORDS = {"str": "a string", "list": "a list", "tuple": "a tuple"}
 
 def as_total(context: Context, finder: OwnCalls, body: Block) -> Joined:
     """`body` is as written, and no way through it falls off its end. Raises NotJoined."""
+    body = with_copying_loops_as_extend(body)
     raises = any(isinstance(one, ast.Raise | ast.Assert) for one in walk(body))
     may_move = not raises and not writes_of(context, finder, body)
     for version in (body, with_results_inlined(finder, body))[: 1 + may_move]:

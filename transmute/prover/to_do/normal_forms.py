@@ -2,7 +2,7 @@
 
     1 + sum(f(c) for c in t.kids)      is      1,  each item of t.kids: f(item)
 
-An `Each` is read for one item, of which nothing is known. So two that agree in every case agree on every item.
+An `Each` is read for one item, of which nothing is known. What holds of it holds of every item.
 """
 
 import ast
@@ -16,7 +16,7 @@ from transmute.prover.questions import UnmodelledError
 from transmute.prover.to_do.one_term import AFTER, FIRST, FOLD, ONWARD, RAISES, returned_by, unpacked
 from transmute.prover.to_do.tests_taken import Outcomes
 from transmute.source.syntax import changed, free_names, name, parameters, substitute
-from transmute.terms.nodes import call, called, key, reversal_of
+from transmute.terms.nodes import called, key, reversal_of
 
 _OPERATORS = {"sum": ast.Add, "product": ast.Mult, "sequence": ast.Add}
 _NEUTRAL = {"sum": 0, "product": 1, "sequence": ""}
@@ -220,10 +220,12 @@ class Normaliser:
                 return self._scan(
                     steps, lambda value: None if key(value) == ONWARD else value, otherwise, then
                 )
-            case _, "next", [ast.GeneratorExp(item, [clause]), otherwise] if _recurses(item):
-                step = ast.IfExp(ast.BoolOp(ast.And(), [*clause.ifs, ast.Constant(True)]), item, name(ONWARD))
-                return self._evaluated(
-                    call(FIRST, ast.GeneratorExp(step, [changed(clause, ifs=[])]), otherwise), then
+            case _, "next", [ast.GeneratorExp(item, [clause]), otherwise] if self._is_wanted(
+                item, clause.ifs
+            ):
+                tries = ast.GeneratorExp(item, [changed(clause, ifs=[])])
+                return self._scan(
+                    tries, lambda value: value if self._is_find(value) else None, otherwise, then
                 )
             case _, word, _ if word.startswith(RECURSION):
                 return then(self._result_of(to_unfold(term, 0)))
@@ -253,14 +255,20 @@ class Normaliser:
 
     def _result_of(self, made: ast.expr) -> ast.expr:
         """By induction, a deeper call gives a find or else the one value that stands for none."""
-        miss, wanted = self._claim.miss, self._claim.wanted
-        assert miss is not None
-        if wanted is None:
+        assert self._claim.miss is not None
+        if self._claim.wanted is None:
             return ast.Constant(self._outcomes.truth(made))
-        return made if self._passes(substitute(wanted, {"_": made})) else miss
+        return made if self._is_find(made) else self._claim.miss
 
-    def _passes(self, test: ast.expr) -> bool:
-        return not self._truth(test.operand) if isinstance(test, ast.UnaryOp) else self._truth(test)
+    def _is_wanted(self, value: ast.expr, tests: list[ast.expr]) -> bool:
+        wanted = self._claim.wanted
+        return bool(wanted and [*map(key, tests)] == [key(substitute(wanted, {"_": value}))])
+
+    def _is_find(self, value: ast.expr) -> bool:
+        assert self._claim.wanted is not None
+        test = substitute(self._claim.wanted, {"_": value})
+        is_negated = isinstance(self._claim.wanted, ast.UnaryOp)
+        return not self._truth(value) if is_negated else self._truth(test)
 
     def _as_answer(self, value: ast.expr) -> ast.expr:
         if self._claim.wanted is None:

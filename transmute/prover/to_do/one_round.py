@@ -16,7 +16,7 @@ from transmute.prover.questions import UnmodelledError
 from transmute.prover.to_do.normal_forms import Each, Normaliser, Pieces, Raises, text_of, to_unfold
 from transmute.prover.to_do.one_term import Values, returned_by
 from transmute.prover.to_do.tests_taken import Outcomes, in_every_case
-from transmute.source.scopes import owner_of
+from transmute.source.scopes import bindings_in, owner_of
 from transmute.source.syntax import changed, name, parameters, replace, substitute
 from transmute.terms.nodes import call, key
 
@@ -68,6 +68,11 @@ class RoundProver:
         empty = {self._store: ast.List([], ast.Load())}
         whole = to_unfold(substitute(self._claim.whole, empty), 1)
         return self._are_equal(whole, returned_by(self._after, empty))
+
+    @property
+    def starts_as_called(self) -> bool:
+        """Whether the first entry holds the arguments as they came."""
+        return not bindings_in(self._before).keys() & {*parameters(self._claim.recursion)}
 
     def pushes(self) -> list[Push]:
         """Those of every case. A round that returns pushes nothing."""

@@ -90,7 +90,7 @@ class _Reader:
                     break
                 case ast.Assert(test):
                     return self.block([ast.If(test, [], [ast.Raise()]), *rest], values, at_end)
-                case ast.If(ast.NamedExpr() as named) | ast.If(ast.Compare(ast.NamedExpr() as named)):
+                case ast.If(test) if named := _named_first(test):
                     testing = replace(statement, {named: name(named.target.id)})
                     return self.block([assign(named.target.id, named.value), testing, *rest], values, at_end)
                 case ast.If(test, body, orelse):
@@ -132,6 +132,13 @@ class _Reader:
         step = self.block(loop.body, {**inside, **unpacked(loop.target, name(item))}, at_end)
         clause = ast.comprehension(ast.Name(item, ast.Store()), _read(loop.iter, values), [], 0)
         return ast.GeneratorExp(step, [clause])
+
+
+def _named_first(test: ast.expr) -> ast.NamedExpr | None:
+    match test:
+        case ast.UnaryOp(_, first) | ast.Compare(first) | ast.BoolOp(_, [first, *_]):
+            return _named_first(first)
+    return test if isinstance(test, ast.NamedExpr) else None
 
 
 def _carried(loop: ast.For) -> set[str]:

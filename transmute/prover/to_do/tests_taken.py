@@ -33,6 +33,10 @@ class Outcomes:
                 return bool(constant)
             case ast.List(items) | ast.Tuple(items) if not any(isinstance(one, ast.Starred) for one in items):
                 return bool(items)
+            case ast.BinOp(_, ast.Add(), ast.List([ast.Name() | ast.Attribute(), *_])):
+                return True
+            case ast.Compare(ast.BinOp(_, ast.Add(), ast.List()), [ast.Is()], [ast.Constant()]):
+                return False
             case ast.Compare(left, [ast.IsNot() | ast.NotIn() as sign], _):
                 return not self.truth(changed(value, ops=[OPPOSITES[type(sign)]()]))
             case ast.Compare(ast.Constant(one), [ast.Is()], [ast.Constant(None | True | False as other)]):
