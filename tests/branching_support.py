@@ -78,6 +78,8 @@ _KINDS = {
             "for i in range(2):\n    for kid in {source}:\n        if {test}:\n            {inner}",
             "i = 0\nwhile i < len(t.kids):\n    kid = t.kids[i]\n    {inner}\n    i += 1",
             "[{inner} for kid in {source}]",
+            "for d in (1, -1):\n    f(t.left, n + d, seen)",
+            "{call}\n{call}\nreturn t",
             "match {number} % 3:\n    case 0:\n        {call}\n    case 1:\n        return\n{call}",
         ],
     ),
@@ -174,6 +176,8 @@ _KINDS = {
             "if {test}:\n    return [n]\nfor kid in {source}:\n    if (a := {inner}) is not None:\n"
             "        return a + [n]",
             "if {test}:\n    return {piece}\nif t.left and (a := {call}):\n    return a\nreturn {call}",
+            "seen = seen + [t.key]\nif {test}:\n    return seen\nfor kid in t.kids:\n"
+            "    if kid.key not in seen:\n        a = {inner}\n        if a:\n            return a",
             "a = {call}\nif a is None:\n    a = {call}\nreturn {piece} if {test} else a",
         ],
     ),

@@ -8,7 +8,7 @@ from transmute.facts.flow import Block, blocks_of, falls_through
 from transmute.facts.negation import negate, negated
 from transmute.method.find.lift import head_of
 from transmute.source.scopes import all_nodes, bindings_in
-from transmute.source.syntax import COMPREHENSIONS, children, conjuncts, free_names, name
+from transmute.source.syntax import COMPREHENSIONS, children, conjuncts, free_names, term
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class Known:
         known = known.forgetting({*bindings_in([statement])})
         match statement:
             case ast.Assign([ast.Name(variable)], value) if has_items(value):
-                is_something = ast.Compare(name(variable), [ast.IsNot()], [ast.Constant(None)])
-                return Known((*known.truths, name(variable), is_something), known.evaluated)
+                tests = (variable, f"{variable} is not None", f"isinstance({variable}, (list, tuple))")
+                return Known((*known.truths, *map(term, tests)), known.evaluated)
         return known
 
     def forgetting(self, variables: set[str]) -> "Known":

@@ -123,6 +123,11 @@ class Foresight:
                 return any(self._goes_with(field, other) for other in known.has_field_of(owner))
             case ast.Compare(left, [ast.Is() | ast.IsNot() | ast.Eq() | ast.NotEq()], [right]):
                 return all_safe(left, right)
+            case ast.Compare(left, [ast.In() | ast.NotIn()], [ast.Name(items) as right]):
+                is_list = kinds.kind(right) in ("list", "tuple") or known.holds(
+                    f"isinstance({items}, (list, tuple))"
+                )
+                return is_list and all_safe(left)
             case ast.Compare(left, [sign], [right]) if isinstance(sign, ORDERINGS):
                 return all_safe(left, right) and (
                     is_like_one or (kinds.seems_number(left) and kinds.seems_number(right))

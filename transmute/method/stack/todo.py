@@ -30,7 +30,7 @@ from transmute.facts.flow import (
 from transmute.facts.negation import ORDERINGS
 from transmute.facts.types import SEQUENCES
 from transmute.method.context import Context
-from transmute.method.find.known import Known, surely_evaluated
+from transmute.method.find.known import Known
 from transmute.method.find.list_fields import is_list_field
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.loop.control import as_loop_body
@@ -275,14 +275,18 @@ class _Pusher:
         ):
             raise MustWait
         # The first item's call has evaluated whatever does not depend on the item.
-        inside = known.after(loop)
+        inside, judged = known.after(loop), body
         match body:
             case [Descent() as only]:
-                inside = inside.after(only).forgetting(assigned)
                 if _holds_only_ints(source):  # Then `r + dr` fails for every item, or for none.
-                    steps = (node for node in surely_evaluated(only.value) if _is_step(node, assigned))
-                    inside = Known(inside.truths, (*inside.evaluated, *steps))
-        if not self._may_list(loop) or not foresight.allows(body, inside):
+                    steps = (
+                        node
+                        for node in ast.walk(only)
+                        if isinstance(node, ast.BinOp) and _is_step(node, assigned)
+                    )
+                    only = replace(only, {step.right: ast.Constant(1) for step in steps})
+                inside, judged = inside.after(only).forgetting(assigned), [only]
+        if not self._may_list(loop) or not foresight.allows(judged, inside):
             raise MustWait
         pushes = self._pushing(body, inside, is_late=True)
         if self._is_sequence(source, known):
