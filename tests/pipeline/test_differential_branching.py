@@ -25,7 +25,7 @@ def watch(t, n):
         value = [say(item) for item in value] if hasattr(value, "__next__") else value
     except Exception as error:
         value = type(error)
-    return value, value is seen, seen, total, fields(t)
+    return getattr(value, "key", value), value is seen, seen, total, fields(t)
 """
 CALLS = "[" + ", ".join(f"watch({tree}, {n})" for tree in TREES for n in (0, 3)) + "]"
 
