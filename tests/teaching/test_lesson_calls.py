@@ -6,7 +6,10 @@ import math
 import pytest
 from demo_support import EVENS, REVERSE, SEARCH, TREE, lessons_of, subjects_of
 
+from transmute.model import Options
+from transmute.teaching.demo.lesson import lesson_of
 from transmute.teaching.lesson_calls import Example, examples_of
+from transmute.teaching.subject import gather
 
 GCD = "def gcd(a, b):\n    return a if b == 0 else gcd(b, a % b)\n"
 HALF_OPEN = SEARCH.replace("low > high", "low >= high").replace("mid - 1", "mid").replace("target", "wanted")
@@ -83,6 +86,14 @@ def test_one_update_makes_no_question_and_mid_stands_beside_its_bounds():
     assert found.columns == ("low", "high", "mid")
     assert [cells for _, cells in found.rows] == [("0", "6", "3"), ("4", "6", "5"), ("4", "4", "4")]
     assert (absent.rows[-1][1], absent.ending) == (("2", "1", ""), "returns -1")
+
+
+def test_a_stack_of_frames_is_traced_too():
+    source = "def depth(x):\n    if not isinstance(x, list):\n        return 0\n"
+    source += "    return 1 + max([depth(one) for one in x], default=0)\n"
+    [subject] = gather(source, Options(stack=True), "")[1]
+    run = lesson_of(subject, ["depth([1, [2]])"]).runs[0]
+    assert (run.ending, subject.stack in run.columns) == ("returns 2", True)
 
 
 def test_the_stack_is_traced_on_a_tree_that_branches():

@@ -17,7 +17,7 @@ from transmute.method.draft import STACK_ROUTES
 from transmute.model import Scope
 from transmute.running.evaluator import Outcome, shown
 from transmute.running.sampling import calls_of
-from transmute.running.traces import MOST_UNFINISHED, TRACE_STEPS, Trace
+from transmute.running.traces import TRACE_STEPS, Trace
 from transmute.source.syntax import changed, free_names, map_children, module_of, substitute, term
 from transmute.teaching.lesson_traces import MOST_ROWS, follow, longest_part, state_of
 from transmute.teaching.prose import LONGEST_VALUE
@@ -28,6 +28,7 @@ Origin = Literal["author", "textbook", "sample"]
 
 _GOOD_ROUNDS, _AUTHORS_ROUNDS = range(3, 7), range(2, 13)
 _MOST_WRITTEN, _MOST_MADE_UP = 12, 120
+_STEPS_FOR_EACH_ORIGIN = 6 * TRACE_STEPS
 _GUESSABLE = frozenset({"0", "1", "-1", "False", "''", "[]", "()"})
 
 
@@ -74,11 +75,11 @@ def examples_of(subject: Subject, neighbours: Sequence[Subject] = ()) -> list[Ex
         return within_reach(subject, follow(subject.loop, call, TRACE_STEPS, noted))
 
     def tried(calls: Iterable[str], origin: Origin) -> Iterator[Example]:
-        unfinished = 0
+        steps = 0
         for call in calls:
             yield _example(subject, run(call), origin)
-            unfinished += not run(call).outcome.answered
-            if unfinished >= MOST_UNFINISHED * (3 if origin == "textbook" else 1):
+            steps += run(call).outcome.steps or TRACE_STEPS // (1 if run(call).outcome.out_of_steps else 10)
+            if steps > _STEPS_FOR_EACH_ORIGIN:
                 return
 
     written = tried(islice(_written(subject), _MOST_WRITTEN), "author")
@@ -92,7 +93,10 @@ def examples_of(subject: Subject, neighbours: Sequence[Subject] = ()) -> list[Ex
     samples = list(tried(short if may_shorten else calls, "sample"))
     working = [one for one in (*samples, *found) if one.run.outcome.kind == "returned" and one.rounds]
     best = max(working, key=lambda one: min(one.rounds, 2), default=None)
-    if pattern := best.call if best else next((_on_a_list(one.call) for one in samples), None):
+    patterns = [best.call] if best else []
+    if samples and not (best and best.rounds > 1):
+        patterns.append(_on_a_list(samples[0].call))
+    for pattern in patterns:
         made_up = tried(islice(textbook_calls(subject, pattern, run), _MOST_MADE_UP), "textbook")
         found += (one for one in made_up if one.run.outcome.kind == "returned")
     first: dict[str, Example] = {}
@@ -125,7 +129,7 @@ def _without_last_nones(node: Any, *, is_argument: bool = True) -> Any:
 
 
 def _on_a_list(call: str) -> str:
-    """Where a type is unknown and no sample works, a list is the likeliest thing to have been meant."""
+    """Where a type is unknown and no sample gets far, a list is the likeliest thing to have been meant."""
     node = term(call)
     return ast.unparse(changed(node, args=[term("[1]"), *getattr(node, "args", [])[1:]]))
 

@@ -6,7 +6,7 @@ The draft of a loop makes each call's updates all at once, so its states are tho
 import ast
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 from transmute.facts.flow import read_before_assigned, walk
 from transmute.facts.names import names_read
@@ -16,7 +16,7 @@ from transmute.running.evaluator import Frame, Outcome, shown
 from transmute.running.evaluator.values import Record
 from transmute.running.traces import Trace, trace
 from transmute.source.scopes import bindings_in
-from transmute.teaching.prose import cut
+from transmute.teaching.prose import WIDEST_CELL, cut
 
 MOST_STATES = 200
 # A table of eight rows still fits on a slide.
@@ -60,7 +60,9 @@ def _assignments(loop: Loop) -> Iterator[tuple[ast.stmt, set[str]]]:
 
 
 def locals_of(plan: Plan) -> tuple[str, ...]:
-    """The variables that a round sets for its own use."""
+    """The variables that a round sets for its own use. In a loop of frames they are mere bookkeeping."""
+    if plan.draft.route == "frames":
+        return ()
     loop = plan.draft.loop
     carried = read_before_assigned([ast.Expr(loop.node.test), *loop.node.body])
     temporaries = bindings_in(one for case in plan.draft.cases for one in case.before)
@@ -100,7 +102,7 @@ def printed_by_round(run: Trace) -> list[str]:
 def cells_of(columns: Sequence[str], run: Trace) -> list[tuple[str, ...]]:
     return [
         tuple(
-            as_lines(printed) if key == PRINTED else cut(_brief(state[key])) if key in state else ""
+            as_lines(printed) if key == PRINTED else _cell(state[key]) if key in state else ""
             for key in columns
         )
         for state, printed in zip(run.states, printed_by_round(run), strict=True)
@@ -113,14 +115,25 @@ def as_lines(printed: str) -> str:
     return "\n".join(lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 2], "⋮", lines[-1]])
 
 
+def _cell(value: object) -> str:
+    """A long list keeps its first item and its last ones, which are the top of a stack."""
+    text = _brief(value)
+    if isinstance(value, list) and len(text) > WIDEST_CELL:
+        items = [_brief(one) for one in value[1:][-WIDEST_CELL:]]
+        for start, skipped in product(([_brief(value[0])], []), range(len(items))):
+            if len(shorter := f"[{', '.join([*start, '…', *items[skipped:]])}]") <= WIDEST_CELL:
+                return shorter
+    return cut(text)
+
+
 def _brief(value: object, depth: int = 3) -> str:
     """A node without the nodes that it leads to, as `Node(4, …)`."""
-    if isinstance(value, Record) and any(map(_holds_records, value.fields.values())):
-        own = (shown(one) for one in value.fields.values() if one is not None and not _holds_records(one))
-        return f"{value.text.partition('(')[0]}({', '.join([*own, '…'])})"
-    if isinstance(value, Record) and None in value.fields.values():
-        own = (shown(one) for one in value.fields.values() if one is not None)
-        return f"{value.text.partition('(')[0]}({', '.join(own)})"
+    if isinstance(value, Record):
+        fields = list(value.fields.values())
+        own = [one for one in fields if one not in (None, []) and not _holds_records(one)]
+        if len(own) < len(fields):
+            parts = [*map(shown, own), *["…"] * any(map(_holds_records, fields))]
+            return f"{value.text.partition('(')[0]}({', '.join(parts)})"
     if depth and isinstance(value, list | tuple) and any(map(_holds_records, value)):
         items = ", ".join(_brief(one, depth - 1) for one in value)
         return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"

@@ -19,10 +19,10 @@ from transmute.report import FileReport, FunctionReport, TransmuteError
 from transmute.running.sampling import Samples
 from transmute.source.document import Document
 from transmute.source.notebook import Cell
-from transmute.source.scopes import identifiers
+from transmute.source.scopes import bindings_in, identifiers
 from transmute.source.script import script_of
 from transmute.source.spelling import Speller
-from transmute.source.syntax import changed, free_names
+from transmute.source.syntax import changed, free_names, parameters, same, term
 from transmute.teaching.versions import Version, in_form, involved
 
 # A list of orders that is cut to two has a right one and a wrong one.
@@ -149,8 +149,17 @@ class Subject:
     @property
     def state(self) -> tuple[str, ...]:
         """The study names the state variables only of a loop that it covers."""
-        is_stack = self.plan.draft.route in STACK_ROUTES
-        return tuple(self.setting.changing or (self.set_up if is_stack else ()))
+        if self.setting.changing or self.plan.draft.route not in STACK_ROUTES:
+            return tuple(self.setting.changing)
+        loop = self.plan.draft.loop
+        assigned = [key for key in parameters(loop.definition.node) if key in bindings_in(loop.node.body)]
+        marks = {key for key, value in self.set_up.items() if same(value, term("object()"))}
+        return (*assigned, *(key for key in self.set_up if key not in {*assigned, *marks}))
+
+    @property
+    def stack(self) -> str | None:
+        """The list of the calls that wait, which is set up last."""
+        return next(reversed(self.set_up), None) if self.plan.draft.route in STACK_ROUTES else None
 
     @property
     def store(self) -> str | None:

@@ -24,7 +24,8 @@ Values = Mapping[str, Any]
 _NUMBERS = (4, 3, 5, 2, 18, 48, 13, 30, 2718, 0, 1)
 # For where one number is divided by another: most pairs of them share a factor.
 _COMPOSITE = (48, 18, 30, 84, 4, 3, 2, 0, 1)
-_WORDS = ("code", "stack", "banana", "racecar", "a to z", "2718", "", "a")
+_WORDS = ("code", "stack", "banana", "racecar", "a to z", "1101", "", "a")
+_BITS = ("1101", "10110", "100", "", "1")
 _MIXED: Sequence[list[int]] = ([3, 8, 5, 4], [7, 2, 9, 4, 6], [4, 7, 4, 4, 2], [3, -1, 4, -5], [], [3])
 _ASCENDING: Sequence[list[int]] = (
     [2, 5, 8, 12, 16, 23, 38],
@@ -94,7 +95,7 @@ class _Maker:
 
     def _like(self, sample: Any) -> Sequence[Any]:
         if isinstance(sample, str):
-            return _WORDS
+            return _BITS if _speaks_of_bits(self._nodes) else _WORDS
         kinds = set(map(type, sample))
         choices: Sequence[Any] = ()
         if kinds == {str}:
@@ -127,7 +128,8 @@ class _Maker:
             alone = _COMPOSITE if any(map(_divides_by_a_variable, self._nodes)) else _NUMBERS
             return list(dict.fromkeys([*found, 3, 2])) if self._sequences else alone
         if isinstance(sample, str):
-            return list(dict.fromkeys([*found[:3], "cone", items[:3] if isinstance(items, str) else "x"]))
+            other = "110" if _speaks_of_bits(self._nodes) else "cone"
+            return list(dict.fromkeys([*found[:3], other, items[:3] if isinstance(items, str) else "x"]))
         is_numbers = all(type(one) is int for one in (*sample, *items))
         return [type(sample)(one + 1 for one in items), items] if is_numbers else [sample]
 
@@ -182,6 +184,12 @@ def _positions(nodes: Sequence[ast.AST]) -> set[str]:
             is_plain = all(isinstance(side, ast.Name) for side in (pair.left, *pair.comparators))
             found |= free_names(pair) if is_plain and free_names(pair) & found else set()
     return found
+
+
+def _speaks_of_bits(nodes: Sequence[ast.AST]) -> bool:
+    texts = {one.value for one in nodes if isinstance(one, ast.Constant) and isinstance(one.value, str)}
+    letters = {one for one in texts if len(one) == 1}
+    return bool(letters) and letters <= {"0", "1"}
 
 
 def _divides_by_a_variable(node: ast.AST) -> bool:

@@ -215,6 +215,7 @@ _BUILTINS: dict[Any, Guard] = {
     map: _lazy(map, calls=True),
     max: _ranking(max),
     min: _ranking(min),
+    object: object,
     pow: _power,
     print: captured_print,
     repr: _as_text(repr),
@@ -230,7 +231,7 @@ _BUILTINS: dict[Any, Guard] = {
 _GUARDS = _MATH | _BUILTINS
 
 BUILTINS: dict[str, Any] = {
-    **{function.__name__: function for function in (*_BUILTINS, object, staticmethod, classmethod, property)},
+    **{function.__name__: function for function in (*_BUILTINS, staticmethod, classmethod, property)},
     **{name: kind for name, kind in vars(builtins).items() if name.endswith("Error")},
     "Exception": Exception,
     "BaseException": BaseException,

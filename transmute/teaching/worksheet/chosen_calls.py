@@ -30,6 +30,8 @@ class Examples:
 def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Subject]) -> Examples:
     found, wanted = examples_of(subject, neighbours), list(runs_of(subject, asked))
     tested = calls_in_tests(subject.document, subject.functions)
+    if tested:  # As the lesson spells them, with the values of a doctest's variables put in.
+        tested += [one.call for one in found if one.origin == "author"]
     samples = [one.call for one in found if one.origin == "sample"]
     spread = [*samples[_TELLING_SAMPLE:][:1], *samples[:: max(len(samples) // 4, 1)]]
     spare = tuple(dict.fromkeys([*tested[:2], *spread]))[:_MOST_SPARE]

@@ -142,6 +142,8 @@ def _result(subject: Subject) -> Iterator[Block]:
         said.append(
             line("{} loop is followed by {}.", "The" if said else "the", Code(subject.spell(after[0])))
         )
+    elif isinstance(loop.node.test, ast.Constant) and not said and not after:
+        said.append(("it comes from the way out that is taken.",))
     elif not said:
         said.append(
             ("the base case follows the loop." if after else "nothing is left to do after the loop.",)

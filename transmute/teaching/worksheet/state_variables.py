@@ -7,7 +7,6 @@ from transmute.claims.attaching import claims_reader
 from transmute.facts.flow import walk
 from transmute.facts.names import names_read
 from transmute.invariants.conditions import present_names
-from transmute.method.draft import STACK_ROUTES
 from transmute.report import Verdict
 from transmute.running.traces import Trace
 from transmute.source.scopes import own_nodes
@@ -108,8 +107,7 @@ def _purpose(subject: Subject, key: str) -> Line:
     )
     if any(getattr(value, "id", None) == key for value in returned):
         parts.append(("becomes the result",))
-    is_stack = subject.plan.draft.route in STACK_ROUTES and key in names_read([loop.test])
-    if is_stack or (subject.plan.draft.route == "pending" and key == subject.store):
+    if key == subject.stack or (subject.plan.draft.route == "pending" and key == subject.store):
         parts.append(("holds the work that waits",))
     claims = conjuncts(subject.study.invariant) if subject.study.invariant else []
     # A claim on several variables is in step 4, and says little of one.
