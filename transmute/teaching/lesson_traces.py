@@ -99,14 +99,9 @@ def printed_by_round(run: Trace) -> list[str]:
     return [after[len(before) :] for before, after in pairwise((*run.printed[:1], *run.printed))]
 
 
-def cells_of(columns: Sequence[str], run: Trace) -> list[tuple[str, ...]]:
-    return [
-        tuple(
-            as_lines(printed) if key == PRINTED else _cell(state[key]) if key in state else ""
-            for key in columns
-        )
-        for state, printed in zip(run.states, printed_by_round(run), strict=True)
-    ]
+def cells_of(columns: Sequence[str], run: Trace, row: int) -> tuple[str, ...]:
+    state, printed = run.states[row], as_lines(printed_by_round(run)[row])
+    return tuple(printed if key == PRINTED else _cell(state[key]) if key in state else "" for key in columns)
 
 
 def as_lines(printed: str) -> str:

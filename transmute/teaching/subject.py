@@ -95,6 +95,9 @@ class Subject:
 
     @cached_property
     def cases(self) -> list[Case]:
+        """The calls whose updates have an order to teach. A loop with a stack has its stack to teach."""
+        if self.plan.draft.route in STACK_ROUTES:
+            return []
         return sorted(self.plan.draft.cases, key=lambda case: case.line)
 
     @cached_property

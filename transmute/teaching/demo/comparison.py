@@ -115,11 +115,19 @@ class OrderComparer:
                 key for key in every if key == self._subject.store and plan.draft.route == "pending"
             )
             columns = tuple(key for key in every if key not in extra)
-            stops = [_stop(part, whole) for part, whole in zip(pair, (recursion, ordered), strict=True)]
-            rows = list(self._rows(columns, extra, pair, stops))
-            parting = next((row.round for row in rows if row.differing), None)
+            differences = list(self._differences(columns, *pair))
+            parting = next((row for row, differing in enumerate(differences) if differing), None)
             remark = f"This call runs the loop more than once. The rows are of run {number}."
-            shown = _worth_showing(rows, parting, len(pair[0].states) - 1)
+            shown = tuple(
+                PairedRow(
+                    row,
+                    _side(columns, pair[0], recursion, row),
+                    _side((*columns, *extra), pair[1], ordered, row),
+                    differing,
+                )
+                for row, differing in enumerate(differences)
+                if _is_worth_showing(row, parting, len(pair[0].states) - 1)
+            )
             tables.append(
                 SideBySide("", columns, shown, parting=parting, remark=remark * (len(pairs) > 1), extra=extra)
             )
@@ -127,28 +135,22 @@ class OrderComparer:
                 return tables[-1]
         return max(tables, key=lambda table: len(table.rows), default=SideBySide(""))
 
-    def _rows(
-        self, columns: Sequence[str], extra: Sequence[str], pair: tuple[Trace, Trace], stops: Sequence[str]
-    ) -> Iterator[PairedRow]:
-        recursion, ordered = pair
-        cells = cells_of(columns, recursion), cells_of((*columns, *extra), ordered)
-        values = [
+    def _differences(
+        self, columns: Sequence[str], recursion: Trace, ordered: Trace
+    ) -> Iterator[tuple[int, ...]]:
+        """For each row, the places of the columns in which the two differ."""
+        values = (
             [{**state, PRINTED: text} for state, text in zip(run.shown, printed_by_round(run), strict=True)]
-            for run in pair
-        ]
-        for number, (one, other) in enumerate(zip_longest(*values)):
+            for run in (recursion, ordered)
+        )
+        for one, other in zip_longest(*values):
             if other is None and ordered.outcome.kind == "gave-up":
                 return  # The loop was not followed this far, which is not to say that it had ended.
-            differing = tuple(
+            yield tuple(
                 index
                 for index, key in enumerate(columns)
                 if not (one and other) or (key not in self._locals and one.get(key) != other.get(key))
             )
-            sides = (
-                side[number] if number < len(side) else stop * (number == len(side))
-                for side, stop in zip(cells, stops, strict=True)
-            )
-            yield PairedRow(number, next(sides), next(sides), differing)
 
 
 def _differ(expected: Outcome, got: Outcome) -> bool:
@@ -156,18 +158,17 @@ def _differ(expected: Outcome, got: Outcome) -> bool:
     return (expected.shown, expected.printed) != (got.shown, got.printed) or leave_other_arguments
 
 
-def _stop(part: Trace, whole: Trace) -> str:
-    """Why a run of the loop has no further row."""
+def _side(columns: Sequence[str], part: Trace, whole: Trace, row: int) -> tuple[str, ...] | str:
+    """The cells of one run of the loop or, in the row after its last, why it has no more."""
+    if row < len(part.tests):
+        return cells_of(columns, part, row)
     raises = whole.outcome.kind == "raised" and part.tests[-1] is whole.tests[-1]
-    return whole.outcome.shown if raises else "has ended"
+    return "" if row > len(part.tests) else whole.outcome.shown if raises else "has ended"
 
 
-def _worth_showing(rows: Sequence[PairedRow], parting: int | None, last: int) -> tuple[PairedRow, ...]:
+def _is_worth_showing(row: int, parting: int | None, last: int) -> bool:
     """The opening rows, those around the parting, and the recursion's last."""
-    wanted = {*range(min(MOST_ROWS, last + 2)), last}
-    if parting is not None:
-        wanted |= {parting - 1, parting}
-    return tuple(row for row in rows if row.round in wanted)
+    return row < min(MOST_ROWS, last + 2) or row == last or parting in (row, row + 1)
 
 
 def _summary(recursion: Trace, ordered: Trace, case: Case, parting: int | None, endings_differ: bool) -> str:

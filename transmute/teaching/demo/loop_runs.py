@@ -32,7 +32,8 @@ def loop_runs(subject: Subject, asked: Sequence[str], examples: Sequence[Example
     for call in on_offer(asked, sorted(working, key=Example.dullness)):
         run = longest_part(follow(subject.loop, call, MAX_STEPS, (), locals_of(subject.plan)))
         columns = columns_of(subject.plan, run)
-        rows = list(enumerate(cells_of(columns, run)))
-        rows = rows if len(rows) <= MOST_ROWS + 4 else [*rows[:MOST_ROWS], rows[-1]]
+        every = range(len(run.states))
+        kept = every if len(every) <= MOST_ROWS + 5 else [*every[:MOST_ROWS], every[-1]]
+        rows = ((row, cells_of(columns, run, row)) for row in kept)
         if columns:
             yield LoopRun(call, columns, tuple(rows), ending(run.outcome))

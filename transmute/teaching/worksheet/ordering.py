@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Iterator, Sequence
 
+from transmute.method.draft import STACK_ROUTES
 from transmute.method.drag import Drag
 from transmute.method.order.judging import OrderJudge, drag_case
 from transmute.method.state.registerize import Case
@@ -39,9 +40,13 @@ def orders_of(subject: Subject) -> Iterator[Block]:
         verdict_on(proof.restored, "the body restores the invariant") if subject.study.invariant else ()
     )
     if all(len(case.updates) < 2 for case in subject.cases):
-        how = "no call makes two updates" if subject.cases else "the last call goes on the stack first"
-        is_told = subject.cases or subject.plan.draft.route == "todo"
-        yield Field(blocks.ORDER, joined([(f"{how}." if is_told else "that of the recursion.",), restored]))
+        is_stack = subject.plan.draft.route in STACK_ROUTES
+        how = (
+            "each round deals with one call, and puts what must wait on the stack"
+            if is_stack
+            else "no call makes two updates"
+        )
+        yield Field(blocks.ORDER, joined([(f"{how}.",), restored]))
         return
     dragging = " Dragging the invariant tests an order." * bool(subject.study.invariant)
     yield Field(blocks.ORDER, joined([line("a loop makes them one by one.{}", dragging), restored]))

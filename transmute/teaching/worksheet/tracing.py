@@ -85,7 +85,9 @@ def _evaluated(subject: Subject, call: str, traced: Trace) -> Iterator[Block]:
     elif columns := columns_of(subject.plan, part):
         yield say("{} Its trace has a row for the start and one after each round:", outcome)
         is_cut = len(traced.states) == MOST_STATES and part.tests[-1] is traced.tests[-1]
-        yield _table(columns, cells_of(columns, part), is_cut=is_cut)
+        yield _table(
+            columns, [cells_of(columns, part, row) for row in range(len(part.states))], is_cut=is_cut
+        )
         if len(part.tests) < len(traced.tests):
             yield say("This call starts the loop more than once. The table shows one of those times.")
     else:
