@@ -27,8 +27,6 @@ from transmute.teaching.versions import Version, in_form, involved
 
 # A list of orders that is cut to two has a right one and a wrong one.
 _ORDERS_LISTED = 2
-# The routes whose loop starts from the base case.
-BUILT_UP = ("upward",)
 
 
 @dataclass(frozen=True)

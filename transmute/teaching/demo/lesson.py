@@ -1,5 +1,6 @@
 """Gather what the page shows of each recursive function in a text."""
 
+import ast
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,7 @@ from transmute.teaching.demo.question import Question, question_of
 from transmute.teaching.given_calls import runs_of
 from transmute.teaching.lesson_calls import Example, examples_of
 from transmute.teaching.prose import Prose
-from transmute.teaching.subject import BUILT_UP, Subject
+from transmute.teaching.subject import Subject
 from transmute.teaching.symbols import legend_of
 from transmute.teaching.versions import Listing, as_written, forms_of
 
@@ -31,9 +32,10 @@ class Lesson:
     legend: tuple[Prose, ...] = ()
 
     @property
-    def is_built_up(self) -> bool:
-        """If so, the rounds of the loop are not the calls of the recursion."""
-        return self.plan is not None and self.plan.draft.route in BUILT_UP
+    def has_span(self) -> bool:
+        """Whether the invariant has a slice whose end mathematics writes otherwise than Python."""
+        claim = self.plan.study.invariant if self.plan else None
+        return claim is not None and any(isinstance(one, ast.Slice) and one.upper for one in ast.walk(claim))
 
     @property
     def why_no_question(self) -> str:

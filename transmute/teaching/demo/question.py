@@ -123,7 +123,6 @@ class _Answers:
 
     def __init__(self, judge: OrderJudge, comparer: OrderComparer, calls: Sequence[str]) -> None:
         self._judge, self._comparer, self._calls = judge, comparer, calls
-        self._changing = judge.plan.study.setting.changing
         self._reports: dict[object, report.Order] = {}
         self._traces: dict[frozenset[Edge], tuple[SideBySide, ...]] = {}
 
@@ -138,14 +137,15 @@ class _Answers:
         judged = self._reports[fault]
         is_right = judged.verdict == "right"
         repaired = None if is_right else repair(judge.graph, order, judge.plan.study.setting.types)
-        assertions = _assertions(judge.dragged(order), self._changing)
+        drag = judge.dragged(order)
+        assertions = _assertions(drag if is_right or not drag else shortened(drag, judge.plan.study))
         return Answer(assertions, self._traces[kind], judged, tuple(map(judge.spell, repaired or ())))
 
     def way_out(self) -> WorkedOrder:
         plan, case = self._judge.plan, self._judge.case
         statements = plan.updates(case)
         return WorkedOrder(
-            _assertions(drag_case(plan, case, statements, right=True), self._changing),
+            _assertions(drag_case(plan, case, statements, right=True)),
             self._traced(statements),
         )
 
@@ -153,10 +153,9 @@ class _Answers:
         return tuple(self._comparer.trace(statements, call) for call in self._calls)
 
 
-def _assertions(drag: Drag | None, changing: Sequence[str]) -> tuple[DraggedClaim, ...]:
+def _assertions(drag: Drag | None) -> tuple[DraggedClaim, ...]:
     if drag is None:
         return ()
-    drag = shortened(drag, changing)
     return tuple(
         DraggedClaim(claim, {key: one for key, one in drag.snapshots.items() if key in free_names(claim)})
         for claim in drag.assertions

@@ -37,9 +37,9 @@ def examples_for(subject: Subject, asked: Sequence[str], neighbours: Sequence[Su
     spare = tuple(dict.fromkeys([*tested[:2], *spread]))[:_MOST_SPARE]
     traced = {call: _traced(subject, call) for call in wanted or _to_trace(found, spare)}
 
-    returning = [one for one in found if one.run.outcome.kind == "returned" and one.run.states]
+    returning = [one for one in found if one.run.outcome.kind == "returned"]
     # Smallest first, and a sample only if no other will do.
-    returning.sort(key=lambda one: (one.origin == "sample", one.rounds))
+    returning.sort(key=lambda one: (one.origin == "sample", one.rounds, len(one.call), one.call))
     chosen = {one.call: one.run for one in returning[:1]}
     chosen |= {call: run for call, run in traced.items() if run.outcome.answered}
     for branch in walk(subject.loop.node.body):

@@ -11,7 +11,7 @@ from transmute.facts.names import names_in, names_read
 from transmute.facts.setting import old, statements_after
 from transmute.method.draft import STACK_ROUTES
 from transmute.source.syntax import conjoin, conjuncts, free_names, is_old, map_children, same, substitute
-from transmute.teaching.subject import BUILT_UP, Subject
+from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import (
     Block,
@@ -86,7 +86,7 @@ def _driver(subject: Subject) -> Iterator[Block]:
         why: Line = ("no one test says whether the recursion goes on",)
     elif route in STACK_ROUTES:
         why = ("there is work to do until the stack is empty",)
-    elif route in BUILT_UP:
+    elif route == "upward":
         why = line("the answer is complete when {}", subject.negation(loop.test))
     else:
         why = line("the recursion halts when {}", subject.negation(loop.test))

@@ -11,7 +11,7 @@ from transmute.report import Call, Order
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import conjoin
 from transmute.teaching.prose import failure, tally
-from transmute.teaching.subject import BUILT_UP, Subject
+from transmute.teaching.subject import Subject
 from transmute.teaching.symbols import meanings, shortened
 from transmute.teaching.worksheet import blocks
 from transmute.teaching.worksheet.blocks import (
@@ -65,9 +65,7 @@ def _case(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
     tests = [subject.plainly(step) for step in (case.path or ())[1:] if isinstance(step, ast.expr)]
     when = line(", reached when {},", conjoin(tests)) if tests and len(subject.cases) > 1 else ()
     text = subject.call_of(case)
-    who = (
-        line("The call {}", Code(text)) if text and subject.plan.draft.route not in BUILT_UP else ("A round",)
-    )
+    who = line("The call {}", Code(text)) if text and subject.plan.draft.route != "upward" else ("A round",)
     updates = subject.plan.updates(case)
     if len(case.updates) < 2:
         only = listed(Code(subject.spell(one)) for one in updates) or ("no update",)
@@ -77,7 +75,7 @@ def _case(subject: Subject, case: Case, call: Call) -> Iterator[Block]:
         "{}{} {} {}", who, when, tally(call), joined([_constraints(subject, case, call), ("The loop has:",)])
     )
     dragged = drag_case(subject.plan, case, updates, right=True)
-    yield from _shown(subject, dragged, [subject.spell(update) for update in updates])
+    yield from _shown(dragged, [subject.spell(update) for update in updates])
 
 
 def _constraints(subject: Subject, case: Case, call: Call) -> Line:
@@ -88,11 +86,10 @@ def _constraints(subject: Subject, case: Case, call: Call) -> Line:
     return line("{} need each other's old values, so the loop {}.", listed(map(Code, call.cycle)), way_out)
 
 
-def _shown(subject: Subject, dragged: Drag | None, updates: Sequence[str]) -> Iterator[Block]:
+def _shown(dragged: Drag | None, updates: Sequence[str]) -> Iterator[Block]:
     if dragged is None:
         yield source("\n".join(updates))
         return
-    dragged = shortened(dragged, subject.state)
     lines: list[str | ast.expr] = [dragged.assertions[0]]
     for update, after in zip(updates, dragged.assertions[1:], strict=True):
         lines += [*update.split("\n"), after]
@@ -111,4 +108,5 @@ def _wrong_order(subject: Subject, judge: OrderJudge, call: Call, order: Order) 
     yield say(
         "Here is a {} order. {}", Strong("wrong"), joined([sentence(order.reason, order.updates), fails])
     )
-    yield from _shown(subject, judge.dragged(tuple(positions)), order.updates)
+    dragged = judge.dragged(tuple(positions))
+    yield from _shown(dragged and shortened(dragged, subject.study), order.updates)

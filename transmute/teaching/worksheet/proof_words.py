@@ -8,7 +8,7 @@ from transmute.teaching.prose import without_flags
 from transmute.teaching.subject import Subject
 from transmute.teaching.worksheet.blocks import Block, Field, Line, Strong, joined, line, sentence
 
-_SAID_IN_OTHER_WORDS = ("bounds-added", "loose-variables")
+_SAID_IN_OTHER_WORDS = ("bounds-added", "loose-variables", "no-invariant")
 Topic = Literal["invariant", "result", "termination"]
 
 # Any other diagnostic stands with the invariant.

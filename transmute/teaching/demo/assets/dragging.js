@@ -60,7 +60,7 @@ class Dragging {
     const isTraced = trace.endings.length > 0;
     this.calls.forEach((button, at) => button.setAttribute("aria-pressed", at === this.call));
     this.find(".trace").hidden = !isTraced;
-    this.find(".trace").replaceChildren(isTraced ? traceTable(trace, hasRun, this.find(".trace").dataset.beside) : "");
+    this.find(".trace").replaceChildren(isTraced ? traceTable(trace, hasRun) : "");
     this.find(".trace-remark").textContent = trace.remark;
     this.find(".trace-summary").textContent = hasRun || !isTraced ? trace.summary : "";
     return trace.summary;

@@ -10,7 +10,7 @@ function widthOf(trace) {
 }
 
 /** The two sides stand beside each other. In a wide table, a row of the loop's stands under one that it differs from. */
-function traceTable(trace, hasRun, reference) {
+function traceTable(trace, hasRun) {
   const isStacked = widthOf(trace) > WIDEST_SIDE[NARROW.matches ? "narrow" : "wide"];
   const ours = [...trace.columns, ...trace.extra];
   const theirs = trace.columns;
@@ -54,7 +54,7 @@ function traceTable(trace, hasRun, reference) {
 
   const differs = trace.parting !== null || got !== expected;
   const beneath = trace.extra.length ? ", with this order under it" : differs ? ", and this order where it differs" : " and this order";
-  const sides = isStacked ? [[reference + (hasRun ? beneath : ""), ours]] : [[reference, theirs], ["This order", ours]];
+  const sides = isStacked ? [[`The recursion${hasRun ? beneath : ""}`, ours]] : [["The recursion", theirs], ["This order", ours]];
   const titles = sides.map(([text, columns]) => heading("colgroup", text, { colspan: columns.length || 1, class: "side" }));
   const head = [
     element("tr", {}, heading("col", "Round", { rowspan: 2 }), ...titles),
