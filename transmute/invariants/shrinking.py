@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from itertools import combinations, permutations
 
 from transmute.facts.ghosts import DEPTH
+from transmute.facts.negation import negated
 from transmute.facts.setting import Setting
 from transmute.invariants.algebra import branches, build
 from transmute.invariants.conditions import distinct, of_kind, staying, steering
-from transmute.source.syntax import free_names, name
+from transmute.source.syntax import conjuncts, free_names, name
 from transmute.terms.simplify import simplify
 
 _MOST_CANDIDATES = 12
@@ -23,7 +24,17 @@ def likely_measures(setting: Setting) -> list[Measure]:
     # One that some way round leaves as it was can do only if that way is never taken.
     busy_first = sorted(singles, key=lambda single: _is_ever_idle(setting, single))
     pairs = permutations(singles[:_MOST_IN_PAIRS], 2) if len(setting.paths) > 1 else ()
-    return [*((single,) for single in busy_first), *pairs]
+    return [*((single,) for single in busy_first), *_with_flags(setting, singles[:_MOST_IN_PAIRS]), *pairs]
+
+
+def _with_flags(setting: Setting, singles: list[ast.expr]) -> Iterator[Measure]:
+    """The last round may do no more than make a part of the driver false, as `found = True` does."""
+    for single in (single for single in singles if _is_ever_idle(setting, single)):
+        for test in conjuncts(setting.loop.node.test):
+            if (free_names(test) & {*setting.changing}) - free_names(single):
+                is_denial = isinstance(test, ast.UnaryOp) and isinstance(test.op, ast.Not)
+                form = "M + (0 if T else 1)" if is_denial else "M + (1 if T else 0)"
+                yield (build(form, M=single, T=negated(test) if is_denial else test),)
 
 
 def _is_ever_idle(setting: Setting, measure: ast.expr) -> bool:

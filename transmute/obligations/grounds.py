@@ -11,6 +11,7 @@ from transmute.model import Claim
 from transmute.obligations import measures
 from transmute.obligations.case import LoopCase
 from transmute.obligations.findings import Finding, NeedUnproved, NotCovered, Unproved
+from transmute.obligations.last_resorts import completed
 from transmute.obligations.preconditions import Provisos, provisos_for
 from transmute.obligations.refutation import Breach, Broken, breaches, has_unread_precondition
 from transmute.obligations.strengthening import Standing, bound_supplies, infer, missing_parts, strengthen
@@ -26,6 +27,8 @@ class Grounds:
     standing: Standing | None = None
     is_inferred: bool = False
     findings: tuple[Finding, ...] = ()
+    # Not if it has a part that only a solver would have thought of.
+    is_readable: bool = True
 
     @property
     def prover(self) -> LoopProver:
@@ -88,14 +91,15 @@ def grounds_for(given: LoopCase, *, infers: bool) -> Grounds:
         return Grounds(given, Provisos(), findings=(obstacle,))
     given.prover.allow(laws_for(given.setting, list(given.stated)))
     case, provisos = (given, Provisos()) if strict else provisos_for(given)
+    is_readable = True
     if is_inferred := infers and not strict and not case.stated:
-        standing = infer(case)
+        standing, is_readable = completed(case, infer(case))
     else:
         standing = strengthen(case, list(case.stated), [] if strict else bound_supplies(case))
     if beyond := case.prover.beyond_model(standing.claims):
         return Grounds(case, provisos, findings=(NotCovered(beyond.node, beyond.reason),))
     hidden = tuple(_hidden(case.prover, standing.claims)) if is_inferred else ()
-    return Grounds(case, provisos, standing, is_inferred, hidden)
+    return Grounds(case, provisos, standing, is_inferred, hidden, is_readable)
 
 
 def _obstacle(prover: LoopProver) -> NotCovered | None:

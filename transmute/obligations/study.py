@@ -141,7 +141,7 @@ def _ruled_on(grounds: Grounds) -> Study:
     verdict = worst([at_start.verdict, after_round.verdict])
     shown = shown_invariant(grounds, verdict) if verdict else None
     leaving = at_exit(grounds, shown)
-    if shown and says_nothing(grounds, shown, leaving.ruling.verdict):
+    if shown and (not grounds.is_readable or says_nothing(grounds, shown, leaving.ruling.verdict)):
         shown, at_start, after_round = None, Ruling(), Ruling()
         leaving = unexplained(grounds, leaving)
     ending, descent = terminates(grounds)

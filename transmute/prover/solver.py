@@ -1,4 +1,4 @@
-"""Decide whether a formula follows from some facts. This is the only place that speaks to z3.
+"""Decide whether a formula follows from some facts. No other answer of z3's is trusted.
 
 Work is budgeted in z3's own units of effort, and each `Solver` has a context to itself, so the answers
 depend neither on the load of the machine nor on what else was proved in this process.
