@@ -17,6 +17,7 @@ from transmute.facts.matching import as_branches
 from transmute.facts.names import Names
 from transmute.facts.negation import negated as negated
 from transmute.model import Definition
+from transmute.source import syntax
 from transmute.source.scopes import name_bound_by, own_nodes
 from transmute.source.syntax import free_names, name, same, statements, substitute, term
 
@@ -154,11 +155,9 @@ def _none_test(test: ast.expr | None) -> bool | None:
 
 
 def _assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:
+    if popped := _without_pop(statement):
+        return [*_assignments(popped[0]), popped[1]]
     match statement:
-        case ast.Assign([ast.Name(target)], ast.Call(ast.Attribute(ast.Name(source), "pop"), given, [])):
-            if picks := _POPS.get("".join(map(ast.unparse, given))):
-                item, rest = (substitute(term(pick), {"S": name(source)}) for pick in picks)
-                return [(target, item), (source, rest)]
         case ast.Assign(targets, value):
             return _by_name(pair for target in targets for pair in paired(target, value))
         case ast.Expr(ast.Call(ast.Attribute(ast.Name(target), method), given, [])):
@@ -172,6 +171,19 @@ def _assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:
     return _by_name(assignments(statement, augmented=True))
 
 
+def _without_pop(statement: ast.stmt) -> tuple[ast.stmt, tuple[str, ast.expr]] | None:
+    """`s += xs.pop()` is `s += xs[-1]` and `xs = xs[:-1]` at once, if it has no other use for `xs`."""
+    nodes = [*ast.walk(statement)] if isinstance(statement, ast.Assign | ast.AugAssign | ast.Expr) else []
+    for node in nodes:
+        match node:
+            case ast.Call(ast.Attribute(ast.Name(source), "pop"), given, []):
+                picks = _POPS.get("".join(map(ast.unparse, given)))
+                if picks and sum(getattr(other, "id", None) == source for other in nodes) == 1:
+                    item, rest = (substitute(term(pick), {"S": name(source)}) for pick in picks)
+                    return syntax.replace(statement, {node: item}), (source, rest)
+    return None
+
+
 def _by_name(pairs: Iterable[Pair]) -> list[tuple[str, ast.expr]]:
     found: list[Pair] = []
     for pair in pairs:
@@ -182,6 +194,12 @@ def _by_name(pairs: Iterable[Pair]) -> list[tuple[str, ast.expr]]:
             case ast.Tuple([quotient, rest]), ast.Call(ast.Name("divmod"), [left, right]):
                 found += [(quotient, ast.BinOp(left, ast.FloorDiv(), right))]
                 found += [(rest, ast.BinOp(left, ast.Mod(), right))]
+            case ast.Tuple(targets), ast.Subscript() | ast.Name() as row if all(
+                hasattr(t, "id") for t in targets
+            ):
+                found += [
+                    (t, ast.Subscript(row, ast.Constant(at), ast.Load())) for at, t in enumerate(targets)
+                ]
             case _:
                 found.append(pair)
     return [(target.id, value) for target, value in found if isinstance(target, ast.Name)]

@@ -12,11 +12,15 @@ from transmute.facts.setting import Setting, setting_of, without_old
 from transmute.facts.stated import stated_parts
 from transmute.invariants import proposing
 from transmute.invariants.algebra import build
+from transmute.invariants.borrowed import borrowed
 from transmute.invariants.bounds import Reach, proposed_bounds
 from transmute.invariants.conditions import distinct
+from transmute.invariants.observations import borne_out
+from transmute.invariants.promised import from_postconditions
 from transmute.invariants.relations import relations
 from transmute.model import Claim, Claims, Definition, Loop, Program
 from transmute.obligations.case import LoopCase
+from transmute.obligations.last_resorts import solved_for
 from transmute.obligations.rulings import worst
 from transmute.obligations.strengthening import standing_of
 from transmute.obligations.study import Study
@@ -120,8 +124,18 @@ class _Attempts:
         for other in (other for other in self.others if other.as_term or other.promises):
             yield self._proved(next(proposing.proposals(Samples(_promising(setting, other))), []))
         alone = self.study.samples
+        for other in (other for other in self.others if other.promises):
+            promised = [*from_postconditions(_promising(setting, other))]
+            yield self._proved(borne_out(alone, promised))
+        for other in self.others:
+            if theirs := other.loop:
+                yield self._proved(
+                    borne_out(alone, borrowed(setting, theirs.seen, theirs.invariant, other.passed))
+                )
         proposed = (part for found in proposing.proposals(alone) for part in found)
-        yield self._proved([*proposed_bounds(alone, Reach.TRACES), *proposed])
+        yield (most := self._proved([*proposed_bounds(alone, Reach.TRACES), *proposed]))
+        for other in (other for other in self.others if other.promises):
+            yield self._proved(solved_for(LoopProver(_promising(setting, other)), most))
 
     def _by_invariant(self, claims: Conjuncts, *, as_stated: bool) -> Agreement:
         for other in self.others:
