@@ -116,7 +116,7 @@ def test_a_round_that_crashes_has_not_ended():
 def test_a_wrong_order_keeps_only_what_is_new_and_explains_its_names():
     source = "def f(a: int, b: int):\n    return a if b == 0 else f(b, a % b)\n"
     start, *_, last = answer_starting(only_question(source), "b = a % b").assertions
-    assert "math.gcd(a, b)" in show(start.claim)
+    assert "(a, b) == " in show(start.claim)
     assert (show(last.claim), dict(last.snapshots)) == (
         "b == prev_a % prev_b and a == b",
         {"prev_a": "a", "prev_b": "b"},

@@ -16,7 +16,7 @@ from transmute.running.evaluator import Frame, Outcome, shown
 from transmute.running.evaluator.values import Record
 from transmute.running.traces import Trace, trace
 from transmute.source.scopes import bindings_in
-from transmute.teaching.prose import WIDEST_CELL, cut
+from transmute.teaching.prose import cut
 
 MOST_STATES = 200
 # A table of eight rows still fits on a slide.
@@ -24,6 +24,7 @@ MOST_ROWS = 8
 # The heading of the column for output. No variable can have this name.
 PRINTED = "(printed)"
 _MOST_LOCALS, _MOST_LINES = 2, 6
+_WIDEST_LIST = 64
 
 
 def follow(
@@ -113,12 +114,12 @@ def as_lines(printed: str) -> str:
 def _cell(value: object) -> str:
     """A long list keeps its first item and its last ones, which are the top of a stack."""
     text = _brief(value)
-    if isinstance(value, list) and len(text) > WIDEST_CELL:
-        items = [_brief(one) for one in value[1:][-WIDEST_CELL:]]
+    if isinstance(value, list) and len(text) > _WIDEST_LIST:
+        items = [_brief(one) for one in value[1:][-_WIDEST_LIST:]]
         for start, skipped in product(([_brief(value[0])], []), range(len(items))):
-            if len(shorter := f"[{', '.join([*start, '…', *items[skipped:]])}]") <= WIDEST_CELL:
+            if len(shorter := f"[{', '.join([*start, '…', *items[skipped:]])}]") <= _WIDEST_LIST:
                 return shorter
-    return cut(text)
+    return cut(text, _WIDEST_LIST) if isinstance(value, list) else cut(text)
 
 
 def _brief(value: object, depth: int = 3) -> str:

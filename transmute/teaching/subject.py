@@ -160,7 +160,8 @@ class Subject:
     @property
     def stack(self) -> str | None:
         """The list of the calls that wait, which is set up last."""
-        return next(reversed(self.set_up), None) if self.plan.draft.route in STACK_ROUTES else None
+        lists = (key for key, value in reversed(self.set_up.items()) if isinstance(value, ast.List))
+        return next(lists, None) if self.plan.draft.route in STACK_ROUTES else None
 
     @property
     def store(self) -> str | None:
