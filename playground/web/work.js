@@ -5,6 +5,7 @@ import factorial from "../examples/factorial.py";
 import fibonacci from "../examples/fibonacci.py";
 import gcd from "../examples/gcd.py";
 import reverse from "../examples/reverse.py";
+import tree from "../examples/tree.py";
 import { earlierWork, recall, remember, setAside } from "./saved.js";
 
 const EXAMPLES = {
@@ -14,6 +15,7 @@ const EXAMPLES = {
   "Greatest common divisor": gcd,
   "Binary search": binarySearch,
   Fibonacci: fibonacci,
+  "The size of a tree": tree,
 };
 const BLANK_BODY = "\n    # Write your while loop here.\n    ...\n";
 
