@@ -10,6 +10,7 @@ import statistics
 import sys
 import sysconfig
 import tempfile
+import time
 import timeit
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -121,6 +122,23 @@ def emitted_loop(_: Path) -> Iterator[Row]:
     yield Row(f"the recursion: {recursion:.1f} µs", beside, of_recursion, "×", None)
 
 
+def stacks(_: Path) -> Iterator[Row]:
+    tree = workloads.full_tree(10)
+    for work, recursive, beside, rival, limit in (
+        ("a to-do stack", workloads.RECURSIVE_SIZE, "a hand-written one", workloads.HAND_WRITTEN_SIZE, 1.1),
+        ("a stack of frames", workloads.RECURSIVE_HEIGHT, "the recursion", workloads.RECURSIVE_HEIGHT, 3),
+    ):
+        timers = []
+        for source in (transmute.convert(recursive, stack=True).output or "", rival):
+            names: dict[str, Any] = {}
+            exec(source, names)
+            timers.append(timeit.Timer(partial(names["measure"], tree), timer=time.process_time))
+        turns = [[timer.timeit(2) / 2 * 1e6 for timer in timers] for _ in range(300)]
+        loop, other = map(statistics.median, zip(*turns, strict=True))
+        ratio = statistics.median(ours / theirs for ours, theirs in turns)
+        yield Row(f"{work}, 1,023 nodes: {loop:.0f} µs", f"{beside}: {other:.0f} µs", ratio, "×", limit)
+
+
 def invariants(folder: Path) -> Iterator[Row]:
     costs = {
         name: cost_of([TRANSMUTE, "convert", _written(folder, "case.py", source)])
@@ -168,6 +186,7 @@ def main(wanted: list[str]) -> int:
             library,
             long_file,
             emitted_loop,
+            stacks,
             invariants,
             submissions,
             playground,

@@ -1,6 +1,7 @@
 """The inputs that the benchmark converts."""
 
 import tomllib
+from dataclasses import dataclass
 from pathlib import Path
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
@@ -18,6 +19,41 @@ def total(n, acc):
         n = n - 1
     return acc
 """
+RECURSIVE_SIZE = """\
+def measure(tree):
+    if tree is None:
+        return 0
+    return 1 + measure(tree.left) + measure(tree.right)
+"""
+HAND_WRITTEN_SIZE = """\
+def measure(tree):
+    size = 0
+    stack = [tree]
+    while stack:
+        node = stack.pop()
+        if node is None:
+            continue
+        size += 1
+        stack.append(node.right)
+        stack.append(node.left)
+    return size
+"""
+RECURSIVE_HEIGHT = """\
+def measure(tree):
+    if tree is None:
+        return 0
+    return 1 + max(measure(tree.left), measure(tree.right))
+"""
+
+
+@dataclass
+class Fork:
+    left: "Fork | None"
+    right: "Fork | None"
+
+
+def full_tree(height: int) -> Fork | None:
+    return Fork(full_tree(height - 1), full_tree(height - 1)) if height else None
 
 
 def factorial() -> str:

@@ -95,7 +95,7 @@ def _assumed(loop: Loop, sizes: Sequence[EntrySize]) -> Iterator[str]:
             if size.kind and getattr(declared.get(parameter), "kind", None) != size.kind:
                 yield f"{parameter} is {_NOUNS[size.kind]}."
             if size.has_parts:
-                yield f"{parameter} is finite, and no part of it holds itself."
+                yield f"{parameter} is finite, with no cycle."
 
 
 def _why_it_ends(entry: ast.expr, sizes: Sequence[EntrySize]) -> str:

@@ -41,9 +41,20 @@ from transmute.source.scopes import bindings_in, identifiers, is_generator
 from transmute.source.syntax import assign, parameters
 
 
+MOST_CALLS = 40
+
+
 def by_to_do_stack(anatomy: Anatomy) -> Draft | None:
     if not isinstance(anatomy.obstacle, SeveralCalls):
         return None
+    if len(anatomy.calls) > MOST_CALLS:
+        function = anatomy.context.definition.node.name
+        message = (
+            f"{function} calls itself in {len(anatomy.calls)} places, and transmute's limit is {MOST_CALLS}"
+        )
+        anatomy.context.refuse(
+            "tree-recursion", message, "Make the calls in a `for` loop, and convert again."
+        )
     with suppress(NotJoined):
         with suppress(MustWait):
             return _Attempt(anatomy).to_do()
