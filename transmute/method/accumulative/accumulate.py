@@ -22,6 +22,7 @@ from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
 from transmute.method.draft import Draft, declared_by
 from transmute.method.find.known import surely_evaluated
+from transmute.method.find.recursion import receiver_of
 from transmute.method.find.sites import Site, sites_in
 from transmute.method.looping import through_helper
 from transmute.method.state.appending import appended
@@ -30,7 +31,7 @@ from transmute.method.state.moves import is_item_of, move_of
 from transmute.method.state.registerize import Arguments, bind, define
 from transmute.method.state.scales import Scale
 from transmute.method.state.views import View
-from transmute.source.scopes import can_rename
+from transmute.source.scopes import can_rename, identifiers
 from transmute.source.syntax import assign, defaults, name, parameters, same, substitute
 from transmute.terms.nodes import call, chain
 
@@ -99,7 +100,7 @@ def _base_as_last_step(plan: Regrouping, body: Block, sequence: str) -> Site | N
 def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str, str]:
     """New names for what counts or is used up, so that the invariant can speak of the first value."""
     calls = (dict(bind(context, site.call, site.callee) or ()) for site in sites_in(body))
-    moving: dict[str, list[str]] = {"k": [], "j": [], "rest": []}
+    moving: dict[str, list[str]] = {"k": [], "j": [], "rest": [], "node": []}
     for parameter, value in (pair for given in calls for pair in given.items()):
         match value:
             case ast.BinOp(ast.Name(source), ast.Sub() | ast.FloorDiv()) if source == parameter:
@@ -108,7 +109,14 @@ def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str
                 moving["j"] += [parameter] if parameter not in defaults(context.definition.node) else []
             case ast.Subscript(ast.Name(source), ast.Slice()) if source == parameter:
                 moving["rest"].append(parameter)
-    choices = {"k": ("k", "i", "m"), "j": ("j", "k", "m"), "rest": ("rest", "remaining")}
+            case ast.Attribute() if parameter == receiver_of(context.definition):
+                moving["node"] += [parameter] if "super" not in identifiers(body) else []
+    choices = {
+        "k": ("k", "i", "m"),
+        "j": ("j", "k", "m"),
+        "rest": ("rest", "remaining"),
+        "node": ("node", "current"),
+    }
     return {
         found[0]: context.new_name(*choices[kind])
         for kind, found in moving.items()

@@ -16,7 +16,6 @@ from transmute.method.stack.descents import Descent
 from transmute.method.stack.disturbance import CONTENTS, notices, writes_of
 from transmute.method.stack.entries import Piece
 from transmute.report import Remote
-from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings, owner_of
 from transmute.source.syntax import changed, map_children, same, statements
 

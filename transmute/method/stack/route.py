@@ -40,7 +40,6 @@ from transmute.source.programs import install
 from transmute.source.scopes import bindings_in, identifiers, is_generator
 from transmute.source.syntax import assign, parameters
 
-
 MOST_CALLS = 40
 
 
