@@ -10,7 +10,7 @@ import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from transmute.facts.flow import Block, rewrite
+from transmute.facts.flow import Block, rewrite, walk
 from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
 from transmute.method.draft import Guess, spoken_of
@@ -82,31 +82,45 @@ def keeps_slices(anatomy: Anatomy) -> bool:
 
 
 def plan_indexing(anatomy: Anatomy) -> Indexing:
-    context, calls = anatomy.context, OwnCalls(anatomy.context, anatomy.calls)
+    context, body, calls = anatomy.context, anatomy.written, OwnCalls(anatomy.context, anatomy.calls)
     if keeps_slices(anatomy) or not context.effects.is_builtin("len"):
         return Indexing()
     moves, kinds, guesses = {}, {}, list[Guess]()
     for sequence in parameters(context.definition.node):
         found = _moves_of(context, sequence, anatomy.body)
-        if not found or not can_stand_in(context, sequence, anatomy.written):
+        if not found or not can_stand_in(context, sequence, body):
             continue
-        needed = as_sequence(context, sequence, anatomy.written)
+        tested, is_list = kinds_tested(context, sequence, body), _is_joined_to_lists(anatomy, sequence)
+        needed = as_sequence(context, sequence, body, {"list"} if is_list and not tested else tested)
         if not are_allowed(context, needed) or is_handed_out(
             context, sequence, _uses(anatomy, calls, sequence)
         ):
             continue
         moves[sequence] = found
         guesses += needed or ()
-        if len(tested := kinds_tested(context, sequence, anatomy.written)) == 1 and not _is_measured(
-            anatomy, sequence
-        ):
+        if is_list and tested <= {"list"}:
+            kinds[sequence] = "list"
+        elif len(tested) == 1 and not _is_measured(anatomy, sequence):
             [kinds[sequence]] = tested
-    unchanged = left_unchanged(
-        context, moves, [*map(calls.without_calls, anatomy.written)], own_lists(context)
-    )
+    unchanged = left_unchanged(context, moves, [*map(calls.without_calls, body)], own_lists(context))
     if unchanged is None or not are_allowed(context, unchanged):
         return Indexing()
     return Indexing(moves, (*guesses, *unchanged), kinds)
+
+
+def _is_joined_to_lists(anatomy: Anatomy, sequence: str) -> bool:
+    """Whether a base case returns it and a step joins a list on, which raises for any other sequence."""
+    returned = (one.value for one in walk(anatomy.body) if isinstance(one, ast.Return))
+    sums = [
+        one
+        for one in all_nodes(anatomy.written)
+        if isinstance(one, ast.BinOp) and isinstance(one.op, ast.Add)
+    ]
+    return any(getattr(one, "id", "") == sequence for one in returned) and any(
+        made in anatomy.calls and anatomy.context.kinds.kind(piece) == "list"
+        for one in sums
+        for made, piece in ((one.left, one.right), (one.right, one.left))
+    )
 
 
 def _moves_of(context: Context, sequence: str, body: Block) -> tuple[Move | None, ...]:

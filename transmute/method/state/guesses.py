@@ -5,7 +5,7 @@ a wrong answer, but never hangs.
 """
 
 import ast
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 
 from transmute.facts.flow import Block
 from transmute.facts.purity import CONSUMERS
@@ -17,8 +17,9 @@ from transmute.method.draft import Guess
 from transmute.method.state.scales import Scale
 from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings, name_bound_by
-from transmute.source.syntax import name
+from transmute.source.syntax import name, same
 from transmute.terms.knowledge import is_empty
+from transmute.terms.nodes import call
 from transmute.terms.phrases import listing
 
 _KIND_NAMES = {"list": "a list", "str": "a string", "tuple": "a tuple"}
@@ -46,25 +47,23 @@ def as_integers(context: Context, variables: Iterable[str]) -> list[Guess] | Non
     return [Guess(text, tuple(unsure), ("int",))] if unsure else []
 
 
-def as_sequence(context: Context, variable: str, body: Block) -> list[Guess] | None:
-    """`xs == []` is false of an empty tuple, and `not xs` is true of None, but an index cannot tell."""
-    tested = kinds_tested(context, variable, body)
-    fitting = tested or {*SEQUENCES}
-    if kinds_passed(context.program, context.definition, variable) - fitting:
+def as_sequence(context: Context, variable: str, body: Block, kinds: Set[str]) -> list[Guess] | None:
+    """`xs == []` is false of an empty tuple, and `not xs` is true of None, but an index cannot tell.
+
+    With no `kinds`, any sequence will do.
+    """
+    fitting = tuple(sorted(kinds or SEQUENCES))
+    if kinds_passed(context.program, context.definition, variable).difference(fitting):
         return None
     if context.kinds.kind(name(variable)) in fitting:
         return []
-    if tested:
-        return [
-            Guess(
-                f"{variable} is {' or '.join(_KIND_NAMES[kind] for kind in sorted(tested))}",
-                (variable,),
-                tuple(tested),
-            )
-        ]
-    lengths = (node for node in all_nodes(body) if isinstance(node, ast.Call))
-    is_measured = any(ast.unparse(node) == f"len({variable})" for node in lengths)
-    return [Guess(f"{variable} is a sequence", (variable,), tuple(SEQUENCES), needs_comment=not is_measured)]
+    is_measured = any(
+        same(node, call("len", name(variable))) for node in all_nodes(body) if isinstance(node, ast.Call)
+    )
+    what = " or ".join(_KIND_NAMES[kind] for kind in sorted(kinds)) or "a sequence"
+    return [
+        Guess(f"{variable} is {what}", (variable,), fitting, needs_comment=bool(kinds) or not is_measured)
+    ]
 
 
 def kinds_tested(context: Context, variable: str, body: Block) -> set[str]:

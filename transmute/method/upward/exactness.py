@@ -6,6 +6,7 @@ rung, and keeps a result for each call that asked for it. None of that may show.
 
 import ast
 
+from transmute.facts.assignments import assignments
 from transmute.facts.flow import Block, falls_through, holds, walk
 from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
@@ -13,22 +14,25 @@ from transmute.method.find.known import surely_evaluated
 from transmute.method.find.lift import head_of
 from transmute.method.find.sharing import may_share_results
 from transmute.method.find.sites import Site
+from transmute.method.upward.foot import Foot
 from transmute.method.upward.ladder import Ladder
-from transmute.source.scopes import all_nodes
+from transmute.source.scopes import all_nodes, bindings_in, local_names
 from transmute.source.syntax import free_names
 from transmute.terms.nodes import called, number_of
 
 
-def climbs_exactly(anatomy: Anatomy, ladder: Ladder, bases: list[ast.expr]) -> bool:
+def climbs_exactly(anatomy: Anatomy, ladder: Ladder, foot: Foot) -> bool:
     context, step = anatomy.context, ladder.step
     if not _surely_calls(ladder, step, {*ladder.looks_back}) or holds(step, ast.Assert):
         return False
-    if any(map(context.effects.acts, map(ladder.calls.without_calls, ladder.body))):
+    climbed = [*map(ladder.calls.without_calls, step), *foot.prelude, *foot.values]
+    if any(map(context.effects.acts, climbed)):
         return not anatomy.obstacle and _only_acts_afterwards(anatomy, ladder)
     if anatomy.obstacle is None:
         return True
-    visits_all = len(ladder.looks_back) == 1 or _surely_calls(ladder, step, {1})
-    return (visits_all or cannot_raise(context, ladder, bases)) and may_share_results(context, ladder.calls)
+    needed = range(1, len(foot.values) + 1) if foot.may_raise else [foot.stride]
+    made_them_all = all(_surely_calls(ladder, step, {fall}) for fall in needed)
+    return (made_them_all or cannot_raise(context, ladder, foot)) and may_share_results(context, ladder.calls)
 
 
 def _surely_calls(ladder: Ladder, block: Block, falls: set[int]) -> bool:
@@ -59,42 +63,28 @@ def _is_plain(block: Block) -> bool:
 
 def _only_acts_afterwards(anatomy: Anatomy, ladder: Ladder) -> bool:
     """Whether all that runs ahead of a call can neither raise nor notice an effect."""
-    context, scale = anatomy.context, ladder.scale
-
-    def can_wait(value: ast.expr) -> bool:
-        match value:
-            case ast.Subscript(ast.Name(scale.variable), place) if scale.is_length:
-                at = number_of(place)
-                return isinstance(place, ast.Slice) or (
-                    at is not None and -ladder.top - 1 <= at <= ladder.top
-                )
-            case ast.List(parts) | ast.Tuple(parts):
-                return all(map(can_wait, parts))
-            case ast.Compare(left, _, others):
-                return all(context.kinds.seems_number(one) and can_wait(one) for one in (left, *others))
-        return context.effects.is_inert(value)
-
-    for statement in walk(scale.specialised(anatomy.body, ladder.above)):
+    for statement in walk(ladder.scale.specialised(anatomy.body, ladder.above)):
         match statement:
             case Site():
                 early = [value for _, value in statement.operands]
-            case (
-                ast.If(value)
-                | ast.Assign([ast.Name() | ast.Tuple()], ast.Tuple() as value)
-                | ast.Assign([ast.Name()], value)
-                | ast.Expr(ast.Constant() as value)
-            ):
+            case ast.If(value) | ast.Expr(value):
                 early = [value]
+            case ast.Assign() if (pairs := assignments(statement)) and all(
+                isinstance(one, ast.Name) for one, _ in pairs
+            ):
+                early = [value for _, value in pairs]
+                if not local_names(anatomy.context.definition.node).issuperset(bindings_in([statement])):
+                    return False
             case ast.FunctionDef() | ast.Pass():
                 early = []
             case _:
                 return False
-        if not all(map(can_wait, early)):
+        if not all(ladder.is_inert(anatomy.context, value, ladder.top + 1) for value in early):
             return False
     return True
 
 
-def cannot_raise(context: Context, ladder: Ladder, bases: list[ast.expr]) -> bool:
+def cannot_raise(context: Context, ladder: Ladder, foot: Foot) -> bool:
     """Whether the step is plain arithmetic on numbers, so that making it once too often does no harm."""
     numbers: set[str] = set()
 
@@ -124,7 +114,7 @@ def cannot_raise(context: Context, ladder: Ladder, bases: list[ast.expr]) -> boo
                 pass
             case _:
                 return False
-    return all(map(is_number, bases))
+    return all(map(is_number, foot.values))
 
 
 def _is_positive(literal: ast.expr) -> bool:

@@ -7,7 +7,6 @@ Where the way down could raise nothing, or it is not known what, the guard is an
 """
 
 import ast
-from collections.abc import Iterator
 
 from transmute.facts.flow import Block, walk
 from transmute.method.anatomy import Anatomy
@@ -18,22 +17,22 @@ from transmute.method.find.sites import Site
 from transmute.method.state.moves import is_item_of
 from transmute.method.upward.ladder import Ladder
 from transmute.source.scopes import all_nodes
-from transmute.source.syntax import free_names, same
+from transmute.source.syntax import same
 from transmute.terms.nodes import call, number_of
 from transmute.terms.polynomial import expanded
 
-# A divisor is searched for a zero this far below the base cases.
-_DEEPEST_ZERO = 100
+# Past this, a divisor is not searched for a zero, but taken to have one.
+_LARGEST_ROOT = 1000
 
 
 def guard_against_falling(anatomy: Anatomy, ladder: Ladder, height: int) -> tuple[Block, list[Guess]]:
     """From this height down, the recursion never returns: it raises on its way, or goes on for ever."""
-    context, errors = anatomy.context, set(_errors_ahead_of_calls(anatomy, ladder, height))
-    if ladder.scale.is_length and height == 0 and errors <= {IndexError} and _base_takes_an_item(ladder):
+    context, errors = anatomy.context, _errors_ahead_of_calls(anatomy, ladder, height)
+    if errors <= {IndexError} and _start_raises(ladder):
         return [], []
     allowed = ladder.compared_with(height + 1, is_below=False)
     error, *others = errors or {RecursionError}
-    guesses = [Guess(ast.unparse(allowed))] if others or error is Exception else []
+    guesses = [Guess(ast.unparse(allowed), needs_comment=False)] if others or error is Exception else []
     error = RecursionError if guesses else error
     if error is RecursionError and context.options.assertions in ("default", "all"):
         return [ast.Assert(allowed, None)], guesses
@@ -42,49 +41,45 @@ def guard_against_falling(anatomy: Anatomy, ladder: Ladder, height: int) -> tupl
     return [ast.If(ladder.compared_with(height + 1, is_below=True), [raising], [])], guesses
 
 
-def _base_takes_an_item(ladder: Ladder) -> bool:
-    """Then starting the loop on an empty sequence raises by itself."""
+def _start_raises(ladder: Ladder) -> bool:
+    """Whether starting from the last item raises by itself, where there is none."""
     match ladder.at(ladder.top):
-        case [ast.Return(ast.expr() as value)]:
-            return any(is_item_of(one, ladder.scale.variable) for one in surely_evaluated(value))
+        case [ast.Return(ast.expr() as value)] if ladder.scale.is_length and ladder.top == 1:
+            return _takes_an_item(ladder, value)
     return False
 
 
-def _errors_ahead_of_calls(anatomy: Anatomy, ladder: Ladder, height: int) -> Iterator[type[Exception]]:
+def _errors_ahead_of_calls(anatomy: Anatomy, ladder: Ladder, height: int) -> set[type[Exception]]:
     """What a call at or below this height may raise before it calls again. `Exception` if unknown."""
-    scale = ladder.scale
     early: list[ast.AST] = []
-    for statement in walk(scale.specialised(anatomy.body, [height]) or ladder.at(height)):
+    for statement in walk(ladder.scale.specialised(anatomy.body, [height]) or ladder.at(height)):
         if isinstance(statement, Site):
             early += (value for _, value in statement.operands)
         elif head := head_of(statement):
-            early.append(head)
-    early = [ladder.calls.without_calls(one) for one in early]
-    if (
-        scale.is_length
-        and height == 0
-        and any(is_item_of(one, scale.variable) for value in early[:1] for one in surely_evaluated(value))
-    ):
-        yield IndexError
-        return
-    for node in all_nodes(early):
-        match node:
-            case ast.Subscript(_, place) if not isinstance(place, ast.Slice):
-                yield (
-                    IndexError
-                    if is_item_of(node, scale.variable) or _is_indexed_by(ladder, node)
-                    else Exception
-                )
-            case ast.BinOp(_, ast.Div() | ast.FloorDiv() | ast.Mod(), divisor):
-                yield from _errors_of_dividing(ladder, divisor, height)
-            case ast.BinOp(_, ast.Pow(), power) if not free_names(power):
-                pass
-            case ast.BinOp(base, ast.Pow()) if number_of(base):
-                pass
-            case ast.Call(ast.Name("len" | "str" | "abs")):
-                pass
-            case ast.Call() | ast.BinOp(_, ast.Pow() | ast.LShift() | ast.RShift()) | ast.Attribute():
-                yield Exception
+            early.append(ladder.calls.without_calls(head))
+    if ladder.scale.is_length and height == 0 and early and _takes_an_item(ladder, early[0]):
+        return {IndexError}
+    return set(filter(None, (_error_of(ladder, node, height) for node in all_nodes(early))))
+
+
+def _error_of(ladder: Ladder, node: ast.AST, height: int) -> type[Exception] | None:
+    match node:
+        case ast.Subscript(_, place) if not isinstance(place, ast.Slice):
+            is_in_sequence = is_item_of(node, ladder.scale.variable) or _is_indexed_by(ladder, node)
+            return IndexError if is_in_sequence else Exception
+        case ast.BinOp(_, ast.Div() | ast.FloorDiv() | ast.Mod(), divisor):
+            return ZeroDivisionError if _may_be_zero(ladder, divisor, height) else None
+        case ast.BinOp(base, ast.Pow(), power) if number_of(base) or (number_of(power) or 0) > 0:
+            return None
+        case ast.Call(ast.Name("len" | "str" | "abs")):
+            return None
+        case ast.Call() | ast.BinOp(_, ast.Pow() | ast.LShift() | ast.RShift()) | ast.Attribute():
+            return Exception
+    return None
+
+
+def _takes_an_item(ladder: Ladder, value: ast.AST) -> bool:
+    return any(is_item_of(one, ladder.scale.variable) for one in surely_evaluated(value))
 
 
 def _is_indexed_by(ladder: Ladder, node: ast.Subscript) -> bool:
@@ -92,23 +87,18 @@ def _is_indexed_by(ladder: Ladder, node: ast.Subscript) -> bool:
     return any(same(anchor, call("len", node.value)) for anchor in ladder.anchors)
 
 
-def _errors_of_dividing(ladder: Ladder, divisor: ast.expr, height: int) -> Iterator[type[Exception]]:
-    polynomial, variable = expanded(divisor), ladder.scale.variable
-    if (
-        ladder.anchors
-        or ladder.move.direction != "down"
-        or any(atom.key != variable for atom in polynomial.atoms)
+def _may_be_zero(ladder: Ladder, divisor: ast.expr, height: int) -> bool:
+    """A polynomial's whole roots, apart from 0, divide its lowest coefficient, and so are no larger."""
+    if isinstance(divisor, ast.BinOp) and isinstance(divisor.op, ast.Pow) and number_of(divisor.left):
+        return False
+    terms = expanded(divisor).terms
+    is_of_height = ladder.move.direction == "down" and not ladder.anchors
+    if not terms or not all(
+        is_of_height and atom.key == ladder.scale.variable for one in terms for atom in one
     ):
-        if not (
-            isinstance(divisor, ast.BinOp) and isinstance(divisor.op, ast.Pow) and number_of(divisor.left)
-        ):
-            yield (
-                ZeroDivisionError
-                if not any(isinstance(one, ast.Call) for one in ast.walk(divisor))
-                else Exception
-            )
-    elif any(
-        not sum(factor * at ** len(monomial) for monomial, factor in polynomial.terms.items())
-        for at in range(height - _DEEPEST_ZERO, height + 1)
-    ):
-        yield ZeroDivisionError
+        return True
+    reach = abs(terms[min(terms, key=len)]) if any(terms) else 0
+    return reach > _LARGEST_ROOT or any(
+        not sum(factor * at ** len(monomial) for monomial, factor in terms.items())
+        for at in range(-reach, min(reach, height) + 1)
+    )

@@ -35,7 +35,7 @@ from transmute.source.scopes import (
     outer_names,
 )
 from transmute.source.syntax import conjuncts, free_names, name, parameters, replace
-from transmute.terms.nodes import call, called, compare, links
+from transmute.terms.nodes import call, called, compare, links, number_of
 from transmute.terms.polynomial import Polynomial, collected
 
 
@@ -107,6 +107,21 @@ class Ladder:
 
     def is_base(self, height: int) -> bool:
         return not self.calls.calls_in(*self.at(height))
+
+    def is_inert(self, context: Context, value: ast.expr, height: int) -> bool:
+        """Whether it can neither raise nor notice an effect, at this height or above."""
+        match value:
+            case ast.Subscript(ast.Name(self.scale.variable), place) if self.scale.is_length:
+                at = number_of(place)
+                return isinstance(place, ast.Slice) or (at is not None and -height <= at < height)
+            case ast.List(parts) | ast.Tuple(parts):
+                return all(self.is_inert(context, part, height) for part in parts)
+            case ast.Compare(left, _, others):
+                return all(
+                    context.kinds.seems_number(one) and context.effects.is_inert(one)
+                    for one in (left, *others)
+                )
+        return context.effects.is_inert(value)
 
     def compared_with(self, height: int, *, is_below: bool) -> ast.expr:
         """The test that a call starts below this height, or that it does not."""

@@ -1,8 +1,9 @@
 """What must be settled ahead of the climb: calls that start at or below the foot of the ladder.
 
-if n < 0:                   a base case that the loop does not start from stays as it was
-    return None
-assert n >= 1               below the last base case the recursion never returned, and the loop would
+    if n < 0:
+        return None
+
+A base case that the loop does not start from stays as it was. `falling` deals with calls that miss them all.
 """
 
 import ast
@@ -43,16 +44,14 @@ def open_with(anatomy: Anatomy, ladder: Ladder, start: int, *, keeps_start: bool
         and names_used(ladder.at(start)).isdisjoint(ladder.moves)
     ):
         return Opening(guard, guesses, lets_lower_by=True)
-    exits: Block = []
-    for group in groups:
-        block = ladder.at(group[0])
-        test = _at_most(ladder, group[-1], [one for one in ladder.heights if one >= group[0]])
-        exits += (
-            block[-1:]
-            if isinstance(block[-1], ast.Assert) and not block[:-1]
-            else [ast.copy_location(ast.If(test, block, []), test)]
-        )
-    return Opening(guard + exits, guesses)
+    return Opening([*guard, *(_exit(ladder, group) for group in groups)], guesses)
+
+
+def _exit(ladder: Ladder, heights: list[int]) -> ast.stmt:
+    """For neighbouring heights that do the same, once all lower ones have left."""
+    block = ladder.at(heights[0])
+    test = _at_most(ladder, heights[-1], [one for one in ladder.heights if one >= heights[0]])
+    return ast.copy_location(ast.If(test, block, []), test)
 
 
 def _text(block: Block) -> list[str]:

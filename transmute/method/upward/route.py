@@ -12,81 +12,100 @@ A recurrence, which looks back several rungs, keeps a result for each of them.
 """
 
 import ast
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from transmute.facts.flow import Block, walk
+from transmute.facts.flow import walk
 from transmute.method.anatomy import Anatomy
+from transmute.method.context import Context
 from transmute.method.draft import Draft, Guess, declared_by, spoken_of
 from transmute.method.looping import through_helper
 from transmute.method.state.appending import is_list_made_here, own_lists
-from transmute.method.state.guesses import are_allowed, as_integers, as_sequence, left_unchanged, make
+from transmute.method.state.guesses import (
+    are_allowed,
+    as_integers,
+    as_sequence,
+    kinds_tested,
+    left_unchanged,
+    make,
+)
 from transmute.method.state.views import is_handed_out
 from transmute.method.upward.climb import Climb
 from transmute.method.upward.exactness import cannot_raise, climbs_exactly
 from transmute.method.upward.foot import Foot, read_foot
 from transmute.method.upward.ladder import Ladder, read_ladder
-from transmute.method.upward.opening import open_with
-from transmute.source.scopes import names_used
+from transmute.method.upward.opening import Opening, open_with
+from transmute.source.scopes import all_nodes, names_used
 from transmute.source.syntax import free_names
 
 # One state variable for each, and nobody reads a loop with more.
 MOST_RUNGS = 12
 
 
+@dataclass(frozen=True)
+class _Ascent:
+    ladder: Ladder
+    foot: Foot
+    opening: Opening
+    guesses: list[Guess]
+    # The context has the names that the climb took.
+    context: Context
+    climb: Climb
+
+
+def by_building_up(anatomy: Anatomy) -> Draft | None:
+    ascent = _planned(anatomy) if anatomy.waits or anatomy.obstacle else None
+    return ascent and _drafted(anatomy, ascent)
+
+
 def by_appending_upward(anatomy: Anatomy) -> Draft | None:
-    return by_building_up(anatomy, only_to_append=True) if anatomy.waits else None
-
-
-def by_building_up(anatomy: Anatomy, *, only_to_append: bool = False) -> Draft | None:
-    if not anatomy.waits and not anatomy.obstacle:
+    """Not where it needs a guess about a number, since an accumulator is as plain and needs none."""
+    makes_lists = any(isinstance(node, ast.List) for node in all_nodes(anatomy.written))
+    ascent = _planned(anatomy) if anatomy.waits and makes_lists else None
+    if ascent is None or not ascent.climb.appends or ascent.opening.guesses:
         return None
+    return None if any("int" in guess.kinds for guess in ascent.guesses) else _drafted(anatomy, ascent)
+
+
+def _planned(anatomy: Anatomy) -> _Ascent | None:
     ladder = read_ladder(anatomy)
-    if ladder is None or (anatomy.waits and anatomy.claims.decreases) or _looks_too_far(anatomy, ladder):
+    if ladder is None or _looks_too_far(anatomy, ladder):
         return None
     foot = read_foot(anatomy, ladder)
-    if foot is None or not climbs_exactly(anatomy, ladder, foot.values):
+    if foot is None or not climbs_exactly(anatomy, ladder, foot):
         return None
     # The plainest Fibonacci loop runs on until its oldest result is the answer.
-    runs_on = (
-        len(foot.values) > 1
-        and ladder.move.direction == "down"
-        and names_used(ladder.work).isdisjoint(ladder.moves)
-        and cannot_raise(anatomy.context, ladder, foot.values)
-    )
-    lead = len(foot.values) - 1 if runs_on else 0
-    keeps_start = foot.stride > 1 or any(
-        is_handed_out(anatomy.context, one, ladder.at(ladder.top)) for one in ladder.sequences
-    )
-    opening = open_with(anatomy, ladder, ladder.top - lead, keeps_start=keeps_start)
+    is_plain = ladder.move.direction == "down" and names_used(ladder.work).isdisjoint(ladder.moves)
+    lead = len(foot.values) - 1 if is_plain and cannot_raise(anatomy.context, ladder, foot) else 0
+    opening = open_with(anatomy, ladder, ladder.top - lead, keeps_start=_keeps_start(anatomy, ladder, foot))
     guesses = _guesses(anatomy, ladder, foot)
     if opening is None or guesses is None or not are_allowed(anatomy.context, guesses + opening.guesses):
         return None
     context = anatomy.context.apart()
-    context.taken.discard(anatomy.result)
     climb = Climb(context, ladder, foot, lead, valued=anatomy.valued)
-    state = climb.results or [climb.counter]
-    if anatomy.waits and any(spoken_of(claim).isdisjoint(state) for claim in anatomy.claims.invariants):
-        return None  # That invariant is of the way down.
-    # An accumulator is as plain, and needs no guess about a number.
-    if only_to_append and (
-        not climb.appends or any("int" in guess.kinds for guess in guesses) or opening.guesses
+    state, claims = climb.results or [climb.counter], anatomy.claims
+    if anatomy.waits and (
+        claims.decreases or any(spoken_of(one).isdisjoint(state) for one in claims.invariants)
     ):
-        return None
-    stated = make(context, guesses + opening.guesses)
-    helper = climb.helper(declared_by(context.definition.node))
-    body = [
-        *declared_by(context.definition.node),
-        *ladder.preface,
-        *opening.statements,
-        *foot.prelude,
-        helper,
-        climb.first_call(),
-    ]
-    draft = through_helper(
-        replace(anatomy, context=context, claims=replace(anatomy.claims, decreases=())), body, helper
+        return None  # What the author states is of the way down.
+    return _Ascent(ladder, foot, opening, guesses + opening.guesses, context, climb)
+
+
+def _drafted(anatomy: Anatomy, ascent: _Ascent) -> Draft:
+    context, climb, declared = ascent.context, ascent.climb, declared_by(anatomy.context.definition.node)
+    guesses, helper = make(context, ascent.guesses), climb.helper(declared)
+    opening = [*declared, *ascent.ladder.preface, *ascent.opening.statements, *ascent.foot.prelude]
+    anatomy = replace(anatomy, context=context, claims=replace(anatomy.claims, decreases=()))
+    draft = through_helper(anatomy, [*opening, helper, climb.first_call()], helper)
+    loop = replace(draft.loop, proposed=(climb.invariant(ascent.opening.lets_lower_by),))
+    return replace(draft, route="upward", loop=loop, state_guesses=guesses)
+
+
+def _keeps_start(anatomy: Anatomy, ladder: Ladder, foot: Foot) -> bool:
+    """Whether a call that is itself the highest base case must not go by way of the loop."""
+    gives_own_list = any(
+        is_handed_out(anatomy.context, one, ladder.at(ladder.top)) for one in ladder.sequences
     )
-    loop = replace(draft.loop, proposed=(climb.invariant(opening.lets_lower_by),))
-    return replace(draft, route="upward", loop=loop, state_guesses=stated)
+    return foot.stride > 1 or foot.may_raise or gives_own_list
 
 
 def _looks_too_far(anatomy: Anatomy, ladder: Ladder) -> bool:
@@ -110,13 +129,15 @@ def _guesses(anatomy: Anatomy, ladder: Ladder, foot: Foot) -> list[Guess] | None
     measured = {
         one for anchor in ladder.anchors if isinstance(anchor, ast.Call) for one in free_names(anchor.args[0])
     }
-    code: Block = [ladder.calls.without_calls(one) for one in ladder.body]
+    code = [ladder.calls.without_calls(one) for one in ladder.body]
+    own = own_lists(context) | _results(ladder, foot)
     found = [
         as_integers(context, numbers),
-        *(as_sequence(context, one, ladder.body) for one in ladder.sequences),
-        left_unchanged(
-            context, [*ladder.sequences, *sorted(measured)], code, own_lists(context) | _results(ladder, foot)
+        *(
+            as_sequence(context, one, ladder.body, kinds_tested(context, one, ladder.body))
+            for one in ladder.sequences
         ),
+        left_unchanged(context, [*ladder.sequences, *sorted(measured)], code, own),
     ]
     return None if None in found else [guess for some in found for guess in some or ()]
 
