@@ -36,6 +36,24 @@ ONE_LOOP = {
         "    return n * f(n - 1)\n",
         ["f(-2)", "f(0)", "f(5)"],
     ),
+    "two lists in step": (
+        "def f(xs, ys):\n    if not xs or len(ys) == 0:\n        return 0.0\n"
+        "    return xs[0] * ys[0] + f(xs[1:], ys[1:])\n",
+        ["f([0.1, 0.2, 0.3], [3, 7])", "f([0.1], [3, 7])", "f([], [1])"],
+    ),
+    "a recurrence that skips rungs": (
+        "M = 97\ndef f(n):\n    return 1 if n <= 2 else (f(n - 2) + f(n - 3)) % M\n",
+        ["f(-1)", "f(3)", "f(20)"],
+    ),
+    "a recurrence that complains of bad input": (
+        "def f(n):\n    if n < 0:\n        print('no')\n    elif n < 2:\n        return n\n    else:\n"
+        "        return f(n - 1) + f(n - 2)\n",
+        ["f(-1)", "f(0)", "f(7)"],
+    ),
+    "a recurrence whose base cases look things up": (
+        "def f(cost, n):\n    return cost[n] if n < 2 else cost[n] + min(f(cost, n - 1), f(cost, n - 2))\n",
+        ["f([4], 0)", "f([4, 1, 7, 2], 3)", "f([4, 1], 2)"],
+    ),
     "a recurrence": (FIB, ["f(-3)", "f(0)", "f(1)", "f(12)"]),
     "a recurrence whose next step would raise": (
         "def f(n):\n    return 1 if n < 2 else f(n - 1) + f(n - 2) / (6 - n)\n",

@@ -38,3 +38,11 @@ def is_list_made_here(value: ast.expr | None, grown: str = "") -> bool:
         case ast.BinOp(left, ast.Add() | ast.Mult(), right):
             return is_list_made_here(left) or is_list_made_here(right) or getattr(left, "id", None) == grown
     return isinstance(value, ast.List | ast.ListComp)
+
+
+def is_made_here(value: ast.expr) -> bool:
+    """A new list, set or dict."""
+    match value:
+        case ast.Dict() | ast.Set() | ast.DictComp() | ast.SetComp() | ast.Call(ast.Name("set" | "dict"), []):
+            return True
+    return is_list_made_here(value)

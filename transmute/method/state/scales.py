@@ -7,7 +7,7 @@ Code can then be specialised to some heights: to a base case, or to every call a
 
 import ast
 import operator
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,10 +35,18 @@ class Scale:
     # Such as `n`, `len(xs) - i` or `len(xs)`.
     height: Polynomial
     is_length: bool = False
+    # Where the height is the least of several lengths: whose.
+    in_step: tuple[str, ...] = ()
 
     @staticmethod
     def of_length(sequence: str) -> "Scale":
         return Scale(sequence, Polynomial.of(call("len", name(sequence))), is_length=True)
+
+    @staticmethod
+    def of_shortest(sequences: Sequence[str]) -> "Scale":
+        """For sequences that are used up in step, until one of them is empty."""
+        shortest = call("min", *(call("len", name(one)) for one in sequences))
+        return Scale(sequences[0], Polynomial.of(shortest), is_length=True, in_step=tuple(sequences))
 
     def samples(self, code: Block) -> list[int]:
         """Heights at and on both sides of each place where a test in the code may change its answer."""
@@ -123,6 +131,10 @@ class Scale:
     def _plainly(self, test: ast.expr) -> ast.expr:
         """With emptiness, truth and `in` spelled as comparisons of numbers."""
         match test:
+            case ast.BoolOp(joint, parts) if self.in_step and self._ask_each_for_items(joint, parts):
+                return compare(
+                    self.height.written(), ast.Gt() if isinstance(joint, ast.And) else ast.Eq(), number(0)
+                )
             case ast.Compare(
                 left, [ast.In() | ast.NotIn() as sign], [ast.Tuple(options) | ast.List(options)]
             ):
@@ -142,9 +154,22 @@ class Scale:
                 return link
         return test
 
+    def _ask_each_for_items(self, joint: ast.boolop, parts: list[ast.expr]) -> bool:
+        """`xs and ys`, or `not xs or not ys`, however each part is spelled."""
+        scales, is_all = [Scale.of_length(one) for one in self.in_step], isinstance(joint, ast.And)
+        asked = [
+            scale.variable
+            for part in parts
+            for scale in scales
+            if all(
+                scale.decides(part, one) is ((one > 0) == is_all) for one in scale.samples([ast.Expr(part)])
+            )
+        ]
+        return len(parts) == len(asked) and {*asked} == {*self.in_step}
+
     def dropped_in(self, value: ast.expr) -> int | None:
         """0 for the sequence itself, 1 for `xs[1:]`; None for any other value."""
-        if not self.is_length:
+        if not self.is_length or self.in_step:
             return None
         if isinstance(value, ast.Name):
             return 0 if value.id == self.variable else None

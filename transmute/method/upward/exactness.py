@@ -6,7 +6,7 @@ rung, and keeps a result for each call that asked for it. None of that may show.
 
 import ast
 
-from transmute.facts.assignments import assignments
+from transmute.facts.assignments import assignments, values_assigned
 from transmute.facts.flow import Block, falls_through, holds, walk
 from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
@@ -16,8 +16,9 @@ from transmute.method.find.sharing import may_share_results
 from transmute.method.find.sites import Site
 from transmute.method.upward.foot import Foot
 from transmute.method.upward.ladder import Ladder
-from transmute.source.scopes import all_nodes, bindings_in, local_names
-from transmute.source.syntax import free_names
+from transmute.model import Function
+from transmute.source.scopes import all_nodes, bindings, bindings_in, local_names, owner_of
+from transmute.source.syntax import free_names, parameters
 from transmute.terms.nodes import called, number_of
 
 
@@ -95,7 +96,7 @@ def cannot_raise(context: Context, ladder: Ladder, foot: Foot) -> bool:
             case ast.BinOp(left, ast.Add() | ast.Sub() | ast.Mult(), right):
                 return is_number(left) and is_number(right)
             case ast.BinOp(left, ast.FloorDiv() | ast.Mod(), right):
-                return is_number(left) and not free_names(right) and _is_positive(right)
+                return is_number(left) and _is_positive(context, right)
             case ast.Compare(left, _, others):
                 return all(map(is_number, (left, *others)))
             case ast.IfExp(test, one, other):
@@ -117,8 +118,19 @@ def cannot_raise(context: Context, ladder: Ladder, foot: Foot) -> bool:
     return all(map(is_number, foot.values))
 
 
-def _is_positive(literal: ast.expr) -> bool:
+def _is_positive(context: Context, literal: ast.expr) -> bool:
+    """Such as `10**9 + 7`, or a name that is given that value and no other."""
     match literal:
+        case ast.Name(variable) if context.effects.is_steady(variable):
+            scopes = (*context.definition.scopes, context.definition.node)
+            owner = owner_of(variable, scopes, context.program.tree)
+            if owner is None or (isinstance(owner, Function) and variable in parameters(owner)):
+                return False
+            assigned = values_assigned(owner.body)
+            values = [assigned.get(one) for one in bindings(owner).get(variable, ())]
+            return bool(values) and all(
+                one and not free_names(one) and _is_positive(context, one) for one in values
+            )
         case ast.BinOp(left, ast.Add() | ast.Mult() | ast.Pow(), right):
-            return _is_positive(left) and _is_positive(right)
+            return _is_positive(context, left) and _is_positive(context, right)
     return (number_of(literal) or 0) > 0

@@ -111,7 +111,10 @@ class Ladder:
     def is_inert(self, context: Context, value: ast.expr, height: int) -> bool:
         """Whether it can neither raise nor notice an effect, at this height or above."""
         match value:
-            case ast.Subscript(ast.Name(self.scale.variable), place) if self.scale.is_length:
+            case ast.Subscript(ast.Name(whole), place) if self.scale.is_length and whole in (
+                self.scale.variable,
+                *self.scale.in_step,
+            ):
                 at = number_of(place)
                 return isinstance(place, ast.Slice) or (at is not None and -height <= at < height)
             case ast.List(parts) | ast.Tuple(parts):
@@ -156,7 +159,7 @@ def read_ladder(anatomy: Anatomy) -> Ladder | None:
     for variable in changing:
         falls = {func: moves[variable].by for func, moves in moved.items()}
         moves = _per_rung(moved, falls)
-        for scale in _scales(anatomy, variable, moves[variable], body) if moves else ():
+        for scale in _scales(anatomy, variable, moves, body) if moves else ():
             preface, rest = _preface(context, calls, scale, body, changing)
             ladder = Ladder(scale, calls, moves, falls, preface, rest, scale.samples(body))
             if any(map(ladder.is_base, ladder.heights)) and ladder.top < ladder.samples[-1]:
@@ -195,10 +198,14 @@ def _per_rung(moved: Mapping[ast.expr, Mapping[str, Move]], falls: Mapping[ast.e
     return found
 
 
-def _scales(anatomy: Anatomy, variable: str, move: Move, body: Block) -> Iterator[Scale]:
+def _scales(anatomy: Anatomy, variable: str, moves: Mapping[str, Move], body: Block) -> Iterator[Scale]:
     """A number's height is its distance from 0, or from something steady that it is compared with."""
+    move = moves[variable]
     if move.slices:
         yield Scale.of_length(variable)
+        alike = [one for one in moves if moves[one] == move == Move("front", 1)]
+        if alike[1:] and variable == alike[0] and anatomy.context.effects.is_builtin("min"):
+            yield Scale.of_shortest(alike)
         return
     own = Polynomial.of(name(variable))
     [monomial], sign = own.terms, 1 if move.direction == "down" else -1

@@ -19,7 +19,7 @@ from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
 from transmute.method.draft import Draft, Guess, declared_by, spoken_of
 from transmute.method.looping import through_helper
-from transmute.method.state.appending import is_list_made_here, own_lists
+from transmute.method.state.appending import is_made_here, own_lists
 from transmute.method.state.guesses import (
     are_allowed,
     as_integers,
@@ -54,7 +54,7 @@ class _Ascent:
 
 def by_building_up(anatomy: Anatomy) -> Draft | None:
     ascent = _planned(anatomy) if anatomy.waits or anatomy.obstacle else None
-    return ascent and _drafted(anatomy, ascent)
+    return _drafted(anatomy, ascent) if ascent else None
 
 
 def by_appending_upward(anatomy: Anatomy) -> Draft | None:
@@ -143,9 +143,9 @@ def _guesses(anatomy: Anatomy, ladder: Ladder, foot: Foot) -> list[Guess] | None
 
 
 def _results(ladder: Ladder, foot: Foot) -> set[str]:
-    """The author's variable for the result, if that is always a list which the function made."""
+    """The author's variable for the result, if that is always a collection which the function made."""
     returned = [one.value for one in walk(ladder.step) if isinstance(one, ast.Return)]
-    is_own = all(map(is_list_made_here, foot.values)) and all(
-        one and (is_list_made_here(one) or getattr(one, "id", "") == foot.kept_in) for one in returned
+    is_own = all(map(is_made_here, foot.values)) and all(
+        one and (is_made_here(one) or getattr(one, "id", "") == foot.kept_in) for one in returned
     )
     return {foot.kept_in} if is_own else set()

@@ -58,7 +58,7 @@ class Rungs:
         depths = {one: f"{one} moved" for one in self.ladder.moves}
         for sequence in self.ladder.sequences:
             lengths = Scale.of_length(sequence).samples(block)
-            is_measured = sequence == self.ladder.scale.variable
+            is_measured = sequence == self.ladder.scale.variable and not self.ladder.scale.in_step
             view = View(sequence, name(depths[sequence]), self._from_front(sequence), lengths, is_measured)
             block = view.rewritten(block, heights if is_measured else lengths)
         values = {one: self._position(one, counter) for one in self.ladder.moves}
