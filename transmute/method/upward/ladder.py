@@ -202,10 +202,10 @@ def _scales(anatomy: Anatomy, variable: str, moves: Mapping[str, Move], body: Bl
     """A number's height is its distance from 0, or from something steady that it is compared with."""
     move = moves[variable]
     if move.slices:
-        yield Scale.of_length(variable)
         alike = [one for one in moves if moves[one] == move == Move("front", 1)]
         if alike[1:] and variable == alike[0] and anatomy.context.effects.is_builtin("min"):
             yield Scale.of_shortest(alike)
+        yield Scale.of_length(variable)
         return
     own = Polynomial.of(name(variable))
     [monomial], sign = own.terms, 1 if move.direction == "down" else -1
