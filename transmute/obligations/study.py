@@ -120,8 +120,9 @@ def study(
 def _best(grounds: Grounds) -> Study:
     """A closed form, if one explains the answer and can be read; else the first by definition that does."""
     closed = _ruled_on(grounds)
+    is_long = any(is_much_shorter(one, closed.invariant) for one in grounds.case.setting.loop.proposed)
     if closed.proof.exit is Verdict.REFUTED or (
-        closed.proof.exit is Verdict.PROVED and is_readable(closed.invariant)
+        closed.proof.exit is Verdict.PROVED and is_readable(closed.invariant) and not is_long
     ):
         return closed
     studies = (_ruled_on(other) for other in grounds_by_definition(grounds))

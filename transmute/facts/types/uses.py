@@ -117,6 +117,11 @@ class Uses(Typer):
             case ast.Compare(left, operators, rights):
                 for first, comparison, second in zip([left, *rights], operators, rights, strict=False):
                     self._compare(first, comparison, second)
+            case ast.Subscript(base, ast.Slice(None, ast.Constant(0))) if self.type_of(base) in (
+                None,
+                SEQUENCE,
+            ):
+                self._expect(base, STR)  # An empty list would have been written `[]`.
             case ast.Subscript(base, index):
                 self._index(base, index)
             case ast.Attribute(base, attribute):

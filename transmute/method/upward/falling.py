@@ -32,7 +32,7 @@ def guard_against_falling(anatomy: Anatomy, ladder: Ladder, height: int) -> tupl
         return [], []
     allowed = ladder.compared_with(height + 1, is_below=False)
     error, *others = errors or {RecursionError}
-    guesses = [Guess(ast.unparse(allowed), needs_comment=False)] if others or error is Exception else []
+    guesses = [Guess(ast.unparse(allowed))] if others or error is Exception else []
     error = RecursionError if guesses else error
     if error is RecursionError and context.options.assertions in ("default", "all"):
         return [ast.Assert(allowed, None)], guesses
