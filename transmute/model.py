@@ -188,3 +188,5 @@ class Loop:
     # Each is a whole invariant, in which `old(x)` is x at entry. None is trusted.
     proposed: tuple[ast.expr, ...] = ()
     to_do: ToDoClaim | None = None
+    # For a loop that someone else wrote: the name in `program` of the reference for each top-level function.
+    references: Mapping[str, str] = field(default_factory=dict)

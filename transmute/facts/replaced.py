@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 from transmute.facts.names import Variable, names_in
 from transmute.facts.setting import Setting
-from transmute.model import Definition, Function
+from transmute.model import Definition, Function, Program
 from transmute.source.syntax import definitions, free_names, is_old
 
 # In a law, `<again>(k=k - 1)` calls the law's function with these inputs changed. No source can spell it.
@@ -33,18 +33,27 @@ class Law:
 class Replaced:
     setting: Setting
 
+    @property
+    def program(self) -> Program | None:
+        """The one that the recursion stands in."""
+        loop = self.setting.loop
+        return loop.program if loop.references else loop.written
+
     @cached_property
     def _written(self) -> dict[Definition, Definition]:
-        """For each function of the loop's program that has been rewritten, or stands in one that has."""
-        loop = self.setting.loop
-        if loop.written is None:
+        """For each function on the way to the loop or around it, unless it is as it was."""
+        loop, chain = self.setting.loop, self.setting.chain
+        if self.program is None:
             return {}
-        before, now = _by_name(loop.written.tree), _by_name(loop.program.tree)
-        return {
-            one: before[key]
-            for key, one in now.items()
-            if key in before and before[key].outermost is not one.outermost
-        }
+        before, now = _by_name(self.program.tree), _by_name(loop.program.tree)
+        homes = {scope for link in chain for scope in (*link.scopes, link.node)}
+        found = {}
+        for key, one in now.items():
+            outermost, dot, inner = key.partition(".")
+            other = before.get(loop.references.get(outermost, outermost) + dot + inner)
+            if one.node in homes and other and other.outermost is not one.outermost:
+                found[one] = other
+        return found
 
     @cached_property
     def _homes(self) -> dict[Function | None, Function]:
@@ -53,14 +62,14 @@ class Replaced:
     @cached_property
     def names(self) -> frozenset[str]:
         """Of the functions on the way to the loop."""
-        return frozenset(link.node.name for link in self.setting.chain if link in self._written)
+        links = [link for link in self.setting.chain if link in self._written]
+        return frozenset(each.node.name for link in links for each in (link, self._written[link]))
 
     @property
     def functions(self) -> list[Definition]:
         """As they were written: those on the way to the loop, and those that they call."""
-        program = self.setting.loop.written
         found = [self._written[link] for link in self.setting.chain if link in self._written]
-        names = names_in((program or self.setting.loop.program).tree)
+        names = names_in((self.program or self.setting.loop.program).tree)
         for function in found:
             words = (node.id for node in ast.walk(function.node) if isinstance(node, ast.Name))
             called = (names.function(function, word) for word in words)

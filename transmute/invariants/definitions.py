@@ -56,7 +56,7 @@ def laws_for(setting: Setting, claims: Sequence[ast.expr]) -> list[Law]:
 
 
 def _tail_recursion(setting: Setting, written: Definition) -> TailRecursion | None:
-    program = setting.loop.written
+    program = Replaced(setting).program
     if program is None:
         return None
     kinds = {key: kind.kind for key, kind in infer_types(program, written).items()}
@@ -72,7 +72,11 @@ class _Link:
 
     @cached_property
     def function(self) -> Definition:
-        return Replaced(self.setting).as_written(self.setting.chain[self.place])
+        return self.setting.chain[self.place]
+
+    @cached_property
+    def word(self) -> str:
+        return Replaced(self.setting).as_written(self.function).node.name
 
     @cached_property
     def initial(self) -> Mapping[str, ast.expr]:
@@ -108,8 +112,8 @@ class _Link:
         values = [given[key] for key in places]
         keywords = [ast.keyword(key, given[key]) for key in keyed if is_needed(key)]
         if isinstance(self.function.parent, ast.ClassDef) and values:
-            return ast.Call(ast.Attribute(values[0], node.name, ast.Load()), values[1:], keywords)
-        return ast.Call(name(node.name), values, keywords)
+            return ast.Call(ast.Attribute(values[0], self.word, ast.Load()), values[1:], keywords)
+        return ast.Call(name(self.word), values, keywords)
 
     @cached_property
     def ways(self) -> tuple[Sequence[Path], Sequence[Path]]:

@@ -17,10 +17,13 @@ from transmute.invariants.bounds import Reach, proposed_bounds
 from transmute.invariants.conditions import distinct
 from transmute.invariants.observations import borne_out
 from transmute.invariants.promised import from_postconditions
+from transmute.invariants.definitions import by_definition, laws_for
 from transmute.invariants.relations import relations
 from transmute.model import Claim, Claims, Definition, Loop, Program
+from transmute.obligations.assumptions import about_values
 from transmute.obligations.case import LoopCase
 from transmute.obligations.last_resorts import solved_for
+from transmute.obligations.measures import ends_by
 from transmute.obligations.rulings import worst
 from transmute.obligations.strengthening import standing_of
 from transmute.obligations.study import Study
@@ -29,7 +32,9 @@ from transmute.prover.equivalence import Other
 from transmute.prover.questions import Conjuncts, LoopProver, UnmodelledError
 from transmute.report import Verdict
 from transmute.running.sampling import Samples
-from transmute.source.syntax import free_names, name, statements, substitute
+from transmute.source.syntax import conjuncts, free_names, name, statements, substitute
+
+_MOST_BY_DEFINITION = 2
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,7 @@ class _Attempts:
         self.study, self.prover, self.others, self.known, self.loops = study, prover, others, known, loops
         self.stated = stated_parts(study.setting.loop)
         self.candidates = [*prover.carried, *self.stated]
+        prover.allow(laws_for(prover.setting, self.stated))
 
     def best(self) -> Agreement:
         prover, setting = self.prover, self.prover.setting
@@ -121,6 +127,10 @@ class _Attempts:
     def _stronger(self, bounded: Conjuncts) -> Iterator[Conjuncts]:
         setting = self.prover.setting
         yield bounded
+        for proposal in map(conjuncts, by_definition(setting)[:_MOST_BY_DEFINITION]):
+            self.prover.allow(laws_for(setting, proposal))
+            if all(map(self.prover.is_established, proposal)):
+                yield self.prover.surviving([*bounded, *proposal])
         for other in (other for other in self.others if other.as_term or other.promises):
             yield self._proved(next(proposing.proposals(Samples(_promising(setting, other))), []))
         alone = self.study.samples
@@ -150,7 +160,7 @@ class _Attempts:
             return self.known.ends
         standing = standing_of(LoopCase.of(self.prover), claims)
         measure = standing.measure
-        return verdicts.terminates(self.prover, standing.claims, measure) if measure else Verdict.UNKNOWN
+        return ends_by(self.prover, standing.claims, measure) if measure else Verdict.UNKNOWN
 
     def _agreement(self, claims: Conjuncts, same: Verdict, ends: Verdict) -> Agreement:
         prover = self.prover
@@ -161,7 +171,7 @@ class _Attempts:
             added=tuple(claim for claim in claims if free_names(claim) & terms),
             keeps_invariant=all(part in claims for part in self.stated),
             keeps_promises=all(prover.keeps(promise, claims) for promise in prover.promises),
-            assumptions=taken_apart(prover, claims),
+            assumptions=about_values(prover, claims),
         )
 
 
@@ -187,12 +197,7 @@ def without_loop(program: Program, entry: Definition, others: list[Other], stric
         for other in [] if prover.meets("loop") else others:
             if (same := verdicts.agrees(prover, (), other)) is Verdict.PROVED:
                 keeps = all(prover.keeps(promise, ()) for promise in prover.promises)
-                return Agreement(same, same, keeps_promises=keeps, assumptions=taken_apart(prover, ()))
+                return Agreement(same, same, keeps_promises=keeps, assumptions=about_values(prover, ()))
     except (UnmodelledError, RecursionError):
         pass
     return Agreement()
-
-
-def taken_apart(prover: LoopProver, claims: Conjuncts) -> tuple[str, ...]:
-    apart = prover.lists_taken_apart(claims)
-    return (f"{' and '.join(apart)} are different lists.",) if apart else ()

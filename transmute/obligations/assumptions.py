@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from transmute.facts.types import OTHER
 from transmute.model import Type
-from transmute.obligations.measures import taken_for_finite
 from transmute.prover.descent import Descent
 from transmute.prover.entry import cautious
 from transmute.prover.questions import Conjuncts, LoopProver
@@ -33,7 +32,7 @@ def assumed_by(
     preconditions: Sequence[ast.expr],
     descent: Descent | None = None,
 ) -> Assumed:
-    setting, apart = prover.setting, prover.lists_taken_apart(invariant)
+    setting = prover.setting
     name = setting.entry.node.name
     kinds = {key: cautious(setting.entry_types[key]) for key in setting.guessed}
     kinds |= {key: kind for (_, key), kind in prover.outer.items()}
@@ -43,16 +42,23 @@ def assumed_by(
         *types,
         *([f"{name} is called without {listing(defaulted, 'or')}."] if defaulted else []),
         *(f"{helper.node.name} returns, and keeps its Ensures." for helper in prover.contracts),
-        *([f"{listing(apart)} are different lists."] if apart else []),
-        *(f"{key} is no part of another value." for key in prover.lists_kept_out(invariant)),
-        *prover.trusted,
-        *(taken_for_finite(setting, descent.measure) if descent else ()),
+        *about_values(prover, invariant),
         *([f"{name} returns."] if not descent and any(map(prover.calls_recursion, invariant)) else []),
     )
     whole = simplify_claim(conjoin(preconditions), setting.entry_types, settle=False)
     taken = tuple(conjuncts(whole)) if preconditions else ()
     called = [f"{name} is called with {show(whole)}."] if taken else []
     return Assumed(taken, otherwise, types, (*otherwise, *called))
+
+
+def about_values(prover: LoopProver, invariant: Conjuncts) -> tuple[str, ...]:
+    """What is taken of aliasing, and of the values that have no theory."""
+    apart = prover.lists_taken_apart(invariant)
+    return (
+        *([f"{listing(apart)} are different lists."] if apart else []),
+        *(f"{key} is no part of another value." for key in prover.lists_kept_out(invariant)),
+        *prover.trusted(invariant),
+    )
 
 
 def _types(kinds: Mapping[str, Type]) -> Iterator[str]:

@@ -8,8 +8,10 @@ from transmute.facts.setting import Setting
 from transmute.invariants.algebra import build
 from transmute.invariants.conditions import of_kind
 from transmute.invariants.shrinking import Measure, taken_apart
+from transmute.prover import verdicts
 from transmute.prover.descent import decreases, stays_natural
 from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.report import Verdict
 from transmute.source.syntax import free_names, name
 from transmute.terms.phrases import listing
 
@@ -44,8 +46,14 @@ def gone_into(part: ast.expr) -> str | None:
     return None
 
 
-def taken_for_finite(setting: Setting, measure: Measure) -> Iterator[str]:
-    """What makes a depth a number, as sentences."""
+def ends_by(prover: LoopProver, invariant: Conjuncts, measure: Measure) -> Verdict:
+    """The verdict on termination. What makes a depth a number is listed from here on."""
+    for sentence in _taken_for_finite(prover.setting, measure):
+        prover.trust(sentence)
+    return verdicts.terminates(prover, invariant, measure)
+
+
+def _taken_for_finite(setting: Setting, measure: Measure) -> Iterator[str]:
     for key in filter(None, map(gone_into, measure)):
         steps = taken_apart(setting)[key]
         if "[]" in steps:

@@ -9,7 +9,6 @@ from transmute.obligations.grounds import Grounds
 from transmute.obligations.never_stops import endless_call
 from transmute.obligations.refutation import Breach
 from transmute.obligations.rulings import Ruling
-from transmute.prover import verdicts
 from transmute.prover.descent import Descent, descent_of
 from transmute.prover.ways import endless_part
 from transmute.report import Verdict
@@ -24,7 +23,7 @@ def terminates(grounds: Grounds) -> tuple[Ruling, Descent | None]:
     if stopping and stopping.endless:
         findings.append(NeverStops(stopping.endless, stopping.claim))
     if measure:
-        verdict = verdicts.terminates(prover, grounds.proved, measure)
+        verdict = measures.ends_by(prover, grounds.proved, measure)
         is_stated = measure == measures.stated_measure(prover.setting)
         shown = measure if is_stated else measures.plainest(prover, grounds.proved, measure)
         descent = descent_of(prover, grounds.proved, shown)

@@ -16,7 +16,7 @@ from transmute.prover.formulas import UnmodelledError
 from transmute.prover.state import NONE, Opaque, Ref, Value
 from transmute.prover.theories.sequences import Seq
 from transmute.source.scopes import all_nodes, is_generator
-from transmute.source.syntax import FUNCTIONS, changed, conjuncts, defaults, free_names, parameters
+from transmute.source.syntax import FUNCTIONS, changed, conjuncts, defaults, free_names, name, parameters
 
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
@@ -133,8 +133,19 @@ def _bind(m: "Machine", node: ast.Call, callee: Definition) -> dict[str, Value]:
     return held
 
 
+def in_order(m: "Machine", callee: Definition, given: Iterable[Value]) -> dict[str, Value]:
+    """The parameters for a call with these arguments by position."""
+    values = dict(zip(parameters(callee.node), given, strict=False))
+    call = ast.Call(name(callee.node.name), [], [ast.keyword(key, name(key)) for key in values])
+    outer, m.local = m.local, values
+    try:
+        return _bind(m, call, callee)
+    finally:
+        m.local = outer
+
+
 def _call_function(m: "Machine", node: ast.Call, callee: Definition, values: dict[str, Value]) -> Value:
-    if m.in_claim or m.pure:
+    if m.in_claim or (m.pure and not m.world.setting.loop.references):
         written = m.world.replaced.as_written(callee)
         callee = written if parameters(written.node) == parameters(callee.node) else callee
     is_followed = callee in m.world.setting.chain and not m.in_claim and not m.pure

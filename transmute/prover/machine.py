@@ -19,7 +19,7 @@ from transmute.facts.setting import Setting
 from transmute.facts.types import OTHER
 from transmute.facts.types.guessing import infer_types
 from transmute.model import Definition, Program, Type
-from transmute.prover import expressions, opaque, unfolding
+from transmute.prover import calls, expressions, opaque, unfolding
 from transmute.prover import formulas as f
 from transmute.prover.changes import Reach
 from transmute.prover.coding import applied
@@ -61,8 +61,9 @@ class World:
         self.enclosed: set[Variable] = set()
         # The loops that change objects, and how far that may reach.
         self.restless: dict[LoopNode, Reach] = {}
-        # What was taken on trust about values that have no theory, in sentences.
-        self.trusted: dict[str, None] = {}
+        # What was taken on trust about values that have no theory: sentences, each with the claims that
+        # needed it. None stands for the code.
+        self.trusted: dict[str, set[ast.expr | None]] = {}
         # Whether anything has been read of the module that a change to an object could change.
         self.reads_module = False
         self._types = {setting.loop.definition: setting.types}
@@ -72,7 +73,7 @@ class World:
         return objects.is_given_floats(self.names, self.setting.entry)
 
     def program_of(self, function: Definition) -> Program:
-        written = self.setting.loop.written
+        written = self.replaced.program
         return written if written and self.replaced.is_written(function) else self.program
 
     def types_in(self, place: Definition) -> Mapping[str, Type]:
@@ -203,7 +204,7 @@ class Machine:
     def trust(self, sentence: str) -> None:
         if self.world.setting.strict:
             raise UnmodelledError(f"what --strict does not assume: {sentence.rstrip('.')}")
-        self.world.trusted[sentence] = None
+        self.world.trusted.setdefault(sentence, set()).add(self.equation)
 
     def allow_effect(self, what: str) -> None:
         if self.provisos:
@@ -268,9 +269,10 @@ class Machine:
         m.in_claim = True
         for link, moment in ((chain[0], "entry"), (chain[-1], "function")):
             written, given = self.world.replaced.as_written(link), self.state.earlier.get(moment, {})
-            if written != link and given.keys() >= {*parameters(written.node)}:
-                values = {key: m.state.hold(given[key]) for key in parameters(written.node)}
+            if written != link and given.keys() >= {*parameters(link.node)}:
                 with suppress(UnmodelledError):
+                    own = (given[key] for key in parameters(link.node))
+                    values = calls.in_order(m, written, own)
                     return m.aside(TRUE, partial(self.world.functions.apply, m, link.node, written, values))[
                         1
                     ]

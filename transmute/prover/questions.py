@@ -69,7 +69,10 @@ class LoopProver:
     def within(self, program: Program) -> "LoopProver":
         """For the same loop, in a program that has more functions beside."""
         setting = replace(self.setting, loop=replace(self.setting.loop, program=program))
-        return LoopProver(setting, World(setting, self.world.invariants))
+        prover = LoopProver(setting, World(setting, self.world.invariants))
+        for sentence in self.trusted(()):
+            prover.trust(sentence)
+        return prover
 
     def allow(self, laws: Iterable[Law]) -> None:
         """Each is used from now on, if it is proved."""
@@ -97,10 +100,13 @@ class LoopProver:
         """The helpers that were taken at their word."""
         return list(self.world.contracts)
 
-    @property
-    def trusted(self) -> list[str]:
-        """What was taken on trust about values that have no theory."""
-        return list(self.world.trusted)
+    def trust(self, sentence: str) -> None:
+        self.world.trusted.setdefault(sentence, set()).add(None)
+
+    def trusted(self, invariant: Conjuncts) -> list[str]:
+        """What was taken on trust, unless only for candidates that did not become part of the invariant."""
+        dropped = self._established.keys() - {*invariant}
+        return [sentence for sentence, claims in self.world.trusted.items() if claims - dropped]
 
     @cached_property
     def outer(self) -> dict[Variable, Type]:

@@ -109,7 +109,9 @@ class Fitting:
 
     @cached_property
     def loops(self) -> list[Loop]:
-        return loops_in(self.program, self.chosen, self._stated)
+        references = self.counterpart.names if self.counterpart else {}
+        loops = loops_in(self.program, self.chosen, self._stated)
+        return [replace(loop, references=references) for loop in loops]
 
     def _stated(self, holder: Definition, node: Written) -> Claims:
         claims = self.restated(holder, node)
