@@ -51,6 +51,8 @@ class Replaced:
         for key, one in now.items():
             outermost, dot, inner = key.partition(".")
             other = before.get(loop.references.get(outermost, outermost) + dot + inner)
+            # A top-level helper may have been moved into its caller.
+            other = other or before.get(loop.references.get(one.node.name, ""))
             if one.node in homes and other and other.outermost is not one.outermost:
                 found[one] = other
         return found
