@@ -9,6 +9,7 @@ from transmute.model import Type
 from transmute.prover.descent import Descent
 from transmute.prover.entry import cautious
 from transmute.prover.questions import Conjuncts, LoopProver
+from transmute.report import Remote
 from transmute.source.syntax import conjoin, conjuncts, parameters
 from transmute.terms.notation import show
 from transmute.terms.phrases import listing
@@ -56,7 +57,7 @@ def about_values(prover: LoopProver, invariant: Conjuncts) -> tuple[str, ...]:
     apart = prover.lists_taken_apart(invariant)
     return (
         *([f"{listing(apart)} are different lists."] if apart else []),
-        *(f"{key} is no part of another value." for key in prover.lists_kept_out(invariant)),
+        *(Remote(f"{key} is no part of another value.") for key in prover.lists_kept_out(invariant)),
         *prover.trusted(invariant),
     )
 

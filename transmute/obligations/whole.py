@@ -14,7 +14,8 @@ from transmute.invariants.algebra import rewrite
 from transmute.invariants.conditions import is_bound
 from transmute.invariants.whole.plan import Proposed, loops_of, proposed_for
 from transmute.model import Definition, Program
-from transmute.obligations.agreement import Agreement, taken_apart
+from transmute.obligations.agreement import Agreement
+from transmute.obligations.assumptions import about_values
 from transmute.obligations.shown import without_import
 from transmute.prover import calls, verdicts
 from transmute.prover.equivalence import Other, OtherLoop
@@ -93,7 +94,7 @@ def _proof(together: Together, proposed: Proposed, others: Sequence[Other], stat
                     {*stated[loop]} <= {*together.invariants.get(loop, ())} for loop in stated
                 ),
                 keeps_promises=all(prover.keeps(promise, ()) for promise in prover.promises),
-                assumptions=taken_apart(prover, ()),
+                assumptions=about_values(prover, ()),
             )
             return WholeProof(agreement, _shown(together.invariants, same))
     return WholeProof()

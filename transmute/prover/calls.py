@@ -15,6 +15,7 @@ from transmute.prover import formulas as f
 from transmute.prover.formulas import UnmodelledError
 from transmute.prover.state import NONE, Opaque, Ref, Value
 from transmute.prover.theories.sequences import Seq
+from transmute.report import Remote
 from transmute.source.scopes import all_nodes, is_generator
 from transmute.source.syntax import FUNCTIONS, changed, conjuncts, defaults, free_names, name, parameters
 
@@ -83,7 +84,7 @@ def _method_meant(m: "Machine", owner: ast.expr, method: str) -> Definition | No
         return found[0] if m.world.names.sole_binder(m.variable(owner.id)) is home else None
     if any(hasattr(kind, method) for kind in (str, list, dict, set, int, float)):
         return None
-    m.trust(f"`.{method}()` is the method of {home.name}.")
+    m.trust(Remote(f"`.{method}()` is the method of {home.name}."))
     return found[0]
 
 

@@ -164,7 +164,12 @@ def taken_for(m: "Machine", value: Term | Seq | Opaque, kind: Type) -> Term | Se
         return value
     if kind.kind == "int" and m.world.has_floats:
         return value
-    m.trust(f"{value.what[0].upper()}{value.what[1:]} is {_NOUNS[kind.kind]}.")
+    noun = _NOUNS[kind.kind]
+    match value.term.data if value.term.op == "apply" else None:
+        case (part, str(field)) if part == PART and field.startswith("."):
+            m.trust(f"`{field}` is {noun}.")
+        case _:
+            m.trust(f"Whatever is used as {noun} is one.")
     return m.state.contents(value_of(value.term, kind, value.what))
 
 
@@ -219,7 +224,7 @@ def _call(m: "Machine", node: ast.Call, is_used_up: bool) -> Value | None:
 def _trust_function(m: "Machine", function: ast.AST) -> None:
     if objects.is_given_effects(m.world.names, m.world.setting.entry):
         raise FinalError(f"{quote(function)}, since the file passes a function that has effects")
-    m.trust(f"{quote(function)} has no effects, and returns the same for the same arguments.")
+    m.trust(f"{quote(function)} is a pure function.")
 
 
 def _library(m: "Machine", node: ast.Call, called: str, given: list[ast.expr], layout: object) -> Value:
@@ -257,7 +262,7 @@ def _method(m: "Machine", node: ast.Call, method: str, operands: list[Value], la
         is_doubtful = method in AMBIGUOUS_METHODS and (method != "get" or not node.args)
         if is_doubtful or objects.methods_called(m.world.names, method):
             return None
-        m.trust(f"`.{method}()` has no effects.")
+        m.trust(Remote(f"`.{method}()` has no effects."))
     kind = METHODS.get(method, OTHER) if owner.kind in ("str", "list", "tuple") else OTHER
     if owner == STR and method in ("split", "splitlines"):
         kind = Type("list", STR)

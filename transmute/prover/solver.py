@@ -17,6 +17,7 @@ from transmute.prover.facts import Facts
 from transmute.prover.formulas import FALSE, ONE, Term, UnmodelledError
 from transmute.prover.lemmas import Lemmas, Unfolder
 from transmute.prover.small_values import has_example
+from transmute.prover.theories.lemma import Lemma
 from transmute.prover.theories.products import ground_terms, product_lemmas
 
 LINEAR_EFFORT = 150_000
@@ -70,10 +71,29 @@ class Solver:
         key = (facts.known, open_goals)
         if key not in self._answers:
             try:
-                self._answers[key] = not self.exhausted and self._refutes(facts.plus(f.negate(open_goals)))
+                self._answers[key] = not self.exhausted and (
+                    self._follows_in_one_step(facts, open_goals)
+                    or self._refutes(facts.plus(f.negate(open_goals)))
+                )
             except UnmodelledError:
                 self._answers[key] = False
         return self._answers[key]
+
+    def _follows_in_one_step(self, facts: Facts, goal: Term) -> bool:
+        """An invariant by definition is mostly restored by unfolding the call that it had, and no other."""
+        if self.about_calls.isdisjoint(facts.known):
+            return False
+        left_alone = [term for term in f.subterms(goal) if term.op == "returns"]
+        for call in left_alone:
+            behind = f.subterms(*(lemma.formula for lemma in self._unfold(call, False)))
+            left_alone += [term for term in behind if term.op == "returns" and term not in left_alone]
+
+        def unfold(call: Term, fully: bool) -> Iterable[Lemma]:
+            return () if fully and call in left_alone else self._unfold(call, fully)
+
+        formulas = facts.plus(f.negate(goal)).known
+        lemmas = Lemmas(formulas, 1, unfold)
+        return self._is_unsatisfiable([*formulas, *lemmas.found], nonlinear=False)
 
     def _refutes(self, facts: Facts, splits: int = _MOST_SPLITS) -> bool:
         """Whether the facts contradict each other. Each attempt tries harder than the one before."""

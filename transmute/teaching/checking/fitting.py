@@ -103,7 +103,8 @@ class Fitting:
         claims = [*self._requires, *self._claims_of(self.written.node).ensures]
         claims += (claim for own in stated for claim in (*own.invariants, *own.ensures))
         used = {key for claim in claims if claim.term for key in free_names(claim.term)}
-        if self.counterpart and not used.isdisjoint(self.counterpart.names.values()):
+        helpers = {holder.node.name for holder in self.holders}
+        if self.counterpart and not used.isdisjoint({*self.counterpart.names.values(), *helpers}):
             return self.counterpart.beside(program)
         return program
 
