@@ -27,6 +27,7 @@ TOTAL_EFFORT = 4_000_000
 _STRAINING_EFFORT = 450_000
 _EFFORT_PER_FORMULA = 150
 _MOST_PLAIN_LEMMAS = 16
+_MOST_WRAPPERS = 8
 _MOST_SPLITS = 3
 _BACKSTOP_MS = 10_000
 _LINEAR = {"rlimit": LINEAR_EFFORT}
@@ -84,7 +85,7 @@ class Solver:
         if self.about_calls.isdisjoint(facts.known):
             return False
         left_alone = [term for term in f.subterms(goal) if term.op == "returns"]
-        for call in left_alone:
+        for call in islice(left_alone, _MOST_WRAPPERS):
             behind = f.subterms(*(lemma.formula for lemma in self._unfold(call, False)))
             left_alone += [term for term in behind if term.op == "returns" and term not in left_alone]
 

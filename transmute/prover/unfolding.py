@@ -185,7 +185,7 @@ class PureFunctions:
         whole = f.either(*[f.both(*end.state.facts.known) for end in ends])
         inner = [term for term in f.subterms(whole) if term.op == "returns"]
         called = [self._by_label[term.data[0]] for term in inner]
-        pure.circular = any(not each.exact or each is pure for each in called)
+        pure.circular = any(not each.exact or each.definition == pure.definition for each in called)
         pure.recursive = pure.circular or any(each.recursive for each in called)
         if pure.exact:
             own_calls = [term for term in inner if term.data[0] == pure.label and not term.free]
