@@ -15,9 +15,9 @@ from transmute.invariants.algebra import build
 from transmute.invariants.borrowed import borrowed
 from transmute.invariants.bounds import Reach, proposed_bounds
 from transmute.invariants.conditions import distinct
+from transmute.invariants.definitions import by_definition, laws_for
 from transmute.invariants.observations import borne_out
 from transmute.invariants.promised import from_postconditions
-from transmute.invariants.definitions import by_definition, laws_for
 from transmute.invariants.relations import relations
 from transmute.model import Claim, Claims, Definition, Loop, Program
 from transmute.obligations.assumptions import about_values
