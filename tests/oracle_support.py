@@ -25,7 +25,7 @@ def cases(name):
 
 
 def observe(source, call, most_lines=_MOST_LINES):
-    """What a call returns or raises, and what it prints."""
+    """What a call returns or raises, and what it prints. With no limit on lines it runs much faster."""
     names, printed, lines = {"__name__": "case"}, io.StringIO(), 0
 
     def count(frame, event, argument):
@@ -38,7 +38,7 @@ def observe(source, call, most_lines=_MOST_LINES):
     tracer = sys.gettrace()
     with contextlib.redirect_stdout(printed), warnings.catch_warnings(action="ignore"):
         exec(compile(source, "<case>", "exec"), names)
-        sys.settrace(count)
+        sys.settrace(count if most_lines else tracer)
         try:
             value = eval(call, names)
             sys.settrace(tracer)
@@ -56,7 +56,7 @@ def observe_with_deep_stack(source, call):
     seen, limit, size = [], sys.getrecursionlimit(), threading.stack_size(256 << 20)
     sys.setrecursionlimit(100_000)
     try:
-        thread = threading.Thread(target=lambda: seen.append(observe(source, call, 10**8)))
+        thread = threading.Thread(target=lambda: seen.append(observe(source, call, None)))
         thread.start()
         thread.join()
     finally:

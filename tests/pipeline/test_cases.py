@@ -33,7 +33,7 @@ def test_case(name):
         for text in case.get("lacks", ()):
             assert text not in file.output
         if deep := case.get("deep"):
-            got, expected = observe(file.output, deep, 10**8), observe_with_deep_stack(source, deep)
+            got, expected = observe(file.output, deep, None), observe_with_deep_stack(source, deep)
             # Python 3.12 limits nested generators whatever the recursion limit, and so gives no value.
             is_cut_short = expected[0] == "raises RecursionError"
             assert not got[0].startswith("raises") if is_cut_short else got == expected
