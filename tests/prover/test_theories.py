@@ -119,6 +119,8 @@ class Reading:
         self.oracles = [Oracle(values, self.space) for values in samples(names)]
         self.lemmas = defaultdict(dict)
         source = f"{FUNCTIONS}\ndef f({PARAMETERS}):\n    {self.code or 'pass'}\n    while False: pass\n"
+        for remembering in filter(lambda one: hasattr(one, "cache_clear"), vars(f).values()):
+            remembering.cache_clear()
         with noting_rules(), pytest.MonkeyPatch.context() as patch:
             prover = LoopProver(setting_of(loop_in(source)))
             [head] = prover.events((), "head")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from transmute.claims.examples import doctest_code, doctests_in
+from transmute.facts.cycles import reached_from
 from transmute.source.scopes import Namespace, all_nodes, local_names, own_nodes
 from transmute.source.syntax import FUNCTIONS
 
@@ -39,11 +40,7 @@ class Catchers:
         if isinstance(scope, FUNCTIONS) and called & local_names(scope):  # It calls what it is handed.
             calls = (node for node in self._nodes if isinstance(node, ast.Call))
             waiting |= _words(call for call in calls if _word(call.func) == scope.name)
-        reached: set[str] = set()
-        while waiting:
-            reached |= waiting
-            waiting = {word for one in waiting for word in self._leads_to[one]} - reached
-        return reached
+        return reached_from(waiting, self._leads_to)
 
     @cached_property
     def _leads_to(self) -> dict[str, set[str]]:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
+from transmute.facts.cycles import reached_from
 from transmute.source.syntax import statements
 
 
@@ -23,14 +24,7 @@ def reachable_files(trees: Mapping[str, ast.Module]) -> dict[str, set[str]]:
         }
         for path, tree in trees.items()
     }
-    reachable = {}
-    for path in trees:
-        reached, waiting = set[str](), {path}
-        while waiting:
-            reached |= waiting
-            waiting = {one for importer in waiting for one in direct[importer]} - reached
-        reachable[path] = reached
-    return reachable
+    return {path: reached_from([path], direct) for path in trees}
 
 
 def _imported(tree: ast.Module) -> Iterator[tuple[int, tuple[str, ...]]]:

@@ -4,7 +4,7 @@ With `0 <= i < len(xs)` known, `xs[:i + 1]` needs no case for a negative or an o
 formulas small, and settles most bounds without the solver.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from transmute.prover.formulas import (
     FALSE,
@@ -28,6 +28,7 @@ class Facts:
     # Polynomials known to be at least 0, and others known not to be 0.
     bounds: tuple[dict[Term, int], ...] = ()
     nonzero: tuple[Term, ...] = ()
+    _shown: dict[Term, bool] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def plus(self, formula: Term) -> "Facts":
         new = [part for part in parts_of(formula) if part not in self.known]
@@ -57,6 +58,11 @@ class Facts:
 
     def show(self, formula: Term) -> bool:
         """Whether the formula plainly follows. False means only that it is not plain."""
+        if formula not in self._shown:
+            self._shown[formula] = self._plainly_follows(formula)
+        return self._shown[formula]
+
+    def _plainly_follows(self, formula: Term) -> bool:
         if formula is TRUE or formula in self.known or FALSE in self.known:
             return True
         match formula.op:

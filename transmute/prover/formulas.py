@@ -9,6 +9,7 @@ import math
 import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 from weakref import WeakValueDictionary
@@ -18,6 +19,8 @@ _MOST_MONOMIALS = 300
 _HIGHEST_DEGREE = 14
 _LONGEST_NUMBER = 2000  # bits
 SHORT_RANGE = 8
+# A proof builds the same few terms over and over.
+_remembered = lru_cache(maxsize=2**13)
 
 
 class UnmodelledError(Exception):
@@ -49,15 +52,7 @@ class Term:
         return _combine(ZERO, self, -1)
 
     def __mul__(self, other: "Term | int") -> "Term":
-        left, right = monomials(self), monomials(number(other) if isinstance(other, int) else other)
-        if len(left) * len(right) > 10 * _MOST_MONOMIALS:
-            raise UnmodelledError("a formula as large as this")
-        total: dict[Term, int] = {}
-        for one, a in left.items():
-            for two, b in right.items():
-                both = two if one is ONE else one if two is ONE else monomial(factors(one) + factors(two))
-                total[both] = total.get(both, 0) + a * b
-        return polynomial(total)
+        return _multiply(self, number(other) if isinstance(other, int) else other)
 
     def __repr__(self) -> str:
         return f"{self.op}{'' if self.data is None else [self.data]}{list(self.args) or ''}"
@@ -97,6 +92,7 @@ TRUE = make("and")
 FALSE = make("not", TRUE)
 
 
+@_remembered
 def number(value: int) -> Term:
     return polynomial({ONE: value})
 
@@ -132,6 +128,7 @@ def polynomial(parts: Mapping[Term, int]) -> Term:
     return make("+", *kept, data=weights)
 
 
+@_remembered
 def _combine(left: Term, right: Term | int, sign: int) -> Term:
     total = monomials(left)
     for part, weight in ({ONE: right} if isinstance(right, int) else monomials(right)).items():
@@ -139,6 +136,20 @@ def _combine(left: Term, right: Term | int, sign: int) -> Term:
     return polynomial(total)
 
 
+@_remembered
+def _multiply(term: Term, other: Term) -> Term:
+    left, right = monomials(term), monomials(other)
+    if len(left) * len(right) > 10 * _MOST_MONOMIALS:
+        raise UnmodelledError("a formula as large as this")
+    total: dict[Term, int] = {}
+    for one, a in left.items():
+        for two, b in right.items():
+            both = two if one is ONE else one if two is ONE else monomial(factors(one) + factors(two))
+            total[both] = total.get(both, 0) + a * b
+    return polynomial(total)
+
+
+@_remembered
 def not_negative(term: Term) -> Term:
     parts = monomials(term)
     offset = parts.pop(ONE, 0)
@@ -149,6 +160,7 @@ def not_negative(term: Term) -> Term:
     return make(">=0", term)
 
 
+@_remembered
 def is_zero(term: Term) -> Term:
     parts = monomials(term)
     offset = parts.pop(ONE, 0)
@@ -172,6 +184,7 @@ def less(low: Term, high: Term) -> Term:
     return not_negative(high - low - 1)
 
 
+@_remembered
 def negate(formula: Term) -> Term:
     if formula.op == ">=0":
         return make(">=0", -formula.args[0] - 1)
@@ -211,6 +224,7 @@ def absolute(term: Term) -> Term:
     return choose(not_negative(term), term, -term)
 
 
+@_remembered
 def quotient(top: Term, bottom: Term) -> Term:
     """Python's `//`, which rounds down; 0 for a divisor of 0."""
     divisor = constant(bottom)
@@ -224,6 +238,7 @@ def quotient(top: Term, bottom: Term) -> Term:
     return polynomial(whole) + (make("//", rest, bottom) if constant(rest) is None else ZERO)
 
 
+@_remembered
 def remainder(top: Term, bottom: Term) -> Term:
     """Python's `%`, which takes the divisor's sign; 0 for a divisor of 0."""
     top = _congruent(top, bottom)
