@@ -237,7 +237,13 @@ def branching_function(random):
     lines += random.sample(
         ["{simple}", "{simple}", f"if {{test}}:\n    return {random.choice(bases)}"], random.randint(0, 2)
     )
-    body = _Grammar(random, rules).fill("\n".join([*lines, random.choice(bodies)]))
+    grammar = _Grammar(random, rules)
+    body = grammar.fill("\n".join([*lines, random.choice(bodies)]))
     if "m" not in body.replace("m = 0", "").replace(",", " ").split():
         body = body.replace("m = 0\n", "")
-    return f"def f(t, n, seen):\n{textwrap.indent(body, '    ')}\n"
+    partner = ""
+    if random.random() < 0.1:
+        other = grammar.fill("\n".join([*lines, random.choice(bodies)])).replace("seen", "met")
+        partner = f"def g(t, n, met):\n{textwrap.indent(other, '    ')}\n".replace("met=", "seen=")
+        body = body.replace("f(t.left", "g(t.left").replace("f(kid", "g(kid")
+    return f"def f(t, n, seen):\n{textwrap.indent(body, '    ')}\n{partner}"

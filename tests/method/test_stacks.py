@@ -52,7 +52,7 @@ def test_a_cycle_in_a_doctest_does_not_stop_the_conversion():
 def test_a_base_case_keeps_its_comment():
     source = "def f(t):\n    if not t:\n        return  # Nothing here.\n    f(t[1])\n    f(t[2])\n"
     lines = [line.strip() for line in convert(source).output.splitlines()]
-    after = lines[lines.index("if not t:") + 1]
+    after = lines[lines.index("if not current:") + 1]
     assert "# Nothing here." in after
 
 

@@ -14,8 +14,10 @@ from transmute.method.find.own_calls import OwnCalls
 from transmute.method.find.receivers import through_the_class
 from transmute.method.find.recursion import Recursion
 from transmute.method.find.repeated import with_repeated_calls_made_once
+from transmute.method.find.sites import SeveralCalls
 from transmute.method.loop.mutual import draft_mutual
 from transmute.method.looping import by_pending_list, by_state_variables
+from transmute.method.stack.partners import draft_partners_on_frames
 from transmute.method.stack.route import by_stack_of_frames, by_to_do_stack
 from transmute.method.upward.route import by_appending_upward, by_building_up
 from transmute.model import Claims, Definition
@@ -58,6 +60,21 @@ def draft_loop(context: Context, recursive: Mapping[Definition, Recursion]) -> D
     return replace(draft, loop=replace(draft.loop, written=context.program))
 
 
+def _with_partners(context: Context, group: list[Recursion]) -> Draft:
+    try:
+        return draft_mutual(replace(context, assumptions=[], warnings=[]), group)
+    except SeveralCalls as several:
+        draft = draft_partners_on_frames(replace(context, assumptions=[], warnings=[]), group)
+        if draft is None:
+            raise
+        if not context.options.stack:
+            hint = (
+                "A loop has to keep each unfinished call, on a stack of frames. Add --stack to get that loop."
+            )
+            raise Refusal(replace(several.diagnostic, hint=hint)) from None
+        return draft
+
+
 def _by_any_route(
     context: Context, recursion: Recursion, recursive: Mapping[Definition, Recursion], claims: Claims
 ) -> Draft:
@@ -65,8 +82,7 @@ def _by_any_route(
     direct = {call: callee for call, callee in recursion.calls.items() if callee == own}
     if recursion.partners:
         try:
-            apart = replace(context, assumptions=[], warnings=[])
-            return draft_mutual(apart, [recursion, *(recursive[one] for one in recursion.partners)])
+            return _with_partners(context, [recursion, *(recursive[one] for one in recursion.partners)])
         except Refusal:
             if not direct:
                 raise

@@ -90,7 +90,7 @@ def _said(setting: Setting, finding: found.Finding) -> _Said:
             message = "no invariant: none was found that explains the answer"
             return _Said("no-invariant", "note", None, message, _STATE_ONE)
         case found.UnexplainedStack("calls to do"):
-            why = "the calls on the stack have effects, or results that no short formula joins"
+            why = "no short formula says what the calls on the stack will do"
             return _Said("no-invariant", "note", None, f"no invariant: {why}")
         case found.UnexplainedStack():
             why = "no short formula says what the unfinished calls on the stack stand for"

@@ -179,6 +179,8 @@ class SiteFinder:
         self._own.refuse_buried(call)
 
     def _several(self, times: str, *calls: ast.Call) -> NoReturn:
-        message = f"{self._name} recurses {times} here, so it cannot share one loop with its partners"
+        message = (
+            f"{self._name} recurses {times} here, so a plain loop cannot stand in for it and its partners"
+        )
         hint = "Merge the functions that call each other into one, and convert that."
         raise SeveralCalls(self._context.facts.document.diagnostic("tree-recursion", message, hint, *calls))

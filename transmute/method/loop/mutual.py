@@ -14,7 +14,7 @@ from transmute.method.loop.shape import shape
 from transmute.method.state.pinning import SharedVariable
 from transmute.method.state.registerize import Registerizer
 from transmute.method.state.rounds import one_round
-from transmute.model import Loop
+from transmute.model import Function, Loop, Program
 from transmute.source.programs import install
 from transmute.source.scopes import identifiers
 from transmute.source.syntax import changed
@@ -40,15 +40,18 @@ def draft_mutual(context: Context, group: list[Recursion]) -> Draft:
     shaped = shape(context, block, registerizer.cases)
     shaped = unwound.around(context, shaped) if unwound else shaped
     function = with_body(own, declared_by(*functions) + registerizer.preamble + start + shaped.statements)
-
-    # A partner that the loop no longer calls would pass for its wrapper.
-    absorbed = {one for one in functions[1:] if one.name not in identifiers(function.body)}
-    tree = changed(
-        context.program.tree, body=[one for one in context.program.tree.body if one not in absorbed]
-    )
-    program, definition = install(replace(context.program, tree=tree), own, function)
+    program, definition = install(without_absorbed(context, functions[1:], function), own, function)
     loop = Loop(program, definition, shaped.loop, stated_of_rounds(context))
     return Draft("pending" if unwound else "mutual", context, loop, shaped.cases)
+
+
+def without_absorbed(context: Context, partners: list[Function], converted: Function) -> Program:
+    """A partner that the loop no longer calls would pass for its wrapper."""
+    absorbed = {one for one in partners if one.name not in identifiers(converted.body)}
+    tree = context.program.tree
+    return replace(
+        context.program, tree=changed(tree, body=[one for one in tree.body if one not in absorbed])
+    )
 
 
 def _marked(

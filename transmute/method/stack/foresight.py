@@ -16,7 +16,7 @@ from transmute.method.stack.descents import Descent
 from transmute.method.stack.disturbance import CONTENTS, notices, writes_of
 from transmute.method.stack.entries import Piece
 from transmute.report import Remote
-from transmute.source.scopes import all_nodes, bindings, owner_of
+from transmute.source.scopes import all_nodes, bindings, bindings_in, owner_of
 from transmute.source.syntax import changed, map_children, same, statements
 
 
@@ -28,6 +28,7 @@ class Foresight:
         self.must_not_raise = bool(self.writes) or any(
             isinstance(one, ast.Raise | ast.Assert) for one in walk(body)
         )
+        self._assigned = bindings_in(body)
         self._passed = [one.value.args for one in walk(body) if isinstance(one, Descent)]
 
     def allows(self, block: Block, known: Known, *, is_first: bool = False) -> bool:
@@ -107,7 +108,7 @@ class Foresight:
                 return True
             case ast.Name(variable):
                 inside = (*context.definition.scopes, context.definition.node)
-                is_new = variable not in context.facts.document.text
+                is_new = variable in self._assigned or variable not in context.facts.document.text
                 return (
                     is_new
                     or bool(owner_of(variable, inside, context.facts.document.tree))

@@ -22,19 +22,22 @@ Everything runs in its old order, so this is exact. With one place, the frames n
 """
 
 import ast
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 from transmute.facts.flow import Block, Jump, holds, is_none, outside_loops, rewrite, walk
 from transmute.method.context import Context
 from transmute.method.loop.control import as_loop_body, without_returns
+from transmute.method.loop.shape import Shaped
+from transmute.method.loop.shape import place as placed
 from transmute.method.stack.descents import Descent
 from transmute.method.stack.entries import method_call, packed, unpacking
 from transmute.method.stack.held_comments import with_comments_held
 from transmute.method.stack.place_names import name_places
 from transmute.method.stack.places import Cutter, Keep, Onward, Place, place_gone_to, reads_of
-from transmute.method.state.registerize import Registerizer
+from transmute.method.state.registerize import Case, Registerizer
 from transmute.method.state.rounds import unbinding
+from transmute.model import Definition
 from transmute.source.remarks import noted, remark
 from transmute.source.scopes import bindings_in, declarations
 from transmute.source.syntax import assign, changed, name, parameters
@@ -55,11 +58,27 @@ class Walk:
     shared: Collection[str] = ()
     # Writes out the statements that stand for a join.
     spelled: Callable[[Block], Block] = list
+    # Where several functions share the loop: for what each call names, its caller and its callee.
+    callers: Mapping[ast.expr, tuple[Context, Definition]] = field(default_factory=dict)
 
 
 def with_frames(context: Context, walked: Walk, registerizer: Registerizer, store: str) -> Block:
     """Ends with the loop. Raises Refusal."""
     return _Layout(context, walked, registerizer, store).statements()
+
+
+def cases_in(statements: Block, loop: ast.While, registerizer: Registerizer) -> tuple[Case, ...]:
+    calls, inside = {case.statement for case in registerizer.cases}, list(walk([loop]))
+    cases = (
+        placed(case, Shaped(statements, loop), calls)
+        for case in registerizer.cases
+        if case.statement in inside
+    )
+    # A statement that stands in two places cannot be an update of just one call.
+    return tuple(
+        case if all(inside.count(one) == 1 for one in case.before) else replace(case, before=(), path=None)
+        for case in cases
+    )
 
 
 class _Layout:
@@ -203,9 +222,9 @@ class _Layout:
                     return [calling()]
                 case Descent():
                     also = [(one.arg or "", one.value) for one in statement.also]
-                    updates = self._registerizer.updates(
-                        self._context, statement.value, self._context.definition, also
-                    )
+                    own = self._context, self._context.definition
+                    caller, callee = self._walk.callers.get(statement.value.func, own)
+                    updates = self._registerizer.updates(caller, statement.value, callee, also)
                     return [*updates, *unbinding(self._stale)]
             return None
 

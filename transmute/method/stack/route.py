@@ -9,17 +9,16 @@ import ast
 from contextlib import suppress
 from dataclasses import replace
 
-from transmute.facts.flow import Block, Jump, walk, with_explicit_end
+from transmute.facts.flow import Block, Jump, with_explicit_end
 from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
 from transmute.method.draft import Draft, Route, declared_by, with_body, working_body
 from transmute.method.find.obstacles import check_same_scope
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.find.sites import SeveralCalls
-from transmute.method.loop.shape import Shaped, place
 from transmute.method.stack.descents import Spreader
 from transmute.method.stack.disturbance import writes_of
-from transmute.method.stack.frames import Walk, with_frames
+from transmute.method.stack.frames import Walk, cases_in, with_frames
 from transmute.method.stack.invariant import to_do_claim
 from transmute.method.stack.joins import (
     Joined,
@@ -170,20 +169,7 @@ class _Attempt:
         )
         check_same_scope(context, function)
         loop = Loop(*install(context.program, written, function), node, self._claims)
-        calls, inside = {case.statement for case in registerizer.cases}, list(walk([node]))
-        cases = [
-            place(case, Shaped(statements, node), calls)
-            for case in registerizer.cases
-            if case.statement in inside
-        ]
-        # A statement that stands in two places cannot be an update of just one call.
-        cases = [
-            case
-            if all(inside.count(one) == 1 for one in case.before)
-            else replace(case, before=(), path=None)
-            for case in cases
-        ]
-        return Draft(route, context, loop, tuple(cases))
+        return Draft(route, context, loop, cases_in(statements, node, registerizer))
 
 
 def _without_fillers(

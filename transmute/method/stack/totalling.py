@@ -27,7 +27,7 @@ from transmute.source.syntax import assign, name, term
 from transmute.terms.nodes import called
 
 _SPECIAL_METHODS = {"+": {"__add__", "__radd__", "__iadd__"}, "*": {"__mul__", "__rmul__", "__imul__"}}
-_WORDS = {"str": "a string", "list": "a list", "tuple": "a tuple"}
+_WORDS = {"str": "strings", "list": "lists", "tuple": "tuples"}
 
 
 def as_total(context: Context, finder: OwnCalls, body: Block) -> Joined:
@@ -107,7 +107,7 @@ class _Total:
         return names_used(given[0] for word, given in tests if word in ("isinstance", "type") and given)
 
     def _guess(self, guess: str, assumption: str | None = None) -> tuple[str, ...]:
-        if not self.context.assume(assumption or f"{guess}."):
+        if not self.context.assume(assumption or f"{guess.capitalize()}."):
             raise NotJoined
         return (guess,)
 
@@ -183,8 +183,7 @@ class _Total:
             raise NotJoined
         if doubtful and _SPECIAL_METHODS["+"] & self.context.facts.methods.keys():
             raise NotJoined
-        texts = dict.fromkeys(map(ast.unparse, doubtful))
-        guesses = tuple(guess for text in texts for guess in self._guess(f"{text} is {_WORDS[kind]}"))
+        guesses = self._guess(f"the values joined are {_WORDS[kind]}") if doubtful else ()
         whole = self._variable(*{"str": ("text", "joined")}.get(kind, ("items", "gathered")))
 
         def add(value: ast.expr) -> Block:

@@ -6,10 +6,10 @@ from typing import NoReturn
 from transmute.facts.flow import Block, blocks_of, falls_through, holds, walk
 from transmute.method.context import Context
 from transmute.method.find.own_calls import OwnCalls
-from transmute.method.stack.descents import Descent
+from transmute.method.stack.descents import Descent, descents_in
 from transmute.method.stack.disturbance import writes_of
 from transmute.method.stack.entries import Found, Piece
-from transmute.source.scopes import all_nodes
+from transmute.source.scopes import all_nodes, names_used
 
 
 def work_after_call(
@@ -50,7 +50,9 @@ def _need_for_frames(context: Context, finder: OwnCalls, body: Block) -> tuple[s
     function = context.definition.node
     if any(finder.calls_in(*call.args, *call.keywords) for call in finder.calls_in(*function.body)):
         return "one call's result is the argument of another", "the outer calls that wait"
-    if waiting := work_after_call(context, finder, body):
+    results = {one.target for one in descents_in(body)}
+    waiting = work_after_call(context, finder, body)
+    if waiting and not results & names_used([waiting]):
         line = _line_of(waiting, function)
         return f"line {line} has work to do after a call returns", "where each call left off"
     return "each call works on the results of its own calls", "the results that wait for the others"
