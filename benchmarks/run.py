@@ -159,6 +159,17 @@ def submissions(folder: Path) -> Iterator[Row]:
     yield Row("`check --against` of 300 submissions", "", cost.seconds, " s", 30)
 
 
+def list_submissions(folder: Path) -> Iterator[Row]:
+    from list_submissions import EXERCISES, write_submissions
+
+    seconds = 0.0
+    for exercise in EXERCISES:
+        reference = write_submissions(folder / exercise, exercise, 300 // len(EXERCISES))
+        command = [TRANSMUTE, "check", folder / exercise, "--against", reference, "--ignore", "arguments"]
+        seconds += cost_of(command, worst_exit=1).seconds
+    yield Row("`check --against` of 300 sorts with nested loops", "", seconds, " s", 60)
+
+
 def playground(folder: Path) -> Iterator[Row]:
     sys.path.append(str(ROOT))  # `playground` is no part of the installed package.
     from in_browser import compressed_megabytes, seconds_to_each_loop
@@ -189,6 +200,7 @@ def main(wanted: list[str]) -> int:
             stacks,
             invariants,
             submissions,
+            list_submissions,
             playground,
         )
     }

@@ -125,17 +125,17 @@ def test_bad_input_is_named(folder, arguments, code, said):
     assert said in run.err
 
 
-def test_the_benchmarks_submissions_get_the_verdicts_that_their_names_say(tmp_path):
-    found = importlib.util.spec_from_file_location(
-        "submissions", FIXTURES.parent / "benchmarks/submissions.py"
-    )
+@pytest.mark.parametrize(("writer", "given"), [("submissions", [30]), ("list_submissions", ["best", 10])])
+def test_the_benchmarks_submissions_get_the_verdicts_that_their_names_say(tmp_path, writer, given):
+    found = importlib.util.spec_from_file_location(writer, FIXTURES.parent / f"benchmarks/{writer}.py")
     module = importlib.util.module_from_spec(found)
     found.loader.exec_module(module)
-    reference = module.write_submissions(tmp_path / "class", 30)
-    run = transmute(tmp_path, "check", "class", "--against", str(reference), "--format", "csv")
+    reference = module.write_submissions(tmp_path / "class", *given)
+    flags = ["--against", str(reference), "--ignore", "arguments", "--format", "csv"]
+    run = transmute(tmp_path, "check", "class", *flags)
     rows = list(csv.DictReader(io.StringIO(run.out)))
     wanted = [
         {"right.py": "passed", "syntax.py": "error"}.get(row["path"].split("_")[-1], "failed") for row in rows
     ]
-    assert len(rows) == 30
+    assert len(rows) == given[-1]
     assert [row["status"] for row in rows] == wanted

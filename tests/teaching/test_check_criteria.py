@@ -115,6 +115,13 @@ def test_any_result_that_meets_a_contract_passes(order, status):
     assert status == "passed" or "all((x <= xs[result] for x in xs))" in found.counterexample.expected
 
 
+def test_a_result_that_the_contracts_own_doctest_does_not_show_is_no_pass():
+    against = BIGGEST.replace("Requires", ">>> biggest([4, 4])\n    0\n\n    Requires")
+    body = "at = 0; i = 1; while i < len(v):;     if v[i] >= v[at]:;         at = i;     i += 1; return at"
+    found = checked(function("biggest(v)", body), against)
+    assert (found.status, found.diagnostics[0].code) == ("unknown", "example-differs")
+
+
 def test_a_contract_speaks_of_the_argument_as_it_was_passed():
     emptying = function("total(xs)", "while xs:;     xs.pop(); return 0")
     against = contract("total(xs: list[int])", "Ensures: result == sum(xs)")

@@ -38,6 +38,17 @@ def test_the_slip_is_found(against, body, right, wrong, line, topic, said):
     assert said in found.diagnostics[0].hint
 
 
+@pytest.mark.parametrize(("driver", "got"), [("xs", "does not stop"), ("len(seen) < 70", None)])
+def test_a_loop_that_only_fills_a_list_which_it_never_reads_is_seen_not_to_stop(driver, got):
+    filling = (
+        f"out = []; seen = out; while {driver}:;     for x in [1]:;         out.append(x); return sum(xs)"
+    )
+    example = checked(
+        function("f(xs)", filling.replace("seen = out", "pass") if got else filling), TOTAL
+    ).counterexample
+    assert (example and example.got) == got
+
+
 def test_a_wrong_result_is_shown_ahead_of_a_side_effect():
     source = function("f(xs)", "print('start'); " + ADDING.replace("i += 1", "i += 2"))
     example = checked(source, TOTAL).counterexample

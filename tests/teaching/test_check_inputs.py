@@ -115,8 +115,11 @@ def test_a_doctest_is_varied():
     assert sum("," in s and "=" in s for (s,) in tried(against)) >= 10
 
 
-def test_a_submission_need_not_define_the_class_of_its_arguments():
-    against = "from dataclasses import dataclass\n@dataclass\nclass Point:\n    x: int\n    name: str\n"
+@pytest.mark.parametrize("options", ["", "(frozen=True, order=True)"])
+def test_a_submission_need_not_define_the_class_of_its_arguments(options):
+    against = (
+        f"from dataclasses import dataclass\n@dataclass{options}\nclass Point:\n    x: int\n    name: str\n"
+    )
     against += function("f(ps: list[Point])", "return sum(p.x for p in ps)")
     adding = function("f(ps)", "s = 0; i = 0; while i < len(ps):;     s += ps[i].x;     i += 1; return s")
     assert checked(adding, against, run=True).agrees

@@ -10,7 +10,7 @@ from typing import Any
 
 from transmute.running.evaluator import operators
 from transmute.running.evaluator.attributes import get_attribute, set_attribute
-from transmute.running.evaluator.classes import dataclass_methods, decorate, make_class
+from transmute.running.evaluator.classes import dataclass_methods, dataclass_options, decorate, make_class
 from transmute.running.evaluator.closures import SUSPICIOUS, FunctionCode
 from transmute.running.evaluator.expressions import (
     Compiled,
@@ -140,7 +140,7 @@ def _while(node: ast.While) -> Compiled:
                 scope.rounds = rounds
                 watch(scope)
             rounds += 1
-            if rounds % 1024 in SUSPICIOUS and (state := fingerprint(scope)):
+            if rounds % 1024 in SUSPICIOUS and (state := _steering_state(node, scope)):
                 if state in seen:
                     raise Endless
                 seen.add(state)
@@ -150,6 +150,16 @@ def _while(node: ast.While) -> Compiled:
                 return None if signal is BREAK else signal
 
     return run
+
+
+def _steering_state(loop: ast.While, scope: Scope) -> object:
+    """Without the lists that the loop only appends to. One that has another name is still seen by that."""
+    nodes = [*ast.walk(loop)]
+    owners = {node.value for node in nodes if isinstance(node, ast.Attribute) and node.attr == "append"}
+    read = {node.id for node in nodes if isinstance(node, ast.Name) and node not in owners}
+    logs = {owner.id for owner in owners if isinstance(owner, ast.Name)} - read
+    values = {key: value for key, value in scope.values.items() if key not in logs or type(value) is not list}
+    return fingerprint(values, scope.parent) if len(values) < len(scope.values) else fingerprint(scope)
 
 
 def _for(node: ast.For) -> Compiled:
@@ -315,19 +325,21 @@ def _function(node: ast.FunctionDef) -> Compiled:
 
 
 def _class(node: ast.ClassDef) -> Compiled:
-    bases, decorators = [*map(expression, node.bases)], [*map(expression, node.decorator_list)]
-    body = block(node.body)
+    bases, body = [*map(expression, node.bases)], block(node.body)
+    decorators = [expression(one.func if isinstance(one, ast.Call) else one) for one in node.decorator_list]
 
     def run(scope: Scope) -> None:
         if node.keywords or any(decorator(scope) is not DATACLASS for decorator in decorators):
-            raise unsupported("a class with a metaclass, or with a decorator other than a plain @dataclass")
+            raise unsupported("a class with a metaclass, or with a decorator other than @dataclass")
         parents = [base(scope) for base in bases]
         fields, added = dataclass_methods(node) if decorators else (None, [])
         inside = Scope({}, scope)
         inside.class_name = node.name
         body(inside)
         block(added)(inside)
-        scope.home(node.name)[node.name] = make_class(node.name, parents, inside, fields)
+        scope.home(node.name)[node.name] = make_class(
+            node.name, parents, inside, fields, frozen="frozen" in dataclass_options(node)
+        )
 
     return run
 

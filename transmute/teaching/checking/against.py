@@ -21,6 +21,7 @@ from transmute.obligations.several_loops import study_all
 from transmute.obligations.study import Study
 from transmute.report import Counterexample, FunctionReport, Proof, Verdict
 from transmute.running.comparing import Comparison
+from transmute.running.evaluator import run
 from transmute.running.samples import Sampler
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
@@ -272,6 +273,9 @@ class _Trial:
         assessment.verdicts.update(
             exit=agreement.same if agrees else Verdict.UNKNOWN, terminates=agreement.ends
         )
+        if said := self._against_examples():
+            hint = "It meets the contract, so the contract says less than the example. Mark it by hand."
+            assessment.doubt("example-differs", Topic.TESTS, said, hint, self.fitting.written.node)
         if not agrees:
             self._say_why_not()
         elif not agreement.keeps_promises:
@@ -285,6 +289,13 @@ class _Trial:
                 assessment.judge_going_round(study)
             assessment.judge_measure(study)
             assessment.judge_coverage(study, gives_result=agreement.by_invariant)
+
+    def _against_examples(self) -> str | None:
+        """A contract may allow a result that its own doctest does not show."""
+        for example in self.specification.examples if self.specification.contract else ():
+            if example.rules_out(got := run(self.fitting.as_written.tree, example.call)):
+                return f"{example.call} gives {got.shown}, but the reference's doctest says {example.wanted}"
+        return None
 
     def _say_why_not(self) -> None:
         comparison, unfinished = self.comparison, self.comparison.unfinished
