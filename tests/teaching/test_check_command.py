@@ -125,7 +125,9 @@ def test_bad_input_is_named(folder, arguments, code, said):
     assert said in run.err
 
 
-@pytest.mark.parametrize(("writer", "given"), [("submissions", [30]), ("list_submissions", ["heaviest_first", 8])])
+@pytest.mark.parametrize(
+    ("writer", "given"), [("submissions", [30]), ("list_submissions", ["heaviest_first", 8])]
+)
 def test_the_benchmarks_submissions_get_the_verdicts_that_their_names_say(tmp_path, writer, given):
     found = importlib.util.spec_from_file_location(writer, FIXTURES.parent / f"benchmarks/{writer}.py")
     module = importlib.util.module_from_spec(found)

@@ -23,7 +23,7 @@ def contract(header, *claims):
 @pytest.mark.parametrize("against", [TOTAL, contract("total(xs: list[int])", "Ensures: result == sum(xs)")])
 @pytest.mark.parametrize(
     ("effect", "other", "code"),
-    [("arguments", "output", "xs.append(s)"), ("output", "arguments", "print(s)")],
+    [("arguments", "output", "xs.append(s)"), ("output", "arguments", "print(f'{s:3}')")],
 )
 def test_an_effect_fails_unless_that_very_effect_is_ignored(against, effect, other, code):
     source = function("total(xs)", f"{ADDING}; {code}; return s")
@@ -120,6 +120,12 @@ def test_a_result_that_the_contracts_own_doctest_does_not_show_is_no_pass():
     body = "at = 0; i = 1; while i < len(v):;     if v[i] >= v[at]:;         at = i;     i += 1; return at"
     found = checked(function("biggest(v)", body), against)
     assert (found.status, found.diagnostics[0].code) == ("unknown", "example-differs")
+
+
+@pytest.mark.parametrize("body", ["...", "raise NotImplementedError"])
+def test_the_types_of_a_contract_are_guessed_from_its_claims(body):
+    against = contract("total(xs)", "Ensures: result == sum(xs)").replace("...", body)
+    assert checked(function("total(xs)", f"{ADDING}; return s"), against).status == "passed"
 
 
 def test_a_contract_speaks_of_the_argument_as_it_was_passed():

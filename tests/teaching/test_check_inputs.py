@@ -110,6 +110,27 @@ def test_every_example_in_the_reference_is_tried(docstring, below):
     assert "f(3, [7001])" in specification(against).calls
 
 
+@pytest.mark.parametrize(
+    ("example", "update"),
+    [
+        (">>> f(-1); Traceback (most recent call last):; ValueError", "s + n"),
+        (">>> f(5000); 12502500", "(s + n) % 10**7"),
+    ],
+)
+def test_a_loop_that_fails_only_a_doctest_of_the_reference_has_failed(example, update):
+    against = function(
+        "f(n: int)", f'"""; {example}; """; if n < 0:;     raise ValueError; return n * (n + 1) // 2'
+    )
+    found = checked(function("f(n)", f"s = 0; while n > 0:;     s = {update};     n -= 1; return s"), against)
+    assert found.status == "failed"
+    assert f">>> {found.counterexample.call};" in example
+
+
+def test_a_dict_with_its_keys_in_another_order_agrees():
+    against = function("f(xs: list[int])", "return {x: 0 for x in xs}")
+    assert checked(function("f(xs)", "return {x: 0 for x in xs[::-1]}"), against).agrees
+
+
 def test_a_doctest_is_varied():
     against = function("f(s: str)", '"""; >>> f("x=1,y=22"); 2; """; return len(s.split(","))')
     assert sum("," in s and "=" in s for (s,) in tried(against)) >= 10

@@ -2,8 +2,8 @@
 
 import ast
 import math
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import Protocol
 
@@ -52,6 +52,25 @@ def is_slight(example: Counterexample) -> bool:
         return False
 
 
+def is_reordered(expected: str, got: str) -> bool:
+    """Whether the two are the same but for the order of a dict's keys, which `==` does not see."""
+
+    def in_order(text: str) -> str:
+        value = term(text)
+        for node in reversed([*ast.walk(value)]):
+            if isinstance(node, ast.Dict) and node.keys:
+                pairs = sorted(
+                    zip(node.keys, node.values, strict=True), key=lambda pair: ast.dump(pair[0] or node)
+                )
+                node.keys, node.values = [key for key, _ in pairs], [item for _, item in pairs]
+        return ast.dump(value)
+
+    try:
+        return "{" in got and got != expected and in_order(expected) == in_order(got)
+    except (ValueError, SyntaxError, RecursionError, MemoryError):
+        return False
+
+
 def _is_close(one: object, other: object) -> bool:
     if isinstance(one, list | tuple) and isinstance(other, list | tuple) and type(one) is type(other):
         return len(one) == len(other) and all(map(_is_close, one, other))
@@ -71,6 +90,8 @@ class Comparison:
     # If so, a slight difference, or one in effects alone, is put by and the search goes on.
     is_marking: bool = False
     differs: Callable[[str, Behaviour, Behaviour], Counterexample | None] = difference
+    # Calls that are always tried, each with as many steps as this gives.
+    obligatory: Mapping[str, int] = field(default_factory=dict)
     agreed: int = 0
     slight: Counterexample | None = None
     side_effect: Counterexample | None = None
@@ -80,15 +101,15 @@ class Comparison:
     def first_difference(self, calls: Iterable[str]) -> Counterexample | None:
         patience = MOST_UNFINISHED
         for call in calls:
-            if (expected := self.answer(call)) is None:
+            if (patience <= 0 and call not in self.obligatory) or (expected := self.answer(call)) is None:
                 continue
             got = expected
             if expected.answered:
-                got = run(self.candidate, call, steps=TRACE_STEPS + _STEPS_PER_STEP * expected.steps)
+                steps = TRACE_STEPS + _STEPS_PER_STEP * expected.steps
+                got = run(self.candidate, call, steps=max(steps, self.obligatory.get(call, 0)))
                 if found := self._judged(call, expected, got):
                     return found
-            if not (patience := patience - got.out_of_steps):
-                break
+            patience -= got.out_of_steps
         return None
 
     def _judged(self, call: str, expected: Outcome, got: Outcome) -> Counterexample | None:

@@ -34,6 +34,7 @@ from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.judged_loops import claiming_fors, not_judged
 from transmute.teaching.checking.recipe import Advice, Fault, Topic, told
 from transmute.teaching.checking.subjects import gathered, placed, twin_of
+from transmute.teaching.checking.worked_examples import EXAMPLE_STEPS
 from transmute.terms.notation import show
 from transmute.terms.phrases import listing
 
@@ -97,10 +98,11 @@ class _Trial:
         self.whole = AsAWhole(fitting, options.strict)
         self.comparison = Comparison(
             self.specification.answer,
-            fitting.as_written.tree,
+            fitting.as_run,
             lambda call: any(endless_call(samples.on([call])) for samples in self.sampled),
             is_marking=True,
             differs=self.specification.difference,
+            obligatory={example.call: EXAMPLE_STEPS for example in self.specification.examples},
         )
         self.agreement = Agreement()
         # A call that breaks what the submission states of itself.
@@ -135,6 +137,8 @@ class _Trial:
         is_idle = any(kind.shape == "none" for kind in self.specification.types.values())
         if (is_idle if fitting.loops else fitting.kinds == "any") and not self._obstacle(()):
             self.agreement = self._loopless_agreement()
+            if not fitting.loops and not self.agreement.is_complete:
+                self._take_whole()
         if self.whole.goes_first and not self.agreement.is_complete:
             self._take_whole()
         if fitting.loops and not self.agreement.is_complete and not self.whole.is_only_hope:
@@ -231,7 +235,7 @@ class _Trial:
         if example.call.startswith("["):
             hint = "The second call meets what the first left behind, in a default or a global variable."
             fault = replace(fault, advice=Advice(Topic.VARIABLES, hint, (function,)), is_located=True)
-        tree = self.fitting.as_written.tree
+        tree = self.fitting.as_run
         held_to = HeldTo(self.specification, tree, twin_of(tree, self.fitting.written))
         return assessment.failed(fault, self.sampled, held_to)
 
@@ -293,7 +297,7 @@ class _Trial:
     def _against_examples(self) -> str | None:
         """A contract may allow a result that its own doctest does not show."""
         for example in self.specification.examples if self.specification.contract else ():
-            if example.rules_out(got := run(self.fitting.as_written.tree, example.call)):
+            if example.rules_out(got := run(self.fitting.as_run, example.call)):
                 return f"{example.call} gives {got.shown}, but the reference's doctest says {example.wanted}"
         return None
 

@@ -10,13 +10,15 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from transmute.facts.setting import old
+from transmute.facts.setting import old, without_old
 from transmute.model import Claim, Definition, Effect, Function, Program
 from transmute.report import Counterexample, Diagnostic, TransmuteError
 from transmute.running.comparing import Behaviour, difference
 from transmute.running.evaluator import Outcome, evaluate
+from transmute.source import syntax
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import (
+    changed,
     conjuncts,
     defaults,
     docstring_of,
@@ -32,11 +34,13 @@ ANY_RESULT = "a result"
 
 
 def is_unwritten(function: Function) -> bool:
-    """Whether its body is `...`, `pass` or nothing, apart from a docstring and leading guards."""
+    """Whether it has only `...`, `pass` or `raise NotImplementedError` after its docstring and guards."""
 
     def is_blank(statement: ast.stmt) -> bool:
         match statement:
             case ast.Pass() | ast.Expr(ast.Constant()):
+                return True
+            case ast.Raise(ast.Name("NotImplementedError") | ast.Call(ast.Name("NotImplementedError"))):
                 return True
         return False
 
@@ -85,6 +89,15 @@ class Contract:
         """That those arguments are left as they were."""
         return [ast.Compare(name(key), [ast.Eq()], [old(key)]) for key in self.untouched]
 
+    def as_code(self) -> tuple[Program, Definition]:
+        """With its claims for a body, so that types can be guessed from how they use the parameters."""
+        function, stated = self.entry.node, self.program.claims_of(self.entry.node).requires
+        claims = [*(claim.term for claim in stated if claim.term), *self._parts]
+        body = [ast.Assert(without_old(claim, {*self.given})) for claim in claims]
+        written = changed(function, body=[*function.body[:-1], *body])
+        tree = syntax.replace(self.program.tree, {function: written})
+        return replace(self.program, tree=tree), replace(self.entry, node=written)
+
     def verify(self, unwritten: Collection[str]) -> None:
         """Raises TransmuteError unless all of it can be checked. `unwritten` are the other contracts."""
         function = self.entry.node
@@ -101,7 +114,7 @@ class Contract:
 
     def answer(self, call: str, idle: Outcome) -> Outcome:
         """What the call should do, given what the empty body does. A sole right result is shown."""
-        before = self._arguments(_passed_in(call)) or {}
+        before, idle = self._arguments(_passed_in(call)) or {}, replace(idle, kind="returned", error="")
         for promise in self.promises:
             match promise:
                 case ast.Compare(ast.Name("result"), [ast.Eq()], [value]):
@@ -111,8 +124,8 @@ class Contract:
         return replace(idle, shown=ANY_RESULT)
 
     def difference(self, call: str, expected: Behaviour, got: Behaviour) -> Counterexample | None:
-        if got.shown.startswith("raises "):
-            return Counterexample(call, expected.shown, got.shown)
+        if got.shown.startswith("raises ") or expected.shown.startswith("raises "):
+            return None if got.shown == expected.shown else Counterexample(call, expected.shown, got.shown)
         before = self._arguments(_passed_in(call))
         after = self._arguments(self._read(f"[{got.arguments}]"))
         result = self._values(self._read(f"[{got.shown}]"))

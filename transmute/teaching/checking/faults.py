@@ -98,7 +98,13 @@ def explained(
         seen = next(iter(observations), None)
         if fault.obligation and not fault.is_located and (seen or held_to):
             advice = cause_of(fault.example, advice, observations, held_to)
-    if held_to and fault.example and re.search(r"[(,] ?-\d", fault.example.call.partition("[")[0]):
+    is_answered = fault.example and not fault.example.expected.startswith("raises")
+    if (
+        held_to
+        and fault.example
+        and is_answered
+        and re.search(r"[(,] ?-\d", fault.example.call.partition("[")[0])
+    ):
         aside = "If negative numbers are not meant to be allowed, the reference must state a precondition."
         advice = replace(advice, hint=f"{advice.hint} {aside}")
     said = advised(document, fault.code, fault.message, advice, "error")

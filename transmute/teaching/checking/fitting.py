@@ -42,6 +42,7 @@ from transmute.teaching.checking.subjects import (
     without_invariant_asserts,
 )
 from transmute.teaching.checking.typings import MOST_TYPINGS
+from transmute.teaching.checking.unformatted import without_formats
 from transmute.terms.notation import show
 
 
@@ -88,9 +89,15 @@ class Fitting:
         return [self._stated(holder, node) for holder, loops in self.chosen.items() for node in loops]
 
     @cached_property
-    def as_written(self) -> Program:
+    def as_run(self) -> ast.Module:
         """What calls are tried on."""
-        return Program(without_invariant_asserts(self.own_tree, self._loop_claims), self._claims_of)
+        return without_invariant_asserts(self.own_tree, self._loop_claims)
+
+    @cached_property
+    def as_written(self) -> Program:
+        """The same, but for the formats of output that does not count."""
+        is_silent = "output" in self.specification.ignored
+        return Program(without_formats(self.as_run) if is_silent else self.as_run, self._claims_of)
 
     @cached_property
     def program(self) -> Program:
@@ -217,6 +224,8 @@ class Fitting:
             if (is_guessed or is_abstract) and any(kind.kind != "other" or kind.shape for kind in kinds):
                 named = (f"{'an' if kind.kind == 'int' else 'a'} {spell(kind)}" for kind in kinds)
                 said.append(f"{own} is {' or '.join(dict.fromkeys(named))}.")
+        if self.as_written.tree is not self.as_run:
+            said.append("Formatting what is printed raises no error.")
         for claim in specification.unsaid:
             taken = show(substitute(claim, self._renamed))
             said.append(f"{function} is called with {taken}: the reference answered no other call tried.")

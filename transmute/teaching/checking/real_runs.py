@@ -33,7 +33,12 @@ def answers(specification: Specification) -> Mapping[str, child.RealOutcome]:
     return {
         one.call: one
         for one in outcomes
-        if not one.stopped and (not one.shown.startswith("raises ") or specification.is_deliberate(one.shown))
+        if not one.stopped
+        and (
+            not one.shown.startswith("raises ")
+            or specification.is_deliberate(one.shown)
+            or specification.answer(one.call)
+        )
     }
 
 

@@ -12,7 +12,7 @@ from transmute.facts.names import arguments, calls_to
 from transmute.model import Definition, Effect, Program, Scope, Type
 from transmute.report import Counterexample
 from transmute.running.admission import Admission
-from transmute.running.comparing import Behaviour, difference
+from transmute.running.comparing import Behaviour, difference, is_reordered
 from transmute.running.evaluator import Outcome, run
 from transmute.running.pools import probes
 from transmute.running.sample_values import size
@@ -79,16 +79,23 @@ class Specification:
         if self.main:
             return self.main.examples
         found = worked_examples(self.document.tree, self.entry)
-        # A doctest may show what comes of breaking the precondition.
-        return [one for one in found if one.arguments is None or self._admission.allows(self._named(one))]
+        return [one for one in found if not self.contract or one.shows_error or self._is_within(one)]
+
+    def _is_within(self, example: WorkedExample) -> bool:
+        """Whether it meets the precondition. One that does not is tried, but says nothing of other calls."""
+        return example.arguments is None or self._admission.allows(self._named(example))
+
+    def _is_typical(self, example: WorkedExample) -> bool:
+        return not example.shows_error and self._is_within(example) and bool(self.answer(example.call))
 
     def _named(self, example: WorkedExample) -> dict[str, Any]:
         return dict(zip(self.given, example.arguments or (), strict=False))
 
     @cached_property
     def _typings(self) -> list[Typing]:
-        answered = [self._named(one) for one in self.examples if self.answer(one.call)]
-        return typings_of(self.program, self.entry, self.given, answered)
+        answered = [self._named(one) for one in self.examples if self._is_typical(one)]
+        program, entry = self.contract.as_code() if self.contract else (self.program, self.entry)
+        return typings_of(program, entry, self.given, answered)
 
     @cached_property
     def cases(self) -> list["Specification"]:
@@ -159,7 +166,7 @@ class Specification:
     @cached_property
     def deliberate_raises(self) -> list[ast.Raise]:
         """The `raise` statements that are part of what it does, and not guards of a precondition."""
-        reached = reached_from(self.program.tree, self.entry)
+        reached = [] if self.contract else reached_from(self.program.tree, self.entry)
         guards = [claim for one in reached for claim in self.program.claims_of(one.node).requires]
         raises = (s for one in reached for s in statements(one.node) if isinstance(s, ast.Raise))
         return [
@@ -174,11 +181,12 @@ class Specification:
     def answer(self, call: str) -> Outcome | None:
         """What the call must do. None if the reference is no guide to it."""
         if call not in self._answers:
-            is_example = any(call == one.call for one in self.examples)
-            outcome = run(self.program.tree, call, steps=EXAMPLE_STEPS if is_example else 4 * TRACE_STEPS)
-            if self.contract and outcome.kind == "returned":
+            example = next((one for one in self.examples if one.call == call), None)
+            outcome = run(self.program.tree, call, steps=EXAMPLE_STEPS if example else 4 * TRACE_STEPS)
+            if self.contract and (outcome.kind == "returned" or outcome.error == "NotImplementedError"):
                 outcome = self.contract.answer(call, outcome)
-            is_guide = outcome.kind == "returned" or self.is_deliberate(outcome.shown)
+            is_shown = outcome.kind == "raised" and example is not None and example.shows_error
+            is_guide = outcome.kind == "returned" or is_shown or self.is_deliberate(outcome.shown)
             self._answers[call] = outcome if is_guide else None
         return self._answers[call]
 
@@ -186,6 +194,8 @@ class Specification:
         """How a submission falls short on the call, in what counts."""
         if self.contract:
             return self.contract.difference(call, self.answer(call) or expected, got)
+        if is_reordered(expected.shown, got.shown):
+            got = Outcome("returned", None, expected.shown, got.printed, got.arguments)
         return difference(call, expected, got, self.ignored)
 
     @cached_property
@@ -218,7 +228,9 @@ class Specification:
 
     @cached_property
     def _own_examples(self) -> dict[str, domain.Arguments]:
-        named = {one.call: self._named(one) for one in self.examples if one.arguments is not None}
+        named = {
+            one.call: self._named(one) for one in self.examples if one.arguments and self._is_typical(one)
+        }
         return {call: given for call, given in named.items() if self._is_typed(given)}
 
     @cached_property
@@ -230,7 +242,7 @@ class Specification:
 
     def _sample(self, entry: Definition, count: int, *, large: bool = False) -> dict[str, domain.Arguments]:
         sampler = Sampler(self.program, entry, self.types, self.stated, large=large)
-        seeds = [given for call, given in self._own_examples.items() if self.answer(call)]
+        seeds = [*self._own_examples.values()]
         for given in self.main._own_examples.values() if self.main else ():
             twin = {key: retyped(value, self.types[key]) for key, value in given.items()}
             seeds += [twin] if self._allows(twin) else []

@@ -50,6 +50,10 @@ class WorkedExample:
     # What a doctest that is just this call says that it gives.
     wanted: str = ""
 
+    @property
+    def shows_error(self) -> bool:
+        return self.wanted.startswith("Traceback")
+
     def rules_out(self, outcome: Outcome) -> bool:
         """Whether the doctest plainly shows another result."""
         try:
@@ -101,7 +105,7 @@ def _as_read(tree: ast.Module, entry: Definition, session: Session) -> Iterator[
         for call in _calls_of(entry, statement):
             whole = substitute(call, known)
             is_alone = isinstance(statement, ast.Expr) and statement.value is call
-            said = wanted if is_alone and whole is call else ""
+            said = wanted if is_alone and (whole is call or wanted.startswith("Traceback")) else ""
             if entry.scopes:
                 yield WorkedExample(ast.unparse(whole), None, said)
             elif example := _by_position(tree, entry, whole, said):
