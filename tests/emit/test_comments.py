@@ -111,3 +111,14 @@ def test_the_reason_why_a_loop_ends_stands_with_what_it_assumes():
 def test_the_state_form_gives_each_variable_its_part_and_the_whole_only_once():
     assert "# State variable total: int, with total == " in convert(TRIANGLE, to="state").output
     assert convert(GCD, to="state").output.count("math.gcd(p, q) ==") == 1
+
+
+def test_a_recurrence_says_only_what_each_update_changed():
+    output = convert("def fib(n):\n    return n if n < 2 else fib(n - 1) + fib(n - 2)\n").output
+    assert comments_in_loop(output) == ["# a == fib(i + 1)", "# b == fib(i + 2)"]
+
+
+def test_the_exit_is_not_told_by_repeating_an_invariant_by_definition():
+    output = convert("def length(node):\n    return 0 if node is None else 1 + length(node.next)\n").output
+    assert "# Invariant: count + length(node) ==" in output
+    assert "# Now" not in output and "NaN" not in output and "Looking" not in output

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from transmute.emit import premises
-from transmute.emit.between import Placed, in_brief, in_full, only_sharpens_bounds
+from transmute.emit.between import Placed, in_brief, in_full, news_at_exit, only_sharpens_bounds
 from transmute.emit.commenting import Commenter
 from transmute.emit.costs import may_outlast
 from transmute.emit.fold import Fold
@@ -21,7 +21,6 @@ from transmute.source.syntax import (
     FUNCTIONS,
     assign,
     conjoin,
-    conjuncts,
     free_names,
     is_old,
     map_children,
@@ -29,8 +28,6 @@ from transmute.source.syntax import (
     parameters,
     substitute,
 )
-from transmute.terms.knowledge import claims_in
-from transmute.terms.nodes import key
 from transmute.terms.notation import show
 
 
@@ -106,9 +103,7 @@ class Annotator:
         if self._says_why_it_ends:
             block.append(self.comments.prose(f"The loop ends: {self._study.termination}"))
         if claim := self._said_at_exit:
-            block.append(
-                self._assert(claim) if self._may_assert(claim) else self.comments.claim(claim, "Now ")
-            )
+            block += [self._assert(claim)] if self._may_assert(claim) else self._now(claim)
         return block
 
     @property
@@ -126,13 +121,13 @@ class Annotator:
             return None
         if self._may_assert(claim) and (self._explains_answer or self.tests_each_step):
             return claim
-        said = {key(part) for part in (*conjuncts(invariant), *claims_in(invariant))}
-        new = [part for part in conjuncts(claim) if key(part) not in said]
-        if not self._explains_answer or names_used(new) <= names_used([loop.test]):
-            return None
-        return (
-            claim if len(new) == len(conjuncts(claim)) or self.comments.fits(claim, "Now ") else conjoin(new)
-        )
+        return claim if self._explains_answer and news_at_exit(self._plan, claim) else None
+
+    def _now(self, claim: ast.expr) -> Block:
+        """In one line: the whole claim, or else what it says of the answer. The invariant says the rest."""
+        options = (claim, conjoin(news_at_exit(self._plan, claim)))
+        short = next((one for one in options if self.comments.fits(one, "Now ")), None)
+        return [self.comments.claim(short, "Now ")] if short else []
 
     def opening(self) -> Block:
         """What the assertions rest on, and the first values that they speak of. Ask for this last."""

@@ -9,6 +9,7 @@ import ast
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from transmute.facts.replaced import Replaced
 from transmute.method.drag import needed_before
 from transmute.method.drag.actions import reads
 from transmute.method.order.judging import drag_case
@@ -16,7 +17,7 @@ from transmute.method.order.plan import Plan
 from transmute.method.state.registerize import Case
 from transmute.model import Step
 from transmute.report import Verdict
-from transmute.source.syntax import conjoin, conjuncts
+from transmute.source.syntax import conjoin, conjuncts, free_names
 from transmute.terms.chains import is_linear
 from transmute.terms.knowledge import Knowledge, claims_in
 from transmute.terms.nodes import is_equation, key
@@ -59,9 +60,9 @@ def _is_tested(plan: Plan) -> bool:
 
 
 def only_sharpens_bounds(plan: Plan) -> bool:
-    """Whether there is one way round, with an order to choose, on which the driver merges into the bounds."""
+    """Whether there is one way round, with two updates, on which the driver merges into the bounds."""
     match plan.draft.cases:
-        case [case] if len(plan.updates(case)) > 1 and plan.study.invariant:
+        case [case] if len(plan.updates(case)) == 2 and plan.study.invariant:
             lines, invariant = _dragged(plan, case), conjuncts(plan.study.invariant)
             texts = {key(conjoin(parts)) for parts in (invariant, *lines)}
             return len(texts) == len(lines) + 1 > 1 and all(len(one) <= len(invariant) for one in lines)
@@ -106,11 +107,28 @@ def _news(
         is_bound = not is_equation(part) and all(is_linear(one, known) for one in claims_in(part))
         return key(part) not in said and not (is_update or is_bound) and bool(reads(part))
 
+    # How the counters keep in step is worth a line only where the invariant is of nothing else.
+    is_of_counters = all(is_linear(part, known) for part in claims_in(invariant))
     for done, parts in lines.items():
         steps = [[*way, *updates[:done]] for way in ways]
-        if proved := _proved(plan, steps, list(filter(is_news, parts))):
+        news = [part for part in parts if is_news(part) and (is_of_counters or not is_linear(part, known))]
+        if proved := _proved(plan, steps, news):
             said.update(map(key, proved))
             yield updates[done], conjoin(proved)
+
+
+def news_at_exit(plan: Plan, claim: ast.expr) -> list[ast.expr]:
+    """The parts of a claim about the end of the loop that neither the invariant nor the driver spell out."""
+    invariant, replaced = plan.study.invariant or conjoin([]), Replaced(plan.study.setting)
+    said = {key(part) for part in (*conjuncts(invariant), *claims_in(invariant))}
+    of_driver = free_names(plan.draft.loop.node.test)
+    return [
+        part
+        for part in conjuncts(claim)
+        if key(part) not in said and free_names(part) - of_driver
+        # With the recursion on both sides, it is still the invariant and not yet the answer.
+        if len(replaced.calls_in(part)) < 2
+    ]
 
 
 def _dragged(plan: Plan, case: Case) -> list[list[ast.expr]]:

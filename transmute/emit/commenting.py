@@ -35,15 +35,15 @@ class Commenter:
         """`claims` are all that will be written."""
         context, study = self._plan.draft.context, self._plan.study
 
-        def fits(claim: ast.expr, short: ast.expr) -> bool:
-            return self.fits(short, INVARIANT if claim is study.invariant else INDENT)
+        def fits(claim: ast.expr) -> bool:
+            return self.fits(claim, INVARIANT if claim is study.invariant else INDENT)
 
         taken = context.taken | bindings(context.facts.document.tree).keys()
         self._namer = Namer(study.setting.changing, taken)
         self._namer.shorten(claims, fits)
 
     def fits(self, claim: ast.expr, margin: str) -> bool:
-        return len(margin + show(claim, self._options.notation)) <= self._width
+        return len(margin + self._shown(self._namer.shortened(claim))) <= self._width
 
     def claim(self, claim: ast.expr, label: str = INVARIANT) -> ast.stmt:
         short = self._namer.shortened(claim)

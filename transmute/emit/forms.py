@@ -53,13 +53,17 @@ def rewritten(plan: Plan) -> Rewritten | None:
     fold = find_fold(draft, plan.study.invariant)
     annotator = Annotator(plan, fold)
     statements = (_loop if form == "while" else _state)(plan, fold, annotator)
-    if fold:
-        statements = annotator.opening() + statements
+    opening = annotator.opening() if fold else []
     if not draft.has_made_helper:
-        return Rewritten(statements, fold, annotator)
+        return Rewritten(opening + statements, fold, annotator)
     helper, wrapper = draft.loop.definition.node, draft.loop.definition.scopes[-1]
     changes = {helper: [], fold.holder: statements} if fold else {helper: changed(helper, body=statements)}
-    return Rewritten(replace(wrapper, changes).body, None, annotator)
+    # What is assumed goes above any first values that the route put ahead of its helper.
+    start = wrapper.body.index(helper)
+    while start and isinstance(wrapper.body[start - 1], ast.Assign):
+        start -= 1
+    body = replace(wrapper, changes).body
+    return Rewritten([*body[:start], *opening, *body[start:]], None, annotator)
 
 
 def guard_of(plan: Plan) -> ast.expr | None:

@@ -38,14 +38,14 @@ class Namer:
         self._slots: tuple[str, ...] = ()
         self.parts: dict[str, Part] = {}
 
-    def shorten(self, claims: Sequence[ast.expr], fits: Callable[[ast.expr, ast.expr], bool]) -> None:
-        """Name parts for as long as a claim does not fit. `fits` gets a claim, and its form so far."""
+    def shorten(self, claims: Sequence[ast.expr], fits: Callable[[ast.expr], bool]) -> None:
+        """Name parts for as long as a claim does not fit. `fits` sees the names so far."""
         self._taken |= identifiers(claims)
         self._slots = tuple(fresh(word, self._taken) for word in ("s", "lo", "hi"))
         while len(self.parts) < _MOST_NAMES:
             now = [self.shortened(claim) for claim in claims]
             uses = Counter(key(part) for claim in now for part in self._parts_of(claim))
-            too_long = (short for claim, short in zip(claims, now, strict=True) if not fits(claim, short))
+            too_long = (short for claim, short in zip(claims, now, strict=True) if not fits(claim))
             # A name hides the state variables in its part, which is worth it only for one that is all over.
             recurring = [
                 part

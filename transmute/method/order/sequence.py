@@ -72,12 +72,14 @@ def _sorted_along(edges: Sequence[Edge], groups: list[Order]) -> list[Order]:
 
 
 def _is_counting(update: ast.stmt) -> bool:
-    """`i = i + 1` or `xs = xs[1:]`: progress, which reads best at the end of a body."""
+    """`i = i + 1`, `xs = xs[1:]` or `node = node.next`: progress, which reads best at the end of a body."""
     match update:
         case ast.Assign(
             [ast.Name(variable)],
             ast.BinOp(ast.Name(source), ast.Add() | ast.Sub(), ast.Constant(1))
-            | ast.Subscript(ast.Name(source), ast.Slice()),
+            | ast.BinOp(ast.Name(source), ast.FloorDiv() | ast.Mod(), ast.Constant())
+            | ast.Subscript(ast.Name(source), ast.Slice())
+            | ast.Attribute(ast.Name(source)),
         ):
             return variable == source
     return False
