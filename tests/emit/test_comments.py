@@ -10,6 +10,7 @@ from oracle_support import convert
 from transmute.claims.attaching import claims_reader
 from transmute.claims.reading import read_loop_claims
 from transmute.emit import between
+from transmute.emit.naming import Namer
 from transmute.emit.wrapping import lines_of
 from transmute.method.drag import Drag
 from transmute.source.document import Document
@@ -72,10 +73,18 @@ def test_comments_keep_to_the_line_length_and_read_back_as_the_invariant(source,
     function = document.tree.body[0]
     [loop] = [node for node in function.body if isinstance(node, ast.While)]
     [stated] = read_loop_claims(document.lines, function, loop).invariants
-    variables = {"math": math, "old": lambda x: x, "p": 12, "q": 18, "numbers": [2, 3, 4]}
+    variables = {"math": math, "hcf": math.gcd, "old": lambda x: x, "p": 12, "q": 18, "numbers": [2, 3, 4]}
     for state in ({"rest": [3, 4], "seen": 1}, {"rest": [3, 4], "seen": 2}):
         expected = eval(file.functions[0].invariant.text, variables | state)
         assert eval(ast.unparse(stated.term), variables | state) == expected
+
+
+def test_naming_ends_where_nothing_fits_and_one_part_holds_another():
+    odd = "[x for x in {} if x % 2 == 1 and x > 0]"
+    claim = term(f"sum(y * y + y for y in {odd.format('a')}) == sum(y * y + y for y in {odd.format('b')})")
+    namer = Namer(changing=["a"], taken=[])
+    namer.shorten([claim], lambda _: False)
+    assert ast.unparse(namer.shortened(claim)) == "sum_of(kept(a)) == sum_of(kept(b))"
 
 
 def test_a_formula_is_never_broken_inside_a_string():
@@ -110,7 +119,7 @@ def test_the_reason_why_a_loop_ends_stands_with_what_it_assumes():
 
 def test_the_state_form_gives_each_variable_its_part_and_the_whole_only_once():
     assert "# State variable total: int, with total == " in convert(TRIANGLE, to="state").output
-    assert convert(GCD, to="state").output.count("math.gcd(p, q) ==") == 1
+    assert convert(GCD, to="state").output.count("(p, q) ==") == 1
 
 
 def test_a_recurrence_says_only_what_each_update_changed():

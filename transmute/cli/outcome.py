@@ -36,9 +36,7 @@ def lines(function: FunctionReport) -> list[str]:
     invariant = function.invariant
     raising = (one for one in function.diagnostics if one.code == "may-raise" and one.severity != "note")
     clauses = [*_verdicts(function), *(streams.printable(one.message) for one in raising)]
-    near = [one for one in function.provisos if not isinstance(one, Remote)]
-    remote = ["No NaN or unusual class."] if len(near) < len(function.provisos) else []
-    assumed = streams.printable(" ".join(near + remote))
+    assumed = streams.printable(" ".join(one for one in function.provisos if not isinstance(one, Remote)))
     rows = []
     if invariant:
         rows += [("invariant", _described(invariant, function.legend)), ("assuming", assumed)]
@@ -56,27 +54,28 @@ def lines(function: FunctionReport) -> list[str]:
 
 def _verdicts(function: FunctionReport) -> Iterator[str]:
     ends_for, verdicts = _ends_for(function), vars(function.proof)
+    given = streams.printable(f", given {function.precondition}") if function.precondition else ""
     if is_proved(function):
-        yield _painted(Verdict.PROVED) + (f", and {ends_for}" if ends_for else "")
+        yield _painted(Verdict.PROVED) + (f", and {ends_for}" if ends_for else given)
         return
     if function.invariant is None:
         yield streams.printable(_why_no_invariant(function))
         verdicts = {name: verdict for name, verdict in verdicts.items() if verdict != Verdict.UNKNOWN}
     ends = verdicts.get("terminates") == Verdict.PROVED
+    verdicts = {name: verdict for name, verdict in verdicts.items() if not (ends and name == "terminates")}
     for verdict in Verdict:
-        names = [
-            name for name in verdicts if verdicts[name] == verdict and not (ends and name == "terminates")
-        ]
-        if names:
-            yield f"{', '.join(names)}: {_painted(verdict)}"
+        if names := [name for name in verdicts if verdicts[name] == verdict]:
+            yield f"{', '.join(names)}: {_painted(verdict)}" + given * (
+                verdict == Verdict.PROVED and not ends
+            )
     if ends:
-        yield ends_for or "ends"
-    elif function.precondition:
-        yield f"given {streams.printable(function.precondition)}"
+        yield ends_for or f"ends{given}"
 
 
 def _ends_for(function: FunctionReport) -> str:
-    is_conditional = function.precondition and function.proof.terminates == Verdict.PROVED
+    """Where the precondition is what rules out a call that never stops."""
+    may_hang = any(one.code == "never-stops" for one in function.diagnostics)
+    is_conditional = may_hang and function.precondition and function.proof.terminates == Verdict.PROVED
     return streams.printable(f"ends for {function.precondition}") if is_conditional else ""
 
 

@@ -42,7 +42,7 @@ class Namer:
         """Name parts for as long as a claim does not fit. `fits` sees the names so far."""
         self._taken |= identifiers(claims)
         self._slots = tuple(fresh(word, self._taken) for word in ("s", "lo", "hi"))
-        while len(self.parts) < _MOST_NAMES:
+        for _ in range(_MOST_NAMES):
             now = [self.shortened(claim) for claim in claims]
             uses = Counter(key(part) for claim in now for part in self._parts_of(claim))
             too_long = (short for claim, short in zip(claims, now, strict=True) if not fits(claim))
@@ -51,6 +51,7 @@ class Namer:
                 part
                 for claim in too_long
                 for part in self._parts_of(claim)
+                if key(part) not in self.parts
                 if uses[key(part)] > (1 if reads(part).isdisjoint(self._changing) else 2)
             ]
             if not recurring:
@@ -62,7 +63,7 @@ class Namer:
             if isinstance(node, ast.expr):
                 pattern, arguments = self._pattern(node)
                 if part := self.parts.get(key(pattern)):
-                    return call(part.name, *arguments) if arguments else name(part.name)
+                    return call(part.name, *map(self.shortened, arguments)) if arguments else name(part.name)
             return node if bound_in_term(node) else map_children(node, visit)
 
         return map_children(ast.Expr(claim), visit).value if self.parts else claim

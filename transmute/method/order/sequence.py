@@ -13,6 +13,7 @@ from itertools import combinations
 from transmute.method.context import Context
 from transmute.method.order.graph import Edge, Graph, Order
 from transmute.method.state.registerize import simultaneously
+from transmute.report import Remote
 from transmute.source.syntax import assign, changed, name
 
 # Past this many variables in cycles, trying every subset costs more than a spare temporary does.
@@ -113,4 +114,4 @@ def _note_crossings(context: Context, graph: Graph, order: list[int]) -> None:
         pair = (graph.accesses[first], graph.accesses[second])
         if first > second and any(access.acts for access in pair):
             for variable in sorted(key for one in pair if one.inert and not one.surely for key in one.reads):
-                context.assume(f"{variable} is a number.")
+                context.assume(Remote(f"{variable} is a number."))
