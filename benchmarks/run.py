@@ -122,6 +122,20 @@ def emitted_loop(_: Path) -> Iterator[Row]:
     yield Row(f"the recursion: {recursion:.1f} µs", beside, of_recursion, "×", None)
 
 
+def growth(_: Path) -> Iterator[Row]:
+    short, long = list(range(10_000)), list(range(100_000))
+    for work, source in workloads.OVER_A_LIST.items():
+        names: dict[str, Any] = {}
+        exec(transmute.convert(source).output or "", names)
+        timers = [timeit.Timer(partial(names["go"], xs), timer=time.process_time) for xs in (short, long)]
+        turns = [(timers[0].timeit(10) * 100, timers[1].timeit(1) * 1000) for _ in range(40)]
+        less, more = map(statistics.median, zip(*turns, strict=True))
+        ratio = statistics.median(longer / shorter for shorter, longer in turns)
+        yield Row(
+            f"a converted {work} of 100,000 items: {more:.1f} ms", f"10,000: {less:.2f} ms", ratio, "×", 12
+        )
+
+
 def stacks(_: Path) -> Iterator[Row]:
     tree = workloads.full_tree(10)
     for work, recursive, beside, rival, limit in (
@@ -192,11 +206,11 @@ def main(wanted: list[str]) -> int:
         for one in (
             start_up,
             lessons,
-            lessons,
             homework,
             library,
             long_file,
             emitted_loop,
+            growth,
             stacks,
             invariants,
             submissions,

@@ -56,6 +56,20 @@ def full_tree(height: int) -> Fork | None:
     return Fork(full_tree(height - 1), full_tree(height - 1)) if height else None
 
 
+OVER_A_LIST = {
+    "sum": "def go(xs):\n    return xs[0] + go(xs[1:]) if xs else 0\n",
+    "map": "def go(xs):\n    return [abs(xs[0])] + go(xs[1:]) if xs else []\n",
+    "filter": """\
+def go(xs):
+    if xs == []:
+        return []
+    if xs[0] % 2 == 0:
+        return [xs[0]] + go(xs[1:])
+    return go(xs[1:])
+""",
+}
+
+
 def factorial() -> str:
     """Without its invariant, which must then be inferred."""
     lines = (FIXTURES / "factorial.py").read_text(encoding="utf-8").splitlines(keepends=True)

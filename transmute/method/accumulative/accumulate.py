@@ -26,7 +26,6 @@ from transmute.method.find.recursion import receiver_of
 from transmute.method.find.sites import Site, sites_in
 from transmute.method.looping import through_helper
 from transmute.method.state.appending import appended
-from transmute.method.state.guesses import make
 from transmute.method.state.moves import is_item_of, move_of
 from transmute.method.state.registerize import Arguments, bind, define
 from transmute.method.state.scales import Scale
@@ -73,9 +72,10 @@ def introduce_accumulator(
     now = {**renamed, **{one: view.rest for one, view in views.items()}}
     measures = (replace(one, term=one.term and substitute(one.term, now)) for one in claims.decreases)
     anatomy = replace(anatomy, claims=replace(claims, decreases=tuple(measures)))
-    draft = through_helper(anatomy, [*opening, *plan.early_exits, *sizes, helper, *start], helper)
-    stated = make(context, indexing.guesses)
-    return replace(draft, guesses=tuple(filter(None, [plan.assumption])), state_guesses=stated)
+    draft = through_helper(
+        anatomy, [*opening, *plan.early_exits, *sizes, helper, *start], helper, indexing.guesses
+    )
+    return replace(draft, guesses=tuple(filter(None, [plan.assumption])))
 
 
 def _base_as_last_step(plan: Regrouping, body: Block, sequence: str) -> Site | None:

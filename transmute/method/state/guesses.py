@@ -6,6 +6,8 @@ a wrong answer, but never hangs.
 
 import ast
 from collections.abc import Iterable, Iterator, Set
+from dataclasses import replace
+from typing import get_args
 
 from transmute.facts.flow import Block
 from transmute.facts.purity import CONSUMERS
@@ -15,22 +17,55 @@ from transmute.facts.types.passed import kinds_passed
 from transmute.method.context import Context
 from transmute.method.draft import Guess
 from transmute.method.state.scales import Scale
+from transmute.model import Claims, Function, Kind, Program, Type
 from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings, name_bound_by
-from transmute.source.syntax import name, same
+from transmute.source.syntax import name, parameters, same
 from transmute.terms.knowledge import is_empty
 from transmute.terms.nodes import call
 from transmute.terms.phrases import listing
 
-_KIND_NAMES = {"list": "a list", "str": "a string", "tuple": "a tuple"}
+_NOUNS = {"int": "int", "list": "list", "str": "string", "tuple": "tuple"}
 
 
 def make(context: Context, guesses: Iterable[Guess]) -> tuple[Guess, ...]:
-    """List the guesses as assumptions, each once."""
-    distinct = tuple(dict.fromkeys(guesses))
-    for guess in distinct:
+    """List the guesses as assumptions. Those of one type become one."""
+    made: dict[object, Guess] = {}
+    for guess in guesses:
+        key = (guess.kinds, guess.needs_comment) if guess.variables else guess
+        if guess.variables and key in made:
+            guess = _of_kinds([*made[key].variables, *guess.variables], guess.kinds, guess.needs_comment)
+        made[key] = guess
+    for guess in made.values():
         context.assume(f"{guess.text}." if guess.needs_comment else Remote(f"{guess.text}."))
-    return distinct
+    return tuple(made.values())
+
+
+def _of_kinds(variables: list[str], kinds: tuple[str, ...], needs_comment: bool = True) -> Guess:
+    nouns = ["sequence"] if {*kinds} >= {*SEQUENCES} else [_NOUNS[kind] for kind in kinds]
+    if variables[1:]:
+        what = "are " + " or ".join(f"{noun}s" for noun in nouns)
+    else:
+        what = "is " + " or ".join(f"{'an' if noun == 'int' else 'a'} {noun}" for noun in nouns)
+    return Guess(f"{listing(variables)} {what}", tuple(variables), kinds, needs_comment)
+
+
+def with_guessed_types(program: Program, function: Function, guesses: Iterable[Guess]) -> Program:
+    """The tests that showed a type are gone from the loop, and its proof must not guess another."""
+    types = {
+        variable: Type(kind)
+        for guess in guesses
+        for variable in guess.variables
+        for kind in get_args(Kind)
+        if (kind,) == guess.kinds and variable in parameters(function)
+    }
+
+    def claims_of(one: Function) -> Claims:
+        claims = program.claims_of(one)
+        is_it = (one.name, one.lineno) == (function.name, function.lineno)
+        return replace(claims, guesses={**types, **claims.guesses}) if is_it else claims
+
+    return replace(program, claims_of=claims_of) if types else program
 
 
 def are_allowed(context: Context, guesses: list[Guess] | None) -> bool:
@@ -43,8 +78,7 @@ def as_integers(context: Context, variables: Iterable[str]) -> list[Guess] | Non
         if kinds_passed(context.program, context.definition, variable) - {"int", "bool"}:
             return None
         unsure += [] if context.kinds.is_int(name(variable)) else [variable]
-    text = f"{listing(unsure)} {'are ints' if unsure[1:] else 'is an int'}" if unsure else ""
-    return [Guess(text, tuple(unsure), ("int",))] if unsure else []
+    return [_of_kinds(unsure, ("int",))] if unsure else []
 
 
 def as_sequence(context: Context, variable: str, body: Block, kinds: Set[str]) -> list[Guess] | None:
@@ -60,10 +94,7 @@ def as_sequence(context: Context, variable: str, body: Block, kinds: Set[str]) -
     is_measured = any(
         same(node, call("len", name(variable))) for node in all_nodes(body) if isinstance(node, ast.Call)
     )
-    what = " or ".join(_KIND_NAMES[kind] for kind in sorted(kinds)) or "a sequence"
-    return [
-        Guess(f"{variable} is {what}", (variable,), fitting, needs_comment=bool(kinds) or not is_measured)
-    ]
+    return [_of_kinds([variable], fitting, needs_comment=bool(kinds) or not is_measured)]
 
 
 def kinds_tested(context: Context, variable: str, body: Block) -> set[str]:

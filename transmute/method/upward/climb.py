@@ -13,7 +13,7 @@ from transmute.method.upward.foot import Foot
 from transmute.method.upward.ladder import Ladder
 from transmute.method.upward.rungs import Rungs
 from transmute.model import Function
-from transmute.source.scopes import all_nodes, identifiers, names_used
+from transmute.source.scopes import all_nodes, identifiers
 from transmute.source.syntax import assign, conjoin, map_children, name, parameters, same, substitute
 from transmute.terms.nodes import call, compare, item, number, shifted, sliced
 from transmute.terms.polynomial import Polynomial, collected
@@ -99,15 +99,20 @@ class Climb:
 
     @cached_property
     def _step(self) -> Block:
+        """With the state variables in place of the calls."""
         step = [self._with_results(one) for one in self._ladder.step]
         named = {one: self._with_results(made) for one, made in self._foot.named.items()}
-        step = [substitute(one, named, in_claim=False) for one in rewrite(step, self._without_idle)]
-        return self._rungs.rewritten(step, self._here, self._ladder.above)
+        return [substitute(one, named, in_claim=False) for one in rewrite(step, self._without_idle)]
 
     def _round(self) -> Block:
         onward = shifted(name(self.counter), self._rungs.sign * self._foot.stride)
-        step = self._step
-        counts_first = self.counter in names_used(step)
+        # The counter moves first only where that reads better: `k = k + 1` and `1 / k`, but `s[i]` and `i = i + 1`.
+        last, first = (
+            self._rungs.rewritten(self._step, at, self._ladder.above)
+            for at in (collected(onward), self._here)
+        )
+        counts_first = len(all_nodes(first)) < len(all_nodes(last))
+        step = first if counts_first else last
         grows = self.appends and self._context.options.to != "accumulative"
 
         def go_on(statement: ast.stmt) -> Block | None:

@@ -26,7 +26,6 @@ from transmute.method.state.guesses import (
     as_sequence,
     kinds_tested,
     left_unchanged,
-    make,
 )
 from transmute.method.state.views import is_handed_out
 from transmute.method.upward.climb import Climb
@@ -92,12 +91,12 @@ def _planned(anatomy: Anatomy) -> _Ascent | None:
 
 def _drafted(anatomy: Anatomy, ascent: _Ascent) -> Draft:
     context, climb, declared = ascent.context, ascent.climb, declared_by(anatomy.context.definition.node)
-    guesses, helper = make(context, ascent.guesses), climb.helper(declared)
+    helper = climb.helper(declared)
     opening = [*declared, *ascent.ladder.preface, *ascent.opening.statements, *ascent.foot.prelude]
     anatomy = replace(anatomy, context=context, claims=replace(anatomy.claims, decreases=()))
-    draft = through_helper(anatomy, [*opening, helper, climb.first_call()], helper)
+    draft = through_helper(anatomy, [*opening, helper, climb.first_call()], helper, ascent.guesses)
     loop = replace(draft.loop, proposed=(climb.invariant(ascent.opening.lets_lower_by),))
-    return replace(draft, route="upward", loop=loop, state_guesses=guesses)
+    return replace(draft, route="upward", loop=loop)
 
 
 def _keeps_start(anatomy: Anatomy, ladder: Ladder, foot: Foot) -> bool:
