@@ -106,7 +106,7 @@ class Climb:
 
     def _round(self) -> Block:
         onward = shifted(name(self.counter), self._rungs.sign * self._foot.stride)
-        # The counter moves first only where that reads better: `k = k + 1` and `1 / k`, but `s[i]` and `i = i + 1`.
+        # The counter moves first only where that reads better, as `1 / k` does than `1 / (k + 1)`.
         last, first = (
             self._rungs.rewritten(self._step, at, self._ladder.above)
             for at in (collected(onward), self._here)
