@@ -2,9 +2,9 @@
 
 import ast
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from transmute.model import Definition, Function, Loop, Program
+from transmute.model import Claims, Definition, Function, Loop, Program
 from transmute.source.syntax import changed, definitions, replace, statements
 
 
@@ -18,6 +18,16 @@ def install(
     found = next(one for one in definitions(changed(tree, body=[rebuilt])) if one.node is (wanted or new))
     body = [rebuilt if one is outermost else one for one in tree.body]
     return dataclasses.replace(program, tree=changed(tree, body=body)), found
+
+
+def with_claims(program: Program, function: Function, change: Callable[[Claims], Claims]) -> Program:
+    """The program with other claims for a function, however a pass has since rewritten that."""
+
+    def claims_of(one: Function) -> Claims:
+        is_it = (one.name, one.lineno) == (function.name, function.lineno)
+        return change(program.claims_of(one)) if is_it else program.claims_of(one)
+
+    return dataclasses.replace(program, claims_of=claims_of)
 
 
 def with_statements(loop: Loop, replacements: Mapping[ast.stmt, Sequence[ast.stmt]]) -> Loop:

@@ -17,8 +17,9 @@ from transmute.facts.types.passed import kinds_passed
 from transmute.method.context import Context
 from transmute.method.draft import Guess
 from transmute.method.state.scales import Scale
-from transmute.model import Claims, Function, Kind, Program, Type
+from transmute.model import Function, Kind, Program, Type
 from transmute.report import Remote
+from transmute.source.programs import with_claims
 from transmute.source.scopes import all_nodes, bindings, name_bound_by
 from transmute.source.syntax import name, parameters, same
 from transmute.terms.knowledge import is_empty
@@ -59,13 +60,9 @@ def with_guessed_types(program: Program, function: Function, guesses: Iterable[G
         for kind in get_args(Kind)
         if (kind,) == guess.kinds and variable in parameters(function)
     }
-
-    def claims_of(one: Function) -> Claims:
-        claims = program.claims_of(one)
-        is_it = (one.name, one.lineno) == (function.name, function.lineno)
-        return replace(claims, guesses={**types, **claims.guesses}) if is_it else claims
-
-    return replace(program, claims_of=claims_of) if types else program
+    if not types:
+        return program
+    return with_claims(program, function, lambda claims: replace(claims, guesses={**types, **claims.guesses}))
 
 
 def are_allowed(context: Context, guesses: list[Guess] | None) -> bool:

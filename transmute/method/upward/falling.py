@@ -31,13 +31,13 @@ def guard_against_falling(anatomy: Anatomy, ladder: Ladder, height: int) -> tupl
     if errors <= {IndexError} and _start_raises(ladder):
         return [], []
     allowed = ladder.compared_with(height + 1, is_below=False)
-    error, *others = errors or {RecursionError}
-    guesses = [Guess(ast.unparse(allowed))] if others or error is Exception else []
-    error = RecursionError if guesses else error
-    if error is RecursionError and context.options.assertions in ("default", "all"):
+    is_known = len(errors) == 1 and Exception not in errors
+    guesses = [Guess(ast.unparse(allowed))] if errors and not is_known else []
+    if not is_known and context.options.assertions in ("default", "all"):
         return [ast.Assert(allowed, None)], guesses
+    error = context.builtin(errors.pop().__name__ if is_known else "ValueError")
     reason = ast.Constant(f"{context.definition.node.name} needs {ast.unparse(allowed)}")
-    raising = ast.Raise(ast.Call(context.builtin(error.__name__), [reason], []), None)
+    raising = ast.Raise(ast.Call(error, [reason], []), None)
     return [ast.If(ladder.compared_with(height + 1, is_below=True), [raising], [])], guesses
 
 
@@ -71,7 +71,7 @@ def _error_of(ladder: Ladder, node: ast.AST, height: int) -> type[Exception] | N
             return ZeroDivisionError if _may_be_zero(ladder, divisor, height) else None
         case ast.BinOp(base, ast.Pow(), power) if number_of(base) or (number_of(power) or 0) > 0:
             return None
-        case ast.Call(ast.Name("len" | "str" | "abs")):
+        case ast.Call(ast.Name("len" | "str" | "abs" | "min" | "max")):
             return None
         case ast.Call() | ast.BinOp(_, ast.Pow() | ast.LShift() | ast.RShift()) | ast.Attribute():
             return Exception

@@ -23,6 +23,8 @@ from transmute.source.syntax import name
 class Opening:
     statements: Block
     guesses: list[Guess]
+    # What its guard lets through, if it has one.
+    requires: ast.expr | None
     # Whether calls from below its start reach the loop, which then makes no round.
     lets_lower_by: bool = False
 
@@ -35,6 +37,7 @@ def open_with(anatomy: Anatomy, ladder: Ladder, start: int, *, keeps_start: bool
     if endless != ladder.samples[: len(endless)]:
         return None
     guard, guesses = guard_against_falling(anatomy, ladder, endless[-1]) if endless else ([], [])
+    requires = ladder.compared_with(endless[-1] + 1, is_below=False) if guard else None
     groups = [list(group) for _, group in groupby(low[len(endless) :], lambda one: _text(ladder.at(one)))]
     groups = [one for one in groups if one[0] < start + keeps_start or ladder.stands_for_lower(one[0])]
     is_same_throughout = len(groups) == 1 and groups[0][-1] >= start and not keeps_start
@@ -43,8 +46,8 @@ def open_with(anatomy: Anatomy, ladder: Ladder, start: int, *, keeps_start: bool
         and not ladder.scale.is_length
         and names_used(ladder.at(start)).isdisjoint(ladder.moves)
     ):
-        return Opening(guard, guesses, lets_lower_by=True)
-    return Opening([*guard, *(_exit(ladder, group) for group in groups)], guesses)
+        return Opening(guard, guesses, requires, lets_lower_by=True)
+    return Opening([*guard, *(_exit(ladder, group) for group in groups)], guesses, requires)
 
 
 def _exit(ladder: Ladder, heights: list[int]) -> ast.stmt:

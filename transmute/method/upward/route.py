@@ -33,6 +33,8 @@ from transmute.method.upward.exactness import cannot_raise, climbs_exactly
 from transmute.method.upward.foot import Foot, read_foot
 from transmute.method.upward.ladder import Ladder, read_ladder
 from transmute.method.upward.opening import Opening, open_with
+from transmute.model import Claim
+from transmute.source.programs import with_claims
 from transmute.source.scopes import all_nodes, names_used
 from transmute.source.syntax import free_names
 
@@ -93,10 +95,20 @@ def _drafted(anatomy: Anatomy, ascent: _Ascent) -> Draft:
     context, climb, declared = ascent.context, ascent.climb, declared_by(anatomy.context.definition.node)
     helper = climb.helper(declared)
     opening = [*declared, *ascent.ladder.preface, *ascent.opening.statements, *ascent.foot.prelude]
+    if allowed := ascent.opening.requires:
+        context = _requiring(context, Claim(ast.unparse(allowed), allowed, "code"))
     anatomy = replace(anatomy, context=context, claims=replace(anatomy.claims, decreases=()))
     draft = through_helper(anatomy, [*opening, helper, climb.first_call()], helper, ascent.guesses)
     loop = replace(draft.loop, proposed=(climb.invariant(ascent.opening.lets_lower_by),))
     return replace(draft, route="upward", loop=loop)
+
+
+def _requiring(context: Context, guard: Claim) -> Context:
+    """Our guard is a precondition, as one that the author wrote would be."""
+    program = with_claims(
+        context.program, context.definition.node, lambda own: replace(own, requires=(*own.requires, guard))
+    )
+    return replace(context, program=program)
 
 
 def _keeps_start(anatomy: Anatomy, ladder: Ladder, foot: Foot) -> bool:
