@@ -50,6 +50,7 @@ class Analysis:
             assumptions=tuple(dict.fromkeys((*self.context.assumptions, *study.assumptions, *way_in(study)))),
             invariant=study.summary,
             proof=study.proof,
+            way_back=study.climb.summary if study.climb else None,
             calls=tuple(OrderJudge(plan, case).summary(listed=with_orders) for case in cases if plan),
             result=show(study.result, notation) if study.result else None,
             termination=study.termination,

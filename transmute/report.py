@@ -162,6 +162,8 @@ class FunctionReport:
     termination: str | None = None
     counterexample: Counterexample | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
     cell: int | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
+    # With a list of pending work: the invariant of the loop back up it, which `proof` is then about.
+    way_back: Invariant | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
     # From `check`: where a loop that failed goes wrong, and what `--run` tried, which proves nothing.
     mistake: Mistake | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
     tested: str | None = field(default=None, metadata=_IN_JSON_WHEN_SET)

@@ -22,7 +22,8 @@ _UNSAID_WITHOUT_INVARIANT = ("not-proved", "termination-not-proved")
 
 
 def is_proved(function: FunctionReport) -> bool:
-    verdicts = (function.invariant and function.invariant.verdict, *vars(function.proof).values())
+    invariant = function.invariant or function.way_back
+    verdicts = (invariant and invariant.verdict, *vars(function.proof).values())
     return all(verdict == Verdict.PROVED for verdict in verdicts)
 
 
@@ -33,13 +34,13 @@ def needing_room(function: FunctionReport) -> tuple[Diagnostic, ...]:
 
 
 def lines(function: FunctionReport) -> list[str]:
-    invariant = function.invariant
+    invariant = function.invariant or function.way_back
     raising = (one for one in function.diagnostics if one.code == "may-raise" and one.severity != "note")
     clauses = [*_verdicts(function), *(streams.printable(one.message) for one in raising)]
     assumed = streams.printable(" ".join(one for one in function.provisos if not isinstance(one, Remote)))
-    rows = []
+    rows, where = [], ", on the way back up" if function.way_back else ""
     if invariant:
-        rows += [("invariant", _described(invariant, function.legend)), ("assuming", assumed)]
+        rows += [("invariant", _described(invariant, function.legend) + where), ("assuming", assumed)]
     elif assumed:
         clauses.append(f"assuming: {assumed}")
     unsaid = _UNSAID if invariant else _UNSAID + _UNSAID_WITHOUT_INVARIANT
@@ -58,7 +59,7 @@ def _verdicts(function: FunctionReport) -> Iterator[str]:
     if is_proved(function):
         yield _painted(Verdict.PROVED) + (f", and {ends_for}" if ends_for else given)
         return
-    if function.invariant is None:
+    if not (function.invariant or function.way_back):
         yield streams.printable(_why_no_invariant(function))
         verdicts = {name: verdict for name, verdict in verdicts.items() if verdict != Verdict.UNKNOWN}
     ends = verdicts.get("terminates") == Verdict.PROVED

@@ -15,6 +15,7 @@ from transmute.emit.safe_to_run import file_keeps_to_types, safe_by_default, saf
 from transmute.facts.flow import Block, breaks, rewrite
 from transmute.facts.replaced import Replaced
 from transmute.method.order.plan import Plan
+from transmute.obligations.way_back import Climb
 from transmute.report import Verdict
 from transmute.source.scopes import bindings, local_names, names_used, owner_of
 from transmute.source.syntax import (
@@ -29,6 +30,7 @@ from transmute.source.syntax import (
     substitute,
 )
 from transmute.terms.notation import show
+from transmute.terms.phrases import listing
 
 
 class Annotator:
@@ -98,6 +100,19 @@ class Annotator:
             return [self._assert(invariant, ast.Constant("invariant"))]
         return [self.comments.claim(invariant)]
 
+    def way_back(self) -> dict[ast.stmt, Block]:
+        """The loop that goes back up a list of pending work, with what holds after each of its rounds."""
+        if not (climb := self._writes_climb):
+            return {}
+        said = f"On the way back up, each round makes {show(climb.claim, self._options.notation)}"
+        if climb.unkept:
+            said += f", for the {listing(climb.unkept)} of that call"
+        return {climb.ascent.node: [self.comments.prose(f"{said}."), climb.ascent.node]}
+
+    @property
+    def _writes_climb(self) -> Climb | None:
+        return self._study.climb if self._options.assertions != "none" else None
+
     def after_loop(self) -> Block:
         block: Block = []
         if self._says_why_it_ends:
@@ -146,7 +161,7 @@ class Annotator:
 
     def premises(self) -> Block:
         block: Block = [ast.Assert(name(show(self.guard)), None)] if self.guard else []
-        if self.writes_invariant or self._says_why_it_ends:
+        if self.writes_invariant or self._says_why_it_ends or self._writes_climb:
             return block + premises.of_code_and_proof(self._plan, self.guard)
         return block + premises.of_code(self._plan)
 

@@ -50,7 +50,7 @@ def rewritten(plan: Plan) -> Rewritten | None:
         return _accumulative(plan) if draft.has_made_helper else None
     if form == "state" and not _state_variables(plan):
         return None
-    fold = find_fold(draft, plan.study.invariant)
+    fold = find_fold(draft, plan.study.said)
     annotator = Annotator(plan, fold)
     statements = (_loop if form == "while" else _state)(plan, fold, annotator)
     opening = annotator.opening() if fold else []
@@ -70,9 +70,7 @@ def guard_of(plan: Plan) -> ast.expr | None:
     """The precondition that the converted function will assert, if any."""
     with plan.draft.context.trying_names():
         return (
-            Annotator(plan, find_fold(plan.draft, plan.study.invariant)).guard
-            if plan.study.precondition
-            else None
+            Annotator(plan, find_fold(plan.draft, plan.study.said)).guard if plan.study.precondition else None
         )
 
 
@@ -142,7 +140,7 @@ def _loop(plan: Plan, fold: Fold | None, annotator: Annotator) -> Block:
         final, after = changed(final, orelse=after + final.orelse), []
     elif is_endless(final):  # Nothing after `while True` runs, so this is said ahead of it.
         before, after = after + before, []
-    function = replace(function, {loop: [*before, final, *after]})
+    function = replace(function, {loop: [*before, final, *after], **annotator.way_back()})
     function = changed(function, body=tidied(plan.draft.context, function.body))
     if any(isinstance(one, ast.Return) and one.value for one in walk(function.body)):
         function = changed(function, body=rewrite(function.body, _with_explicit_none))

@@ -42,6 +42,12 @@ def original_calls(setting: Setting) -> list[ast.expr]:
     return [link.first_call for link in _links(setting)]
 
 
+def own_call(setting: Setting) -> ast.expr | None:
+    """The loop's own function on its parameters as they stand, if it was a recursion."""
+    own = [link for link in _links(setting) if link.function == setting.loop.definition]
+    return own[0].call({key: name(key) for key in parameters(own[0].function.node)}) if own else None
+
+
 def _links(setting: Setting) -> list["_Link"]:
     names = Replaced(setting).names
     return [_Link(setting, place) for place, link in enumerate(setting.chain) if link.node.name in names]
@@ -97,9 +103,9 @@ class _Link:
             is_hidden = key in setting.changing or key in setting.at_start
             return setting.defaulted.get(key, old(key) if is_hidden else name(key))
 
-        return self._call({key: first(key) for key in parameters(self.function.node)})
+        return self.call({key: first(key) for key in parameters(self.function.node)})
 
-    def _call(self, given: Mapping[str, ast.expr]) -> ast.expr:
+    def call(self, given: Mapping[str, ast.expr]) -> ast.expr:
         node = self.function.node
         optional, keyed = defaults(node), [each.arg for each in node.args.kwonlyargs]
         places = [key for key in parameters(node) if key not in keyed]
@@ -137,7 +143,7 @@ class _Link:
             return
         answers = distinct([*original_calls(self.setting)[:1], self.first_call])
         for values in islice(product(*map(self._now, keys)), _MOST_CALLS):
-            rest = self._call(dict(zip(keys, values, strict=True)))
+            rest = self.call(dict(zip(keys, values, strict=True)))
             if present_names(rest) & set(self.setting.changing):
                 for whole, answer in product(self._joined(rest, self.collectors), answers):
                     yield build("A == B", A=whole, B=answer)

@@ -44,7 +44,11 @@ def assumed_by(
         *([f"{name} is called without {listing(defaulted, 'or')}."] if defaulted else []),
         *(f"{helper.node.name} returns, and keeps its Ensures." for helper in prover.contracts),
         *about_values(prover, invariant),
-        *([f"{name} returns."] if not descent and any(map(prover.calls_recursion, invariant)) else []),
+        *(
+            [f"The call of {name} ends."]
+            if not descent and any(map(prover.calls_recursion, invariant))
+            else []
+        ),
     )
     whole = simplify_claim(conjoin(preconditions), setting.entry_types, settle=False)
     taken = tuple(conjuncts(whole)) if preconditions else ()

@@ -14,13 +14,14 @@ from transmute.obligations.assumptions import Assumed, assumed_by
 from transmute.obligations.case import LoopCase
 from transmute.obligations.definition import grounds_by_definition, is_much_shorter, is_readable
 from transmute.obligations.established import established
-from transmute.obligations.exit import at_exit, unexplained
+from transmute.obligations.exit import AtExit, at_exit, unexplained
 from transmute.obligations.findings import Finding, InWords, NotCovered
 from transmute.obligations.grounds import Grounds, grounds_for
 from transmute.obligations.restored import restored
 from transmute.obligations.rulings import Ruling, rank, worst
 from transmute.obligations.shown import says_nothing, shown_invariant
 from transmute.obligations.terminates import terminates
+from transmute.obligations.way_back import Climb, climb_after
 from transmute.obligations.wording import counterexample, termination_argument, worded
 from transmute.prover import steps as part_way
 from transmute.prover.questions import Conjuncts, LoopProver, UnmodelledError
@@ -55,6 +56,8 @@ class Study:
     # What the loop's function returns, in closed form.
     result: ast.expr | None = None
     termination: str | None = None
+    # For a loop that keeps a list of pending work, whose own invariant would say nothing.
+    climb: Climb | None = None
     # An inferred precondition, over the entry's parameters, outside which every call is proved never to stop.
     precondition: ast.expr | None = None
     # What is assumed at the head of the loop when part of the body is asked about, and who is asked.
@@ -64,6 +67,11 @@ class Study:
     @property
     def setting(self) -> Setting:
         return self.samples.setting
+
+    @property
+    def said(self) -> ast.expr | None:
+        """The invariant, of whichever loop has one."""
+        return self.invariant or (self.climb.claim if self.climb else None)
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -125,6 +133,8 @@ def _best(grounds: Grounds) -> Study:
         closed.proof.exit is Verdict.PROVED and is_readable(closed.invariant) and not is_long
     ):
         return closed
+    if not closed.summary and closed.proof.exit is None and (climb := climb_after(grounds)):
+        return _ruled_on(grounds, climb)
     studies = (_ruled_on(other) for other in grounds_by_definition(grounds))
     return next((each for each in studies if _is_better(each, closed)), closed)
 
@@ -137,7 +147,7 @@ def _is_better(defined: Study, closed: Study) -> bool:
     return defined.proof.exit is Verdict.PROVED
 
 
-def _ruled_on(grounds: Grounds) -> Study:
+def _ruled_on(grounds: Grounds, climb: Climb | None = None) -> Study:
     at_start, after_round = established(grounds), restored(grounds)
     verdict = worst([at_start.verdict, after_round.verdict])
     shown = shown_invariant(grounds, verdict) if verdict else None
@@ -145,6 +155,9 @@ def _ruled_on(grounds: Grounds) -> Study:
     if shown and (not grounds.is_readable or says_nothing(grounds, shown, leaving.ruling.verdict)):
         shown, at_start, after_round = None, Ruling(), Ruling()
         leaving = unexplained(grounds, leaving)
+    if climb:
+        at_start = after_round = Ruling(climb.summary.verdict)
+        leaving = AtExit(at_start, result=climb.result)
     ending, descent = terminates(grounds)
 
     rulings = (at_start, after_round, leaving.ruling, ending)
@@ -175,6 +188,7 @@ def _ruled_on(grounds: Grounds) -> Study:
         counterexample=next((counterexample(ruling.breach) for ruling in rulings if ruling.breach), None),
         exit_claim=leaving.claim,
         result=leaving.result,
+        climb=climb,
         termination=termination_argument(descent) if descent else None,
         precondition=stopping.claim if stopping and stopping.only_hangs else None,
         premises=grounds.premises,

@@ -2,10 +2,12 @@
 
 import ast
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 from transmute.facts.assignments import assignments
 from transmute.facts.names import arguments, calls_to
+from transmute.facts.replaced import Replaced
 from transmute.facts.setting import Setting
 from transmute.facts.types import INT
 from transmute.model import Definition
@@ -20,6 +22,8 @@ _GIVE_BOOLS = frozenset(
 def may_be_bool(node: ast.expr, setting: Setting, place: Definition) -> bool:
     if _is_arithmetic(node) or not (_has_bool_values(node) or _has_bool_values(setting.loop.program.tree)):
         return False
+    if (replaced := Replaced(setting)).is_written(place):
+        setting = replace(setting, chain=tuple(map(replaced.as_written, setting.chain)))
     return place not in setting.chain or not _is_only_counted(node, setting, set())
 
 

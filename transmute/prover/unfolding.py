@@ -112,7 +112,7 @@ class PureFunctions:
             _spend(m, held, place)
         if pure.keeps or (pure.shares and not m.pure):
             m.state.enclose(*held)
-        may_share = ((m.pure and pure.result != TABLE) or pure.shares or pure.keeps) and not m.in_claim
+        may_share = (pure.shares or pure.keeps) and not m.in_claim
         if may_share and isinstance(result := m.state.hold(result), Ref):
             m.state.frozen |= {result.cell}
             m.state.enclose(*[result] if pure.keeps or not m.pure else ())
@@ -180,7 +180,8 @@ class PureFunctions:
         keeps |= any(isinstance(end.value, Ref) and end.value.cell in end.state.enclosed for end in ends)
         if keeps and not pure.keeps and pure.result not in (INT, BOOL, STR, FLOAT):
             return replace(pure, keeps=True)
-        pure.shares = any(isinstance(end.value, Ref) and end.value.cell in end.state.frozen for end in ends)
+        if not pure.shares and any(isinstance(e.value, Ref) and e.value.cell in e.state.frozen for e in ends):
+            return replace(pure, shares=True)
         pure.exact = not any(event.state.inexact for event in events)
         whole = f.either(*[f.both(*end.state.facts.known) for end in ends])
         inner = [term for term in f.subterms(whole) if term.op == "returns"]

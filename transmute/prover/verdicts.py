@@ -13,6 +13,7 @@ from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.to_do.one_round import RoundProver
 from transmute.prover.to_do.smaller_entries import sizes_that_drop
 from transmute.prover.together import Together
+from transmute.prover.way_back import WayBack
 from transmute.report import Proof, Verdict
 
 
@@ -62,6 +63,17 @@ def keeps_promises(prover: LoopProver, invariant: Conjuncts) -> Verdict:
         and prover.keeps_promises(invariant)
         and not prover.unmet_need(invariant)
         and not prover.hazard(invariant, "inside", "after")
+    )
+
+
+def of_way_back(way: WayBack, first_call: ast.expr) -> Verdict:
+    """Its invariant is established and restored, and ends as `result == first_call`."""
+    starts_there = way.prover.is_established(ast.Compare(way.call, [ast.Eq()], [first_call]))
+    return _verdict(
+        starts_there
+        and _is_invariant(way.prover, way.invariant)
+        and way.is_established()
+        and way.is_restored()
     )
 
 
