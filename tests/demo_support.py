@@ -22,6 +22,7 @@ def cube(n: int) -> int:
     return go(0, 0, 1, 6)
 """
 COUNTDOWN = "def countdown(n):\n    if n > 0:\n        print(n)\n        countdown(n - 1)\n"
+FIB = "def fib(n):\n    if n < 2:\n        return n\n    return fib(n - 1) + fib(n - 2)\n"
 REVERSE = 'def reverse(s):\n    if s == "":\n        return ""\n    return reverse(s[1:]) + s[0]\n'
 EVENS = """\
 def evens(xs):

@@ -5,7 +5,7 @@ from itertools import permutations
 
 import pytest
 from cli_support import FACTORIAL, GCD, HEIGHT, LAST, contents, create, transmute
-from demo_support import COUNTDOWN, CUBE, fixture, lessons_of, table_function
+from demo_support import COUNTDOWN, CUBE, FIB, fixture, lessons_of, table_function
 
 from transmute.model import Options
 from transmute.pipeline import orders_text
@@ -128,6 +128,14 @@ def test_only_the_loop_has_a_list_of_pending_work():
     trace = answer_starting(only_question(source, "f(4)"), "n = n // 2").traces[0]
     assert (trace.columns, trace.extra) == (("n",), ("pending",))
     assert (trace.rows[1].recursion, trace.rows[1].loop) == (("2",), ("2", "[2]"))
+
+
+def test_fibonacci_has_a_cycle_and_its_temporary_carries_the_invariant():
+    question = only_question(FIB)
+    claims = [show(one.claim) for one in question.way_out.assertions]
+    assert question.none_works == "right"
+    assert "a == fib(i) and b == fib(i + 1)" in claims[0]
+    assert all("new_b == fib(i + 2)" in claim for claim in claims[1:3])
 
 
 def test_a_cycle_can_be_made_at_once(tmp_path):

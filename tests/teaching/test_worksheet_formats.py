@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from demo_support import EVENS, FIB, REVERSE
 from markdown_it import MarkdownIt
 
 from transmute.model import Options
@@ -112,6 +113,11 @@ def compiled(folder, document):
 def test_worksheets_compile_and_fit_the_page(tmp_path, notation):
     sheets = [*sheets_of(FACTORIAL), *sheets_of(AWKWARD, run=True)]
     assert "Overfull" not in compiled(tmp_path, LatexWriter(notation).write(sheets))
+
+
+@pytest.mark.parametrize("text", [REVERSE, EVENS, FIB], ids=["reverse", "filter", "fibonacci"])
+def test_a_short_function_takes_two_pages_worked_and_two_blank(tmp_path, text):
+    assert "(4 pages" in compiled(tmp_path, LatexWriter("math").write(sheets_of(text)))
 
 
 def test_any_text_compiles_and_none_runs(tmp_path):

@@ -12,11 +12,12 @@ from transmute.facts.flow import read_before_assigned, walk
 from transmute.facts.names import names_read
 from transmute.method.order.plan import Plan
 from transmute.model import Loop
+from transmute.report import Counterexample
 from transmute.running.evaluator import Frame, Outcome, shown
 from transmute.running.evaluator.values import Record
 from transmute.running.traces import Trace, trace
 from transmute.source.scopes import bindings_in
-from transmute.teaching.prose import cut
+from transmute.teaching.prose import LONGEST_VALUE, Prose, cut, failure, say
 
 MOST_STATES = 200
 # A table of eight rows still fits on a slide.
@@ -139,6 +140,26 @@ def _brief(value: object, depth: int = 3) -> str:
 def _holds_records(value: object, depth: int = 2) -> bool:
     inside = value if depth and isinstance(value, list | tuple) else ()
     return isinstance(value, Record) or any(_holds_records(one, depth - 1) for one in inside)
+
+
+def printing(text: str) -> Prose:
+    """What follows the verb "print"."""
+    lines = as_lines(text).split("\n")
+    if "" in lines or not text.endswith("\n"):  # As lines, that would not show.
+        return say("{}", cut(repr(text), LONGEST_VALUE))
+    return say("the lines " * (len(lines) > 1) + ", ".join(["{}"] * len(lines)), *lines)
+
+
+def failure_in_lines(found: Counterexample) -> Prose:
+    if found.got != found.expected or found.got_printed is None:
+        return failure(found)
+    got, expected = printing(found.got_printed), printing(found.expected_printed or "")
+    return say(
+        f"{{}} prints {got.template}, but should print {expected.template}.",
+        found.call,
+        *got.code,
+        *expected.code,
+    )
 
 
 def why_unanswered(outcome: Outcome) -> str:

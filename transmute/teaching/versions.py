@@ -65,8 +65,9 @@ def as_written(document: Document, analysis: Analysis) -> Listing:
 def forms_of(document: Document, analysis: Analysis) -> Iterator[Listing]:
     """The function as written, then each later form that it has."""
     yield as_written(document, analysis)
+    draft = analysis.plan.draft if analysis.plan else None
     for form in _LATER_FORMS:
-        if form == "accumulative" and analysis.plan and not analysis.plan.draft.has_made_helper:
+        if form == "accumulative" and draft and not (draft.has_made_helper or draft.route == "todo"):
             continue
         if version := in_form(document, analysis, form):
             yield version.listing

@@ -83,7 +83,8 @@ def drag_invariant(
     needs_of = {part: _needed(part, actions[len(path) :], reader) for part in parts if restores}
     for done in range(len(path), len(steps) + 1):
         state, now = states[done], {part: each[done - len(path)] for part, each in needs_of.items()}
-        claims = _on_course(now, state, done < len(steps), reader) if restores else state.claims
+        updated = state.changed - states[len(path)].changed
+        claims = _on_course(now, state, updated, done < len(steps), reader) if restores else state.claims
         claims = [_spelled_out(claim, reader) for claim in claims]
         tidy = simplify_claim(conjoin(claims), reader.types, settle=False)
         assertions.append(
@@ -109,7 +110,11 @@ def _without_stale_tests(claim: ast.expr, stated: Sequence[ast.expr], reader: Re
 
 
 def _on_course(
-    needs: Mapping[ast.expr, ast.expr | None], state: State, ahead: bool, reader: Reader
+    needs: Mapping[ast.expr, ast.expr | None],
+    state: State,
+    updated: frozenset[str],
+    ahead: bool,
+    reader: Reader,
 ) -> list[ast.expr]:
     """What holds on the way to the invariant. `needs` has what each of its conjuncts asks for here."""
     parts = list(needs)
@@ -117,11 +122,17 @@ def _on_course(
     facts = [fact for fact in state.facts if reads(fact.claim).isdisjoint(state.snapshots)]
     forwards = {fact.source: fact.claim for fact in facts}
     # A test that the path made, such as `(root + 1) ** 2 <= n`, may be just what a later update needs.
-    found = {key(fact.claim) for fact in facts}
+    found = {key(fact.claim) for fact in facts if fact.source not in parts}
+    # While a value waits in a temporary, conjuncts that change one by one would lose track of it.
+    waiting = updated - {word for part in parts for word in reads(part)}
+    are_several = sum(not is_linear(part, known) for part in parts) > 1
+    is_waiting = are_several and any(needed and reads(needed) & waiting for needed in needs.values())
     claims, is_complete = [], True
     for part, needed in needs.items():
         carried = forwards.get(part)
-        if carried is part and (not needed or is_linear(part, known) or key(needed) not in found):
+        if carried is part and (
+            not needed or is_linear(part, known) or not (is_waiting or key(needed) in found)
+        ):
             needed = part
         if carried and ahead and (not needed or _reads_better(carried, needed, part)):
             claims.append(carried)
@@ -132,6 +143,8 @@ def _on_course(
     def is_worth_saying(fact: Fact) -> bool:
         if _is_limit(fact.claim, known) and reads(fact.claim) == reads(fact.source):
             return True
+        if is_waiting and is_complete and reads(fact.claim) & waiting:
+            return False
         is_untouched = fact.claim is fact.source and not _defines_any(fact.claim, state, parts)
         return fact.source not in parts and ahead and (is_untouched or not is_complete)
 

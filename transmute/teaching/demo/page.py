@@ -13,7 +13,7 @@ from transmute.source.syntax import term
 from transmute.teaching.demo import markup
 from transmute.teaching.demo.lesson import lesson_of, new_lines
 from transmute.teaching.demo.table import AnswerTable, Pool
-from transmute.teaching.prose import failure
+from transmute.teaching.lesson_traces import failure_in_lines
 from transmute.teaching.subject import Subject
 
 _STYLES = ("page", "slides")
@@ -50,7 +50,7 @@ def environment() -> Environment:
         "code": markup.code,
         "code_lines": markup.code_lines,
         "code_width": markup.code_width,
-        "failure": failure,
+        "failure": failure_in_lines,
         "written": markup.written,
         "new_lines": new_lines,
         "prose": markup.prose,

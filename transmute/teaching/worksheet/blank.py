@@ -90,7 +90,7 @@ def _derivation(subject: Subject) -> tuple[Block, ...]:
         ),
         blocks.PROGRESS: ("Which update brings the driver closer to being false?", 1),
         blocks.RESULT: ("What does the invariant give once the driver is false? What must be done then?", 1),
-        blocks.WHOLE: ("Write the function with its loop.", min(length + 2, _MOST_EMPTY_ROWS)),
+        blocks.WHOLE: ("Write the function with its loop.", min(length + 4, _MOST_EMPTY_ROWS)),
     }
     return tuple(
         one for title, (task, lines) in parts.items() for one in (Field(title, (task,)), Room(lines))

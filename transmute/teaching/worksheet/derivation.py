@@ -42,7 +42,7 @@ def derivation_of(subject: Subject) -> Iterator[Block]:
 
 def termination_of(subject: Subject) -> Iterator[Block]:
     study = subject.study
-    measure = sentence(study.termination) if study.termination else ()
+    measure = line("It ends because {}", sentence(study.termination)) if study.termination else ()
     yield Paragraph(joined([measure, verdict_on(study.proof.terminates, "the loop ends")]))
     yield from remarks(subject, "termination")
 

@@ -10,7 +10,8 @@ from transmute.method.state.registerize import Case
 from transmute.report import Call, Order
 from transmute.source.scopes import bindings_in
 from transmute.source.syntax import conjoin
-from transmute.teaching.prose import failure, tally
+from transmute.teaching.lesson_traces import failure_in_lines
+from transmute.teaching.prose import tally
 from transmute.teaching.subject import Subject
 from transmute.teaching.symbols import meanings, shortened
 from transmute.teaching.worksheet import blocks
@@ -104,7 +105,7 @@ def _wrong_order(subject: Subject, judge: OrderJudge, call: Call, order: Order) 
     for update in order.updates:
         positions.append(next(position for position, text in waiting.items() if text == update))
         del waiting[positions[-1]]
-    fails = worded(failure(order.counterexample)) if order.counterexample else ()
+    fails = worded(failure_in_lines(order.counterexample)) if order.counterexample else ()
     yield say(
         "Here is a {} order. {}", Strong("wrong"), joined([sentence(order.reason, order.updates), fails])
     )

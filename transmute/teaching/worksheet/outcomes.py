@@ -4,7 +4,7 @@ import ast
 
 from transmute.running import child, evaluator
 from transmute.source.syntax import term
-from transmute.teaching.lesson_traces import as_lines
+from transmute.teaching.lesson_traces import printing
 from transmute.teaching.prose import LONGEST_VALUE, cut, doing
 from transmute.teaching.worksheet.blocks import Code, Line, line, listed, worded
 
@@ -13,18 +13,11 @@ def value(shown: str) -> Code:
     return Code(cut(shown, LONGEST_VALUE))
 
 
-def _printing(text: str) -> Line:
-    lines = as_lines(text).split("\n")
-    if "" in lines:  # An empty line would not show.
-        return line("prints {}", value(repr(text)))
-    return line("prints {}{}", "the lines " * (len(lines) > 1), listed(map(Code, lines), ", "))
-
-
 def what_it_does(call: str, outcome: evaluator.Outcome | child.RealOutcome, *, in_full: bool = False) -> Line:
     """Without `in_full`, the arguments are shown only where they are the point of the call."""
     if isinstance(outcome, child.RealOutcome) and outcome.stopped:
         return (outcome.shown,)
-    parts = [_printing(outcome.printed)] if outcome.printed else []
+    parts = [line("prints {}", worded(printing(outcome.printed)))] if outcome.printed else []
     is_for_effect = outcome.shown == "None"
     could_change = is_for_effect and not parts and any(sign in outcome.arguments for sign in "[{")
     if outcome.arguments and (in_full or could_change or _changes_arguments(call, outcome.arguments)):
