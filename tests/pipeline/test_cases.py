@@ -43,7 +43,7 @@ def test_case(name):
 @pytest.mark.parametrize("name", [name for name in CASES if not name.startswith(("tail", "subtle", "board"))])
 def test_an_earlier_form_runs_and_goes_on_to_a_loop(name, form):
     case = CASES[name]
-    earlier = convert(case["source"], to=form).output
+    earlier = convert(case["source"], to=form, stack="--stack" in case.get("flags", ())).output
     assert_same(case["source"], earlier, case["calls"])
     if earlier != case["source"]:
         final = convert(earlier)
