@@ -140,6 +140,7 @@ _KINDS = {
             "return '(' + {call} + {piece} + {call} + ')'",
             "return {piece} + ''.join({inner} for kid in {source})",
             "return ', '.join([{inner} for kid in {source}])",
+            "a = {piece}\nreturn a.join({inner} for kid in {source})",
             "a = {piece}\nfor kid in {source}:\n    a += {inner}\nreturn a",
             "a = ''\nfor kid in {source}:\n    a = {inner} + a\nreturn a",
         ],

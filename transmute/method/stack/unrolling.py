@@ -53,6 +53,9 @@ class Unroller:
                             return word
                         case ast.Attribute(ast.Constant(str()), "join"):
                             return "join"
+                        case ast.Attribute(ast.Name() as separator, "join"):
+                            is_plain = "join" not in self._context.facts.methods
+                            return "join" if is_plain and self._context.effects.is_inert(separator) else None
         return None
 
     def names_for(self, node: ast.expr) -> tuple[str, ...]:
