@@ -80,3 +80,22 @@ def test_a_search_that_finds_nothing_gives_its_last_value():
     output = convert(source).output
     assert "while" in output
     assert_same(source, output, ["f([[0], [[''], [[]]]])", "f([[0], [[3], [4]]])", "f([None])"])
+
+
+def test_a_method_that_only_looks_leaves_the_stack_plain_and_proved():
+    source = """
+    class Tree:
+        kids: list["Tree"]
+
+        def is_leaf(self):
+            return not self.kids
+
+        def __str__(self):
+            return " ".join(kid.__str__() for kid in self.kids)
+
+        def leaves(self):
+            return 1 if self.is_leaf() else sum(kid.leaves() for kid in self.kids)
+    """
+    file = convert(source, functions="Tree.leaves")
+    assert "todo.extend(reversed(node.kids))" in file.output
+    assert set(vars(file.functions[0].proof).values()) == {"proved"}

@@ -86,6 +86,8 @@ def test_a_broken_loop_is_not_proved(source, old, new):
     [
         ("xs == []", "f(xs[1:], n) + f(xs[2:], n + 1)", True),
         ("xs == [] or n <= 0", "f(xs[1:], n + 5) + f(xs, n - 1)", True),
+        ("xs < 0 or n == 0", "f(xs - n, n) + f(xs, n - 1)", True),
+        ("xs < 0 or n < 0", "f(xs - n, n) + f(xs, n - 1)", False),
         ("xs == []", "f(xs[1:], n) + f(xs, n - 1)", False),
         ("xs == []", "f(xs[1:], n) + f(xs[0:], n)", False),
         ("n == 0", "f(xs[1:], n - 1) + f(xs[2:], n - 2)", False),

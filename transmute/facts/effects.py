@@ -100,6 +100,15 @@ class Effects:
                 # A thread has a `join` too.
                 is_doubtful = method == "join" or method in self._facts.methods
                 return is_doubtful and not isinstance(owner, ast.Constant)
+            case "method", ast.Call(ast.Attribute(ast.Name("self"), method)) if isinstance(
+                touch.place.parent, ast.ClassDef
+            ):
+                methods = self._facts.methods.get(method, [])
+                is_own = any(one.scopes[-1].name == touch.place.parent.name for one in methods)
+                is_plain = not self._facts.attributes_set(method) and not any(
+                    one.node.decorator_list for one in methods
+                )
+                return not (is_own and is_plain and all(map(self._is_pure, methods)))
             case "field", ast.Attribute(_, attribute):
                 methods = self._facts.methods.get(attribute, ())
                 return not all(self._is_pure(one) for one in methods if one.node.decorator_list)

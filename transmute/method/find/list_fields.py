@@ -5,11 +5,22 @@ import ast
 from transmute.facts.assignments import paired
 from transmute.method.context import Context
 from transmute.model import Function
-from transmute.source.scopes import bindings, own_nodes
+from transmute.source.scopes import all_nodes, bindings, own_nodes
 
 
 def is_list_field(context: Context, field: str) -> bool:
-    """Every value that the file gives to a field of this name must evidently be one."""
+    """It must be declared one, or else every value that the file gives it must evidently be one."""
+    statements = all_nodes(one for one in context.facts.document.tree.body if isinstance(one, ast.ClassDef))
+    annotations = [
+        one.annotation
+        for one in statements
+        if isinstance(one, ast.AnnAssign)
+        and field in (getattr(one.target, "id", ""), getattr(one.target, "attr", ""))
+    ]
+    if annotations:
+        return all(
+            getattr(getattr(one, "value", one), "id", "").lower() in ("list", "tuple") for one in annotations
+        )
     shown = {
         target
         for definition in context.facts.document.definitions

@@ -39,7 +39,18 @@ def _is_walk(context: Context, touch: Touch) -> bool:
     if touch.kind != "consumes" or touch.by_call or touch.subject is None:
         return False
     stored = (ast.Attribute,) if context.facts.makes_iterators else (ast.Attribute, ast.Subscript, ast.Name)
-    return all(isinstance(source, stored) for source in _sources(context, touch.subject))
+    return all(
+        isinstance(source, stored) or _is_selector(context, source)
+        for source in _sources(context, touch.subject)
+    )
+
+
+def _is_selector(context: Context, source: ast.expr) -> bool:
+    """A call such as `branches(t)`, of a function of a file that makes no iterators."""
+    called = getattr(getattr(source, "func", None), "id", "")
+    return not context.facts.makes_iterators and bool(
+        context.facts.names.function(context.definition, called)
+    )
 
 
 def _sources(context: Context, walked: ast.expr) -> Iterator[ast.expr]:

@@ -14,8 +14,8 @@ from transmute.facts.types import INT
 from transmute.model import Kind, Type
 from transmute.prover.to_do.one_round import Push, RoundProver
 from transmute.prover.to_do.one_term import PART, unpacked
-from transmute.source.scopes import bindings_in, names_used
-from transmute.source.syntax import free_names, name, substitute
+from transmute.source.scopes import all_nodes, bindings_in, names_used
+from transmute.source.syntax import name, substitute
 from transmute.terms.knowledge import Knowledge
 from transmute.terms.nodes import call, called, compare, key, number, number_of, shifted
 from transmute.terms.polynomial import expanded
@@ -45,7 +45,7 @@ def sizes_that_drop(prover: RoundProver) -> list[EntrySize] | None:
     ]
     while pushes:
         for size in candidates:
-            changes = [_change(size, entry, push) for push in pushes]
+            changes = [_change(size, entry, push, found) for push in pushes]
             if "drops" in changes and "unknown" not in changes:
                 break
         else:
@@ -76,23 +76,24 @@ def _facts(push: Push) -> list[ast.expr]:
     return [test if outcome else negated(test) for test, outcome in push.tests]
 
 
-def _of_numbers(size: EntrySize, push: Push) -> Knowledge:
-    sized = names_used(node for node in ast.walk(size.term) if called(node)[0] == "len")
-    types = {one: Type("list") if one in sized else INT for one in free_names(size.term) - {"len"}}
-    required = [compare(size.term, ast.GtE(), number(0))] * size.starts_natural
+def _of_numbers(sizes: Sequence[EntrySize], push: Push) -> Knowledge:
+    terms = [size.term for size in sizes if size.kind == "int"]
+    sized = names_used(node for node in all_nodes(terms) if called(node)[0] == "len")
+    types = {one: Type("list") if one in sized else INT for one in names_used(terms) - {"len"}}
+    required = [compare(size.term, ast.GtE(), number(0)) for size in sizes if size.starts_natural]
     return Knowledge(types, [*_facts(push), *required])
 
 
 def _stays_natural(size: EntrySize, entry: ast.expr, push: Push) -> bool:
-    return _of_numbers(size, push).at_most(number(0), _new(size, entry, push))
+    return _of_numbers([size], push).at_most(number(0), _new(size, entry, push))
 
 
-def _change(size: EntrySize, entry: ast.expr, push: Push) -> Change:
+def _change(size: EntrySize, entry: ast.expr, push: Push, earlier: Sequence[EntrySize]) -> Change:
     new = _new(size, entry, push)
     if key(new) == key(size.term):
         return "stays"
     if size.kind == "int":
-        known = _of_numbers(size, push)
+        known = _of_numbers([*earlier, size], push)
         if known.at_most(number(0), size.term) and known.at_most(shifted(new, 1), size.term):
             return "drops"
         return "stays" if known.at_most(new, size.term) else "unknown"
