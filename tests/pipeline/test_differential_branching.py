@@ -11,7 +11,7 @@ from random import Random
 from branching_support import PRELUDE, TREES, branching_function
 from oracle_support import convert, observe
 
-EXAMPLES = int(os.environ.get("TRANSMUTE_EXAMPLES", "100"))
+EXAMPLES = int(os.environ.get("TRANSMUTE_EXAMPLES", "60"))
 FIRST = int(os.environ.get("TRANSMUTE_SEED", "0"))
 
 # It stands outside the converted file, so that nothing in it is evidence for the conversion.

@@ -110,7 +110,7 @@ class Effects:
                 )
                 return not (is_own and is_plain and all(map(self._is_pure, methods)))
             case "field", ast.Attribute(_, attribute):
-                methods = self._facts.methods.get(attribute, ())
+                methods = self._facts.methods.get(attribute, [])
                 return not all(self._is_pure(one) for one in methods if one.node.decorator_list)
         return touch.kind not in ("reads", "calls", "starred")
 

@@ -28,6 +28,7 @@ from transmute.method.stack.joins import (
     is_tail,
     top_first,
 )
+from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings_in, names_used
 from transmute.source.syntax import assign, changed, name, same, substitute, term
 
@@ -304,7 +305,7 @@ class _Search:
         has_own_truth = {"__bool__", "__len__"} & self._context.facts.methods.keys()
         if is_object and wants and not has_own_truth:
             self._objects_are_true = self._context.assume(
-                f"{ast.unparse(value)} counts as true, unless it is None."
+                Remote(f"{ast.unparse(value)} counts as true, unless it is None.")
             )
             return self._objects_are_true or None
         return None

@@ -42,6 +42,7 @@ from transmute.method.stack.held_comments import has_comment, with_comments_held
 from transmute.method.stack.joins import Joined
 from transmute.method.state.registerize import bind
 from transmute.method.state.rounds import stale_locals
+from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings_in, can_rename, identifiers, names_used
 from transmute.source.syntax import assign, changed, conjuncts, name, parameters, replace, same, substitute
 from transmute.terms.nodes import backwards, number_of
@@ -164,9 +165,10 @@ class _Pusher:
         for source in doubtful_sources(self._context, self._finder, body):
             if not any(same(source, one) for one in self._surely_lists):
                 guess = f"{ast.unparse(substitute(source, renamed))} is a collection, not an iterator"
-                if not self._context.assume(f"{guess}."):
+                is_said = isinstance(source, ast.Name) and self._foresight.must_not_raise
+                if not self._context.assume(f"{guess}." if is_said else Remote(f"{guess}.")):
                     raise MustWait
-                said += [guess] if isinstance(source, ast.Name) and self._foresight.must_not_raise else []
+                said += [guess] * is_said
         return tuple(dict.fromkeys(said))
 
     def _new_names(self, body: Block) -> dict[str, str]:

@@ -36,7 +36,8 @@ class EntrySize:
 
 
 def sizes_that_drop(prover: RoundProver) -> list[EntrySize] | None:
-    entry, pushes, found = prover.entry, prover.pushes(), []
+    entry, pushes = prover.entry, prover.pushes()
+    found: list[EntrySize] = []
     candidates = [
         size
         for size in _candidates(entry, pushes)
