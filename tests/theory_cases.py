@@ -54,6 +54,7 @@ NUMERALS = """
 str(a), str(a // 10), str(a)[b] == str(a // 10)[b]
 str(a).lstrip("0"), str(a)[-1]
 bin(a)[2:], len(bin(a)[2:])
+oct(a)[2:], sum(int(d) for d in oct(a)[2:])
 int(str(a)[::-1])
 sum(int(d) for d in str(a))
 math.prod(int(d) for d in str(a))

@@ -22,7 +22,7 @@ from transmute.invariants.algebra import (
 from transmute.invariants.bounds import compared_with
 from transmute.invariants.cursors import Cursor
 from transmute.invariants.observations import Observations
-from transmute.invariants.sweeps import ALWAYS, Sweep, items_to_come, pairs_to_come, passed
+from transmute.invariants.sweeps import ALWAYS, Sweep, passed, to_come
 from transmute.invariants.totals import is_unit, joined, total
 from transmute.source.syntax import name, same, substitute
 from transmute.terms.nodes import backwards, called, number_of, reversal_of
@@ -47,9 +47,9 @@ def so_far(observed: Observations, fold: Accumulation, cursor: Cursor) -> Iterat
         yield equation(fold, fold.subject, whole if seeded else joined(fold.operation, start, whole))
 
 
-def with_rest(observed: Observations, fold: Accumulation, cursor: Cursor) -> Iterator[ast.expr]:
+def with_rest(observed: Observations, fold: Accumulation, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
     """`acc + sum(rest) == sum(xs)`: with what is still to come, the accumulator makes the answer."""
-    sweep = items_to_come(observed, cursor, fold.piece, fold.when)
+    sweep = to_come(observed, cursors, fold.piece, fold.when)
     if not sweep:
         return
     kind, start = observed.kind(fold.subject), substitute(fold.subject, observed.initial)
@@ -63,17 +63,12 @@ def with_rest(observed: Observations, fold: Accumulation, cursor: Cursor) -> Ite
         ways = [(operation, accumulator, start)]
     for operation, accumulator, at_first in ways:
         future = total(observed, operation, sweep, kind)
-        if cursor.whole and _is_seeded(fold, start, cursor):
+        cursor = cursors[0]
+        if cursor.whole and len(cursors) == 1 and _is_seeded(fold, start, cursor):
             answer = substitute(future, {cursor.variable: cursor.whole})
         else:
             answer = joined(operation, at_first, substitute(future, observed.initial))
         yield equation(fold, joined(operation, accumulator, future), answer)
-
-
-def with_rests(observed: Observations, fold: Accumulation, cursors: Sequence[Cursor]) -> Iterator[ast.expr]:
-    """The same for two slices that shrink in step."""
-    if sweep := pairs_to_come(observed, cursors, fold.piece, fold.when):
-        yield with_future(observed, fold, sweep)
 
 
 def with_future(observed: Observations, fold: Accumulation, sweep: Sweep) -> ast.expr:

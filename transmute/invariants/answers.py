@@ -104,10 +104,21 @@ def _conserved_answers(setting: Setting, shown: ast.expr, results: Sequence[ast.
     for part in conjuncts(shown):
         match part:
             case ast.Compare(left, [ast.Eq()], [right]) if not present_names(right) & changing:
-                if Knowledge(setting.types).kind(right) == "bool" or isinstance(right, ast.Compare):
+                if _is_question(setting, right):
                     yield from (right, simplify(negated(right), setting.types))
-                elif returned & present_names(left) and isinstance(right, ast.Call) and not _is_bag(left):
+                    # A slice from `lo` to `hi` need not be empty when the loop is never entered.
+                    yield conjoin([substitute(setting.loop.node.test, setting.initial), right])
+                elif (
+                    returned & present_names(left)
+                    and not _is_bag(left)
+                    and isinstance(right, ast.Call | ast.ListComp)
+                ):
                     yield right
+
+
+def _is_question(setting: Setting, node: ast.expr) -> bool:
+    is_plain = isinstance(node, ast.Compare) or called(node)[0] in ("all", "any")
+    return is_plain or Knowledge(setting.types).kind(node) == "bool"
 
 
 def _results_given(setting: Setting, result: ast.expr | None, known: list[ast.expr]) -> Iterator[ast.expr]:

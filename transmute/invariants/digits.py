@@ -16,9 +16,12 @@ from transmute.invariants.algebra import as_number, build, mentions, poly, rewri
 from transmute.invariants.conserved import kept
 from transmute.invariants.cursors import divisor_of
 from transmute.invariants.observations import Observations, outward
-from transmute.invariants.sweeps import ALWAYS, Sweep, picked
+from transmute.invariants.sweeps import ALWAYS, Sweep
 from transmute.invariants.totals import is_unit, total
 from transmute.source.syntax import free_names, name, substitute
+
+# The bases in which Python writes a number with digits alone.
+_NUMERALS = {2: "bin(N)[2:]", 8: "oct(N)[2:]", 10: "str(N)"}
 
 
 def with_digits(observed: Observations, fold: Accumulation, number: str) -> Iterator[ast.expr]:
@@ -46,7 +49,7 @@ def _unless_negative(observed: Observations, number: str, claim: ast.expr) -> It
 
 def _digits_to_come(observed: Observations, variable: str, piece: ast.expr, when: ast.expr) -> Sweep | None:
     base, rest = as_number(poly(divisor_of(observed, variable) or 0)), name(variable)
-    if base != 10 and not (base == 2 and any(mentions(term, variable) for term in (piece, when))):
+    if base not in _NUMERALS or not (base == 10 or any(mentions(term, variable) for term in (piece, when))):
         return None
     digit = name(observed.unused_name("dcxy", [piece, when]))
     picks = [build("N % B", N=rest, B=base), *[build("N & 1", N=rest)] * (base == 2)]
@@ -60,9 +63,17 @@ def _digits_to_come(observed: Observations, variable: str, piece: ast.expr, when
                     return build("D == C", D=digit, C=ast.Constant(f"{value:d}"))
         return None
 
-    items = build("str(N)" if base == 10 else "bin(N)[2:]", N=rest)
-    sweep = Sweep(digit.id, items, rewrite(piece, as_character), rewrite(when, as_character), backwards=True)
-    return picked(observed, sweep, picks, build("int(D)", D=digit))
+    items = build(_NUMERALS[base], N=rest)
+
+    def as_number_of(part: ast.expr) -> ast.expr | None:
+        return build("int(D)", D=digit) if text_of(part) in map(text_of, picks) else as_character(part)
+
+    terms = [rewrite(term, as_number_of) for term in (piece, when)]
+    return (
+        Sweep(digit.id, items, terms[0], terms[1], backwards=True)
+        if all(map(observed.is_constant, terms))
+        else None
+    )
 
 
 def _one_item_each(observed: Observations, fold: Accumulation, number: str) -> Iterator[ast.expr]:

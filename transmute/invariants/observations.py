@@ -5,7 +5,7 @@ Inside this package `old(x)` is a variable of that name, so that it is plainly a
 
 import ast
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import takewhile
 from typing import Any
 
@@ -20,6 +20,7 @@ from transmute.running.sampling import Samples
 from transmute.running.traces import Trace, trace
 from transmute.source.scopes import binders
 from transmute.source.syntax import conjuncts, free_names, is_old, name, substitute
+from transmute.terms.knowledge import Knowledge
 from transmute.terms.nodes import is_too_large
 from transmute.terms.polynomial import Polynomial
 from transmute.terms.simplify import simplify_claim
@@ -32,6 +33,7 @@ _PATIENCE = 3
 # A polynomial of the highest degree needs a run this long, or many different ones, to be told from chance.
 _LONG_RUN = 12
 _MORE_CALLS = 60
+_CLASSES = {kind.__name__: kind for kind in (bool, int, float, str, list, tuple)}
 
 
 def inward(term: ast.expr) -> ast.expr:
@@ -52,12 +54,14 @@ class Observations:
         self.states: list[State] = []
         # For each state, whether its run went round at all.
         self.entered: list[bool] = []
-        # And whether it comes after the first round.
+        # Whether it comes after the first round, and what its call returned.
         self.is_later: list[bool] = []
+        self.returned: list[Any] = []
         self._longest = 0
         # A call that never stops, or raises, is likely outside the precondition.
         traced = [] if is_too_large(setting.loop.node) else [run for run in samples.runs if run.states]
-        self._add([run for run in traced if run.outcome.kind == "returned"] or traced)
+        usual = [run for run in traced if run.outcome.kind == "returned"] or traced
+        self._add(usual if any(len(run.states) > 1 for run in usual) else ())
         self.changing = [key for key in setting.changing if self.kind(name(key))]
 
     def _add(self, runs: Iterable[Trace]) -> None:
@@ -66,6 +70,7 @@ class Observations:
             self.states += [{**state, **olds} for state in run.states]
             self.entered += [len(run.states) > 1] * len(run.states)
             self.is_later += [place > 0 for place in range(len(run.states))]
+            self.returned += [run.outcome.value] * len(run.states)
             self._longest = max(self._longest, len(run.states))
         self._columns: dict[str, list[Any] | None] = {}
         self._kinds: dict[str, type | None] = {}
@@ -94,12 +99,25 @@ class Observations:
 
     def kind(self, term: ast.expr) -> type | None:
         """The type that `term` has in every state; `object` if that varies, and None if it has no value."""
+        if self.cannot_see(term):
+            return _CLASSES.get(Knowledge(self.setting.types).kind(outward(_sliced_from(term))), object)
         text = text_of(term)
         if text not in self._kinds:
             is_known = not isinstance(term, ast.Name) or all(term.id in state for state in self.states)
             kinds = set(map(type, self.column(term) or ())) if is_known else set()
             self._kinds[text] = None if not kinds else kinds.pop() if len(kinds) == 1 else object
         return self._kinds[text]
+
+    def cannot_see(self, term: ast.expr) -> bool:
+        """Whether the traces tell nothing of it: there may be none, and they keep no function or object."""
+        return not self.states or mentions(term, *self._functions) or _reads_a_field(term)
+
+    @cached_property
+    def _functions(self) -> set[str]:
+        """The parameters and inner functions that the loop calls."""
+        calls = (node for node in ast.walk(self.setting.loop.node) if isinstance(node, ast.Call))
+        called = {call.func.id for call in calls if isinstance(call.func, ast.Name)}
+        return called & self._taken - {link.node.name for link in self.setting.chain}
 
     def _verdicts(self, claim: ast.expr) -> Iterator[Any]:
         """Its value in each state that is new to it, one at a time, since most claims soon fail."""
@@ -114,7 +132,12 @@ class Observations:
         return values_of(claim, unseen(), self.tree, steps=_CLAIM_STEPS)
 
     def holds(self, claim: ast.expr) -> bool:
-        """Whether `claim` is true in every state where it is not too costly to tell, and most are not."""
+        """Whether `claim` is true in every state where it is not too costly to tell, and most are not.
+
+        What the traces cannot see is left to the prover.
+        """
+        if self.cannot_see(claim):
+            return True
         if any(not self.kind(name(word)) for word in free_names(claim) & self._taken):
             return False
         confirmed = costly = 0
@@ -131,7 +154,12 @@ class Observations:
 
     def denies(self, claim: ast.expr) -> bool:
         """Whether `claim` is plainly false in some state."""
-        return any(value is False for value in self._verdicts(claim))
+        return not self.cannot_see(claim) and any(value is False for value in self._verdicts(claim))
+
+    def is_answer(self, question: ast.expr) -> bool:
+        """Whether each call returned what this is in all of its states, or each the opposite."""
+        values = self.column(question) or ()
+        return len({value == answer for value, answer in zip(values, self.returned, strict=False)}) == 1
 
     def tidied(self, claim: ast.expr) -> ast.expr:
         return simplify_claim(claim, self.setting.types, settle=False)
@@ -155,7 +183,7 @@ class Observations:
 
     def unused_name(self, choices: str, terms: Sequence[ast.expr]) -> str:
         """One of these letters for a comprehension's variable, that hides nothing."""
-        taken = {*self.setting.types, *self.states[0]}
+        taken = {*self.setting.types, *next(iter(self.states), ())}
         free = (c for c in choices if c not in taken and not any(mentions(term, c) for term in terms))
         return next(free, f"{choices[0]}_")
 
@@ -220,6 +248,18 @@ class Observations:
     def picks(self) -> list[ast.Subscript]:
         roots = (*self.conditions, *self.updates.values(), self.setting.loop.node)
         return [pick for root in roots for pick in subscripts(root)]
+
+
+def _sliced_from(term: ast.expr) -> ast.expr:
+    is_slice = isinstance(term, ast.Subscript) and isinstance(term.slice, ast.Slice)
+    return _sliced_from(term.value) if isinstance(term, ast.Subscript) and is_slice else term
+
+
+@lru_cache(maxsize=4096)
+def _reads_a_field(term: ast.expr) -> bool:
+    methods = {node.func for node in ast.walk(term) if isinstance(node, ast.Call)}
+    fields = (node for node in ast.walk(term) if isinstance(node, ast.Attribute) and node not in methods)
+    return any(text_of(field.value) != "math" for field in fields)
 
 
 def _decision(variable: str, paths: Sequence[Path], depth: int) -> ast.expr:

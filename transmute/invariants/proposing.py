@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain, product
 
-from transmute.invariants import accumulated, bounds, conserved, digits, searches, transfers
+from transmute.invariants import accumulated, bounds, conserved, digits, halving, searches, transfers
 from transmute.invariants.accumulators import Accumulation, fold_of
 from transmute.invariants.algebra import (
     branches,
@@ -78,6 +78,17 @@ class _Search:
 
     def first_choices(self) -> list[ast.expr]:
         self._relate_cursors()
+        if self.observed.states:
+            self._fitted_claims()
+        else:
+            self._tie(self._folds)
+        self._relate_slices()
+        self._searches()
+        self._place_slices()
+        return [*self._bounds(), *self.claims]
+
+    def _fitted_claims(self) -> None:
+        """But for the folds these are guesses, too many for the prover unless traces sift them."""
         functions, specify = usable_functions(self.observed), partial(specified, self.observed, self.cursors)
         self._tie(partial(specify, [each for each in functions if self.observed.is_promised_by(each.name)]))
         self._tie(self._folds)
@@ -88,14 +99,12 @@ class _Search:
         self._tie(partial(specify, functions))
         self._tie(self._last_resorts)
         self._other_sequences()
-        self._relate_slices()
-        self._searches()
-        self._place_slices()
-        return [*self._bounds(), *self.claims]
 
     def second_choices(self) -> list[ast.expr]:
         observed = self.observed
         reserves = [next(filter(observed.holds, ways), None) for ways in self.reserves]
+        if not observed.states:
+            return [*filter(None, reserves)]
         numbers = [key for key in self._arithmetical() if key not in self.counted]
         known = [cursor.position.written() for cursor in self.counters[:1]]
         closed = equalities(observed, [*map(name, numbers)], known) if self.solved.keys() & numbers else []
@@ -178,10 +187,8 @@ class _Search:
             yield from self._totals(fold)
 
     def _totals(self, fold: Accumulation) -> Iterator[ast.expr]:
-        for cursor in self.slices:
-            if mentions(cursor.position, cursor.variable):
-                yield from accumulated.with_rest(self.observed, fold, cursor)
-        yield from accumulated.with_rests(self.observed, fold, self.slices)
+        if untold := [cursor for cursor in self.slices if mentions(cursor.position, cursor.variable)]:
+            yield from accumulated.with_rest(self.observed, fold, untold)
         for cursor in sorted(self.cursors, key=lambda cursor: not mentions(fold.piece, cursor.variable)):
             yield from accumulated.so_far(self.observed, fold, cursor)
 
@@ -271,8 +278,7 @@ class _Search:
             self._choose(map(self._by_name, ways)) for ways in searches.ruled_out(observed, self.cursors)
         ]
         found += [self._choose(ways) for ways in searches.ruled_out_with_pauses(observed)]
-        for variable in observed.of_kind(int):
-            found += [self._choose(ways) for ways in searches.narrowed(observed, variable)]
+        found += [self._choose(ways) for ways in halving.ruled_out(observed)]
         if self.counters and not any(found):
             for ways in searches.from_last_round(observed, self.counters[0], self.solved):
                 self._choose(ways)
@@ -280,6 +286,8 @@ class _Search:
     def _bounds(self) -> list[ast.expr]:
         """Bounds on the variables that steer the loop, or that the claims count on."""
         observed = self.observed
+        if not observed.states:
+            return []
         wanted = observed.on_course
         # A counter that keeps in step with a length, or with a bounded counter, needs no bounds of its own.
         follows_length = any(mentions(cursor.position, cursor.variable) for cursor in self.slices)

@@ -2,31 +2,27 @@
 
 import ast
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from itertools import combinations
 
 from transmute.facts.negation import ORDERINGS, negate_ordered
 from transmute.invariants import digits
 from transmute.invariants.algebra import (
     build,
     contains,
-    length,
     mentions,
     moved,
     poly,
     positive,
     rewrite,
-    subscripts,
     terms_with,
     text_of,
 )
 from transmute.invariants.conserved import kept
-from transmute.invariants.cursors import Cursor, between, pausing_counters
+from transmute.invariants.cursors import Cursor, pausing_counters
 from transmute.invariants.observations import Observations
-from transmute.invariants.sweeps import ALWAYS, Sweep, item_name, items_to_come, passed
+from transmute.invariants.sweeps import passed, to_come
 from transmute.invariants.totals import total
-from transmute.source.syntax import conjoin, conjuncts, free_names, name, substitute
-from transmute.terms.nodes import number_of
-from transmute.terms.polynomial import ZERO, Polynomial
+from transmute.source.syntax import conjoin, free_names, name, substitute
 
 
 def _looks_at_data(test: ast.expr) -> bool:
@@ -40,52 +36,32 @@ def _looks_at_data(test: ast.expr) -> bool:
 def ruled_out(observed: Observations, cursors: Sequence[Cursor]) -> Iterator[list[ast.expr]]:
     """For each test of a search that goes item by item, ways to say that it held: `x not in xs[:i]`."""
     for test in filter(_looks_at_data, observed.staying):
-        ways = []
-        for cursor in (cursor for cursor in cursors if mentions(test, cursor.variable)):
-            if cursor.both_ends:
-                # Ends that match can be dropped without changing whether the rest is its own mirror image.
-                ways.append(kept(observed, build("S == S[::-1]", S=name(cursor.variable))))
-            elif _items_compared(test) == (ast.LtE, [(cursor.variable, 0), (cursor.variable, 1)]):
-                # So can a first item that is in order, without changing whether the rest is sorted.
-                ways.append(kept(observed, build("S == sorted(S)", S=name(cursor.variable))))
-            elif (twin := _matched_with(test, cursor, cursors)) and len(observed.changing) == 2:
-                ways.append(kept(observed, build("S == T", S=name(cursor.variable), T=name(twin))))
-            elif ahead := _still_ahead(observed, cursor, test):
-                ways.append(kept(observed, ahead))
-            if sweep := passed(observed, cursor, test):
-                ways.append(total(observed, "all", sweep))
-        yield [*ways, *digits.still_ahead(observed, test)]
+        moving = [cursor for cursor in cursors if mentions(test, cursor.variable)]
+        ahead = [kept(observed, question) for question in _still_ahead(observed, moving, test)]
+        sweeps = filter(None, (passed(observed, cursor, test) for cursor in moving))
+        yield [*ahead, *(total(observed, "all", one) for one in sweeps), *digits.still_ahead(observed, test)]
 
 
-def _matched_with(test: ast.expr, cursor: Cursor, cursors: Sequence[Cursor]) -> str | None:
-    """The other slice, if the test is that the two begin with the same item."""
-    order, items = _items_compared(test)
-    others = (other.variable for other in cursors if other.whole and order is ast.Eq)
-    return next((other for other in others if {*items} == {(cursor.variable, 0), (other, 0)}), None)
+def _still_ahead(observed: Observations, cursors: Sequence[Cursor], test: ast.expr) -> Iterator[ast.expr]:
+    """A question of yes or no, asked of what is left of the slices. Its answer is the same all along."""
+    slices = [cursor for cursor in cursors if cursor.whole]
+    rests = [name(cursor.variable) for cursor in slices]
+    # Items that match can be dropped without changing whether two sequences are equal.
+    wholes = [build("S == S[::-1]", S=name(cursor.variable)) for cursor in slices if cursor.both_ends]
+    wholes += [build("S == T", S=one, T=other) for one, other in combinations(rests, 2)]
+    yield from filter(observed.is_answer, wholes)
+    is_only_slices = len(rests) == len(observed.changing)
+    if is_only_slices and not tells_where(observed) and (sweep := to_come(observed, slices, test)):
+        question = total(observed, "all", sweep)
+        is_denial = isinstance(question, ast.Compare) and isinstance(question.ops[0], ast.NotIn)
+        yield negate_ordered(question) if is_denial else question
 
 
-def _items_compared(test: ast.expr) -> tuple[type[ast.cmpop] | None, list[tuple[str, int | None]]]:
-    """`xs[1] >= xs[0]` as `<=` of item 0 and item 1 of xs."""
-    match test:
-        case ast.Compare(ast.Subscript(ast.Name(a), i), [order], [ast.Subscript(ast.Name(b), j)]):
-            items = [(a, number_of(i)), (b, number_of(j))]
-            return (ast.LtE, items[::-1]) if isinstance(order, ast.GtE) else (type(order), items)
-    return None, []
-
-
-def _still_ahead(observed: Observations, cursor: Cursor, test: ast.expr) -> ast.expr | None:
-    """The search's question, asked of what is left of a slice. Its answer is the same all along."""
-    is_only_a_slice = (
-        cursor.whole and mentions(cursor.position, cursor.variable) and len(observed.changing) == 1
-    )
-    is_returned = any(
-        path.result and text_of(path.result) == cursor.variable for path in observed.setting.exits
-    )
-    sweep = items_to_come(observed, cursor, test, ALWAYS) if is_only_a_slice and not is_returned else None
-    if not sweep:
-        return None
-    question = total(observed, "all", sweep)
-    return negate_ordered(question) if isinstance(question, ast.Compare) else question
+def tells_where(observed: Observations) -> bool:
+    """Whether the answer is made from the place where the search stopped, and is no mere yes or no."""
+    results = [path.result for path in observed.setting.exits if path.result]
+    plain = (ast.Compare, ast.UnaryOp, ast.BoolOp)
+    return any(not observed.is_constant(result) and not isinstance(result, plain) for result in results)
 
 
 def ruled_out_with_pauses(observed: Observations) -> Iterator[list[ast.expr]]:
@@ -107,44 +83,6 @@ def witnessed(observed: Observations, variable: str) -> Iterator[ast.expr]:
             yield build("V == S or F", V=name(variable), S=start, F=there)
         elif isinstance(value, ast.Constant) and isinstance(value.value, bool):
             yield build("not V or F" if value.value else "V or F", V=name(variable), F=found)
-
-
-def narrowed(observed: Observations, variable: str) -> Iterator[list[ast.expr]]:
-    """For an end that jumps to a probe, as in bisection: what the probe showed is still true at that end."""
-    others = [key for key in observed.changing if key != variable]
-    for path in observed.setting.paths:
-        value = poly(path.values.get(variable, name(variable)))
-        if mentions(value, *others) and contains(value.written(), ast.FloorDiv, ast.RShift):
-            to_edge = partial(_from_edge, value, variable)
-            tests = [rewrite(part, to_edge) for test in path.conditions for part in conjuncts(positive(test))]
-            own = conjoin(test for test in tests if mentions(test, variable) and not mentions(test, *others))
-            for test in conjuncts(observed.tidied(own)):
-                if mentions(test, variable):
-                    yield list(_beyond(observed, variable, test))
-
-
-def _from_edge(value: Polynomial, variable: str, part: ast.expr) -> ast.expr | None:
-    """The probe, told from the end that has just been set to `value`."""
-    if isinstance(part, ast.BinOp) and (offset := poly(part) - value).is_constant:
-        return (poly(variable) + offset).written()
-    return None
-
-
-def _beyond(observed: Observations, variable: str, test: ast.expr) -> Iterator[ast.expr]:
-    picks = [part for part in subscripts(test) if mentions(part.slice, variable)]
-    if len(picks) != 1:
-        yield test
-        if variable in observed.initial:
-            yield build("V == S or T", V=name(variable), S=observed.initial[variable], T=test)
-        return
-    whole, index = picks[0].value, poly(picks[0].slice)
-    item = item_name(observed, whole, [test])
-    about_item = rewrite(test, lambda part: name(item) if part is picks[0] else None)
-    sides = (between(whole, ZERO, index + 1), between(whole, index, length(whole)))
-    claims = [total(observed, "all", Sweep(item, side, about_item)) for side in sides]
-    yield from claims
-    # Nobody said that the list is sorted, but that is when the search means something.
-    yield from (build("S != sorted(S) or C", S=whole, C=claim) for claim in claims)
 
 
 def from_last_round(

@@ -21,7 +21,9 @@ from transmute.invariants.algebra import (
 )
 from transmute.invariants.cursors import PLACE, Cursor, between
 from transmute.invariants.observations import Observations
+from transmute.source.scopes import own_nodes
 from transmute.source.syntax import name
+from transmute.terms.nodes import call
 from transmute.terms.polynomial import Polynomial
 
 ALWAYS: ast.expr = ast.Constant(True)
@@ -31,7 +33,7 @@ ALWAYS: ast.expr = ast.Constant(True)
 class Sweep:
     """`piece for variable in items if when`. The loop met the items backwards, if that is set.
 
-    Over a `zip`, the variable is two names with a comma between them.
+    Over a `zip`, or over pairs, the variable is several names with commas between them.
     """
 
     variable: str
@@ -112,37 +114,52 @@ def _common_shift(terms: Sequence[ast.expr]) -> int:
     return shifts.pop() if len(shifts) == 1 else 0
 
 
-def items_to_come(observed: Observations, cursor: Cursor, piece: ast.expr, when: ast.expr) -> Sweep | None:
-    """The rounds to come, over what is left of a slice."""
-    if abs(cursor.step) != 1 or cursor.both_ends:
-        return None
-    rest = name(cursor.variable)
-    item = item_name(observed, rest, [piece, when])
-    picks = ["S[0]"] if cursor.step > 0 else ["S[-1]", "S[len(S) - 1]"]
-    sweep = Sweep(item, rest, piece, when, backwards=cursor.step < 0)
-    return picked(observed, sweep, [build(pick, S=rest) for pick in picks], name(item))
-
-
-def pairs_to_come(
-    observed: Observations, cursors: Sequence[Cursor], piece: ast.expr, when: ast.expr
+def to_come(
+    observed: Observations, cursors: Sequence[Cursor], piece: ast.expr, when: ast.expr = ALWAYS
 ) -> Sweep | None:
-    """The same over two slices that each lose their first item."""
-    if len(cursors) != 2 or any(cursor.step != 1 or cursor.both_ends for cursor in cursors):
+    """The rounds to come, over what is left of the slices. Each item that a round looks at is one column.
+
+    `xs[0] * ys[0]` takes the values `x * y for x, y in zip(xs, ys)`. For `xs[1]` the column is `xs[1:]`.
+    """
+    steps = {
+        cursor.variable: cursor.step for cursor in cursors if abs(cursor.step) == 1 and not cursor.both_ends
+    }
+    columns: dict[tuple[str, int], list[ast.expr]] = {}
+    for pick in (pick for term in (piece, when) for pick in subscripts(term)):
+        if (rest := text_of(pick.value)) in steps and not isinstance(pick.slice, ast.Slice):
+            index = poly(pick.slice) - (length(pick.value) if mentions(pick.slice, rest) else 0)
+            if (place := as_number(index)) is not None:
+                columns.setdefault((rest, place if steps[rest] > 0 else -1 - place), []).append(pick)
+    columns = dict(sorted(columns.items())) or {(rest, 0): [] for rest in list(steps)[:1]}
+    if not columns or any(
+        place < 0 or (steps[rest] < 0 and (place or len(columns) > 1)) for rest, place in columns
+    ):
         return None
-    one, other = (name(cursor.variable) for cursor in cursors)
-    first = observed.unused_name("xuc", [piece, when])
-    second = observed.unused_name("yvd", [piece, when, name(first)])
-    items = {f"{one.id}[0]": name(first), f"{other.id}[0]": name(second)}
-    piece, when = (rewrite(term, lambda part: items.get(text_of(part))) for term in (piece, when))
-    sweep = Sweep(f"{first}, {second}", build("zip(A, B)", A=one, B=other), piece, when)
+    sources = [build("S[K:]" if place else "S", S=name(rest), K=place) for rest, place in columns]
+    words: list[str] = []
+    for source, picks in zip(sources, columns.values(), strict=True):
+        taken = [piece, when, *map(name, words)]
+        words.append(
+            observed.unused_name("xyzuvw", taken) if len(sources) > 1 else item_name(observed, source, taken)
+        )
+        for spelling in picks:
+            piece, when = (replaced(term, spelling, name(words[-1])) for term in (piece, when))
+    items = sources[0] if len(sources) == 1 else call("zip", *sources)
+    sweep = Sweep(", ".join(words), items, piece, when, backwards=steps[min(columns)[0]] < 0)
     return sweep if observed.is_constant(piece) and observed.is_constant(when) else None
 
 
-def picked(observed: Observations, sweep: Sweep, picks: list[ast.expr], item: ast.expr) -> Sweep | None:
-    texts = set(map(text_of, picks))
-    terms = [
-        rewrite(t, lambda part: item if text_of(part) in texts else None) for t in (sweep.piece, sweep.when)
-    ]
-    if not all(map(observed.is_constant, terms)):
-        return None
-    return Sweep(sweep.variable, sweep.items, terms[0], terms[1], sweep.backwards)
+def unpacked(observed: Observations, sweep: Sweep) -> Sweep:
+    """`x[1] for x in cart` as `price for name, price in cart`, where the loop itself takes an item apart."""
+    statements = (node for node in own_nodes(observed.setting.loop.node.body) if isinstance(node, ast.Assign))
+    targets = (node.targets[0] for node in statements if isinstance(node.value, ast.Subscript))
+    parts = next((target.elts for target in targets if isinstance(target, ast.Tuple)), [])
+    words = {f"{sweep.variable}[{place}]": name(text_of(part)) for place, part in enumerate(parts)}
+    names, terms = [word.id for word in words.values()], [sweep.piece, sweep.when]
+    if not all(map(str.isidentifier, names)) or any(mentions(term, *names) for term in terms):
+        return sweep
+    piece, when = (rewrite(term, lambda part: words.get(text_of(part))) for term in terms)
+    both = ast.Tuple([piece, when], ast.Load())
+    if mentions(both, sweep.variable) or not mentions(both, *names):
+        return sweep
+    return Sweep(", ".join(names), sweep.items, piece, when, sweep.backwards)

@@ -7,8 +7,8 @@ from transmute.facts.negation import negate_ordered
 from transmute.invariants.accumulators import Operation
 from transmute.invariants.algebra import build, length, mentions, poly, text_of
 from transmute.invariants.observations import Observations
-from transmute.invariants.sweeps import ALWAYS, Sweep
-from transmute.source.syntax import conjoin, name
+from transmute.invariants.sweeps import ALWAYS, Sweep, unpacked
+from transmute.source.syntax import conjoin, name, same
 from transmute.terms.nodes import backwards, called, number_of
 
 _UNITS = {"sum": ["0"], "product": ["1"], "any": ["False"], "all": ["True"], "max": [], "min": []}
@@ -37,6 +37,7 @@ def joined(operation: Operation, earlier: ast.expr, later: ast.expr) -> ast.expr
 
 def total(observed: Observations, operation: Operation, sweep: Sweep, kind: type | None = None) -> ast.expr:
     """`kind` is the accumulator's type, which matters for a concatenation."""
+    sweep = unpacked(observed, sweep)
     match operation:
         case "sum":
             return _sum(observed, sweep)
@@ -146,4 +147,15 @@ def _quantified(observed: Observations, operation: Operation, sweep: Sweep) -> a
         )
     if sought := _sought(observed, sweep, test if operation == "any" else negate_ordered(test)):
         return build("T in S" if operation == "any" else "T not in S", T=sought, S=sweep.items)
+    if operation == "all" and (whole := _in_order(observed, sweep, test)):
+        return build("S == sorted(S)", S=whole)
     return build(f"{operation}(A)", A=_each(replace(sweep, piece=test, when=ALWAYS)))
+
+
+def _in_order(observed: Observations, sweep: Sweep, test: ast.expr) -> ast.expr | None:
+    """The list, if the test is that each of its items is at most the next."""
+    match called(sweep.items), sweep.variable.split(", "):
+        case ("zip", [whole, later]), [x, y] if same(later, build("S[1:]", S=whole)):
+            is_rising = any(same(test, build(way, X=name(x), Y=name(y))) for way in ("X <= Y", "Y >= X"))
+            return whole if is_rising and observed.kind(whole) is list else None
+    return None

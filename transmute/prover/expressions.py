@@ -62,10 +62,10 @@ def _by_theory(m: "Machine", node: ast.expr) -> Value:
         case ast.ListComp():
             return comprehension(m, node)
         case ast.Subscript(ast.Call(_, [given], []) as base, ast.Slice(ast.Constant(int(2)), None, None)) if (
-            m.in_claim and calls.library_name(m, base) == "bin"
+            m.in_claim and (radix := {"bin": 2, "oct": 8}.get(calls.library_name(m, base) or ""))
         ):
             m.limit(f.not_negative(number := as_integer(evaluate(m, given))), quote(node))
-            return sequences.spelling(numerals.numeral(number, 2))
+            return sequences.spelling(numerals.numeral(number, radix))
         case ast.Subscript(base, ast.Slice() as bounds):
             return _slice(m, evaluate(m, base), bounds)
         case ast.Subscript(base, index):
@@ -323,18 +323,19 @@ def _sources(
 ) -> list[tuple[Stretch, Callable[[Term], dict[str, Value]]]]:
     """The stretches that a `for` runs over, each with the values of its variables at an index."""
     match clause.target, clause.iter, calls.library_name(m, clause.iter):
-        case ast.Tuple([first, second]), ast.Call(_, given, []), "zip" | "enumerate" as called:
-            if len(given) == (2 if called == "zip" else 1):
+        case ast.Tuple(targets), ast.Call(_, given, []), "zip" | "enumerate" as called:
+            if given and (len(targets), len(given)) == ((len(given),) * 2 if called == "zip" else (2, 1)):
                 lists = m.only_if(TRUE, clause.iter, lambda: [items_of(m, x, lazily=True) for x in given])
-                size = m.state.facts.smaller(sequences.length(lists[0]), sequences.length(lists[-1]))
+                size = reduce(m.state.facts.smaller, map(sequences.length, lists))
                 # Counting from where a slice begins lines its items up with those of the whole.
                 fronts = [part.low for part in lists[0].stretches if f.constant(part.low)]
                 low = fronts[0] if fronts and called == "zip" else ZERO
 
                 def pair_at(j: Term) -> dict[str, Value]:
                     j -= low
-                    *before, last = (member(items, sequences.at(items, j)) for items in lists)
-                    return _bound(m, first, before[0] if before else j) | _bound(m, second, last)
+                    values = [member(items, sequences.at(items, j)) for items in lists]
+                    pairs = zip(targets, values if called == "zip" else [j, *values], strict=True)
+                    return {key: part for pair in pairs for key, part in _bound(m, *pair).items()}
 
                 return [(Stretch(low, low + size, f.always(ZERO)), pair_at)]
     source = items_of(m, clause.iter, lazily=True)

@@ -17,7 +17,7 @@ _TEN, _FIRST_DIGIT = f.number(10), f.number(ord("0"))
 
 
 def numeral(number: Term, base: int = 10) -> Term:
-    """The number that stands for the string `str(number)`, or in base 2 for `bin(number)[2:]`."""
+    """The number that stands for the string `str(number)`, or for its digits in base 2 or 8."""
     return f.make("numeral", number, data=base)
 
 
