@@ -115,7 +115,7 @@ def _limits(observed: Observations, variable: str, generous: bool) -> Iterator[P
 def fitted(observed: Observations, variables: Collection[str], *, generous: bool = False) -> list[ast.expr]:
     """The tightest bound on each side against each likely limit. `generous` tries every limit in view."""
     found: dict[frozenset[object], ast.expr] = {}
-    for variable in (key for key in observed.of_kind(int) if key in variables):
+    for variable in (key for key in observed.of_kind(int) if key in variables and observed.states):
         stride = as_number(observed.stride(variable)) or 1
         limits: dict[frozenset[object], tuple[Polynomial, set[int]]] = {}
         for limit in _limits(observed, variable, generous):
@@ -141,7 +141,7 @@ def _tightest(
 ) -> Polynomial | None:
     """A lower limit if `sign` is 1, and an upper one if it is -1: `base` plus one of the offsets."""
     term = base.written()
-    if observed.kind(term) is not int:
+    if observed.cannot_see(term) or observed.kind(term) is not int:
         return None
     gaps = [
         state[variable] - value

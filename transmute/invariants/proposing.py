@@ -286,8 +286,6 @@ class _Search:
     def _bounds(self) -> list[ast.expr]:
         """Bounds on the variables that steer the loop, or that the claims count on."""
         observed = self.observed
-        if not observed.states:
-            return []
         wanted = observed.on_course
         # A counter that keeps in step with a length, or with a bounded counter, needs no bounds of its own.
         follows_length = any(mentions(cursor.position, cursor.variable) for cursor in self.slices)

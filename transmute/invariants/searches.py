@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from transmute.facts.negation import ORDERINGS, negate_ordered
@@ -22,7 +23,7 @@ from transmute.invariants.cursors import Cursor, pausing_counters
 from transmute.invariants.observations import Observations
 from transmute.invariants.sweeps import passed, to_come
 from transmute.invariants.totals import total
-from transmute.source.syntax import conjoin, free_names, name, substitute
+from transmute.source.syntax import conjoin, free_names, name, same, substitute
 
 
 def _looks_at_data(test: ast.expr) -> bool:
@@ -52,9 +53,14 @@ def _still_ahead(observed: Observations, cursors: Sequence[Cursor], test: ast.ex
     yield from filter(observed.is_answer, wholes)
     is_only_slices = len(rests) == len(observed.changing)
     if is_only_slices and not tells_where(observed) and (sweep := to_come(observed, slices, test)):
+        at_end = observed.setting.exits[0].result if observed.setting.exits else None
         question = total(observed, "all", sweep)
-        is_denial = isinstance(question, ast.Compare) and isinstance(question.ops[0], ast.NotIn)
-        yield negate_ordered(question) if is_denial else question
+        if isinstance(question, ast.Compare):
+            yield negate_ordered(question) if isinstance(question.ops[0], ast.NotIn) else question
+        elif at_end and same(at_end, ast.Constant(False)):
+            yield total(observed, "any", replace(sweep, piece=negate_ordered(sweep.piece)))
+        else:
+            yield question
 
 
 def tells_where(observed: Observations) -> bool:

@@ -16,7 +16,7 @@ from transmute.prover.determinacy import determines
 from transmute.prover.questions import Conjuncts
 from transmute.running.evaluator import evaluate
 from transmute.running.nudges import nudged
-from transmute.source.syntax import conjoin, free_names, same
+from transmute.source.syntax import conjoin, free_names, name, same
 from transmute.terms.nodes import called
 
 Values = Mapping[str, object]
@@ -45,7 +45,7 @@ def left_loose(case: LoopCase, parts: Sequence[ast.expr], proved: Conjuncts | No
 
     def is_tied(key: str) -> bool:
         about = [part for part in parts if key in present_names(part)]
-        if key in steering:
+        if key in steering or _only_shrinks(setting, key):
             # It marks the progress, so it has no one value. But the items that are looked at must matter.
             return not _has_items_read(setting, key) or any(key in _beyond_lengths(part) for part in about)
         if not any(key in present_names(_outside_recursion(setting, part)) for part in about):
@@ -63,6 +63,11 @@ def left_loose(case: LoopCase, parts: Sequence[ast.expr], proved: Conjuncts | No
 def _has_items_read(setting: Setting, key: str) -> bool:
     picks = (pick for pick in subscripts(setting.loop.node) if not isinstance(pick.slice, ast.Slice))
     return any(getattr(pick.value, "id", None) == key for pick in picks)
+
+
+def _only_shrinks(setting: Setting, key: str) -> bool:
+    values = [path.values.get(key) for path in setting.paths]
+    return bool(values) and all(isinstance(new, ast.Subscript) and same(new.value, name(key)) for new in values)
 
 
 def _feeds_others(setting: Setting, key: str) -> bool:
