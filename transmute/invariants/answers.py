@@ -106,8 +106,6 @@ def _conserved_answers(setting: Setting, shown: ast.expr, results: Sequence[ast.
             case ast.Compare(left, [ast.Eq()], [right]) if not present_names(right) & changing:
                 if _is_question(setting, right):
                     yield from (right, simplify(negated(right), setting.types))
-                    # A slice from `lo` to `hi` need not be empty when the loop is never entered.
-                    yield conjoin([substitute(setting.loop.node.test, setting.initial), right])
                 elif (
                     returned & present_names(left)
                     and not _is_bag(left)

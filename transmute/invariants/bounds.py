@@ -51,7 +51,7 @@ def proposed_bounds(samples: Samples, reach: Reach) -> list[ast.expr]:
     written = _from_text(setting)
     if reach is Reach.COURSE:
         aside = set(setting.changing) - set(on_course(setting))
-        return [claim for claim in written if not present_names(claim) & aside]
+        return [claim for claim in written if not present_names(claim) & aside or claim in setting.requires]
     return [*written, *_lenient(setting, written)] if reach is Reach.LENIENT else written
 
 
@@ -70,6 +70,7 @@ def _from_text(setting: Setting) -> list[ast.expr]:
     pairs += [(ast.Constant(low), name(key)) for low in (0, 1) for key in numbers]
     own = setting.loop.program.claims_of(setting.loop.definition.node).requires
     required = [part for claim in own if claim.term for part in conjuncts(claim.term)]
+    required += setting.requires if not setting.wrapper else ()
     moving = [part for part in required if free_names(part) & set(setting.changing)]
     return distinct([*(bound(setting, *pair) for pair in pairs), *moving])
 

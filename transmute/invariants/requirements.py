@@ -67,6 +67,19 @@ def needed_to_index(setting: Setting) -> list[ast.expr]:
     return _on_entry(setting, _within_range(setting, [*picks, *limits])) if picks else []
 
 
+def needed_to_halve(setting: Setting) -> list[ast.expr]:
+    """A range that is halved is spoken of as a slice, whose end would count from the back if it were negative."""
+    nodes = own_nodes([setting.loop.node])
+    if not any(isinstance(getattr(node, "op", None), ast.FloorDiv | ast.RShift) for node in nodes):
+        return []
+    ends = (
+        build("H >= -1" if order is ast.LtE else "H >= 0", H=setting.at_start[high.id])
+        for low, order, high in staying(setting)[:1]
+        if isinstance(high, ast.Name) and {high.id, ast.unparse(low)} <= setting.initial.keys()
+    )
+    return _on_entry(setting, ends)
+
+
 def needed_to_divide(setting: Setting) -> list[ast.expr]:
     nodes = own_nodes([setting.loop.node])
     dividing = (node for node in nodes if isinstance(getattr(node, "op", None), ast.Mod | ast.FloorDiv))

@@ -2,9 +2,11 @@
 
 import ast
 from dataclasses import dataclass
+from functools import cached_property
 
 from transmute.facts.setting import Setting
 from transmute.model import Claim
+from transmute.obligations.screening import Screen
 from transmute.prover.questions import LoopProver
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjuncts
@@ -22,6 +24,10 @@ class LoopCase:
     @property
     def setting(self) -> Setting:
         return self.prover.setting
+
+    @cached_property
+    def screen(self) -> Screen:
+        return Screen(self.samples)
 
     @property
     def stated(self) -> dict[ast.expr, Claim]:

@@ -82,6 +82,11 @@ class UnexplainedStack:
 
 
 @dataclass(frozen=True)
+class TimedOut:
+    """The clock stopped the solver before its steps were used up, so another run may prove more."""
+
+
+@dataclass(frozen=True)
 class NoInvariantFor:
     promise: Claim
 
@@ -129,6 +134,7 @@ Finding = (
     | Unproved
     | NoInvariant
     | UnexplainedStack
+    | TimedOut
     | NoInvariantFor
     | NeedUnproved
     | MayRaise

@@ -1,20 +1,25 @@
 """Find the preconditions that an author left unsaid, where a loop stops, or is safe, only on some inputs."""
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
+from typing import NamedTuple
 
 from transmute.facts.paths import negated
+from transmute.facts.setting import Setting
 from transmute.invariants.bounds import Reach, proposed_bounds
 from transmute.invariants.requirements import (
     needed_for_powers,
     needed_to_divide,
+    needed_to_halve,
     needed_to_index,
     needed_to_stop,
 )
 from transmute.obligations.case import LoopCase
 from transmute.obligations.never_stops import endless_call
+from transmute.obligations.screening import Screen
 from transmute.obligations.strengthening import bound_supplies, standing_of, strengthen
 from transmute.prover.questions import Conjuncts
 from transmute.prover.ways import has_no_way_out, never_raises, never_returns_early
@@ -22,11 +27,20 @@ from transmute.running.sampling import Samples
 from transmute.source.syntax import free_names
 
 _MOST_TO_STOP, _MOST_FOR_SAFETY = 10, 20
-# What proposes, the kind of event that it is to rule out, and the kind of node at which that arises.
+
+
+class _Danger(NamedTuple):
+    propose: Callable[[Setting], list[ast.expr]]
+    # The kind of event that is to be ruled out, the kind of node at which it arises, and how a call shows it.
+    event: str
+    place: type[ast.AST]
+    error: str | None = None
+
+
 _DANGERS = (
-    (needed_to_index, "hazard", ast.Subscript),
-    (needed_to_divide, "hazard", ast.BinOp),
-    (needed_for_powers, "limit", ast.stmt),
+    _Danger(needed_to_index, "hazard", ast.Subscript, "IndexError"),
+    _Danger(needed_to_divide, "hazard", ast.BinOp, "ZeroDivisionError"),
+    _Danger(needed_for_powers, "limit", ast.stmt),
 )
 
 
@@ -69,12 +83,16 @@ def _keeps_claims(case: LoopCase) -> bool:
 
 
 def _ends(case: LoopCase) -> bool:
-    return standing_of(case, proposed_bounds(case.samples, Reach.COURSE)).measure is not None
+    return (
+        standing_of(case, case.screen.unbroken(proposed_bounds(case.samples, Reach.COURSE))).measure
+        is not None
+    )
 
 
 def _for_stopping(case: LoopCase) -> Precondition | None:
     """The first simple precondition under which the loop is proved to end, and outside which it does not."""
-    options = list(islice(needed_to_stop(case.setting), _MOST_TO_STOP))
+    proposed = islice(needed_to_stop(case.setting), _MOST_TO_STOP)
+    options = [(on_state, claim) for on_state, claim in proposed if _may_be_needed(case.screen, claim)]
     for on_state, claim in options if options and not _ends(case) else ():
         narrowed = case.assuming(claim)
         if not _ends(narrowed) or not _does_some_work(narrowed.samples):
@@ -90,6 +108,15 @@ def _for_stopping(case: LoopCase) -> Precondition | None:
     return None
 
 
+def _may_be_needed(screen: Screen, claim: ast.expr) -> bool:
+    """Not if the calls that break it all stop, and some of them return; nor if one that meets it hangs."""
+    runs = screen.samples.runs
+    if any(run.outcome.kind == "endless" and screen.meets(run, claim) for run in runs):
+        return False
+    outside = [run.outcome for run in runs if screen.meets(run, claim) is False]
+    return not all(one.answered for one in outside) or not any(one.kind == "returned" for one in outside)
+
+
 def _does_some_work(samples: Samples) -> bool:
     """A precondition that just keeps the loop from starting would excuse any loop."""
     return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in samples.each_run())
@@ -98,31 +125,50 @@ def _does_some_work(samples: Samples) -> bool:
 def _for_safety(case: LoopCase) -> tuple[LoopCase, list[ast.expr]]:
     """The fewest simple preconditions under which nothing raises, and the case under them."""
     taken: list[ast.expr] = []
-    for propose, kind, danger in _DANGERS:
-        claims = _fewest(case, propose(case.setting), kind, danger)
+    for danger in _DANGERS:
+        claims = _fewest(case, danger)
+        if claims and danger.place is ast.Subscript:
+            claims += needed_to_halve(case.setting)
         case, taken = case.assuming(*claims), [*taken, *claims]
     return case, taken
 
 
-def _fewest(case: LoopCase, options: list[ast.expr], kind: str, danger: type[ast.AST]) -> list[ast.expr]:
-    """All are assumed together, and then each is dropped again if the loop is safe without it."""
-    prover = case.prover
+def _fewest(case: LoopCase, danger: _Danger) -> list[ast.expr]:
+    """All are assumed together, and then each is dropped again if the loop is safe without it.
+
+    The sample calls are asked first. Only if the prover does not bear them out is it asked at each step.
+    """
+    prover, screen, options = case.prover, case.screen, danger.propose(case.setting)
     if not 0 < len(options) <= _MOST_FOR_SAFETY:
         return []
-    bounds = [*prover.carried, *proposed_bounds(case.samples, Reach.TEXT)]
+    bounds = proposed_bounds(case.samples, Reach.TEXT)
+    is_telling = not any(isinstance(node, ast.Raise) for node in ast.walk(case.setting.entry.node))
 
-    def is_safe(claims: Sequence[ast.expr]) -> bool:
+    def seems_safe(claims: Sequence[ast.expr]) -> bool:
+        return not is_telling or all(run.outcome.error != danger.error for run in screen.within(claims))
+
+    @cache
+    def is_safe(claims: tuple[ast.expr, ...]) -> bool:
+        if not seems_safe(claims):
+            return False
         narrowed = case.assuming(*claims).prover
 
         def is_enough(invariant: Conjuncts) -> bool:
-            return narrowed.rules_out(invariant, kind, danger)
+            return narrowed.rules_out(invariant, danger.event, danger.place)
 
         moving = [claim for claim in claims if free_names(claim) & set(prover.setting.changing)]
-        return is_enough(()) or is_enough(narrowed.surviving([*bounds, *moving]))
+        likely = [*prover.carried, *screen.unbroken([*bounds, *moving], claims)]
+        return is_enough(()) or is_enough(narrowed.surviving(likely))
 
-    if is_safe([]) or not is_safe(options):
+    def pared(is_enough: Callable[[tuple[ast.expr, ...]], bool]) -> tuple[ast.expr, ...]:
+        kept = tuple(options)
+        for option in options:
+            if (rest := tuple(other for other in kept if other is not option)) and is_enough(rest):
+                kept = rest
+        return kept
+
+    if is_safe(()) or not seems_safe(options):
         return []
-    for option in list(options):
-        if (rest := [other for other in options if other is not option]) and is_safe(rest):
-            options = rest
-    return options[::-1]
+    if not is_safe(fewest := pared(seems_safe)):
+        fewest = pared(is_safe) if is_safe(tuple(options)) else ()
+    return list(fewest[::-1])

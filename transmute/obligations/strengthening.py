@@ -10,6 +10,7 @@ import ast
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain
 
 from transmute.invariants.algebra import build
 from transmute.invariants.at_exit import likely_last_values
@@ -64,7 +65,9 @@ class Standing:
     def measure(self) -> Measure | None:
         if not self.is_modelled or endless_part(self.prover, self.claims):
             return None
-        return next((each for each in self.measures if decreases(self.prover, self.claims, each)), None)
+        # The first is nearly always right, and is not worth tracing for.
+        likely = chain(self.measures[:1], filter(self.case.screen.may_drop, self.measures[1:]))
+        return next((each for each in likely if decreases(self.prover, self.claims, each)), None)
 
     @cached_property
     def is_pinned(self) -> bool:
@@ -168,7 +171,9 @@ def infer(case: LoopCase) -> Standing:
     while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
         spare = [claim for claim in standing.claims if claim not in (*wanted, *prover.carried)]
         bounds = borne_out(case.samples, proposed_bounds(case.samples, Reach.TEXT))
-        wider = standing_of(case, [*wanted, *spare, *bounds, *more])
+        # What was hard to fail on once is not asked again.
+        kept = [claim for claim in wanted if claim in standing.claims or not prover.is_strained]
+        wider = standing_of(case, distinct([*kept, *spare, *bounds, *more]))
         settled = [claim for claim in standing.claims if claim not in spare]
         standing = trim(wider, [claim for claim in wider.claims if claim not in settled])
     return standing

@@ -15,7 +15,7 @@ from transmute.obligations.case import LoopCase
 from transmute.obligations.definition import grounds_by_definition, is_much_shorter, is_readable
 from transmute.obligations.established import established
 from transmute.obligations.exit import AtExit, at_exit, unexplained
-from transmute.obligations.findings import Finding, InWords, NotCovered
+from transmute.obligations.findings import Finding, InWords, NotCovered, TimedOut
 from transmute.obligations.grounds import Grounds, grounds_for
 from transmute.obligations.restored import restored
 from transmute.obligations.rulings import Ruling, rank, worst
@@ -25,6 +25,7 @@ from transmute.obligations.way_back import Climb, climb_after
 from transmute.obligations.wording import counterexample, termination_argument, worded
 from transmute.prover import steps as part_way
 from transmute.prover.questions import Conjuncts, LoopProver, UnmodelledError
+from transmute.prover.solver import has_timed_out
 from transmute.report import Counterexample, Diagnostic, Invariant, Proof, Verdict
 from transmute.running.sampling import Samples
 from transmute.source.scopes import own_nodes
@@ -75,7 +76,8 @@ class Study:
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
-        return tuple(worded(self.setting, finding) for finding in self.findings)
+        late = [TimedOut()] if has_timed_out(self.setting.loop.node) else []
+        return tuple(worded(self.setting, finding) for finding in (*late, *self.findings))
 
     @property
     def refutes_stated_invariant(self) -> bool:

@@ -67,7 +67,9 @@ def _has_items_read(setting: Setting, key: str) -> bool:
 
 def _only_shrinks(setting: Setting, key: str) -> bool:
     values = [path.values.get(key) for path in setting.paths]
-    return bool(values) and all(isinstance(new, ast.Subscript) and same(new.value, name(key)) for new in values)
+    return bool(values) and all(
+        isinstance(new, ast.Subscript) and same(new.value, name(key)) for new in values
+    )
 
 
 def _feeds_others(setting: Setting, key: str) -> bool:

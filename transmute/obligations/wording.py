@@ -95,6 +95,11 @@ def _said(setting: Setting, finding: found.Finding) -> _Said:
         case found.UnexplainedStack():
             why = "no short formula says what the unfinished calls on the stack stand for"
             return _Said("no-invariant", "note", None, f"no invariant: {why}")
+        case found.TimedOut():
+            message = "the solver timed out on this loop, so what is not proved may yet be provable"
+            return _Said(
+                "solver-timeout", "warning", None, message, "Try again when the machine is less busy."
+            )
         case found.NoInvariantFor(promise):
             message = "the postcondition is not proved: no invariant was found that gives it"
             return _Said("not-proved", "note", promise, message, _STATE_ONE)

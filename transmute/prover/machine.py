@@ -52,7 +52,7 @@ class World:
         self.names = names_in(self.program.tree)
         self.replaced = Replaced(setting)
         self.functions = unfolding.PureFunctions(self)
-        self.solver = Solver(self.functions.lemmas)
+        self.solver = Solver(self.functions.lemmas, setting.loop.node)
         # The helpers that were taken at their word.
         self.contracts: dict[Definition, None] = {}
         # The variables that some loop fills with values beyond the model, and the type that allows for it.

@@ -5,11 +5,13 @@ depend neither on the load of the machine nor on what else was proved in this pr
 """
 
 import threading
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
 from typing import Any
+from weakref import WeakSet
 
 from transmute.prover import formulas as f
 from transmute.prover import quantified
@@ -35,10 +37,17 @@ _LINEAR = {"rlimit": LINEAR_EFFORT}
 _NONLINEAR = {"rlimit": NONLINEAR_EFFORT, "arith.nl.nra": False}
 _QUANTIFIED = {"rlimit": 300_000, "mbqi": False, "auto_config": False, "arith.solver": 2}
 
+# The loops of which some question was cut short by the clock. One loop may have several solvers.
+_timed_out: WeakSet[object] = WeakSet()
+
+
+def has_timed_out(subject: object) -> bool:
+    return subject in _timed_out
+
 
 class Solver:
-    def __init__(self, unfold: Unfolder) -> None:
-        self._unfold = unfold
+    def __init__(self, unfold: Unfolder, subject: object = None) -> None:
+        self._unfold, self._subject = unfold, subject or self
         self._answers: dict[tuple[tuple[Term, ...], Term], bool] = {}
         self._writer = quantified.Writer()
         # Facts that are costly to use, and of use only for a goal that speaks of a call too.
@@ -136,7 +145,11 @@ class Solver:
         solver = z3.SimpleSolver(ctx=session.context)
         solver.set(random_seed=0, timeout=_BACKSTOP_MS, ctrl_c=False, **options)
         solver.from_string(script)
+        began = time.monotonic()
         answer = solver.check()
+        # z3 gives one reason for both its limits, so the clock tells them apart.
+        if answer == z3.unknown and (time.monotonic() - began) * 1000 >= _BACKSTOP_MS:
+            _timed_out.add(self._subject)
         spent = solver.statistics().get_key_value("rlimit count")
         self._z3_effort, session.spent = self._z3_effort + spent - session.spent, spent
         self._own_effort += _EFFORT_PER_FORMULA * size
