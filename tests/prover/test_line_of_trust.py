@@ -92,5 +92,6 @@ def test_a_verdict_takes_no_invariant_on_trust(invariant, result, verdict):
     assert prover.promises and prover.keeps_promises(claims)
     assert verdicts.keeps_promises(prover, claims) is verdict
     assert verdicts.gives_result(prover, claims, term(result)) is verdict
-    assert verdicts.holds_at_exit(prover, claims, term(f"i == {result}")) is verdict
+    assert verdicts.settles_answer(prover, claims, ()) is verdict
+    assert verdicts.describes_answer(prover, claims, [term(f"i != n or i == {result}")], ()) is verdict
     assert verdicts.terminates(prover, claims, (term("n - i"),)) is verdict

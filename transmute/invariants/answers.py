@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import permutations
+from itertools import combinations, permutations
 
 from transmute.facts.paths import negated
 from transmute.facts.replaced import Replaced
@@ -13,7 +13,7 @@ from transmute.invariants.conditions import is_bound, present_names, staying
 from transmute.invariants.definitions import original_calls
 from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute
 from transmute.terms.knowledge import Knowledge, claims_in
-from transmute.terms.nodes import called
+from transmute.terms.nodes import called, is_equation
 from transmute.terms.simplify import simplify, simplify_claim
 
 
@@ -41,7 +41,11 @@ def likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr) 
 
 def _stopping_points(setting: Setting, shown: ast.expr) -> Iterator[dict[str, ast.expr]]:
     """Where a counter may be when the driver stops it: at its limit, at a root, or halfway to another."""
-    yield from ({key: value} for key, value in last_values(setting))
+    limits = list(last_values(setting))
+    for (key, one), (twin, other) in combinations(limits, 2):
+        if key == twin:
+            yield {key: build("min(A, B)", A=one, B=other)}
+    yield from ({key: value} for key, value in limits)
     for low, order, high in staying(setting):
         limit = poly(high) - int(order is not ast.LtE)
         for key in present_names(low) & set(setting.changing):
@@ -151,6 +155,8 @@ def description(
     parts = [build("V == X", V=name(key), X=value) for key, value in pinned.items()]
     parts += [part for claim in known for part in claims_in(positive(claim))]
     parts += [left for part in parts if (left := _only_alternative(part, parts))]
+    # Two bounds may meet in an equation.
+    parts += filter(is_equation, claims_in(simplify_claim(conjoin(filter(is_bound, parts)), setting.types)))
     others = [key for key in setting.changing if key not in keys]
     for key in others:
         if value := next(filter(None, (_value_in(setting, key, part) for part in parts)), None):
@@ -161,7 +167,7 @@ def description(
 def _only_alternative(claim: ast.expr, known: Sequence[ast.expr]) -> ast.expr | None:
     """`not b`, for `not a or not b` where `a` is known."""
     ways = claim.values if isinstance(claim, ast.BoolOp) and isinstance(claim.op, ast.Or) else []
-    left = [way for way in ways if not any(same(negated(way), other) for other in known)]
+    left = [way for way in ways if not any(same(positive(negated(way)), other) for other in known)]
     return left[0] if len(left) == 1 else None
 
 

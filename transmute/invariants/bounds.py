@@ -20,7 +20,15 @@ from transmute.invariants.algebra import (
     poly,
     text_of,
 )
-from transmute.invariants.conditions import bound, distinct, of_kind, on_course, present_names, staying
+from transmute.invariants.conditions import (
+    bound,
+    distinct,
+    of_kind,
+    on_course,
+    present_names,
+    staying,
+    steering,
+)
 from transmute.invariants.cursors import Cursor
 from transmute.invariants.observations import Observations, outward
 from transmute.running.sampling import Samples
@@ -185,7 +193,7 @@ def clamped(observed: Observations, claim: ast.expr) -> ast.expr | None:
 
 def met_exactly(observed: Observations) -> Iterator[ast.expr]:
     """For a driver `k != 0` that some calls start beyond, and leave by another way: `n < 0 or k >= 0`."""
-    for counter, sign, limit in staying(observed.setting):
+    for counter, sign, limit in staying(observed.setting) if len(steering(observed.setting)) > 1 else ():
         if sign is ast.NotEq and isinstance(counter, ast.Name) and observed.is_constant(limit):
             falls = (as_number(observed.stride(counter.id)) or 0) < 0
             plain = build("V >= L" if falls else "V <= L", V=counter, L=limit)

@@ -68,7 +68,7 @@ def needed_to_index(setting: Setting) -> list[ast.expr]:
 
 
 def needed_to_halve(setting: Setting) -> list[ast.expr]:
-    """A range that is halved is spoken of as a slice, whose end would count from the back if it were negative."""
+    """A range that is halved is spoken of as a slice, and a negative end would count from the back."""
     nodes = own_nodes([setting.loop.node])
     if not any(isinstance(getattr(node, "op", None), ast.FloorDiv | ast.RShift) for node in nodes):
         return []

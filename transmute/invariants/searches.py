@@ -66,8 +66,9 @@ def _still_ahead(observed: Observations, cursors: Sequence[Cursor], test: ast.ex
 def tells_where(observed: Observations) -> bool:
     """Whether the answer is made from the place where the search stopped, and is no mere yes or no."""
     results = [path.result for path in observed.setting.exits if path.result]
-    plain = (ast.Compare, ast.UnaryOp, ast.BoolOp)
-    return any(not observed.is_constant(result) and not isinstance(result, plain) for result in results)
+    if observed.returned and all(isinstance(value, bool) for value in observed.returned):
+        return False
+    return any(not observed.is_constant(result) and not isinstance(result, ast.Compare) for result in results)
 
 
 def ruled_out_with_pauses(observed: Observations) -> Iterator[list[ast.expr]]:

@@ -17,6 +17,9 @@ _JOINS = {"product": "A * B", "prepend": "B + A", "any": "A or B", "all": "A and
 
 
 def is_unit(operation: Operation, value: ast.expr) -> bool:
+    match value:
+        case ast.Subscript(_, ast.Slice(None, ast.Constant(0), None)):
+            return operation not in _UNITS
     return text_of(value) in _UNITS.get(operation, _EMPTY)
 
 

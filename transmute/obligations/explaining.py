@@ -52,14 +52,19 @@ def explains_answer(case: LoopCase, invariant: Conjuncts) -> Verdict:
     lasting = [] if returns_an_answer(setting) else lasting_changes(setting)
     if prover.answers_yes_or_no(invariant):
         return Verdict.UNKNOWN
-    if descriptions := _descriptions(case, invariant, lasting):
-        return verdicts.describes_answer(prover, invariant, descriptions)
+    meant = _taken_for_granted(setting, invariant)
+    if descriptions := _descriptions(case, invariant, lasting, meant):
+        return verdicts.describes_answer(prover, invariant, descriptions, meant)
     return verdicts.settles_answer(prover, invariant, lasting)
 
 
-def _descriptions(case: LoopCase, invariant: Conjuncts, lasting: Sequence[str]) -> list[ast.expr]:
+def _descriptions(
+    case: LoopCase, invariant: Conjuncts, lasting: Sequence[str], meant: Conjuncts
+) -> list[ast.expr]:
     """For each way out whose answer varies, what holds if it is taken. None, unless each one tells."""
-    setting, samples = case.setting, _meant_calls(case, invariant)
+    setting = case.setting
+    on_entry = [without_old(claim, {*setting.entry_types}) for claim in meant]
+    samples = Samples(replace(setting, requires=(*setting.requires, *on_entry))) if meant else case.samples
     found: list[ast.expr] = []
     for path in setting.exits:
         answer = ast.Tuple([*map(name, lasting)], ast.Load()) if lasting else path.result
@@ -76,18 +81,11 @@ def _descriptions(case: LoopCase, invariant: Conjuncts, lasting: Sequence[str]) 
     return found
 
 
-def _meant_calls(case: LoopCase, invariant: Conjuncts) -> Samples:
+def _taken_for_granted(setting: Setting, invariant: Conjuncts) -> Conjuncts:
     """`xs != sorted(xs) or ...` is meant for sorted lists, and says so."""
-    setting = case.setting
-    excuses = [
-        without_old(excuse, {*setting.entry_types})
-        for part in invariant
-        if isinstance(part, ast.BoolOp)
-        for excuse in part.values
-        if not present_names(excuse) & set(setting.changing)
-    ]
-    meant = [positive(negated(excuse)) for excuse in excuses]
-    return Samples(replace(setting, requires=(*setting.requires, *meant))) if meant else case.samples
+    alternatives = (way for part in invariant if isinstance(part, ast.BoolOp) for way in part.values)
+    excuses = (way for way in alternatives if not present_names(way) & set(setting.changing))
+    return tuple(distinct(positive(negated(excuse)) for excuse in excuses))
 
 
 def _tells(samples: Samples, taken: ast.expr, answer: ast.expr, said: ast.expr) -> bool:

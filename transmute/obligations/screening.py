@@ -1,4 +1,4 @@
-"""Refute on the sample calls what would otherwise be put to the prover, whose noes are its slowest answers."""
+"""Refute what can be refuted on the sample calls, since the prover is slowest where it must say no."""
 
 import ast
 from collections.abc import Iterable, Iterator, Mapping, Sequence

@@ -32,6 +32,7 @@ _MOST_PLAIN_LEMMAS = 16
 _MOST_WRAPPERS = 8
 _MOST_SPLITS = 3
 _BACKSTOP_MS = 10_000
+_ARITHMETIC = frozenset({"+", "*", "//", "%", ">=0", "=0", "not", "and", "if", "variable", "flag"})
 _LINEAR = {"rlimit": LINEAR_EFFORT}
 # The complete procedure for real arithmetic can run for long without counting its effort.
 _NONLINEAR = {"rlimit": NONLINEAR_EFFORT, "arith.nl.nra": False}
@@ -48,7 +49,9 @@ def has_timed_out(subject: object) -> bool:
 class Solver:
     def __init__(self, unfold: Unfolder, subject: object = None) -> None:
         self._unfold, self._subject = unfold, subject or self
-        self._answers: dict[tuple[tuple[Term, ...], Term], bool] = {}
+        self._answers: dict[tuple[frozenset[Term], Term], bool] = {}
+        # For each goal, the sets of facts that it was proved from.
+        self._grounds: dict[Term, list[frozenset[Term]]] = {}
         self._writer = quantified.Writer()
         # Facts that are costly to use, and of use only for a goal that speaks of a call too.
         self.about_calls: set[Term] = set()
@@ -78,7 +81,15 @@ class Solver:
             return True
         if not self.about_calls.isdisjoint(facts.known) and not _speaks_of_calls(open_goals):
             facts = replace(facts, known=tuple(fact for fact in facts.known if fact not in self.about_calls))
-        key = (facts.known, open_goals)
+        known = frozenset(facts.known)
+        if any(enough <= known for enough in self._grounds.get(open_goals, ())):
+            return True
+        # A bound seldom needs the sums and quantifiers, and one proof of it then serves each invariant.
+        plain = [fact for fact in facts.known if _is_arithmetic(fact)]
+        is_plain = _is_arithmetic(open_goals) and len(plain) < len(known)
+        if is_plain and self.proves(Facts().plus(f.both(*plain)), open_goals):
+            return True
+        key = (known, open_goals)
         if key not in self._answers:
             try:
                 self._answers[key] = not self.exhausted and (
@@ -87,6 +98,8 @@ class Solver:
                 )
             except UnmodelledError:
                 self._answers[key] = False
+            if self._answers[key]:
+                self._grounds.setdefault(open_goals, []).append(known)
         return self._answers[key]
 
     def _follows_in_one_step(self, facts: Facts, goal: Term) -> bool:
@@ -180,6 +193,11 @@ _sessions = _Sessions()
 
 def _speaks_of_calls(formula: Term) -> bool:
     return any(term.op in ("call", "returns") for term in f.subterms(formula))
+
+
+@lru_cache(maxsize=4096)
+def _is_arithmetic(formula: Term) -> bool:
+    return formula.op in _ARITHMETIC and all(map(_is_arithmetic, formula.args))
 
 
 def _choice_of_digits(formulas: Sequence[Term]) -> Term | None:

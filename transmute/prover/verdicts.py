@@ -43,12 +43,17 @@ def settles_answer(prover: LoopProver, invariant: Conjuncts, lasting: Sequence[s
     )
 
 
-def describes_answer(prover: LoopProver, invariant: Conjuncts, descriptions: Sequence[ast.expr]) -> Verdict:
-    """Each description holds, and an answer that has none, being a constant, excludes all others."""
+def describes_answer(
+    prover: LoopProver, invariant: Conjuncts, descriptions: Sequence[ast.expr], meant: Conjuncts
+) -> Verdict:
+    """Each description holds, and an answer that has none, being a constant, excludes all others.
+
+    `meant` is what the invariant itself takes for granted, as `xs != sorted(xs) or ...` does.
+    """
     return _verdict(
         _is_invariant(prover, invariant)
         and all(prover.holds_at("head", invariant, each) for each in descriptions)
-        and determinacy.leaves_one_answer(prover, invariant, among_constants=True)
+        and determinacy.leaves_one_answer(prover, (*meant, *invariant), among_constants=True)
     )
 
 
