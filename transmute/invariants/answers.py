@@ -11,6 +11,7 @@ from transmute.invariants.algebra import build, coefficient, contains, divided, 
 from transmute.invariants.at_exit import empty_value, is_linear, last_values, settled, solve_for
 from transmute.invariants.conditions import is_bound, present_names, staying
 from transmute.invariants.definitions import original_calls
+from transmute.invariants.halving import still_there
 from transmute.source.syntax import conjoin, conjuncts, free_names, name, same, substitute
 from transmute.terms.knowledge import Knowledge, claims_in
 from transmute.terms.nodes import called, is_equation
@@ -21,6 +22,9 @@ def likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr) 
     results = [path for path in setting.exits if path.result and not same(path.result, ast.Constant(None))]
     if Replaced(setting).calls_in(shown):
         yield from original_calls(setting)
+    is_yes_or_no = all(isinstance(getattr(path.result, "value", None), bool) for path in results)
+    if is_yes_or_no and (question := still_there(setting)):
+        yield simplify(substitute(question, setting.initial), setting.types)
     yield from _conserved_answers(setting, shown, [path.result for path in results if path.result])
     for path in results:
         by_driver = at_exit and path.conditions and same(path.conditions[0], negated(setting.loop.node.test))

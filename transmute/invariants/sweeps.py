@@ -77,7 +77,10 @@ def _over_items(
 ) -> Sweep | None:
     """Where the place only ever picks an item of one sequence, speak of the items."""
     picks = {
-        text_of(part): part for term in terms for part in subscripts(term) if mentions(part.slice, PLACE)
+        text_of(part): part
+        for term in terms
+        for part in subscripts(term)
+        if mentions(part.slice, PLACE) and not subscripts(part.slice)
     }
     if len(picks) != 1:
         return None

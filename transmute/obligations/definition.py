@@ -4,12 +4,13 @@ import ast
 from collections.abc import Iterator
 from dataclasses import replace
 
+from transmute.invariants.conditions import distinct
 from transmute.invariants.definitions import by_definition, laws_for
 from transmute.invariants.observations import borne_out
 from transmute.obligations.grounds import Grounds
 from transmute.obligations.strengthening import bound_supplies, standing_of, strengthen
 from transmute.obligations.ties import only_marks_progress
-from transmute.source.syntax import conjuncts
+from transmute.source.syntax import conjoin, conjuncts
 
 _MOST_TRIED = 4
 _LONGEST_READABLE = 170
@@ -23,8 +24,8 @@ def is_much_shorter(one: ast.expr | None, other: ast.expr | None) -> bool:
     return bool(one and other and 2 * len(ast.unparse(one)) <= len(ast.unparse(other)))
 
 
-def grounds_by_definition(closed: Grounds) -> Iterator[Grounds]:
-    """For each proposal that is proved, with the bounds that it needs."""
+def grounds_by_definition(closed: Grounds, rival: ast.expr | None = None) -> Iterator[Grounds]:
+    """For each proposal that is proved, with the bounds that it needs, and is far shorter than `rival`."""
     case, prover, tried = closed.case, closed.prover, 0
     if not closed.standing or case.stated or case.setting.strict:
         return
@@ -33,6 +34,8 @@ def grounds_by_definition(closed: Grounds) -> Iterator[Grounds]:
     bounds = [claim for claim in closed.proved if only_marks_progress(case.setting, claim)]
     for proposal in by_definition(case.setting):
         claims = conjuncts(proposal)
+        if rival and not is_much_shorter(conjoin(distinct([*bounds, *claims])), rival):
+            continue
         prover.renew()
         prover.allow(laws_for(case.setting, claims))
         if not all(map(prover.is_established, claims)) or len(borne_out(case.samples, claims)) < len(claims):

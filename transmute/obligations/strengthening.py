@@ -28,7 +28,8 @@ from transmute.obligations.case import LoopCase
 from transmute.prover.descent import decreases
 from transmute.prover.questions import Conjuncts, LoopProver
 from transmute.prover.ways import endless_part
-from transmute.source.syntax import name
+from transmute.source.syntax import free_names, name
+from transmute.terms.knowledge import claims_in
 
 Supply = Callable[[], Iterable[ast.expr]]
 
@@ -110,8 +111,9 @@ def bound_supplies(case: LoopCase) -> list[Supply]:
 
 def strengthen(case: LoopCase, wanted: Sequence[ast.expr], supplies: Sequence[Supply]) -> Standing:
     """As many of the wanted claims as can be proved, with whatever else from the supplies is of use."""
-    standing = standing_of(case, wanted)
-    candidates = list(wanted)
+    # What the call is given is likely to be needed all along, and a proof that lacks it is slow to fail.
+    candidates = distinct([*wanted, *(_lasting_preconditions(case) if supplies and not case.stated else ())])
+    standing = standing_of(case, candidates)
     for supply in supplies:
         if all(claim in standing.claims for claim in wanted) and _is_complete(standing):
             break
@@ -124,19 +126,30 @@ def strengthen(case: LoopCase, wanted: Sequence[ast.expr], supplies: Sequence[Su
     )
 
 
+def _lasting_preconditions(case: LoopCase) -> list[ast.expr]:
+    setting = case.setting
+    parts = [part for claim in setting.requires for part in claims_in(claim) if is_bound(part)]
+    moving = [part for part in parts if free_names(part) & set(setting.changing)]
+    return case.screen.unbroken(part for part in moving if not free_names(part) & setting.out_of_scope)
+
+
 def _is_complete(standing: Standing) -> bool:
     stated = measures.stated_measure(standing.prover.setting)
     return all(standing.merits()) and (stated is None or standing.measure == stated)
 
 
 def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
-    """Drop each optional claim, the last first, that the proof and the other claims can do without."""
+    """Drop each optional claim, the last first, that the proof and the other claims can do without.
+
+    One bound too many does no harm, so the hard questions stop when their allowance is spent.
+    """
     prover = standing.prover
     if not optional:
         return standing
     merits = list(standing.merits())
     measure = [standing.measure] if standing.measure else []
     needed = [claim for claim in standing.claims if claim not in optional]
+    is_spent = prover.allowance()
     for claim in reversed(optional):
         rest = tuple(other for other in standing.claims if other is not claim)
         loose = [loose_variables(prover.setting, claims) for claims in (rest, standing.claims)]
@@ -144,7 +157,7 @@ def trim(standing: Standing, optional: Sequence[ast.expr]) -> Standing:
             continue
         if is_bound(claim) and prover.can_spare(claim, standing.claims):
             standing = Standing(standing.case, rest, measure)
-        elif all(prover.is_restored(other, rest) for other in needed):
+        elif not is_spent() and all(prover.is_restored(other, rest) for other in needed):
             # Optional claims that only hold each other up go together.
             left = prover.restored_together(rest)
             gone = [other for other in rest if other not in left]

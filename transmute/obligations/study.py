@@ -137,7 +137,8 @@ def _best(grounds: Grounds) -> Study:
         return closed
     if not closed.summary and closed.proof.exit is None and (climb := climb_after(grounds)):
         return _ruled_on(grounds, climb)
-    studies = (_ruled_on(other) for other in grounds_by_definition(grounds))
+    rival = closed.invariant if closed.proof.exit is Verdict.PROVED and not is_long else None
+    studies = (_ruled_on(other) for other in grounds_by_definition(grounds, rival))
     return next((each for each in studies if _is_better(each, closed)), closed)
 
 

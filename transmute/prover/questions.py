@@ -6,7 +6,7 @@ Events and states stay in this package: others get answers, and obstacles.
 """
 
 import ast
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -86,6 +86,10 @@ class LoopProver:
     def renew(self) -> None:
         """Start a new budget, for a new question."""
         self.world.solver.renew()
+
+    def allowance(self) -> Callable[[], bool]:
+        """Tells whether the questions from now on have been hard ones."""
+        return self.world.solver.allowance()
 
     @property
     def is_exhausted(self) -> bool:

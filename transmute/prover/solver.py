@@ -6,7 +6,7 @@ depend neither on the load of the machine nor on what else was proved in this pr
 
 import threading
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
@@ -66,6 +66,10 @@ class Solver:
     def is_strained(self) -> bool:
         """Whether the questions have been hard ones, so that a long shot is not worth its time."""
         return self._z3_effort + self._own_effort > _STRAINING_EFFORT
+
+    def allowance(self) -> Callable[[], bool]:
+        start = self._z3_effort + self._own_effort
+        return lambda: self._z3_effort + self._own_effort - start > _STRAINING_EFFORT // 2
 
     def renew(self) -> None:
         """Start a new budget, for a new question about the same loop."""
