@@ -124,10 +124,12 @@ def _guarded(test: ast.expr, update: ast.expr, variable: str, kind: type | None)
         if len(others) == len(tests) - 1 and (fold := _extreme(part, update, variable)):
             return replace(fold, when=conjoin(others)) if others else fold
     fold = read_update(update, variable, kind)
-    return fold and replace(fold, when=fold.when if _implies(fold.when, test) else _both(test, fold.when))
+    return fold and replace(
+        fold, when=fold.when if plainly_implies(fold.when, test) else _both(test, fold.when)
+    )
 
 
-def _implies(condition: ast.expr, other: ast.expr) -> bool:
+def plainly_implies(condition: ast.expr, other: ast.expr) -> bool:
     """Just the case that an `elif` makes: `x < 0` says that `x <= 0` too."""
     match condition, other:
         case ast.Compare(left, [strict], [right]), ast.Compare(same_left, [weak], [same_right]):

@@ -9,6 +9,7 @@ from functools import partial
 from itertools import permutations
 
 from transmute.facts.setting import Setting
+from transmute.invariants.accumulators import plainly_implies
 from transmute.invariants.algebra import (
     build,
     contains,
@@ -77,7 +78,8 @@ def _shown_at_end(observed: Observations, variable: str) -> Iterator[ast.expr]:
             to_edge = partial(_from_edge, value, variable)
             tests = [rewrite(part, to_edge) for test in path.conditions for part in conjuncts(positive(test))]
             own = conjoin(test for test in tests if mentions(test, variable) and not mentions(test, *others))
-            yield from (test for test in conjuncts(observed.tidied(own)) if mentions(test, variable))
+            tests = [test for test in conjuncts(observed.tidied(own)) if mentions(test, variable)]
+            yield from (test for test in tests if not any(plainly_implies(other, test) for other in tests))
 
 
 def _from_edge(value: Polynomial, variable: str, part: ast.expr) -> ast.expr | None:
