@@ -171,9 +171,10 @@ def test_no_equality_is_made_up_for_a_loop_that_has_none():
     assert not any("==" in claim for claim in first_round(loop("f(n: int)", "steps = 0", "n > 1", body)))
 
 
-def test_a_loop_that_cannot_be_traced_gets_nothing():
-    setting = loop("f(n: int)", "open('data')", "n > 0", "n -= 1")
-    assert list(proposals(Samples(setting))) == simple_bounds(Samples(setting)) == []
+def test_a_loop_that_cannot_be_traced_gets_what_its_updates_say():
+    setting = loop("f(n: int)", "open('data'); acc = 0", "n > 0", "acc += n * n\nn -= 1")
+    assert first_round(setting) == ["acc == sum((i * i for i in range(n + 1, old(n) + 1)))"]
+    assert simple_bounds(Samples(setting)) == []
 
 
 def test_simple_bounds():

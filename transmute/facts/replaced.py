@@ -90,7 +90,10 @@ class Replaced:
 
     def calls_in(self, claim: ast.expr) -> list[ast.Call]:
         calls = (node for node in ast.walk(claim) if isinstance(node, ast.Call)) if self.names else ()
-        return [call for call in calls if _last_word(call.func) in self.names]
+        # `math.gcd` and `xs.count` are not the file's own `gcd` and `count`.
+        is_method = any(isinstance(link.parent, ast.ClassDef) for link in self.setting.chain)
+        own = (call for call in calls if isinstance(call.func, ast.Name) or is_method)
+        return [call for call in own if _last_word(call.func) in self.names]
 
     def is_about_the_answer(self, claim: ast.expr) -> bool:
         """Whether it equates something with a call that is the same in every round, as `... == f(old(n))`."""

@@ -187,7 +187,13 @@ def clamped(observed: Observations, claim: ast.expr) -> ast.expr | None:
                 if (key, ast.NotEq) in ((text_of(low), sign) for low, sign, _ in staying(observed.setting)):
                     # From beyond, it would only get further away.
                     template = "S < L or V >= L" if step < 0 else "S > L or V <= L"
-                return build(template, V=name(key), L=poly(limit) - int(isinstance(order, ast.Lt)), S=start)
+                edge = poly(limit) - int(isinstance(order, ast.Lt))
+                # The limit may have been fitted to a call that started just beyond the true one.
+                tight, wide = (
+                    build(template, V=name(key), L=at, S=start)
+                    for at in (edge - (-1 if step < 0 else 1), edge)
+                )
+                return tight if observed.states and observed.holds(tight) else wide
     return None
 
 
