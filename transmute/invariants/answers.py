@@ -46,9 +46,9 @@ def likely_results(setting: Setting, at_exit: ast.expr | None, shown: ast.expr) 
 def _stopping_points(setting: Setting, shown: ast.expr) -> Iterator[dict[str, ast.expr]]:
     """Where a counter may be when the driver stops it: at its limit, at a root, or halfway to another."""
     limits = list(last_values(setting))
-    for (key, one), (twin, other) in combinations(limits, 2):
+    for (key, first), (twin, second) in combinations(limits, 2):
         if key == twin:
-            yield {key: build("min(A, B)", A=one, B=other)}
+            yield {key: build("min(A, B)", A=first, B=second)}
     yield from ({key: value} for key, value in limits)
     for low, order, high in staying(setting):
         limit = poly(high) - int(order is not ast.LtE)
