@@ -128,6 +128,14 @@ def test_the_types_of_a_contract_are_guessed_from_its_claims(body):
     assert checked(function("total(xs)", f"{ADDING}; return s"), against).status == "passed"
 
 
+def test_a_result_that_a_contract_cannot_be_applied_to_does_not_agree():
+    found = checked(
+        function("total(xs)", f"{ADDING}; return len"),
+        contract("total(xs: list[int])", "Ensures: result >= 0"),
+    )
+    assert (found.status, found.agrees) == ("unknown", False)
+
+
 def test_a_contract_speaks_of_the_argument_as_it_was_passed():
     emptying = function("total(xs)", "while xs:;     xs.pop(); return 0")
     against = contract("total(xs: list[int])", "Ensures: result == sum(xs)")

@@ -131,6 +131,12 @@ def test_a_dict_with_its_keys_in_another_order_agrees():
     assert checked(function("f(xs)", "return {x: 0 for x in xs[::-1]}"), against).agrees
 
 
+def test_an_optional_parameter_that_is_declared_is_tried():
+    against = function("f(xs: list[int], most: int | None = None)", "return len(xs[:most])")
+    counting = function("f(xs, most=None)", "i = 0; while i < len(xs):;     i += 1; return i")
+    assert checked(counting, against).status == "failed"
+
+
 def test_a_doctest_is_varied():
     against = function("f(s: str)", '"""; >>> f("x=1,y=22"); 2; """; return len(s.split(","))')
     assert sum("," in s and "=" in s for (s,) in tried(against)) >= 10

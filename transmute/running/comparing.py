@@ -18,6 +18,10 @@ NEVER_STOPS = "does not stop"
 _STEPS_PER_STEP = 20
 
 
+class UndecidedError(Exception):
+    """It cannot be told whether an outcome is right. The text says why."""
+
+
 class Behaviour(Protocol):
     """What came of a call, in the evaluator or in a process of its own."""
 
@@ -115,9 +119,13 @@ class Comparison:
     def _judged(self, call: str, expected: Outcome, got: Outcome) -> Counterexample | None:
         if got.kind == "endless" or (got.out_of_steps and self.endless and self.endless(call)):
             return Counterexample(call, expected.shown, NEVER_STOPS)
+        try:
+            found = self.differs(call, expected, got) if got.answered else None
+        except UndecidedError as why:
+            found, got = None, Outcome("gave-up", reason=str(why))
         if not got.answered:
             self.unfinished = self.unfinished or (call, got)
-        elif (found := self.differs(call, expected, got)) is None:
+        elif found is None:
             self.agreed += 1
         elif self.is_marking and is_slight(found):
             self.slight = self.slight or found

@@ -12,6 +12,7 @@ from transmute.facts.stated import promises_of, stated_parts
 from transmute.model import Definition, Function
 from transmute.obligations.refutation import breaches
 from transmute.report import Counterexample
+from transmute.running.comparing import UndecidedError
 from transmute.running.evaluator import Outcome, run
 from transmute.running.sampling import Samples
 from transmute.source import syntax
@@ -203,7 +204,10 @@ class _Marks:
         got = run(tree, call, steps=_FEW_STEPS + 8 * expected.steps)
         if got.out_of_steps:  # A closed form answers a large call at once, where a right loop takes long.
             return [*self.answers].index(call) >= _SMALL_CALLS
-        found = self.held_to.specification.difference(call, expected, got) if got.answered else None
+        try:
+            found = self.held_to.specification.difference(call, expected, got) if got.answered else None
+        except UndecidedError:
+            return False
         return got.answered and (found is None or found.got == found.expected)
 
     def share_mended(self, changes: Changes) -> float:

@@ -13,7 +13,7 @@ from functools import cached_property
 from transmute.facts.setting import old, without_old
 from transmute.model import Claim, Definition, Effect, Function, Program
 from transmute.report import Counterexample, Diagnostic, TransmuteError
-from transmute.running.comparing import Behaviour, difference
+from transmute.running.comparing import Behaviour, UndecidedError, difference
 from transmute.running.evaluator import Outcome, evaluate
 from transmute.source import syntax
 from transmute.source.scopes import bindings_in
@@ -119,8 +119,11 @@ class Contract:
             match promise:
                 case ast.Compare(ast.Name("result"), [ast.Eq()], [value]):
                     # With no variables, only what is marked `old` has a value.
-                    if (only := evaluate(value, {}, self.program.tree, before)).kind == "returned":
+                    only = evaluate(value, {}, self.program.tree, before)
+                    if only.kind == "returned":
                         return replace(idle, shown=only.shown)
+                    if only.out_of_steps:
+                        return only
         return replace(idle, shown=ANY_RESULT)
 
     def difference(self, call: str, expected: Behaviour, got: Behaviour) -> Counterexample | None:
@@ -130,10 +133,12 @@ class Contract:
         after = self._arguments(self._read(f"[{got.arguments}]"))
         result = self._values(self._read(f"[{got.shown}]"))
         if before is None or after is None or result is None:
-            return None
+            raise UndecidedError(f"the contract cannot be applied to {got.shown}")
         for part, promise in zip(self._parts, self.promises, strict=True):
             outcome = evaluate(promise, {**after, "result": result[0]}, self.program.tree, before)
-            if outcome.answered and not outcome.holds:
+            if not outcome.answered:
+                raise UndecidedError(outcome.reason)
+            if not outcome.holds:
                 wanted = f"`{ast.unparse(part)}`"
                 if "result" not in free_names(part):
                     return Counterexample(call, got.shown, got.shown, f"{wanted} asks", got.arguments)

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from transmute.report import Counterexample, Diagnostic, FunctionReport, Mistake, Severity, Verdict
 from transmute.running import child
-from transmute.running.comparing import is_slight
+from transmute.running.comparing import UndecidedError, is_slight
 from transmute.source.document import words
 from transmute.source.syntax import module_of
 from transmute.teaching.checking.recipe import Topic, told
@@ -102,7 +102,12 @@ def _with_calls(
     for call, answer in expected.items():
         if outcomes[call].stopped:
             stopped = stopped or outcomes[call]
-        elif (example := specification.difference(call, answer, outcomes[call])) is None:
+            continue
+        try:
+            example = specification.difference(call, answer, outcomes[call])
+        except UndecidedError:
+            continue
+        if example is None:
             agreed += 1
         elif not is_slight(example):
             hint = "Make a trace table for this call, and find the first value that is not what you meant."

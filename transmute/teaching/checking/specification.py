@@ -8,7 +8,6 @@ from typing import Any
 
 from transmute.claims.attaching import claims_reader
 from transmute.claims.signatures import annotated_types
-from transmute.facts.names import arguments, calls_to
 from transmute.model import Definition, Effect, Program, Scope, Type
 from transmute.report import Counterexample
 from transmute.running.admission import Admission
@@ -25,7 +24,7 @@ from transmute.source.syntax import changed, defaults, free_names, parameters, s
 from transmute.teaching.checking import domain
 from transmute.teaching.checking.contracts import Contract, is_unwritten
 from transmute.teaching.checking.subjects import needed_by, reached_from
-from transmute.teaching.checking.typings import MOST_TYPINGS, Typing, typings_of
+from transmute.teaching.checking.typings import MOST_TYPINGS, Typing, given_parameters, typings_of
 from transmute.teaching.checking.worked_examples import EXAMPLE_STEPS, WorkedExample, worked_examples
 
 _FIRST_CALLS, _FIRST_PROBES, _MORE_CALLS = 40, 16, 120
@@ -56,30 +55,17 @@ class Specification:
 
     @cached_property
     def given(self) -> list[str]:
-        """The parameters that a caller gives: not an accumulator, or an index, that has a default."""
-        function = self.entry.node
-        assigned = bindings_in(function.body)
-        own_calls = [arguments(function, call) for call in calls_to(function.name, function.body)]
+        return given_parameters(
+            self.entry, max((len(one.arguments or ()) for one in self._written), default=0)
+        )
 
-        def is_option(key: str, default: ast.expr) -> bool:
-            is_passed_on = all(getattr(given.get(key), "id", None) == key for given in own_calls)
-            is_plain = isinstance(default, ast.Constant) and default.value is not None
-            return is_plain and is_passed_on and key not in assigned and not self.entry.scopes
-
-        optional = defaults(function)
-        found = []
-        for key in parameters(function):
-            if key in optional and not is_option(key, optional[key]):
-                break
-            found.append(key)
-        return found
+    @cached_property
+    def _written(self) -> list[WorkedExample]:
+        return self.main._written if self.main else worked_examples(self.document.tree, self.entry)
 
     @cached_property
     def examples(self) -> list[WorkedExample]:
-        if self.main:
-            return self.main.examples
-        found = worked_examples(self.document.tree, self.entry)
-        return [one for one in found if not self.contract or one.shows_error or self._is_within(one)]
+        return [one for one in self._written if not self.contract or one.shows_error or self._is_within(one)]
 
     def _is_within(self, example: WorkedExample) -> bool:
         """Whether it meets the precondition. One that does not is tried, but says nothing of other calls."""
@@ -191,7 +177,7 @@ class Specification:
         return self._answers[call]
 
     def difference(self, call: str, expected: Behaviour, got: Behaviour) -> Counterexample | None:
-        """How a submission falls short on the call, in what counts."""
+        """How a submission falls short on the call, in what counts. May raise UndecidedError."""
         if self.contract:
             return self.contract.difference(call, self.answer(call) or expected, got)
         if is_reordered(expected.shown, got.shown):

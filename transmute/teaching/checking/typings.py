@@ -5,15 +5,20 @@ def f(xs: Sequence[int], k: int | None)      has four: a list or a tuple, with a
 A proof is about one typing, so a submission needs a proof for each.
 """
 
+import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, product
+from itertools import islice, product, takewhile
 from typing import Any
 
+from transmute.claims.signatures import annotated_types
+from transmute.facts.names import arguments, calls_to
 from transmute.facts.types import INT, is_complete
 from transmute.facts.types.account import account_of
 from transmute.model import Definition, Program, Type
 from transmute.running.typed_values import alternatives, fits, has_literal, resolved, type_shown
+from transmute.source.scopes import bindings_in
+from transmute.source.syntax import defaults, parameters
 
 MOST_TYPINGS = 16
 
@@ -23,6 +28,28 @@ class Typing:
     types: Mapping[str, Type]
     # The parameters whose types the reference does not declare in full.
     guessed: tuple[str, ...] = ()
+
+
+def given_parameters(entry: Definition, most_shown: int) -> list[str]:
+    """Those that a caller gives: not an accumulator, or an index, that has a default.
+
+    `most_shown` is the most arguments that an example passes.
+    """
+    function, optional = entry.node, defaults(entry.node)
+    assigned, annotated = bindings_in(function.body), annotated_types(function)
+    own_calls = [arguments(function, call) for call in calls_to(function.name, function.body)]
+
+    def is_given(key: str) -> bool:
+        if key not in optional:
+            return True
+        default = optional[key]
+        is_passed_on = all(getattr(given.get(key), "id", None) == key for given in own_calls)
+        is_offered = parameters(function).index(key) < most_shown
+        if isinstance(default, ast.Constant):
+            is_offered |= key in annotated if default.value is None else key not in assigned
+        return is_offered and is_passed_on and not entry.scopes
+
+    return [*takewhile(is_given, parameters(function))]
 
 
 def typings_of(
