@@ -8,35 +8,29 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from transmute.claims.attaching import claims_reader
 from transmute.facts.setting import setting_of
 from transmute.facts.stated import stated_parts
-from transmute.facts.types import spell
-from transmute.facts.types.guessing import solve
 from transmute.invariants.conditions import distinct, loose_variables
-from transmute.model import Options, Program
-from transmute.obligations.agreement import Agreement, with_reference, without_loop, without_reference
+from transmute.model import Options
+from transmute.obligations.agreement import Agreement
 from transmute.obligations.never_stops import endless_call
 from transmute.obligations.several_loops import study_all
 from transmute.obligations.study import Study
 from transmute.report import Counterexample, FunctionReport, Proof, Verdict
 from transmute.running.comparing import Comparison
-from transmute.running.evaluator import run
 from transmute.running.samples import Sampler
 from transmute.running.sampling import Samples
 from transmute.source.syntax import conjoin, conjuncts
-from transmute.teaching.checking import faults
+from transmute.teaching.checking import doubts, faults, likeness
 from transmute.teaching.checking.as_a_whole import AsAWhole, doubts_stated
 from transmute.teaching.checking.assessment import Assessment
 from transmute.teaching.checking.causes import HeldTo
-from transmute.teaching.checking.converted import as_converted
 from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.judged_loops import claiming_fors, not_judged
 from transmute.teaching.checking.recipe import Advice, Fault, Topic, told
-from transmute.teaching.checking.subjects import gathered, placed, twin_of
+from transmute.teaching.checking.subjects import twin_of
 from transmute.teaching.checking.worked_examples import EXAMPLE_STEPS
 from transmute.terms.notation import show
-from transmute.terms.phrases import listing
 
 _OWN_CLAIM = "On every call that was tried the result is right, so look at what you state of the loop."
 _CLAIM_TOPICS = {"invariant-refuted": Topic.INVARIANT, "postcondition-refuted": Topic.CONTRACT}
@@ -135,8 +129,8 @@ class _Trial:
         fitting = self.fitting
         # With None for an argument, say, no call may get as far as the loop.
         is_idle = any(kind.shape == "none" for kind in self.specification.types.values())
-        if (is_idle if fitting.loops else fitting.kinds == "any") and not self._obstacle(()):
-            self.agreement = self._loopless_agreement()
+        if is_idle if fitting.loops else fitting.kinds == "any":
+            self.agreement = likeness.without_studies(fitting)
             if not fitting.loops and not self.agreement.is_complete:
                 self._take_whole()
         if self.whole.goes_first and not self.agreement.is_complete:
@@ -144,7 +138,9 @@ class _Trial:
         if fitting.loops and not self.agreement.is_complete and not self.whole.is_only_hope:
             self.assessment.studies = study_all(fitting.loops, self.strict)
             self.fault = self._of_own_claims()
-            self.agreement = Agreement() if self.fault else self._agreement()
+            self.agreement = (
+                Agreement() if self.fault else likeness.by_studies(fitting, self.assessment.studies)
+            )
             if not self.fault and (not self.agreement.is_complete or doubts_stated(self.assessment.studies)):
                 self._take_whole()
         return self.agreement.is_complete
@@ -165,7 +161,7 @@ class _Trial:
             assessment.verdicts["exit"] = Verdict.UNKNOWN
             return assessment.failed(self.fault, self.sampled)
         if not fitting.loops and fitting.kinds == "while":
-            self._say_no_loop()
+            doubts.of_no_loop(assessment, fitting, self.comparison)
             return assessment.concluded()
         self._record(self.agreement)
         assessment.said += [
@@ -176,58 +172,14 @@ class _Trial:
         ]
         return assessment.concluded()
 
-    def _say_no_loop(self) -> None:
-        function, agreed = self.fitting.written.node, self.comparison.agreed
-        message = f"{function.name} has no while loop, so there is none to judge"
-        if self.comparison.slight:
-            message += f"; {told(self.comparison.slight)}"
-        elif agreed:
-            message += f"; it agrees with the reference on each call tried ({agreed})"
-        hint = "Write it with a while loop. With --loops any, it is judged as it is."
-        self.assessment.doubt("no-loop", Topic.DRIVER, message, hint, function)
-
-    def _loopless_agreement(self) -> Agreement:
-        """A recursion is judged by the loop that it comes to, of which nothing is shown."""
-        fitting, specification = self.fitting, self.specification
-        if not (counterpart := fitting.counterpart):
-            return Agreement()
-        program, forms = fitting.as_written, counterpart.forms(fitting.passed)
-        entry = twin_of(program.tree, fitting.written)
-        calls = filter(specification.answer, specification.calls)
-        if not (loop := as_converted(fitting.document, program, entry, calls, self.strict)):
-            return without_loop(counterpart.beside(program), entry, forms, self.strict)
-        tree = gathered(loop.program.tree, twin_of(loop.program.tree, fitting.written), loop.definition)
-        studies = study_all([placed(loop, replace(loop.program, tree=tree))], self.strict)
-        if self._obstacle(studies):
-            return Agreement()
-        return with_reference(studies, forms, counterpart.beside)
-
-    def _obstacle(self, studies: Sequence[Study]) -> str | None:
-        """What the prover does not cover, whatever the invariant."""
-        fitting = self.fitting
-        if why := fitting.why_unprovable():
-            return why
-        if len(fitting.holders) > 1:
-            return "loops in several functions"
-        for setting in (study.setting for study in studies):
-            if setting.entry.name != fitting.written.name:
-                return "a loop in a helper that is reached in this way"
-            if setting.defaulted.keys() & set(fitting.passed.values()):
-                return "a parameter that has a default and is also a state variable"
-        return None
-
-    def _agreement(self) -> Agreement:
-        counterpart, studies = self.fitting.counterpart, self.assessment.studies
-        if self._obstacle(studies) or not counterpart:
-            return without_reference(studies)
-        return with_reference(studies, counterpart.forms(self.fitting.passed), counterpart.beside)
-
     def differs(self, example: Counterexample) -> FunctionReport:
         if any(map(stated_parts, self.fitting.loops)) and not self.assessment.studies:
             self.assessment.studies = study_all(self.fitting.loops, self.strict)
         assessment, function = self.assessment, self.fitting.written.node
         assessment.verdicts["exit"] = Verdict.UNKNOWN
-        if example.got in ("raises TypeError", "raises AttributeError") and (mismatch := self._other_type()):
+        if example.got in ("raises TypeError", "raises AttributeError") and (
+            mismatch := doubts.other_type(self.fitting)
+        ):
             hint = "Declare the types of the parameters in the reference, so that the right calls are tried."
             assessment.doubt("types-differ", Topic.SIGNATURE, f"{told(example)}; {mismatch}", hint, function)
             return assessment.concluded()
@@ -238,19 +190,6 @@ class _Trial:
         tree = self.fitting.as_run
         held_to = HeldTo(self.specification, tree, twin_of(tree, self.fitting.written))
         return assessment.failed(fault, self.sampled, held_to)
-
-    def _other_type(self) -> str | None:
-        """Where the reference leaves open whether it takes a list or a string, neither is wrong."""
-        fitting = self.fitting
-        program = Program(fitting.own_tree, claims_reader(fitting.document))
-        own = solve(program, (fitting.written,)).types_of(fitting.written.node)
-        for key, parameter in fitting.passed.items():
-            guess, used = self.specification.types[key], own[parameter]
-            # Whatever is only indexed is guessed to be a list.
-            is_meant = used.kind == "str" or parameter in program.claims_of(fitting.written.node).types
-            if key in self.specification.guessed and is_meant and {guess.kind, used.kind} == {"list", "str"}:
-                return f"however, {parameter} is a {spell(used)} here, and a {spell(guess)} only by a guess"
-        return None
 
     def _of_own_claims(self) -> Fault | None:
         assessment, answer = self.assessment, self.specification.answer
@@ -277,11 +216,11 @@ class _Trial:
         assessment.verdicts.update(
             exit=agreement.same if agrees else Verdict.UNKNOWN, terminates=agreement.ends
         )
-        if said := self._against_examples():
+        if said := doubts.differing_example(self.fitting):
             hint = "It meets the contract, so the contract says less than the example. Mark it by hand."
             assessment.doubt("example-differs", Topic.TESTS, said, hint, self.fitting.written.node)
         if not agrees:
-            self._say_why_not()
+            doubts.of_proof(assessment, self.fitting, comparison)
         elif not agreement.keeps_promises:
             message = "it does what the reference does, but its own postcondition could not be proved"
             assessment.doubt("not-proved", Topic.CONTRACT, message, "", self.fitting.written.node)
@@ -293,36 +232,3 @@ class _Trial:
                 assessment.judge_going_round(study)
             assessment.judge_measure(study)
             assessment.judge_coverage(study, gives_result=agreement.by_invariant)
-
-    def _against_examples(self) -> str | None:
-        """A contract may allow a result that its own doctest does not show."""
-        for example in self.specification.examples if self.specification.contract else ():
-            if example.rules_out(got := run(self.fitting.as_run, example.call)):
-                return f"{example.call} gives {got.shown}, but the reference's doctest says {example.wanted}"
-        return None
-
-    def _say_why_not(self) -> None:
-        comparison, unfinished = self.comparison, self.comparison.unfinished
-        code, topic, hint = "not-proved", Topic.RESULT, ""
-        if comparison.slight:
-            code, message = "nearly-equal", told(comparison.slight)
-            hint = "The two are equal or nearly so, but not the same. Check the type of the result."
-        elif unfinished and (unfinished[1].out_of_steps or not comparison.agreed):
-            message = f"{unfinished[0]} could not be followed to its end: {unfinished[1].reason}"
-            hint = "With --run, it is run and compared with the reference."
-        elif not comparison.agreed:
-            message = "no call was found that the reference can be followed through"
-            hint = "Give the reference types or doctests. With --run, both are run and compared."
-        else:
-            obstacle = self._obstacle(self.assessment.studies)
-            why = f"the prover does not cover {obstacle}" if obstacle else "no proof was found"
-            if main := self.specification.main:
-                kinds, own = self.specification.types, self.fitting.passed
-                odd = (
-                    f"{own[key]}: {spell(kinds[key])}"
-                    for key in own
-                    if spell(kinds[key]) != spell(main.types[key])
-                )
-                why += f" for {listing(odd)}, which the reference admits too"
-            message = f"it agrees with the reference on each call tried ({comparison.agreed}), but {why}"
-        self.assessment.doubt(code, topic, message, hint, self.assessment.place)
