@@ -56,8 +56,8 @@ def lines(function: FunctionReport) -> list[str]:
 def _verdicts(function: FunctionReport) -> Iterator[str]:
     ends_for, verdicts = _ends_for(function), vars(function.proof)
     given = streams.printable(f", given {function.precondition}") if function.precondition else ""
-    if is_proved(function):
-        yield _painted(Verdict.PROVED) + (f", and {ends_for}" if ends_for else given)
+    if function.invariant and is_proved(function):
+        yield _painted(function.invariant.verdict) + (f", and {ends_for}" if ends_for else given)
         return
     if not (function.invariant or function.way_back):
         yield streams.printable(_why_no_invariant(function))

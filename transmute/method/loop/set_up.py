@@ -15,7 +15,7 @@ from transmute.method.loop.guards import condition_of
 from transmute.method.state.registerize import is_literal
 from transmute.model import Scope
 from transmute.source.scopes import all_nodes, bindings_in, declarations, identifiers, own_nodes
-from transmute.source.syntax import changed, children, defaults, parameters, substitute
+from transmute.source.syntax import changed, children, defaults, docstring_of, parameters, substitute
 
 _OPENING = (ast.Assign, ast.AugAssign, ast.AnnAssign, ast.Expr, ast.Import, ast.ImportFrom, ast.FunctionDef)
 
@@ -27,7 +27,11 @@ def once_for_all(context: Context, one_round: Block) -> Block:
     for index, statement in enumerate(opening):
         earlier = [one for one in opening[:index] if one not in found]
         # An import, or an annotation, may raise or act, and so keeps its place among the others.
-        may_move = not earlier or not _may_be_noticed(statement)
+        # A string that came first of all would be the docstring.
+        is_docstring = isinstance(statement, ast.Expr) and not (
+            found or docstring_of(context.definition.node)
+        )
+        may_move = not earlier or not (is_docstring or _may_be_noticed(statement))
         if (
             may_move
             and _is_steady(context, statement, earlier, one_round)
