@@ -27,8 +27,9 @@ from transmute.method.stack.joins import (
     with_tail_calls_dropped,
     without_results,
 )
+from transmute.method.stack.pushing import MustWait
 from transmute.method.stack.searching import as_search
-from transmute.method.stack.todo import MustWait, as_to_do
+from transmute.method.stack.todo import as_to_do
 from transmute.method.stack.totalling import as_total
 from transmute.method.stack.waiting import refuse_without_stack, work_after_call
 from transmute.method.state.fillers import split_fillers

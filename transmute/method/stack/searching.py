@@ -8,17 +8,17 @@ What each call would join on to a find goes down with the calls instead.
 """
 
 import ast
-from dataclasses import dataclass
 from functools import cached_property, reduce
 
 from transmute.facts.flow import Block, blocks_of, falls_through, holds, map_blocks, rewrite, walk
 from transmute.facts.negation import negate
 from transmute.method.context import Context
-from transmute.method.find.known import Known, has_items
+from transmute.method.find.known import Known
 from transmute.method.find.lift import is_true_or_false
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.descents import Descent, descents_in
 from transmute.method.stack.entries import Found, found
+from transmute.method.stack.finds import RESULT, FindTest, literal_of, spelling_of, test_of
 from transmute.method.stack.joins import (
     Joined,
     Meaning,
@@ -28,17 +28,14 @@ from transmute.method.stack.joins import (
     is_tail,
     top_first,
 )
-from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings_in, names_used
 from transmute.source.syntax import assign, changed, name, same, substitute, term
-
-_RESULT = "_"
 
 
 def as_search(context: Context, finder: OwnCalls, body: Block, *, is_pure: bool) -> Joined:
     """`body` has its calls as statements, and no way through it falls off its end. Raises NotJoined."""
     tests = [
-        _test_of(one.test, call.target)
+        test_of(one.test, call.target)
         for call in descents_in(body)
         for one in walk(body)
         if isinstance(one, ast.If)
@@ -51,32 +48,6 @@ def as_search(context: Context, finder: OwnCalls, body: Block, *, is_pure: bool)
         except NotJoined:
             del context.assumptions[assumed:]
     raise NotJoined
-
-
-def _test_of(test: ast.expr, variable: str | None) -> ast.expr | None:
-    """A test of this variable alone, for its truth or against a literal, with `_` in the variable's place."""
-    match test:
-        case ast.Name(tested) if tested == variable:
-            return name(_RESULT)
-        case ast.UnaryOp(ast.Not(), operand):
-            inner = _test_of(operand, variable)
-            return inner and negate(inner, lambda _: True)
-        case ast.Compare(ast.Name(tested), [ast.Is() | ast.IsNot() | ast.Eq() | ast.NotEq()], [other]):
-            if tested == variable and _literal(other) is not None:
-                return changed(test, left=name(_RESULT))
-    return None
-
-
-@dataclass(frozen=True)
-class _Value:
-    value: object
-
-
-def _literal(node: ast.expr) -> _Value | None:
-    try:
-        return _Value(ast.literal_eval(node))
-    except (ValueError, TypeError):
-        return None
 
 
 class _Search:
@@ -92,7 +63,7 @@ class _Search:
         self._dropped: set[str] = set()
         # What is returned that is no find, and yet may differ from the usual miss.
         self._odd_misses: list[ast.expr] = []
-        self._objects_are_true = False
+        self._test = FindTest(context, wanted, is_pure)
 
     def joined(self, body: Block) -> Joined:
         written, body = body, self._block(body, Known())
@@ -141,11 +112,11 @@ class _Search:
             if is_yes_or_no:
                 word = "all" if getattr(miss, "value", False) else "any"
                 return ast.Call(in_claim(context, word), [ast.GeneratorExp(call, [clause])], [])
-            finding = changed(clause, ifs=[substitute(self._wanted, {_RESULT: call})])
+            finding = changed(clause, ifs=[substitute(self._wanted, {RESULT: call})])
             return ast.Call(in_claim(context, "next"), [ast.GeneratorExp(call, [finding]), miss], [])
 
         wanted = None if is_yes_or_no else self._wanted
-        return Meaning("search", left, miss=miss, wanted=wanted, objects_are_true=self._objects_are_true)
+        return Meaning("search", left, miss=miss, wanted=wanted, objects_are_true=self._test.objects_are_true)
 
     def _block(self, block: Block, known: Known) -> Block:
         done: Block = []
@@ -176,11 +147,11 @@ class _Search:
         match rest:
             case [ast.Return(ast.Name(returned)) as tail, *_] if returned == variable:
                 return [made, changed(tail, value=None, is_tail=True)]
-            case [ast.If(test, body, orelse), *later] if variable and (asked := _test_of(test, variable)):
+            case [ast.If(test, body, orelse), *later] if variable and (asked := test_of(test, variable)):
                 hit, miss = (way + later if falls_through(way) else way for way in (body, orelse))
-                if _spelling(asked) != _spelling(self._wanted):
+                if spelling_of(asked) != spelling_of(self._wanted):
                     asked, hit, miss = negate(asked, lambda _: True), miss, hit
-                if _spelling(asked) == _spelling(self._wanted) and hit and isinstance(hit[0], ast.Return):
+                if spelling_of(asked) == spelling_of(self._wanted) and hit and isinstance(hit[0], ast.Return):
                     made = self._passing_on(made, hit[0].value or ast.Constant(None), variable, known)
                     match miss:
                         case [ast.Return(ast.Name(returned)) as tail, *_] if returned == variable:
@@ -193,7 +164,7 @@ class _Search:
         match value:
             case ast.Name(returned) if returned == variable:
                 return call
-            case ast.Constant() if self._is_find(value, known):
+            case ast.Constant() if self._test.is_find(value, known):
                 self._passed_on.append(value)
                 return call
             case ast.BinOp(operand, ast.Add(), ast.Name(returned)) if returned == variable:
@@ -228,7 +199,7 @@ class _Search:
         if (
             not is_alike
             or self._passed_on
-            or _spelling(self._wanted) not in ("_", "_ is not None", "_ is not False")
+            or spelling_of(self._wanted) not in ("_", "_ is not None", "_ is not False")
         ):
             raise NotJoined
 
@@ -249,13 +220,13 @@ class _Search:
 
     def _return(self, statement: ast.Return, known: Known) -> Block:
         value, missing = statement.value or ast.Constant(None), changed(statement, value=None)
-        is_find = self._is_find(value, known)
+        is_find = self._test.is_find(value, known)
         if is_find:
             return [found(value, statement)]
-        if is_find is False and _literal(value):
+        if is_find is False and literal_of(value):
             self._misses.append(value)
             return [changed(missing, miss=value)]
-        spelling = _spelling(self._wanted)
+        spelling = spelling_of(self._wanted)
         if spelling in ("_", "not _", "_ is True", "_ is False") and is_true_or_false(self._context, value):
             wants = spelling in ("_", "_ is True")
             self._misses.append(ast.Constant(not wants))
@@ -268,47 +239,12 @@ class _Search:
         else:
             self._odd_misses.append(value)
         saving: Block = [] if kept is value else [ast.copy_location(assign(kept.id, value), statement)]
-        deciding = ast.If(substitute(self._wanted, {_RESULT: kept}), [found(kept, statement)], [])
+        deciding = ast.If(substitute(self._wanted, {RESULT: kept}), [found(kept, statement)], [])
         return [*saving, deciding, changed(ast.Return(None), miss=miss)]
 
     @cached_property
     def _kept(self) -> str:
         return self._context.new_name("found", "value")
-
-    def _is_find(self, value: ast.expr, known: Known) -> bool | None:
-        """None where only a run can tell."""
-        stays_so = self._is_pure or _spelling(self._wanted) == "_ is not None"
-        if (
-            stays_so
-            and isinstance(value, ast.Name)
-            and known.holds(ast.unparse(substitute(self._wanted, {_RESULT: value})))
-        ):
-            return True
-        literal = _literal(value)
-        is_filled = has_items(value)
-        is_object = isinstance(value, ast.Name) and bool(known.has_field_of(value))
-        match self._wanted:
-            case ast.Compare(_, [sign], [other]):
-                against, is_equal = _literal(other), None
-                assert against is not None
-                if literal:
-                    is_same_type = type(literal.value) is type(against.value) or isinstance(
-                        sign, ast.Eq | ast.NotEq
-                    )
-                    is_equal = is_same_type and literal.value == against.value
-                elif isinstance(other, ast.Constant) and (is_filled or (is_object and other.value is None)):
-                    is_equal = False
-                return None if is_equal is None else is_equal == isinstance(sign, ast.Is | ast.Eq)
-        wants = isinstance(self._wanted, ast.Name)
-        if literal or is_filled:
-            return (bool(literal.value) if literal else True) == wants
-        has_own_truth = {"__bool__", "__len__"} & self._context.facts.methods.keys()
-        if is_object and wants and not has_own_truth:
-            self._objects_are_true = self._context.assume(
-                Remote(f"{ast.unparse(value)} counts as true, unless it is None.")
-            )
-            return self._objects_are_true or None
-        return None
 
 
 def _misses_after_call(block: Block, *, is_after: bool = False) -> bool:
@@ -322,15 +258,3 @@ def _misses_after_call(block: Block, *, is_after: bool = False) -> bool:
         ways = [inner for inner in blocks_of(statement) if holds(inner, Descent)]
         is_after |= has_call and (not ways or is_again or any(map(falls_through, ways)))
     return False
-
-
-def _spelling(test: ast.expr) -> str:
-    """One text for `r == None` and `r is None`."""
-    match test:
-        case ast.Compare(
-            left, [ast.Eq() | ast.NotEq() as sign], [ast.Constant(None | True | False) as other]
-        ):
-            return ast.unparse(
-                ast.Compare(left, [ast.Is() if isinstance(sign, ast.Eq) else ast.IsNot()], [other])
-            )
-    return ast.unparse(test)
