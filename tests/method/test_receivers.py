@@ -74,3 +74,8 @@ def test_a_call_on_none_still_raises():
     output = transmute.convert(source).output
     assert "while" in output
     assert_same(source, output, [f"Cell(Cell()).nth({k})" for k in range(4)])
+
+
+def test_a_loop_variable_that_comes_from_itself_is_followed_once():
+    source = "class A:\n    def dump(self, av):\n        for av in av[1]:\n            av.dump(0)\n"
+    assert transmute.convert(source).output == source

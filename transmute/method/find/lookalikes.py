@@ -22,8 +22,9 @@ from transmute.method.find.recursion import receiver_of
 from transmute.model import Definition
 from transmute.report import Diagnostic
 from transmute.source.document import Document
-from transmute.source.scopes import own_nodes
+from transmute.source.scopes import all_nodes, own_nodes
 from transmute.source.selection import is_selected
+from transmute.source.syntax import changed, same
 
 # What must stand in a special method's text, if it is to reach itself through a builtin or an operator.
 _SPECIAL = {
@@ -71,32 +72,37 @@ def _on_receiver(document: Document, method: Definition, receiver: Receiver) -> 
     )
 
 
-def _field_behind(method: Definition, value: ast.expr) -> tuple[str | None, bool]:
+def _field_behind(
+    method: Definition, value: ast.expr, followed: tuple[str, ...] = ()
+) -> tuple[str | None, bool]:
     """The field of `self` that a value comes from, and whether it is one of that field's items."""
     match value:
         case ast.Attribute(ast.Name(owner), field) if owner == receiver_of(method):
             return field, False
         case ast.Subscript(whole) | ast.Call(ast.Attribute(whole, "values")) | ast.Call(ast.Name(), [whole]):
-            return _field_behind(method, whole)[0], True
-        case ast.Name(variable):
+            return _field_behind(method, whole, followed)[0], True
+        case ast.Name(variable) if variable not in followed:
             for node in own_nodes(method.node.body):
-                if isinstance(node, ast.For | ast.comprehension) and ast.unparse(node.target) == variable:
-                    return (
-                        (None, True)
-                        if variable in ast.unparse(node.iter).split(".")
-                        else (_field_behind(method, node.iter)[0], True)
-                    )
+                if isinstance(node, ast.For | ast.comprehension) and same(
+                    node.target, changed(value, ctx=ast.Store())
+                ):
+                    return _field_behind(method, node.iter, (*followed, variable))[0], True
     return None, False
 
 
 def _is_linked(method: Definition, value: ast.expr) -> bool:
-    """Whether it looks more like a link than like what a wrapper wraps."""
+    """Whether it looks more like a link than like what a wrapper wraps: the method asks if it has ended."""
     field, is_item = _field_behind(method, value)
     if field is None or is_item:
         return field is not None and method.node.name not in COMMON_METHODS - {"count", "__str__", "__repr__"}
-    tests = (node.test for node in own_nodes(method.node.body) if isinstance(node, ast.If | ast.IfExp))
-    asking = re.compile(rf"{re.escape(ast.unparse(value))}(?![\w.\[])|is_?empty\(")
-    return any(asking.search(ast.unparse(test)) for test in tests)
+    tests = all_nodes(
+        node.test for node in own_nodes(method.node.body) if isinstance(node, ast.If | ast.IfExp)
+    )
+    opened = {node.value for node in tests if isinstance(node, ast.Attribute | ast.Subscript)}
+    return any(
+        (same(node, value) and node not in opened) or getattr(node, "attr", "") in ("is_empty", "isempty")
+        for node in tests
+    )
 
 
 def _on_builtins(document: Document, method: Definition) -> Iterator[Diagnostic]:

@@ -32,6 +32,15 @@ def draft_partners_on_frames(context: Context, group: list[Recursion]) -> Draft 
         stale_locals(one.definition, one.definition.node.body) for one in group
     ):
         return None
+    # A public method that others call back through `self` is there for subclasses to override.
+    if any(
+        isinstance(call.func, ast.Attribute)
+        and callee != one.definition
+        and not call.func.attr.startswith("_")
+        for one in group
+        for call, callee in one.calls.items()
+    ):
+        return None
     context.taken.update(identifiers(functions))
     result, turn = context.new_name("result", "answer", "value"), context.new_name("turn")
     constant = _constant(context, group)
