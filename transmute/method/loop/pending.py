@@ -86,7 +86,7 @@ def keep_pending(
     labels = _labels(thens)
     differ = len(set(labels.values())) > 1
     fork = forks_of(body) if differ and not partners else None
-    if fork and may_ask_again(context, fork, body, thens):
+    if fork and may_ask_again(context, fork, body, thens, result):
         for site, tests in tests_to(fork):
             reads[site] |= names_used(tests) - steady
     else:

@@ -62,13 +62,17 @@ def tests_to(
             yield from tests_to(way, (*asked, fork.test))
 
 
-def may_ask_again(context: Context, fork: Fork, body: Block, thens: Mapping[Site, Block]) -> bool:
+def may_ask_again(
+    context: Context, fork: Fork, body: Block, thens: Mapping[Site, Block], result: str
+) -> bool:
     """Whether each test reads only what is as it was, once its variables have been taken off the list."""
     function, effects = context.definition.node, context.effects
     tests = {test for _, asked in tests_to(fork) for test in asked}
     variables = names_used(tests) & local_names(function)
     assigned = bindings_in(body)
-    if any(len(assigned.get(one, ())) + (one in parameters(function)) > 1 for one in variables):
+    if result in variables or any(
+        len(assigned.get(one, ())) + (one in parameters(function)) > 1 for one in variables
+    ):
         return False
 
     def as_run(statement: ast.stmt) -> Block | None:
