@@ -6,6 +6,7 @@ This runs in Pyodide. It makes no verdict of its own, and the templates escape a
 """
 
 import json
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -82,7 +83,8 @@ def _orders(request: Request) -> Answer:
 
 
 def _check(request: Request) -> Answer:
-    (file,) = transmute.check(request.loop, against=request.recursion, path="loop").files
+    with warnings.catch_warnings(action="ignore"):  # They are for an instructor.
+        (file,) = transmute.check(request.loop, against=request.recursion, path="loop").files
     if file.path != "loop":
         return _stopped(_messages(file), "recursion", "Mend the recursion first")
     if not file.functions:

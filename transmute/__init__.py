@@ -1,5 +1,6 @@
 """Turn recursion into while loops, and show why the loops are right."""
 
+import warnings
 from collections.abc import Iterable
 
 from transmute.model import AssertionMode, CycleMode, Effect, Form, LoopKinds, Notation, Options
@@ -93,7 +94,8 @@ def check(
 ) -> Report:
     """Judge the loops in the text of a module. `against` is the text of the reference.
 
-    If the reference cannot serve, the report's one file is "<reference>", and says why.
+    If the reference cannot serve, the report's one file is "<reference>", and says why. If it is
+    weak, as where its types had to be guessed, there is a `UserWarning`.
     `run` also runs the code, and is no sandbox.
     """
     from transmute.report import TransmuteError
@@ -108,6 +110,8 @@ def check(
         assignment.prepare()
     except TransmuteError as error:
         return Report(files=(FileReport("<reference>", (error.diagnostic,)),))
+    for doubt in assignment.reference.warnings if assignment.reference else ():
+        warnings.warn(f"{doubt.message}. {doubt.hint}".strip(), stacklevel=2)
     return Report(files=(check_text(_plain(source), assignment, path),))
 
 

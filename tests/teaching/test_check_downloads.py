@@ -74,6 +74,11 @@ def test_the_python_function_takes_the_commands_flags():
         assert [package.check(text, against=FACTORIAL, **one).exit_code for one in ({}, flags)] == [1, 0]
 
 
+def test_the_python_function_warns_of_a_weak_reference():
+    with pytest.warns(UserWarning, match="guess"):
+        package.check(RIGHT, against="def fact(n):\n    return 1 if n <= 0 else n * fact(n - 1)\n")
+
+
 @pytest.mark.parametrize(("reference", "code"), [("", "bad-reference"), ("def f(:", "syntax-error")])
 def test_a_fault_in_the_reference_is_not_laid_on_the_submission(reference, code):
     report = package.check(RIGHT, against=reference)

@@ -13,7 +13,7 @@ Credit = Literal["proved", "tested"]
 Test = dict[str, object]
 
 # Agreeing with the reference earns nothing beside one of these.
-_FORFEITS = frozenset({"no-loop", "types-differ", "nearly-equal", "run-stopped"})
+_FORFEITS = frozenset({"no-loop", "types-differ", "nearly-equal", "example-differs", "run-stopped"})
 _ABSENT = "missing-function"
 
 
