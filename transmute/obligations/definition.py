@@ -3,14 +3,15 @@
 import ast
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from transmute.invariants.conditions import distinct
 from transmute.invariants.definitions import by_definition, laws_for
 from transmute.invariants.observations import borne_out
 from transmute.obligations.grounds import Grounds
-from transmute.obligations.strengthening import bound_supplies, standing_of, strengthen
+from transmute.obligations.strengthening import Supply, bound_supplies, standing_of, strengthen
 from transmute.obligations.ties import only_marks_progress
-from transmute.source.syntax import conjoin, conjuncts
+from transmute.source.syntax import conjoin, conjuncts, free_names
 
 _MOST_TRIED = 4
 _LONGEST_READABLE = 170
@@ -32,6 +33,9 @@ def grounds_by_definition(closed: Grounds, rival: ast.expr | None = None) -> Ite
     if not closed.is_inferred and not case.setting.loop.proposed:
         return
     bounds = [claim for claim in closed.proved if only_marks_progress(case.setting, claim)]
+    # A bound such as `lo >= 0` says more than `lo >= old(lo)`.
+    plain: list[Supply] = [lambda: bounds, *bound_supplies(case)[:2]]
+    supplies: list[Supply] = [*(partial(_without_old, supply) for supply in plain), *plain]
     for proposal in by_definition(case.setting):
         claims = conjuncts(proposal)
         if rival and not is_much_shorter(conjoin(distinct([*bounds, *claims])), rival):
@@ -40,7 +44,7 @@ def grounds_by_definition(closed: Grounds, rival: ast.expr | None = None) -> Ite
         prover.allow(laws_for(case.setting, claims))
         if not all(map(prover.is_established, claims)) or len(borne_out(case.samples, claims)) < len(claims):
             continue
-        standing = strengthen(case, claims, [lambda: bounds, *bound_supplies(case)[:2]])
+        standing = strengthen(case, claims, supplies)
         if all(claim in standing.claims for claim in claims) and standing.is_modelled:
             yield replace(closed, standing=standing, is_inferred=True, findings=())
             # What was trimmed away may be needed at the exit.
@@ -49,3 +53,7 @@ def grounds_by_definition(closed: Grounds, rival: ast.expr | None = None) -> Ite
             )
         if (tried := tried + 1) == _MOST_TRIED:
             return
+
+
+def _without_old(supply: Supply) -> list[ast.expr]:
+    return [claim for claim in supply() if "old" not in free_names(claim)]

@@ -78,7 +78,7 @@ class Standing:
     def merits(self) -> Iterator[bool]:
         yield self.is_modelled
         yield self.meets_needs
-        yield self.is_safe
+        yield self.prover.is_safe_where_it_can_tell(self.claims)
         yield self.measure is not None
         yield self.is_pinned
         yield self.keeps_promises

@@ -1,6 +1,7 @@
 """Follow a call: to the library, to a function without effects, by a helper's contract, or into its body."""
 
 import ast
+import builtins as python_builtins
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from transmute.prover.machine import Machine
 
 _DEEPEST = 6
+_HIDING_BUILTINS = frozenset({"numpy", "pylab", "scipy", "sympy", "mpmath", "torch", "operator", "os"})
 _LITERAL_PARTS = (ast.Constant, ast.UnaryOp, ast.USub, ast.List, ast.Tuple, ast.Load)
 
 
@@ -33,7 +35,23 @@ def library_name(m: "Machine", node: ast.expr) -> str | None:
     root = node.func.value if isinstance(node.func, ast.Attribute) else node.func
     if not isinstance(root, ast.Name) or root.id in m.local or m.variable(root.id) in m.state.variables:
         return None
-    return m.world.names.library_name(m.place, node.func, in_claim=m.in_claim)
+    names = m.world.names
+    if found := names.library_name(m.place, node.func, in_claim=m.in_claim):
+        return found
+    return root.id if root is node.func and _is_taken_for_builtin(m, root.id) else None
+
+
+def _is_taken_for_builtin(m: "Machine", word: str) -> bool:
+    """Under an `import *`, unless its module is one that is known to hide some."""
+    names = m.world.names
+    modules = names.starred - {"math"}
+    is_hidden = names.binders(m.variable(word)) or word in names.shared or word in ("pow", "open")
+    if is_hidden or not hasattr(python_builtins, word) or not modules or m.world.setting.strict:
+        return False
+    if any(module.partition(".")[0] in _HIDING_BUILTINS for module in modules):
+        return False
+    m.trust(Remote(f"`from {min(modules)} import *` hides no builtin."))
+    return True
 
 
 def may_have_effects(m: "Machine", node: ast.expr) -> bool:

@@ -5,6 +5,7 @@ starts it again to take the other. So the rest of the package reads like an ordi
 """
 
 import ast
+import builtins
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -335,13 +336,20 @@ class Machine:
             return opaque.function_value(self, function)
         if identifier in PURE_BUILTINS and self.is_library(identifier):
             return Opaque(f"`{identifier}`", applied(("builtin", identifier)))
-        if isinstance(value, _DISPLAYS) and not self.state.era:
+        if variable[0] is None and self._is_module_data(identifier) and not self.state.era:
             self.world.reads_module = True
             kind = Type("other", shape="dict") if isinstance(value, ast.Dict) else OTHER
             return Opaque(f"`{identifier}`", applied(("module", identifier)), kind)
         raise UnmodelledError(f"`{identifier}`, whose value is not known here")
 
+    def _is_module_data(self, identifier: str) -> bool:
+        """A variable of the module that no function rebinds, or something that `import *` has brought."""
+        names = self.world.names
+        if identifier in names.shared or hasattr(builtins, identifier):
+            return False
+        given = names.binders((None, identifier))
+        return all(isinstance(each, ast.Name) for each in given) if given else bool(names.starred - {"math"})
+
 
 # What a module's constant may be made of: nothing that could change, or that needs a name looked up.
 _CONSTANT_PARTS = (ast.Constant, ast.Tuple, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.Load)
-_DISPLAYS = (ast.List, ast.Dict, ast.Set, ast.Tuple, ast.ListComp, ast.DictComp)

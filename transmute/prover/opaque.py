@@ -239,7 +239,7 @@ def _library(m: "Machine", node: ast.Call, called: str, given: list[ast.expr], l
         _require_no_iterator(m, *operands[: len(node.args)])
     if called in ("map", "filter") or any(keyword.arg == "key" for keyword in node.keywords):
         function = given[0] if called in _LAZY else next(k.value for k in node.keywords if k.arg == "key")
-        if isinstance(function, ast.Name) and m.holds_value(function.id):
+        if not _is_seen_to_be_pure(m, function):
             _trust_function(m, function)
     kind = FUNCTIONS.get(called) or {"dict": TABLE, "set": TABLE}.get(called, OTHER)
     if called in ("round", "math.floor", "math.ceil", "math.trunc") and len(operands) == 1:
@@ -254,6 +254,14 @@ def _library(m: "Machine", node: ast.Call, called: str, given: list[ast.expr], l
         kind = Type("tuple" if called == "tuple" else "list", element)
     found = result(m, node, (called, layout), operands, kind, keeps=called not in _COPYING)
     return f.make("size", found) if called == "len" and isinstance(found, Term) else m.state.contents(found)
+
+
+def _is_seen_to_be_pure(m: "Machine", function: ast.expr) -> bool:
+    """Of a function that has been given a code."""
+    if not isinstance(function, ast.Name):
+        return isinstance(function, ast.Lambda)
+    is_own = not m.holds_value(function.id) and m.world.names.function(m.place, function.id)
+    return bool(is_own) or m.is_library(function.id)
 
 
 def _method(m: "Machine", node: ast.Call, method: str, operands: list[Value], layout: object) -> Value | None:

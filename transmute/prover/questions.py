@@ -267,6 +267,11 @@ class LoopProver:
     def hazard(self, invariant: Conjuncts, *phases: str) -> Obstacle | None:
         return next(self.hazards(invariant, *phases), None)
 
+    def is_safe_where_it_can_tell(self, invariant: Conjuncts) -> bool:
+        """No bound could show that an object has a field, nor that any other opaque operation succeeds."""
+        hazards = (e for e in self.events(invariant, "hazard") if e.state.phase != "before")
+        return not self.first_unproved(e for e in hazards if e.goal.op != "holds")
+
     def rules_out(self, invariant: Conjuncts, kind: str, place: type[ast.AST]) -> bool:
         """Whether each hazard, or each limit, that arises at this kind of node is proved to be met."""
         return not self.first_unproved(e for e in self.events(invariant, kind) if isinstance(e.node, place))

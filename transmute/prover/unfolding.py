@@ -62,6 +62,8 @@ class _Pure:
     circular: bool = False
     # Whether it may return a list that its caller also holds.
     shares: bool = False
+    # Whether every call comes to an end, if only by raising.
+    ends: bool = False
     # It is proved to return wherever these arguments, by position, are at least these numbers.
     floors: dict[int, int] | None = None
 
@@ -188,6 +190,9 @@ class PureFunctions:
         called = [self._by_label[term.data[0]] for term in inner]
         pure.circular = any(not each.exact or each.definition == pure.definition for each in called)
         pure.recursive = pure.circular or any(each.recursive for each in called)
+        pure.ends = not any(event.kind == "loop" for event in events) and self._descends(
+            pure, arguments, events
+        )
         if pure.exact:
             own_calls = [term for term in inner if term.data[0] == pure.label and not term.free]
             pure.floors = self._domain(arguments, blank.facts, whole, own_calls)
@@ -195,6 +200,28 @@ class PureFunctions:
 
     def _proves(self, facts: Facts, goal: Term) -> bool:
         return self.world.solver.proves(facts, goal)
+
+    def _descends(self, pure: _Pure, given: list[Argument], events: list[Event]) -> bool:
+        """Whether each call that it makes of itself has less of one argument, and its other calls end."""
+        made = [
+            (event, call)
+            for event in events
+            for call in (f.subterms(event.goal) if event.kind == "hazard" else ())
+            if call.op == "returns" and not self.always_ends(call)
+        ]
+        if any(call.free or call.data[0] != pure.label for _, call in made):
+            return False
+
+        def is_less(event: Event, call: Term, place: int) -> bool:
+            is_made = f.negate(f.substitute(event.goal, {call: f.FALSE}))
+            less = f.at_most(ZERO, _size(_arguments(call)[place]), _size(given[place]) - 1)
+            return self._proves(event.state.facts.plus(is_made), less)
+
+        sized = (place for place, value in enumerate(given) if not isinstance(value, Opaque))
+        return not made or any(all(is_less(*each, place) for each in made) for place in sized)
+
+    def always_ends(self, returns: Term) -> bool:
+        return self._by_label[returns.data[0]].ends
 
     def _domain(
         self, given: list[Argument], facts: Facts, whole: Term, own: list[Term]

@@ -38,7 +38,10 @@ def never_returns_early(prover: LoopProver) -> bool:
 def endless_call_in(prover: LoopProver, invariant: Conjuncts, phase: str) -> Obstacle | None:
     """A call of a helper that is not known to return."""
     hazards = _during(prover, invariant, "hazard", phase)
-    return prover.first_unproved(e for e in hazards if any(term.op == "returns" for term in subterms(e.goal)))
+    ends = prover.world.functions.always_ends
+    return prover.first_unproved(
+        e for e in hazards if any(term.op == "returns" and not ends(term) for term in subterms(e.goal))
+    )
 
 
 def endless_part(prover: LoopProver, invariant: Conjuncts) -> Obstacle | None:
