@@ -96,11 +96,22 @@ class Replaced:
         return [call for call in own if _last_word(call.func) in self.names]
 
     def is_about_the_answer(self, claim: ast.expr) -> bool:
-        """Whether it equates something with a call that is the same in every round, as `... == f(old(n))`."""
+        """Whether it equates something with a call that is the same in every round, as `== f(old(n))`."""
+        return self.answering(claim) is not None
+
+    def answering(self, claim: ast.expr) -> Definition | None:
+        """The function on the way to the loop that such a claim calls."""
         match claim:
-            case ast.Compare(left, [ast.Eq()], [right]):
-                return any(self.calls_in(side) and self._is_steady(side) for side in (left, right))
-        return False
+            case ast.Compare(left, [ast.Eq()], [right]) if self.names:
+                calls = (
+                    call for side in (right, left) if self._is_steady(side) for call in self.calls_in(side)
+                )
+                words = {_last_word(call.func) for call in calls}
+                links = (link for link in self.setting.chain if link in self._written)
+                return next(
+                    (link for link in links if {link.node.name, self._written[link].node.name} & words), None
+                )
+        return None
 
     def _is_steady(self, term: ast.AST) -> bool:
         if isinstance(term, ast.Name):

@@ -68,6 +68,8 @@ def _collector(key: str, paths: Sequence[Path], kind: str) -> Collector:
     values = [path.values.get(key) for path in paths]
     updates = [each for value in values for each in (branches(value) if value else [ast.Constant(None)])]
     ways = {_way(key, update) for update in updates if not same(update, name(key))}
+    if any(isinstance(part, ast.List) for update in updates for part in _operands(update, "+")):
+        kind = "list"
     if kind not in ("list", "str", "tuple"):
         ways = {way and (way[0], True) for way in ways}
     if len(ways) == 1 and (way := ways.pop()):

@@ -23,10 +23,21 @@ from transmute.invariants.collectors import Collector, collectors
 from transmute.invariants.conditions import distinct, on_course, present_names
 from transmute.invariants.recursion_laws import TailRecursion
 from transmute.model import Definition
-from transmute.source.syntax import conjoin, defaults, free_names, is_old, name, parameters, same, substitute
+from transmute.source.syntax import (
+    conjoin,
+    defaults,
+    free_names,
+    is_old,
+    name,
+    parameters,
+    same,
+    statements,
+    substitute,
+)
+from transmute.terms.nodes import called
 from transmute.terms.simplify import simplify
 
-_MOST_CALLS = 3
+_MOST_CALLS = 4
 
 
 def by_definition(setting: Setting) -> list[ast.expr]:
@@ -49,8 +60,19 @@ def own_call(setting: Setting) -> ast.expr | None:
 
 
 def _links(setting: Setting) -> list["_Link"]:
-    names = Replaced(setting).names
-    return [_Link(setting, place) for place, link in enumerate(setting.chain) if link.node.name in names]
+    """The recursion, and the functions before it that only hand on its answer."""
+    names, chain, first = Replaced(setting).names, setting.chain, 0
+    written = [place for place, link in enumerate(chain) if link.node.name in names]
+    for place in written[:-1]:
+        if not _hands_on(chain[place], chain[place + 1]):
+            first = place + 1
+    return [_Link(setting, place) for place in written if place >= first]
+
+
+def _hands_on(caller: Definition, callee: Definition) -> bool:
+    returned = (node.value for node in statements(caller.node) if isinstance(node, ast.Return) and node.value)
+    answers = (each for value in returned for each in algebra.branches(value))
+    return any(called(each)[0] == callee.node.name or isinstance(each, ast.Name) for each in answers)
 
 
 def laws_for(setting: Setting, claims: Sequence[ast.expr]) -> list[Law]:
@@ -168,7 +190,9 @@ class _Link:
             and setting.types.get(variable) == setting.types.get(key)
         ]
         own = [name(key)] if key in setting.changing and not stepped else []
-        return distinct([*self._slices(key), *stepped, *own]) or [name(key)]
+        is_indexed = any(same(pick.value, name(key)) for pick in subscripts(setting.loop.node))
+        whole = [] if is_indexed or stepped or own else [name(key)]
+        return distinct([*whole, *self._slices(key), *stepped, *own, *([] if stepped else [name(key)])])
 
     def _slices(self, key: str) -> Iterator[ast.expr]:
         """The part of a sequence that an index has yet to run through."""

@@ -13,7 +13,7 @@ from functools import cached_property, partial
 from typing import Any, Literal, TypeVar
 
 from transmute.facts import objects
-from transmute.facts.names import Variable, names_in
+from transmute.facts.names import Names, Variable, names_in
 from transmute.facts.purity import PURE_BUILTINS
 from transmute.facts.replaced import Replaced
 from transmute.facts.setting import Setting
@@ -28,7 +28,7 @@ from transmute.prover.formulas import TRUE, Term, UnmodelledError
 from transmute.prover.solver import Solver
 from transmute.prover.state import NONE, Event, Opaque, State, Value
 from transmute.prover.statements import PathEnded, Widened
-from transmute.source.syntax import FUNCTIONS, parameters
+from transmute.source.syntax import FUNCTIONS, free_names, parameters, substitute
 
 Result = TypeVar("Result")
 Conjuncts = tuple[ast.expr, ...]
@@ -36,6 +36,7 @@ LoopNode = ast.While | ast.For
 
 _MOST_PATHS = 64
 _MOST_WIDENINGS = 8
+_DEEPEST_CONSTANT = 3
 _MOST_STEPS = 60_000
 
 
@@ -260,24 +261,25 @@ class Machine:
             self.equation, self.by_definition = outer
         whole = f.both(limits, demands, truth)
         if replaced.is_about_the_answer(claim):
-            whole = f.implies(self.has_answer(), whole)
+            whole = f.implies(self.has_answer(claim), whole)
             self.world.solver.about_calls.add(whole)
         return whole
 
-    def has_answer(self) -> Term:
-        """That the recursion which the loop replaced would return, for the call under study."""
-        chain, m = self.world.setting.chain, self.world.machine(self.state)
+    def has_answer(self, claim: ast.expr) -> Term:
+        """That the first call of the recursion which the claim equates something with would return."""
+        replaced, chain, state = self.world.replaced, self.world.setting.chain, self.state
+        link = replaced.answering(claim)
+        moment = "entry" if link == chain[0] else "function" if link == chain[-1] else ""
+        given = state.earlier.get(moment) if moment else state.passed.get(link.node) if link else None
+        if not link or not given or not given.keys() >= {*parameters(link.node)}:
+            return TRUE
+        m, written = self.world.machine(state), replaced.as_written(link)
         m.in_claim = True
-        for link, moment in ((chain[0], "entry"), (chain[-1], "function")):
-            written, given = self.world.replaced.as_written(link), self.state.earlier.get(moment, {})
-            if written != link and given.keys() >= {*parameters(link.node)}:
-                with suppress(UnmodelledError):
-                    own = (given[key] for key in parameters(link.node))
-                    values = calls.in_order(m, written, own)
-                    return m.aside(TRUE, partial(self.world.functions.apply, m, link.node, written, values))[
-                        1
-                    ]
-        return TRUE
+        try:
+            values = calls.in_order(m, written, (state.contents(given[key]) for key in parameters(link.node)))
+            return m.aside(TRUE, partial(self.world.functions.apply, m, link.node, written, values))[1]
+        except UnmodelledError:
+            return TRUE
 
     def premise(self, claim: ast.expr, local: dict[str, Value] | None = None) -> Term:
         """A formula that is true if the claim holds. Of a claim that is not covered, it says nothing."""
@@ -330,8 +332,8 @@ class Machine:
         if variable in self.state.variables:
             return self.state.variables[variable]
         value = self.world.names.constant(identifier) if variable[0] is None else None
-        if value and all(isinstance(part, _CONSTANT_PARTS) for part in ast.walk(value)):
-            return expressions.evaluate(self, value)
+        if value and (written_out := _written_out(self.world.names, value)):
+            return expressions.evaluate(self, written_out)
         if function := self.world.names.function(self.place, identifier):
             return opaque.function_value(self, function)
         if identifier in PURE_BUILTINS and self.is_library(identifier):
@@ -349,6 +351,14 @@ class Machine:
             return False
         given = names.binders((None, identifier))
         return all(isinstance(each, ast.Name) for each in given) if given else bool(names.starred - {"math"})
+
+
+def _written_out(names: Names, value: ast.expr) -> ast.expr | None:
+    """A module's constant, with those that it is made of filled in."""
+    for _ in range(_DEEPEST_CONSTANT):
+        parts = {word: found for word in free_names(value) if (found := names.constant(word))}
+        value = substitute(value, parts, in_claim=False)
+    return value if all(isinstance(part, _CONSTANT_PARTS) for part in ast.walk(value)) else None
 
 
 # What a module's constant may be made of: nothing that could change, or that needs a name looked up.

@@ -165,15 +165,16 @@ class LoopProver:
         if claim not in self._established:
             arrivals = self.events((), "arrival")
             holds = not self.why_not_covered(claim) and self.holds(claim, arrivals)
-            is_empty = holds and self.world.replaced.is_about_the_answer(claim) and self._has_no_answer
+            is_empty = holds and self.world.replaced.is_about_the_answer(claim) and self._has_no_answer(claim)
             self._established[claim] = holds and not is_empty
         return self._established[claim]
 
-    @cached_property
-    def _has_no_answer(self) -> bool:
+    def _has_no_answer(self, claim: ast.expr) -> bool:
         """Whether the recursion is proved never to return, so that anything at all holds of its answer."""
         states = [event.state for event in self.events((), "arrival")]
-        return all(self.proves(state, negate(self.world.machine(state).has_answer())) for state in states)
+        return all(
+            self.proves(state, negate(self.world.machine(state).has_answer(claim))) for state in states
+        )
 
     def is_restored(self, claim: ast.expr, invariant: Conjuncts) -> bool:
         return self.holds(claim, self.events(invariant, "round"))
