@@ -56,6 +56,7 @@ str(a).lstrip("0"), str(a)[-1]
 bin(a)[2:], len(bin(a)[2:])
 oct(a)[2:], sum(int(d) for d in oct(a)[2:])
 int(str(a)[::-1])
+str(a % 10), str(a % 2) + s, str(a % 11)
 sum(int(d) for d in str(a))
 math.prod(int(d) for d in str(a))
 sum(ord(str(a)[j]) * j for j in range(len(str(a))))

@@ -1,13 +1,18 @@
 """What a study finds is data, and owes nothing to what was computed before."""
 
 import ast
+from functools import partial
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
-from study_support import loop_in, studied
+import z3
+from study_support import codes, loop_in, said, studied
 
 from transmute.facts.setting import setting_of
 from transmute.invariants.at_exit import likely_last_values
 from transmute.obligations.findings import Refuted
+from transmute.prover import solver
 from transmute.report import Verdict
 from transmute.running.sampling import Samples
 
@@ -56,3 +61,14 @@ def test_a_round_that_may_break_a_helpers_precondition_is_not_proved_to_restore(
             return last
     """)
     assert (found.proof.established, found.proof.restored) == (Verdict.REFUTED, Verdict.UNKNOWN)
+
+
+def test_a_time_out_is_told_from_an_ordinary_unknown(monkeypatch):
+    source = COUNTING.format(start=0, step=1).replace("0 <= i <= n", "0 <= i <= n and i * i * i <= n * n * n")
+    assert "solver-timeout" not in codes(studied(source))
+    # A clock that leaps by a minute, and a solver that is cut short.
+    monkeypatch.setattr(solver, "time", SimpleNamespace(monotonic=partial(next, count(0, 60))))
+    monkeypatch.setattr(z3.Solver, "check", lambda *_: z3.unknown)
+    found = studied(source)
+    assert found.proof.restored is Verdict.UNKNOWN
+    assert "timed out" in said(found, "solver-timeout")

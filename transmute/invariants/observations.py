@@ -156,6 +156,15 @@ class Observations:
         """Whether `claim` is plainly false in some state."""
         return not self.cannot_see(claim) and any(value is False for value in self._verdicts(claim))
 
+    def varies(self, term: ast.expr) -> bool:
+        """Whether it takes more than two values. One that does not, such as a test, fits claims by chance."""
+        seen: set[str] = set()
+        for value in takewhile(lambda value: not isinstance(value, Outcome), self._verdicts(term)):
+            seen.add(repr(value))
+            if len(seen) > 2:
+                return True
+        return False
+
     def is_answer(self, question: ast.expr) -> bool:
         """Whether each call returned what this is in all of its states, or each the opposite."""
         values = self.column(question) or ()

@@ -78,6 +78,8 @@ class _Search:
 
     def first_choices(self) -> list[ast.expr]:
         self._relate_cursors()
+        for ways in halving.ruled_out(self.observed):
+            self._settle(self._choose(ways))
         if self.observed.states:
             self._fitted_claims()
         else:
@@ -96,7 +98,8 @@ class _Search:
         self._assigned_items()
         self._merges()
         self._polynomials()
-        self._tie(partial(specify, functions))
+        if not self.observed.setting.loop.proposed:  # Else the function itself is the better one to name.
+            self._tie(partial(specify, functions))
         self._tie(self._last_resorts)
         self._other_sequences()
 
@@ -278,7 +281,6 @@ class _Search:
             self._choose(map(self._by_name, ways)) for ways in searches.ruled_out(observed, self.cursors)
         ]
         found += [self._choose(ways) for ways in searches.ruled_out_with_pauses(observed)]
-        found += [self._choose(ways) for ways in halving.ruled_out(observed)]
         if self.counters and not any(found):
             for ways in searches.from_last_round(observed, self.counters[0], self.solved):
                 self._choose(ways)

@@ -5,7 +5,6 @@ The function under study, and any that leads to it, is never used: that would te
 
 import ast
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import islice, permutations
 
 from transmute.invariants.algebra import build, contains, mentions, text_of
@@ -46,17 +45,12 @@ def specified(
     for function in functions:
         for call in _calls(observed, function, list(positions.values())):
             yield build("A == C", A=name(variable), C=call)
-        for call in filter(partial(_varies, observed), _calls(observed, function, others)):
+        for call in filter(observed.varies, _calls(observed, function, others)):
             yield kept(observed, build("A + C", A=name(variable), C=call))
             yield kept(observed, build("A * C", A=name(variable), C=call))
         for call in _calls(observed, function, [name(variable), *others]):
-            if mentions(call, variable) and _varies(observed, call):
+            if mentions(call, variable) and observed.varies(call):
                 yield kept(observed, call)
-
-
-def _varies(observed: Observations, call: ast.expr) -> bool:
-    """A call with a value or two, as a test has, fits by chance."""
-    return len(set(map(repr, observed.column(call) or ()))) > 2
 
 
 def _calls(observed: Observations, function: ast.FunctionDef, moving: list[ast.expr]) -> Iterator[ast.expr]:

@@ -181,7 +181,9 @@ def infer(case: LoopCase) -> Standing:
         return [] if prover.is_strained else borne_out(case.samples, supply())
 
     standing = strengthen(case, wanted, [partial(plausible, supply) for supply in bound_supplies(case)])
-    while _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
+    # Where the route has an invariant of its own to fall back on, a second search is not worth its time.
+    is_last_hope = not case.setting.loop.proposed or bool(prover.promises)
+    while is_last_hope and _falls_short(standing, wanted) and (more := next(rounds, None)) is not None:
         spare = [claim for claim in standing.claims if claim not in (*wanted, *prover.carried)]
         bounds = borne_out(case.samples, proposed_bounds(case.samples, Reach.TEXT))
         # What was hard to fail on once is not asked again.

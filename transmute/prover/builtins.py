@@ -105,6 +105,8 @@ def _on_values(m: "Machine", node: ast.Call, called: str, values: list[Value]) -
             return sequences.at(text, ZERO)
         case "str", [Seq("str") as text]:
             return text
+        case "str", [Term() as number] if _is_one_digit(node.args[0]):
+            return numerals.digit(number)
         case "str", [Term() as number] if not (
             number.is_formula or bools.may_be_bool(node.args[0], m.world.setting, m.place)
         ):
@@ -120,6 +122,13 @@ def _on_values(m: "Machine", node: ast.Call, called: str, values: list[Value]) -
         case "min" | "max", [_, _, *_] if any(isinstance(value, Term) for value in values):
             return _on_integers(m, node, called, [expressions.integer(m, value) for value in values])
     return _on_integers(m, node, called, [as_integer(value) for value in values])
+
+
+def _is_one_digit(number: ast.expr) -> bool:
+    match number:
+        case ast.BinOp(_, ast.Mod(), ast.Constant(int(base))):
+            return 0 < base <= 10
+    return False
 
 
 def _on_integers(m: "Machine", node: ast.Call, called: str, numbers: list[Term]) -> Value | None:

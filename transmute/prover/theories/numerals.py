@@ -21,6 +21,11 @@ def numeral(number: Term, base: int = 10) -> Term:
     return f.make("numeral", number, data=base)
 
 
+def digit(number: Term) -> Seq:
+    """`str(number)`, for a number from 0 to 9."""
+    return sequences.listed("str", [_FIRST_DIGIT + number])
+
+
 def _numeral_of(text: Seq) -> Term | None:
     """The numeral that this string is the whole of."""
     size = text.stretches[0].high if len(text.stretches) == 1 else ZERO
