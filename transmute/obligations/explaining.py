@@ -12,7 +12,7 @@ from transmute.facts.footprints import footprint
 from transmute.facts.names import names_in
 from transmute.facts.paths import negated
 from transmute.facts.setting import Setting, without_old
-from transmute.invariants.algebra import mentions, positive
+from transmute.invariants.algebra import build, mentions, positive
 from transmute.invariants.answers import description
 from transmute.invariants.conditions import distinct, present_names
 from transmute.obligations.case import LoopCase
@@ -98,6 +98,10 @@ def _tells(samples: Samples, taken: ast.expr, answer: ast.expr, said: ast.expr) 
     runs = [run for run in ended if allows(setting, taken, run.states[-1], run.old)]
     runs = ([run for run in runs if len(run.states) > 2] or runs)[:_MOST_RUNS]
     keys = sorted(present_names(answer) & set(setting.changing))
+
+    if mentions(said, "abs"):
+        # Euclid's algorithm gives the greatest common divisor, with whatever sign `%` leaves it.
+        answer = build("abs(A) if isinstance(A, int) else A", A=answer)
 
     def is_tight(run: Trace) -> bool:
         real = run.states[-1]
