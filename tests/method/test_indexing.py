@@ -25,6 +25,10 @@ LINEAR = {
         "def f(xs):\n    return f(xs[1:]) + [xs[0]] if xs else []\n",
         ["f([])", "f([1, 2, 3])"],
     ),
+    "a list that may be None": (
+        "def f(xs):\n    if xs is None or len(xs) == 0:\n        return 0\n    return xs[0] + f(xs[1:])\n",
+        ["f(None)", "f([1, 2])"],
+    ),
     "the largest": (
         "def f(xs):\n    if len(xs) == 1:\n        return xs[0]\n    return max(xs[0], f(xs[1:]))\n",
         ["f([])", "f([4])", "f([1, 3.0, 3])"],
@@ -67,8 +71,9 @@ def test_a_base_case_still_returns_the_very_list():
     assert_same(source, convert(source).output, ["f(xs := [1]) is xs", "f([1, 2, 3])", "f('abc')"])
 
 
-def test_a_function_that_lengthens_the_list_cannot_make_the_loop_hang():
-    output = convert(EACH).output
+@pytest.mark.parametrize("source", [EACH, "def f(g, xs):\n    return g(f(g, xs[:-1])) if xs else 0\n"])
+def test_a_function_that_lengthens_the_list_cannot_make_the_loop_hang(source):
+    output = convert(source).output
     assert "g does not change xs" in output
     assert observe(output, "f((xs := [1, 2]).append, xs)")[0] != "does not stop"
 

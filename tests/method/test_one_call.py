@@ -73,3 +73,10 @@ def test_tests_that_exclude_each_other_leave_one_call(first, second):
 )
 def test_tests_that_may_both_hold_do_not(source):
     assert_same(source, convert(source).output, ["f(2, 1)", "f(2, 2)"])
+
+
+def test_the_last_tests_else_still_runs_after_an_earlier_branch():
+    source = under_tests("key == 1", "key == 2") + "    else:\n        print('not 2', n)\n"
+    file = convert(source)
+    assert file.functions[0].status == "converted"
+    assert_same(source, file.output, ["f(2, 1)", "f(2, 2)", "f(2, 3)"])

@@ -23,6 +23,7 @@ from transmute.method.state.guesses import (
     can_stand_in,
     kinds_tested,
     left_unchanged,
+    tests_type,
 )
 from transmute.method.state.moves import Move, move_of
 from transmute.method.state.registerize import bind, is_unchanged
@@ -43,6 +44,11 @@ class Indexing:
     # The kind that a sequence must have for the recursion ever to see its end.
     kinds: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def may_grow(self) -> bool:
+        """The length is then taken once, so that a function which breaks its guess causes no hang."""
+        return any(guess.is_of_a_function for guess in self.guesses)
+
     def from_front(self, sequence: str) -> bool:
         return any(move and move.direction == "front" for move in self.moves[sequence])
 
@@ -53,7 +59,7 @@ class Indexing:
         for sequence, moves in self.moves.items():
             shared = moves if self.from_front(sequence) else sequence
             indices[shared] = indices.get(shared) or name(context.new_name(*INDEX_NAMES))
-            may_grow = self.from_front(sequence) and any(guess.is_of_a_function for guess in self.guesses)
+            may_grow = self.from_front(sequence) and self.may_grow
             views[sequence] = View(
                 sequence,
                 indices[shared],
@@ -105,7 +111,13 @@ def plan_indexing(anatomy: Anatomy) -> Indexing:
     unchanged = left_unchanged(context, moves, [*map(calls.without_calls, body)], own_lists(context))
     if unchanged is None or not are_allowed(context, unchanged):
         return Indexing()
-    return Indexing(moves, (*guesses, *unchanged), kinds)
+    indexing = Indexing(moves, (*guesses, *unchanged), kinds)
+    measured_first = [one for one in moves if indexing.may_grow or not indexing.from_front(one)]
+    return (
+        Indexing()
+        if any(tests_type(node, one) for node in all_nodes(body) for one in measured_first)
+        else indexing
+    )
 
 
 def _is_joined_to_lists(anatomy: Anatomy, sequence: str) -> bool:

@@ -9,8 +9,8 @@ Two comparisons exclude each other if no way of placing their operands makes bot
 import ast
 from collections.abc import Iterator
 
-from transmute.facts.flow import Block, map_blocks
-from transmute.facts.negation import ORDERINGS, negated
+from transmute.facts.flow import Block, falls_through, map_blocks
+from transmute.facts.negation import ORDERINGS, negate, negated
 from transmute.method.context import Context
 from transmute.method.find.known import surely_evaluated
 from transmute.method.find.own_calls import OwnCalls
@@ -29,9 +29,9 @@ def with_exclusive_tests_joined(context: Context, calls: OwnCalls, body: Block) 
     writes = writes_of(context, calls, body)
 
     def is_skipped(choice: ast.If, later: ast.If) -> bool:
-        """Whether the later statement surely does nothing, once any branch of the choice has run."""
+        """Whether the later tests surely fail, once any branch of the choice has run."""
         tests = [one.test for one in _chain(later)]
-        if _chain(choice)[-1].orelse or _chain(later)[-1].orelse:
+        if _chain(choice)[-1].orelse or calls.calls_in(*_chain(later)[-1].orelse):
             return False
         if any(
             context.effects.acts(test) or notices(context, test, writes, is_opened=True) for test in tests
@@ -49,7 +49,7 @@ def with_exclusive_tests_joined(context: Context, calls: OwnCalls, body: Block) 
         for statement in (map_blocks(one, joined) for one in block):
             last = done[-1] if done else None
             if isinstance(last, ast.If) and isinstance(statement, ast.If) and is_skipped(last, statement):
-                done[-1] = _with_last_branch(last, statement)
+                done[-1] = _with_last_branch(context, last, statement)
             else:
                 done.append(statement)
         return done
@@ -64,9 +64,30 @@ def _chain(choice: ast.If) -> list[ast.If]:
     return [choice]
 
 
-def _with_last_branch(choice: ast.If, last: ast.If) -> ast.If:
-    others = _chain(choice)[1:]
-    return changed(choice, orelse=[_with_last_branch(others[0], last) if others else last])
+def _with_last_branch(context: Context, choice: ast.If, last: ast.If) -> ast.If:
+    """The `else` of `last` ran after each earlier branch too, and still does."""
+    body = choice.body + [changed(one) for one in _chain(last)[-1].orelse if falls_through(choice.body)]
+    if others := _chain(choice)[1:]:
+        return changed(choice, body=body, orelse=[_with_last_branch(context, others[0], last)])
+    is_the_rest = not last.orelse and _leave_no_case(context, choice.test, last.test)
+    return changed(choice, body=body, orelse=last.body if is_the_rest else [last])
+
+
+def _leave_no_case(context: Context, one: ast.expr, other: ast.expr) -> bool:
+    """Of two tests that exclude each other: whether one of them must hold."""
+    match one, other:
+        case ast.Compare(ast.BinOp(_, ast.Mod(), ast.Constant(2)) as parity, [ast.Eq()], [a]), ast.Compare(
+            again, [ast.Eq()], [b]
+        ):
+            return (
+                context.kinds.is_int(parity) and same(parity, again) and {_literal(a), _literal(b)} == {0, 1}
+            )
+
+    def may_flip(comparison: ast.Compare) -> bool:
+        sides = (comparison.left, *comparison.comparators)
+        return not isinstance(comparison.ops[0], ORDERINGS) or all(map(context.kinds.is_int, sides))
+
+    return same(negate(one, may_flip), other)
 
 
 def _excludes(context: Context, true: ast.expr, test: ast.expr) -> bool:

@@ -21,9 +21,8 @@ from transmute.model import Function, Kind, Program, Type
 from transmute.report import Remote
 from transmute.source.programs import with_claims
 from transmute.source.scopes import all_nodes, bindings, name_bound_by
-from transmute.source.syntax import name, parameters, same
+from transmute.source.syntax import name, parameters
 from transmute.terms.knowledge import is_empty
-from transmute.terms.nodes import call
 from transmute.terms.phrases import listing
 
 _NOUNS = {"int": "int", "list": "list", "str": "string", "tuple": "tuple"}
@@ -88,10 +87,28 @@ def as_sequence(context: Context, variable: str, body: Block, kinds: Set[str]) -
         return None
     if context.kinds.kind(name(variable)) in fitting:
         return []
-    is_measured = any(
-        same(node, call("len", name(variable))) for node in all_nodes(body) if isinstance(node, ast.Call)
-    )
-    return [_of_kinds([variable], fitting, needs_comment=bool(kinds) or not is_measured)]
+    return [_of_kinds([variable], fitting, needs_comment=bool(kinds) or _is_asked_for_truth(variable, body))]
+
+
+def _is_asked_for_truth(variable: str, body: Block) -> bool:
+    tests: list[ast.expr] = []
+    for node in all_nodes(body):
+        match node:
+            case ast.If(test) | ast.IfExp(test) | ast.Assert(test) | ast.UnaryOp(ast.Not(), test):
+                tests.append(test)
+            case ast.BoolOp(_, parts):
+                tests += parts
+    return any(getattr(test, "id", "") == variable for test in tests)
+
+
+def tests_type(node: ast.AST, variable: str) -> bool:
+    """Such as `xs is None`: the author expects more than sequences. A slice answers as the whole does."""
+    match node:
+        case ast.Compare(ast.Name(tested), [_], [ast.Constant(None)]):
+            return tested == variable
+        case ast.Call(ast.Name("isinstance" | "type"), [ast.Name(tested), *_]):
+            return tested == variable
+    return False
 
 
 def kinds_tested(context: Context, variable: str, body: Block) -> set[str]:

@@ -15,6 +15,7 @@ from typing import Any
 from transmute.facts.flow import Block, falls_through, is_none
 from transmute.facts.purity import PURE_BUILTINS, PURE_METHODS
 from transmute.method.context import Context
+from transmute.method.state.guesses import kinds_tested, tests_type
 from transmute.method.state.scales import Scale
 from transmute.source.scopes import all_nodes
 from transmute.source.syntax import changed, map_children, name
@@ -65,6 +66,8 @@ class View:
         match node:
             case ast.Name(self.sequence):
                 return self.rest
+            case _ if tests_type(node, self.sequence):
+                return node
             case ast.Subscript(ast.Name(self.sequence), ast.Slice(low, high, None)):
                 if short := self._slice(low, high, least):
                     return short
@@ -141,7 +144,8 @@ class View:
 
 def is_handed_out(context: Context, sequence: str, block: Block) -> bool:
     """Whether the sequence itself may be kept or returned, so that a copy in its place would show."""
-    if context.kinds.kind(name(sequence)) in ("str", "tuple"):
+    is_text = kinds_tested(context, sequence, context.definition.node.body) == {"str"}
+    if is_text or context.kinds.kind(name(sequence)) in ("str", "tuple"):
         return False
     looked_at: set[ast.AST] = set()
     for node in all_nodes(block):

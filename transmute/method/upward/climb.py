@@ -30,9 +30,16 @@ class Climb:
         counts = len(foot.values) == 1 and not ladder.scale.is_length
         self.counter = context.new_name(*(("k", "i", "j") if counts else ("i", "j", "k")))
         self._here = Polynomial.of(name(self.counter))
+        self._goal = self._rungs.goal.written()
+        self.set_up: Block = []
+
+    def measure_once(self) -> None:
+        """So that a function which lengthens the sequence, against its guess, causes no hang."""
+        size = self._context.new_name("n", "size")
+        self.set_up, self._goal = [assign(size, self._goal)], name(size)
 
     def helper(self, declarations: Block) -> Function:
-        sign, goal, counter = self._rungs.sign, self._rungs.goal.written(), name(self.counter)
+        sign, goal, counter = self._rungs.sign, self._goal, name(self.counter)
         done = ast.Return(name(self.results[-1 - self._lead]) if self.results else None)
         if self._context.kinds.is_int(goal):
             halting = ast.If(compare(counter, ast.GtE() if sign > 0 else ast.LtE(), goal), [done], [])

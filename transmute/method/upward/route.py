@@ -26,6 +26,7 @@ from transmute.method.state.guesses import (
     as_sequence,
     kinds_tested,
     left_unchanged,
+    tests_type,
 )
 from transmute.method.state.views import is_handed_out
 from transmute.method.upward.climb import Climb
@@ -83,6 +84,8 @@ def _planned(anatomy: Anatomy) -> _Ascent | None:
         return None
     context = anatomy.context.apart()
     climb = Climb(context, ladder, foot, lead, valued=anatomy.valued)
+    if ladder.move.direction == "back" and any(guess.is_of_a_function for guess in guesses):
+        climb.measure_once()
     state, claims = climb.results or [climb.counter], anatomy.claims
     if anatomy.waits and (
         claims.decreases or any(spoken_of(one).isdisjoint(state) for one in claims.invariants)
@@ -94,7 +97,13 @@ def _planned(anatomy: Anatomy) -> _Ascent | None:
 def _drafted(anatomy: Anatomy, ascent: _Ascent) -> Draft:
     context, climb, declared = ascent.context, ascent.climb, declared_by(anatomy.context.definition.node)
     helper = climb.helper(declared)
-    opening = [*declared, *ascent.ladder.preface, *ascent.opening.statements, *ascent.foot.prelude]
+    opening = [
+        *declared,
+        *ascent.ladder.preface,
+        *ascent.opening.statements,
+        *ascent.foot.prelude,
+        *climb.set_up,
+    ]
     if allowed := ascent.opening.requires:
         context = _requiring(context, Claim(ast.unparse(allowed), allowed, "code"))
     anatomy = replace(anatomy, context=context, claims=replace(anatomy.claims, decreases=()))
@@ -134,6 +143,8 @@ def _looks_too_far(anatomy: Anatomy, ladder: Ladder) -> bool:
 def _guesses(anatomy: Anatomy, ladder: Ladder, foot: Foot) -> list[Guess] | None:
     context = anatomy.context
     if any(is_handed_out(context, one, ladder.work) for one in ladder.sequences):
+        return None
+    if any(tests_type(node, one) for node in all_nodes(anatomy.written) for one in ladder.sequences):
         return None
     numbers = [one for one in ladder.moves if one not in ladder.sequences]
     numbers += (anchor.id for anchor in ladder.anchors if isinstance(anchor, ast.Name))
