@@ -156,10 +156,12 @@ class Oracle:
     def _unalphabetical(self, _, rank):
         return self._alphabet[self(rank)]
 
-    def _tied(self, _, keys, items, key, number):
-        key, number = self(key), self(number)
+    def _tied(self, _, key, items, wanted, number):
+        wanted, number = self(wanted), self(number)
         places = range(25) if number >= 0 else range(-1, -25, -1)
-        found = [j for j in places if self.at(keys, j) == key][number if number >= 0 else -number - 1 :]
+        found = [j for j in places if self.at(key, self.at(items, j)) == wanted][
+            number if number >= 0 else -number - 1 :
+        ]
         return self.at(items, found[0]) if found else arbitrary("tied")
 
     def _tally(self, _, items, end, value):

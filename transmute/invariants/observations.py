@@ -5,6 +5,7 @@ Inside this package `old(x)` is a variable of that name, so that it is plainly a
 
 import ast
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import takewhile
 from typing import Any
@@ -34,6 +35,7 @@ _PATIENCE = 3
 _LONG_RUN = 12
 _MORE_CALLS = 60
 _CLASSES = {kind.__name__: kind for kind in (bool, int, float, str, list, tuple)}
+_OUTER_CALLS = 30
 
 
 def inward(term: ast.expr) -> ast.expr:
@@ -43,6 +45,13 @@ def inward(term: ast.expr) -> ast.expr:
 def outward(term: ast.expr) -> ast.expr:
     olds = {used: old(used[4:-1]) for used in free_names(term) if used.startswith("old(")}
     return substitute(term, olds) if olds else term
+
+
+def _from_outside(samples: Samples) -> Iterator[Trace]:
+    """For an inner function that cannot be called by itself: each call that the one around it makes."""
+    for call in samples.reaching_calls[:_OUTER_CALLS]:
+        for run in trace(samples.setting.loop, call, every_activation=True).apart():
+            yield replace(run, old=run.states[0])
 
 
 class Observations:
@@ -60,6 +69,8 @@ class Observations:
         self._longest = 0
         # A call that never stops, or raises, is likely outside the precondition.
         traced = [] if is_too_large(setting.loop.node) else [run for run in samples.runs if run.states]
+        if not samples.calls and promises_of(setting) and not is_too_large(setting.loop.node):
+            traced = list(_from_outside(samples))
         usual = [run for run in traced if run.outcome.kind == "returned"] or traced
         self._add(usual if any(len(run.states) > 1 for run in usual) else ())
         self.changing = [key for key in setting.changing if self.kind(name(key))]

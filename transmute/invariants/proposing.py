@@ -21,6 +21,7 @@ from transmute.invariants.algebra import (
     subscripts,
     text_of,
 )
+from transmute.invariants.carried import carried_item
 from transmute.invariants.cursors import between, counters, part_of_start, slices
 from transmute.invariants.items import assigned_items
 from transmute.invariants.observations import Observations, outward
@@ -212,7 +213,9 @@ class _Search:
 
     def _assigned_items(self) -> None:
         for variable in self.observed.of_kind(list):
-            for claim in assigned_items(self.observed, variable, self.counters):
+            carried = carried_item(self.observed, variable, self.counters)
+            is_carried = bool(carried) and all(map(self.observed.holds, carried[:2]))
+            for claim in carried if is_carried else assigned_items(self.observed, variable, self.counters):
                 self._take(claim)
 
     def _arithmetical(self) -> list[str]:

@@ -80,6 +80,13 @@ def needed_to_halve(setting: Setting) -> list[ast.expr]:
     return _on_entry(setting, ends)
 
 
+def needed_to_slice(setting: Setting) -> list[ast.expr]:
+    """The paper's `v[a..b]` is empty where `b < a`, but a slice with an end below 0 counts from the back."""
+    slices = (node for claim in setting.requires for node in ast.walk(claim) if isinstance(node, ast.Slice))
+    ends = distinct(end for one in slices for end in (one.lower, one.upper) if end and free_names(end))
+    return [build("E >= 0", E=end) for end in ends if free_names(end) <= set(_given(setting, "int"))]
+
+
 def needed_to_divide(setting: Setting) -> list[ast.expr]:
     nodes = own_nodes([setting.loop.node])
     dividing = (node for node in nodes if isinstance(getattr(node, "op", None), ast.Mod | ast.FloorDiv))

@@ -15,6 +15,7 @@ from transmute.invariants.requirements import (
     needed_to_divide,
     needed_to_halve,
     needed_to_index,
+    needed_to_slice,
     needed_to_stop,
 )
 from transmute.obligations.case import LoopCase
@@ -70,7 +71,7 @@ class Provisos:
 def provisos_for(given: LoopCase) -> tuple[LoopCase, Provisos]:
     """What the loop needs, unless that would excuse a false claim; and the case under that."""
     has_claims = bool(given.stated or given.prover.promises)
-    case, safety = (given, []) if has_claims else _for_safety(given)
+    case, safety = _for_slices(given) if has_claims else _for_safety(given)
     stopping = _for_stopping(case)
     if not stopping or (has_claims and not stopping.is_exact and not _keeps_claims(case)):
         return case, Provisos(safety)
@@ -120,6 +121,14 @@ def _may_be_needed(screen: Screen, claim: ast.expr) -> bool:
 def _does_some_work(samples: Samples) -> bool:
     """A precondition that just keeps the loop from starting would excuse any loop."""
     return any(len(traced.states) > 2 and traced.outcome.kind == "returned" for traced in samples.each_run())
+
+
+def _for_slices(case: LoopCase) -> tuple[LoopCase, list[ast.expr]]:
+    """An inner function is called only from the one around it, so no user's call is excused by these."""
+    is_inner = case.setting.entry.outermost is not case.setting.entry.node
+    options = needed_to_slice(case.setting) if is_inner and case.prover.promises else []
+    taken = [claim for claim in options if not case.prover.is_established(claim)]
+    return case.assuming(*taken) if taken else case, taken
 
 
 def _for_safety(case: LoopCase) -> tuple[LoopCase, list[ast.expr]]:

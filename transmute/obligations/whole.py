@@ -1,4 +1,4 @@
-"""Prove that a function does what the reference does, with invariants found for all its loops at once.
+"""Prove that a function does what the reference does, or what it promises, by all its loops at once.
 
 The loops may be nested or successive, `for` or `while`, and in helpers. Nobody need have stated anything.
 """
@@ -7,10 +7,10 @@ import ast
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from transmute.facts.ghosts import is_readable
-from transmute.facts.names import names_in
+from transmute.facts.ghosts import AT_START, is_readable
+from transmute.facts.names import calls_to, names_in
 from transmute.facts.setting import Setting, entry_setting
-from transmute.invariants.algebra import rewrite
+from transmute.invariants.algebra import contains, rewrite
 from transmute.invariants.conditions import is_bound
 from transmute.invariants.whole.plan import Proposed, loops_of, proposed_for
 from transmute.model import Definition, Program
@@ -22,7 +22,7 @@ from transmute.prover.equivalence import Other, OtherLoop
 from transmute.prover.questions import UnmodelledError
 from transmute.prover.together import NO_LOOP, Invariants, Together, proved_together
 from transmute.report import Invariant, Verdict
-from transmute.source.syntax import conjoin
+from transmute.source.syntax import conjoin, statements
 from transmute.terms.notation import show
 
 MOST_LOOPS = 8
@@ -49,19 +49,41 @@ def reference_loops(program: Program, entry: Definition, samples: Sequence[str])
 
 
 def prove_whole(
-    program: Program, entry: Definition, others: Sequence[Other], samples: Sequence[str], stated: Invariants
+    program: Program,
+    entry: Definition,
+    others: Sequence[Other] | None,
+    samples: Sequence[str],
+    stated: Invariants,
 ) -> WholeProof:
-    """`others` are the forms of the reference, which stand in the program. `samples` are calls to watch."""
+    """`others` are the forms of the reference, which stand in the program. `samples` are calls to watch.
+
+    With None for them, the function is held to its own postconditions.
+    """
     try:
         setting = _setting(program, entry)
-        if not (others := [one for one in others if not setting.defaulted.keys() & one.passed.values()]):
-            return WholeProof()
         proposed = _proposed(setting, samples)
-        claims = {loop: (*found, *stated.get(loop, ())) for loop, found in proposed.claims.items()}
-        proof = _proof(proved_together(setting, claims), proposed, others, stated)
-        return replace(proof, rearranges=proposed.rearranges and len(claims) > 1)
+        together = proved_together(setting, _with_stated(proposed.claims, stated, entry))
+        same = verdicts.all_keep_promises(together) if others is None else _agrees(together, proposed, others)
+        if same is not Verdict.PROVED:
+            return WholeProof(rearranges=proposed.rearranges and len(proposed.claims) > 1)
+        prover, kept = together.prover, together.invariants
+        agreement = Agreement(
+            same=same,
+            ends=verdicts.all_end(together, proposed.measures),
+            keeps_invariant=all(part in kept.get(loop, ()) for loop in stated for part in stated[loop]),
+            keeps_promises=all(prover.keeps(promise, ()) for promise in prover.promises),
+            assumptions=about_values(prover, ()),
+        )
     except (UnmodelledError, RecursionError):
         return WholeProof()
+    return WholeProof(agreement, _shown(kept, same))
+
+
+def _with_stated(proposed: Invariants, stated: Invariants, entry: Definition) -> Invariants:
+    """In a helper, `old` is the helper's own argument, and here it would be read as the entry's."""
+    own = loops_of([entry])
+    usable = {loop: parts for loop, parts in stated.items() if loop in own or not calls_to("old", parts)}
+    return {loop: (*found, *usable.get(loop, ())) for loop, found in proposed.items()}
 
 
 def _setting(program: Program, entry: Definition) -> Setting:
@@ -81,28 +103,29 @@ def _proposed(setting: Setting, samples: Sequence[str]) -> Proposed:
     return proposed_for(setting.loop.program.tree, setting.chain, list(chosen))
 
 
-def _proof(together: Together, proposed: Proposed, others: Sequence[Other], stated: Invariants) -> WholeProof:
-    prover = together.prover
+def _agrees(together: Together, proposed: Proposed, others: Sequence[Other]) -> Verdict:
     for other in others:
-        if (
-            same := verdicts.agrees(prover, (), replace(other, orders=tuple(proposed.orders)))
-        ) is Verdict.PROVED:
-            agreement = Agreement(
-                same=same,
-                ends=verdicts.all_end(together, proposed.measures),
-                keeps_invariant=all(
-                    {*stated[loop]} <= {*together.invariants.get(loop, ())} for loop in stated
-                ),
-                keeps_promises=all(prover.keeps(promise, ()) for promise in prover.promises),
-                assumptions=about_values(prover, ()),
-            )
-            return WholeProof(agreement, _shown(together.invariants, same))
-    return WholeProof()
+        if together.setting.defaulted.keys().isdisjoint(other.passed.values()):
+            hinted = replace(other, orders=tuple(proposed.orders))
+            if (same := verdicts.agrees(together.prover, (), hinted)) is Verdict.PROVED:
+                return same
+    return Verdict.UNKNOWN
 
 
 def _shown(invariants: Invariants, verdict: Verdict) -> Invariant | None:
-    claims = next((claims for loop, claims in invariants.items() if isinstance(loop, ast.While)), ())
-    parts = [claim for claim in claims if is_readable(claim) and not is_bound(claim)]
-    return (
-        Invariant(show(rewrite(conjoin(parts), without_import)), "inferred", (), verdict) if parts else None
+    """Of a loop inside another, the claims make no sense by themselves."""
+    inner = {statement for loop in invariants for statement in statements(loop)}
+    whiles = (
+        claims for loop, claims in invariants.items() if isinstance(loop, ast.While) and loop not in inner
     )
+    claims = [claim for claim in next(whiles, ()) if not is_bound(claim)]
+    telling = [claim for claim in claims if not _is_about_lengths(claim)]
+    if not telling or not all(map(is_readable, telling)):
+        return None
+    return Invariant(show(rewrite(conjoin(telling), without_import)), "inferred", (), verdict)
+
+
+def _is_about_lengths(claim: ast.expr) -> bool:
+    called = [part.func for part in ast.walk(claim) if isinstance(part, ast.Call)]
+    is_plain = all(getattr(one, "id", getattr(one, "attr", "")) in ("len", "old", AT_START) for one in called)
+    return is_plain and not contains(claim, ast.Subscript)

@@ -26,7 +26,7 @@ _PLAIN_TYPES = frozenset({"int", "float", "str", "list", "tuple"})
 
 def call(m: "Machine", node: ast.Call, called: str) -> Value:
     match called, node.args, node.keywords:
-        case "all" | "any", [ast.GeneratorExp(item, [first, _, *_] as clauses)], []:
+        case "all" | "any" | "sum", [ast.GeneratorExp(item, [first, _, *_] as clauses)], []:
             inner = ast.Call(node.func, [ast.GeneratorExp(item, clauses[1:])], [])
             return call(m, ast.Call(node.func, [ast.GeneratorExp(inner, [first])], []), called)
         case _, [source], [] if called in _FOLDS:

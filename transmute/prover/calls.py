@@ -212,7 +212,7 @@ def enter(m: "Machine", callee: Definition, values: dict[str, Value]) -> Value:
     chain = () if m.pure else m.world.setting.chain
 
     def run() -> Value:
-        if chain and callee == chain[-1]:
+        if chain and callee == m.world.setting.loop.definition:
             m.state.earlier["function"] = m.in_view()
         result: Value = NONE
         try:

@@ -45,6 +45,8 @@ def _by_theory(m: "Machine", node: ast.expr) -> Value:
             return operators.arithmetic(m, node, operator, ZERO, as_integer(evaluate(m, operand)))
         case ast.Compare(left, [ast.Eq()], [right]) if read := sets.equation(m, left, right):
             return read
+        case ast.Compare(left, [ast.NotEq()], [right]) if read := sets.equation(m, left, right):
+            return f.negate(read)
         case ast.Compare(left, [ast.Eq()], [right]) if node is m.equation:
             return operators.claimed_equal(m, evaluate(m, left), evaluate(m, right))
         case ast.Compare(left, comparisons, rights):

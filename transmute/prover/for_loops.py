@@ -32,7 +32,7 @@ class Progress:
     def at_start(m: "Machine", loop: ast.For) -> "Progress":
         course = course_of(loop, calls.library_name(m, loop.iter))
         start = as_integer(expressions.evaluate(m, course.start))
-        items = None if course.is_range else expressions.items_of(m, course.over)
+        items = None if course.is_range else expressions.items_of(m, _numbered(m, loop) or course.over)
         stop = as_integer(expressions.evaluate(m, course.over)) if items is None else sequences.length(items)
         return Progress(loop, start, stop, course.step, items, _lists_walked(m, loop))
 
@@ -44,7 +44,11 @@ class Progress:
         if self.items is not None and changing & (self.walked | _lists_walked(m, self.loop)):
             # The loop may be walking the very list that it changes, and then it may never end.
             m.record("loop", self.loop)
-            items = as_sequence(m.state.unknown(m.state.type_of(self.items), "?"))
+            is_in_place = (
+                isinstance(_numbered(m, self.loop) or self.loop.iter, ast.Name) and self.walked <= changing
+            )
+            cells = [m.state.heap[cell] for cell in self.walked] if is_in_place else []
+            items = as_sequence(cells[0] if cells else m.state.unknown(m.state.type_of(self.items), "?"))
             return replace(self, position=position, stop=sequences.length(items), items=items)
         m.state.assume(f.either(f.is_zero(moved), self._has_item(position - self.step)))
         return replace(self, position=position)
@@ -57,7 +61,7 @@ class Progress:
             return False
         items, position = self.items, self.position
         item = position if items is None else expressions.member(items, sequences.at(items, position))
-        statements.assign(m, self.loop.target, item)
+        statements.assign(m, self.loop.target, [position, item] if _numbered(m, self.loop) else item)
         return True
 
     def show(self, m: "Machine", *, ahead: int = 0) -> None:
@@ -68,9 +72,18 @@ class Progress:
         m.state.variables[m.place.node, ghost] = self.position + self.step * ahead
 
 
+def _numbered(m: "Machine", loop: ast.For) -> ast.expr | None:
+    """`xs`, for a loop over `enumerate(xs)`."""
+    match loop.iter:
+        case ast.Call(_, [source], []) if calls.library_name(m, loop.iter) == "enumerate":
+            return source
+    return None
+
+
 def _lists_walked(m: "Machine", loop: ast.For) -> set[int]:
     """A range or a new list is settled at the start."""
-    match calls.library_name(m, loop.iter), loop.iter:
+    source = _numbered(m, loop) or loop.iter
+    match calls.library_name(m, source), source:
         case ("range", _) | (_, ast.Subscript(_, ast.Slice())):
             return set()
         case _, ast.List() | ast.Tuple() | ast.ListComp() | ast.Constant():

@@ -331,7 +331,24 @@ _BUILDERS: dict[str, Callable[..., Term]] = {
 
 
 def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
-    return _replace(term, dict(values), None)
+    done = dict(values)
+    if any(value.height for value in values.values()):
+        _rebind(term, done)
+    return _replace(term, done, None)
+
+
+def _rebind(term: Term, done: dict[Term, Term]) -> None:
+    """A function that takes in another needs a new index, to be the same term as one that was made so."""
+    seen, pending = set(), [term]
+    while pending:
+        if (part := pending.pop()) not in seen and part not in done:
+            seen.add(part)
+            if part.op != "each":
+                pending += part.args
+            elif any(inner in done for inner in subterms(part)):
+                index = make("index", data=("rebound", part.height))
+                _rebind(body := apply(part, index), done)
+                done[part] = each(index, _replace(body, done, None))
 
 
 def _replace(term: Term, done: dict[Term, Term], index: Term | None) -> Term:

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from transmute.facts.footprints import Footprint, footprint
+from transmute.facts.ghosts import AT_START
 from transmute.facts.names import Variable
 from transmute.facts.touches import CHANGES
 from transmute.facts.types import BOOL, FLOAT, INT, spell
@@ -89,6 +90,7 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
         m.record("head", node)
     elif claims:
         with _begun_with(m, start), suppress(UnmodelledError):
+            _take_lengths(m, head, claims)
             _assume(m, head, claims)
     at_top = m.in_view() if claims is not None else {}
 
@@ -276,17 +278,44 @@ def _assume(m: "Machine", head: _Head, claims: Sequence[ast.expr]) -> None:
         if (defined := _defined_by(m, head, claim)) and not m.world.replaced.is_about_the_answer(claim):
             variable, term = defined
             held, value = m.state.variables[variable], m.read(term)[0]
-            if isinstance(value, Seq) and m.state.type_of(value) == m.state.type_of(held):
+            if (
+                isinstance(value, Seq)
+                and _is_simple(value)
+                and m.state.type_of(value) == m.state.type_of(held)
+            ):
                 if isinstance(held, Ref):
                     m.state.heap[held.cell] = value
                 else:
                     m.state.variables[variable] = value
 
 
+def _is_simple(items: Seq) -> bool:
+    """Not if its filter searches a list, which each claim about it would then have to repeat."""
+    return all(part.keep.height <= 1 for part in items.stretches)
+
+
+def _take_lengths(m: "Machine", head: _Head, claims: Sequence[ast.expr]) -> None:
+    """For `len(xs) == len(old(xs))`, let the list have that very length. Then its bounds stay plain."""
+    for claim in claims:
+        match claim:
+            case ast.Compare(ast.Call(_, [ast.Name(word)]) as size, [ast.Eq()], [other]) if _is_bound(claim):
+                held = m.state.variables.get(m.variable(word))
+                if isinstance(held, Ref) and held.cell in head.changing:
+                    items, own, known = m.state.contents(held), m.read(size)[0], m.read(other)[0]
+                    m.state.assume(m.goal(claim))
+                    if isinstance(items, Seq) and isinstance(known, f.Term) and not known.is_formula:
+                        parts = (
+                            replace(part, high=known) if part.high is own else part
+                            for part in items.stretches
+                        )
+                        m.state.heap[held.cell] = replace(items, stretches=tuple(parts))
+
+
 def _is_bound(claim: ast.expr) -> bool:
     calls = (node for node in ast.walk(claim) if isinstance(node, ast.Call | ast.Subscript | ast.List))
     return all(
-        isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("len", "old") for node in calls
+        isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("len", "old", AT_START)
+        for node in calls
     )
 
 

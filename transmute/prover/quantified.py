@@ -5,10 +5,11 @@ than `lemmas` can. It tries a quantifier only at the terms that occur, so it soo
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from transmute.prover import formulas as f
-from transmute.prover.formulas import ONE, Term
+from transmute.prover.formulas import ONE, ZERO, Term
 from transmute.prover.lemmas import Lemmas, Unfolder
 from transmute.prover.theories import bags, orders, ties
 from transmute.prover.theories.lemma import Lemma
@@ -18,11 +19,43 @@ _OF_LISTS = frozenset({"tally", "sorting", "inversions", "alphabetical"})
 _ARITHMETIC = frozenset({"+", "*", "if", "and", "not", ">=0", "=0", "all", "each", "index"})
 _LAWS = {"sorting": orders.sorting_laws, "inversions": orders.inversion_laws}
 _ITEMS = frozenset({"item", "ranked", "kept", "apply"})
+_HARDER = frozenset({"call", "returns", "//", "%", "**", "product", "gcd", "numeral", "glued"})
 _MOST_SHIFTS = 3
 
 
+@lru_cache(maxsize=4096)
+def _operations(formula: Term) -> frozenset[str]:
+    return frozenset(term.op for term in f.subterms(formula))
+
+
 def is_needed(formulas: Iterable[Term]) -> bool:
-    return any(term.op in _OF_LISTS for term in f.subterms(*formulas))
+    return any(_operations(formula) & _OF_LISTS for formula in formulas)
+
+
+def is_useful(formulas: Iterable[Term]) -> bool:
+    return any("each" in _operations(formula) for formula in formulas)
+
+
+def is_enough(formulas: Iterable[Term]) -> bool:
+    """Whether there is nothing that needs products multiplied out, or a second unfolding."""
+    return all(_operations(formula).isdisjoint(_HARDER) and not _has_product(formula) for formula in formulas)
+
+
+def _has_product(formula: Term) -> bool:
+    return any(term.op == "*" and term.args for term in f.subterms(formula))
+
+
+def _topic(formula: Term) -> str | None:
+    return next((op for op in ("tied", "tally") if op in _operations(formula)), None)
+
+
+def relevant(known: Sequence[Term], goal: Term) -> list[tuple[Term, ...]]:
+    """The facts to try, fewest first. Counts make much work, and seldom bear on a goal that has none."""
+    own = _topic(goal)
+    choices = (
+        tuple(fact for fact in known if _topic(fact) in (None, topic)) for topic in (own, own or "tally")
+    )
+    return list(dict.fromkeys(choices))
 
 
 class OpenLemmas(Lemmas):
@@ -30,9 +63,15 @@ class OpenLemmas(Lemmas):
 
     def __init__(self, formulas: Iterable[Term], unfold: Unfolder) -> None:
         self._ends: dict[Term, list[Term]] = {}
-        self._tied: dict[Term, Term] = {}
+        formulas = list(formulas)
+        with_ties = (formula for formula in formulas if _topic(formula) == "tied")
+        self._tied = {ties.keys_of(term): term for term in f.subterms(*with_ties) if term.op == "tied"}
         self.enclosed: dict[Term, None] = {}
         super().__init__(formulas, 1, unfold)
+
+    @property
+    def has_counts(self) -> bool:
+        return bool(self._ends)
 
     def _quantifier(self, term: Term, positive: bool, age: int) -> None:
         for part in _open_parts(term.args[0]):
@@ -53,14 +92,13 @@ class OpenLemmas(Lemmas):
         """These have laws even where an argument is an index."""
         if term.op == "alphabetical":
             self._add([orders.alphabet_laws()], age)
-        elif term.op == "tied" and (keys := term.args[0]) not in self._tied and not keys.free:
-            self._tied[keys] = items = term.args[1]
-            self._add([ties.numbering(keys, items, end) for end in self._ends.get(keys, ())], age)
+        elif term.op == "kept" and term.free and not (sample := f.make("kept", *term.args[:2], ZERO)).free:
+            self._visit(sample, True, age)
         elif term.op == "tally":
             keys, end = term.args[0], term.args[1].args[1]
             if not (keys.free or end.free) and end not in (ends := self._ends.setdefault(keys, [])):
-                self._add(bags.tally_laws(keys, end, ends), age)
-                self._add([ties.numbering(keys, self._tied[keys], end)] if keys in self._tied else (), age)
+                self._add(bags.tally_laws(keys, end, ends, counts_each=keys not in self._tied), age)
+                self._add(ties.laws(self._tied[keys], end) if keys in self._tied else (), age)
                 ends.append(end)
 
     def _meaning(self, term: Term) -> Iterable[Lemma]:
@@ -82,7 +120,9 @@ def _open_parts(function: Term) -> Iterator[Term]:
 class Writer:
     """Writes formulas in SMT-LIB. It remembers them, since one function's questions have much in common."""
 
-    def __init__(self) -> None:
+    def __init__(self, goes_deep: bool) -> None:
+        # z3 stops at a total weight. Only counts need long chains, and others may go on for ever.
+        self._weight = 1 if goes_deep else 4
         self._texts: dict[tuple[Term, bool | None], str] = {}
         self._symbols: dict[Any, tuple[str, str]] = {}
 
@@ -148,7 +188,7 @@ class Writer:
                 body = f.implies(f.at_most(low, place, high - 1), body)
             text = self._text(body, is_assumed)
             if patterns := [f":pattern ({self._text(read)})" for read in _triggers(body, index)]:
-                text = f"(! {text} {' '.join(patterns)})"
+                text = f"(! {text} {' '.join(patterns)} :weight {self._weight})"
             copies.append(f"(forall (({self._text(index)} Int)) {text})")
         return f"(and true {' '.join(copies)})"
 

@@ -30,13 +30,14 @@ _STRAINING_EFFORT = 450_000
 _EFFORT_PER_FORMULA = 150
 _MOST_PLAIN_LEMMAS = 16
 _MOST_WRAPPERS = 8
+_MANY_LEMMAS = 120
 _MOST_SPLITS = 3
 _BACKSTOP_MS = 10_000
 _ARITHMETIC = frozenset({"+", "*", "//", "%", ">=0", "=0", "not", "and", "if", "variable", "flag"})
 _LINEAR = {"rlimit": LINEAR_EFFORT}
 # The complete procedure for real arithmetic can run for long without counting its effort.
 _NONLINEAR = {"rlimit": NONLINEAR_EFFORT, "arith.nl.nra": False}
-_QUANTIFIED = {"rlimit": 300_000, "mbqi": False, "auto_config": False, "arith.solver": 2}
+_QUANTIFIED = {"rlimit": 300_000, "mbqi": False, "auto_config": False, "arith.solver": 2, "case_split": 3}
 
 # The loops of which some question was cut short by the clock. One loop may have several solvers.
 _timed_out: WeakSet[object] = WeakSet()
@@ -52,7 +53,9 @@ class Solver:
         self._answers: dict[tuple[frozenset[Term], Term], bool] = {}
         # For each goal, the sets of facts that it was proved from.
         self._grounds: dict[Term, list[frozenset[Term]]] = {}
-        self._writer = quantified.Writer()
+        # For facts that pile up from several loops, which would need too many instances.
+        self.favours_quantifiers = False
+        self._writers = {deep: quantified.Writer(deep) for deep in (False, True)}
         # Facts that are costly to use, and of use only for a goal that speaks of a call too.
         self.about_calls: set[Term] = set()
         self._z3_effort = 0
@@ -97,8 +100,7 @@ class Solver:
         if key not in self._answers:
             try:
                 self._answers[key] = not self.exhausted and (
-                    self._follows_in_one_step(facts, open_goals)
-                    or self._refutes(facts.plus(f.negate(open_goals)))
+                    self._follows_in_one_step(facts, open_goals) or self._follows(facts, open_goals)
                 )
             except UnmodelledError:
                 self._answers[key] = False
@@ -122,6 +124,30 @@ class Solver:
         lemmas = Lemmas(formulas, 1, unfold)
         return self._is_unsatisfiable([*formulas, *lemmas.found], nonlinear=False)
 
+    def _follows(self, facts: Facts, goal: Term) -> bool:
+        formulas = [goal, *facts.known]
+        if quantified.is_needed(formulas):
+            return self._follows_with_quantifiers(facts, goal)
+        if self.favours_quantifiers and quantified.is_useful(formulas):
+            if self._follows_with_quantifiers(facts, goal):
+                return True
+            if quantified.is_enough(formulas):
+                return False
+        return self._refutes(facts.plus(f.negate(goal)))
+
+    def _follows_with_quantifiers(self, facts: Facts, goal: Term) -> bool:
+        denials = (
+            replace(facts, known=known).plus(f.negate(goal))
+            for known in quantified.relevant(facts.known, goal)
+        )
+        return any(self._refutes_with_quantifiers(_without_solved_variables(each)) for each in denials)
+
+    def _refutes_with_quantifiers(self, formulas: Sequence[Term]) -> bool:
+        laws = quantified.OpenLemmas(formulas, self._unfold)
+        problem = [*formulas, *laws.found]
+        writer = self._writers[laws.has_counts]
+        return self._check(writer.script(problem, laws.enclosed), len(problem), _QUANTIFIED)
+
     def _refutes(self, facts: Facts, splits: int = _MOST_SPLITS) -> bool:
         """Whether the facts contradict each other. Each attempt tries harder than the one before."""
         formulas = _without_solved_variables(facts)
@@ -129,10 +155,6 @@ class Solver:
             return True
         if has_example(formulas):
             return False
-        if quantified.is_needed(formulas):
-            laws = quantified.OpenLemmas(formulas, self._unfold)
-            problem = [*formulas, *laws.found]
-            return self._check(self._writer.script(problem, laws.enclosed), len(problem), _QUANTIFIED)
         if splits and (test := _choice_of_digits(formulas)):
             whole = f.both(*formulas)
             arms = ((test, f.TRUE), (f.negate(test), FALSE))
@@ -141,6 +163,8 @@ class Solver:
         for depth in (1, 2):
             lemmas = Lemmas(formulas, depth, self._unfold)
             if depth == 1 and _denies_one(formulas, lemmas.found):
+                return True
+            if depth == 1 and _is_crowded(lemmas, formulas) and self._refutes_with_quantifiers(formulas):
                 return True
             problem = [*formulas, *lemmas.found]
             about_products = product_lemmas(problem, depth)
@@ -202,6 +226,13 @@ def _speaks_of_calls(formula: Term) -> bool:
 @lru_cache(maxsize=4096)
 def _is_arithmetic(formula: Term) -> bool:
     return formula.op in _ARITHMETIC and all(map(_is_arithmetic, formula.args))
+
+
+def _is_crowded(lemmas: Lemmas, formulas: Sequence[Term]) -> bool:
+    """Whether quantifiers have made so many instances that z3 had better choose among them."""
+    return (
+        len(lemmas.found) > _MANY_LEMMAS and quantified.is_useful(formulas) and quantified.is_enough(formulas)
+    )
 
 
 def _choice_of_digits(formulas: Sequence[Term]) -> Term | None:

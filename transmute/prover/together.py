@@ -61,6 +61,7 @@ def proved_together(setting: Setting, proposed: Invariants) -> Together:
     followed = {statement for link in setting.chain for statement in statements(link.node)}
     claims = {loop: parts for loop, parts in proposed.items() if loop in followed}
     world = World(setting, claims, NO_LOOP)
+    world.solver.favours_quantifiers = True
     while True:
         world.invariants = claims
         prover = LoopProver(setting, world)

@@ -92,6 +92,17 @@ def terminates(prover: LoopProver, invariant: Conjuncts, measure: descent.Measur
     )
 
 
+def all_keep_promises(together: Together) -> Verdict:
+    """Each postcondition of the function holds, and nothing in it raises."""
+    prover = together.prover
+    return _verdict(
+        prover.keeps_promises(())
+        and not prover.beyond_model((), after=True)
+        and not prover.contracts
+        and ways.never_raises(prover, (), "before")
+    )
+
+
 def all_end(together: Together, measures: Mapping[LoopNode, Sequence[descent.Measure]]) -> Verdict:
     """Each loop that a call meets ends, by one of the measures that are given for it."""
     return _verdict(

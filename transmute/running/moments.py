@@ -5,8 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from transmute.running.evaluator import Frame, run
+from transmute.facts.names import arguments
+from transmute.model import Function
+from transmute.running.evaluator import Frame, evaluate, run
 from transmute.running.traces import TRACE_STEPS
+from transmute.source.syntax import term
 
 Variables = Mapping[str, object]
 
@@ -28,24 +31,25 @@ class Followed:
     results: Sequence[object]
 
 
-def followed(tree: ast.Module, loops: Sequence[ast.While | ast.For], calls: Iterable[str]) -> Followed:
+def followed(
+    tree: ast.Module, entry: Function, loops: Sequence[ast.While | ast.For], calls: Iterable[str]
+) -> Followed:
     moments: dict[ast.stmt, list[Moment]] = {loop: [] for loop in loops}
-    passed: list[Variables] = []
-    room: dict[ast.stmt, int] = {}
 
-    def note(loop: ast.stmt, frame: Frame) -> None:
-        if not passed:
-            passed.append(frame.old())
-        if room[loop] > 0:
-            room[loop] -= 1
+    def note(loop: ast.stmt, passed: Variables, first: int, frame: Frame) -> None:
+        if len(seen := moments[loop]) < first + _MOST_PER_CALL:
             now = frame.variables()
-            start = moments[loop][-1].start if frame.rounds else now
-            moments[loop].append(Moment(now, start, passed[0], frame.rounds))
+            seen.append(Moment(now, seen[-1].start if frame.rounds else now, passed, frame.rounds))
 
-    watch = {loop.target if isinstance(loop, ast.For) else loop: partial(note, loop) for loop in loops}
     results = []
     for call in calls:
-        passed.clear()
-        room.update(dict.fromkeys(loops, _MOST_PER_CALL))
+        given = arguments(entry, made) if isinstance(made := term(call), ast.Call) else {}
+        passed = {key: evaluate(value, {}, tree).value for key, value in given.items()}
+        watch = {
+            loop.target if isinstance(loop, ast.For) else loop: partial(
+                note, loop, passed, len(moments[loop])
+            )
+            for loop in loops
+        }
         results.append(run(tree, call, watch=watch, steps=TRACE_STEPS).value)
     return Followed(moments, results)

@@ -42,6 +42,7 @@ def _copies(scene: Scene, items: Seen) -> Iterator[ast.expr]:
 def conserved(scene: Scene) -> Iterator[Conserved]:
     lists = [one for one in scene.of_kind(list) if any(one.values) and _can_count(one)]
     moving = [one for one in lists if scene.moves(one)]
+    moving.sort(key=lambda one: any(scene.at_start(one).values))
     settled: set[Seen] = set()
     for size in (1, 2, 3):
         for group in combinations(moving, size):

@@ -106,7 +106,7 @@ class Ordering:
             return ast.Compare(part.node, [ast.Eq()], [direction.call("sorted", part.node)])
 
         yield from (claim(part) for part in always if self._moves(part))
-        for excuse in self.scene.excuses:
+        for excuse in self.scene.excuses if self.conserved else ():
             times = [n for n, is_excused in enumerate(excuse.values) if not is_excused]
             at_times = [
                 part

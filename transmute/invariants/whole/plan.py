@@ -7,7 +7,7 @@ from itertools import islice
 
 from transmute.facts.names import names_in
 from transmute.invariants.algebra import build, rewrite
-from transmute.invariants.whole import contents, counting
+from transmute.invariants.whole import contents, counting, rounds
 from transmute.invariants.whole.keys import Direction, directions, keys_in
 from transmute.invariants.whole.ordering import Ordering
 from transmute.invariants.whole.scene import Scene
@@ -16,7 +16,7 @@ from transmute.running.moments import followed
 from transmute.source.syntax import changed, name, statements
 
 LoopNode = ast.While | ast.For
-_BUILTINS = ("len", "all", "sorted")
+_BUILTINS = ("len", "all", "sorted", "any", "sum", "list", "tuple", "range")
 _MOST_MEASURES = 6
 _MOST_CLAIMS = 60
 
@@ -36,15 +36,15 @@ def loops_of(functions: Sequence[Definition]) -> Mapping[LoopNode, Definition]:
 
 def proposed_for(tree: ast.Module, functions: Sequence[Definition], calls: Sequence[str]) -> Proposed:
     loops, keys, found = loops_of(functions), keys_in(tree), Proposed()
-    runs = followed(tree, list(loops), calls)
+    runs = followed(tree, functions[0].node, list(loops), calls)
     for loop, holder in loops.items():
         found.claims[loop], found.measures[loop] = (), []
         if moments := runs.moments[loop]:
-            scene = Scene(tree, holder, loop, moments)
+            scene = Scene(tree, holder, loop, moments, holder == functions[0])
             kept = list(contents.conserved(scene))
             found.rearranges |= any(scene.moves(parts[-1]) for parts, _ in kept)
             orderings = [Ordering(scene, key, kept) for key in keys]
-            claims = [*counting.claims(scene), *contents.claims(scene, kept)]
+            claims = [*counting.claims(scene), *contents.claims(scene, kept), *rounds.claims(scene)]
             claims += (claim for ordering in orderings for claim in ordering.claims())
             unique = {ast.unparse(claim): claim for claim in claims}.values()
             found.claims[loop] = tuple(_unhidden(scene, claim) for claim in islice(unique, _MOST_CLAIMS))

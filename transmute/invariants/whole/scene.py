@@ -11,11 +11,11 @@ from transmute.facts.footprints import footprint
 from transmute.facts.ghosts import AT_START, course_of, position_of
 from transmute.facts.names import names_in
 from transmute.facts.setting import old
-from transmute.invariants.algebra import build, poly
+from transmute.invariants.algebra import build, poly, subscripts
 from transmute.model import Definition
 from transmute.running.evaluator import values_of
 from transmute.running.moments import Moment, Variables
-from transmute.source.scopes import own_nodes
+from transmute.source.scopes import local_names, own_nodes
 from transmute.source.syntax import free_names, name, statements, substitute
 
 _STEPS = 200
@@ -62,6 +62,7 @@ class Scene:
     holder: Definition
     loop: ast.While | ast.For
     moments: Sequence[Moment]
+    is_in_entry: bool
 
     @cached_property
     def variables(self) -> dict[str, Seen]:
@@ -139,7 +140,8 @@ class Scene:
     def arguments(self) -> list[Seen]:
         """What the outermost call was passed."""
         shared = [key for key in self.moments[0].passed if all(key in m.passed for m in self.moments)]
-        return [Seen(old(key), [moment.passed[key] for moment in self.moments]) for key in shared]
+        hidden = () if self.is_in_entry else local_names(self.holder.node)
+        return [Seen(old(key), [m.passed[key] for m in self.moments]) for key in shared if key not in hidden]
 
     def at_start(self, term: Seen) -> Seen:
         """The term as it was when the loop began, in the plainest words that fit."""
@@ -187,8 +189,8 @@ class Scene:
                     yield from ends
                 case ast.While(test):
                     comparisons = (part for part in ast.walk(test) if isinstance(part, ast.Compare))
-                    sides = (side for part in comparisons for side in (part.left, *part.comparators))
-                    yield from (side for side in sides if not isinstance(side, ast.Subscript))
+                    counting = (part for part in comparisons if not subscripts(part))
+                    yield from (side for part in counting for side in (part.left, *part.comparators))
 
     @cached_property
     def excuses(self) -> list[Seen]:

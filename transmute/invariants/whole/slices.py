@@ -48,6 +48,8 @@ def slices_of(scene: Scene, items: Seen) -> list[Slice]:
     found: dict[tuple[range, ...], Slice] = {}
     blank = [None] * len(items.values)
     for low, high in (*bounds, *((low, high) for low in cuts for high in cuts if low is not high)):
+        if low and high and not holds(lambda start, stop: start <= stop + 1, low, high):
+            continue
         rows = zip(items.values, low.values if low else blank, high.values if high else blank, strict=True)
         if any(spans := tuple(range(len(xs))[start:stop] for xs, start, stop in rows)):
             found.setdefault(spans, Slice(items, low, high, spans))

@@ -34,6 +34,25 @@ def last_store(items: Term) -> Store | None:
     return Store(position, f.apply(f.each(index, stored), position), f.each(index, other))
 
 
+@dataclass(frozen=True)
+class Swap:
+    """Two stores, and the formula that says that they swap the items."""
+
+    positions: tuple[Term, Term]
+    before: Term
+    is_so: Term
+
+
+def last_swap(items: Term) -> Swap | None:
+    if not (last := last_store(items)) or not (first := last_store(last.before)):
+        return None
+    taken = (
+        f.equal(one.item, f.apply(first.before, other.position))
+        for one, other in ((first, last), (last, first))
+    )
+    return Swap((first.position, last.position), first.before, f.both(*taken))
+
+
 def count(sequence: Seq, value: Term) -> Term:
     return sum((_count(part.item, part.low, part.high, value) for part in sequences.solid(sequence)), ZERO)
 
@@ -63,15 +82,15 @@ def rearranged(one: Seq, other: Seq) -> Term:
     return f.both(f.equal(sequences.length(one), sequences.length(other)), f.every(as_often, -BEYOND, BEYOND))
 
 
-def tally_laws(items: Term, end: Term, earlier_ends: Sequence[Term]) -> Iterator[Lemma]:
-    """How the tallies up to one end stand to those up to the others."""
+def tally_laws(items: Term, end: Term, earlier_ends: Sequence[Term], *, counts_each: bool) -> Iterator[Lemma]:
+    """How the tallies up to one end stand to the others. That each item counts is costly to use."""
     for other in earlier_ends:
         for low, high in ((other, end), (end, other)):
             if high is not ZERO and f.less(high, low) is not f.TRUE:
-                yield from _between(items, low, high)
+                yield from _between(items, low, high, counts_each)
 
 
-def _between(items: Term, low: Term, high: Term) -> Iterator[Lemma]:
+def _between(items: Term, low: Term, high: Term, counts_each: bool) -> Iterator[Lemma]:
     def held(value: Term) -> Term:
         return tally(items, value, high) - tally(items, value, low)
 
@@ -82,7 +101,8 @@ def _between(items: Term, low: Term, high: Term) -> Iterator[Lemma]:
         return f.both(f.not_negative(held(value)), f.implies(is_absent, f.is_zero(held(value))))
 
     yield Lemma(f.every(sequences.function(is_found), -BEYOND, BEYOND), given=f.at_most(low, high))
-    yield Lemma(f.every(sequences.function(lambda j: f.less(ZERO, held(f.apply(items, j)))), low, high))
+    if counts_each:
+        yield Lemma(f.every(sequences.function(lambda j: f.less(ZERO, held(f.apply(items, j)))), low, high))
     if (is_next := f.equal(low + 1, high)) is not f.FALSE:
         only = sequences.function(lambda value: f.equal(held(value), _once(f.apply(items, low), value)))
         yield Lemma(f.every(only, -BEYOND, BEYOND), given=is_next)

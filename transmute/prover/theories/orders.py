@@ -135,11 +135,9 @@ def inversion_laws(term: Term) -> Iterator[Lemma]:
     """Swapping two items that are out of order leaves fewer such pairs."""
     yield Lemma(f.not_negative(term))
     key, item, size = term.args
-    last = bags.last_store(item)
-    if last and (first := bags.last_store(last.before)):
-        earlier = f.make("inversions", key, first.before, size)
-        for low, high in ((first, last), (last, first)):
-            was = [f.apply(first.before, each.position) for each in (low, high)]
-            swapped = f.both(f.equal(low.item, was[1]), f.equal(high.item, was[0]))
-            inside = f.at_most(ZERO, low.position, high.position - 1, size - 2)
-            yield Lemma(f.less(term, earlier), given=f.both(inside, swapped, f.negate(by(key)(*was))))
+    if swap := bags.last_swap(item):
+        earlier = f.make("inversions", key, swap.before, size)
+        for low, high in (swap.positions, swap.positions[::-1]):
+            was = [f.apply(swap.before, position) for position in (low, high)]
+            inside = f.at_most(ZERO, low, high - 1, size - 2)
+            yield Lemma(f.less(term, earlier), given=f.both(inside, swap.is_so, f.negate(by(key)(*was))))

@@ -1,8 +1,9 @@
 """The order in which the items that have one key stand. A stable sort keeps it, and it is all that one keeps.
 
-`tied(keys, items, c, n)` is the item at which the tally of the key `c` goes from `n` to `n + 1`.
+`tied(key, items, c, n)` is the item at which the tally of the key `c` goes from `n` to `n + 1`.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from transmute.prover import formulas as f
@@ -28,8 +29,8 @@ def same_ties(one: Seq, other: Seq, key: Term) -> Term:
 
 
 def _unstored(part: Stretch) -> list[Stretch]:
-    """The same items, with each that was assigned as a stretch of its own."""
-    if not (store := bags.last_store(part.item)):
+    """The same items, with each that was assigned as a stretch of its own. A swap has a law instead."""
+    if bags.last_swap(part.item) or not (store := bags.last_store(part.item)):
         return [part]
 
     def clamped(end: Term) -> Term:
@@ -61,13 +62,41 @@ def _nth(parts: list[Stretch], key: Term, wanted: Term, n: Term) -> Term:
     else:
         keys = _keys(part.item, key)
         first, last = bags.tally(keys, wanted, part.low), bags.tally(keys, wanted, part.high) - ONE
-        here = f.make("tied", keys, part.item, wanted, last - n if part.backwards else first + n)
+        here = f.make("tied", key, part.item, wanted, last - n if part.backwards else first + n)
     size = _count(part, key, wanted)
     return f.choose(f.less(n, size), here, _nth(others, key, wanted, n - size)) if others else here
 
 
-def numbering(keys: Term, items: Term, position: Term) -> Lemma:
-    own = f.apply(keys, position)
-    return Lemma(
-        f.equal(f.make("tied", keys, items, own, bags.tally(keys, own, position)), f.apply(items, position))
-    )
+def keys_of(tied: Term) -> Term:
+    return _keys(tied.args[1], tied.args[0])
+
+
+def laws(tied: Term, end: Term) -> Iterator[Lemma]:
+    """For a tally of the keys up to this end."""
+    key, items, keys = *tied.args[:2], keys_of(tied)
+
+    def is_numbered(wanted: Term) -> Term:
+        found = f.make("tied", key, items, wanted, bags.tally(keys, wanted, end))
+        return f.implies(f.equal(f.apply(keys, end), wanted), f.equal(found, f.apply(items, end)))
+
+    yield Lemma(f.every(sequences.function(is_numbered), -BEYOND, BEYOND))
+    if swap := bags.last_swap(items):
+        yield _swap_law(key, items, swap, end)
+
+
+def _swap_law(key: Term, items: Term, swap: bags.Swap, end: Term) -> Lemma:
+    """Swapping neighbours with different keys changes nothing, up to any end that is not between them."""
+    (one, other), now, before = swap.positions, _keys(items, key), _keys(swap.before, key)
+
+    def is_unchanged(wanted: Term) -> Term:
+        tallies = [bags.tally(keys, wanted, end) for keys in (now, before)]
+        same = sequences.function(
+            lambda n: f.equal(*[f.make("tied", key, each, wanted, n) for each in (items, swap.before)])
+        )
+        return f.both(f.equal(*tallies), f.every(same, bags.tally(before, wanted, ZERO), tallies[1]))
+
+    are_neighbours = f.either(f.equal(one + 1, other), f.equal(other + 1, one))
+    differ = f.negate(f.equal(f.apply(before, one), f.apply(before, other)))
+    is_apart = f.negate(f.equal(end * 2, one + other + 1))
+    given = f.both(swap.is_so, are_neighbours, differ, is_apart, f.not_negative(one), f.not_negative(other))
+    return Lemma(f.every(sequences.function(is_unchanged), -BEYOND, BEYOND), given=given)

@@ -18,6 +18,7 @@ from transmute.running.evaluator import run
 from transmute.running.sampling import Samples
 from transmute.source.document import Document
 from transmute.teaching.checking import faults
+from transmute.teaching.checking.as_a_whole import judge_by_own_contract
 from transmute.teaching.checking.assessment import Assessment
 from transmute.teaching.checking.coverage import wasted_variables
 from transmute.teaching.checking.recipe import Fault, Topic
@@ -48,11 +49,13 @@ def judge_alone(document: Document, loops: Sequence[Loop], options: Options) -> 
         elif fault := fault or assessment.judge_assertions(loop, study):
             return assessment.failed(fault, [samples.on(study.samples.calls)])
 
+    is_proved = bool(promised) and assessment.needs_exit and judge_by_own_contract(assessment)
     for study in (study for study in studies if study not in unspecified):
         assessment.judge_going_round(study)
         assessment.judge_measure(study)
         _judge_surroundings(assessment, study)
-        assessment.judge_coverage(study, gives_result=bool(promised) and study.proof.exit is Verdict.PROVED)
+        gives_result = is_proved or (bool(promised) and study.proof.exit is Verdict.PROVED)
+        assessment.judge_coverage(study, gives_result=gives_result)
     if not unspecified and "result" not in promised:
         _judge_result(assessment, settings[-1], has_postcondition=bool(promised))
     return assessment.concluded()

@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from transmute.facts.footprints import footprint
@@ -12,7 +12,9 @@ from transmute.invariants.whole.plan import LoopNode, loops_of
 from transmute.obligations.study import Study
 from transmute.obligations.whole import WholeProof, prove_whole
 from transmute.report import Verdict
+from transmute.running.sampling import calls_of
 from transmute.teaching.checking import written_assertions
+from transmute.teaching.checking.assessment import Assessment
 from transmute.teaching.checking.fitting import Fitting
 from transmute.teaching.checking.judged_loops import claiming_fors
 from transmute.teaching.checking.subjects import reached_from, twin_of
@@ -76,6 +78,35 @@ class AsAWhole:
     def is_only_hope(self) -> bool:
         """Whether the loops rearrange a list together, which no study of one of them could follow."""
         return self.goes_first and self.proof.rearranges
+
+
+def judge_by_own_contract(assessment: Assessment) -> bool:
+    """With no reference, for a function with several loops whose studies fell short. Whether it is proved."""
+    studies, loop = assessment.studies, assessment.loops[0]
+    program, entry = loop.program, loop.definition
+    is_open = any({study.proof.exit, study.proof.terminates} != {Verdict.PROVED} for study in studies)
+    is_all = all(one.setting.entry == entry and not one.setting.loop.claims.ensures for one in studies)
+    if (
+        assessment.options.strict
+        or not (is_open and is_all)
+        or len(loops_of(reached_from(program.tree, entry))) < 2
+    ):
+        return False
+    stated: dict[LoopNode, tuple[ast.expr, ...]] = {
+        one.node: (*stated_parts(one),) for one in assessment.loops
+    }
+    proof = prove_whole(program, entry, None, calls_of(program, entry), stated)
+    if not (proof.agreement.is_complete and proof.agreement.keeps_invariant):
+        return False
+    assessment.assumptions += proof.agreement.assumptions
+    assessment.verdicts.update(exit=proof.agreement.same, terminates=proof.agreement.ends)
+    assessment.take_as_kept(proof.agreement.same)
+    if not any(stated.values()):
+        assessment.studies, assessment.found = (
+            [replace(one, summary=None) for one in studies],
+            proof.invariant,
+        )
+    return True
 
 
 def doubts_stated(studies: Sequence[Study]) -> bool:
