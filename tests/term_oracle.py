@@ -182,7 +182,9 @@ class Oracle:
         if self(high) != BEYOND:
             return span(self(low), self(high))
         held = (each if isinstance(each, list | tuple | str) else [each] for each in self.variables.values())
-        return sorted({self.number(item) for items in held for item in items} | {99})
+        found = {self.number(item) for items in held for item in items}
+        # The cases sort by `abs`, and a claim about ties is about every key.
+        return sorted({99, *found, *map(abs, found)})
 
     def _all(self, _, test, low, high):
         return all(self.at(test, j) for j in self._places(low, high))

@@ -114,6 +114,7 @@ sorted(xs)[a], sorted(xs)[:a] == ys, xs == sorted(ys), xs == sorted(ys, key=abs)
 xs[::-1] == sorted(xs[::-1], reverse=True), ws == sorted(ws), [a] + sorted(xs) == sorted(ys)
 sorted(xs[1:] + [a], key=abs) == sorted(ys[::-1], key=abs), sorted([], key=abs) == sorted(xs, key=abs)
 xs[a], xs[b] = xs[b], xs[a]; sorted(xs[::-1], key=abs) == sorted(ys, key=abs)
+xs[a] = c; sorted(xs[b:], key=abs) == sorted(ys, key=abs), sorted(xs[::-1], key=abs) == sorted(xs, key=abs)
 s < t, ws[a] >= s, all(x <= y for x in xs for y in ys)
 max(xs, key=abs), min(ws, key=len), min(xs + ys, key=lambda x: x % 3)
 """

@@ -64,7 +64,7 @@ def test_a_right_answer_passes(name, answer):
     assert checked(exercise["answers"][answer], reference, IGNORED).status == "passed"
 
 
-@pytest.mark.parametrize(("name", "answer"), ANSWERS[:: 1 if EVERY_SLIP else 5])
+@pytest.mark.parametrize(("name", "answer"), ANSWERS[:: 1 if EVERY_SLIP else 6])
 def test_the_prover_by_itself_rejects_a_slip(name, answer, assert_no_slip_is_proved):
     exercise = EXERCISES[name]
     source, reference = exercise["answers"][answer], exercise["references"][0]
