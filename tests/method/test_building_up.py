@@ -137,3 +137,17 @@ def test_a_recurrence_that_looks_far_back_names_the_limit():
     file = convert("def f(n):\n    return 1 if n < 10000 else 2 * f(n - 1) - f(n - 10000)\n")
     assert "looks-far-back" in codes(file)
     assert any("12" in found.message for found in file.functions[0].diagnostics)
+
+
+@pytest.mark.parametrize(
+    "opening",
+    [
+        "assert n >= 0\n    if n == 0:\n        return 0",
+        "if n == 0:\n        return 0\n    if n < 0:\n        raise KeyError(n)",
+    ],
+)
+def test_a_fraction_still_meets_the_authors_own_error(opening):
+    source = f"def f(n):\n    {opening}\n    return 1 / n + f(n - 1)\n"
+    output = convert(source).output
+    assert count_loops(output) == 1
+    assert_same(source, output, ["f(2.5)", "f(-1)", "f(3)"])

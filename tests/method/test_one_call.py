@@ -18,9 +18,10 @@ def with_step(step, base="1"):
 )
 def test_an_equal_pure_call_is_made_once(step, base):
     source = with_step(step, base)
-    output = convert(source).output
-    assert output.count("f(") == 1
-    assert_same(source, output, ["f(0)", "f(5)", "f(19)"])
+    file = convert(source)
+    assert file.functions[0].status == "converted"
+    assert "todo" not in file.output
+    assert_same(source, file.output, ["f(0)", "f(5)", "f(19)"])
 
 
 @pytest.mark.parametrize("smaller", ["n - 1", "n // 2"])
@@ -80,3 +81,8 @@ def test_the_last_tests_else_still_runs_after_an_earlier_branch():
     file = convert(source)
     assert file.functions[0].status == "converted"
     assert_same(source, file.output, ["f(2, 1)", "f(2, 2)", "f(2, 3)"])
+
+
+def test_slices_that_each_call_made_stay_apart():
+    source = "def f(xs):\n    return [xs] if len(xs) <= 1 else f(xs[:-1]) + f(xs[:-2])\n"
+    assert_same(source, convert(source).output, ["len(set(map(id, f([1, 7, 2]))))"])

@@ -200,6 +200,8 @@ def _kind(
     found -= {None}
     if len(found) > 1 or not found <= {"int", *SEQUENCES} or (operation != "+" and found - {"int"}):
         return "mixed"
+    if found == {"int"} and any(isinstance(getattr(one, "slice", None), ast.Slice) for one in operands):
+        return "mixed"
     if found:
         return str(found.pop())
     if operation == "*" or any(map(kinds.seems_number, (*bases, *operands))):

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from transmute.facts.assignments import values_assigned
 from transmute.method.context import Context
 from transmute.method.find.own_calls import OwnCalls
+from transmute.method.state.registerize import bind
 from transmute.source.scopes import all_nodes, bindings, own_nodes
 from transmute.terms.nodes import called
 
@@ -28,12 +29,19 @@ def may_share_results(context: Context, calls: OwnCalls) -> bool:
     if declared and declared.kind in _SCALARS:
         return True
     assigned, following = values_assigned(function.body), set[tuple[str, object]]()
+    passed = [dict(bind(context, one, calls.callee(one)) or ()) for one in calls.calls_in(*function.body)]
+    if not all(passed):
+        return False
 
     def holds(variable: str, test: Callable[[ast.expr], bool]) -> bool:
+        """Of every value that the function gives the variable, by assigning or by passing it."""
         if (variable, test) in following:
             return True
         following.add((variable, test))
         answer = all(one in assigned and test(assigned[one]) for one in bindings(function).get(variable, ()))
+        answer = answer and all(
+            test(one[variable]) or is_scalar(one[variable]) for one in passed if variable in one
+        )
         following.remove((variable, test))
         return answer
 

@@ -57,7 +57,7 @@ class Scale:
         heights = {mark + side for mark in (0, *marks) for side in (-1, 0, 1)}
         return sorted(height for height in heights if height >= 0 or not self.is_length)
 
-    def decides(self, test: ast.expr, height: int) -> bool | None:
+    def decides(self, test: ast.expr, height: float) -> bool | None:
         """None if the test does not depend on the height alone."""
         match self._plainly(test):
             case ast.UnaryOp(ast.Not(), operand):
@@ -77,18 +77,18 @@ class Scale:
                 return None if self.is_length else True
         return None
 
-    def outcome(self, test: ast.expr, height: int) -> bool | None:
+    def outcome(self, test: ast.expr, height: float) -> bool | None:
         """The same, where a part of the test is enough to tell its answer."""
         if not isinstance(test, ast.BoolOp):
             return self.decides(test, height)
         answers, deciding = [self.outcome(part, height) for part in test.values], isinstance(test.op, ast.Or)
         return deciding if deciding in answers else None if None in answers else not deciding
 
-    def decides_for(self, test: ast.expr, heights: Collection[int]) -> bool | None:
+    def decides_for(self, test: ast.expr, heights: Collection[float]) -> bool | None:
         answers = {self.decides(test, height) for height in heights}
         return answers.pop() if len(answers) == 1 else None
 
-    def specialised(self, block: Block, heights: Collection[int]) -> Block:
+    def specialised(self, block: Block, heights: Collection[float]) -> Block:
         """The block less the tests that have one answer at all these heights, and less what they skip."""
         done: Block = []
         for statement in block:
@@ -106,7 +106,7 @@ class Scale:
                 break
         return done
 
-    def _value(self, node: Any, heights: Collection[int]) -> Any:
+    def _value(self, node: Any, heights: Collection[float]) -> Any:
         match node:
             case ast.stmt():
                 return node

@@ -14,11 +14,12 @@ from transmute.method.draft import Guess
 from transmute.method.find.known import surely_evaluated
 from transmute.method.find.lift import head_of
 from transmute.method.find.sites import Site
+from transmute.method.state.guesses import tests_type
 from transmute.method.state.moves import is_item_of
 from transmute.method.upward.ladder import Ladder
 from transmute.source.scopes import all_nodes
-from transmute.source.syntax import same
-from transmute.terms.nodes import call, number_of
+from transmute.source.syntax import name, same
+from transmute.terms.nodes import call, compare, number_of
 from transmute.terms.polynomial import expanded
 
 # Past this, a divisor is not searched for a zero, but taken to have one.
@@ -102,3 +103,22 @@ def _may_be_zero(ladder: Ladder, divisor: ast.expr, height: int) -> bool:
         not sum(factor * at ** len(monomial) for monomial, factor in terms.items())
         for at in range(-reach, min(reach, height) + 1)
     )
+
+
+def guard_against_fractions(anatomy: Anatomy, ladder: Ladder) -> Block:
+    """2.5 slips between `n == 1` and `n == 0`. Where the author's own error then stops it, it still does."""
+    context, own = anatomy.context, name(ladder.scale.variable)
+    is_tested = any(tests_type(node, own.id) for node in all_nodes(ladder.preface))
+    if ladder.scale.is_length or context.kinds.is_int(own) or is_tested:
+        return []
+    whole = ast.Call(context.builtin("int"), [own], [])
+    for height in (sample - 0.5 for sample in reversed(ladder.samples)):
+        stop = ladder.turns_away(height)
+        match stop.body if isinstance(stop, ast.If) else [stop] if stop else ladder.at(height):
+            case [ast.Assert(_, message)]:
+                return [ast.Assert(compare(own, ast.Eq(), whole), message)]
+            case [ast.Raise(error, cause)]:
+                return [ast.If(compare(own, ast.NotEq(), whole), [ast.Raise(error, cause)], [])]
+        if ladder.is_base(height):
+            break
+    return []

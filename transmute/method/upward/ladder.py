@@ -56,7 +56,16 @@ class Ladder:
     @cached_property
     def heights(self) -> list[int]:
         """Those at which a call gets past the preface."""
-        return [height for height in self.samples if _gets_past(self.scale, self.preface, height)]
+        return [height for height in self.samples if not self.turns_away(height)]
+
+    def turns_away(self, height: float) -> ast.Assert | ast.If | None:
+        """The guard of the preface that a call at this height fails."""
+        for guard in self.preface:
+            if isinstance(guard, ast.Assert | ast.If):
+                condition = guard.test if isinstance(guard, ast.Assert) else negate(guard.test)
+                if any(self.scale.decides(part, height) is False for part in conjuncts(condition)):
+                    return guard
+        return None
 
     def stands_for_lower(self, height: int) -> bool:
         """Whether all calls below this sample do as it does."""
@@ -101,11 +110,11 @@ class Ladder:
         atoms = (atom.node for atom in self.scale.height.atoms)
         return [atom for atom in atoms if self.scale.variable not in free_names(atom)]
 
-    def at(self, height: int) -> Block:
+    def at(self, height: float) -> Block:
         """What a call at this height runs. No slice is shorter than the empty one."""
         return self.scale.specialised(self.body, [max(height, 0) if self.scale.is_length else height])
 
-    def is_base(self, height: int) -> bool:
+    def is_base(self, height: float) -> bool:
         return not self.calls.calls_in(*self.at(height))
 
     def is_inert(self, context: Context, value: ast.expr, height: int) -> bool:
@@ -258,12 +267,3 @@ def _preface(
     body = flattened(body)
     preface = list(takewhile(runs_once, body))
     return preface, body[len(preface) :]
-
-
-def _gets_past(scale: Scale, preface: Block, height: int) -> bool:
-    conditions = (
-        one.test if isinstance(one, ast.Assert) else negate(one.test)
-        for one in preface
-        if isinstance(one, ast.Assert | ast.If)
-    )
-    return all(scale.decides(part, height) is not False for one in conditions for part in conjuncts(one))

@@ -13,7 +13,7 @@ from itertools import groupby
 from transmute.facts.flow import Block
 from transmute.method.anatomy import Anatomy
 from transmute.method.draft import Guess
-from transmute.method.upward.falling import guard_against_falling
+from transmute.method.upward.falling import guard_against_falling, guard_against_fractions
 from transmute.method.upward.ladder import Ladder
 from transmute.source.scopes import all_nodes, names_used
 from transmute.source.syntax import name
@@ -38,6 +38,7 @@ def open_with(anatomy: Anatomy, ladder: Ladder, start: int, *, keeps_start: bool
         return None
     guard, guesses = guard_against_falling(anatomy, ladder, endless[-1]) if endless else ([], [])
     requires = ladder.compared_with(endless[-1] + 1, is_below=False) if guard else None
+    guard = guard + guard_against_fractions(anatomy, ladder)
     groups = [list(group) for _, group in groupby(low[len(endless) :], lambda one: _text(ladder.at(one)))]
     groups = [one for one in groups if one[0] < start + keeps_start or ladder.stands_for_lower(one[0])]
     is_same_throughout = len(groups) == 1 and groups[0][-1] >= start and not keeps_start
