@@ -8,6 +8,7 @@ i = i + 1
 import ast
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from transmute.facts.replaced import Replaced
 from transmute.method.drag import needed_before
@@ -81,7 +82,9 @@ def in_brief(plan: Plan, shared: Sequence[ast.stmt]) -> Placed:
         ways.append(None if case.path is None or case.after else [*case.path, *updates])
         if case.path is not None and len(updates) > 1 and (lines := _dragged(plan, case)):
             between = {done: lines[done] for done in range(1, len(updates))}
-            placed.above |= _news(plan, [case.path], updates, between, lines[0])
+            news = _news(plan, [case.path], updates, between, lines[0])
+            # Among several cases, more than a line for each would bury the code.
+            placed.above |= islice(news, 1 if len(own) > 1 else None)
     if shared and None not in ways:
         needed = enumerate(map(conjuncts, needed_before(plan.study, shared)))
         between = {done: parts for done, parts in needed if done or any(own.values())}
@@ -104,7 +107,11 @@ def _news(
         # An equation for a variable that the invariant lacks only repeats an update.
         subject = part.left if isinstance(part, ast.Compare) and is_equation(part) else part
         is_update = isinstance(subject, ast.Name) and subject.id not in reads(invariant)
-        is_bound = not is_equation(part) and all(is_linear(one, known) for one in claims_in(part))
+        is_bound = (
+            isinstance(part, ast.Compare)
+            and not is_equation(part)
+            and known.is_int(part.left, *part.comparators)
+        )
         return key(part) not in said and not (is_update or is_bound) and bool(reads(part))
 
     # How the counters keep in step is worth a line only where the invariant is of nothing else.

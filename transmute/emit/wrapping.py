@@ -54,7 +54,7 @@ def lines_of(comment: Remark, width: int) -> list[str]:
         lines.append(indent + rest[:cut])
         done, rest = done + rest[: cut + 1], rest[cut + 1 :]
         starts_part = not _depth(done) and rest.partition(" ")[0] in (*_JOINTS[0], *_JOINTS[1])
-        indent = _HANGING * (1 if starts_part else 2)
+        indent = _HANGING * (2 if indent and not starts_part else 1)
     return [*lines, indent + rest]
 
 

@@ -7,7 +7,7 @@ if xs[0] == v: return True      ->      return xs != []
 import ast
 from dataclasses import dataclass, replace
 
-from transmute.facts.flow import Block, Jump, falls_through, holds
+from transmute.facts.flow import Block, Jump, falls_through, holds, is_none
 from transmute.facts.negation import negate
 from transmute.method.context import Context
 from transmute.method.find.lift import is_true_or_false
@@ -47,7 +47,7 @@ def after_the_loop(context: Context, exits: list[Exit]) -> Block:
     while earlier and list(map(ast.dump, earlier[-1].base)) == list(map(ast.dump, last.base)):
         earlier.pop()
     if earlier and (value := _as_one_value(context, earlier[-1], last)):
-        while earlier[:-1] and (wider := _joined_to(context, earlier[-2], value)):
+        while earlier[:-1] and _is_test(value) and (wider := _joined_to(context, earlier[-2], value)):
             value = wider
             earlier.pop()
         last = replace(last, base=[changed(earlier.pop().base[0], value=value)])
@@ -56,7 +56,20 @@ def after_the_loop(context: Context, exits: list[Exit]) -> Block:
 
 
 def _as_one_value(context: Context, first: Exit, second: Exit) -> ast.expr | None:
-    """`if c: return True` and then `return False` is `return c`, or `return bool(c)`."""
+    """`if c: return True` and then `return False` is `return c`, or `return bool(c)`.
+
+    And `if x is None: return None` and then `return x` is `return x`.
+    """
+    match first.halting, first.base, second.base:
+        case ast.Compare(ast.Name(tested), [ast.Is()], [ast.Constant(None)]), [ast.Return(given)], [
+            ast.Return(ast.Name(kept) as found)
+        ]:
+            is_same = tested == kept and is_none(given)
+            return (
+                found
+                if is_same and not (_is_remarked(context, first) or _is_remarked(context, second))
+                else None
+            )
     match first.base, second.base:
         case [ast.Return(ast.Constant(bool(one)) as constant)], [ast.Return(ast.Constant(bool(other)))] if (
             one != other
