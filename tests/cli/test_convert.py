@@ -27,7 +27,7 @@ def test_each_function_gets_a_few_lines_together(tmp_path):
         "invariant",
         ["assuming", "n", "is", "an", "int."],
     )
-    assert other.startswith("a.py:3: converted ask: no invariant: ")
+    assert other.startswith("a.py:3: converted ask: no invariant")
     assert '"never-stops"' in transmute(tmp_path, "convert", "a.py", "--json").out
 
 

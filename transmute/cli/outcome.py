@@ -84,7 +84,9 @@ def _why_no_invariant(function: FunctionReport) -> str:
     notes = {one.code: one.message for one in reversed(function.diagnostics) if one.severity == "note"}
     if "no-invariant" in notes:
         return notes["no-invariant"]
-    return f"no invariant: {notes.get('not-proved', 'none was found that says what the loop computes')}"
+    if "not-proved" in notes:
+        return f"no invariant, and {notes['not-proved']}"
+    return "no invariant: none was found that says what the loop computes"
 
 
 def _described(invariant: Invariant, legend: str) -> str:
