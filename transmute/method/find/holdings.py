@@ -9,7 +9,7 @@ and its doctests put there is followed back.
 import ast
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from transmute.claims.examples import doctests_in
 from transmute.facts.assignments import paired
@@ -26,12 +26,14 @@ from transmute.method.find.declared import (
 )
 from transmute.method.find.recursion import receiver_of
 from transmute.model import Definition, Function, Scope
-from transmute.source.document import Document, last_line
+from transmute.source.document import Document, last_line, words
 from transmute.source.scopes import bindings, local_names
 from transmute.source.syntax import changed, children, defaults, module_of, parameters, statements
 
 # The function in whose scope an expression stands; or the module, or a docstring's examples.
 Where = Definition | ast.Module
+# Fields, variables and results that are followed back for one answer.
+_MOST_FOLLOWED = 24
 _COPIES = ("deque", "list", "reversed", "set", "sorted", "tuple")
 
 
@@ -95,6 +97,8 @@ class Evidence:
 
     def _once(self, key: object, find: Callable[[], Holdings]) -> Holdings:
         if key not in self._open:
+            if len(self._open) >= _MOST_FOLLOWED:
+                return just("unknown")
             self._open.add(key)
             self._found[key] = find() | self._found.get(key, NOTHING)
         return self._found.get(key, NOTHING)
@@ -124,7 +128,9 @@ class Evidence:
         return just("unknown")
 
     def _makes_one(self, call: ast.Call, place: Where) -> bool:
-        called = ast.unparse(call.func)
+        if isinstance(call.func, ast.Attribute) and call.func.attr != "__class__":
+            return False
+        called = call.func.id if isinstance(call.func, ast.Name) else ast.unparse(call.func)
         receiver = (
             receiver_of(place) if isinstance(place, Definition) and place.parent is self._home else None
         )
@@ -136,10 +142,7 @@ class Evidence:
         return [one for one in self._document.definitions if one.node.name == word]
 
     def _variable(self, variable: str, place: Where) -> Holdings:
-        body = place.node.body if isinstance(place, Definition) else place.body
-        given = list(
-            self._assigned(_less_definitions(body), place, lambda one: getattr(one, "id", "") == variable)
-        )
+        given = list(self._assigned(_nodes_of(place), place, lambda one: getattr(one, "id", "") == variable))
         held = union(given)
         if not isinstance(place, Definition):
             is_here = variable in bindings(place) or given
@@ -243,9 +246,10 @@ class Evidence:
 
     def _calls_of(self, function: Definition) -> list[tuple[ast.Call, Where]]:
         is_maker = function.node.name == "__init__" and function.parent is self._home
+        spellings = (*self._family, "cls", "type", "__class__") if is_maker else (function.node.name,)
         return [
             (node, place)
-            for place, nodes in self._everywhere
+            for place, nodes in self._mentioning(*spellings)
             for node in nodes
             if isinstance(node, ast.Call)
             if (
@@ -271,7 +275,7 @@ class Evidence:
         )
         if field in bindings(home) and not stated and not filled:
             return just("unknown")
-        for place, nodes in self._everywhere:
+        for place, nodes in self._mentioning(field):
             is_foreign = (
                 isinstance(place, Definition) and getattr(place.parent, "name", "") not in self._family
             )
@@ -301,25 +305,34 @@ class Evidence:
         scopes: list[Scope] = [self._home, *makers]
         return "\n".join([*(ast.get_docstring(scope) or "" for scope in scopes), *comments])
 
-    @cached_property
-    def _everywhere(self) -> list[tuple[Where, list[ast.AST]]]:
-        tree = self._document.tree
-        places: list[tuple[Where, list[ast.stmt]]] = [
-            (tree, tree.body),
-            *((one, one.node.body) for one in self._document.definitions),
+    def _mentioning(self, *wanted: str) -> list[tuple[Where, list[ast.AST]]]:
+        """The nodes of each place whose text has one of these words. Most are never walked."""
+        return [
+            (place, _nodes_of(place))
+            for place, said in _places(self._document)
+            if not said.isdisjoint(wanted)
         ]
-        owners: list[Scope | ast.Module] = [
-            tree,
-            *self._classes,
-            *(one.node for one in self._document.definitions),
-        ]
-        for owner in owners:
-            body: list[ast.stmt] = []
-            for example in doctests_in(owner):
-                with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
-                    body += module_of(example.source).body
-            places += [(ast.Module(body, []), body)] if body else []
-        return [(place, _less_definitions(body)) for place, body in places]
+
+
+@lru_cache(maxsize=2)
+def _places(document: Document) -> list[tuple[Where, set[str]]]:
+    """The module, each function and each docstring's examples, with the words in it."""
+    places: list[tuple[Where, set[str]]] = [(document.tree, words(document.text))]
+    for one in document.definitions:
+        places.append((one, words("\n".join(document.lines[one.node.lineno - 1 : last_line(one.node)]))))
+    owners = [one for one in statements(document.tree, nested=True) if isinstance(one, Scope)]
+    for owner in (document.tree, *owners) if ">>>" in document.text else ():
+        sources, body = [example.source for example in doctests_in(owner)], []
+        for source in sources:
+            with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
+                body += module_of(source).body
+        places += [(ast.Module(body, []), words("".join(sources)))] if body else []
+    return places
+
+
+@lru_cache(maxsize=512)
+def _nodes_of(place: Where) -> list[ast.AST]:
+    return _less_definitions(place.node.body if isinstance(place, Definition) else place.body)
 
 
 def _less_definitions(body: list[ast.stmt]) -> list[ast.AST]:

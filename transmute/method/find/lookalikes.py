@@ -14,6 +14,7 @@ from transmute.method.find.receivers import (
     evidence_on,
     is_instance_method,
     judged,
+    names_itself,
     namesakes,
     receivers_in,
     text_of_body,
@@ -114,6 +115,8 @@ def _on_builtins(document: Document, method: Definition) -> Iterator[Diagnostic]
     for node in own_nodes(method.node.body):
         for value, others in _special_calls(node, word):
             if _field_behind(method, value)[0] is None or not _is_tested(method, value):
+                continue
+            if not names_itself(document, home) and not _is_chain(method, value):
                 continue
             finding = judged(evidence_on(document, home).of(value, method), "", value)
             if finding == "own" or (

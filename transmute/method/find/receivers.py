@@ -22,7 +22,7 @@ from transmute.method.find.known import known_at, surely_evaluated
 from transmute.method.find.lift import head_of
 from transmute.method.find.recursion import Recursion, has_decorator, receiver_of
 from transmute.model import Definition
-from transmute.source.document import Document, last_line
+from transmute.source.document import Document, last_line, words
 from transmute.source.programs import install
 from transmute.source.remarks import noted
 from transmute.source.scopes import all_nodes, bindings, own_nodes
@@ -54,6 +54,12 @@ def is_instance_method(definition: Definition) -> bool:
     return receiver_of(definition) is not None and not has_decorator(definition, "classmethod")
 
 
+@lru_cache(maxsize=64)
+def names_itself(document: Document, home: ast.ClassDef) -> bool:
+    """Few classes do, and asking what a field holds is slow."""
+    return not {home.name, "Self"}.isdisjoint(words("\n".join(document.lines[home.lineno : last_line(home)])))
+
+
 def text_of_body(document: Document, definition: Definition) -> str:
     return "\n".join(document.lines[definition.node.lineno - 1 : last_line(definition.node)])
 
@@ -75,6 +81,10 @@ def _receivers(document: Document, method: Definition) -> Iterator[Receiver]:
         return
     if not re.search(rf"(?<!super\(\))\.{word}\s*\(", text) or not _can_end(method):
         return
+    if len(namesakes(document, method)) > 1:
+        return  # The name is an interface that many classes share.
+    if word in COMMON_METHODS - {"count"} and "None" not in words(text) and not names_itself(document, home):
+        return  # It hands its work to a list, a string or a stream.
     for node in own_nodes(method.node.body):
         match node:
             case ast.Call(ast.Attribute(value, called)) if called == word:
@@ -124,8 +134,16 @@ def judged(held: Holdings, method: str, value: ast.expr) -> Finding:
 
 def namesakes(document: Document, method: Definition) -> list[ast.ClassDef]:
     """The other classes of the file that have a method of this name."""
-    homes = (one for one in statements(document.tree, nested=True) if isinstance(one, ast.ClassDef))
-    return [home for home in homes if home is not method.parent and method.node.name in bindings(home)]
+    return [
+        home
+        for home in _classes(document)
+        if home is not method.parent and method.node.name in bindings(home)
+    ]
+
+
+@lru_cache(maxsize=2)
+def _classes(document: Document) -> list[ast.ClassDef]:
+    return [one for one in statements(document.tree, nested=True) if isinstance(one, ast.ClassDef)]
 
 
 def with_calls_on_others(document: Document, recursive: list[Recursion]) -> list[Recursion]:
