@@ -131,3 +131,9 @@ def test_the_exit_is_not_told_by_repeating_an_invariant_by_definition():
     output = convert("def length(node):\n    return 0 if node is None else 1 + length(node.next)\n").output
     assert "# Invariant: count + length(node) ==" in output
     assert "# Now" not in output and "NaN" not in output and "Looking" not in output
+
+
+def test_a_stated_invariant_keeps_the_set_up_that_it_speaks_of():
+    source = "def f(xs: list):\n    n = len(xs)\n    return 0 if n == 0 else f(xs[1:])\n"
+    [function] = convert(source, invariant="n == len(xs)").functions
+    assert (function.status, function.invariant.verdict) == ("converted", "proved")

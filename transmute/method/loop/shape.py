@@ -45,9 +45,9 @@ def shape(context: Context, one_round: Block, cases: Sequence[Case]) -> Shaped:
     one_round = guards_flattened(
         rewrite(one_round, lambda one: [] if one in once else None) if once else one_round
     )
-    shaped = _with_driver(context, after_the_test(context, one_round, calls), calls) or _with_flag(
-        context, one_round
-    )
+    # A stated invariant may speak of what is set up ahead of the test.
+    moved = one_round if _is_stated(context) else after_the_test(context, one_round, calls)
+    shaped = _with_driver(context, moved, calls) or _with_flag(context, one_round)
     if shaped is None:
         loop = ast.While(ast.Constant(True), as_loop_body(one_round, context.new_name), [], lineno=0)
         shaped = Shaped([loop], loop)
