@@ -37,7 +37,7 @@ _ARITHMETIC = frozenset({"+", "*", "//", "%", ">=0", "=0", "not", "and", "if", "
 _LINEAR = {"rlimit": LINEAR_EFFORT}
 # The complete procedure for real arithmetic can run for long without counting its effort.
 _NONLINEAR = {"rlimit": NONLINEAR_EFFORT, "arith.nl.nra": False}
-_QUANTIFIED = {"rlimit": 300_000, "mbqi": False, "auto_config": False, "arith.solver": 2, "case_split": 3}
+_QUANTIFIED = {"rlimit": 500_000, "mbqi": False, "auto_config": False, "arith.solver": 2, "case_split": 3}
 
 # The loops of which some question was cut short by the clock. One loop may have several solvers.
 _timed_out: WeakSet[object] = WeakSet()

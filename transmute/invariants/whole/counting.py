@@ -8,12 +8,27 @@ import operator
 from collections.abc import Iterator
 from itertools import combinations
 
-from transmute.invariants.algebra import build, poly
+from transmute.facts.assignments import assignments
+from transmute.invariants.algebra import build, mentions, poly
 from transmute.invariants.whole.scene import Scene, Seen, holds, unrepeated
+from transmute.source.syntax import statements
 
 
 def quantities(scene: Scene) -> list[Seen]:
-    return [*scene.of_kind(int), *filter(_varies, map(scene.length, scene.of_kind(list, tuple, str)))]
+    """Not a variable that only takes one item after another."""
+    pairs = (pair for s in statements(scene.loop) for pair in assignments(s, augmented=True))
+    stepped = {
+        target.id for target, value in pairs if isinstance(target, ast.Name) and mentions(value, target.id)
+    }
+    counts = [
+        one
+        for one in scene.of_kind(int)
+        if not scene.moves(one)
+        or one is scene.position
+        or one in scene.limits
+        or mentions(one.node, *stepped)
+    ]
+    return [*counts, *filter(_varies, map(scene.length, scene.of_kind(list, tuple, str)))]
 
 
 def _varies(term: Seen) -> bool:
@@ -53,7 +68,11 @@ def _bound(scene: Scene, low: Seen, high: Seen, moving: Seen, first: Seen) -> It
     if abs(widest := max(gaps)) <= 1 and gaps.count(widest) > 1:
         yield build("A <= B", A=low.node, B=high.plus(widest).node)
     limit = high if low is moving else low
-    if later and -1 <= (gap := max(later)) < min(widest, 2) and limit in scene.limits:
+    if (
+        later
+        and -1 <= (gap := max(later)) < min(widest, 2)
+        and (limit in scene.limits or not any(limit.values))
+    ):
         yield build("A <= B or C == D", A=low.node, B=high.plus(gap).node, C=moving.node, D=first.node)
 
 

@@ -184,7 +184,7 @@ class _Pairing:
         if isinstance(left, Seq) and isinstance(right, Seq) and self.other.orders:
             m = self.follower.world.machine(replace(theirs, active=(self.other.entry,)))
             ways = ways_to_be_equal(m, left, right, self.other.orders)
-            if any(self.prover.proves(theirs, goal) for goal in ways):
+            if any(all(self.prover.proves(theirs, goal) for goal in goals) for goals in ways):
                 return f.TRUE
         return operators.same(theirs, left, right)
 
