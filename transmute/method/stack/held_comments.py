@@ -10,12 +10,14 @@ from transmute.source.remarks import remark
 from transmute.source.syntax import changed
 
 
-def has_comment(context: Context, statement: ast.stmt) -> bool:
-    """Whether one stands beside the statement, or just above it."""
-    line, lines = getattr(statement, "lineno", 0), context.facts.document.lines
-    if not line:
-        return False
-    return bool(scan_comments(lines[line - 1] + "\n")) or lines[line - 2].lstrip().startswith("#")
+def has_comment(context: Context, *statements: ast.stmt) -> bool:
+    """Whether one stands beside the first line of any of them, or just above it."""
+    lines = context.facts.document.lines
+    return any(
+        scan_comments(lines[line - 1] + "\n") or lines[line - 2].lstrip().startswith("#")
+        for line in (getattr(statement, "lineno", 0) for statement in statements)
+        if line
+    )
 
 
 def with_comments_held(context: Context, block: Block, kept: Collection[ast.stmt] = ()) -> Block:
@@ -24,8 +26,8 @@ def with_comments_held(context: Context, block: Block, kept: Collection[ast.stmt
     def held(statement: ast.stmt) -> Block | None:
         match statement:
             case ast.If(_, [ast.Return(value) as alone]) if is_none(value) and alone not in kept:
-                if has_comment(context, alone):
-                    marked = [remark("", alone.lineno), alone]
+                if has_comment(context, statement, alone):
+                    marked = [remark("", getattr(alone, "lineno", 0)), alone]
                     return [changed(statement, body=marked, orelse=rewrite(statement.orelse, held))]
         return None
 

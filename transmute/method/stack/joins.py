@@ -104,18 +104,18 @@ def first_call_guards(context: Context, finder: OwnCalls, body: Block, values: l
                 )
         return False
 
-    guards = [changed(guard, orelse=[]) for guard in takewhile(is_base_case, _in_sequence(body))]
+    guards = list(takewhile(is_base_case, in_sequence_of_guards(body)))
     returned = [getattr(guard, "body", [])[0].value for guard in guards]
     if not set(values) <= set(returned):
         raise NotJoined
     return guards[: max((returned.index(one) + 1 for one in values), default=0)]
 
 
-def _in_sequence(block: Block) -> Block:
+def in_sequence_of_guards(block: Block) -> Block:
     """An `elif` after a branch that leaves, as a statement of its own."""
     match block:
         case [ast.If(_, body, orelse) as first, *rest] if not falls_through(body):
-            return [first, *_in_sequence(orelse + rest)]
+            return [changed(first, orelse=[]), *in_sequence_of_guards(orelse + rest)]
     return block
 
 

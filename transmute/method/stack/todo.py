@@ -34,7 +34,7 @@ from transmute.method.stack.descents import Descent
 from transmute.method.stack.disturbance import doubtful_sources
 from transmute.method.stack.entries import method_call, packed, unpacking
 from transmute.method.stack.held_comments import has_comment, with_comments_held
-from transmute.method.stack.joins import Joined
+from transmute.method.stack.joins import Joined, in_sequence_of_guards
 from transmute.method.stack.pushing import MustWait, Pusher
 from transmute.method.state.registerize import bind
 from transmute.method.state.rounds import stale_locals
@@ -119,6 +119,10 @@ class _Stacker:
         self._pusher = Pusher(context, self._finder, by_item, self._changing, self._store)
         pushing = self._joined.spelled(self._pusher.pushing(body, Known(), is_late=False))
         first = backwards(ast.Call(context.builtin("list"), [name(source)], []))
+        if context.kinds.kind(name(source)) in ("list", "tuple"):
+            first = ast.Call(
+                context.builtin("list"), [ast.Call(context.builtin("reversed"), [name(source)], [])], []
+            )
         made = self._made(first, {parameter: item}, pushing, self._guesses([changed(loop, body=body)], {}))
         return dataclasses.replace(made, holds_items=True)
 
@@ -132,15 +136,16 @@ class _Stacker:
 
     def _as_round(self, body: Block) -> Block:
         """The base cases end in `continue`, if negating one would cost its comment or its plainness."""
-        guards = list(takewhile(lambda one: not holds([one], Descent), body))
+        flat = in_sequence_of_guards(body)
+        guards = list(takewhile(lambda one: not holds([one], Descent), flat))
         loops = [one for one in walk(guards) if isinstance(one, ast.For | ast.While)]
         is_awkward = any(
             isinstance(one, ast.If)
             and isinstance(one.body[0], ast.Return)
-            and (has_comment(self._context, one.body[0]) or _is_awkward(self._context, one.test))
+            and (has_comment(self._context, one, one.body[0]) or _is_awkward(self._context, one.test))
             for one in walk(guards)
         )
-        going_on = {*walk(guards)} - {*walk(loops)} if is_awkward else set()
+        body, going_on = (flat, {*walk(guards)} - {*walk(loops)}) if is_awkward else (body, set())
 
         def leave(statement: ast.stmt) -> Block | None:
             if not isinstance(statement, ast.Return):
