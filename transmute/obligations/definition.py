@@ -40,7 +40,8 @@ def grounds_by_definition(closed: Grounds, rival: ast.expr | None = None) -> Ite
         claims = conjuncts(proposal)
         if rival and not is_much_shorter(conjoin(distinct([*bounds, *claims])), rival):
             continue
-        prover.renew()
+        if prover.is_exhausted:
+            return
         prover.allow(laws_for(case.setting, claims))
         if not all(map(prover.is_established, claims)) or len(borne_out(case.samples, claims)) < len(claims):
             continue

@@ -65,7 +65,7 @@ def unexplained(grounds: Grounds, leaving: AtExit) -> AtExit:
     """What is left of the ruling when the invariant is not worth showing."""
     if grounds.prover.promises:
         return AtExit(leaving.ruling)
-    why = NoInvariant(has_answer=leaving.ruling.verdict is not None)
+    why = NoInvariant(leaving.ruling.verdict is not None, grounds.prover.is_exhausted)
     return AtExit(Ruling(findings=(*leaving.ruling.findings, why)))
 
 

@@ -72,6 +72,7 @@ class NoInvariant:
     """All that was found is how far the loop has got."""
 
     has_answer: bool
+    is_out_of_budget: bool = False
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,10 @@ def _said(setting: Setting, finding: found.Finding) -> _Said:
             return _unproved(finding, finding.claim or invariant)
         case found.NoInvariant(False):
             return _Said("no-invariant", "note", None, "no invariant: the loop has no answer to explain")
+        case found.NoInvariant(is_out_of_budget=True):
+            return _Said(
+                "no-invariant", "note", None, "no invariant: the prover's budget ran out", _STATE_ONE
+            )
         case found.NoInvariant():
             message = "no invariant: none was found that explains the answer"
             return _Said("no-invariant", "note", None, message, _STATE_ONE)

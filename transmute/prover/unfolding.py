@@ -8,6 +8,7 @@ import ast
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 from transmute.facts.flow import is_none
@@ -230,7 +231,8 @@ class PureFunctions:
         numbers = [n for n, value in enumerate(given) if isinstance(value, Term) and not value.is_formula]
         sized = [n for n, value in enumerate(given) if not isinstance(value, Opaque)]
         options = [{}, *({n: low} for low in (0, 1) for n in numbers), dict.fromkeys(numbers, 0)]
-        for floors in options:
+        is_spent = self.world.solver.allowance()
+        for floors in takewhile(lambda _: not is_spent(), options):
             for shrinking in sized if own else [0]:
                 known = facts.plus(_above(floors, given))
                 for inner in own:
