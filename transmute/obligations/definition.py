@@ -14,7 +14,8 @@ from transmute.obligations.ties import only_marks_progress
 from transmute.source.syntax import conjoin, conjuncts, free_names
 
 _MOST_TRIED = 4
-_LONGEST_READABLE = 170
+# Two lines of a comment.
+_LONGEST_READABLE = 220
 
 
 def is_readable(invariant: ast.expr | None) -> bool:
