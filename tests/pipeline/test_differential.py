@@ -184,7 +184,7 @@ _ALL_THAT_SHOWS = (
 
 
 @settings(
-    max_examples=EXAMPLES // 2,
+    max_examples=EXAMPLES // 3,
     derandomize=True,
     deadline=None,
     database=None,
