@@ -14,21 +14,19 @@ import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from transmute.facts.flow import Block, flattened, rewrite
+from transmute.facts.flow import Block, rewrite
+from transmute.method.accumulative.bases import base_as_last_step
 from transmute.method.accumulative.delayed import Choice, Combination, Delayed, Operation
 from transmute.method.accumulative.indexing import Indexing, first_index, index_after, keeps_slices
 from transmute.method.accumulative.regrouping import Regrouping
 from transmute.method.anatomy import Anatomy
 from transmute.method.context import Context
 from transmute.method.draft import Draft, declared_by
-from transmute.method.find.known import surely_evaluated
 from transmute.method.find.recursion import receiver_of
 from transmute.method.find.sites import Site, sites_in
 from transmute.method.looping import through_helper
 from transmute.method.state.appending import appended
-from transmute.method.state.moves import is_item_of, move_of
 from transmute.method.state.registerize import Arguments, bind, define
-from transmute.method.state.scales import Scale
 from transmute.method.state.views import View
 from transmute.source.scopes import can_rename, identifiers
 from transmute.source.syntax import assign, defaults, name, parameters, same, substitute
@@ -49,7 +47,8 @@ def introduce_accumulator(
         writer = _Writer(context, plan, changing, views, appends=appends)
         others = [parameter for parameter in changing if parameter not in views]
         renamed = {old: name(new) for old, new in _state_names(context, body, others).items()}
-    last_step = _base_as_last_step(plan, body, *changing) if len(views) == len(changing) == 1 else None
+    is_one_walk = len(views) == len(changing) == 1 and not plan.early_exits
+    last_step = base_as_last_step(plan.delayed, body, *changing) if is_one_walk else None
     inner = writer.to_the_end(last_step) if last_step else rewrite(body, writer.in_helper)
     for view in views.values():
         inner = view.rewritten(inner, view.lengths)
@@ -76,25 +75,6 @@ def introduce_accumulator(
         anatomy, [*opening, *plan.early_exits, *sizes, helper, *start], helper, indexing.guesses
     )
     return replace(draft, guesses=tuple(filter(None, [plan.assumption])))
-
-
-def _base_as_last_step(plan: Regrouping, body: Block, sequence: str) -> Site | None:
-    """The one call, where the base case gives of the last item just what a step would join on.
-
-    The first item then starts the accumulator, and taking it raises for an empty sequence, as the step did.
-    """
-    match flattened(body):
-        case [ast.If(test, [ast.Return(ast.expr() as base)], []), Site() as site] if not plan.early_exits:
-            scale, delayed = Scale.of_length(sequence), plan.delayed[site]
-            is_at_one = all(scale.decides(test, one) is (one == 1) for one in scale.samples(body) if one)
-            if not is_at_one or not isinstance(delayed, Combination) or len(site.operands) != 1:
-                return None
-            [(variable, piece)], joined = site.operands, [*delayed.left, *delayed.right]
-            is_piece = same(base, piece) and [getattr(one, "id", "") for one in joined] == [variable]
-            moves = [move_of(sequence, one) for one in site.call.args]
-            takes_item = any(is_item_of(one, sequence) for one in surely_evaluated(piece))
-            return site if is_piece and takes_item and any(one and one.by == 1 for one in moves) else None
-    return None
 
 
 def _state_names(context: Context, body: Block, changing: list[str]) -> dict[str, str]:

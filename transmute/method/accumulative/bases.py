@@ -1,4 +1,4 @@
-"""Base cases that hand back a sequence of the caller's.
+"""Base cases that an accumulator treats apart: they add nothing, are one more step, or return an argument.
 
 if len(xs) <= 1:            A first call returns this very list, where `accum + xs` would be a copy.
     return xs               So the test is also made ahead of the loop.
@@ -8,15 +8,15 @@ import ast
 from collections.abc import Collection, Mapping
 
 from transmute.facts.flow import Block, flattened
-from transmute.method.accumulative.delayed import Delayed, combinations
+from transmute.method.accumulative.delayed import Combination, Delayed, combinations
 from transmute.method.context import Context
-from transmute.method.find.known import known_at
+from transmute.method.find.known import known_at, surely_evaluated
 from transmute.method.find.sites import Site, sites_in
-from transmute.method.state.moves import move_of
+from transmute.method.state.moves import is_item_of, move_of
 from transmute.method.state.registerize import bind
 from transmute.method.state.scales import Scale
 from transmute.source.scopes import bindings
-from transmute.source.syntax import changed
+from transmute.source.syntax import changed, same
 
 
 def is_known_empty(context: Context, body: Block, base: ast.expr) -> bool:
@@ -64,3 +64,22 @@ def early_exits(
             case _:
                 break
     return [] if waiting else exits
+
+
+def base_as_last_step(waiting: Mapping[Site, Delayed], body: Block, sequence: str) -> Site | None:
+    """The one call, where the base case gives of the last item just what a step would join on.
+
+    The first item then starts the accumulator, and taking it raises for an empty sequence, as the step did.
+    """
+    match flattened(body):
+        case [ast.If(test, [ast.Return(ast.expr() as base)], []), Site() as site]:
+            scale, delayed = Scale.of_length(sequence), waiting[site]
+            is_at_one = all(scale.decides(test, one) is (one == 1) for one in scale.samples(body) if one)
+            if not is_at_one or not isinstance(delayed, Combination) or len(site.operands) != 1:
+                return None
+            [(variable, piece)], joined = site.operands, [*delayed.left, *delayed.right]
+            is_piece = same(base, piece) and [getattr(one, "id", "") for one in joined] == [variable]
+            moves = [move_of(sequence, one) for one in site.call.args]
+            takes_item = any(is_item_of(one, sequence) for one in surely_evaluated(piece))
+            return site if is_piece and takes_item and any(one and one.by == 1 for one in moves) else None
+    return None

@@ -32,8 +32,9 @@ from transmute.method.state.views import is_handed_out
 from transmute.method.upward.climb import Climb
 from transmute.method.upward.exactness import cannot_raise, climbs_exactly
 from transmute.method.upward.foot import Foot, read_foot
-from transmute.method.upward.ladder import Ladder, read_ladder
+from transmute.method.upward.ladder import Ladder
 from transmute.method.upward.opening import Opening, open_with
+from transmute.method.upward.stepping import read_ladder
 from transmute.model import Claim
 from transmute.source.programs import with_claims
 from transmute.source.scopes import all_nodes, names_used
