@@ -111,7 +111,9 @@ def _why_not_kept(grounds: Grounds) -> Finding:
 
 def _hazards(grounds: Grounds) -> Iterator[MayRaise]:
     if hazard := grounds.prover.hazard(grounds.proved, "inside", "after"):
-        yield MayRaise(hazard.node, grounds.breaches.get("raises"))
+        # That an object may lack a field is worth saying only if a call shows it.
+        if "raises" in grounds.breaches or not grounds.prover.is_safe_where_it_can_tell(grounds.proved):
+            yield MayRaise(hazard.node, grounds.breaches.get("raises"))
     elif hazard := grounds.prover.hazard(grounds.proved, "before"):
         yield MayRaise(hazard.node, None)
 

@@ -71,6 +71,9 @@ class _Watcher:
         for claim in self.invariant:
             if is_broken(outcome := frame.evaluate(claim)):
                 self.note("restored" if self.rounds else "established", claim, frame.variables(), outcome)
+            elif outcome.out_of_steps:
+                # It may call a function that never returns, and would take as long in each round.
+                self.invariant = [other for other in self.invariant if other is not claim]
         if self.measure:
             self._check_measure(frame, self.measure)
         loop, function = self.setting.loop.node, self.setting.loop.definition

@@ -76,6 +76,8 @@ def run(m: "Machine", node: ast.While | ast.For) -> None:
         m.record("loop", node)
     reach("arrival")
     if reach_of_rounds := m.world.restless.get(node):
+        if progress and progress.items is not None:
+            raise UnmodelledError("a `for` loop that changes objects, and so may change what it goes through")
         changes.forget(m, reach_of_rounds)
     head = _forget(m, node)
     progress = progress and progress.later(m, head.changing)

@@ -306,7 +306,8 @@ def _may_be_rebound(m: "Machine", word: str) -> bool:
     variable = m.variable(word)
     given = m.world.names.binders(variable)
     is_parameter = all(isinstance(binder, ast.arguments) for binder in given)
-    return variable[0] is not None and not is_parameter and not m.world.names.function(m.place, word)
+    is_local = variable[0] is not None and not m.world.names.function(m.place, word)
+    return word in m.local or (is_local and not is_parameter)
 
 
 def function_value(m: "Machine", function: Definition) -> Opaque:

@@ -9,7 +9,7 @@ from transmute.model import Type
 from transmute.prover import coding, expressions, opaque
 from transmute.prover import formulas as f
 from transmute.prover.formulas import FALSE, ONE, TRUE, ZERO, Term, UnmodelledError
-from transmute.prover.kinds import is_plain
+from transmute.prover.kinds import is_plain, may_be_float
 from transmute.prover.state import NONE, Opaque, State, Value, as_integer, as_sequence
 from transmute.prover.theories import orders, sequences
 from transmute.prover.theories.sequences import Seq, Stretch
@@ -18,6 +18,7 @@ from transmute.report import Remote
 if TYPE_CHECKING:
     from transmute.prover.machine import Machine
 
+_NO_NAN = Remote("No value is a NaN.")
 NEGATIVE_POWER = "a power whose exponent may be negative, which gives a float"
 
 
@@ -125,8 +126,15 @@ def equal(m: "Machine", left: Value, right: Value) -> Term:
         if left is right or kinds != {"other"}:
             return TRUE if left is right else FALSE
     if _has_no_theory(left, right) or _has_no_theory(right, left):
+        _rule_out_nan(m, *(side for side in (left, right) if not is_float(side)))
         return opaque.compared(m, ast.Pass(), ast.Eq(), left, right)
     return same(m.state, left, right)
+
+
+def _rule_out_nan(m: "Machine", *containers: Value) -> None:
+    """Two NaNs may have one code, but in a list each equals only itself."""
+    if any(may_be_float(m.state.type_of(each)) for each in containers):
+        m.trust(_NO_NAN)
 
 
 def _has_no_theory(side: Value, other: Value) -> bool:
@@ -146,7 +154,7 @@ def claimed_equal(m: "Machine", one: Value, other: Value) -> Term:
     # Lists compare their items by identity first.
     are_old_items = isinstance(left, Seq) and all(term.op != "apply" for term in f.subterms(*codes))
     if not are_old_items and not m.by_definition:
-        m.trust(Remote("No value is a NaN."))
+        m.trust(_NO_NAN)
     return same(m.state, left, right)
 
 
@@ -215,6 +223,7 @@ def is_item(m: "Machine", items: Seq, item: Term, value: Value) -> Term:
     if is_plain(sought.element) and items.like(sought):
         return f.equal(item, sequences.at(sought, ZERO))
     opaque.looked_at(m, items)
+    _rule_out_nan(m, items, value)
     return coding.holds("is or equals", item, opaque.looked_at(m, value))
 
 
