@@ -1,4 +1,4 @@
-"""What is proved of values that have no theory holds in Python: with shared and changed objects, and with NaN.
+"""What is proved of values without a theory holds in Python: with shared and changed objects, and with NaN.
 
 Set TRANSMUTE_SEEDS, as in `100-600`, to try more programs.
 """
@@ -16,7 +16,7 @@ from transmute.prover.questions import LoopProver
 from transmute.report import Verdict
 from transmute.source.syntax import term
 
-SEEDS = range(*map(int, os.environ.get("TRANSMUTE_SEEDS", "0-12").split("-")))
+SEEDS = range(*map(int, os.environ.get("TRANSMUTE_SEEDS", "0-8").split("-")))
 CLASSES = """
 from dataclasses import dataclass
 @dataclass

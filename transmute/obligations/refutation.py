@@ -1,6 +1,7 @@
 """Look for a real call that breaks a claim. Only the evaluator speaks here, never the solver."""
 
 import ast
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -19,6 +20,7 @@ from transmute.source.syntax import changed, defaults, free_names, parameters, s
 
 Broken = Literal["established", "restored", "promise", "measure", "raises", "endless"]
 
+_MOST_GIVINGS_UP = 3
 _MOST_ROUNDS = 60
 # Once the invariant is seen to break, only so many calls are tried in all, for the other faults.
 _ENOUGH_CALLS = 12
@@ -173,6 +175,7 @@ def breaches(
         for s in statements(function.node)
         if isinstance(s, ast.Return) and not footprint(names, function, [s]).variables("rebinds", *CHANGES)
     ]
+    too_slow = Counter[ast.expr]()
     unfinished, is_doubtful = 0, has_unread_precondition(samples)
     for tried, call in enumerate(samples.calls, 1):
         watcher = _Watcher(setting, call, invariant, promises, measure)
@@ -195,6 +198,8 @@ def breaches(
         }
         found = (first or watcher.found) | found
         unfinished += outcome.kind == "gave-up"
+        too_slow.update(claim for claim in invariant if claim not in watcher.invariant)
+        invariant = [claim for claim in invariant if too_slow[claim] < _MOST_GIVINGS_UP]
         is_broken_enough = (
             not is_doubtful and tried >= _ENOUGH_CALLS and found.keys() & {"established", "restored"}
         )
