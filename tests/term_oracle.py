@@ -236,7 +236,9 @@ class Oracle:
         return self._member(self._codes(self(text)), self(place))
 
     def _numeral(self, term, number):
-        return self.number(str(self(number)) if term.data == 10 else bin(self(number))[2:])
+        return self.number(
+            str(self(number)) if term.data == 10 else {2: bin, 8: oct}[term.data](self(number))[2:]
+        )
 
     def _parsed(self, _, text):
         return arbitrary("parsed") if (value := _read(self._codes(self(text)))) is None else value

@@ -15,6 +15,7 @@ from transmute.invariants.bounds import Reach, proposed_bounds
 from transmute.invariants.conditions import is_bound, loose_variables, present_names, steering
 from transmute.invariants.proposing import proposals
 from transmute.running.evaluator import evaluate
+from transmute.running.nudges import nudged
 from transmute.running.sampling import Samples
 from transmute.source.scopes import local_names
 from transmute.source.syntax import conjoin, free_names, parameters, statements
@@ -99,19 +100,7 @@ class Coverage:
 
 
 def _near(state: Values, key: str) -> Iterator[Values]:
-    others: list[object] = []
-    match value := state.get(key):
-        case bool():
-            others = [not value]
-        case int():
-            others = [value + 1, value - 1, value + 2, value - 2]
-        case str():
-            others = [value + "z", value[:-1] + "z", "z" + value[1:], value[::-1]]
-        case list() | tuple():
-            item = "z" if any(isinstance(part, str) for part in value) else 98
-            lists = ([*value, item], [*value[:-1], item], [item, *value[1:]], value[::-1])
-            others = [type(value)(items) for items in lists]
-    return ({**state, key: other} for other in others if other != value)
+    return ({**state, key: other} for other in nudged(state.get(key)))
 
 
 def _is_carried(setting: Setting, key: str) -> bool:
