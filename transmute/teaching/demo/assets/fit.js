@@ -16,6 +16,8 @@ function wrapClaims(slide) {
     claims = claims.filter((claim) => isTooWide(claim.closest(".invariant, .assertion, .obligation")));
     for (const claim of claims) claim.classList.add(remedy);
   }
+  // The notations write a slice differently, so a slide keeps to one.
+  if (claims.length) for (const claim of all(".claim", slide)) claim.classList.add("too-wide");
   return claims.length > 0;
 }
 
