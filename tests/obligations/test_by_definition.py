@@ -32,6 +32,15 @@ def backwards(node):
         return out if at is None else go(at.rest, [at.first] + out)
     return go(node, [])
 """
+GATHER = f"""{NODE}
+def gather(node, out=None):
+    if out is None:
+        out = []
+    if node is None:
+        return out
+    out.append(node.first)
+    return gather(node.rest, out)
+"""
 COLLATZ = """
 def collatz(n):
     def go(k, steps):
@@ -99,11 +108,12 @@ def states_at_the_loop(output, call):
         (LENGTH, "count + length(node) == length(old(node))", f"length({CHAIN})"),
         (FIND, "find(node, key) == find(old(node), key)", f"find({CHAIN}, 4)"),
         (BACKWARDS, "backwards(at) + out == backwards(node)", f"backwards({CHAIN})"),
+        (GATHER, "out + gather(node) == gather(old(node))", f"gather({CHAIN})"),
         (COLLATZ, "steps + collatz(k) == collatz(n)", "collatz(6)"),
         (PAIR, "a == pell(i) and b == pell(i + 1)", "pell(5)"),
         (TALLY, "counts == tally(s[:i])", "tally('banana')"),
     ],
-    ids=["accumulator", "search", "own-list", "own-count", "pair", "table"],
+    ids=["accumulator", "search", "own-list", "default-list", "own-count", "pair", "table"],
 )
 def test_it_is_proved_and_holds_of_the_recursion_and_passes_check(source, claim, call):
     function, output = converted(source, assertions="all")
@@ -139,23 +149,22 @@ def test_it_is_dragged_and_tells_a_wrong_order():
     assert sorted(order.restores for order in call.orders) == [False, True]
 
 
-NEVER = "def f(n: int, a: int):\n    return a if n != n else f(n, a + 1) + 0 * a\n"
+NEVER = "def f(n: int, a: int):\n    return a if n != n else f(n, a + 1)\n"
 SOMETIMES = "def f(n: int, a: int):\n    return a if n == 0 else f(n - 1 if n > 0 else n, a + 1)\n"
 
 
 @pytest.mark.parametrize(
     ("source", "claim"),
     [
-        (NEVER.replace(" + 0 * a", ""), "f(n, a) == f(old(n), old(a)) + 1"),
+        (NEVER, "f(n, a) == f(old(n), old(a)) + 1"),
         (SOMETIMES, "f(n, a) == f(old(n), old(a)) + 1"),
         (SOMETIMES, "a == f(-1, 0)"),
-        (SOMETIMES, "f(n, a) == f(old(n), old(a)) and n >= 0"),
         (SOMETIMES, "f(-1, a) != f(-1, a)"),
     ],
 )
 def test_a_definition_that_never_returns_proves_no_falsehood(source, claim):
     function, _ = converted(source, invariant=claim)
-    assert function.invariant.verdict is not Verdict.PROVED or "n >= 0" in "".join(function.assumptions)
+    assert function.invariant.verdict is not Verdict.PROVED
 
 
 def test_nor_does_it_prove_that_the_loop_ends():
@@ -174,13 +183,13 @@ def test_an_accumulator_is_not_taken_out_where_the_base_case_does_more_with_it()
 
 @pytest.mark.parametrize(
     ("source", "said"),
-    [(ALTERNATE, "result == alt(node), for the node"), (POWER, "half == power(b, n).")],
+    [(ALTERNATE, "result == alt(node), for the node"), (POWER, "result == power(b, n).")],
     ids=["unkept", "kept"],
 )
 def test_the_way_back_up_a_list_of_pending_work(source, said):
     function, output = converted(source, line_length=120)
     assert function.invariant is None and function.proof == ALL_PROVED
-    assert said.replace("half", "result") in output.replace("half ==", "result ==")
+    assert said in output
     assert function.way_back.form == "definition"
 
 

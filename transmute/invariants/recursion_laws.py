@@ -12,7 +12,7 @@ from functools import cached_property
 
 from transmute.facts.flow import is_none
 from transmute.facts.names import Names, arguments
-from transmute.facts.paths import RoughWayFinder, TooTangledError, Way
+from transmute.facts.paths import RoughWayFinder, TooTangledError, Way, negated
 from transmute.facts.replaced import AGAIN, Law
 from transmute.facts.setting import Path
 from transmute.invariants.algebra import as_number, build, length, mentions, poly, positive, subscripts
@@ -182,7 +182,7 @@ class TailRecursion:
 def _are_given(function: Function) -> tuple[ast.expr, ...]:
     """Only the first call fills in `acc=None`."""
     unset = (key for key, value in defaults(function).items() if is_none(value))
-    return tuple(build("A is not None", A=name(key)) for key in unset)
+    return tuple(negated(build("A is None", A=name(key))) for key in unset)
 
 
 def _again(changes: Mapping[str, ast.expr]) -> ast.expr:
