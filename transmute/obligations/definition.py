@@ -15,7 +15,7 @@ from transmute.source.syntax import conjoin, conjuncts, free_names
 
 _MOST_TRIED = 4
 # Two lines of a comment.
-_LONGEST_READABLE = 160
+_LONGEST_READABLE = 220
 
 
 def is_readable(invariant: ast.expr | None) -> bool:
