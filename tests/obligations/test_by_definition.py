@@ -137,6 +137,12 @@ def test_what_it_rests_on_is_listed():
     assert converted(LENGTH, strict=True)[0].proof.terminates is not Verdict.PROVED
 
 
+@pytest.mark.parametrize(("test", "ends"), [("L[0] == e", True), ("e == 0", False)])
+def test_a_list_or_string_gets_shorter_only_if_it_has_a_first_item(test, ends):
+    source = f"def f(e: int, L: list | str):\n    return 0 if L == [] or {test} else 1 + f(e, L[1:])\n"
+    assert (converted(source)[0].proof.terminates is Verdict.PROVED) == ends
+
+
 def test_a_chain_that_the_loop_lengthens_is_not_taken_to_end():
     source = NODE + "def f(a):\n    if a:\n        a.rest = Node(0, a.rest)\n        f(a.rest)\n"
     assert converted(source)[0].proof.terminates is not Verdict.PROVED

@@ -58,6 +58,10 @@ def taken_apart(setting: Setting) -> dict[str, list[str]]:
     return found
 
 
+def _is_sliced(setting: Setting, key: str) -> bool:
+    return any(isinstance(getattr(path.values.get(key), "slice", None), ast.Slice) for path in setting.paths)
+
+
 def _singles(setting: Setting) -> Iterator[ast.expr]:
     comparisons, counters = staying(setting), steering(setting)
     numbers = of_kind(setting, counters, "int")
@@ -72,6 +76,11 @@ def _singles(setting: Setting) -> Iterator[ast.expr]:
     sizes = [build("len(X)", X=name(key)) for key in of_kind(setting, counters, "list", "str", "tuple")]
     yield from sizes
     yield from (build("F(X)", F=name(DEPTH), X=name(key)) for key in taken_apart(setting))
+    yield from (
+        build("len(X)", X=name(key))
+        for key in of_kind(setting, counters, "other")
+        if _is_sliced(setting, key)
+    )
     yield from map(name, numbers)
     yield from (build("A + B", A=name(a), B=name(b)) for a, b in combinations(numbers, 2))
     gaps = [build("B - A", A=low, B=high) for low, _, high in comparisons[:2]]

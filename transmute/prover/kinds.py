@@ -8,7 +8,7 @@ from transmute.model import Type
 
 # A dict or a set that the code itself has made. Like a list, it has a cell.
 TABLE = Type("other", OTHER)
-# Any value, which is not to be taken for an integer.
+# Any value, which there is reason not to take for an integer.
 INEXACT = Type("other", shape="union", name="inexact")
 
 

@@ -38,6 +38,7 @@ _COPYING = CONSUMERS - {"min", "max"}
 _SET_METHODS = frozenset(
     {"union", "intersection", "difference", "symmetric_difference", "issubset", "issuperset", "isdisjoint"}
 )
+_ITEM, _SLICE, _LENGTH = (PART, "[]"), "[:]", ("len", ())
 _MIXED_NUMBERS = ({FLOAT}, {FLOAT, INT})
 _NOUNS = {"int": "an integer", "str": "a string", "list": "a list", "tuple": "a tuple"}
 
@@ -54,7 +55,30 @@ def operation(m: "Machine", node: ast.expr, problem: UnmodelledError, *, is_used
         raise inner if isinstance(inner, FinalError) else FinalError(str(problem)) from None
     if found is None:
         raise FinalError(str(problem))
+    if isinstance(found, Opaque) and found.term and not m.provisos and not m.world.setting.strict:
+        _note_shortening(m, found.term)
     return found
+
+
+def _note_shortening(m: "Machine", code: Term) -> None:
+    """`x[1:]` is shorter than an `x` that has a first item, be it a list, a tuple or a string."""
+    if code.op != "apply" or code.data != _SLICE:
+        return
+    whole, lower, upper, step = code.args
+    front = 0 if lower is NONE.term else f.constant(lower)
+    back = 0 if upper is NONE.term else f.constant(upper)
+    if step is not NONE.term or front is None or back is None or front < 0 or back > 0 or front == back:
+        return
+    m.trust(Remote("Whatever is sliced is a sequence."))
+    before, after = length_of(whole), length_of(code)
+    ends = (holds(("defined", _ITEM), whole, f.number(end)) for end in (0, -1))
+    is_long = f.either(*ends, holds("truth", whole))
+    m.state.assume(f.both(*(holds(("defined", _LENGTH), each) for each in (whole, code))))
+    m.state.assume(f.implies(is_long, f.less(after, before)))
+
+
+def length_of(code: Term) -> Term:
+    return f.make("size", applied(_LENGTH, code))
 
 
 def _operation(m: "Machine", node: ast.expr, is_used_up: bool) -> Value | None:
@@ -68,12 +92,12 @@ def _operation(m: "Machine", node: ast.expr, is_used_up: bool) -> Value | None:
             if objects.has_default_dicts(m.world.names):
                 return None
             operands = [_operand(m, base), _operand(m, index)]
-            return result(m, node, (PART, "[]"), operands, OTHER, keeps=False)
+            return result(m, node, _ITEM, operands, OTHER, keeps=False)
         case ast.Subscript(base, ast.Slice(lower, upper, step)):
             operands = [_operand(m, part or ast.Constant(None)) for part in (base, lower, upper, step)]
             whole = m.state.type_of(operands[0])
             kind = Type(whole.kind, whole.element) if whole.kind in ("list", "tuple", "str") else OTHER
-            return result(m, node, "[:]", operands, kind, keeps=False)
+            return result(m, node, _SLICE, operands, kind, keeps=False)
         case ast.BinOp(left, operator, right):
             operands = [_operand(m, left), _operand(m, right)]
             is_text = isinstance(operator, ast.Mod) and m.state.type_of(operands[0]) == STR
@@ -160,7 +184,7 @@ def taken_for(m: "Machine", value: Term | Seq | Opaque, kind: Type) -> Term | Se
     """A value of no known type, as one of the type that its use suggests. The guess is listed."""
     if not isinstance(value, Opaque) or value.kind != OTHER or value is NONE or value.term is None:
         return value
-    if value.kind.shape or value.term.op == "call" or m.world.setting.strict:
+    if value.kind.shape or (value.term.op == "call" and m.in_claim) or m.world.setting.strict:
         return value
     if kind.kind == "int" and m.world.has_floats:
         return value

@@ -17,12 +17,12 @@ from transmute.facts.names import Variable
 from transmute.facts.touches import CHANGES
 from transmute.facts.types import BOOL, FLOAT, INT, OTHER, STR
 from transmute.model import Definition, Type
-from transmute.prover import calls, coding, operators
+from transmute.prover import calls, coding, opaque, operators
 from transmute.prover import formulas as f
 from transmute.prover.facts import Facts
 from transmute.prover.formulas import TRUE, ZERO, Term, UnmodelledError
 from transmute.prover.induction import Laws
-from transmute.prover.kinds import TABLE, common, fits, modelled
+from transmute.prover.kinds import INEXACT, TABLE, common, fits, modelled
 from transmute.prover.state import NONE, Event, Opaque, Ref, State, Value, as_integer
 from transmute.prover.statements import PathEnded
 from transmute.prover.theories import sequences
@@ -218,8 +218,7 @@ class PureFunctions:
             less = f.at_most(ZERO, _size(_arguments(call)[place]), _size(given[place]) - 1)
             return self._proves(event.state.facts.plus(is_made), less)
 
-        sized = (place for place, value in enumerate(given) if not isinstance(value, Opaque))
-        return not made or any(all(is_less(*each, place) for each in made) for place in sized)
+        return not made or any(all(is_less(*each, place) for each in made) for place in range(len(given)))
 
     def always_ends(self, returns: Term) -> bool:
         return self._by_label[returns.data[0]].ends
@@ -364,6 +363,8 @@ def _type_returned(end: Event) -> Type:
 def _widest(kinds: list[Type]) -> Type | None:
     if all(fits(kind, FLOAT) for kind in kinds) and FLOAT in kinds:
         return FLOAT
+    if INT in kinds and STR in kinds:
+        return INEXACT
     return _held(found) if (found := reduce(common, kinds, None)) else None
 
 
@@ -430,6 +431,8 @@ def _as_result(pure: _Pure, end: Event) -> Value:
 
 
 def _size(value: Argument) -> Term:
+    if isinstance(value, Opaque) and value.term:
+        return opaque.length_of(value.term)
     return sequences.length(value) if isinstance(value, Seq) else as_integer(value)
 
 
