@@ -23,7 +23,7 @@ _AS_POSED = {"fp.xform.slice": False, "fp.xform.inline_linear": False, "fp.xform
 
 
 def solved_claims(prover: LoopProver, invariant: Conjuncts, quantities: Sequence[ast.expr]) -> list[ast.expr]:
-    """Over the `quantities`, which are numbers and truths at the head of the loop. None if there are none."""
+    """Over the `quantities`, which are numbers and truths at the head of the loop. Empty if it finds none."""
     try:
         heads = prover.events(invariant, "head")
         columns = [

@@ -50,7 +50,7 @@ def cause_of(
         else (seen[0].setting.loop.program.tree, seen[0].setting.entry)
     )
     replay = Replay(tree, example.call)
-    if example.got == example.expected:
+    if held_to and example.got == example.expected:
         return replace(otherwise, places=_with_effect(example, replay) or otherwise.places)
     locator = Locator(replay, _standard(example.call, seen, held_to))
     found = (
