@@ -259,7 +259,7 @@ def test_what_a_watch_tries_has_no_lasting_effect():
 
     outcome = run(WATCHED, "f(0)", watch={LOOP: look})
     assert (outcome.shown, outcome.printed) == ("[1]", "")
-    assert claims == ["raises IndexError", "(0, 0, 11)"]
+    assert claims == ["raises IndexError", "(1, 0, 11)"]
     assert [(done.printed, after["i"], after["seen"]) for done, after in attempts] == [("9\n", 9, [])] * 2
 
 
@@ -285,7 +285,8 @@ def test_a_claim_knows_math_and_old_and_leaves_its_variables_alone():
         ("return len(xs) and xs.pop()", Counterexample("f([1])", "1", "1", "[1]", "[]")),
         ("print(end='!'); return 0", Counterexample("f([])", "0", "0", None, None, "", "!")),
         ("while True: pass", Counterexample("f([])", "0", "does not stop")),
-        ("while True: xs.append(1)", None),
+        ("while True: xs.append(1)", Counterexample("f([])", "0", "does not stop")),
+        ("while True: xs.append(len(xs))", None),
     ],
 )
 def test_first_difference(body, found):
