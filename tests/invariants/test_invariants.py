@@ -16,10 +16,10 @@ from transmute.source.syntax import term
 
 CASES = cases("invariants.toml") | cases("exercises.toml")
 STYLES = tomllib.loads(Path(__file__).with_name("styles.toml").read_text(encoding="utf-8"))
-# Fermat's method ends for a reason in number theory, and the items of a list of lists are beyond the prover.
-UNKNOWN = {"fermat2": "terminates", "flatten": "exit"}
+# Fermat's method ends for a reason in number theory.
+UNKNOWN = {"fermat2": "terminates"}
 # These get another form than the example's, and the prover cannot get from the one to the other.
-SAID_OTHERWISE = {"power_modulo", "every_other", "horner", "remove_spaces"}
+SAID_OTHERWISE = {"power_modulo", "every_other", "horner", "remove_spaces", "flatten"}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -27,9 +27,8 @@ def test_proved_and_as_strong_as_the_example(name):
     study = analyse(Document(CASES[name]["source"]), Options())[-1].study
     unproved = [what for what, verdict in vars(study.proof).items() if verdict is not Verdict.PROVED]
     assert unproved == ([UNKNOWN[name]] if name in UNKNOWN else [])
-    if name != "flatten":
-        assert study.summary.loose == ()
-        assert name in SAID_OTHERWISE or study.holds_after([], term(CASES[name]["example"]))
+    assert study.summary.loose == ()
+    assert name in SAID_OTHERWISE or study.holds_after([], term(CASES[name]["example"]))
 
 
 @pytest.mark.parametrize("name", STYLES)

@@ -158,7 +158,7 @@ BINARY_SEARCH = """
 
 
 @pytest.mark.parametrize(
-    ("source", "costly"), [(MODULAR_POWER, "**"), (BINARY_SEARCH, "go(")], ids=["power", "search"]
+    ("source", "costly"), [(MODULAR_POWER, "**"), (BINARY_SEARCH, "all(")], ids=["power", "search"]
 )
 def test_an_assertion_that_would_outlast_the_loop_is_a_comment(source, costly):
     file = convert(source)

@@ -133,7 +133,8 @@ def to_come(
             index = poly(pick.slice) - (length(pick.value) if mentions(pick.slice, rest) else 0)
             if (place := as_number(index)) is not None:
                 columns.setdefault((rest, place if steps[rest] > 0 else -1 - place), []).append(pick)
-    columns = dict(sorted(columns.items())) or {(rest, 0): [] for rest in list(steps)[:1]}
+    in_order = sorted(columns, key=lambda column: ([*steps].index(column[0]), column[1]))
+    columns = {column: columns[column] for column in in_order} or {(rest, 0): [] for rest in list(steps)[:1]}
     if not columns or any(
         place < 0 or (steps[rest] < 0 and (place or len(columns) > 1)) for rest, place in columns
     ):
