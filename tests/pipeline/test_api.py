@@ -26,6 +26,7 @@ def test_the_report_as_json():
         "added": ["k <= n"],
         "verdict": "proved",
         "loose": [],
+        "form": "closed",
     }
     assert function["proof"] == dict.fromkeys(["established", "restored", "exit", "terminates"], "proved")
     right, wrong = function["calls"][0]["orders"]
