@@ -124,6 +124,7 @@ def test_what_is_proved_not_to_change_does_not(seed):
         "(Box(0, 0) is Box(0, 0)) == (p is p)",
         "(Cell(0) == Cell(0)) == ((c := Cell(0)) == c)",
         "not (p == q) or p is q",
+        "(lambda grow: (grow(1), len(own))[1])(own.append) == 1",
         "list(z := zip(rows, rows)) == list(z)",
     ],
 )

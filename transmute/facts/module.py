@@ -5,13 +5,13 @@ from collections import defaultdict
 from functools import cached_property
 
 from transmute.facts.catching import Catchers
+from transmute.facts import objects
 from transmute.facts.names import names_in
 from transmute.facts.overrides import overridden_methods
 from transmute.model import Definition, Function
 from transmute.source.document import Document
 from transmute.source.scopes import all_nodes, bindings, declarations
 
-_ITERATING = ("iter", "next", "finditer")
 
 
 class ModuleFacts:
@@ -73,31 +73,15 @@ class ModuleFacts:
                     found[key].append(node)
         return found
 
-    @cached_property
+    @property
     def makes_iterators(self) -> bool:
-        return any(
-            isinstance(node, ast.Yield | ast.YieldFrom)
-            or (isinstance(node, ast.Call) and not _names_in(node.func).isdisjoint(_ITERATING))
-            for node in self._nodes
-        )
+        return objects.makes_iterators(self.names)
 
-    @cached_property
+    @property
     def has_default_dicts(self) -> bool:
-        """Looking up a key can then add it."""
-        return self._uses("defaultdict", "DefaultDict") or "__missing__" in self.methods
+        return objects.has_default_dicts(self.names)
 
     @cached_property
     def uses_numpy(self) -> bool:
         """Comparing can then give an array."""
-        return self._uses("numpy")
-
-    def _uses(self, *words: str) -> bool:
-        return any(not _names_in(node).isdisjoint(words) for node in self._nodes)
-
-
-def _names_in(node: ast.AST) -> set[str]:
-    """The words that the node itself gives for a variable, an attribute or a module."""
-    match node:
-        case ast.Name(word) | ast.Attribute(_, word) | ast.alias(word) | ast.ImportFrom(str(word)):
-            return set(word.split("."))
-    return set()
+        return objects.uses(self.names, "numpy")

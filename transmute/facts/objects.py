@@ -6,7 +6,7 @@ from functools import lru_cache
 from transmute.claims.examples import written_calls
 from transmute.facts.footprints import Footprint, footprint, footprint_of_calling
 from transmute.facts.names import Names
-from transmute.facts.purity import PURE_BUILTINS
+from transmute.facts.purity import LIST_CHANGERS, OTHER_CHANGERS, PURE_BUILTINS
 from transmute.model import Definition
 from transmute.source.scopes import all_nodes
 from transmute.source.syntax import definitions, docstring_of, parameters
@@ -16,6 +16,7 @@ NOT_OPERATORS = frozenset(
     {"__init__", "__new__", "__post_init__", "__enter__", "__exit__", "__call__", "__del__"}
     | {"__setitem__", "__delitem__", "__setattr__", "__delattr__", "__setstate__", "__next__"}
 )
+_ITERATING = ("iter", "next", "finditer")
 _RUN_IN_MAKING = frozenset({"__new__", "__post_init__", "__setattr__", "__del__"})
 
 
@@ -43,24 +44,35 @@ def are_quiet(names: Names) -> bool:
 
 def is_plain_field(names: Names, word: str) -> bool:
     """Not a method, nor a property, which may make a new object each time."""
-    return not methods_called(names, word) and not methods_called(names, "__getattr__")
+    is_method = word in LIST_CHANGERS | OTHER_CHANGERS or methods_called(names, word)
+    return not is_method and not methods_called(names, "__getattr__")
 
 
 @lru_cache(maxsize=4)
-def _words(names: Names) -> set[str]:
-    nodes = all_nodes([names.tree])
-    return {word for node in nodes for key in ("id", "attr", "name") if (word := getattr(node, key, None))}
-
-
 def has_default_dicts(names: Names) -> bool:
     """Looking up a key can then add it."""
-    return not _words(names).isdisjoint(("defaultdict", "DefaultDict", "__missing__"))
+    return uses(names, "defaultdict", "DefaultDict") or bool(methods_called(names, "__missing__"))
 
 
 @lru_cache(maxsize=4)
 def makes_iterators(names: Names) -> bool:
-    has_generator = any(isinstance(node, ast.Yield | ast.YieldFrom) for node in all_nodes([names.tree]))
-    return has_generator or not _words(names).isdisjoint(("iter", "next", "finditer"))
+    return any(
+        isinstance(node, ast.Yield | ast.YieldFrom)
+        or (isinstance(node, ast.Call) and not _words_of(node.func).isdisjoint(_ITERATING))
+        for node in all_nodes([names.tree])
+    )
+
+
+def uses(names: Names, *words: str) -> bool:
+    return any(not _words_of(node).isdisjoint(words) for node in all_nodes([names.tree]))
+
+
+def _words_of(node: ast.AST) -> set[str]:
+    """The words that the node itself gives for a variable, an attribute or a module."""
+    match node:
+        case ast.Name(word) | ast.Attribute(_, word) | ast.alias(word) | ast.ImportFrom(str(word)):
+            return set(word.split("."))
+    return set()
 
 
 @lru_cache(maxsize=4)
