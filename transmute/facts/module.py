@@ -4,14 +4,13 @@ import ast
 from collections import defaultdict
 from functools import cached_property
 
-from transmute.facts.catching import Catchers
 from transmute.facts import objects
+from transmute.facts.catching import Catchers
 from transmute.facts.names import names_in
 from transmute.facts.overrides import overridden_methods
 from transmute.model import Definition, Function
 from transmute.source.document import Document
 from transmute.source.scopes import all_nodes, bindings, declarations
-
 
 
 class ModuleFacts:
