@@ -82,6 +82,7 @@ def statuses_of(source, **options):
 
 
 @pytest.mark.parametrize("name", SOURCES)
+@pytest.mark.filterwarnings("ignore:.*was guessed")
 def test_what_convert_proves_passes(name):
     """The examples in every mode, and the many cases in each mode by turns."""
     modes = ["default", "all", "comments"]
