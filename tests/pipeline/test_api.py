@@ -93,5 +93,5 @@ def test_a_call_on_another_receiver_gets_a_note_whose_hint_works():
 def test_an_invariant_can_be_evaluated_where_the_source_hides_a_builtin():
     source = "def sum(xs):\n    return xs[0] + sum(xs[1:]) if xs else 0\n"
     text = transmute.convert(source).functions[0].invariant.text
-    state = {"sum": None, "xs": [1, 2, 4], "rest": [4]}
+    state = {"sum": None, "xs": [1, 2, 4], "i": 2}
     assert [eval(text, {**state, "total": total}) for total in (3, 4)] == [True, False]
