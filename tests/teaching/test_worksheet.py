@@ -180,10 +180,10 @@ def test_each_recursive_case_is_ordered_and_tested():
     )
 
 
-def test_pending_work_is_traced_and_no_invariant_is_made_up():
+def test_pending_work_is_traced_and_its_invariant_is_of_the_way_back():
     sheet = worked(ALTERNATE, "alt(2)")
     assert trace(sheet) == [("n", "pending"), ("2", "[]"), ("1", "[2]"), ("0", "[2, 1]")]
-    assert "No invariant is stated or was found" in steps(sheet)[4]
+    assert "of the way back up: result == alt(n)" in steps(sheet)[4]
     assert "for n in reversed(pending):" in steps(sheet)[6]
 
 

@@ -134,6 +134,10 @@ def _result(subject: Subject) -> Iterator[Block]:
     study, loop = subject.study, subject.plan.draft.loop
     said = [line("once the driver is false, {}.", study.exit_claim)] if study.exit_claim else []
     after = [*loop.node.orelse, *(statements_after(loop.definition.node.body, loop.node) or ())]
+    if study.climb:
+        said.append(line("{} way back up starts from the base case.", "The" if said else "the"))
+        said.append(verdict_on(study.proof.established, "the initial values establish its invariant"))
+        said.append(verdict_on(study.proof.restored, "the body restores it"))
     if study.result:
         said.append(line("{} result is {}.", "So the" if said else "the", study.result))
     elif subject.plan.draft.route == "pending":

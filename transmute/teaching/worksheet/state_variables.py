@@ -41,7 +41,11 @@ def invariant_of(subject: Subject) -> Iterator[Block]:
     for claim in subject.plan.draft.loop.claims.invariants:
         if claim.term is None:
             yield say("The author says, in words that cannot be checked: {}", stated_claim(claim))
-    if study.invariant is None or summary is None:
+    if study.climb:
+        yield say("The way down only fills the list. This is true after every round of the way back up:")
+        yield Display((study.climb.claim,))
+        yield say("Here {} means the recursion.", Code(subject.recursive.node.name))
+    elif study.invariant is None or summary is None:
         yield say("No invariant is stated or was found. What is true in every row of the trace?")
         yield Room(2)
     else:
