@@ -21,6 +21,11 @@ def test_a_harmless_one_costs_no_proof():
     assert convert("from turtle import *\n" + TOTAL).functions[0].proof.exit == "proved"
 
 
-def test_an_unknown_one_is_named_as_the_cause():
+def test_an_unknown_one_is_assumed_to_hide_nothing():
     [function] = convert("from course import *\n" + TOTAL).functions
-    assert "`from course import *`" in " ".join(found.message for found in function.diagnostics)
+    assert "`from course import *` hides no builtin." in function.assumptions
+
+
+def test_one_that_hides_builtins_is_named_as_the_cause():
+    [function] = convert("from numpy import *\n" + TOTAL).functions
+    assert "`from numpy import *`" in " ".join(found.message for found in function.diagnostics)
