@@ -100,7 +100,7 @@ def test_a_refused_function_does_not_stop_the_others(tmp_path):
     ("source", "arguments", "code", "said"),
     [
         (HEIGHT, [], 1, "[tree-recursion]"),
-        ("x = 1\n", [], 0, "no recursive function"),
+        ("x = 1\n", [], 1, "no recursive function"),
         ("def f(:\n", [], 2, "in.py:1"),
         (GCD, ["-f", "gdc"], 2, "[unknown-function]"),
         (FACTORIAL, ["--invariant", "accum == 1"], 1, "fact(2)"),
