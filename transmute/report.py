@@ -162,11 +162,11 @@ class FunctionReport:
     termination: str | None = None
     counterexample: Counterexample | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
     cell: int | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
-    # With a list of pending work: the invariant of the loop back up it, which `proof` is then about.
-    way_back: Invariant | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
     # From `check`: where a loop that failed goes wrong, and what `--run` tried, which proves nothing.
     mistake: Mistake | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
     tested: str | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
+    # With a list of pending work: the invariant of the loop back up it, which `proof` is then about.
+    way_back: Invariant | None = field(default=None, metadata=_IN_JSON_WHEN_SET)
     # The reference's function that it was judged against, and whether the two agreed on every call tried.
     specification: str | None = field(default=None, metadata=_NOT_IN_JSON)
     agrees: bool = field(default=False, metadata=_NOT_IN_JSON)
