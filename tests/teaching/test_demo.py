@@ -5,7 +5,7 @@ from itertools import permutations
 
 import pytest
 from cli_support import FACTORIAL, GCD, HEIGHT, LAST, contents, create, transmute
-from demo_support import COUNTDOWN, CUBE, FIB, fixture, lessons_of, table_function
+from demo_support import COUNTDOWN, CUBE, FIB, fixture, lessons_of, page_of, table_function
 
 from transmute.model import Options
 from transmute.pipeline import orders_text
@@ -128,6 +128,7 @@ def test_only_the_loop_has_a_list_of_pending_work():
     trace = answer_starting(only_question(source, "f(4)"), "n = n // 2").traces[0]
     assert (trace.columns, trace.extra) == (("n",), ("pending",))
     assert (trace.rows[1].recursion, trace.rows[1].loop) == (("2",), ("2", "[2]"))
+    assert "of the way back up" in page_of(source) and "nothing is proved" not in page_of(source)
 
 
 def test_fibonacci_has_a_cycle_and_its_temporary_carries_the_invariant():
