@@ -114,3 +114,14 @@ def test_a_stated_invariant_that_is_false_only_beyond_the_samples_is_not_proved(
     source = SELECTION.format(f"Invariant: {FULL} and len(out) < 1000")
     function = checked(source, EXERCISES["ascending"]["references"][0], IGNORED)
     assert function.status == "unknown" and function.invariant.verdict is not Verdict.PROVED
+
+
+def test_a_key_that_reads_the_list_being_sorted_is_not_taken_at_face_value(monkeypatch):
+    """`sort` empties the list meanwhile, so there its length is 0."""
+    reference = "def f(xs: list[int]):\n    return sorted(xs, key=lambda x: x * len(xs))\n"
+    source = "def f(xs):\n    xs.sort(key=lambda x: x * len(xs))\n    return xs\n"
+    assert observe(source, "f([2, 1])") != observe(reference, "f([2, 1])")
+    monkeypatch.setattr(Comparison, "first_difference", lambda self, _: setattr(self, "agreed", 1))
+    assert checked(source, reference, IGNORED, loops="any").status == "unknown"
+    plain = (text.replace(" * len(xs)", "") for text in (source, reference))
+    assert checked(*plain, IGNORED, loops="any").status == "passed"

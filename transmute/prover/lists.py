@@ -52,7 +52,12 @@ def change(m: "Machine", node: ast.Call, owner: Ref, called: str, given: list[Te
 def sort(m: "Machine", node: ast.Call, owner: Ref) -> Value:
     m.allow_effect("changing a list")
     items = as_sequence(m.state.contents(owner))
-    m.state.change(owner, orders.sorting(items, key_in(m, node, items)))
+    key = key_in(m, node, items)
+    # While a list is being sorted, Python shows it empty to the key.
+    m.state.change(owner, Seq("list"))
+    if key_in(m, node, items) is not key:
+        raise UnmodelledError("a key that looks at the list that is being sorted")
+    m.state.change(owner, orders.sorting(items, key))
     return NONE
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from transmute.prover import calls, expressions, operators
 from transmute.prover import formulas as f
 from transmute.prover.formulas import Term
+from transmute.prover.kinds import is_plain
 from transmute.prover.theories import orders, sequences
 from transmute.prover.theories.sequences import Seq
 
@@ -19,7 +20,11 @@ def equation(m: "Machine", left: ast.expr, right: ast.expr) -> Term | None:
         if calls.may_have_effects(m, ast.Tuple([one, other])):
             return None
         first, second = _items(m, one), _items(m, other)
-        return f.both(_within(m, first, second), _within(m, second, first)) if first.like(second) else None
+        return (
+            f.both(_within(m, first, second), _within(m, second, first))
+            if _can_hash(m, first, second)
+            else None
+        )
     return _distinct(m, left, right) or _distinct(m, right, left)
 
 
@@ -28,9 +33,14 @@ def _distinct(m: "Machine", size: ast.expr, total: ast.expr) -> Term | None:
         case ast.Call(_, [counted], []) if calls.library_name(m, size) == "len":
             if (source := _source(m, counted)) and not calls.may_have_effects(m, ast.Tuple([source, total])):
                 items = _items(m, source)
-                if expressions.evaluate(m, total) is sequences.length(items):
+                if _can_hash(m, items, items) and expressions.evaluate(m, total) is sequences.length(items):
                     return orders.pairwise(items, lambda a, b: f.negate(_are_equal(m, items, a, b)))
     return None
+
+
+def _can_hash(m: "Machine", one: Seq, other: Seq) -> bool:
+    """In code, a set of other items may raise."""
+    return one.like(other) and (m.in_claim or (is_plain(one.element) and is_plain(other.element)))
 
 
 def _source(m: "Machine", node: ast.expr) -> ast.expr | None:

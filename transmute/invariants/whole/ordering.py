@@ -195,7 +195,7 @@ class Ordering:
             pools = rows if is_key else items.values
             is_held = [own in pool for own, pool in zip(single.values, pools, strict=True)]
             source = self._keys_of(items) if is_key else items.node
-            yield from scene.unless(lambda: build("A in S", A=single.node, S=source), is_held, unchanged)  # noqa: B023
+            yield from scene.unless(build("A in S", A=single.node, S=source), is_held, unchanged)
             for index in scene.of_kind(int):
                 picked = zip(single.values, pools, index.values, strict=True)
                 if scene.moves(index) and all(
@@ -223,7 +223,7 @@ class Ordering:
                 if max(changes) == 0 > min(changes):
                     yield build("A <= B", A=now.node, B=first.node), now.node
                     fewer = build("A < B", A=now.node, B=first.node)
-                    for claim in scene.unless(lambda: fewer, [change < 0 for change in changes]):  # noqa: B023
+                    for claim in scene.unless(fewer, [change < 0 for change in changes]):
                         yield claim, now.node
 
     def measures(self) -> Iterator[tuple[ast.expr, ...]]:

@@ -19,7 +19,7 @@ Values = Mapping[str, ast.expr]
 
 _LEAVES, _RETURNS, _LOST = "<leaves>", "<returns>", name("<lost>")
 _NO, _YES = ast.Constant(False), ast.Constant(True)
-_MOST_BRANCHES = 5
+_MOST_BRANCHES, _MOST_STATEMENTS = 5, 16
 
 
 @dataclass(frozen=True)
@@ -87,10 +87,9 @@ def _when(value: ast.expr, end: ast.expr) -> ast.expr:
 
 
 def claims(scene: Scene) -> Iterator[ast.expr]:
-    branches = sum(isinstance(statement, ast.If) for statement in statements(scene.loop))
-    count = (
-        _counted(scene.loop, identifiers([scene.holder.outermost])) if branches <= _MOST_BRANCHES else None
-    )
+    body = list(statements(scene.loop))
+    is_short = len(body) <= _MOST_STATEMENTS and sum(isinstance(s, ast.If) for s in body) <= _MOST_BRANCHES
+    count = _counted(scene.loop, identifiers([scene.holder.outermost])) if is_short else None
     if not count or not (cursor := scene.variables.get(count.cursor)):
         return
     low = count.start if isinstance(scene.loop, ast.For) else scene.at_start(cursor).node
@@ -171,7 +170,9 @@ def _counted(loop: ast.While | ast.For, taken: set[str]) -> _Count | None:
         called = getattr(getattr(loop.iter, "func", None), "id", None)
         course, cursor = course_of(loop, called), position_of(loop)
         source = (
-            loop.iter.args[0] if isinstance(loop.iter, ast.Call) and called == "enumerate" else course.over
+            loop.iter.args[0]
+            if isinstance(loop.iter, ast.Call) and loop.iter.args and called == "enumerate"
+            else course.over
         )
         item = index if course.is_range else build("S[I]", S=source, I=index)
         start, stop = course.start, source if course.is_range else build("len(S)", S=source)

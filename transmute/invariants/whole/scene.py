@@ -19,6 +19,8 @@ from transmute.source.scopes import local_names, own_nodes
 from transmute.source.syntax import free_names, name, statements, substitute
 
 _STEPS = 200
+# Every slice of a list is looked at, at every moment.
+_LONGEST = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,10 @@ class Seen:
 
 def holds(test: Callable[..., object], *terms: Seen) -> bool:
     return all(map(test, *[term.values for term in terms]))
+
+
+def _is_small(term: Seen) -> bool:
+    return all(len(value) <= _LONGEST for value in term.values if isinstance(value, list | tuple))
 
 
 def joined(parts: Sequence[Seen]) -> Seen:
@@ -96,7 +102,7 @@ class Scene:
         return not self.changing.isdisjoint(free_names(term.node))
 
     def of_kind(self, *kinds: type) -> list[Seen]:
-        return [seen for seen in self.variables.values() if seen.is_of(*kinds)]
+        return [seen for seen in self.variables.values() if seen.is_of(*kinds) and _is_small(seen)]
 
     @cached_property
     def position(self) -> Seen | None:
@@ -208,14 +214,12 @@ class Scene:
             ]
         )
 
-    def unless(
-        self, claim: Callable[[], ast.expr], truths: Sequence[object], *more: Seen
-    ) -> Iterator[ast.expr]:
+    def unless(self, claim: ast.expr, truths: Sequence[object], *more: Seen) -> Iterator[ast.expr]:
         """The claim if it always holds, or else with an excuse for the moments at which it does not."""
         if all(truths):
-            yield claim()
+            yield claim
             return
         for excuse in (*self.excuses, *more):
             if not all(excuse.values) and all(map(lambda a, b: a or b, excuse.values, truths)):
-                yield ast.BoolOp(ast.Or(), [excuse.node, claim()])
+                yield ast.BoolOp(ast.Or(), [excuse.node, claim])
                 return

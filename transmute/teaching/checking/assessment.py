@@ -66,7 +66,9 @@ class Assessment:
         """For invariants that were judged together with those of the other loops."""
         self.verdicts.update(established=verdict, restored=verdict)
         self.studies = [
-            replace(study, summary=study.summary and replace(study.summary, verdict=verdict))
+            replace(study, summary=replace(study.summary, verdict=verdict))
+            if study.summary and study.summary.origin == "stated"
+            else study
             for study in self.studies
         ]
 
