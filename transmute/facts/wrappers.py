@@ -29,7 +29,16 @@ def _enclosing_wrapper(loop: Loop, inner: Definition) -> Definition | None:
     calls = calls_to(inner.node.name, outer.node.body)
     mentions = sum(isinstance(node, ast.Name) and node.id == inner.node.name for node in ast.walk(outer.node))
     called = names_in(loop.program.tree).function(outer, inner.node.name)
-    return outer if calls and len(calls) == mentions and called else None
+    is_wrapped = calls and len(calls) == mentions and called
+    return outer if is_wrapped and not _is_a_step_of(loop, inner, outer) else None
+
+
+def _is_a_step_of(loop: Loop, inner: Definition, outer: Definition) -> bool:
+    """A helper with a whole contract, that a loop calls again and again, is studied by that contract."""
+    stated = loop.program.claims_of(inner.node)
+    loops = [one for one in statements(outer.node) if isinstance(one, ast.While | ast.For)]
+    has_contract = all(any(claim.term for claim in part) for part in (stated.requires, stated.ensures))
+    return has_contract and bool(calls_to(inner.node.name, loops))
 
 
 def _top_level_wrapper(loop: Loop, changing: tuple[str, ...]) -> Definition | None:

@@ -15,7 +15,7 @@ from transmute.invariants.shrinking import Measure
 from transmute.running.evaluator import Frame, Outcome, evaluate, run
 from transmute.running.sampling import Samples
 from transmute.running.traces import MOST_UNFINISHED, steps_after
-from transmute.source.scopes import bindings_in
+from transmute.source.scopes import bindings_in, local_names
 from transmute.source.syntax import changed, defaults, free_names, parameters, statements, term
 
 Broken = Literal["established", "restored", "promise", "measure", "raises", "endless"]
@@ -59,6 +59,7 @@ class _Watcher:
     activation: int | None = None
     rounds: int = 0
     heights: list[Any] | None = None
+    shared: Mapping[str, object] = field(default_factory=dict)
 
     def note(self, broken: Broken, claim: ast.expr | None, state: Mapping[str, object], got: Outcome) -> None:
         breach = Breach(broken, self.call, claim, state, self.rounds, got.shown, got.kind == "raised")
@@ -66,12 +67,12 @@ class _Watcher:
 
     def at_head(self, frame: Frame) -> None:
         if frame.rounds == 0 or frame.activation != self.activation:
-            self.heights = None
+            self.heights, self.shared = None, _shared_at_entry(self.setting, frame)
         self.rounds, self.activation = frame.rounds, frame.activation
         if self.rounds > _MOST_ROUNDS or {"established", "restored"} & self.found.keys():
             return
         for claim in self.invariant:
-            if is_broken(outcome := frame.evaluate(claim)):
+            if is_broken(outcome := frame.evaluate(claim, old=self.shared)):
                 self.note("restored" if self.rounds else "established", claim, frame.variables(), outcome)
             elif outcome.out_of_steps:
                 # It may call a function that never returns, and would take as long in each round.
@@ -113,7 +114,7 @@ class _Watcher:
 
     def _check(self, frame: Frame, promises: Sequence[Promise], extra: Mapping[str, object]) -> None:
         for promise in promises:
-            if is_broken(outcome := frame.evaluate(promise.term, extra)):
+            if is_broken(outcome := frame.evaluate(promise.term, extra, self.shared)):
                 self.note("promise", promise.term, {**frame.variables(), **extra}, outcome)
 
     def after(self, outcome: Outcome) -> None:
@@ -132,6 +133,14 @@ class _Watcher:
         for promise in mine:
             if is_broken(verdict := evaluate(promise.term, values, self.setting.loop.program.tree, before)):
                 self.note("promise", promise.term, values, verdict)
+
+
+def _shared_at_entry(setting: Setting, frame: Frame) -> Mapping[str, object]:
+    """In an inner function that is studied by itself, `old` of an outer variable is as it found it."""
+    if setting.entry.outermost is setting.entry.node:
+        return {}
+    own = local_names(setting.loop.definition.node)
+    return {key: value for key, value in frame.variables().items() if key not in own}
 
 
 def literal_arguments(setting: Setting, call: str) -> dict[str, object] | None:
