@@ -70,6 +70,9 @@ def assert_conversion_passes(source, mode):
         if invariant.form == "definition":
             # Only the original can say what the function's name means.
             statuses = statuses_of(converted.output, against=source, functions=name.partition(".")[0])
+        elif any(f"{other.name}(" in invariant.text for other in converted.functions):
+            # The other function that it speaks of can be unfolded only while that is a recursion.
+            statuses = statuses_of(transmute.convert(source, assertions=mode, functions=name).output)
         # A helper may have been folded into its wrapper.
         status = statuses.get(name, statuses.get(name.rpartition(".")[0]))
         # `check` has no proof of a loop that keeps its calls on a list.
