@@ -64,8 +64,8 @@ def _by_theory(m: "Machine", node: ast.expr) -> Value:
         case ast.ListComp():
             return comprehension(m, node)
         case ast.Subscript(ast.Call(_, [given], []) as base, ast.Slice(ast.Constant(int(2)), None, None)) if (
-            m.in_claim and (radix := {"bin": 2, "oct": 8}.get(calls.library_name(m, base) or ""))
-        ):
+            m.in_claim or isinstance(m.statement, ast.Assert)
+        ) and (radix := {"bin": 2, "oct": 8}.get(calls.library_name(m, base) or "")):
             m.limit(f.not_negative(number := as_integer(evaluate(m, given))), quote(node))
             return sequences.spelling(numerals.numeral(number, radix))
         case ast.Subscript(base, ast.Slice() as bounds):
