@@ -22,7 +22,7 @@ _FOLD_NAMES = {"sum": "sum_of", "math.prod": "product_of", "all": "all_ok", "any
 
 
 @dataclass(frozen=True)
-class Part:
+class NamedPart:
     name: str
     parameters: tuple[str, ...]
     meaning: ast.expr
@@ -36,7 +36,7 @@ class Namer:
     def __init__(self, changing: Collection[str], taken: Collection[str]) -> None:
         self._changing, self._taken = frozenset(changing), set(taken)
         self._slots: tuple[str, ...] = ()
-        self.parts: dict[str, Part] = {}
+        self.parts: dict[str, NamedPart] = {}
 
     def shorten(self, claims: Sequence[ast.expr], fits: Callable[[ast.expr], bool]) -> None:
         """Name parts for as long as a claim does not fit. `fits` sees the names so far."""
@@ -95,7 +95,7 @@ class Namer:
         parameters = tuple(slot for slot in self._slots if slot in reads(pattern))
         word = fresh(_word_for(pattern) if reads(pattern).isdisjoint(self._changing) else "part", self._taken)
         self._taken.add(word)
-        self.parts[key(pattern)] = Part(word, parameters, pattern)
+        self.parts[key(pattern)] = NamedPart(word, parameters, pattern)
 
 
 def _items_of(node: ast.expr) -> ast.ListComp | ast.GeneratorExp | None:

@@ -120,7 +120,7 @@ class World:
 
 
 @dataclass
-class Provisos:
+class Demands:
     """What an expression needs: in order not to raise, and for the machine's model of it to be right."""
 
     demands: list[tuple[Term, ast.AST]] = field(default_factory=list)
@@ -151,7 +151,7 @@ class Machine:
     # Which of those variables are a comprehension's. `old` does not apply to them.
     bound: frozenset[str] = frozenset()
     # Set while evaluating something that Python may skip or repeat. There can be no fork and no effect then.
-    provisos: Provisos | None = None
+    provisos: Demands | None = None
     # The comparison, if any, that is the whole of a claim to be proved. Its `==` means the very same value.
     equation: ast.expr | None = None
     # Whether the claim calls the recursion that the loop replaced.
@@ -217,8 +217,8 @@ class Machine:
         result, inner = self._apart(condition, compute)
         return result, f.both(*[demand for demand, _ in inner.demands]), f.both(*inner.limits)
 
-    def _apart(self, condition: Term, compute: Callable[[], Result]) -> tuple[Result, Provisos]:
-        facts, outer, inner = self.state.facts, self.provisos, Provisos()
+    def _apart(self, condition: Term, compute: Callable[[], Result]) -> tuple[Result, Demands]:
+        facts, outer, inner = self.state.facts, self.provisos, Demands()
         self.state.assume(condition)
         self.provisos = inner
         try:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from transmute.facts.types import SEQUENCES
 from transmute.method.drag.actions import Action, Reader, reads
-from transmute.method.drag.forwards import Fact, State, advance, survives
+from transmute.method.drag.forwards import Fact, KnownSoFar, advance, survives
 from transmute.model import Step
 from transmute.report import Verdict
 from transmute.source.syntax import conjoin, conjuncts, substitute
@@ -70,7 +70,7 @@ def drag_invariant(
     parts = [part for part in claims_in(invariant) if not is_too_large(part)]
     steps = [*path, *updates]
     actions = [reader.action(step) for step in steps]
-    states = [State(tuple(Fact(part, part) for part in parts))]
+    states = [KnownSoFar(tuple(Fact(part, part) for part in parts))]
     for done, action in enumerate(actions):
         known = Knowledge(reader.types, states[-1].claims)
         # A helper promises nothing to a caller that breaks its `Requires:`.
@@ -111,7 +111,7 @@ def _without_stale_tests(claim: ast.expr, stated: Sequence[ast.expr], reader: Re
 
 def _on_course(
     needs: Mapping[ast.expr, ast.expr | None],
-    state: State,
+    state: KnownSoFar,
     updated: frozenset[str],
     ahead: bool,
     reader: Reader,
@@ -169,7 +169,7 @@ def _is_limit(claim: ast.expr, known: Knowledge) -> bool:
     return not is_equation(claim) and is_linear(claim, known)
 
 
-def _defines_any(claim: ast.expr, state: State, parts: list[ast.expr]) -> bool:
+def _defines_any(claim: ast.expr, state: KnownSoFar, parts: list[ast.expr]) -> bool:
     """Whether a claim only repeats an update of a variable of the invariant, as `a == b` does `a = b`."""
     match claim:
         case ast.Compare(ast.Name(variable), [ast.Eq()]):

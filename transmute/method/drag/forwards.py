@@ -30,7 +30,7 @@ class Fact:
 
 
 @dataclass(frozen=True)
-class State:
+class KnownSoFar:
     facts: tuple[Fact, ...]
     # The variables that may have changed since the top of the body.
     changed: frozenset[str] = frozenset()
@@ -41,7 +41,7 @@ class State:
         return [fact.claim for fact in self.facts]
 
 
-def advance(state: State, action: Action, reader: Reader) -> State:
+def advance(state: KnownSoFar, action: Action, reader: Reader) -> KnownSoFar:
     known = Knowledge(reader.types, state.claims)
     facts = tuple(fact for fact in state.facts if survives(fact.claim, action, reader, known))
     after = replace(state, facts=facts, changed=state.changed | action.lost)
@@ -78,7 +78,7 @@ def _is_out_of_reach(node: ast.AST, word: str, action: Action, known: Knowledge)
     )
 
 
-def _assigned(state: State, action: Action, reader: Reader) -> State:
+def _assigned(state: KnownSoFar, action: Action, reader: Reader) -> KnownSoFar:
     values, types = action.values, reader.types
     definitions = {variable: found for variable in values if (found := _definition(variable, state, values))}
     snapshots = dict(state.snapshots)
@@ -124,7 +124,7 @@ def _assigned(state: State, action: Action, reader: Reader) -> State:
     new = (equation(variable) for variable in values if variable not in {*defined.values(), *undone})
     facts += [(claim, claim) for claim in new if claim]
     kept = tuple(Fact(claim, source) for claim, source in facts if claim)
-    return State(kept, state.changed | set(values), snapshots)
+    return KnownSoFar(kept, state.changed | set(values), snapshots)
 
 
 def _with_variable_alone(claim: ast.expr, moved: ast.expr, known: Knowledge) -> ast.expr:
@@ -140,7 +140,7 @@ def _with_variable_alone(claim: ast.expr, moved: ast.expr, known: Knowledge) -> 
 
 
 def _definition(
-    variable: str, state: State, assigned: Mapping[str, ast.expr]
+    variable: str, state: KnownSoFar, assigned: Mapping[str, ast.expr]
 ) -> tuple[Fact, ast.expr] | None:
     """A fact that gives the variable's value in terms of others that keep theirs, and that value."""
     for fact in state.facts:
@@ -154,7 +154,7 @@ def _definition(
 
 
 def _with_definition(
-    value: ast.expr, variable: str, definition: ast.expr, state: State, reader: Reader
+    value: ast.expr, variable: str, definition: ast.expr, state: KnownSoFar, reader: Reader
 ) -> ast.expr:
     whole = substitute(value, {variable: definition})
     match whole:

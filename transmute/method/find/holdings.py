@@ -37,7 +37,7 @@ _MOST_FOLLOWED = 24
 _COPIES = ("deque", "list", "reversed", "set", "sorted", "tuple")
 
 
-class Evidence:
+class FieldHoldings:
     def __init__(self, document: Document, home: ast.ClassDef) -> None:
         self._document, self._home = document, home
         self._classes = [

@@ -17,7 +17,7 @@ from transmute.facts.flow import Block, falls_through
 from transmute.method.context import Context
 from transmute.method.draft import declared_by, with_body, working_body
 from transmute.method.find.declared import Holding, Holdings
-from transmute.method.find.holdings import Evidence
+from transmute.method.find.holdings import FieldHoldings
 from transmute.method.find.known import known_at, surely_evaluated
 from transmute.method.find.lift import head_of
 from transmute.method.find.recursion import Recursion, has_decorator, receiver_of
@@ -46,8 +46,8 @@ class Receiver:
 
 
 @lru_cache(maxsize=8)
-def evidence_on(document: Document, home: ast.ClassDef) -> Evidence:
-    return Evidence(document, home)
+def evidence_on(document: Document, home: ast.ClassDef) -> FieldHoldings:
+    return FieldHoldings(document, home)
 
 
 def is_instance_method(definition: Definition) -> bool:

@@ -20,7 +20,7 @@ from transmute.source.syntax import assign, changed, children
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
 
 
-class Descent(ast.Assign):
+class CallDown(ast.Assign):
     """A recursive call, and the variable that takes its value, if any does."""
 
     _fields = ("targets", "value", "also")
@@ -33,13 +33,13 @@ class Descent(ast.Assign):
         return getattr(self.targets[0], "id", None) if self.targets else None
 
 
-def descent(call: ast.Call, target: str | None, place: ast.AST) -> Descent:
+def descent(call: ast.Call, target: str | None, place: ast.AST) -> CallDown:
     targets: list[ast.expr] = [ast.Name(target, ast.Store())] if target else []
-    return ast.copy_location(changed(Descent(targets, call), also=[]), place)
+    return ast.copy_location(changed(CallDown(targets, call), also=[]), place)
 
 
-def descents_in(block: Iterable[ast.stmt]) -> list[Descent]:
-    return [statement for statement in walk(list(block)) if isinstance(statement, Descent)]
+def descents_in(block: Iterable[ast.stmt]) -> list[CallDown]:
+    return [statement for statement in walk(list(block)) if isinstance(statement, CallDown)]
 
 
 def field_passed(call: ast.Call) -> str | None:

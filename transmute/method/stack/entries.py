@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from transmute.source.syntax import name
 
 
-class Piece(ast.Expr):
+class Contribution(ast.Expr):
     """A value to be joined on to the answer."""
 
 

@@ -12,9 +12,9 @@ from transmute.facts.negation import ORDERINGS
 from transmute.method.context import Context
 from transmute.method.find.known import Known
 from transmute.method.find.own_calls import OwnCalls
-from transmute.method.stack.descents import Descent
+from transmute.method.stack.descents import CallDown
 from transmute.method.stack.disturbance import CONTENTS, notices, writes_of
-from transmute.method.stack.entries import Piece
+from transmute.method.stack.entries import Contribution
 from transmute.report import Remote
 from transmute.source.scopes import all_nodes, bindings, bindings_in, owner_of
 from transmute.source.syntax import changed, map_children, same, statements
@@ -29,7 +29,7 @@ class Foresight:
             isinstance(one, ast.Raise | ast.Assert) for one in walk(body)
         )
         self._assigned = bindings_in(body)
-        self._passed = [one.value.args for one in walk(body) if isinstance(one, Descent)]
+        self._passed = [one.value.args for one in walk(body) if isinstance(one, CallDown)]
 
     def allows(self, block: Block, known: Known, *, is_first: bool = False) -> bool:
         """The first call's own statements run ahead of every deeper call anyway, so they may raise."""
@@ -62,10 +62,10 @@ class Foresight:
             return not self.must_not_raise or self._cannot_raise(value, known)
 
         match statement:
-            case Descent():
+            case CallDown():
                 given = statement.value.keywords
                 return all(map(is_early, (*statement.value.args, *(keyword.value for keyword in given))))
-            case Piece(value):
+            case Contribution(value):
                 return self._commutes and is_early(value)
             case ast.Pass() | ast.Expr(ast.Constant()):
                 return True

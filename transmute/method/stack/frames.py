@@ -30,7 +30,7 @@ from transmute.method.context import Context
 from transmute.method.loop.control import as_loop_body, without_returns
 from transmute.method.loop.shape import Shaped
 from transmute.method.loop.shape import place as placed
-from transmute.method.stack.descents import Descent
+from transmute.method.stack.descents import CallDown
 from transmute.method.stack.entries import method_call, packed, unpacking
 from transmute.method.stack.held_comments import with_comments_held
 from transmute.method.stack.place_names import name_places
@@ -167,7 +167,7 @@ class _Layout:
     def _as_prelude(self, place: Place, main: Place) -> Block:
         """A place that makes no call and ends by going to `main` can run on into it."""
         steps = place.body[:-2]
-        if place_gone_to(place.body[-2:]) is not main or holds(steps, Keep) or holds(steps, Descent):
+        if place_gone_to(place.body[-2:]) is not main or holds(steps, Keep) or holds(steps, CallDown):
             return []
         if any(isinstance(one, ast.Return) for one in {*walk(steps)} - {*outside_loops(steps)}):
             return []
@@ -220,7 +220,7 @@ class _Layout:
                     return onward()
                 case Jump():
                     return [calling()]
-                case Descent():
+                case CallDown():
                     also = [(one.arg or "", one.value) for one in statement.also]
                     own = self._context, self._context.definition
                     caller, callee = self._walk.callers.get(statement.value.func, own)
@@ -245,7 +245,7 @@ def _always_keeps(block: Block) -> bool:
     for statement in block:
         if isinstance(statement, Keep):
             return True
-        if holds([statement], Descent):
+        if holds([statement], CallDown):
             return isinstance(statement, ast.If) and all(
                 map(_always_keeps, (statement.body, statement.orelse))
             )

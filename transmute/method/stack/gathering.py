@@ -18,7 +18,7 @@ from transmute.method.find.known import Known, has_items
 from transmute.method.find.lift import NotLiftable, is_true_or_false
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.descents import descent
-from transmute.method.stack.entries import Piece, found
+from transmute.method.stack.entries import Contribution, found
 from transmute.method.stack.joins import NotJoined
 from transmute.method.stack.unrolling import Unroller
 from transmute.source.remarks import noted
@@ -43,9 +43,9 @@ class _State:
     known: Known = field(default_factory=Known)
 
 
-def piece(value: ast.expr, *, is_whole: bool = False) -> Piece:
+def piece(value: ast.expr, *, is_whole: bool = False) -> Contribution:
     """`is_whole` marks one that may be all that a call returns, which the original joins to nothing."""
-    return ast.copy_location(changed(Piece(value), is_whole=is_whole), value)
+    return ast.copy_location(changed(Contribution(value), is_whole=is_whole), value)
 
 
 class Gatherer:

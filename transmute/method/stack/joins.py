@@ -9,8 +9,8 @@ from typing import Literal
 from transmute.facts.flow import Block, blocks_of, falls_through, is_none, rewrite, walk
 from transmute.method.context import Context
 from transmute.method.find.own_calls import OwnCalls
-from transmute.method.stack.descents import Descent
-from transmute.method.stack.entries import Piece, as_return
+from transmute.method.stack.descents import CallDown
+from transmute.method.stack.entries import Contribution, as_return
 from transmute.source.scopes import bindings_in, local_names
 from transmute.source.syntax import assign, changed, name, parameters, same
 
@@ -30,7 +30,7 @@ class Meaning:
 
 @dataclass(frozen=True)
 class Joined:
-    """A body in which no call returns anything. What they gave is said by `Piece` and `Found` statements."""
+    """A body in which no call returns anything. `Contribution` and `Found` statements say what they gave."""
 
     body: Block
     # What the function returns once no call is left.
@@ -50,7 +50,7 @@ class Joined:
 
     def spelled(self, block: Block) -> Block:
         def spell(statement: ast.stmt) -> Block | None:
-            if isinstance(statement, Piece):
+            if isinstance(statement, Contribution):
                 return [ast.copy_location(one, statement) for one in self.add(statement.value)]
             return as_return(statement)
 
@@ -130,7 +130,7 @@ def in_claim(context: Context, builtin: str) -> ast.expr:
 
 
 def uses_results(body: Block) -> bool:
-    return any(isinstance(one, Descent) and one.target for one in walk(body))
+    return any(isinstance(one, CallDown) and one.target for one in walk(body))
 
 
 def with_tail_calls_dropped(block: Block) -> Block:
@@ -139,7 +139,7 @@ def with_tail_calls_dropped(block: Block) -> Block:
     for statements in blocks_in(block):
         for call, following in pairwise(statements):
             match following:
-                case ast.Return(ast.Name(returned)) if isinstance(call, Descent) and call.target == returned:
+                case ast.Return(ast.Name(returned)) if isinstance(call, CallDown) and call.target == returned:
                     tails[call] = [changed(call, targets=[])]
                     tails[following] = [changed(following, value=None, is_tail=True)]
     return rewrite(block, tails.get)

@@ -12,7 +12,7 @@ from transmute.method.find.own_calls import OwnCalls
 from transmute.method.find.recursion import Recursion
 from transmute.method.find.sites import returns_value
 from transmute.method.loop.mutual import without_absorbed
-from transmute.method.stack.descents import Descent, Spreader
+from transmute.method.stack.descents import CallDown, Spreader
 from transmute.method.stack.frames import Walk, cases_in, with_frames
 from transmute.method.stack.joins import uses_results, with_tail_calls_dropped
 from transmute.method.stack.route import MOST_CALLS
@@ -96,7 +96,7 @@ def _spread(context: Context, member: Recursion, result: str, turn: str, constan
         shared.refuse(context)
 
     def handing_over(statement: ast.stmt) -> Block | None:
-        if not isinstance(statement, Descent):
+        if not isinstance(statement, CallDown):
             return None
         callee = ast.Constant(finder.callee(statement.value).node.name)
         return [changed(statement, also=[ast.keyword(turn, callee)])]

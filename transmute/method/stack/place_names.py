@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Sequence
 
-from transmute.method.stack.descents import Descent, field_passed
+from transmute.method.stack.descents import CallDown, field_passed
 from transmute.method.stack.entries import Found
 from transmute.method.stack.places import Keep, Place
 from transmute.source.scopes import all_nodes
@@ -28,7 +28,7 @@ def _purpose(place: Place, result: str) -> str | None:
     steps = [
         one for one in place.body if not isinstance(one, Keep | ast.Pass) and not _only_takes(one, result)
     ]
-    calls = [one for one in steps if isinstance(one, Descent)]
+    calls = [one for one in steps if isinstance(one, CallDown)]
     if calls and all(isinstance(one, ast.Assign) and _sets_names(one) for one in steps[:-1]):
         field = field_passed(calls[0].value)
         return field and f"{field} call"

@@ -28,7 +28,7 @@ from transmute.facts.flow import (
     walk,
 )
 from transmute.method.context import Context
-from transmute.method.stack.descents import Descent
+from transmute.method.stack.descents import CallDown
 from transmute.source.scopes import all_nodes
 from transmute.source.syntax import assign, changed, name
 
@@ -106,7 +106,7 @@ class Cutter:
 
     def _block(self, block: Block, after: Block, loop: _Enclosing | None) -> Block:
         for index, statement in enumerate(block):
-            if holds([statement], Descent):
+            if holds([statement], CallDown):
                 rest = self._block(block[index + 1 :], after, loop)
                 return self._plain(block[:index], loop) + self._around(statement, rest, loop)
         return self._plain(block, loop) + (after if falls_through(block) else [])
@@ -127,7 +127,7 @@ class Cutter:
 
     def _around(self, statement: ast.stmt, after: Block, loop: _Enclosing | None) -> Block:
         match statement:
-            case Descent():
+            case CallDown():
                 return [*self._kept(statement.target, after), changed(statement, targets=[]), Jump()]
             case ast.For() | ast.While():
                 return self._loop(statement, after, loop)
@@ -225,7 +225,7 @@ def _at_header(statement: ast.stmt, loop: ast.For) -> ast.stmt:
 def _shared(block: Block, *, may_copy: bool = True) -> Block:
     is_short = len(block) <= _MOST_COPIED and not any(any(blocks_of(one)) for one in block)
     if place_gone_to(block) or (
-        may_copy and is_short and not holds(block, Descent) and not holds(block, Keep)
+        may_copy and is_short and not holds(block, CallDown) and not holds(block, Keep)
     ):
         return block
     return going_to(Place(block))

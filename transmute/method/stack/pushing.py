@@ -21,7 +21,7 @@ from transmute.method.find.known import Known
 from transmute.method.find.list_fields import is_list_field
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.loop.control import as_loop_body
-from transmute.method.stack.descents import Descent
+from transmute.method.stack.descents import CallDown
 from transmute.method.stack.entries import Found, method_call, packed
 from transmute.method.stack.foresight import Foresight
 from transmute.method.stack.joins import Joined
@@ -47,7 +47,7 @@ class Pusher:
 
     def pushing(self, block: Block, known: Known, *, is_late: bool) -> Block:
         """The block with its calls pushed, last first. `is_late` says that it is cleared to run early."""
-        start = next((index for index, one in enumerate(block) if holds([one], Descent)), len(block))
+        start = next((index for index, one in enumerate(block) if holds([one], CallDown)), len(block))
         for statement in block[:start]:
             known = known.after(statement)
         late = block[start:]
@@ -57,7 +57,7 @@ class Pusher:
                 raise MustWait
             if not self.foresight.allows(others, known.after(first)):
                 raise MustWait
-        groups = [one for one in late if holds([one], Descent)]
+        groups = [one for one in late if holds([one], CallDown)]
         plain = [one for one in late if one not in groups]
         self._check_independent(late, [*plain, *reversed(groups)])
         pushes: Block = []
@@ -84,7 +84,7 @@ class Pusher:
 
     def _group(self, statement: ast.stmt, known: Known, *, is_late: bool) -> Block:
         match statement:
-            case Descent():
+            case CallDown():
                 return [
                     ast.copy_location(method_call(self._store, "append", self._entry(statement)), statement)
                 ]
@@ -108,7 +108,7 @@ class Pusher:
                 return self._loop(statement, known)
         raise MustWait
 
-    def _entry(self, call: Descent) -> ast.expr:
+    def _entry(self, call: CallDown) -> ast.expr:
         given = bind(self._context, call.value, self._context.definition)
         if given is None or not self.foresight.allows([call], Known(), is_first=True):
             raise MustWait
@@ -135,7 +135,7 @@ class Pusher:
         # The first item's call has evaluated whatever does not depend on the item.
         inside, judged = known.after(loop), body
         match body:
-            case [Descent() as only]:
+            case [CallDown() as only]:
                 if _holds_only_ints(source):  # Then `r + dr` fails for every item, or for none.
                     steps = (
                         node
@@ -154,7 +154,7 @@ class Pusher:
         if not self._is_in_any_order():
             source = ast.Call(context.builtin("reversed"), [source], [])
         match body:
-            case [Descent() as only] if ast.unparse(self._entry(only)) == ast.unparse(loop.target):
+            case [CallDown() as only] if ast.unparse(self._entry(only)) == ast.unparse(loop.target):
                 if isinstance(loop.target, ast.Name):
                     return [ast.copy_location(method_call(self._store, "extend", source), loop)]
         return [changed(loop, iter=source, body=pushes)]

@@ -16,7 +16,7 @@ from transmute.method.context import Context
 from transmute.method.find.known import Known
 from transmute.method.find.lift import is_true_or_false
 from transmute.method.find.own_calls import OwnCalls
-from transmute.method.stack.descents import Descent, descents_in
+from transmute.method.stack.descents import CallDown, descents_in
 from transmute.method.stack.entries import Found, found
 from transmute.method.stack.finds import RESULT, FindTest, literal_of, spelling_of, test_of
 from transmute.method.stack.joins import (
@@ -121,7 +121,7 @@ class _Search:
     def _block(self, block: Block, known: Known) -> Block:
         done: Block = []
         for index, statement in enumerate(block):
-            if isinstance(statement, Descent):
+            if isinstance(statement, CallDown):
                 return done + self._call(statement, block[index + 1 :], known.after(statement))
             if isinstance(statement, ast.Return):
                 return done + self._return(statement, known)
@@ -142,7 +142,7 @@ class _Search:
         inside = known.forgetting({*bindings_in([statement])})
         return map_blocks(statement, lambda block: self._block(block, inside))
 
-    def _call(self, call: Descent, rest: Block, known: Known) -> Block:
+    def _call(self, call: CallDown, rest: Block, known: Known) -> Block:
         variable, made = call.target, changed(call, targets=[])
         match rest:
             case [ast.Return(ast.Name(returned)) as tail, *_] if returned == variable:
@@ -160,7 +160,7 @@ class _Search:
                     return [made, *self._block(miss, known)]
         raise NotJoined
 
-    def _passing_on(self, call: Descent, value: ast.expr, variable: str, known: Known) -> Descent:
+    def _passing_on(self, call: CallDown, value: ast.expr, variable: str, known: Known) -> CallDown:
         match value:
             case ast.Name(returned) if returned == variable:
                 return call
@@ -251,10 +251,10 @@ def _misses_after_call(block: Block, *, is_after: bool = False) -> bool:
     for statement in block:
         if is_after and getattr(statement, "miss", None):
             return True
-        has_call = holds([statement], Descent)
+        has_call = holds([statement], CallDown)
         is_again = has_call and isinstance(statement, ast.For | ast.While)
         if any(_misses_after_call(inner, is_after=is_after or is_again) for inner in blocks_of(statement)):
             return True
-        ways = [inner for inner in blocks_of(statement) if holds(inner, Descent)]
+        ways = [inner for inner in blocks_of(statement) if holds(inner, CallDown)]
         is_after |= has_call and (not ways or is_again or any(map(falls_through, ways)))
     return False

@@ -30,7 +30,7 @@ from transmute.method.context import Context
 from transmute.method.find.known import Known
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.loop.control import as_loop_body
-from transmute.method.stack.descents import Descent
+from transmute.method.stack.descents import CallDown
 from transmute.method.stack.disturbance import doubtful_sources
 from transmute.method.stack.entries import method_call, packed, unpacking
 from transmute.method.stack.held_comments import has_comment, with_comments_held
@@ -104,7 +104,7 @@ class _Stacker:
                 raise MustWait
 
         def item_by_item(statement: ast.stmt) -> Block | None:
-            if not isinstance(statement, Descent):
+            if not isinstance(statement, CallDown):
                 return [Jump()] if statement in going_on else None
             given = dict(bind(context, statement.value, context.definition) or ())
             if parameter not in given:
@@ -137,7 +137,7 @@ class _Stacker:
     def _as_round(self, body: Block) -> Block:
         """The base cases end in `continue`, if negating one would cost its comment or its plainness."""
         flat = in_sequence_of_guards(body)
-        guards = list(takewhile(lambda one: not holds([one], Descent), flat))
+        guards = list(takewhile(lambda one: not holds([one], CallDown), flat))
         loops = [one for one in walk(guards) if isinstance(one, ast.For | ast.While)]
         is_awkward = any(
             isinstance(one, ast.If)

@@ -18,7 +18,7 @@ from transmute.method.context import Context
 from transmute.method.find.lift import is_true_or_false
 from transmute.method.find.own_calls import OwnCalls
 from transmute.method.stack.disturbance import writes_of
-from transmute.method.stack.entries import Piece, method_call
+from transmute.method.stack.entries import Contribution, method_call
 from transmute.method.stack.gathering import JOININGS, Gatherer, Joining
 from transmute.method.stack.inlining import with_copying_loops_as_extend, with_results_inlined
 from transmute.method.stack.joins import Joined, Meaning, NotJoined, first_call_guards, in_claim, top_first
@@ -56,7 +56,7 @@ class _Total:
     def joined(self) -> Joined:
         self._gatherer = Gatherer(self.context, self.finder, self.joining, self.written)
         self._body = self._gatherer.read(self.written)
-        self._pieces = [one for one in walk(self._body) if isinstance(one, Piece)]
+        self._pieces = [one for one in walk(self._body) if isinstance(one, Contribution)]
         self._wholes = [one.value for one in self._pieces if getattr(one, "is_whole", False)]
         self._acts = bool(writes_of(self.context, self.finder, self._body))
         if self.joining in ("any", "all"):

@@ -6,9 +6,9 @@ from typing import NoReturn
 from transmute.facts.flow import Block, blocks_of, falls_through, holds, walk
 from transmute.method.context import Context
 from transmute.method.find.own_calls import OwnCalls
-from transmute.method.stack.descents import Descent, descents_in
+from transmute.method.stack.descents import CallDown, descents_in
 from transmute.method.stack.disturbance import writes_of
-from transmute.method.stack.entries import Found, Piece
+from transmute.method.stack.entries import Contribution, Found
 from transmute.source.scopes import all_nodes, names_used
 
 
@@ -18,14 +18,14 @@ def work_after_call(
     """The first statement with an effect that follows a call. A loop's next turn does not count."""
     for statement in block:
         inner = [one for one in blocks_of(statement) if one]
-        is_plain = not inner and not isinstance(statement, Descent | Piece | Found | ast.Return)
+        is_plain = not inner and not isinstance(statement, CallDown | Contribution | Found | ast.Return)
         if is_after and is_plain and writes_of(context, finder, [statement]):
             return statement
         for way in inner:
             if waiting := work_after_call(context, finder, way, is_after=is_after):
                 return waiting
-        is_after |= isinstance(statement, Descent) or any(
-            holds(way, Descent) and (falls_through(way) or isinstance(statement, ast.For | ast.While))
+        is_after |= isinstance(statement, CallDown) or any(
+            holds(way, CallDown) and (falls_through(way) or isinstance(statement, ast.For | ast.While))
             for way in inner
         )
     return None
@@ -34,7 +34,7 @@ def work_after_call(
 def refuse_without_stack(context: Context, finder: OwnCalls, body: Block) -> NoReturn:
     function = context.definition.node
     calls = finder.calls_in(*function.body)
-    repeated = any(holds([one], Descent) for one in walk(body) if isinstance(one, ast.For | ast.While))
+    repeated = any(holds([one], CallDown) for one in walk(body) if isinstance(one, ast.For | ast.While))
     times = "in a loop" if repeated else "twice" if len(calls) == 2 else "several times"
     reason, kept = _need_for_frames(context, finder, body)
     context.refuse(

@@ -14,7 +14,7 @@ from transmute.source.syntax import defaults, definitions, free_names, statement
 from transmute.teaching import slips
 from transmute.teaching.checking.recipe import Advice, Topic
 from transmute.teaching.checking.replay import Replay
-from transmute.teaching.checking.small_edits import Edit, Slip, edits_of
+from transmute.teaching.checking.small_edits import Mending, Slip, edits_of
 from transmute.teaching.checking.subjects import Changes
 
 _MOST_EDITS, _RIVALRY = 700, 2
@@ -35,14 +35,14 @@ class Standard:
 class Locator:
     def __init__(self, replay: Replay, standard: Standard) -> None:
         self.replay, self.standard = replay, standard
-        self._shares: list[tuple[float, Edit]] = []
+        self._shares: list[tuple[float, Mending]] = []
 
     @cached_property
     def _functions(self) -> list[Definition]:
         return [one for one in definitions(self.replay.tree) if self.replay.ran.intersection(one.node.body)]
 
-    def _edits(self) -> list[Edit]:
-        found: list[Edit] = []
+    def _edits(self) -> list[Mending]:
+        found: list[Mending] = []
         for one in self._functions:
             own = local_names(one.node) | local_names(one.outermost)
             holdings = {key: kinds for key, kinds in self.replay.holdings.items() if key in own}
@@ -51,8 +51,8 @@ class Locator:
 
     def repaired(self) -> Advice | None:
         """Where one edit puts everything right. Others that would do nearly as plainly are named too."""
-        found: list[Edit] = []
-        meant: list[Edit] = []
+        found: list[Mending] = []
+        meant: list[Mending] = []
         is_as_meant = self.standard.is_as_meant
         for edit in self._edits():
             if meant and edit.cost > meant[0].cost + _RIVALRY:
@@ -115,7 +115,7 @@ class Locator:
         value = getattr(statement, "value", None)
         return isinstance(value, ast.Call) and bool(free_names(value.func) & looping)
 
-    def _advice(self, edit: Edit) -> Advice:
+    def _advice(self, edit: Mending) -> Advice:
         topic = self.topic_of(edit.statement)
         if edit.slip in (Slip.ORDER, Slip.CYCLE) and topic is not Topic.INITIAL_VALUES:
             return Advice(Topic.ORDER, _of_order(edit), edit.places)
@@ -135,14 +135,14 @@ class Locator:
             yield f"{'When it last runs, it' if is_repeated else 'It'} has {met}."
 
 
-def _of_order(edit: Edit) -> str:
+def _of_order(edit: Mending) -> str:
     if edit.slip is Slip.CYCLE:
         return "Each of these two updates needs the old value of what the other changes, so no order works."
     what = "statements" if any(hasattr(one, "body") for one in edit.places) else "updates"
     return f"These {'two ' * (len(edit.places) == 2)}{what} are in the wrong order. {_WHICH_VALUE}"
 
 
-def _hint(edit: Edit, topic: Topic) -> str:
+def _hint(edit: Mending, topic: Topic) -> str:
     statement = edit.statement
     match edit.slip, topic:
         case Slip.INDENTATION, _:

@@ -19,7 +19,7 @@ _MOST_SNAPSHOTS, _MOST_SHOWN, _WIDEST_VALUE = 150, 5, 40
 
 
 @dataclass(frozen=True)
-class Moment:
+class Pause:
     """Just before a statement runs, or before a `while` tests its driver."""
 
     statement: ast.stmt
@@ -30,7 +30,7 @@ class Moment:
 class Replay:
     def __init__(self, tree: ast.Module, call: str) -> None:
         self.tree, self.call = tree, call
-        self.moments: list[Moment] = []
+        self.moments: list[Pause] = []
         # The classes of the values that each variable held.
         self.holdings: dict[str, set[type]] = defaultdict(set)
         self.outcome = self._run(call, self._note)
@@ -41,7 +41,7 @@ class Replay:
         return run(self.tree, call, watch=watched, steps=4 * TRACE_STEPS)
 
     def _note(self, statement: ast.stmt, frame: Frame) -> None:
-        self.moments.append(Moment(statement, frame.activation, frame.printed()))
+        self.moments.append(Pause(statement, frame.activation, frame.printed()))
         for key, value in frame.variables().items() if len(self.moments) <= _MOST_SNAPSHOTS else ():
             self.holdings[key].add(type(value))
 

@@ -40,7 +40,7 @@ class Slip(Enum):
 
 
 @dataclass(frozen=True)
-class Edit:
+class Mending:
     cost: int
     slip: Slip
     # The statement that is at fault, and the nodes to underline.
@@ -49,11 +49,11 @@ class Edit:
     changes: Changes
 
 
-def edits_of(function: Function, ran: Collection[ast.stmt], holdings: Holdings) -> Iterator[Edit]:
+def edits_of(function: Function, ran: Collection[ast.stmt], holdings: Holdings) -> Iterator[Mending]:
     """Only what `ran` in the failing call is edited."""
     for default in defaults(function).values():
         for cost, _, old, new in _of_term(default, holdings):
-            yield Edit(cost, Slip.VALUE, function, (default,), {old: new})
+            yield Mending(cost, Slip.VALUE, function, (default,), {old: new})
     for statement in (one for one in statements(function) if one in ran and not isinstance(one, ast.Assert)):
         yield from _of_statement(statement, holdings)
     for owner in (function, *statements(function)):
@@ -71,18 +71,18 @@ def own_terms(statement: ast.stmt) -> list[ast.expr]:
     )
 
 
-def _of_statement(statement: ast.stmt, holdings: Holdings) -> Iterator[Edit]:
+def _of_statement(statement: ast.stmt, holdings: Holdings) -> Iterator[Mending]:
     terms = own_terms(statement)
     place: ast.AST = terms[-1] if hasattr(statement, "body") and terms else statement
     for root in terms:
         for cost, slip, old, new in _of_term(root, holdings):
-            yield Edit(cost, slip, statement, (place,), {old: new})
+            yield Mending(cost, slip, statement, (place,), {old: new})
     for changes in _throughout(terms, holdings):
-        yield Edit(_NUDGE, Slip.VALUE, statement, (place,), changes)
+        yield Mending(_NUDGE, Slip.VALUE, statement, (place,), changes)
     others: list[tuple[int, ast.stmt]] = []
     match statement:
         case ast.If(test) | ast.While(test):
-            yield Edit(_SWAP, Slip.REVERSED_TEST, statement, (test,), {test: negated(test)})
+            yield Mending(_SWAP, Slip.REVERSED_TEST, statement, (test,), {test: negated(test)})
         case ast.AugAssign(target, operator, value):
             others = [
                 (_SWAP, changed(statement, op=one())) for one in _OPERATORS if one is not type(operator)
@@ -94,17 +94,17 @@ def _of_statement(statement: ast.stmt, holdings: Holdings) -> Iterator[Edit]:
             others = [(_NUDGE, ast.AugAssign(target, keeping, value)) for keeping in (ast.Add(), ast.Mult())]
         case ast.Break() | ast.Continue():
             others = [(_SWAP, ast.Continue() if isinstance(statement, ast.Break) else ast.Break())]
-    yield from (Edit(cost, Slip.VALUE, statement, (place,), {statement: new}) for cost, new in others)
+    yield from (Mending(cost, Slip.VALUE, statement, (place,), {statement: new}) for cost, new in others)
     match statement:
         case ast.Assign(value=whole) | ast.Return(ast.expr() as whole) | ast.AugAssign(value=whole):
             for new in _in_place_of(whole, holdings, is_result=isinstance(statement, ast.Return)):
-                yield Edit(
+                yield Mending(
                     _ADD + isinstance(statement, ast.Return), Slip.VALUE, statement, (place,), {whole: new}
                 )
     if not isinstance(statement, (*_LOOPS, Function, ast.Pass)) and not any(
         isinstance(inner, ast.While) for inner in statements(statement)
     ):
-        yield Edit(_REORDER, Slip.SURPLUS, statement, (place,), {statement: ast.Pass()})
+        yield Mending(_REORDER, Slip.SURPLUS, statement, (place,), {statement: ast.Pass()})
 
 
 def _of_term(root: ast.expr, holdings: Holdings) -> Iterator[tuple[int, Slip, ast.AST, ast.expr]]:
@@ -198,19 +198,19 @@ def _throughout(terms: Sequence[ast.AST], holdings: Holdings) -> Iterator[Change
             yield dict.fromkeys(alike, ast.Constant(1 - number))
 
 
-def _of_block(owner: ast.stmt, block: list[ast.stmt], holdings: Holdings) -> Iterator[Edit]:
+def _of_block(owner: ast.stmt, block: list[ast.stmt], holdings: Holdings) -> Iterator[Mending]:
     simple = [one for one in block if not hasattr(one, "body")]
     for run in (simple[start : start + size] for size in (2, 3) for start in range(len(simple) - size + 1)):
         for changes in _throughout(run, holdings):
             if len(hit := [one for one in run if any(node in changes for node in ast.walk(one))]) == len(run):
-                yield Edit(_REORDER, Slip.VARIABLE, hit[0], tuple(hit), changes)
+                yield Mending(_REORDER, Slip.VARIABLE, hit[0], tuple(hit), changes)
     for place, holder in enumerate(block):
         yield from _indentations(holder, block[place + 1 :])
     if not isinstance(owner, Function) and len(block) <= _LONGEST_BLOCK:
         yield from _orders(owner, block)
 
 
-def _indentations(holder: ast.stmt, after: list[ast.stmt]) -> Iterator[Edit]:
+def _indentations(holder: ast.stmt, after: list[ast.stmt]) -> Iterator[Mending]:
     """The first or last statements of a body moved out of it, or those that follow moved in."""
     if not isinstance(holder, ast.If | ast.For | ast.While):
         return
@@ -219,37 +219,37 @@ def _indentations(holder: ast.stmt, after: list[ast.stmt]) -> Iterator[Edit]:
     for size in range(1, min(len(inner), 3) + 1):
         rest, moved = changed(holder, **{field: inner[:-size] or [ast.Pass()]}), inner[-size:]
         if size < len(inner) or field == "orelse":
-            yield Edit(_REORDER, Slip.INDENTATION, moved[0], tuple(moved), {holder: [rest, *moved]})
+            yield Mending(_REORDER, Slip.INDENTATION, moved[0], tuple(moved), {holder: [rest, *moved]})
     for size in range(1, min(len(after), 2) + 1):
         grown = changed(holder, body=[*holder.body, *after[:size]])
         gone: Changes = {one: [] for one in after[:size]}
-        yield Edit(_REORDER, Slip.INDENTATION, after[0], tuple(after[:size]), {**gone, holder: grown})
+        yield Mending(_REORDER, Slip.INDENTATION, after[0], tuple(after[:size]), {**gone, holder: grown})
     if isinstance(holder, _LOOPS) and len(inner) > 1 and isinstance(first := inner[0], ast.Assign):
-        yield Edit(
+        yield Mending(
             _REORDER, Slip.INDENTATION, first, (first,), {holder: [first, changed(holder, body=inner[1:])]}
         )
     # The `else: return False` of a search, which belongs after the loop.
     if isinstance(holder, _LOOPS) and isinstance(last := inner[-1], ast.If) and last.orelse:
         shorter = changed(holder, body=[*inner[:-1], changed(last, orelse=[])])
         ending = last.orelse[0]
-        yield Edit(_REORDER, Slip.INDENTATION, ending, (ending,), {holder: [shorter, *last.orelse]})
+        yield Mending(_REORDER, Slip.INDENTATION, ending, (ending,), {holder: [shorter, *last.orelse]})
 
 
-def _orders(owner: ast.stmt, block: list[ast.stmt]) -> Iterator[Edit]:
+def _orders(owner: ast.stmt, block: list[ast.stmt]) -> Iterator[Mending]:
     tested = free_names(owner.test) if isinstance(owner, ast.While) else set()
     for order in slips.moves(len(block)):
         moved = {block[place]: block[index] for place, index in enumerate(order) if place != index}
         first, *_, last = moved
         # The counter usually moves last. If it does not, the order is the likeliest of the slips.
         cost = _COUNTER_LAST if tested & bindings_in([first]).keys() and moved[last] is first else _REORDER
-        yield Edit(cost, Slip.ORDER, first, (first, last), {**moved})
+        yield Mending(cost, Slip.ORDER, first, (first, last), {**moved})
     for one, other in pairwise(block):
         if isinstance(one, ast.Assign) and isinstance(other, ast.Assign):
             targets = ast.Tuple([one.targets[0], other.targets[0]], ast.Store())
             together = ast.Assign([targets], ast.Tuple([one.value, other.value], ast.Load()))
-            yield Edit(_ADD, Slip.CYCLE, one, (one, other), {one: together, other: []})
+            yield Mending(_ADD, Slip.CYCLE, one, (one, other), {one: together, other: []})
     for shuffled in permutations(block) if 2 < len(block) < 5 else ():
-        yield Edit(_RESHAPE, Slip.ORDER, block[0], tuple(block), dict(zip(block, shuffled, strict=True)))
+        yield Mending(_RESHAPE, Slip.ORDER, block[0], tuple(block), dict(zip(block, shuffled, strict=True)))
 
 
 def _peers(variable: str, holdings: Holdings) -> list[str]:
