@@ -15,11 +15,17 @@ def reachable_files(trees: Mapping[str, ast.Module]) -> dict[str, set[str]]:
     for path in trees:
         file = Path(os.path.abspath(path))
         modules.setdefault(file.parent if file.stem == "__init__" else file.with_suffix(""), []).append(path)
+    named: dict[str, list[Path]] = {}
+    for module in modules:
+        named.setdefault(module.name, []).append(module)
     direct = {
         path: {
             found
-            for level, name in _imported(tree)
-            for module in _resolved(Path(os.path.abspath(path)), level, name, modules)
+            for level, name in {*_imported(tree)}
+            if not name or name[-1] in named
+            for module in _resolved(
+                Path(os.path.abspath(path)), level, name, named[name[-1]] if name else modules
+            )
             for found in modules[module]
         }
         for path, tree in trees.items()

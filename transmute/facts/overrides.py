@@ -16,6 +16,9 @@ class _Class:
     members: set[str] = field(default_factory=set)
 
 
+_Classes = list[tuple[str, _Class]]
+
+
 def _classes(module: ast.Module) -> Iterator[tuple[str, _Class]]:
     for node in statements(module, nested=True):
         match node:
@@ -31,6 +34,11 @@ def _classes(module: ast.Module) -> Iterator[tuple[str, _Class]]:
 def overridden_methods(modules: Iterable[ast.Module]) -> frozenset[tuple[str, str]]:
     """(class, method) pairs. Classes go by name, which errs towards overridden."""
     classes = [found for module in modules for found in _classes(module)]
+    return _overridden_by(classes, classes)
+
+
+def _overridden_by(deriving: _Classes, classes: _Classes) -> frozenset[tuple[str, str]]:
+    """`classes` are all that the bases of the `deriving` ones may be."""
     by_name: dict[str, _Class] = {}
     for name, found in classes:
         merged = by_name.setdefault(name, _Class())
@@ -48,7 +56,7 @@ def overridden_methods(modules: Iterable[ast.Module]) -> frozenset[tuple[str, st
 
     pairs: set[tuple[str, str]] = set()
     namesakes = Counter(name for name, _ in classes)
-    for name, found in classes:
+    for name, found in deriving:
         # `class Random(_random.Random)` does not derive from itself.
         family = ancestors(found.bases - {name} if namesakes[name] == 1 else found.bases)
         for ancestor in family:
@@ -62,7 +70,11 @@ def overridden_methods(modules: Iterable[ast.Module]) -> frozenset[tuple[str, st
 def overridden_in_files(trees: Mapping[str, ast.Module]) -> dict[str, frozenset[tuple[str, str]]]:
     """By path. Another file's subclass counts only if that file can reach this one by importing it."""
     found = dict.fromkeys(trees, frozenset[tuple[str, str]]())
-    for reached in filter(lambda paths: len(paths) > 1, reachable_files(trees).values()):
-        pairs = overridden_methods(trees[path] for path in reached)
-        found.update({path: found[path] | pairs for path in reached})
+    classes = {path: [*_classes(tree)] for path, tree in trees.items()}
+    for importer, reached in reachable_files(trees).items():
+        if len(reached) > 1 and any(one.bases for _, one in classes[importer]):
+            pairs = _overridden_by(classes[importer], [one for path in reached for one in classes[path]])
+            for path in reached if pairs else ():
+                own = {name for name, _ in classes[path]}
+                found[path] |= {pair for pair in pairs if pair[0] in own}
     return found
