@@ -19,7 +19,7 @@ from transmute.invariants.algebra import (
     rewrite,
     subscripts,
 )
-from transmute.invariants.conditions import staying
+from transmute.invariants.conditions import distinct, staying
 from transmute.invariants.conserved import kept
 from transmute.invariants.cursors import between
 from transmute.invariants.observations import Observations
@@ -45,9 +45,10 @@ def ruled_out(observed: Observations) -> Iterator[list[ast.expr]]:
             else:
                 yield [test, build("V == S or T", V=name(variable), S=observed.initial[variable], T=test)]
     if whole:
+        said = conjoin(distinct(about_items))
         # Nobody may have said that the list is sorted, but that is when the search means something.
-        excused = build("S != sorted(S) or C", S=whole, C=conjoin(about_items))
-        yield [conjoin(about_items), *[excused] * tells_where(observed)]
+        excused = build("S != sorted(S) or C", S=whole, C=said)
+        yield [said, *[excused] * tells_where(observed)]
     elif question := still_there(observed.setting):
         yield [kept(observed, question)]
 
