@@ -18,7 +18,7 @@ test: $(VENV)/.installed-test
 
 # The lower layers' own tests, and each kind of conversion once: no browser, and few processes.
 QUICK := tests/claims tests/facts tests/source tests/terms tests/pipeline/test_api.py tests/pipeline/test_assertions.py \
-	tests/pipeline/test_cases.py::test_case tests/prover/test_theories.py
+	tests/pipeline/test_cases.py::test_case
 
 quick: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto --dist worksteal -x -q $(QUICK)
