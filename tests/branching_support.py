@@ -3,24 +3,16 @@
 import textwrap
 from collections import UserDict
 
-PRELUDE = """\
+from oracle_support import EFFECTS
+
+PRELUDE = f"""\
 total = 0
 class Node:
     def __init__(self, key, left=None, right=None):
         self.key, self.left, self.right = key, left, right
         self.kids = [kid for kid in (right, left) if kid]
 ROOT = []
-def say(value):
-    print("say", value)
-    return value
-def bump(value):
-    global total
-    total += 1
-    return value + total
-def risky(value):
-    if value % 5 == 3:
-        raise ValueError
-    return value
+{EFFECTS}\
 """
 TREES = (
     "None",

@@ -14,6 +14,20 @@ import transmute
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 _MOST_LINES = 200_000
+# What generated functions call in order to print, to change a global, and to raise.
+EFFECTS = """\
+def say(value):
+    print("say", value)
+    return value
+def bump(value):
+    global total
+    total += 1
+    return value + total
+def risky(value):
+    if value % 5 == 3:
+        raise ValueError
+    return value
+"""
 
 
 class _RanTooLong(BaseException):

@@ -9,24 +9,14 @@ import textwrap
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from ladders_support import ladders
-from oracle_support import convert, observe
+from oracle_support import EFFECTS, convert, observe
 
 EXAMPLES = int(os.environ.get("TRANSMUTE_EXAMPLES", "120"))
 
 # Whatever raises here raises ValueError, since either of two arguments that would both raise may.
-PRELUDE = """\
+PRELUDE = f"""\
 total = 0
-def say(value):
-    print("say", value)
-    return value
-def bump(value):
-    global total
-    total += 1
-    return value + total
-def risky(value):
-    if value % 5 == 3:
-        raise ValueError
-    return value
+{EFFECTS}\
 def settle(value):
     if callable(value):
         return value()
